@@ -1,0 +1,87 @@
+//! Ranked alphabets. The symbols are kept sorted, so equal sets behave alike however they were built.
+
+use crate::{Symbol, Tree, TreeBuf};
+
+/// A finite set of ranked symbols, in order of rank and then name.
+///
+/// ```
+/// use tree_core::{Alphabet, Symbol};
+/// let alphabet = Alphabet::skeletal(["a", "b"], [2, 3]);
+/// assert!(alphabet.contains(Symbol::skeletal(3)));
+/// assert_eq!(alphabet.leaves().len(), 2);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Alphabet {
+    symbols: Vec<Symbol>,
+}
+
+impl Alphabet {
+    /// These leaves, and `?` at each of these ranks.
+    pub fn skeletal(
+        leaves: impl IntoIterator<Item: AsRef<str>>,
+        ranks: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        let leaves = leaves.into_iter().map(|name| Symbol::leaf(name.as_ref()));
+        leaves.chain(ranks.into_iter().map(Symbol::skeletal)).collect()
+    }
+
+    /// The alphabet of [`TreeBuf::word`]: each letter at rank 1, and the leaf `ε`.
+    pub fn words(letters: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let letters = letters.into_iter().map(|name| Symbol::new(name.as_ref(), 1));
+        letters.chain([Symbol::leaf(TreeBuf::EMPTY_WORD)]).collect()
+    }
+
+    /// The symbols that occur in these trees.
+    pub fn of<'a>(trees: impl IntoIterator<Item = Tree<'a>>) -> Self {
+        trees.into_iter().flat_map(Tree::subtrees).map(Tree::symbol).collect()
+    }
+
+    /// All symbols.
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.symbols
+    }
+
+    /// The symbols of rank 0.
+    pub fn leaves(&self) -> &[Symbol] {
+        &self.symbols[..self.symbols.partition_point(|symbol| symbol.rank() == 0)]
+    }
+
+    /// The symbols of rank 1 and above.
+    pub fn inner(&self) -> &[Symbol] {
+        &self.symbols[self.leaves().len()..]
+    }
+
+    /// The highest rank, or 0 if there is no symbol.
+    pub fn max_rank(&self) -> usize {
+        self.symbols.last().map_or(0, |symbol| symbol.rank())
+    }
+
+    /// Whether the symbol belongs to the alphabet.
+    pub fn contains(&self, symbol: Symbol) -> bool {
+        self.symbols.binary_search(&symbol).is_ok()
+    }
+
+    /// A symbol of `tree` that is not in the alphabet, if there is one.
+    pub fn stranger(&self, tree: Tree<'_>) -> Option<Symbol> {
+        let check = |node: Tree<'_>, _: &[()]| {
+            if self.contains(node.symbol()) { Ok(()) } else { Err(node.symbol()) }
+        };
+        tree.try_fold(check).err()
+    }
+}
+
+impl Extend<Symbol> for Alphabet {
+    fn extend<I: IntoIterator<Item = Symbol>>(&mut self, symbols: I) {
+        let distinct: hashbrown::HashSet<_> = self.symbols.drain(..).chain(symbols).collect();
+        self.symbols.extend(distinct);
+        self.symbols.sort_unstable();
+    }
+}
+
+impl FromIterator<Symbol> for Alphabet {
+    fn from_iter<I: IntoIterator<Item = Symbol>>(symbols: I) -> Self {
+        let mut alphabet = Self::default();
+        alphabet.extend(symbols);
+        alphabet
+    }
+}

@@ -1,0 +1,55 @@
+//! Bytes to text: the one place that deals with encodings and line ends.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{ReadError, ReadErrorKind};
+
+/// Decodes a file as people save it, and makes every line end `\n`.
+///
+/// A byte-order mark is obeyed and dropped. Without one, UTF-16 is known by its zero bytes, and
+/// what is not UTF-8 is Windows-1252.
+///
+/// # Errors
+/// On binary data, on bytes that break the declared encoding, and on a mixture of UTF-8 with
+/// another encoding, where either reading would garble some names.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // A mark further in is left over from joining files.
+    if text.contains('\r') || text.contains('\u{feff}') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', "").into();
+    }
+    let fault =
+        |offset, message| Err(ReadError::at(ReadErrorKind::Encoding, &text, offset, message));
+    if let Some(offset) = text.find('\0') {
+        return fault(offset, "a zero byte: this is not a text file; save it as UTF-8 text".into());
+    }
+    if malformed {
+        let message = format!("this is not valid {}; save the file as UTF-8", encoding.name());
+        return fault(text.find('\u{fffd}').unwrap_or(0), message);
+    }
+    Ok(text)
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(1024)];
+    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if odd > head.len() / 4 && even < odd {
+        UTF_16LE
+    } else if even > head.len() / 4 && odd < even {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        // Windows-1252 forms a UTF-8 sequence only by rare accident.
+        let (mut sequences, mut faults) = (0, 0);
+        for chunk in bytes.utf8_chunks() {
+            sequences += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+            faults += usize::from(!chunk.invalid().is_empty());
+        }
+        if sequences >= faults { UTF_8 } else { WINDOWS_1252 }
+    }
+}

@@ -1,0 +1,199 @@
+//! Borrowed trees and the walks over them. Every walk keeps its own stack.
+
+use std::convert::Infallible;
+use std::hash::{Hash, Hasher};
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::forest::Node;
+use crate::{Forest, Symbol, TreeBuf, TreeId};
+
+/// Below this size a shared subtree is cheaper to fold again than to look up.
+const WORTH_REMEMBERING: u64 = 24;
+
+/// A borrowed tree: what an oracle sees.
+///
+/// It prints as bracketed text. Hashing takes constant time, and so does equality within a forest.
+///
+/// ```
+/// use tree_core::TreeBuf;
+/// let owned: TreeBuf = "(? a (? a b))".parse()?;
+/// let tree = owned.as_tree();
+/// assert!(tree.symbol() == "?");
+/// assert_eq!(tree.children().map(|child| child.size()).collect::<Vec<_>>(), [1, 3]);
+/// # Ok::<(), tree_core::ReadError>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Tree<'a> {
+    pub(crate) forest: &'a Forest,
+    pub(crate) id: TreeId,
+}
+
+impl<'a> Tree<'a> {
+    #[inline]
+    fn node(self) -> &'a Node {
+        &self.forest.nodes[self.id.index()]
+    }
+
+    /// The root's symbol.
+    #[inline]
+    pub fn symbol(self) -> Symbol {
+        self.node().symbol
+    }
+
+    /// The root's children, left to right.
+    #[inline]
+    pub fn children(
+        self,
+    ) -> impl ExactSizeIterator<Item = Tree<'a>> + DoubleEndedIterator + Clone + use<'a> {
+        self.forest.child_ids(self.id).iter().map(move |&id| self.forest.tree(id))
+    }
+
+    /// The child at this position, from 0.
+    pub fn child(self, position: usize) -> Option<Tree<'a>> {
+        self.forest.child_ids(self.id).get(position).map(|&id| self.forest.tree(id))
+    }
+
+    /// Whether the root has no children.
+    #[inline]
+    pub fn is_leaf(self) -> bool {
+        self.node().size == 1
+    }
+
+    /// The tree's id in the forest that it borrows from.
+    #[inline]
+    pub fn id(self) -> TreeId {
+        self.id
+    }
+
+    /// The number of nodes, saturating at `u64::MAX`. It takes constant time.
+    #[inline]
+    pub fn size(self) -> u64 {
+        self.node().size
+    }
+
+    /// The number of edges on the longest path from the root to a leaf.
+    pub fn depth(self) -> usize {
+        self.fold(|_, depths: &[usize]| depths.iter().max().map_or(0, |deepest| deepest + 1))
+    }
+
+    /// Every node, parents first and left to right. Repeated subtrees are repeated.
+    pub fn preorder(self) -> impl Iterator<Item = Tree<'a>> + use<'a> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            let tree = stack.pop()?;
+            stack.extend(tree.children().rev());
+            Some(tree)
+        })
+    }
+
+    /// The yield: the leaves' symbols, left to right.
+    pub fn leaves(self) -> impl Iterator<Item = Symbol> + use<'a> {
+        self.preorder().filter(|node| node.is_leaf()).map(Tree::symbol)
+    }
+
+    /// The distinct subtrees, each after its children, ending with the tree itself.
+    pub fn subtrees(self) -> Vec<Tree<'a>> {
+        let (mut seen, mut subtrees) = (HashSet::new(), Vec::new());
+        self.fold(|node, _: &[()]| {
+            if seen.insert(node.id) {
+                subtrees.push(node);
+            }
+        });
+        subtrees
+    }
+
+    /// The skeleton: one-child nodes vanish, and the other inner nodes are labelled `?`.
+    pub fn skeleton(self) -> TreeBuf {
+        TreeBuf::build(|forest| forest.insert_skeleton(self))
+    }
+
+    /// The letters of a tree made by [`TreeBuf::word`], or `None` if a node has several children.
+    pub fn word(self) -> Option<Vec<Symbol>> {
+        let inner = self.preorder().filter(|node| !node.is_leaf()).map(Tree::symbol);
+        let mut letters = inner
+            .map(|symbol| (symbol.rank() == 1).then_some(symbol))
+            .collect::<Option<Vec<_>>>()?;
+        letters.reverse();
+        Some(letters)
+    }
+
+    /// Computes a value bottom-up from each node and its children's values.
+    ///
+    /// A repeated subtree is computed once, unless it is so small that computing it again is
+    /// cheaper. The time therefore follows the number of distinct subtrees and not [`Tree::size`].
+    pub fn fold<T: Clone>(self, mut combine: impl FnMut(Tree<'a>, &[T]) -> T) -> T {
+        let Ok(value) = self.try_fold(|node, values| Ok::<_, Infallible>(combine(node, values)));
+        value
+    }
+
+    /// Like [`Tree::fold`], but stops at the first error.
+    #[inline]
+    pub fn try_fold<T: Clone, E>(
+        self,
+        mut combine: impl FnMut(Tree<'a>, &[T]) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let forest = self.forest;
+        let mut remembered: HashMap<TreeId, T> = HashMap::new();
+        let mut values: Vec<T> = Vec::with_capacity(32);
+        let mut ancestors = Vec::with_capacity(32);
+        let (mut node, mut rest, mut base) = (self, forest.child_ids(self.id).iter(), 0);
+        loop {
+            while let Some(&id) = rest.next() {
+                let child = forest.tree(id);
+                if child.is_leaf() {
+                    values.push(combine(child, &[])?);
+                } else if child.is_large_and_shared()
+                    && let Some(value) = remembered.get(&id)
+                {
+                    values.push(value.clone());
+                } else {
+                    ancestors.push((node, rest, base));
+                    (node, rest, base) = (child, forest.child_ids(id).iter(), values.len());
+                }
+            }
+            let value = combine(node, &values[base..])?;
+            let Some(parent) = ancestors.pop() else { return Ok(value) };
+            if node.is_large_and_shared() {
+                remembered.insert(node.id, value.clone());
+            }
+            values.truncate(base);
+            values.push(value);
+            (node, rest, base) = parent;
+        }
+    }
+
+    #[inline]
+    fn is_large_and_shared(self) -> bool {
+        self.size() >= WORTH_REMEMBERING && self.forest.parents[self.id.index()] > 1
+    }
+}
+
+impl PartialEq for Tree<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        if std::ptr::eq(self.forest, other.forest) {
+            return self.id == other.id;
+        }
+        if self.node().hash != other.node().hash {
+            return false;
+        }
+        let (mut pending, mut seen) = (vec![(*self, *other)], HashSet::new());
+        while let Some((left, right)) = pending.pop() {
+            if left.symbol() != right.symbol() {
+                return false;
+            }
+            if !left.is_large_and_shared() || seen.insert((left.id, right.id)) {
+                pending.extend(left.children().zip(right.children()));
+            }
+        }
+        true
+    }
+}
+
+impl Eq for Tree<'_> {}
+
+impl Hash for Tree<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.node().hash);
+    }
+}
