@@ -61,6 +61,13 @@ impl Alphabet {
         self.symbols.binary_search(&symbol).is_ok()
     }
 
+    /// Adds a symbol, if it is not there already.
+    pub fn insert(&mut self, symbol: Symbol) {
+        if let Err(position) = self.symbols.binary_search(&symbol) {
+            self.symbols.insert(position, symbol);
+        }
+    }
+
     /// A symbol of `tree` that is not in the alphabet, if there is one.
     pub fn stranger(&self, tree: Tree<'_>) -> Option<Symbol> {
         let check = |node: Tree<'_>, _: &[()]| {

@@ -1,0 +1,102 @@
+//! The vector and the weight of a tree.
+
+use tree_core::{Symbol, Tree, Tuples};
+
+use crate::vector::{self, Vector};
+use crate::{Cmta, Error, Mta, Semiring, State};
+
+impl<W: Semiring> Mta<W> {
+    /// The weight of a tree.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if it underflows or overflows, so that neither passes for a value.
+    pub fn weight(&self, tree: Tree<'_>) -> Result<W, Error> {
+        self.final_product(self.sparse_vector(tree).iter().map(|(state, w)| (state.index(), w)))
+    }
+
+    /// The non-zero entries of the tree's vector μ(t), by state.
+    pub fn vector(&self, tree: Tree<'_>) -> Vec<(State, W)> {
+        self.sparse_vector(tree).into_vec()
+    }
+
+    /// The vector of a node, from those of its children, as [`Mta::vector`] gives them.
+    pub fn step(&self, symbol: Symbol, children: &[impl AsRef<[(State, W)]>]) -> Vec<(State, W)> {
+        self.sparse_step(symbol, children).into_vec()
+    }
+
+    pub(crate) fn final_product<'a>(
+        &self,
+        vector: impl Iterator<Item = (usize, &'a W)>,
+    ) -> Result<W, Error> {
+        let finals = self.final_weights();
+        let live = vector.filter(|(state, _)| !finals[*state].is_zero());
+        let weight = vector::sum(live.map(|(state, weight)| weight.times(&finals[state])));
+        if weight.in_range() { Ok(weight) } else { Err(Error::OutOfRange) }
+    }
+
+    fn sparse_vector(&self, tree: Tree<'_>) -> Vector<State, W> {
+        if self.is_colinear() {
+            return self.run(tree).into_iter().collect();
+        }
+        let step = |node: Tree<'_>, children: &[Vector<State, W>]| {
+            Some(self.sparse_step(node.symbol(), children))
+                .filter(|step| !step.is_empty())
+                .ok_or(())
+        };
+        tree.try_fold(step).unwrap_or_default()
+    }
+
+    fn run(&self, tree: Tree<'_>) -> Option<(State, W)> {
+        let step = |node: Tree<'_>, children: &[(State, W)]| {
+            let states = children.iter().map(|(state, _)| *state);
+            let (target, weight) = self.column_of(node.symbol(), states).first().ok_or(())?;
+            Ok((*target, children.iter().fold(weight.clone(), |product, (_, w)| product.times(w))))
+        };
+        tree.try_fold::<_, ()>(step).ok()
+    }
+
+    fn sparse_step(
+        &self,
+        symbol: Symbol,
+        children: &[impl AsRef<[(State, W)]>],
+    ) -> Vector<State, W> {
+        let columns = self.by_symbol.get(&symbol).filter(|_| symbol.rank() == children.len());
+        let Some(columns) = columns else { return Vector::new() };
+        let mut terms = Vector::new();
+        let mut add = |states: &[State], entries: &[(State, W)]| {
+            let factor =
+                children.iter().zip(states).try_fold(W::one(), |product, (child, &state)| {
+                    Some(product.times(vector::get(child.as_ref(), state)?))
+                });
+            if let Some(factor) = factor {
+                terms.extend(
+                    entries.iter().map(|(target, weight)| (*target, weight.times(&factor))),
+                );
+            }
+        };
+        // Go through the children's tuples or the symbol's columns, whichever are fewer.
+        let lengths = children.iter().map(|child| child.as_ref().len());
+        if lengths.clone().fold(4, usize::saturating_mul) < columns.len() {
+            let (mut tuples, mut states) = (Tuples::new(lengths.collect()), Vec::new());
+            while let Some(tuple) = tuples.advance() {
+                states.clear();
+                states.extend(
+                    children.iter().zip(tuple).map(|(child, &entry)| child.as_ref()[entry].0),
+                );
+                add(&states, self.column(symbol, &states));
+            }
+        } else {
+            for column in columns.iter().map(|&column| &self.columns[column as usize]) {
+                add(&column.children, &column.entries);
+            }
+        }
+        vector::collect(terms)
+    }
+}
+
+impl<W: Semiring> Cmta<W> {
+    /// The state of a tree and the product of its transitions' weights, unless one is missing.
+    pub fn run(&self, tree: Tree<'_>) -> Option<(State, W)> {
+        self.0.run(tree)
+    }
+}

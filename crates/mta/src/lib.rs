@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+
+mod cmta;
+mod determinize;
+mod equivalence;
+mod error;
+mod evaluate;
+mod explore;
+#[cfg(feature = "serde")]
+mod json;
+mod minimize;
+mod mta;
+mod multilinear;
+mod partition;
+mod span;
+mod vector;
+mod weight;
+mod witness;
+
+pub use cmta::Cmta;
+pub use equivalence::Difference;
+pub use error::Error;
+pub use mta::{Mta, State, Transition};
+pub use multilinear::MultilinearMap;
+pub use ndarray;
+pub use num_traits::{One, Zero};
+pub use span::{Expression, Span};
+pub use weight::{Boolean, Field, ParseWeightError, Rational, Semiring, Tolerance, Weight, Wide};
+pub use witness::Witnesses;
