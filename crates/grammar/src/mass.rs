@@ -1,0 +1,163 @@
+//! The total weight Z(A) of each non-terminal: the least solution of Z(A) = Σ θ(A → α) Π Z(αᵢ).
+//!
+//! Newton's method solves one strongly connected component at a time, from below. Each step is
+//! taken relative to the current values, so totals far outside the range of `f64` are no trouble.
+
+use hashbrown::HashMap;
+use mta::{One, Semiring, Wide, Zero};
+
+use crate::linear::{Failure, Solver};
+use crate::{Error, Rule, Wcfg};
+
+const MAX_STEPS: usize = 300;
+/// A critical grammar whose weights were rounded may diverge by this much, and is accepted.
+const ROUNDING: f64 = 1e-11;
+/// At a double root, Newton's method in double precision gets about this close.
+const CRITICAL_PRECISION: f64 = 1e-7;
+
+pub(crate) struct Masses {
+    pub(crate) totals: Vec<Wide>,
+    /// Whether some component is on the edge of divergence, so that derivations have no mean size.
+    pub(crate) critical: bool,
+}
+
+impl Rule<Wide> {
+    /// The total weight of the derivations that start with this rule.
+    pub(crate) fn mass(&self, totals: &[Wide]) -> Wide {
+        self.children().fold(self.weight, |product, child| product * totals[child])
+    }
+}
+
+/// A strongly connected set of non-terminals, with the rules of each.
+pub(crate) struct Component<'a, W> {
+    pub(crate) members: Vec<(usize, Vec<&'a Rule<W>>)>,
+    places: HashMap<usize, usize>,
+}
+
+impl<'a, W: Semiring> Component<'a, W> {
+    /// The components that have rules, each after those that it depends on.
+    pub(crate) fn all(grammar: &'a Wcfg<W>) -> impl Iterator<Item = Self> {
+        let by_left = grammar.rules_by_left();
+        grammar.components().into_iter().filter_map(move |members| {
+            let places = members.iter().copied().zip(0..).collect();
+            let rules =
+                |member: usize| by_left[member].iter().map(|&rule| &grammar.rules[rule]).collect();
+            let members: Vec<(_, Vec<_>)> =
+                members.into_iter().map(|member| (member, rules(member))).collect();
+            (!members[0].1.is_empty()).then_some(Self { members, places })
+        })
+    }
+
+    /// A matrix row's entries for one rule: `value` at each child that is in the component.
+    pub(crate) fn entries(&self, rule: &Rule<W>, value: f64) -> impl Iterator<Item = (usize, f64)> {
+        rule.children().filter_map(move |child| Some((*self.places.get(&child)?, value)))
+    }
+
+    pub(crate) fn error(&self, grammar: &Wcfg<W>, failure: Failure) -> Error {
+        let first = self.members.iter().map(|(member, _)| *member).min().unwrap_or(0);
+        match failure {
+            Failure::Divergent => grammar.divergent(first),
+            Failure::OutOfBudget => Error::Unsolved(grammar.names[first].clone()),
+        }
+    }
+}
+
+/// Solves a trimmed grammar with positive weights.
+pub(crate) fn solve(grammar: &Wcfg<Wide>) -> Result<Masses, Error> {
+    // The weight of one derivation is a positive start that is below the least solution.
+    let mut totals = vec![Wide::zero(); grammar.names.len()];
+    for rule in grammar.productive_rules().into_iter().map(|rule| &grammar.rules[rule]) {
+        if totals[rule.left.0].is_zero() {
+            totals[rule.left.0] = rule.mass(&totals);
+        }
+    }
+    let mut critical = false;
+    for component in Component::all(grammar) {
+        component.find_scale(&mut totals);
+        critical |=
+            component.newton(&mut totals).map_err(|failure| component.error(grammar, failure))?;
+        component.snap_to_one(&mut totals);
+    }
+    Ok(Masses { totals, critical })
+}
+
+fn total(rules: &[&Rule<Wide>], totals: &[Wide]) -> Wide {
+    rules.iter().map(|rule| rule.mass(totals)).sum()
+}
+
+impl Component<'_, Wide> {
+    /// Iterates plainly until the values are of the right size for relative steps.
+    fn find_scale(&self, totals: &mut [Wide]) {
+        for _ in 0..30 {
+            let mut settled = true;
+            for (member, rules) in &self.members {
+                let next = total(rules, totals);
+                settled &= next <= totals[*member] * Wide::from(2.0);
+                totals[*member] = next;
+            }
+            if settled {
+                return;
+            }
+        }
+    }
+
+    /// Tells whether the component is critical.
+    fn newton(&self, totals: &mut [Wide]) -> Result<bool, Failure> {
+        let largest =
+            |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+        let (mut solver, mut previous, mut critical) = (Solver::default(), f64::INFINITY, false);
+        for _ in 0..MAX_STEPS {
+            let (jacobian, residuals) = self.linearize(totals);
+            if !residuals.iter().all(|residual| residual.is_finite()) {
+                return Err(Failure::Divergent);
+            }
+            let nearly_solved = largest(&residuals) <= ROUNDING;
+            let steps = match solver.solve(&jacobian, &residuals) {
+                Err(_) if nearly_solved => return Ok(true),
+                steps => steps?,
+            };
+            let step = largest(&steps);
+            if nearly_solved && step >= 0.75 * previous {
+                return Ok(critical);
+            }
+            // Steps shrink quadratically, except at a double root, where they halve.
+            critical |= (1e-8..1e-6).contains(&step) && (0.45..0.55).contains(&(step / previous));
+            for ((member, _), step) in self.members.iter().zip(steps) {
+                totals[*member] = totals[*member] + totals[*member] * Wide::from(step);
+            }
+            if step <= f64::EPSILON {
+                return Ok(critical);
+            }
+            previous = step;
+        }
+        Err(Failure::OutOfBudget)
+    }
+
+    fn linearize(&self, totals: &[Wide]) -> (Vec<Vec<(usize, f64)>>, Vec<f64>) {
+        let row = |(member, rules): &(usize, Vec<&Rule<Wide>>)| {
+            let (mut entries, mut sum) = (Vec::new(), 0.0);
+            for rule in rules {
+                let share = (rule.mass(totals) / totals[*member]).saturating_f64();
+                entries.extend(self.entries(rule, share));
+                sum += share;
+            }
+            (entries, sum - 1.0)
+        };
+        self.members.iter().map(row).unzip()
+    }
+
+    /// Where 1 is a solution and is as close as can be told, takes it. A critical component
+    /// above this one would turn an error of ε here into one of √ε.
+    fn snap_to_one(&self, totals: &mut [Wide]) {
+        let near_one = |value: Wide, margin| (value.saturating_f64() - 1.0).abs() <= margin;
+        if !self.members.iter().all(|(member, _)| near_one(totals[*member], CRITICAL_PRECISION)) {
+            return;
+        }
+        let replace =
+            |(member, _): &(usize, _)| std::mem::replace(&mut totals[*member], Wide::one());
+        let found: Vec<_> = self.members.iter().map(replace).collect();
+        if !self.members.iter().all(|(_, rules)| near_one(total(rules, totals), 1e-14)) {
+            self.members.iter().zip(found).for_each(|((member, _), value)| totals[*member] = value);
+        }
+    }
+}

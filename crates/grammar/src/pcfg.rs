@@ -1,0 +1,93 @@
+//! Probabilistic grammars, and the normalisation of Abney, Smith and Johnson that makes them.
+
+use std::fmt;
+use std::ops::Deref;
+
+use mta::{Weight, Wide, Zero};
+
+use crate::{Error, Rule, Wcfg, mass};
+
+/// A grammar whose rules sum to 1 under each left side, whose trees sum to 1, and which has no
+/// useless rule. Only [`Wcfg::normalize`] makes one. It dereferences to [`Wcfg`].
+#[derive(Clone, Debug)]
+pub struct Pcfg {
+    grammar: Wcfg,
+    original_mass: Wide,
+    pub(crate) critical: bool,
+}
+
+/// The short decimal that `value` is within rounding of, if there is one, so 0.5 prints as 0.5.
+fn tidy(value: f64) -> f64 {
+    let short = format!("{value:.11e}").parse().unwrap_or(value);
+    if value.relative_difference(&short) <= 4e-15 { short } else { value }
+}
+
+fn tidy_wide(value: Wide) -> Wide {
+    value.to_f64().map_or(value, |plain| tidy(plain).into())
+}
+
+impl<W: Weight> Wcfg<W> {
+    /// The total weight of all derivations.
+    ///
+    /// # Errors
+    /// If a weight is negative or the total is infinite.
+    pub fn mass(&self) -> Result<Wide, Error> {
+        Ok(tidy_wide(mass::solve(&self.to_positive()?)?.totals[self.start.0]))
+    }
+
+    /// The PCFG that gives each derivation its share of the total weight.
+    ///
+    /// # Errors
+    /// If a weight is negative, the total is zero or infinite, or a probability is below the
+    /// range of `f64`.
+    pub fn normalize(&self) -> Result<Pcfg, Error> {
+        let grammar = self.to_positive()?;
+        if grammar.rules.is_empty() {
+            return Err(Error::EmptyLanguage(self.name(self.start).to_owned()));
+        }
+        let mass::Masses { totals, critical } = mass::solve(&grammar)?;
+        // These sums equal the totals, but dividing by them leaves the rules proper to the last digit.
+        let mut sums = vec![Wide::zero(); totals.len()];
+        grammar
+            .rules
+            .iter()
+            .for_each(|rule| sums[rule.left.0] = sums[rule.left.0] + rule.mass(&totals));
+        sums.iter_mut().for_each(|sum| *sum = tidy_wide(*sum));
+        let normalize = |rule: &Rule<Wide>| {
+            let probability = (rule.mass(&totals) / sums[rule.left.0]).to_f64();
+            let probability =
+                probability.ok_or_else(|| Error::OutOfRange(grammar.production(rule)))?;
+            Ok(rule.with_weight(tidy(probability).min(1.0)))
+        };
+        let rules = grammar.rules.iter().map(normalize).collect::<Result<Vec<_>, Error>>()?;
+        let original_mass = tidy_wide(totals[self.start.0]);
+        Ok(Pcfg { grammar: grammar.with_rules(rules), original_mass, critical })
+    }
+}
+
+impl Pcfg {
+    /// The total weight of the grammar that this one was normalised from.
+    pub fn original_mass(&self) -> Wide {
+        self.original_mass
+    }
+}
+
+impl Deref for Pcfg {
+    type Target = Wcfg;
+
+    fn deref(&self) -> &Wcfg {
+        &self.grammar
+    }
+}
+
+impl From<Pcfg> for Wcfg {
+    fn from(pcfg: Pcfg) -> Self {
+        pcfg.grammar
+    }
+}
+
+impl fmt::Display for Pcfg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.grammar.fmt(f)
+    }
+}

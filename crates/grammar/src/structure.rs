@@ -1,0 +1,89 @@
+//! What a grammar's rules say apart from their weights: which are useful, and which clash.
+
+use hashbrown::HashMap;
+use mta::Semiring;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::{Rule, Wcfg};
+
+impl<W: Semiring> Wcfg<W> {
+    /// The rules of non-zero weight that derive a string, each after a rule for each of its
+    /// non-terminals.
+    pub(crate) fn productive_rules(&self) -> Vec<usize> {
+        let mut uses = vec![Vec::new(); self.names.len()];
+        let (mut missing, mut ready) = (vec![0; self.rules.len()], Vec::new());
+        for (number, rule) in
+            self.rules.iter().enumerate().filter(|(_, rule)| !rule.weight.is_zero())
+        {
+            rule.children().for_each(|child| uses[child].push(number));
+            missing[number] = rule.children().count();
+            ready.extend((missing[number] == 0).then_some(number));
+        }
+        let mut next = 0;
+        while let Some(&number) = ready.get(next) {
+            for user in std::mem::take(&mut uses[self.rules[number].left.0]) {
+                missing[user] -= 1;
+                ready.extend((missing[user] == 0).then_some(user));
+            }
+            next += 1;
+        }
+        ready
+    }
+
+    fn rules_where_useful_is(&self, wanted: bool) -> impl Iterator<Item = &Rule<W>> {
+        let mut by_left = vec![Vec::new(); self.names.len()];
+        for number in self.productive_rules() {
+            by_left[self.rules[number].left.0].push(number);
+        }
+        let (mut useful, mut pending) = (vec![false; self.rules.len()], vec![self.start.0]);
+        while let Some(left) = pending.pop() {
+            for number in std::mem::take(&mut by_left[left]) {
+                useful[number] = true;
+                pending.extend(self.rules[number].children());
+            }
+        }
+        self.rules
+            .iter()
+            .zip(useful)
+            .filter_map(move |(rule, useful)| (useful == wanted).then_some(rule))
+    }
+
+    /// The rules that are in no derivation of non-zero weight.
+    pub fn useless_rules(&self) -> Vec<&Rule<W>> {
+        self.rules_where_useful_is(false).collect()
+    }
+
+    /// The grammar without its useless rules. Its non-terminals keep their numbers.
+    #[must_use]
+    pub fn trim(&self) -> Self {
+        self.with_rules(self.rules_where_useful_is(true).cloned())
+    }
+
+    /// Two useful rules with one right side and different left sides, if there are any.
+    pub fn clashing_rules(&self) -> Option<(&Rule<W>, &Rule<W>)> {
+        let mut by_right = HashMap::new();
+        self.rules_where_useful_is(true)
+            .find_map(|rule| Some((by_right.insert(&rule.right, rule)?, rule)))
+    }
+
+    /// Whether each useful right side has only one left side.
+    pub fn is_invertible(&self) -> bool {
+        self.clashing_rules().is_none()
+    }
+
+    /// The strongly connected sets of non-terminals, each after those that it depends on.
+    pub(crate) fn components(&self) -> Vec<Vec<usize>> {
+        let mut graph = DiGraph::<(), (), usize>::default();
+        for _ in &self.names {
+            graph.add_node(());
+        }
+        for rule in &self.rules {
+            for child in rule.children() {
+                graph.add_edge(NodeIndex::new(rule.left.0), NodeIndex::new(child), ());
+            }
+        }
+        // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
+        let components = petgraph::algo::kosaraju_scc(&graph).into_iter();
+        components.map(|members| members.into_iter().map(NodeIndex::index).collect()).collect()
+    }
+}
