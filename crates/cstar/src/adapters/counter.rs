@@ -1,0 +1,52 @@
+//! Counting what reaches an oracle.
+
+use tree_core::Tree;
+
+use super::batch_of_one;
+use crate::{Answers, Membership, OracleError};
+
+/// Counts the trees and the calls that reach the inner oracle, repeats included.
+#[derive(Clone, Debug)]
+pub struct Counter<M> {
+    inner: M,
+    queries: usize,
+    batches: usize,
+}
+
+impl<M> Counter<M> {
+    /// Counts from zero.
+    pub fn new(inner: M) -> Self {
+        Self { inner, queries: 0, batches: 0 }
+    }
+
+    /// The trees asked.
+    pub fn queries(&self) -> usize {
+        self.queries
+    }
+
+    /// The calls made.
+    pub fn batches(&self) -> usize {
+        self.batches
+    }
+
+    /// The inner oracle.
+    pub fn get_ref(&self) -> &M {
+        &self.inner
+    }
+}
+
+impl<W, M: Membership<W>> Membership<W> for Counter<M> {
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        batch_of_one(self, tree)
+    }
+
+    fn weights(
+        &mut self,
+        trees: &[Tree<'_>],
+        answers: &mut dyn Answers<W>,
+    ) -> Result<(), OracleError> {
+        self.queries += trees.len();
+        self.batches += 1;
+        self.inner.weights(trees, answers)
+    }
+}

@@ -1,0 +1,37 @@
+//! Ways to make a [`Membership`] oracle, and wrappers around one. They compose:
+//!
+//! ```no_run
+//! use cstar::{Alphabet, adapters::{Journal, Process}};
+//! let alphabet = Alphabet::skeletal(["a", "b"], [2]);
+//! let oracle = Journal::open("run.journal", &alphabet, Process::new("python3 oracle.py"))?;
+//! let outcome = cstar::learn_black_box::<f64>(alphabet, oracle)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cache;
+mod closures;
+mod counter;
+mod journal;
+#[cfg(feature = "rayon")]
+mod parallel;
+mod process;
+mod process_group;
+mod relay;
+
+use tree_core::Tree;
+
+use crate::{Membership, OracleError};
+pub use cache::Cache;
+pub use closures::{Batched, Fallible};
+pub use counter::Counter;
+pub use journal::{Journal, JournalError};
+#[cfg(feature = "rayon")]
+pub use parallel::Parallel;
+pub use process::Process;
+
+/// A single query, for an oracle whose real work is in its batches.
+fn batch_of_one<W>(oracle: &mut impl Membership<W>, tree: Tree<'_>) -> Result<W, OracleError> {
+    let mut answers = Vec::new();
+    oracle.weights(&[tree], &mut answers)?;
+    answers.pop().filter(|_| answers.is_empty()).ok_or(OracleError::WrongCount)
+}

@@ -1,0 +1,50 @@
+//! Sharing a batch among threads.
+
+use rayon::prelude::*;
+use tree_core::Tree;
+
+use crate::{Answers, Membership, OracleError};
+
+/// Answers are handed over, and so journalled, after this many for each thread.
+const SHARE: usize = 32;
+
+/// Shares each batch among `rayon`'s threads, which score with clones of the inner oracle. A
+/// closure that only borrows is cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Parallel<M>(Vec<M>);
+
+impl<M: Clone> Parallel<M> {
+    /// Makes one clone of `inner` for each thread.
+    pub fn new(inner: M) -> Self {
+        Self(vec![inner; rayon::current_num_threads()])
+    }
+}
+
+impl<W: Send, M: Membership<W> + Send> Membership<W> for Parallel<M> {
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        self.0[0].weight(tree)
+    }
+
+    fn weights(
+        &mut self,
+        trees: &[Tree<'_>],
+        answers: &mut dyn Answers<W>,
+    ) -> Result<(), OracleError> {
+        if let [tree] = trees {
+            return answers.push(self.weight(*tree)?);
+        }
+        for round in trees.chunks(SHARE * self.0.len()) {
+            let shares = round.par_chunks(round.len().div_ceil(self.0.len())).zip(&mut self.0);
+            let score = |(trees, worker): (&[Tree<'_>], &mut M)| {
+                let mut weights = Vec::new();
+                let result = worker.weights(trees, &mut weights);
+                (weights, result)
+            };
+            for (weights, result) in shares.map(score).collect::<Vec<_>>() {
+                weights.into_iter().try_for_each(|weight| answers.push(weight))?;
+                result?;
+            }
+        }
+        Ok(())
+    }
+}

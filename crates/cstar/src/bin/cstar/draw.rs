@@ -1,0 +1,83 @@
+//! `cstar draw`.
+
+use std::path::PathBuf;
+
+use cstar::cli::{Failure, Source, TreeOptions, write_file};
+use cstar::tree_core::draw;
+use cstar::{Wcfg, Wide};
+
+use crate::Destination;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Svg,
+    Dot,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// Trees, a grammar or an automaton
+    file: PathBuf,
+    /// The kind of picture [default: by the ending of -o, else svg]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Draw the trees' skeletons, without labels
+    #[arg(long)]
+    skeletons: bool,
+    #[command(flatten)]
+    output: Destination,
+    #[command(flatten)]
+    reading: TreeOptions,
+}
+
+/// Whether the first line that says anything is a rule or a directive, and not a tree.
+fn is_grammar(source: &Source) -> bool {
+    let first =
+        source.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+    let head = first.and_then(|line| line.split('(').next()).unwrap_or_default();
+    source.is_json()
+        || head.starts_with('%')
+        || ["->", "→"].iter().any(|arrow| head.contains(arrow))
+        || source.text.parse::<Wcfg<Wide>>().is_ok()
+}
+
+impl Options {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let (format, source) = (self.format()?, Source::read(&self.file)?);
+        let picture = if is_grammar(&source) {
+            let grammar = source.grammar::<Wide>()?;
+            match format {
+                Format::Svg => grammar.to_svg(),
+                Format::Dot => grammar.to_dot(),
+            }
+        } else {
+            let trees =
+                source.trees::<Wide>(&self.reading.reader().keep_labels(!self.skeletons))?;
+            let trees: Vec<_> = trees.trees().collect();
+            let picture = match format {
+                _ if trees.is_empty() => return Err(source.fault("there is nothing to draw")),
+                Format::Svg => draw::svg(&trees),
+                Format::Dot => draw::dot(&trees),
+            };
+            picture.map_err(|error| source.fault(error))?
+        };
+        write_file(self.output.path.as_deref(), picture)
+    }
+
+    fn format(&self) -> Result<Format, Failure> {
+        let ending = self
+            .output
+            .path
+            .as_ref()
+            .and_then(|path| path.extension()?.to_str())
+            .map(str::to_lowercase);
+        match (self.format, ending.as_deref()) {
+            (Some(format), _) => Ok(format),
+            (_, None | Some("svg")) => Ok(Format::Svg),
+            (_, Some("dot" | "gv")) => Ok(Format::Dot),
+            (_, Some(other)) => Err(Failure::input(format!(
+                "cannot draw a .{other} file; name it .svg or .dot, or give --format"
+            ))),
+        }
+    }
+}

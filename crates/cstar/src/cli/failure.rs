@@ -1,0 +1,80 @@
+//! How a command ends, and its messages.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use crate::Error;
+
+/// An ending other than plain success.
+#[derive(Debug)]
+pub struct Failure {
+    code: u8,
+    message: Option<String>,
+}
+
+impl Failure {
+    /// Standard output was closed, which is no error.
+    pub const CLOSED_PIPE: Self = Self { code: 0, message: None };
+    /// The grammars differ.
+    pub const DIFFERENT: Self = Self { code: 1, message: None };
+    /// A limit or an interrupt stopped the run, which has said so.
+    pub const STOPPED: Self = Self { code: 3, message: None };
+
+    /// Bad usage or input.
+    pub fn input(message: impl Display) -> Self {
+        Self { code: 2, message: Some(message.to_string()) }
+    }
+
+    /// Bad input in the named file.
+    pub fn in_file(name: impl Display, cause: impl Display) -> Self {
+        Self::input(format!("{name}: {cause}"))
+    }
+
+    pub(super) fn is_closed_pipe(&self) -> bool {
+        self.code == 0
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let (code, hint) = match &error {
+            Error::Automaton(_) | Error::Grammar(_) => (2, String::new()),
+            Error::Stopped(_) => (3, String::new()),
+            Error::Oracle { cause: crate::OracleError::Hung(_), .. } => {
+                (4, "\nIf it is only slow, raise --oracle-timeout.".into())
+            }
+            Error::Noise { noise, .. } => {
+                let tolerance = 10f64.powf((noise * 5.0).log10().ceil()).clamp(1e-12, 0.1);
+                let advice = "If the oracle is exact, its classes may be infinitely many: try --strategy linear.";
+                (4, format!("\nTry --tolerance {tolerance:.0e}. {advice}"))
+            }
+            Error::Contradiction { .. } => (4, "\nIf that is noise, raise --tolerance.".into()),
+            _ => (4, String::new()),
+        };
+        Self { code, message: Some(format!("{error}{hint}")) }
+    }
+}
+
+/// Writes a line to standard error, which may be closed.
+pub fn say(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+/// A number with its noun, as in `1 state` and `2 queries`.
+pub fn count(number: usize, noun: &str) -> String {
+    match (number, noun.strip_suffix('y')) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{number} {stem}ies"),
+        (_, None) => format!("{number} {noun}s"),
+    }
+}
+
+/// Reports a command's result, and gives its exit code.
+pub fn exit(result: Result<(), Failure>) -> ExitCode {
+    let Err(Failure { code, message }) = result else { return ExitCode::SUCCESS };
+    if let Some(message) = message {
+        say(format_args!("error: {message}"));
+    }
+    code.into()
+}

@@ -1,0 +1,54 @@
+//! A line of progress on standard error, shown only on a terminal and only for a long task.
+
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+
+use crate::{Observer, Step};
+
+const EVERY: Duration = Duration::from_millis(150);
+
+/// A spinner with a message, which goes away when it is dropped.
+#[derive(Debug)]
+pub struct Progress {
+    spinner: ProgressBar,
+    shown: Instant,
+}
+
+impl Default for Progress {
+    fn default() -> Self {
+        Self { spinner: ProgressBar::new_spinner(), shown: Instant::now() }
+    }
+}
+
+impl Progress {
+    /// Shows a new message, unless the last one is still fresh.
+    pub fn show(&mut self, message: impl FnOnce() -> String) {
+        if !self.spinner.is_hidden() && self.shown.elapsed() > EVERY {
+            self.shown = Instant::now();
+            self.spinner.set_message(message());
+            self.spinner.tick();
+        }
+    }
+}
+
+impl<W> Observer<W> for Progress {
+    fn observe(&mut self, Step { shape, statistics, .. }: &Step<'_, W>) {
+        self.show(|| {
+            format!(
+                "{} states, {} rows; {} membership and {} equivalence queries; {} s",
+                shape.basis,
+                shape.rows,
+                statistics.membership_queries,
+                statistics.equivalence_queries,
+                statistics.elapsed.as_secs()
+            )
+        });
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.spinner.finish_and_clear();
+    }
+}

@@ -1,0 +1,137 @@
+//! The options of a learning run, and running it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mta::{Field, Tolerance, Wide};
+
+use super::{Failure, Output, Progress, Results};
+use crate::{Growth, Interrupt, Limits, Oracle, Runner, Strategy};
+
+fn strategies() -> impl TypedValueParser<Value = Strategy> {
+    let by_name = |name: String| {
+        Strategy::ALL.iter().copied().find(|each| each.name() == name).unwrap_or_default()
+    };
+    PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name())).map(by_name)
+}
+
+/// The options that every `learn` command has.
+#[derive(Debug, clap::Args)]
+pub struct RunOptions {
+    /// The learner [default: sparse, or eager for a black box]
+    #[arg(long, value_parser = strategies())]
+    pub strategy: Option<Strategy>,
+    /// The relative difference up to which weights count as equal [default: 1e-9]
+    #[arg(long, value_name = "REL", value_parser = RunOptions::parse_tolerance, allow_negative_numbers = true)]
+    pub tolerance: Option<Tolerance>,
+    /// The seed of random tests
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+
+    /// Write the grammar here, and not to standard output
+    #[arg(short, long, value_name = "OUT.pcfg", help_heading = "Results")]
+    pub(super) output: Option<PathBuf>,
+    /// Write the grammar with the oracle's own weights, not normalised
+    #[arg(long, help_heading = "Results")]
+    pub weighted: bool,
+    /// Write the automaton as JSON
+    #[arg(long, value_name = "OUT.json", help_heading = "Results")]
+    pub(super) automaton: Option<PathBuf>,
+    /// Write the statistics as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Results")]
+    pub(super) stats: Option<PathBuf>,
+    /// Write the table's size and the queries at each step, as CSV
+    #[arg(long, value_name = "OUT.csv", help_heading = "Results")]
+    pub(super) growth: Option<PathBuf>,
+    /// Plot the same as SVG
+    #[arg(long, value_name = "OUT.svg", help_heading = "Results")]
+    pub(super) plot: Option<PathBuf>,
+
+    /// The most states [default: 500, unless the target is known to be finite]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_states: Option<usize>,
+    /// The greatest depth of a state's tree [default: 64, unless the target is known to be finite or --max-states is given]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_depth: Option<usize>,
+    /// The most membership queries [default: 1000000, unless the target is known to be finite]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_queries: Option<usize>,
+    /// The most memory for trees, answers and tables [default: 400]
+    #[arg(long, value_name = "MIB", help_heading = "Limits")]
+    max_memory: Option<usize>,
+    /// The longest time for the run
+    #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+}
+
+impl RunOptions {
+    /// Reads a relative tolerance.
+    pub fn parse_tolerance(text: &str) -> Result<Tolerance, String> {
+        Tolerance::new(text.parse().map_err(|_| "expected a number")?)
+            .map_err(|error| error.to_string())
+    }
+
+    /// Reads a time in seconds.
+    pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+        let seconds =
+            text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        seconds.ok_or("expected a number of seconds")
+    }
+
+    /// Fails before the run if a result, among these or `others`, could not be kept after it.
+    pub fn check_outputs(&self, others: &[&Option<PathBuf>]) -> Result<(), Failure> {
+        let own = [&self.output, &self.automaton, &self.stats, &self.growth, &self.plot];
+        let mut seen = Vec::new();
+        for path in own.iter().chain(others).copied().flatten() {
+            Output::check(path)?;
+            let whole = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+            if seen.contains(&whole) && path != Path::new("-") && (path.is_file() || !path.exists())
+            {
+                return Err(Failure::in_file(path.display(), "is named for two different results"));
+            }
+            seen.push(whole);
+        }
+        Ok(())
+    }
+
+    fn limits(&self) -> Limits {
+        let interrupt = Interrupt::new();
+        let flag = interrupt.clone();
+        // A second signal does not wait. Without a handler the first does not either.
+        let _ =
+            ctrlc::set_handler(
+                move || if flag.is_raised() { std::process::exit(3) } else { flag.raise() },
+            );
+        let setters: [(_, fn(Limits, usize) -> Limits); 4] = [
+            (self.max_states, Limits::max_states),
+            (self.max_depth, Limits::max_depth),
+            (self.max_queries, Limits::max_queries),
+            (self.max_memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20)), Limits::max_bytes),
+        ];
+        let limits =
+            self.timeout.into_iter().fold(Limits::new().interrupt(interrupt), Limits::timeout);
+        setters.into_iter().fold(limits, |limits, (value, set)| value.into_iter().fold(limits, set))
+    }
+
+    /// Learns from `oracle`, with `usual` unless another strategy was asked for.
+    pub fn run<W: Field>(
+        &self,
+        oracle: &mut dyn Oracle<W>,
+        usual: Strategy,
+        floor: Wide,
+    ) -> Result<Results<'_, W>, Failure> {
+        let (strategy, mut progress, mut growth) =
+            (self.strategy.unwrap_or(usual), Progress::default(), Growth::new());
+        let mut runner = Runner::new()
+            .floor(floor)
+            .limits(self.limits())
+            .tolerance(self.tolerance.unwrap_or_default())
+            .observer(&mut progress);
+        if self.growth.is_some() || self.plot.is_some() {
+            runner = runner.observer(&mut growth);
+        }
+        let outcome = runner.run(&mut strategy.learner(), oracle)?;
+        Ok(Results::new(self, strategy, outcome, growth))
+    }
+}

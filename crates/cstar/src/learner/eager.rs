@@ -1,0 +1,115 @@
+//! The sparse learner, closed before each equivalence query.
+
+use hashbrown::HashMap;
+use mta::{Mta, Tolerance, Weight};
+use tree_core::{Symbol, Tree};
+
+use super::extensions::{Extension, extensions, tuple_count};
+use crate::{Error, Learner, Shape, Sparse, Teacher};
+
+/// [`Sparse`], and also classifies every symbol over every tuple of its states before it offers a
+/// hypothesis. It needs few counterexamples, which suits a black box, where they are hard to find.
+///
+/// The cost is states^rank queries for each sign of life. A symbol for which that passes the
+/// budget is left to the counterexamples.
+#[derive(Clone, Debug)]
+pub struct Eager<W = f64> {
+    core: Sparse<W>,
+    budget: usize,
+    /// By symbol, the number of states that it has been extended over.
+    extended: HashMap<Symbol, usize>,
+    /// The extensions that seem to be zero, each with the number of signs of life tried on it.
+    silent: Vec<(Extension, usize)>,
+}
+
+impl<W: Weight> Default for Eager<W> {
+    fn default() -> Self {
+        Self::with_budget(100_000)
+    }
+}
+
+impl<W: Weight> Eager<W> {
+    /// A learner with a budget of 100,000 queries for each symbol.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A learner with this budget of queries for each symbol.
+    pub fn with_budget(budget: usize) -> Self {
+        Self { core: Sparse::careful(), budget, extended: HashMap::new(), silent: Vec::new() }
+    }
+
+    fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        loop {
+            let (trees, signs) = (self.core.representatives(), self.core.signs_of_life());
+            let affordable = |symbol| {
+                tuple_count(symbol, trees.len()).saturating_mul(signs.len()) <= self.budget
+            };
+            for symbol in teacher
+                .alphabet()
+                .symbols()
+                .to_vec()
+                .into_iter()
+                .filter(|&symbol| affordable(symbol))
+            {
+                let before = self.extended.insert(symbol, trees.len());
+                let new = extensions(teacher.forest_mut(), symbol, &trees, before);
+                self.silent.extend(new.into_iter().map(|extension| (extension, 0)));
+            }
+            self.silent.retain(|(extension, _)| {
+                affordable(extension.symbol) && !self.core.knows(extension.tree)
+            });
+            for (number, &sign) in signs.iter().enumerate() {
+                let (due, rest): (Vec<_>, _) =
+                    self.silent.drain(..).partition(|(_, tried)| *tried == number);
+                let weights =
+                    teacher.ask_all(due.iter().map(|(extension, _)| (sign, extension.tree)))?;
+                let mut alive = Vec::new();
+                self.silent = rest;
+                for ((extension, _), weight) in due.into_iter().zip(weights) {
+                    if weight.is_zero() {
+                        self.silent.push((extension, number + 1))
+                    } else {
+                        alive.push(extension)
+                    }
+                }
+                self.core.add_all(teacher, sign, &alive)?;
+            }
+            teacher.report(self.shape())?;
+            if self.core.hypothesis().state_count() == trees.len() {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl<W: Weight> Learner<W> for Eager<W> {
+    fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        *self = Self::with_budget(self.budget);
+        self.core.start(teacher)?;
+        self.close(teacher)
+    }
+
+    fn hypothesis(&self) -> &Mta<W> {
+        self.core.hypothesis()
+    }
+
+    fn refine(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        self.core.refine(teacher, counterexample)?;
+        self.close(teacher)
+    }
+
+    fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {
+        self.core.result(tolerance)
+    }
+
+    fn shape(&self) -> Shape {
+        let (core, tried) =
+            (self.core.shape(), self.silent.iter().map(|(_, tried)| tried).sum::<usize>());
+        Shape { rows: core.rows + self.silent.len(), cells: core.cells + tried, ..core }
+    }
+}

@@ -1,0 +1,153 @@
+//! The [`Learner`] trait and its four strategies.
+
+mod eager;
+mod extensions;
+mod linear;
+mod sparse;
+mod table;
+
+use std::fmt;
+
+use mta::{Field, Mta, Tolerance, Weight};
+use tree_core::Tree;
+
+use crate::{Error, Teacher};
+pub use eager::Eager;
+pub use linear::Linear;
+pub use sparse::Sparse;
+pub use table::Table;
+
+/// The size of the part of the Hankel matrix that a learner holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The trees that title a row.
+    pub rows: usize,
+    /// The contexts that title a column.
+    pub columns: usize,
+    /// The entries that are filled in.
+    pub cells: usize,
+    /// The rows that are states.
+    pub basis: usize,
+}
+
+impl Shape {
+    /// A shape with these counts.
+    pub fn new(rows: usize, columns: usize, cells: usize, basis: usize) -> Self {
+        Self { rows, columns, cells, basis }
+    }
+}
+
+/// An algorithm that learns an automaton from queries.
+///
+/// A [`Runner`](crate::Runner) calls these methods, and so can you:
+///
+/// ```
+/// use cstar::{Alphabet, Learner, Sparse, Teacher, Tree, TreeBuf};
+/// let mut target = |tree: Tree| if tree.to_string() == "(? a b)" { 1.0 } else { 0.0 };
+/// let mut teacher = Teacher::new(Alphabet::skeletal(["a", "b"], [2]), &mut target);
+/// let mut learner = Sparse::new();
+/// learner.start(&mut teacher)?;
+///
+/// let counterexample: TreeBuf = "(? a b)".parse()?;
+/// assert_eq!(learner.hypothesis().weight(counterexample.as_tree())?, 0.0);
+/// learner.refine(&mut teacher, counterexample.as_tree())?;
+/// assert_eq!(learner.hypothesis().weight(counterexample.as_tree())?, 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait Learner<W: Weight = f64> {
+    /// Forgets any earlier run, and makes a first hypothesis.
+    fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error>;
+
+    /// The current hypothesis.
+    fn hypothesis(&self) -> &Mta<W>;
+
+    /// Improves the hypothesis, given a tree on which it is wrong.
+    fn refine(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error>;
+
+    /// The hypothesis in its final form, which costs no query.
+    fn result(&self, _tolerance: Tolerance) -> Result<Mta<W>, Error> {
+        Ok(self.hypothesis().clone())
+    }
+
+    /// The size of the learner's table. By default only the basis is known.
+    fn shape(&self) -> Shape {
+        Shape { basis: self.hypothesis().state_count(), ..Shape::default() }
+    }
+}
+
+impl<W: Weight, L: Learner<W> + ?Sized> Learner<W> for Box<L> {
+    fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        (**self).start(teacher)
+    }
+
+    fn hypothesis(&self) -> &Mta<W> {
+        (**self).hypothesis()
+    }
+
+    fn refine(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        (**self).refine(teacher, counterexample)
+    }
+
+    fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {
+        (**self).result(tolerance)
+    }
+
+    fn shape(&self) -> Shape {
+        (**self).shape()
+    }
+}
+
+/// One of this crate's learners, chosen at run time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// See [`Sparse`].
+    #[default]
+    Sparse,
+    /// See [`Eager`].
+    Eager,
+    /// See [`Table`].
+    Table,
+    /// See [`Linear`].
+    Linear,
+}
+
+impl Strategy {
+    /// Every strategy.
+    pub const ALL: &[Self] = &[Self::Sparse, Self::Eager, Self::Table, Self::Linear];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sparse => "sparse",
+            Self::Eager => "eager",
+            Self::Table => "table",
+            Self::Linear => "linear",
+        }
+    }
+
+    /// A new learner of this kind.
+    pub fn learner<W: Field>(self) -> Box<dyn Learner<W>> {
+        match self {
+            Self::Sparse => Box::new(Sparse::new()),
+            Self::Eager => Box::new(Eager::new()),
+            Self::Table => Box::new(Table::new()),
+            Self::Linear => Box::new(Linear::new()),
+        }
+    }
+}
+
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,317 @@
+//! Finding the state of a claim's tree, or making it a new one.
+//!
+//! A tree joins a state when its row is a multiple of the representative's on that state's tests.
+//! Two live contexts that agree on the multiple are seldom chance, so the remaining tests are
+//! skipped unless the state has been seen to deceive. A refuted claim keeps the context that
+//! refuted it, and so can never return to that state.
+
+use hashbrown::HashSet;
+use mta::{State, Weight};
+use tree_core::{Context, Symbol, TreeId};
+
+use super::{Claim, Class, Model, Sparse};
+use crate::learner::extensions::Extension;
+use crate::{Error, Teacher};
+
+/// How a claim's tree compares with a state.
+pub(super) enum Comparison {
+    Same,
+    /// They differ in this context, by this relative amount.
+    Apart(Context, f64),
+}
+
+/// The states that a tree has been told apart from, each with the context and the amount.
+type Differences = Vec<(State, Context, f64)>;
+
+impl<W: Weight> Sparse<W> {
+    /// Adds transitions for extensions that are alive in `anchor`, with their queries batched.
+    pub(in crate::learner) fn add_all(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        anchor: Context,
+        alive: &[Extension],
+    ) -> Result<(), Error> {
+        // What is fetched ahead may be wasted on a state that is yet to be found, so start small.
+        let mut rest = alive;
+        while !rest.is_empty() {
+            let (now, later) = rest.split_at(rest.len().min(1 + (alive.len() - rest.len())));
+            let claims: Vec<_> = now
+                .iter()
+                .map(|each| self.model.claim(each.symbol, each.states(), each.tree, anchor))
+                .collect();
+            teacher.prefetch(claims.clone(), |teacher, &claim| {
+                self.model.try_guesses(teacher, claim, &mut Vec::new()).map(drop)
+            })?;
+            self.settle(teacher, claims.into_iter().rev().collect())?;
+            rest = later;
+        }
+        Ok(())
+    }
+
+    /// Gives each of these claims a state, the last first.
+    pub(super) fn settle(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        mut claims: Vec<usize>,
+    ) -> Result<(), Error> {
+        while let Some(claim) = claims.pop() {
+            let mut differences = Differences::new();
+            let mut found = self.model.try_guesses(teacher, claim, &mut differences)?;
+            let proven = found.is_none() && !self.may_trust(teacher, claim);
+            if proven {
+                found = self.model.try_the_rest(teacher, claim, &mut differences)?;
+                self.trust.note_proof(found.is_none());
+            }
+            match found {
+                Some(state) => self.model.assign(teacher, claim, state)?,
+                None => self.model.add_state(teacher, claim, &differences, proven)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<W: Weight> Model<W> {
+    /// Opens a claim that has no target yet.
+    pub(super) fn claim(
+        &mut self,
+        symbol: Symbol,
+        children: Vec<State>,
+        tree: TreeId,
+        anchor: Context,
+    ) -> usize {
+        let claim = Claim { symbol, children, tree, anchor, refutations: Vec::new(), target: None };
+        self.index.add(self.claims.len(), &claim);
+        self.claim_of.insert(tree, self.claims.len());
+        self.claims.push(claim);
+        self.claims.len() - 1
+    }
+
+    /// The multiple of the state's row that the claim's would have to be, unless there is none.
+    fn factor(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        state: State,
+    ) -> Result<Option<W>, Error> {
+        let Claim { anchor, tree, .. } = self.claims[claim];
+        let theirs = self.cells.ask(teacher, anchor, self.classes[state.index()].representative)?;
+        let own = self.cells.ask(teacher, anchor, tree)?;
+        match (!theirs.is_zero()).then(|| own.over(&theirs)) {
+            Some(factor) if !factor.in_range() => Err(mta::Error::OutOfRange.into()),
+            factor => Ok(factor),
+        }
+    }
+
+    /// Compares on what is known already, and then on what is still needed.
+    pub(super) fn compare(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        state: State,
+    ) -> Result<Comparison, Error> {
+        let Claim { tree, anchor, .. } = self.claims[claim];
+        let Class { representative, deceptive, .. } = self.classes[state.index()];
+        let is_known =
+            |&(context, _): &(Context, &W)| self.cells.known(context, representative).is_some();
+        let known: Vec<_> =
+            self.cells.row(tree).filter(is_known).map(|(context, _)| context).collect();
+        let is_alive = |context, tree| self.cells.is_known_alive(context, tree);
+        if let Some(&context) = known
+            .iter()
+            .find(|&&context| is_alive(context, tree) != is_alive(context, representative))
+        {
+            return Ok(Comparison::Apart(context, 1.0));
+        }
+        let Some(factor) = self.factor(teacher, claim, state)? else {
+            return Ok(Comparison::Apart(anchor, 1.0));
+        };
+        let required = known.len() + self.claims[claim].refutations.len();
+        let contexts =
+            [&known[..], &self.claims[claim].refutations, &self.classes[state.index()].tests]
+                .concat();
+        let mut confirmed = false;
+        for (number, context) in contexts.into_iter().enumerate() {
+            if confirmed && !deceptive && number >= required {
+                break;
+            }
+            let own = self.cells.ask(teacher, context, tree)?;
+            let expected = self.cells.ask(teacher, context, representative)?.times(&factor);
+            if !expected.in_range() {
+                return Err(mta::Error::OutOfRange.into());
+            } else if !teacher.tolerance().accepts(&own, &expected) {
+                return Ok(Comparison::Apart(context, own.relative_difference(&expected)));
+            }
+            confirmed |= context != anchor && !own.is_zero();
+        }
+        Ok(Comparison::Same)
+    }
+
+    fn matches(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        state: State,
+        differences: &mut Differences,
+    ) -> Result<bool, Error> {
+        let Comparison::Apart(context, gap) = self.compare(teacher, claim, state)? else {
+            return Ok(true);
+        };
+        differences.push((state, context, gap));
+        Ok(false)
+    }
+
+    /// Tries the states that the hypothesis says are alive in the claim's anchor, likeliest first.
+    fn try_guesses(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        differences: &mut Differences,
+    ) -> Result<Option<State>, Error> {
+        let mut guesses = self.guesses(teacher, claim);
+        while let Some(state) = guesses.next(self, teacher) {
+            if self.matches(teacher, claim, state, differences)? {
+                return Ok(Some(state));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries the tree on every sign of life, in batches that grow as a match gets less likely.
+    fn try_the_rest(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        differences: &mut Differences,
+    ) -> Result<Option<State>, Error> {
+        let tree = self.claims[claim].tree;
+        let tried: HashSet<_> = differences.iter().map(|(state, ..)| *state).collect();
+        let untried: Vec<_> =
+            self.hypothesis.states().filter(|state| !tried.contains(state)).collect();
+        let mut rest = &untried[..];
+        while !rest.is_empty() {
+            let (now, later) = rest.split_at(rest.len().min(1 + (untried.len() - rest.len()) / 4));
+            teacher
+                .ask_all(now.iter().map(|state| (self.classes[state.index()].tests[0], tree)))?;
+            for &state in now {
+                let alive =
+                    !self.cells.ask(teacher, self.classes[state.index()].tests[0], tree)?.is_zero();
+                if alive && self.matches(teacher, claim, state, differences)? {
+                    return Ok(Some(state));
+                }
+            }
+            rest = later;
+        }
+        Ok(None)
+    }
+
+    fn assign(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        number: usize,
+        state: State,
+    ) -> Result<(), Error> {
+        let weight = self.factor(teacher, number, state)?.unwrap_or_else(W::zero);
+        let claim = &mut self.claims[number];
+        self.hypothesis.set_transition(claim.symbol, &claim.children, state, weight)?;
+        self.index.retarget(claim, state);
+        claim.target = Some(state);
+        self.classes[state.index()].entering.push(number);
+        Ok(())
+    }
+
+    /// Makes the claim's tree a state.
+    fn add_state(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        differences: &Differences,
+        proven: bool,
+    ) -> Result<(), Error> {
+        let Claim { tree, anchor, .. } = self.claims[claim];
+        let states = self.classes.len() + 1;
+        teacher.admit_state(tree, states)?;
+        teacher.note_gap(
+            tree,
+            differences.iter().fold(1.0, |least, (.., gap)| gap.min(least)),
+            states,
+        )?;
+        let final_weight = self.cells.ask(teacher, Context::HOLE, tree)?;
+
+        // An old sign of life is preferred, since each new one is a query in every later proof.
+        let alive: Vec<_> = self
+            .cells
+            .row(tree)
+            .filter(|(_, weight)| !weight.is_zero())
+            .map(|(context, _)| context)
+            .collect();
+        let old_sign = alive.iter().filter_map(|context| self.signs.get_index_of(context)).min();
+        let mut tests = vec![old_sign.map_or(anchor, |number| self.signs[number])];
+        self.signs.insert(tests[0]);
+        for context in alive.into_iter().chain(differences.iter().map(|(_, context, _)| *context)) {
+            if !tests.contains(&context) {
+                tests.push(context);
+            }
+        }
+        self.classes.push(Class {
+            representative: tree,
+            tests,
+            deceptive: false,
+            proven,
+            entering: Vec::new(),
+        });
+        let state = self.hypothesis.add_state(final_weight);
+        self.index.add_state(
+            state,
+            self.cells
+                .row(tree)
+                .filter(|(_, weight)| !weight.is_zero())
+                .map(|(context, _)| context),
+        );
+        self.assign(teacher, claim, state)
+    }
+
+    /// Withdraws a claim that fails in `context`, and those into the same state that fail there
+    /// too. It is `None` if the claim holds after all.
+    pub(super) fn refute(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        context: Context,
+    ) -> Result<Option<Vec<usize>>, Error> {
+        let Claim { tree, anchor, target: Some(state), .. } = self.claims[claim] else {
+            return Ok(Some(vec![claim]));
+        };
+        let representative = self.classes[state.index()].representative;
+        let was_confirmed = self.cells.row(tree).any(|(other, _)| {
+            other != anchor && other != context && self.cells.is_known_alive(other, representative)
+        });
+        self.claims[claim].refutations.push(context);
+        if let Comparison::Same = self.compare(teacher, claim, state)? {
+            return Ok(None);
+        }
+        let is_alive = !self.cells.ask(teacher, context, representative)?.is_zero();
+        let class = &mut self.classes[state.index()];
+        class.deceptive |= was_confirmed;
+        if !class.tests.contains(&context) {
+            class.tests.insert(if is_alive { 1 } else { class.tests.len() }, context);
+        }
+        let others = class.entering[1..].to_vec();
+        teacher.prefetch(others.clone(), |teacher, &other| {
+            self.compare(teacher, other, state).map(drop)
+        })?;
+        let mut withdrawn = Vec::new();
+        self.classes[state.index()].entering.truncate(1);
+        for other in others {
+            match self.compare(teacher, other, state)? {
+                Comparison::Same => self.classes[state.index()].entering.push(other),
+                Comparison::Apart(..) => withdrawn.push(other),
+            }
+        }
+        // The smallest tree is settled first, since it may become a representative.
+        withdrawn.sort_by_key(|&other| {
+            std::cmp::Reverse((teacher.forest().tree(self.claims[other].tree).size(), other))
+        });
+        Ok(Some(withdrawn))
+    }
+}

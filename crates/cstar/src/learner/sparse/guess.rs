@@ -1,0 +1,210 @@
+//! Which state to try first. All of this is read off the hypothesis and costs no query; a wrong
+//! guess costs queries, but never makes a wrong result.
+
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+use hashbrown::HashMap;
+use mta::{State, Weight};
+use tree_core::{Context, Forest, Symbol};
+
+use super::{Claim, Model};
+use crate::Teacher;
+
+/// The claims and states, filed for guessing.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Index {
+    /// By the hash of a symbol and all children but one, the claims that have them.
+    by_gap: HashMap<u64, Vec<u32>>,
+    /// By state, the claims and positions at which it is a child.
+    pub(super) uses: Vec<Vec<(usize, usize)>>,
+    /// The states whose number of uses has just doubled.
+    pub(super) busier: Vec<State>,
+    /// By context, the states that were alive in it when they were found.
+    found_alive: HashMap<Context, Vec<State>>,
+    /// How many claims with this child at this end lead to this state.
+    ends: HashMap<(End, State, State), u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum End {
+    First,
+    Last,
+}
+
+fn ends(claim: &Claim) -> impl Iterator<Item = (End, State)> {
+    let ends = [(End::First, claim.children.first()), (End::Last, claim.children.last())];
+    ends.into_iter().filter_map(|(end, child)| Some((end, *child?)))
+}
+
+/// For each position, a hash of the symbol and the children at the others.
+fn gaps(symbol: Symbol, children: &[State]) -> impl Iterator<Item = u64> {
+    let part = move |(position, child)| FixedState::default().hash_one((symbol, position, child));
+    let parts =
+        children.iter().enumerate().map(move |(position, &child)| part((position, Some(child))));
+    let whole = parts.clone().fold(0, u64::wrapping_add);
+    parts
+        .enumerate()
+        .map(move |(position, own)| whole.wrapping_sub(own).wrapping_add(part((position, None))))
+}
+
+impl Index {
+    pub(super) fn add(&mut self, number: usize, claim: &Claim) {
+        for (position, (gap, child)) in
+            gaps(claim.symbol, &claim.children).zip(&claim.children).enumerate()
+        {
+            self.by_gap.entry(gap).or_default().push(number as u32);
+            let uses = &mut self.uses[child.index()];
+            uses.push((number, position));
+            self.busier.extend((uses.len() > 1 && uses.len().is_power_of_two()).then_some(*child));
+        }
+    }
+
+    pub(super) fn add_state(&mut self, state: State, alive_in: impl Iterator<Item = Context>) {
+        self.uses.push(Vec::new());
+        alive_in.for_each(|context| self.found_alive.entry(context).or_default().push(state));
+    }
+
+    pub(super) fn retarget(&mut self, claim: &Claim, target: State) {
+        for (end, child) in ends(claim) {
+            if let Some(count) = claim.target.and_then(|old| self.ends.get_mut(&(end, child, old)))
+            {
+                *count -= 1;
+            }
+            *self.ends.entry((end, child, target)).or_default() += 1;
+        }
+    }
+}
+
+/// The states still to be tried for one claim, each with how likely it is.
+pub(super) struct Guesses {
+    claim: usize,
+    candidates: Vec<(State, f64)>,
+    /// How many of the tree's known cells have been taken into account.
+    seen: usize,
+}
+
+impl Guesses {
+    /// The likeliest state, given all that is now known of the claim's tree.
+    pub(super) fn next<W: Weight>(
+        &mut self,
+        model: &Model<W>,
+        teacher: &Teacher<'_, W>,
+    ) -> Option<State> {
+        let Claim { tree, anchor, .. } = model.claims[self.claim];
+        for (context, own) in model.cells.row(tree).skip(self.seen) {
+            self.seen += 1;
+            if context == anchor || self.candidates.len() < 2 {
+                continue;
+            }
+            let [here, there] =
+                [context, anchor].map(|context| model.path(teacher.forest(), context));
+            for (state, likelihood) in &mut self.candidates {
+                let ratio = || {
+                    let (here, there) = (
+                        model.climb(here.as_ref()?, *state)?,
+                        model.climb(there.as_ref()?, *state)?,
+                    );
+                    Some(here.over(&there).times(model.cells.known(anchor, tree)?))
+                };
+                // A predicted zero may only be a transition that is still to be found.
+                *likelihood *= match ratio() {
+                    Some(expected) if teacher.tolerance().for_size(8).accepts(&expected, own) => {
+                        1e3
+                    }
+                    Some(_) => 1e-3,
+                    None if own.is_zero() => 1.0,
+                    None => 0.1,
+                };
+            }
+        }
+        let best = (0..self.candidates.len())
+            .min_by(|&a, &b| self.candidates[b].1.total_cmp(&self.candidates[a].1))?;
+        Some(self.candidates.swap_remove(best).0)
+    }
+}
+
+/// A context in terms of states.
+struct Path<W> {
+    /// From the hole up, each node's symbol, children, and the position of the path among them.
+    nodes: Vec<(Symbol, Vec<State>, usize)>,
+    /// The product of the weights of the trees beside the path.
+    beside: W,
+}
+
+impl<W: Weight> Model<W> {
+    /// The states that are known or predicted to be alive in the claim's anchor.
+    pub(super) fn guesses(&self, teacher: &Teacher<'_, W>, number: usize) -> Guesses {
+        let claim = &self.claims[number];
+        let mut states = self.index.found_alive.get(&claim.anchor).cloned().unwrap_or_default();
+        if let Some(path) = self.path(teacher.forest(), claim.anchor)
+            && let Some((symbol, children, position)) = path.nodes.first()
+        {
+            let below = self
+                .neighbours(*symbol, children, *position)
+                .map(|other| other.children[*position]);
+            states.extend(below.filter(|&state| self.climb(&path, state).is_some()));
+        }
+        states.sort_unstable();
+        states.dedup();
+        // Naive Bayes over the first and the last child.
+        let likelihood = |state: State| {
+            let total = self.classes[state.index()].entering.len() as f64;
+            let count = |(end, child)| {
+                f64::from(self.index.ends.get(&(end, child, state)).copied().unwrap_or(0))
+            };
+            (
+                state,
+                ends(claim).map(|end| (count(end) + 0.2) / (total + 2.0)).product::<f64>() * total,
+            )
+        };
+        Guesses { claim: number, candidates: states.into_iter().map(likelihood).collect(), seen: 0 }
+    }
+
+    /// The claims that have this symbol, and these children everywhere but at `position`.
+    pub(super) fn neighbours(
+        &self,
+        symbol: Symbol,
+        children: &[State],
+        position: usize,
+    ) -> impl Iterator<Item = &Claim> {
+        let claims =
+            gaps(symbol, children).nth(position).and_then(|gap| self.index.by_gap.get(&gap));
+        let claims = claims.into_iter().flatten().map(|&number| &self.claims[number as usize]);
+        claims.filter(move |claim| claim.symbol == symbol)
+    }
+
+    /// `None` if a transition is missing beside the path.
+    fn path(&self, forest: &Forest, context: Context) -> Option<Path<W>> {
+        let mut path = Path { nodes: Vec::new(), beside: W::one() };
+        for frame in forest.frames(context) {
+            let mut children = Vec::with_capacity(frame.symbol.rank());
+            for &tree in frame.left.iter().chain(frame.right) {
+                let target = self.claim_of.get(&tree).and_then(|&claim| self.claims[claim].target);
+                let represented =
+                    target.filter(|state| self.classes[state.index()].representative == tree);
+                children.push(represented.or_else(|| {
+                    let (state, weight) = self.hypothesis.run(forest.tree(tree))?;
+                    path.beside = path.beside.times(&weight);
+                    Some(state)
+                })?);
+            }
+            children.insert(frame.left.len(), State::new(0));
+            path.nodes.push((frame.symbol, children, frame.left.len()));
+        }
+        Some(path)
+    }
+
+    /// The predicted weight of a state's representative at the foot of a path, unless it is zero.
+    fn climb(&self, path: &Path<W>, mut state: State) -> Option<W> {
+        let (mut product, mut children) = (path.beside.clone(), Vec::new());
+        for (symbol, siblings, position) in &path.nodes {
+            children.clone_from(siblings);
+            children[*position] = state;
+            let (target, weight) = self.hypothesis.transition(*symbol, &children)?;
+            (state, product) = (target, product.times(weight));
+        }
+        Some(product.times(&self.hypothesis.final_weights()[state.index()]))
+            .filter(|weight| !weight.is_zero())
+    }
+}

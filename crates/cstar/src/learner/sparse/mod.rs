@@ -1,0 +1,172 @@
+//! The learner that holds only the transitions that counterexamples show.
+//!
+//! Write T(t) for the oracle's weight. A state has a representative tree b and a *sign of life*,
+//! a context z with T(z\[b\]) ≠ 0. A transition σ(q₁…qₖ) → (q, w) claims that the row of
+//! σ(b₁…bₖ) in the Hankel matrix is w times the row of q's representative.
+//!
+//! `counterexample` finds a claim that is missing or false, `classify` finds the state of a tree
+//! in the order that `guess` suggests, and `trust` decides when a state may be taken as new unproven.
+
+mod cells;
+mod classify;
+mod counterexample;
+mod guess;
+mod trust;
+
+use hashbrown::{DefaultHashBuilder, HashMap};
+use indexmap::IndexSet;
+use mta::{Cmta, Mta, State, Tolerance, Weight};
+use tree_core::{Alphabet, Context, Symbol, Tree, TreeId};
+
+use crate::{Error, Learner, Shape, Teacher};
+use cells::Cells;
+use guess::Index;
+use trust::Trust;
+
+/// A state: a class of trees with co-linear rows.
+#[derive(Clone, Debug)]
+struct Class {
+    representative: TreeId,
+    /// The contexts on which a tree must match the representative, the sign of life first.
+    tests: Vec<Context>,
+    /// Whether a tree has matched it on two live contexts and still been of another class.
+    deceptive: bool,
+    /// Whether it is known to differ from every earlier state.
+    proven: bool,
+    /// The claims that lead to it, its representative's first.
+    entering: Vec<usize>,
+}
+
+/// A transition, and the evidence for it.
+#[derive(Clone, Debug)]
+struct Claim {
+    symbol: Symbol,
+    children: Vec<State>,
+    /// The symbol over the children's representatives.
+    tree: TreeId,
+    /// A context in which that tree is alive. The transition's weight is measured there.
+    anchor: Context,
+    /// The contexts that refuted its earlier targets.
+    refutations: Vec<Context>,
+    target: Option<State>,
+}
+
+#[derive(Clone, Debug)]
+struct Model<W> {
+    hypothesis: Cmta<W>,
+    classes: Vec<Class>,
+    claims: Vec<Claim>,
+    claim_of: HashMap<TreeId, usize>,
+    /// Contexts such that each state is alive in one.
+    signs: IndexSet<Context, DefaultHashBuilder>,
+    cells: Cells<W>,
+    index: Index,
+}
+
+impl<W> Model<W> {
+    fn new(alphabet: Alphabet) -> Self {
+        let (classes, claims, claim_of, signs, index) = Default::default();
+        Self {
+            hypothesis: Cmta::new(alphabet),
+            classes,
+            claims,
+            claim_of,
+            signs,
+            cells: Cells::new(),
+            index,
+        }
+    }
+}
+
+/// The default learner. It learns only the transitions that counterexamples show, so nothing in
+/// it grows with the rank, and it asks about one equivalence query for each transition.
+///
+/// Its hypothesis may hold two copies of a state; its [`result`](Learner::result) never does.
+#[derive(Clone, Debug)]
+pub struct Sparse<W = f64> {
+    model: Model<W>,
+    trust: Trust,
+    counterexamples: Vec<TreeId>,
+}
+
+impl<W: Weight> Default for Sparse<W> {
+    fn default() -> Self {
+        Self::with_trust(Trust::new(true))
+    }
+}
+
+impl<W: Weight> Sparse<W> {
+    /// A learner that has not started.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A learner that proves each state new as it finds it. That costs up to n²/2 more queries
+    /// for n states, and every hypothesis is then free of copies.
+    pub fn careful() -> Self {
+        Self::with_trust(Trust::new(false))
+    }
+
+    fn with_trust(trust: Trust) -> Self {
+        Self { model: Model::new(Alphabet::default()), trust, counterexamples: Vec::new() }
+    }
+
+    pub(super) fn representatives(&self) -> Vec<TreeId> {
+        self.model.classes.iter().map(|class| class.representative).collect()
+    }
+
+    /// The list only grows, and starts with the hole.
+    pub(super) fn signs_of_life(&self) -> Vec<Context> {
+        let others = self.model.signs.iter().copied().filter(|&sign| sign != Context::HOLE);
+        [Context::HOLE].into_iter().chain(others).collect()
+    }
+
+    /// Whether there is a transition for this symbol over representatives.
+    pub(super) fn knows(&self, tree: TreeId) -> bool {
+        self.model.claim_of.contains_key(&tree)
+    }
+}
+
+impl<W: Weight> Learner<W> for Sparse<W> {
+    fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        *self = Self::with_trust(self.trust.fresh());
+        self.model = Model::new(teacher.alphabet().clone());
+        Ok(())
+    }
+
+    fn hypothesis(&self) -> &Mta<W> {
+        &self.model.hypothesis
+    }
+
+    fn refine(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        let mut next = self.counterexamples.len();
+        self.counterexamples.push(teacher.insert(counterexample)?);
+        while let Some(&tree) = self.counterexamples.get(next) {
+            if self.found_a_copy(teacher)? {
+                // The teacher remembers every answer, so going through it all again is nearly free.
+                (self.model, next) = (Model::new(teacher.alphabet().clone()), 0);
+            } else if teacher.agrees(&self.model.hypothesis, tree)? {
+                next += 1;
+            } else {
+                teacher.check_limits()?;
+                self.mend(teacher, tree)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {
+        let Model { hypothesis, classes, .. } = &self.model;
+        let all_proven = classes.iter().all(|class| class.proven);
+        Ok(if all_proven { hypothesis.trim() } else { hypothesis.minimize(tolerance)? }.into())
+    }
+
+    fn shape(&self) -> Shape {
+        let Model { claims, cells, classes, .. } = &self.model;
+        Shape::new(claims.len(), cells.column_count(), cells.len(), classes.len())
+    }
+}

@@ -1,0 +1,41 @@
+#![doc = include_str!("../README.md")]
+
+pub mod adapters;
+// Shared with `gene-grammar`, and no part of the public interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod growth;
+mod learnability;
+mod learner;
+mod limits;
+mod observer;
+mod oracle;
+mod outcome;
+#[cfg(feature = "plot")]
+mod plot;
+mod runner;
+mod teacher;
+pub mod testers;
+#[cfg(feature = "proptest")]
+pub mod testkit;
+
+pub use {grammar, mta, tree_core};
+
+pub use grammar::{Parser, Pcfg, Sampler, Wcfg};
+pub use mta::{Boolean, Cmta, Field, Mta, Rational, Tolerance, Weight, Wide};
+pub use tree_core::{Alphabet, Symbol, Tree, TreeBuf};
+
+pub use error::{Error, OracleError};
+pub use growth::{Growth, GrowthRecord};
+pub use learnability::{Learnability, learnability};
+pub use learner::{Eager, Learner, Linear, Shape, Sparse, Strategy, Table};
+pub use limits::{Interrupt, Limits, StopReason};
+pub use observer::{Event, Observer, Step};
+pub use oracle::{
+    Answers, Counterexample, Equivalence, Exact, ExactOracle, Membership, Oracle, Pair, Verdict,
+};
+pub use outcome::{Outcome, Statistics};
+pub use runner::{Runner, learn, learn_black_box};
+pub use teacher::Teacher;

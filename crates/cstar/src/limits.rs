@@ -1,0 +1,190 @@
+//! When a run stops, and why.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// An exact check found no difference.
+    Equivalent,
+    /// Testing found no difference, which proves nothing about the trees not tested.
+    TestsPassed,
+    /// The learner needed more than [`Limits::max_states`].
+    StateLimit,
+    /// The learner needed more than [`Limits::max_depth`].
+    DepthLimit,
+    /// The run needed more than [`Limits::max_queries`] or [`Limits::max_rounds`].
+    QueryLimit,
+    /// The run needed more than [`Limits::max_bytes`].
+    MemoryLimit,
+    /// The run took longer than [`Limits::timeout`].
+    Timeout,
+    /// An [`Interrupt`] was raised.
+    Interrupted,
+}
+
+impl StopReason {
+    /// Whether the learner finished, as opposed to being stopped.
+    pub fn is_complete(self) -> bool {
+        matches!(self, Self::Equivalent | Self::TestsPassed)
+    }
+
+    /// The name used in statistics files, such as `tests_passed`.
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Equivalent => ("equivalent", "equivalent to the target"),
+            Self::TestsPassed => ("tests_passed", "passed its tests"),
+            Self::StateLimit => ("max_states", "stopped by the limit on states"),
+            Self::DepthLimit => {
+                ("max_depth", "stopped by the limit on the depth of a state's tree")
+            }
+            Self::QueryLimit => ("max_queries", "stopped by the limit on queries"),
+            Self::MemoryLimit => ("max_memory", "stopped by the limit on memory"),
+            Self::Timeout => ("timeout", "stopped by the limit on time"),
+            Self::Interrupted => ("interrupted", "interrupted"),
+        }
+    }
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.words().1)
+    }
+}
+
+/// A flag that stops a run from another thread or a signal handler. Its clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// A flag that is not raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks the run to stop at its next query.
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether it has been raised.
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The limits of a run.
+///
+/// A target with infinitely many classes can never be learned, and should be given up on soon. So
+/// the defaults are tight, unless the oracle [knows](crate::Equivalence::is_finite) that there are
+/// finitely many.
+///
+/// | limit | default | for a finite target |
+/// |---|---|---|
+/// | states | 500 | 1,000,000 |
+/// | depth | 64 | none |
+/// | queries | 1,000,000 | 50,000,000 |
+/// | bytes | 400 MiB | 400 MiB |
+/// | time | none | none |
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    states: Option<usize>,
+    depth: Option<usize>,
+    queries: Option<usize>,
+    rounds: Option<usize>,
+    bytes: Option<usize>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) interrupt: Interrupt,
+    /// Whether the target is known to have finitely many classes.
+    pub(crate) finite: bool,
+}
+
+impl Limits {
+    /// The default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the most states. It also lifts the default limit on depth.
+    #[must_use]
+    pub fn max_states(mut self, states: usize) -> Self {
+        self.states = Some(states);
+        self
+    }
+
+    /// Sets the greatest depth of the tree that represents a state. Ever deeper representatives
+    /// are the mark of infinitely many classes.
+    #[must_use]
+    pub fn max_depth(mut self, depth: usize) -> Self {
+        self.depth = Some(depth);
+        self
+    }
+
+    /// Sets the most membership queries.
+    #[must_use]
+    pub fn max_queries(mut self, queries: usize) -> Self {
+        self.queries = Some(queries);
+        self
+    }
+
+    /// Sets the most equivalence queries. By default it is one more than for membership queries.
+    #[must_use]
+    pub fn max_rounds(mut self, rounds: usize) -> Self {
+        self.rounds = Some(rounds);
+        self
+    }
+
+    /// Sets the most memory for trees, answers and tables. It is counted and not measured, so
+    /// every run stops at the same point; the process may take twice as much.
+    #[must_use]
+    pub fn max_bytes(mut self, bytes: usize) -> Self {
+        self.bytes = Some(bytes);
+        self
+    }
+
+    /// Sets the longest time.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Stops the run when this flag is raised.
+    #[must_use]
+    pub fn interrupt(mut self, interrupt: Interrupt) -> Self {
+        self.interrupt = interrupt;
+        self
+    }
+
+    pub(crate) fn for_finite_target(&self) -> Self {
+        Self { finite: true, ..self.clone() }
+    }
+
+    pub(crate) fn states(&self) -> usize {
+        self.states.unwrap_or(if self.finite { 1_000_000 } else { 500 })
+    }
+
+    pub(crate) fn depth(&self) -> Option<usize> {
+        self.depth.or((!self.finite && self.states.is_none()).then_some(64))
+    }
+
+    pub(crate) fn queries(&self) -> usize {
+        self.queries.unwrap_or(if self.finite { 50_000_000 } else { 1_000_000 })
+    }
+
+    pub(crate) fn rounds(&self) -> usize {
+        self.rounds.unwrap_or(self.queries().saturating_add(1))
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes.unwrap_or(400 << 20)
+    }
+}

@@ -1,0 +1,181 @@
+//! Exact oracles, for a target that is given as an automaton, a grammar or a set of trees.
+
+use grammar::Wcfg;
+use hashbrown::HashMap;
+use mta::{Cmta, Mta, Weight, Witnesses};
+use tree_core::{Alphabet, Forest, Tree, TreeId};
+
+use crate::{Counterexample, Equivalence, Error, Membership, Oracle, StopReason, Teacher, Verdict};
+
+/// The most nodes in the sweep's trees together. The full check finds what they leave out.
+const SWEEP_NODES: u64 = 20_000_000;
+/// How many differences to take from one full check, which costs as much as the target is large.
+const DIFFERENCES: usize = 256;
+
+/// Exact equivalence with a known automaton.
+///
+/// A learner may ask once for each transition, so the usual answer must be cheap. A cursor goes
+/// round one small tree for each transition, smallest first; the full check runs only after a
+/// clean round, and the trees that it finds are tried first from then on.
+#[derive(Clone, Debug)]
+pub struct Exact<W = f64> {
+    target: Mta<W>,
+    forest: Forest,
+    sweep: Vec<(TreeId, W)>,
+    cursor: usize,
+    /// From the latest full check, the smallest last.
+    suspects: Vec<(TreeId, W)>,
+}
+
+impl<W: Weight> Exact<W> {
+    /// Checks hypotheses against `target`.
+    ///
+    /// # Errors
+    /// If the weight of some transition's smallest tree is out of range.
+    pub fn new(target: impl Into<Mta<W>>) -> Result<Self, Error> {
+        let (target, mut forest) = (target.into(), Forest::new());
+        let witnesses = Witnesses::new(&target, &mut forest);
+        let (mut trees, mut nodes) = (Vec::new(), 0u64);
+        for transition in target.transitions() {
+            if let Some(tree) = witnesses.through(&transition, &mut forest) {
+                nodes = nodes.saturating_add(forest.tree(tree).size());
+                if nodes > SWEEP_NODES {
+                    break;
+                }
+                trees.push(tree);
+            }
+        }
+        trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));
+        trees.dedup();
+        let weigh = |tree| Ok((tree, target.weight(forest.tree(tree))?));
+        let sweep = trees.into_iter().map(weigh).collect::<Result<_, Error>>()?;
+        Ok(Self { target, forest, sweep, cursor: 0, suspects: Vec::new() })
+    }
+}
+
+impl<W: Weight> Equivalence<W> for Exact<W> {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        let tolerance = teacher.tolerance();
+        let refute = |(tree, weight): &(TreeId, W)| {
+            let tree = self.forest.tree(*tree);
+            let agrees = tolerance.for_size(tree.size()).accepts(&hypothesis.weight(tree)?, weight);
+            Ok::<_, Error>((!agrees).then(|| Counterexample::new(tree).with_weight(weight.clone())))
+        };
+        while let Some(suspect) = self.suspects.last() {
+            if let Some(counterexample) = refute(suspect)? {
+                return Ok(Verdict::Wrong(counterexample));
+            }
+            self.suspects.pop();
+        }
+        for _ in 0..self.sweep.len() {
+            if let Some(counterexample) = refute(&self.sweep[self.cursor])? {
+                return Ok(Verdict::Wrong(counterexample));
+            }
+            self.cursor = (self.cursor + 1) % self.sweep.len();
+        }
+        self.cursor = 0;
+        let found = match self.target.differences(hypothesis, tolerance, DIFFERENCES) {
+            Err(mta::Error::TooLarge { .. }) => {
+                return Err(Error::Stopped(StopReason::MemoryLimit));
+            }
+            found => found?,
+        };
+        let suspects = found
+            .iter()
+            .rev()
+            .map(|each| (self.forest.insert(each.tree.as_tree()), each.left.clone()));
+        self.suspects = suspects.collect();
+        Ok(found.into_iter().next().map_or(Verdict::Equivalent, |smallest| {
+            Verdict::Wrong(Counterexample::new(smallest.tree).with_weight(smallest.left))
+        }))
+    }
+
+    fn is_finite(&self) -> bool {
+        self.target.is_colinear()
+    }
+}
+
+/// An [`Oracle`] that answers both kinds of query exactly, from a target that it holds.
+///
+/// ```
+/// use cstar::{ExactOracle, StopReason, Wcfg};
+/// let target: Wcfg = "S -> 'a' T [0.5] | 'a' 'b' [0.5]\nT -> S 'b' [1]".parse()?;
+/// let outcome = cstar::learn(&mut ExactOracle::from_grammar(&target)?)?;
+/// assert_eq!((outcome.stop_reason, outcome.automaton.state_count()), (StopReason::Equivalent, 4));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ExactOracle<W = f64> {
+    membership: Mta<W>,
+    equivalence: Exact<W>,
+}
+
+/// The co-linear form of `automaton`, if that is of a modest size. Exact weights get fewer states,
+/// since their digits grow with each one when there is no end.
+pub(crate) fn colinear_form<W: Weight>(automaton: &Mta<W>) -> Option<Cmta<W>> {
+    automaton.determinize(4 * automaton.state_count() + if W::EXACT { 64 } else { 5_000 }).ok()
+}
+
+impl<W: Weight> ExactOracle<W> {
+    /// The oracle of an automaton, co-linear or not.
+    ///
+    /// # Errors
+    /// As for [`Exact::new`].
+    pub fn from_automaton(target: impl Into<Mta<W>>) -> Result<Self, Error> {
+        let target = target.into();
+        let membership = colinear_form(&target).map_or(target, Mta::from);
+        Ok(Self { equivalence: Exact::new(membership.clone())?, membership })
+    }
+
+    /// The oracle of a grammar's skeletons. The grammar need not be invertible.
+    ///
+    /// # Errors
+    /// As for [`Wcfg::to_automaton`] and [`Exact::new`].
+    pub fn from_grammar(target: &Wcfg<W>) -> Result<Self, Error> {
+        Self::from_automaton(target.to_automaton()?)
+    }
+
+    /// The oracle that gives these trees their weights, and all others zero. Repeats add up.
+    ///
+    /// # Errors
+    /// If a weight is out of range.
+    pub fn from_trees<'a>(trees: impl IntoIterator<Item = (Tree<'a>, W)>) -> Result<Self, Error> {
+        let (mut forest, mut totals, mut roots) = (Forest::new(), HashMap::new(), Vec::new());
+        for (tree, weight) in trees {
+            let root = forest.insert(tree);
+            let total = totals.entry(root).or_insert_with(W::zero);
+            *total = total.plus(&weight);
+            roots.push(root);
+        }
+        // Each distinct subtree is a state.
+        let (mut target, mut states) = (Cmta::default(), HashMap::new());
+        for root in roots {
+            forest.tree(root).try_fold(|node, children| {
+                let final_weight = || totals.get(&node.id()).cloned().unwrap_or_else(W::zero);
+                let state =
+                    *states.entry(node.id()).or_insert_with(|| target.add_state(final_weight()));
+                target.set_transition(node.symbol(), children, state, W::one()).map(|()| state)
+            })?;
+        }
+        Self::from_automaton(target)
+    }
+
+    /// The automaton that the oracle answers from.
+    pub fn target(&self) -> &Mta<W> {
+        &self.membership
+    }
+}
+
+impl<W: Weight> Oracle<W> for ExactOracle<W> {
+    fn alphabet(&self) -> &Alphabet {
+        self.membership.alphabet()
+    }
+
+    fn halves(&mut self) -> (&mut dyn Membership<W>, &mut dyn Equivalence<W>) {
+        (&mut self.membership, &mut self.equivalence)
+    }
+}

@@ -1,0 +1,206 @@
+//! The two kinds of query, each a trait of its own, and [`Oracle`], which is both.
+
+mod exact;
+
+use mta::{Cmta, Mta, Weight};
+use tree_core::{Alphabet, Tree, TreeBuf};
+
+use crate::{Error, OracleError, Teacher};
+pub(crate) use exact::colinear_form;
+pub use exact::{Exact, ExactOracle};
+
+/// Takes the answers to a batch as they arrive. A `Vec` is one.
+pub trait Answers<W> {
+    /// Takes the next answer, in the order of the trees. Stop and pass on any error.
+    fn push(&mut self, weight: W) -> Result<(), OracleError>;
+
+    /// Call this now and then during a long wait. An error means that the run has been stopped.
+    fn poll(&mut self) -> Result<(), OracleError> {
+        Ok(())
+    }
+}
+
+impl<W> Answers<W> for Vec<W> {
+    fn push(&mut self, weight: W) -> Result<(), OracleError> {
+        Vec::push(self, weight);
+        Ok(())
+    }
+}
+
+/// Gives trees their weights. A closure from [`Tree`] to a weight is one, and so is an automaton;
+/// for closures that fail or take batches see [`adapters`](crate::adapters).
+pub trait Membership<W = f64> {
+    /// The weight of one tree.
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError>;
+
+    /// The weights of several. Override this where many at once are cheaper than each alone.
+    fn weights(
+        &mut self,
+        trees: &[Tree<'_>],
+        answers: &mut dyn Answers<W>,
+    ) -> Result<(), OracleError> {
+        trees.iter().try_for_each(|&tree| answers.push(self.weight(tree)?))
+    }
+}
+
+impl<W, F: FnMut(Tree<'_>) -> W> Membership<W> for F {
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        Ok(self(tree))
+    }
+}
+
+impl<W: Weight> Membership<W> for Mta<W> {
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        Mta::weight(self, tree).map_err(|_| OracleError::OutOfRange)
+    }
+}
+
+impl<W: Weight> Membership<W> for Cmta<W> {
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        Mta::weight(self, tree).map_err(|_| OracleError::OutOfRange)
+    }
+}
+
+impl<W> Membership<W> for Box<dyn Membership<W> + '_> {
+    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        (**self).weight(tree)
+    }
+
+    fn weights(
+        &mut self,
+        trees: &[Tree<'_>],
+        answers: &mut dyn Answers<W>,
+    ) -> Result<(), OracleError> {
+        (**self).weights(trees, answers)
+    }
+}
+
+/// A tree on which a hypothesis is wrong.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Counterexample<W = f64> {
+    pub(crate) tree: TreeBuf,
+    pub(crate) weight: Option<W>,
+}
+
+impl<W> Counterexample<W> {
+    /// A counterexample whose weight is left to a membership query.
+    pub fn new(tree: impl Into<TreeBuf>) -> Self {
+        Self { tree: tree.into(), weight: None }
+    }
+
+    /// Adds its true weight, as the paper's teacher does. That saves a query.
+    #[must_use]
+    pub fn with_weight(mut self, weight: W) -> Self {
+        self.weight = Some(weight);
+        self
+    }
+
+    /// The tree.
+    pub fn tree(&self) -> Tree<'_> {
+        self.tree.as_tree()
+    }
+}
+
+/// The answer to an equivalence query.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Verdict<W = f64> {
+    /// An exact check found no difference.
+    Equivalent,
+    /// Testing found no difference.
+    TestsPassed,
+    /// The hypothesis is wrong.
+    Wrong(Counterexample<W>),
+}
+
+impl<W> Verdict<W> {
+    /// The hypothesis is wrong on this tree.
+    pub fn wrong_on(tree: impl Into<TreeBuf>) -> Self {
+        Self::Wrong(Counterexample::new(tree))
+    }
+}
+
+/// Checks hypotheses. A closure from `&Mta` to a [`Verdict`] is one; see also
+/// [`testers`](crate::testers) and [`Exact`].
+pub trait Equivalence<W = f64> {
+    /// Checks a hypothesis. Membership queries go through `teacher`, which remembers and counts them.
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error>;
+
+    /// Whether the target is known to have finitely many co-linear classes and no noise. This
+    /// only widens the default [`Limits`](crate::Limits); the learner is not told.
+    fn is_finite(&self) -> bool {
+        false
+    }
+}
+
+impl<W, F: FnMut(&Mta<W>) -> Verdict<W>> Equivalence<W> for F {
+    fn check(&mut self, hypothesis: &Mta<W>, _: &mut Teacher<'_, W>) -> Result<Verdict<W>, Error> {
+        Ok(self(hypothesis))
+    }
+}
+
+impl<W> Equivalence<W> for Box<dyn Equivalence<W> + '_> {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        (**self).check(hypothesis, teacher)
+    }
+
+    fn is_finite(&self) -> bool {
+        (**self).is_finite()
+    }
+}
+
+/// All that a learner may know of its target: an alphabet, and the two kinds of query.
+pub trait Oracle<W = f64> {
+    /// The symbols that trees are made of.
+    fn alphabet(&self) -> &Alphabet;
+
+    /// Both halves at once, since a tester asks membership queries while it checks.
+    fn halves(&mut self) -> (&mut dyn Membership<W>, &mut dyn Equivalence<W>);
+}
+
+/// An [`Oracle`] put together from its halves.
+///
+/// ```
+/// use cstar::{Alphabet, Pair, StopReason, Tree, testers::Exhaustive};
+/// let halving = |tree: Tree| 0.5f64.powi(tree.size() as i32);
+/// let mut oracle = Pair::new(Alphabet::skeletal(["a"], [2]), halving, Exhaustive::new(9));
+/// let outcome = cstar::learn(&mut oracle)?;
+/// assert_eq!((outcome.stop_reason, outcome.automaton.state_count()), (StopReason::TestsPassed, 1));
+/// # Ok::<(), cstar::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Pair<M, E> {
+    alphabet: Alphabet,
+    membership: M,
+    equivalence: E,
+}
+
+impl<M, E> Pair<M, E> {
+    /// Puts the halves together.
+    pub fn new(alphabet: Alphabet, membership: M, equivalence: E) -> Self {
+        Self { alphabet, membership, equivalence }
+    }
+
+    /// Gives the halves back.
+    pub fn into_halves(self) -> (M, E) {
+        (self.membership, self.equivalence)
+    }
+}
+
+impl<W, M: Membership<W>, E: Equivalence<W>> Oracle<W> for Pair<M, E> {
+    fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    fn halves(&mut self) -> (&mut dyn Membership<W>, &mut dyn Equivalence<W>) {
+        (&mut self.membership, &mut self.equivalence)
+    }
+}

@@ -1,0 +1,70 @@
+//! What a run leaves: the automaton, why it stopped, and what it cost.
+
+use std::time::Duration;
+
+use grammar::{Pcfg, Wcfg};
+use mta::{Mta, Weight};
+use tree_core::TreeBuf;
+
+use crate::{Error, StopReason};
+
+/// The cost of a run. All but the time is the same on every run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The distinct trees put to the membership oracle, by the learner or a tester. A weight that
+    /// comes with a counterexample belongs to that equivalence query and is not counted.
+    pub membership_queries: usize,
+    /// The hypotheses checked.
+    pub equivalence_queries: usize,
+    /// The calls to the membership oracle, each with one tree or more.
+    pub batches: usize,
+    /// The distinct trees on which testers compared the latest hypothesis with the oracle.
+    pub tested_trees: usize,
+    /// The size of the largest of those.
+    pub largest_tested: u64,
+    /// The size of the largest counterexample.
+    pub largest_counterexample: u64,
+    /// The smallest relative difference by which two states were told apart, if below 5%. Close
+    /// to the tolerance, it means noise, or infinitely many classes that converge.
+    pub closest_states: Option<f64>,
+    /// The time since the start.
+    pub elapsed: Duration,
+}
+
+/// The result of a run, complete or not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome<W = f64> {
+    /// The learned automaton, or the latest hypothesis if the run was stopped.
+    pub automaton: Mta<W>,
+    /// Why the run ended.
+    pub stop_reason: StopReason,
+    /// What it cost.
+    pub statistics: Statistics,
+    /// The tree that the oracle was working on, if the run was stopped while waiting for it.
+    pub unanswered: Option<TreeBuf>,
+}
+
+impl<W: Weight> Outcome<W> {
+    /// The automaton's grammar, with the oracle's weights. Unlike [`Outcome::pcfg`], it is given
+    /// for a stopped run too.
+    ///
+    /// # Errors
+    /// If the alphabet is not skeletal.
+    pub fn grammar(&self) -> Result<Wcfg<W>, Error> {
+        Ok(Wcfg::from_automaton(&self.automaton)?)
+    }
+
+    /// The learned grammar, normalised.
+    ///
+    /// # Errors
+    /// [`Error::Stopped`] if the run did not finish, so that half a grammar does not pass for the
+    /// whole. Also if a weight is negative, or the total weight is zero or infinite.
+    pub fn pcfg(&self) -> Result<Pcfg, Error> {
+        if !self.stop_reason.is_complete() {
+            return Err(Error::Stopped(self.stop_reason));
+        }
+        Ok(self.grammar()?.normalize()?)
+    }
+}

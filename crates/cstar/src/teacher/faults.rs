@@ -1,0 +1,124 @@
+//! Telling a faulty oracle from a hard target: noise, contradictions and false counterexamples.
+
+use mta::{Mta, Weight};
+use tree_core::{Tree, TreeId};
+
+use super::Teacher;
+use super::asking::checked;
+use crate::{Counterexample, Error};
+
+/// States that differ by less than this may be one state and noise.
+const NEAR: f64 = 0.05;
+/// A target can have some such pairs by right, but hardly this many, and most of its states.
+const MANY_NEAR_MISSES: usize = 24;
+const ASKED_AGAIN: usize = 8;
+/// Positions in a counterexample are counted in 64 bits.
+const MAX_COUNTEREXAMPLE: u64 = 1 << 62;
+
+impl<W: Weight> Teacher<'_, W> {
+    /// Copies a counterexample into the forest.
+    ///
+    /// # Errors
+    /// If it has a symbol from outside the alphabet, or over 2⁶² nodes.
+    pub fn insert(&mut self, tree: Tree<'_>) -> Result<TreeId, Error> {
+        if let Some(symbol) = self.alphabet.stranger(tree) {
+            return Err(Error::ForeignSymbol { tree: tree.into(), symbol });
+        } else if tree.size() > MAX_COUNTEREXAMPLE {
+            let limit = usize::try_from(MAX_COUNTEREXAMPLE).unwrap_or(usize::MAX);
+            return Err(mta::Error::TooLarge { what: "nodes in a counterexample", limit }.into());
+        }
+        Ok(self.forest.insert(tree))
+    }
+
+    /// Whether `hypothesis` gives `tree` its true weight, within the tolerance for its size.
+    ///
+    /// # Errors
+    /// As for [`Teacher::ask`], and if the hypothesis's weight is out of range.
+    pub fn agrees(&mut self, hypothesis: &Mta<W>, tree: TreeId) -> Result<bool, Error> {
+        let (truth, tree) = (self.ask(tree)?, self.forest.tree(tree));
+        Ok(self.tolerance.for_size(tree.size()).accepts(&hypothesis.weight(tree)?, &truth))
+    }
+
+    /// Takes in a counterexample, if it is one.
+    pub(crate) fn accept(
+        &mut self,
+        hypothesis: &Mta<W>,
+        given: &Counterexample<W>,
+    ) -> Result<TreeId, Error> {
+        let tree = self.insert(given.tree())?;
+        if let Some(weight) = given.weight.clone() {
+            let weight = checked(weight)
+                .map_err(|cause| Error::Oracle { tree: given.tree.clone(), cause })?;
+            if self.answers.contains_key(&tree) {
+                self.confirm(tree, weight)?;
+            } else {
+                self.record(tree, weight);
+            }
+        }
+        if self.agrees(hypothesis, tree)? {
+            let weight = self.answers[&tree].to_wide();
+            return Err(Error::FalseCounterexample { tree: given.tree.clone(), weight });
+        }
+        let largest = &mut self.statistics.largest_counterexample;
+        *largest = given.tree().size().max(*largest);
+        Ok(tree)
+    }
+
+    fn confirm(&self, id: TreeId, second: W) -> Result<(), Error> {
+        let (first, second, tree) =
+            (&self.answers[&id], self.floored(second), self.forest.tree(id));
+        match first.relative_difference(&second) {
+            _ if self.tolerance.for_size(tree.size()).accepts(first, &second) => Ok(()),
+            noise if noise < NEAR && !W::EXACT => Err(self.noise(id, noise)),
+            _ => Err(Error::Contradiction {
+                tree: tree.into(),
+                first: first.to_wide(),
+                second: second.to_wide(),
+            }),
+        }
+    }
+
+    /// Asks again about a few trees of non-zero weight from all through the run. No other query is
+    /// ever repeated, so this is where an oracle that changes its mind shows.
+    pub(crate) fn ask_again(&mut self) -> Result<(), Error> {
+        let live: Vec<_> =
+            self.answers().filter(|(_, weight)| !weight.is_zero()).map(|(tree, _)| tree).collect();
+        let trees: Vec<_> =
+            live.iter().copied().step_by(live.len().div_ceil(ASKED_AGAIN).max(1)).collect();
+        if trees.is_empty() {
+            return Ok(());
+        }
+        let (weights, result) = self.consult(&trees);
+        trees.into_iter().zip(weights).try_for_each(|(tree, weight)| self.confirm(tree, weight))?;
+        result
+    }
+
+    /// The error for a counterexample that no single step of the hypothesis accounts for.
+    pub(crate) fn drift(&self, hypothesis: &Mta<W>, tree: TreeId) -> Error {
+        match hypothesis.weight(self.forest.tree(tree)) {
+            Ok(predicted) => self.noise(tree, predicted.relative_difference(&self.answers[&tree])),
+            Err(error) => error.into(),
+        }
+    }
+
+    pub(crate) fn noise(&self, tree: TreeId, noise: f64) -> Error {
+        Error::Noise { tree: self.forest.tree(tree).into(), noise }
+    }
+
+    /// Notes that `tree` became state number `states`, differing from the nearest other by `gap`.
+    pub(crate) fn note_gap(&mut self, tree: TreeId, gap: f64, states: usize) -> Result<(), Error> {
+        if W::EXACT || gap >= NEAR {
+            return Ok(());
+        }
+        self.near_misses.push(gap);
+        let closest = &mut self.statistics.closest_states;
+        *closest = Some(closest.map_or(gap, |closest| closest.min(gap)));
+        let count = self.near_misses.len();
+        if self.limits.finite || count < MANY_NEAR_MISSES || 2 * count < states {
+            return Ok(());
+        }
+        // The largest few may be true differences.
+        self.near_misses.sort_by(f64::total_cmp);
+        Err(self.noise(tree, self.near_misses[count * 3 / 4]))
+    }
+}

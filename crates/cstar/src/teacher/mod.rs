@@ -1,0 +1,170 @@
+//! The learner's side of the oracle. Every query passes through here, so that it is asked once,
+//! counted, checked for sense, and held to the limits.
+
+mod asking;
+mod faults;
+mod testing;
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+use hashbrown::{DefaultHashBuilder, HashSet};
+use indexmap::IndexMap;
+use mta::{Tolerance, Weight, Wide};
+use tree_core::{Alphabet, Forest, TreeId};
+
+use crate::{Error, Event, Limits, Membership, Observer, Shape, Statistics, Step, StopReason};
+
+/// What a [`Learner`](crate::Learner) or a tester works with: a forest to build trees in, and
+/// their weights.
+///
+/// A [`Runner`](crate::Runner) makes one for each run. Make one yourself to drive a learner by
+/// hand, and keep to that one until the learner is started again.
+pub struct Teacher<'a, W = f64> {
+    alphabet: Alphabet,
+    forest: Forest,
+    membership: &'a mut dyn Membership<W>,
+    answers: IndexMap<TreeId, W, DefaultHashBuilder>,
+    /// While queries are being gathered into a batch, those wanted so far.
+    gathered: Option<Vec<TreeId>>,
+    /// The smallest magnitude answered, which tells what precision the oracle has at least.
+    smallest_answer: Wide,
+    near_misses: Vec<f64>,
+    tested: HashSet<TreeId>,
+    /// The bytes of the learner's own table.
+    reserved: usize,
+    started: Instant,
+    last_step: (Duration, usize),
+    pub(crate) tolerance: Tolerance,
+    pub(crate) floor: Wide,
+    pub(crate) limits: Limits,
+    pub(crate) observers: Vec<&'a mut dyn Observer<W>>,
+    pub(crate) shape: Shape,
+    pub(crate) statistics: Statistics,
+    pub(crate) unanswered: Option<TreeId>,
+}
+
+impl<'a, W: Weight> Teacher<'a, W> {
+    /// A teacher with the default tolerance and limits; for others see
+    /// [`Runner::teacher`](crate::Runner::teacher).
+    pub fn new(alphabet: Alphabet, membership: &'a mut dyn Membership<W>) -> Self {
+        Self {
+            alphabet,
+            forest: Forest::new(),
+            membership,
+            answers: IndexMap::default(),
+            gathered: None,
+            smallest_answer: Wide::from(1.0),
+            near_misses: Vec::new(),
+            tested: HashSet::new(),
+            reserved: 0,
+            started: Instant::now(),
+            last_step: (Duration::ZERO, 0),
+            tolerance: Tolerance::default(),
+            floor: Wide::default(),
+            limits: Limits::default(),
+            observers: Vec::new(),
+            shape: Shape::default(),
+            statistics: Statistics::default(),
+            unanswered: None,
+        }
+    }
+
+    /// The target's alphabet.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The trees and contexts of the run.
+    pub fn forest(&self) -> &Forest {
+        &self.forest
+    }
+
+    /// The forest, to build in.
+    pub fn forest_mut(&mut self) -> &mut Forest {
+        &mut self.forest
+    }
+
+    /// When two weights count as equal.
+    pub fn tolerance(&self) -> Tolerance {
+        self.tolerance
+    }
+
+    /// The cost so far.
+    pub fn statistics(&self) -> Statistics {
+        let mut statistics = self.statistics;
+        statistics.elapsed = self.started.elapsed();
+        statistics
+    }
+
+    /// Tells the observers that the learner's table has this shape.
+    ///
+    /// # Errors
+    /// [`Error::Stopped`] if that, or anything else, is past a limit.
+    pub fn report(&mut self, shape: Shape) -> Result<(), Error> {
+        if std::mem::replace(&mut self.shape, shape) != shape {
+            self.notify(Event::Grown);
+        }
+        self.check_limits()
+    }
+
+    /// Asks leave to make `representative` a state, the one that brings their number to `states`.
+    ///
+    /// # Errors
+    /// [`Error::Stopped`] past the limit on states or depth.
+    pub fn admit_state(&self, representative: TreeId, states: usize) -> Result<(), Error> {
+        stop_if(states > self.limits.states(), StopReason::StateLimit)?;
+        let too_deep = |limit| self.forest.tree(representative).depth() > limit;
+        stop_if(self.limits.depth().is_some_and(too_deep), StopReason::DepthLimit)
+    }
+
+    /// Asks leave for a table of this size, before it is built.
+    pub(crate) fn reserve(&mut self, rows: usize, columns: usize) -> Result<(), Error> {
+        // Each row is a tree, so each is a query.
+        stop_if(rows > self.limits.queries(), StopReason::QueryLimit)?;
+        self.reserved = rows.saturating_mul(columns * size_of::<W>() + 96);
+        self.check_limits()
+    }
+
+    pub(crate) fn check_limits(&self) -> Result<(), Error> {
+        stop_if(self.shape.basis > self.limits.states(), StopReason::StateLimit)?;
+        self.check_memory()?;
+        self.out_of_time().map_or(Ok(()), |reason| Err(Error::Stopped(reason)))
+    }
+
+    fn check_memory(&self) -> Result<(), Error> {
+        let bytes = self.forest.footprint() + self.answers.len() * (size_of::<W>() + 32);
+        stop_if(bytes.saturating_add(self.reserved) > self.limits.bytes(), StopReason::MemoryLimit)
+    }
+
+    fn out_of_time(&self) -> Option<StopReason> {
+        out_of_time(&self.limits, self.started)
+    }
+
+    pub(crate) fn notify(&mut self, event: Event<'_, W>) {
+        if !self.observers.is_empty() {
+            let step = Step { event, shape: self.shape, statistics: self.statistics() };
+            self.last_step = (step.statistics.elapsed, step.statistics.membership_queries);
+            self.observers.iter_mut().for_each(|observer| observer.observe(&step));
+        }
+    }
+}
+
+fn out_of_time(limits: &Limits, started: Instant) -> Option<StopReason> {
+    let late = limits.timeout.is_some_and(|timeout| started.elapsed() > timeout);
+    limits
+        .interrupt
+        .is_raised()
+        .then_some(StopReason::Interrupted)
+        .or(late.then_some(StopReason::Timeout))
+}
+
+pub(crate) fn stop_if(reached: bool, reason: StopReason) -> Result<(), Error> {
+    if reached { Err(Error::Stopped(reason)) } else { Ok(()) }
+}
+
+impl<W> fmt::Debug for Teacher<'_, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Teacher").field("statistics", &self.statistics).finish_non_exhaustive()
+    }
+}

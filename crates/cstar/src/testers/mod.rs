@@ -1,0 +1,67 @@
+//! Equivalence by testing, for oracles that only score trees.
+//!
+//! Each tester is an [`Equivalence`], and [`Then`] puts one after another. [`Suite`] is the default.
+//!
+//! ```
+//! use cstar::testers::{Cover, Exhaustive, Shrink, Then};
+//! let tester = Shrink::new(Then::new(Exhaustive::new(7), Cover::new(10_000, 0)));
+//! # let _: &dyn cstar::Equivalence = &tester;
+//! ```
+
+mod cover;
+mod listed;
+mod mutations;
+mod random;
+mod shrink;
+mod suite;
+
+use mta::Mta;
+
+use crate::{Equivalence, Error, Teacher, Verdict};
+pub use cover::Cover;
+pub use listed::{Exhaustive, Given, Known};
+pub use mutations::Mutations;
+#[cfg(feature = "proptest")]
+pub(crate) use random::RandomTrees;
+pub use random::Samples;
+pub use shrink::Shrink;
+pub use suite::Suite;
+
+pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;
+
+pub(crate) fn seeded(seed: u64) -> Random {
+    rand::SeedableRng::seed_from_u64(seed)
+}
+
+/// Checks with the second whatever passes the first's tests.
+#[derive(Clone, Debug)]
+pub struct Then<A, B>(A, B);
+
+impl<A, B> Then<A, B> {
+    /// One check after another.
+    pub fn new(first: A, second: B) -> Self {
+        Self(first, second)
+    }
+
+    /// Adds another at the end.
+    pub fn then<C>(self, next: C) -> Then<Self, C> {
+        Then(self, next)
+    }
+}
+
+impl<W, A: Equivalence<W>, B: Equivalence<W>> Equivalence<W> for Then<A, B> {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        match self.0.check(hypothesis, teacher)? {
+            Verdict::TestsPassed => self.1.check(hypothesis, teacher),
+            verdict => Ok(verdict),
+        }
+    }
+
+    fn is_finite(&self) -> bool {
+        self.0.is_finite() || self.1.is_finite()
+    }
+}

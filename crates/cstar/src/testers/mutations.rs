@@ -1,0 +1,104 @@
+//! Small random changes to trees that are known to be alive.
+
+use mta::{Mta, Weight};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use tree_core::{Alphabet, Forest, TreeId};
+
+use super::{Random, seeded};
+use crate::{Equivalence, Error, Teacher, Verdict};
+
+/// Tests mutations of known non-zero trees, which finds where the hypothesis is zero and wrong.
+#[derive(Clone, Debug)]
+pub struct Mutations {
+    count: usize,
+    random: Random,
+}
+
+impl Mutations {
+    /// Tests `count` new mutations in each check.
+    pub fn new(count: usize, seed: u64) -> Self {
+        Self { count, random: seeded(seed) }
+    }
+
+    /// A random node of a random tree, the smaller of two, and the context around it.
+    fn pick(
+        &mut self,
+        alive: &[TreeId],
+        forest: &mut Forest,
+    ) -> Option<(tree_core::Context, TreeId)> {
+        let [first, second] = [*alive.choose(&mut self.random)?, *alive.choose(&mut self.random)?];
+        let tree = std::cmp::min_by_key(first, second, |&tree| forest.tree(tree).size());
+        let number = self.random.random_range(0..forest.tree(tree).size());
+        forest.split(tree, number)
+    }
+
+    /// A leaf, or a part of a known tree.
+    fn filler(
+        &mut self,
+        alphabet: &Alphabet,
+        alive: &[TreeId],
+        forest: &mut Forest,
+    ) -> Option<TreeId> {
+        match self.random.random_range(0..3) {
+            0 => Some(forest.leaf(*alphabet.leaves().choose(&mut self.random)?)),
+            _ => Some(self.pick(alive, forest)?.1),
+        }
+    }
+
+    fn mutate(
+        &mut self,
+        alphabet: &Alphabet,
+        alive: &[TreeId],
+        forest: &mut Forest,
+    ) -> Option<TreeId> {
+        let (context, node) = self.pick(alive, forest)?;
+        let mut children = forest.child_ids(node).to_vec();
+        let symbol = alphabet.inner().choose(&mut self.random);
+        let mutant = match (self.random.random_range(0..5), symbol) {
+            (0, _) if children.len() > 1 => {
+                let position = self.random.random_range(1..children.len());
+                children.swap(position - 1, position);
+                forest.node(forest.tree(node).symbol(), &children)
+            }
+            // The node's children under another symbol, or the node itself under a new one.
+            (kind @ 1..=3, Some(&symbol)) => {
+                if kind > 1 {
+                    children = vec![node];
+                }
+                while children.len() > symbol.rank() {
+                    children.remove(self.random.random_range(0..children.len()));
+                }
+                while children.len() < symbol.rank() {
+                    let sibling = if self.random.random_ratio(1, 5) {
+                        node
+                    } else {
+                        self.filler(alphabet, alive, forest)?
+                    };
+                    children.insert(self.random.random_range(0..=children.len()), sibling);
+                }
+                forest.node(symbol, &children)
+            }
+            _ => self.filler(alphabet, alive, forest)?,
+        };
+        Some(forest.plug(context, mutant))
+    }
+}
+
+impl<W: Weight> Equivalence<W> for Mutations {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        let alive: Vec<_> = teacher
+            .answers()
+            .filter(|(_, weight)| !weight.is_zero())
+            .map(|(tree, _)| tree)
+            .collect();
+        let (alphabet, mut allowed) = (teacher.alphabet().clone(), 0..self.count);
+        teacher.test(hypothesis, |forest| {
+            allowed.next().and_then(|_| self.mutate(&alphabet, &alive, forest))
+        })
+    }
+}

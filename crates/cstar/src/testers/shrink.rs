@@ -1,0 +1,78 @@
+//! Making counterexamples small. A learner keeps parts of them as contexts, so a large one makes
+//! many later queries large.
+
+use mta::{Mta, Weight, Witnesses};
+use tree_core::{Tree, TreeId};
+
+use crate::{Equivalence, Error, Teacher, Verdict};
+
+const SMALL_ENOUGH: u64 = 16;
+const MAX_TRIES: usize = 200;
+
+/// Shrinks another check's counterexamples of over 16 nodes, with up to 200 queries each.
+#[derive(Clone, Debug)]
+pub struct Shrink<E>(E);
+
+impl<E> Shrink<E> {
+    /// Shrinks the counterexamples of `inner`.
+    pub fn new(inner: E) -> Self {
+        Self(inner)
+    }
+}
+
+/// Trees that the hypothesis takes for the same as `node`: the smallest of all, and then some
+/// from within it.
+fn stand_ins<W: Weight>(hypothesis: &Mta<W>, witnesses: &Witnesses, node: Tree<'_>) -> Vec<TreeId> {
+    let state = |tree| hypothesis.vector(tree).first().map(|(state, _)| *state);
+    let spine: Vec<_> =
+        std::iter::successors(Some(node), |tree| tree.children().max_by_key(|child| child.size()))
+            .collect();
+    let own = state(node);
+    let within = [spine.len() / 2, spine.len() / 2 + 1, 2, 1]
+        .into_iter()
+        .filter_map(|depth| spine.get(depth));
+    let alike = within.filter(|tree| state(**tree) == own).map(|tree| tree.id());
+    own.and_then(|state| witnesses.tree(state)).into_iter().chain(alike).collect()
+}
+
+impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        let large = match self.0.check(hypothesis, teacher)? {
+            Verdict::Wrong(counterexample) if counterexample.tree().size() > SMALL_ENOUGH => {
+                counterexample
+            }
+            verdict => return Ok(verdict),
+        };
+        let mut tree = teacher.accept(hypothesis, &large)?;
+        let witnesses = Witnesses::new(hypothesis, teacher.forest_mut());
+        let (mut number, mut tries) = (0, 0);
+        while tries < MAX_TRIES
+            && teacher.forest().tree(tree).size() > SMALL_ENOUGH
+            && let Some((context, node)) = teacher.forest_mut().split(tree, number)
+        {
+            let node = teacher.forest().tree(node);
+            let mut smaller = stand_ins(hypothesis, &witnesses, node);
+            smaller.retain(|&other| teacher.forest().tree(other).size() < node.size());
+            tries += smaller.len().max(usize::from(!node.is_leaf()));
+            number += 1;
+            for other in smaller {
+                let mut candidate = Some(teacher.forest_mut().plug(context, other));
+                if let Verdict::Wrong(still_wrong) =
+                    teacher.test(hypothesis, |_| candidate.take())?
+                {
+                    (tree, number) = (teacher.insert(still_wrong.tree())?, number - 1);
+                    break;
+                }
+            }
+        }
+        Ok(Verdict::wrong_on(teacher.forest().tree(tree)))
+    }
+
+    fn is_finite(&self) -> bool {
+        self.0.is_finite()
+    }
+}
