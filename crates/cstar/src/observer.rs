@@ -8,7 +8,7 @@ use crate::{Shape, Statistics, StopReason};
 /// What has just happened in a run.
 #[derive(Debug)]
 #[non_exhaustive]
-pub enum Event<'a, W> {
+pub enum Event<'a, W = f64> {
     /// The learner's table changed shape.
     Grown,
     /// Another thousand or so queries were answered, or another fifth of a second passed.
@@ -24,7 +24,7 @@ pub enum Event<'a, W> {
 /// An event, and the state of the run after it.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Step<'a, W> {
+pub struct Step<'a, W = f64> {
     /// What happened.
     pub event: Event<'a, W>,
     /// The size of the learner's table.

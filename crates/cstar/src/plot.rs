@@ -47,7 +47,7 @@ impl Growth {
                 .build_cartesian_2d(0..last.max(1), 0.0..top * 1.05)?;
             chart
                 .configure_mesh()
-                .max_light_lines(0)
+                .max_light_lines(1)
                 .x_labels(5)
                 .y_labels(5)
                 .y_label_formatter(&|value| format!("{value:.0}"))

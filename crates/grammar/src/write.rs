@@ -13,7 +13,7 @@ fn is_word_character(character: char) -> bool {
         '\0'..='\u{2af}' | '\u{386}'..='\u{52f}' | '\u{5d0}'..='\u{5ea}' | '\u{621}'..='\u{64a}'
         | '\u{1e00}'..='\u{1eff}' | '\u{3041}'..='\u{30ff}' | '\u{4e00}'..='\u{9fa5}'
         | '\u{ac00}'..='\u{d7a3}');
-    character == '_' || (agreed && character.is_alphanumeric())
+    character == '_' || character.is_ascii_digit() || (agreed && character.is_alphabetic())
 }
 
 fn is_writable_nonterminal(name: &str) -> bool {

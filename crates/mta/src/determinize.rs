@@ -15,10 +15,16 @@ impl<W: Weight> Mta<W> {
     ///
     /// # Errors
     /// [`Error::TooLarge`] past `max_states` or three million extra steps. An automaton whose
-    /// trees take infinitely many directions always ends so.
+    /// trees take infinitely many directions always ends so. [`Error::NotColinear`] for floats
+    /// of both signs, where what rounding hides can be all that a subtraction leaves.
     pub fn determinize(&self, max_states: usize) -> Result<Cmta<W>, Error> {
         if self.is_colinear() {
             return Ok(Cmta(self.trim()));
+        }
+        if let Some(symbol) =
+            self.branching_symbol().filter(|_| !W::EXACT && self.has_negative_weight())
+        {
+            return Err(Error::NotColinear(symbol));
         }
         let mut explorer = Explorer::new(&[self], SPARE_WORK);
         let mut result = Cmta::new(self.alphabet().clone());

@@ -256,6 +256,11 @@ impl<W: Semiring> Mta<W> {
         *old = entries.into_iter().collect();
     }
 
+    /// Whether a transition or a final weight is below zero.
+    pub fn has_negative_weight(&self) -> bool {
+        self.transitions().map(|each| each.weight).chain(&self.finals).any(W::is_below_zero)
+    }
+
     /// The same automaton over another kind of weight.
     ///
     /// # Errors

@@ -1,4 +1,4 @@
-//! A line of progress on standard error, shown only on a terminal and only for a long task.
+//! A line of progress on standard error, shown only on a terminal.
 
 use std::time::{Duration, Instant};
 
@@ -22,6 +22,14 @@ impl Default for Progress {
 }
 
 impl Progress {
+    /// Shows that a step of unknown length has begun.
+    pub fn stage(&self, message: &'static str) {
+        if !self.spinner.is_hidden() {
+            self.spinner.set_message(message);
+            self.spinner.enable_steady_tick(EVERY);
+        }
+    }
+
     /// Shows a new message, unless the last one is still fresh.
     pub fn show(&mut self, message: impl FnOnce() -> String) {
         if !self.spinner.is_hidden() && self.shown.elapsed() > EVERY {

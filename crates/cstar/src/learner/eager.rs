@@ -110,6 +110,11 @@ impl<W: Weight> Learner<W> for Eager<W> {
     fn shape(&self) -> Shape {
         let (core, tried) =
             (self.core.shape(), self.silent.iter().map(|(_, tried)| tried).sum::<usize>());
-        Shape { rows: core.rows + self.silent.len(), cells: core.cells + tried, ..core }
+        Shape {
+            rows: core.rows + self.silent.len(),
+            columns: core.columns.max(1),
+            cells: core.cells + tried,
+            ..core
+        }
     }
 }

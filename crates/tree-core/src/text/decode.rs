@@ -19,7 +19,13 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     // A mark further in is left over from joining files.
     if text.contains('\r') || text.contains('\u{feff}') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', "").into();
+        let mut clean = String::with_capacity(text.len());
+        for piece in text.split('\u{feff}') {
+            let mut lines = piece.split('\r');
+            clean.extend(lines.next());
+            lines.for_each(|line| clean.extend(["\n", line.strip_prefix('\n').unwrap_or(line)]));
+        }
+        text = clean.into();
     }
     let fault =
         |offset, message| Err(ReadError::at(ReadErrorKind::Encoding, &text, offset, message));

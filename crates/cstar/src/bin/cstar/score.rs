@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use cstar::cli::{Failure, Output, Source, TreeOptions};
 use cstar::mta::Semiring;
-use cstar::{Parser, Wide};
+use cstar::{Parser, Rational, Weight, Wide};
 
 use crate::Destination;
 use crate::strings::{self, Unknown};
@@ -76,17 +76,19 @@ impl Options {
             .chain(alphabet.inner().iter().map(|symbol| symbol.name()));
         let reader =
             self.reading.reader().keep_labels(labelled).expecting(alphabet.leaves(), labels);
-        let mut unknown = Unknown::default();
-        for (tree, _, line) in input.trees::<Wide>(&reader)?.iter() {
+        // Where weights subtract, floats can lose every digit.
+        let exact =
+            automaton.has_negative_weight().then(|| model.automaton::<Rational>()).transpose()?;
+        let weigh = |tree| match &exact {
+            Some(exact) => exact.weight(tree).map(|weight| weight.to_wide()),
+            None => automaton.weight(tree),
+        };
+        let (trees, mut unknown) = (input.trees::<Wide>(&reader)?, Unknown::default());
+        for (tree, _, line) in trees.iter() {
             if let Some(leaf) = tree.leaves().find(|&leaf| !alphabet.contains(leaf)) {
                 unknown.note(leaf.name(), line);
             }
-            print(
-                automaton
-                    .weight(tree)
-                    .map_err(|error| strings::fault(input, line, &error.into()))?,
-                line,
-            )?;
+            print(weigh(tree).map_err(|error| strings::fault(input, line, &error.into()))?, line)?;
         }
         unknown.warn(input);
         Ok(())

@@ -31,9 +31,15 @@ impl<W> Cells<W> {
         self.weights.get(&(context, tree))
     }
 
-    pub(super) fn row(&self, tree: TreeId) -> impl Iterator<Item = (Context, &W)> {
-        let contexts = self.rows.get(&tree).into_iter().flatten();
-        contexts.map(move |&context| (context, &self.weights[&(context, tree)]))
+    pub(super) fn contexts(&self, tree: TreeId) -> &[Context] {
+        self.rows.get(&tree).map_or(&[], Vec::as_slice)
+    }
+
+    /// The contexts in which both trees have been tried.
+    pub(super) fn shared(&self, mut trees: [TreeId; 2]) -> Vec<Context> {
+        trees.sort_by_key(|&tree| self.contexts(tree).len());
+        let contexts = self.contexts(trees[0]).iter().copied();
+        contexts.filter(|&context| self.known(context, trees[1]).is_some()).collect()
     }
 }
 
@@ -52,6 +58,14 @@ impl<W: Weight> Cells<W> {
         self.rows.entry(tree).or_default().push(context);
         self.columns.insert(context);
         Ok(weight)
+    }
+
+    /// The contexts in which the tree is known to be alive.
+    pub(super) fn alive(&self, tree: TreeId) -> impl Iterator<Item = Context> {
+        self.contexts(tree)
+            .iter()
+            .copied()
+            .filter(move |&context| self.is_known_alive(context, tree))
     }
 
     pub(super) fn is_known_alive(&self, context: Context, tree: TreeId) -> bool {

@@ -112,10 +112,7 @@ impl<W: Weight> Model<W> {
     ) -> Result<Comparison, Error> {
         let Claim { tree, anchor, .. } = self.claims[claim];
         let Class { representative, deceptive, .. } = self.classes[state.index()];
-        let is_known =
-            |&(context, _): &(Context, &W)| self.cells.known(context, representative).is_some();
-        let known: Vec<_> =
-            self.cells.row(tree).filter(is_known).map(|(context, _)| context).collect();
+        let known = self.cells.shared([tree, representative]);
         let is_alive = |context, tree| self.cells.is_known_alive(context, tree);
         if let Some(&context) = known
             .iter()
@@ -168,6 +165,7 @@ impl<W: Weight> Model<W> {
         claim: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
+        self.cells.ask(teacher, self.claims[claim].anchor, self.claims[claim].tree)?;
         let mut guesses = self.guesses(teacher, claim);
         while let Some(state) = guesses.next(self, teacher) {
             if self.matches(teacher, claim, state, differences)? {
@@ -239,12 +237,7 @@ impl<W: Weight> Model<W> {
         let final_weight = self.cells.ask(teacher, Context::HOLE, tree)?;
 
         // An old sign of life is preferred, since each new one is a query in every later proof.
-        let alive: Vec<_> = self
-            .cells
-            .row(tree)
-            .filter(|(_, weight)| !weight.is_zero())
-            .map(|(context, _)| context)
-            .collect();
+        let alive: Vec<_> = self.cells.alive(tree).collect();
         let old_sign = alive.iter().filter_map(|context| self.signs.get_index_of(context)).min();
         let mut tests = vec![old_sign.map_or(anchor, |number| self.signs[number])];
         self.signs.insert(tests[0]);
@@ -261,13 +254,7 @@ impl<W: Weight> Model<W> {
             entering: Vec::new(),
         });
         let state = self.hypothesis.add_state(final_weight);
-        self.index.add_state(
-            state,
-            self.cells
-                .row(tree)
-                .filter(|(_, weight)| !weight.is_zero())
-                .map(|(context, _)| context),
-        );
+        self.index.add_state(state, self.cells.alive(tree));
         self.assign(teacher, claim, state)
     }
 
@@ -283,7 +270,7 @@ impl<W: Weight> Model<W> {
             return Ok(Some(vec![claim]));
         };
         let representative = self.classes[state.index()].representative;
-        let was_confirmed = self.cells.row(tree).any(|(other, _)| {
+        let was_confirmed = self.cells.alive(tree).any(|other| {
             other != anchor && other != context && self.cells.is_known_alive(other, representative)
         });
         self.claims[claim].refutations.push(context);

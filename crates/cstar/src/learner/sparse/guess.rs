@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 use hashbrown::HashMap;
-use mta::{State, Weight};
+use mta::{State, Tolerance, Weight};
 use tree_core::{Context, Forest, Symbol};
 
 use super::{Claim, Model};
@@ -76,51 +76,47 @@ impl Index {
     }
 }
 
-/// The states still to be tried for one claim, each with how likely it is.
-pub(super) struct Guesses {
+/// The states still to be tried for one claim.
+pub(super) struct Guesses<W> {
     claim: usize,
-    candidates: Vec<(State, f64)>,
+    /// By state: its likelihood, and its predicted weight in the claim's anchor.
+    candidates: Vec<(State, f64, Option<W>)>,
     /// How many of the tree's known cells have been taken into account.
     seen: usize,
 }
 
-impl Guesses {
+impl<W: Weight> Guesses<W> {
     /// The likeliest state, given all that is now known of the claim's tree.
-    pub(super) fn next<W: Weight>(
-        &mut self,
-        model: &Model<W>,
-        teacher: &Teacher<'_, W>,
-    ) -> Option<State> {
+    pub(super) fn next(&mut self, model: &Model<W>, teacher: &Teacher<'_, W>) -> Option<State> {
         let Claim { tree, anchor, .. } = model.claims[self.claim];
-        for (context, own) in model.cells.row(tree).skip(self.seen) {
-            self.seen += 1;
-            if context == anchor || self.candidates.len() < 2 {
-                continue;
-            }
-            let [here, there] =
-                [context, anchor].map(|context| model.path(teacher.forest(), context));
-            for (state, likelihood) in &mut self.candidates {
-                let ratio = || {
-                    let (here, there) = (
-                        model.climb(here.as_ref()?, *state)?,
-                        model.climb(there.as_ref()?, *state)?,
-                    );
-                    Some(here.over(&there).times(model.cells.known(anchor, tree)?))
-                };
-                // A predicted zero may only be a transition that is still to be found.
-                *likelihood *= match ratio() {
-                    Some(expected) if teacher.tolerance().for_size(8).accepts(&expected, own) => {
-                        1e3
-                    }
-                    Some(_) => 1e-3,
-                    None if own.is_zero() => 1.0,
-                    None => 0.1,
-                };
+        let contexts = model.cells.contexts(tree);
+        for &context in &contexts[std::mem::replace(&mut self.seen, contexts.len())..] {
+            if context != anchor && self.candidates.len() > 1 {
+                let ratio =
+                    model.cells.known(context, tree)?.over(model.cells.known(anchor, tree)?);
+                self.weigh(model.predict(teacher.forest(), context), &ratio, teacher.tolerance());
             }
         }
-        let best = (0..self.candidates.len())
-            .min_by(|&a, &b| self.candidates[b].1.total_cmp(&self.candidates[a].1))?;
-        Some(self.candidates.swap_remove(best).0)
+        let likelier = |best: usize, next: usize| {
+            if self.candidates[next].1 > self.candidates[best].1 { next } else { best }
+        };
+        let best = (0..self.candidates.len()).reduce(likelier)?;
+        Some(self.candidates.remove(best).0)
+    }
+
+    /// Favours the states that are predicted to have this ratio between a context and the anchor.
+    /// A predicted zero says little, since it may be a transition that is still to be found.
+    fn weigh(&mut self, predictions: Vec<(State, W)>, ratio: &W, tolerance: Tolerance) {
+        for (state, predicted) in predictions {
+            if let Ok(place) = self.candidates.binary_search_by_key(&state, |(state, ..)| *state) {
+                let (_, likelihood, in_anchor) = &mut self.candidates[place];
+                let fits = |in_anchor: &W| {
+                    tolerance.for_size(8).accepts(&predicted.over(in_anchor), ratio)
+                };
+                *likelihood *=
+                    if in_anchor.as_ref().map_or(!ratio.is_zero(), fits) { 1e4 } else { 1e-3 };
+            }
+        }
     }
 }
 
@@ -134,21 +130,16 @@ struct Path<W> {
 
 impl<W: Weight> Model<W> {
     /// The states that are known or predicted to be alive in the claim's anchor.
-    pub(super) fn guesses(&self, teacher: &Teacher<'_, W>, number: usize) -> Guesses {
+    pub(super) fn guesses(&self, teacher: &Teacher<'_, W>, number: usize) -> Guesses<W> {
         let claim = &self.claims[number];
-        let mut states = self.index.found_alive.get(&claim.anchor).cloned().unwrap_or_default();
-        if let Some(path) = self.path(teacher.forest(), claim.anchor)
-            && let Some((symbol, children, position)) = path.nodes.first()
-        {
-            let below = self
-                .neighbours(*symbol, children, *position)
-                .map(|other| other.children[*position]);
-            states.extend(below.filter(|&state| self.climb(&path, state).is_some()));
-        }
-        states.sort_unstable();
-        states.dedup();
+        let known = self.index.found_alive.get(&claim.anchor).into_iter().flatten();
+        let predicted = self.predict(teacher.forest(), claim.anchor).into_iter();
+        let mut states: Vec<_> = predicted.map(|(state, weight)| (state, Some(weight))).collect();
+        states.extend(known.map(|&state| (state, None)));
+        states.sort_by_key(|(state, _)| *state);
+        states.dedup_by_key(|(state, _)| *state);
         // Naive Bayes over the first and the last child.
-        let likelihood = |state: State| {
+        let likelihood = |(state, in_anchor): (State, _)| {
             let total = self.classes[state.index()].entering.len() as f64;
             let count = |(end, child)| {
                 f64::from(self.index.ends.get(&(end, child, state)).copied().unwrap_or(0))
@@ -156,9 +147,31 @@ impl<W: Weight> Model<W> {
             (
                 state,
                 ends(claim).map(|end| (count(end) + 0.2) / (total + 2.0)).product::<f64>() * total,
+                in_anchor,
             )
         };
         Guesses { claim: number, candidates: states.into_iter().map(likelihood).collect(), seen: 0 }
+    }
+
+    /// The states that the hypothesis says are alive in `context`, with their weights there.
+    fn predict(&self, forest: &Forest, context: Context) -> Vec<(State, W)> {
+        let Some(path) = self.path(forest, context) else { return Vec::new() };
+        let climb = |state| Some((state, self.climb(&path, state)?));
+        match path.nodes.first() {
+            None => self
+                .index
+                .found_alive
+                .get(&context)
+                .into_iter()
+                .flatten()
+                .copied()
+                .filter_map(climb)
+                .collect(),
+            Some((symbol, children, position)) => {
+                let below = self.neighbours(*symbol, children, *position);
+                below.filter_map(|claim| climb(claim.children[*position])).collect()
+            }
+        }
     }
 
     /// The claims that have this symbol, and these children everywhere but at `position`.

@@ -15,7 +15,7 @@ use super::classify::Comparison;
 use crate::{Error, Teacher};
 
 const PROOFS_BEFORE_TRUST: usize = 6;
-const PROOFS_FOR_EACH_MISS: usize = 12;
+const PROOFS_FOR_EACH_MISS: usize = 4;
 /// At most this many states go unproven between two proofs, for each 32 nodes of depth.
 const BETWEEN_PROOFS: usize = 15;
 const USES_COMPARED: usize = 8;

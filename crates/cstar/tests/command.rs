@@ -1,0 +1,200 @@
+//! The `cstar` command, as a user runs it.
+#![cfg(all(unix, feature = "cli"))]
+
+mod common;
+
+use common::command::Folder;
+use common::{ANBN, NO_POSITIVE_BASIS, NOT_COLINEAR};
+
+const LEARNED: &str = "S -> 'a' 'b' [0.5]\nS -> 'a' N1 [0.5]\nN1 -> S 'b' [1.0]\n";
+
+fn folder() -> Folder {
+    Folder::with(&[("anbn", ANBN), ("endless", NOT_COLINEAR), ("converging", NO_POSITIVE_BASIS)])
+}
+
+#[test]
+fn the_built_in_example_gives_every_result_and_the_same_bytes_twice() {
+    let folder = folder();
+    folder.run("cstar learn -o g --automaton a --stats s --growth c --plot p").ok();
+    assert_eq!(folder.run("cstar learn").ok(), folder.read("g"));
+    let stats = folder.json("s");
+    assert_eq!(
+        (&stats["states"], &stats["transitions"], &stats["stop_reason"]),
+        (&30.into(), &125.into(), &"equivalent".into())
+    );
+    assert!(
+        folder.read("c").starts_with("step,rows,columns,cells,basis,")
+            && folder.read("p").contains("basis size")
+    );
+    folder.run("cstar equiv g a").says(1, "once normalised");
+    assert_eq!(folder.run("cstar equiv g a --normalize").ok(), "equivalent\n");
+}
+
+#[test]
+fn a_stopped_run_exits_3_and_marks_what_it_wrote() {
+    let folder = folder();
+    let grammar = folder
+        .run("cstar learn --grammar endless --stats s --automaton a")
+        .says(3, "--strategy linear");
+    assert!(grammar.starts_with("# incomplete") && folder.json("a")["incomplete"] == "max_depth");
+    assert_eq!(folder.json("s")["complete"], false);
+    folder.run("cstar learn --grammar converging").says(0, "converged only within the tolerance");
+    folder
+        .run("cstar learn --grammar endless --strategy linear --automaton a")
+        .says(0, "negative weight");
+    folder.run("cstar equiv endless a").ok();
+    // This weight is the difference of two terms that agree to 30 digits.
+    folder.write("long", format!("(? b {}c{})", "(? c ".repeat(100), ")".repeat(100)));
+    assert_eq!(
+        folder.run("cstar score --grammar a long").ok(),
+        folder.run("cstar score --grammar endless long").ok()
+    );
+}
+
+#[test]
+fn bad_input_exits_2_names_the_place_and_leaves_the_output_alone() {
+    let folder = Folder::with(&[("out", "precious"), ("anbn", ANBN)]);
+    for (command, text, message) in [
+        ("learn --grammar", "S -> S S [0.6] | 'a' [0.6]", "bad: line 1: the grammar diverges"),
+        ("normalize", "S -> 'a' [1]\nS -> 'b' [-1]", "bad: line 2: the rule S -> 'b'"),
+        ("normalize", "S -> 'a' [1]\nT -> ", "bad: line 2, column 6"),
+        ("learn --trees", "(a (a b))", "--labels none"),
+        ("learn --trees", "(? a b)\t1\n(? a a)\t-1", "bad: line 2: the weight -1 is negative"),
+        ("score --grammar anbn", "(? a b)\t0,5", "bad: line 1, column 9"),
+        (
+            "score --strings --grammar anbn",
+            &format!("a b\n{}", "a ".repeat(6000)),
+            "bad: line 2: more than the limit of 5000",
+        ),
+    ] {
+        folder.write("bad", text);
+        folder.run(&format!("cstar {command} bad -o out")).says(2, message);
+        assert_eq!(folder.read("out"), "precious");
+    }
+    folder.run("cstar learn --stats nowhere/s").says(2, "nowhere/s");
+    folder.run("cstar learn --stats out -o out").says(2, "two different results");
+    folder.run("cstar learn --tolerance 2").says(2, "below 1");
+    assert_eq!(folder.run("ls -A").ok(), "anbn\nbad\nout\n");
+}
+
+#[test]
+fn a_grammar_is_put_to_work() {
+    let folder = folder();
+    let run = |line| folder.run(line).ok();
+    assert_eq!(run("printf '(? a b)\n?(a,a)' | cstar score --grammar anbn -"), "0.5\n0\n");
+    assert_eq!(
+        run("printf 'a b\nb' | cstar score --grammar anbn --strings --log -"),
+        "-0.6931471805599453\n-inf\n"
+    );
+    assert_eq!(
+        run("printf 'a a b b\nb' | cstar parse --grammar anbn -"),
+        "(S a (T (S a b) b))\t0.25\n# no parse\t0\n"
+    );
+    assert_eq!(
+        run("cstar sample --grammar anbn -n 2 --likeliest --strings"),
+        "a b\t0.5\na a b b\t0.25\n"
+    );
+    assert_eq!(
+        run("cstar sample --grammar anbn -n 9 --seed 4"),
+        run("cstar sample --grammar anbn -n 9 --seed 4")
+    );
+    assert_eq!(run("cstar sample --grammar anbn -n 99999999 | head -n 0"), "");
+    folder.run("cstar sample --grammar anbn -n 50 --max-size 3").says(0, "size limit");
+    assert!(
+        run("cstar check anbn").contains("learnable by C*: yes, with 4 states and 5 transitions")
+    );
+    assert!(
+        run("cstar check endless")
+            .contains("line 3: B -> 'c' 'c'\nlearnable by C*: not within the limit")
+    );
+    assert!(
+        run("cstar draw anbn").starts_with("<svg")
+            && run("echo '(? a b)' | cstar draw - -o t.dot; cat t.dot").starts_with("digraph")
+    );
+    assert_eq!(
+        folder.run("cstar equiv anbn converging").says(1, "They differ").split('\t').count(),
+        3
+    );
+}
+
+#[test]
+fn files_read_the_same_however_they_were_saved() {
+    let folder = folder();
+    let text = "# é\r\n\r\n (? a b) \t 1\r\n(? a\r\n  (? (? a b) b))\t3";
+    folder.write(
+        "wide",
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
+    folder.write("legacy", text.chars().map(|character| character as u8).collect::<Vec<_>>());
+    for file in ["wide", "legacy"] {
+        assert_eq!(folder.run(&format!("cstar score --grammar anbn {file}")).ok(), "0.5\n0.25\n");
+    }
+}
+
+#[test]
+fn a_tree_200_000_deep_is_scored() {
+    let folder = folder();
+    folder
+        .write("deep", format!("{}(? a b){}", "(? a (? ".repeat(100_000), " b))".repeat(100_000)));
+    let logarithm: f64 =
+        folder.run("cstar score --grammar anbn --log deep").ok().trim().parse().unwrap();
+    approx::assert_relative_eq!(logarithm, 100_001.0 * 0.5f64.ln(), max_relative = 1e-12);
+}
+
+/// a^n b^n in the shell. It logs each query, and stalls at query number `$1`.
+const ORACLE: &str = r#"n=0
+while read -r tree; do
+  n=$((n + 1)); echo "$tree" >> asked
+  if [ "$n" = "$1" ]; then sleep 600 & echo $! > sleeper.new; mv sleeper.new sleeper; wait; fi
+  power=-1
+  while inner=${tree#"(? a (? "}; [ "$inner" != "$tree" ] && [ "${inner%" b))"}" != "$inner" ]; do
+    tree=${inner%" b))"}; power=$((power - 1))
+  done
+  if [ "$tree" = "(? a b)" ]; then echo "1p$power"; else echo 0; fi
+done"#;
+
+fn wait_for(folder: &Folder, condition: &str) {
+    folder
+        .run(&format!("for _ in $(seq 600); do {condition} && exit 0; sleep 0.1; done; exit 1"))
+        .ok();
+}
+
+const SLEEPER_IS_GONE: &str = "! ps -o stat= -p $(cat sleeper) | grep -qv Z";
+
+#[test]
+fn a_killed_run_carries_on_from_its_journal_and_leaves_no_child() {
+    for (signal, code) in [("KILL", None), ("INT", Some(3))] {
+        let folder = Folder::with(&[("oracle", ORACLE)]);
+        let learn = |stall| {
+            format!(
+                "exec cstar learn --oracle 'sh oracle {stall}' --leaves a,b --journal j --stats s"
+            )
+        };
+        let mut first = folder.command(&(learn(100) + " >/dev/null 2>&1")).spawn().unwrap();
+        wait_for(&folder, "[ -f sleeper ] && [ $(wc -l < j) = 101 ]");
+        folder.run(&learn(0)).says(2, "in use");
+        folder.run(&format!("kill -{signal} {}", first.id())).ok();
+        assert_eq!(first.wait().unwrap().code(), code);
+        wait_for(&folder, SLEEPER_IS_GONE);
+        assert_eq!(folder.run(&learn(0)).says(0, "only passed tests"), LEARNED);
+        // Only the query that was never answered is asked twice.
+        assert_eq!(folder.run("sort asked | uniq -d | wc -l").ok().trim(), "1");
+        assert_eq!(
+            folder.json("s")["membership_queries"],
+            folder.read("asked").lines().count() - 1
+        );
+    }
+}
+
+#[test]
+fn a_faulty_oracle_exits_4_with_the_tree() {
+    let folder = Folder::with(&[("oracle", ORACLE)]);
+    let learn = |oracle: &str| folder.run(&format!("cstar learn --leaves a,b --oracle {oracle}"));
+    learn("'sh oracle 2' --oracle-timeout 2").says(4, "failed on b: it gave no answer");
+    wait_for(&folder, SLEEPER_IS_GONE);
+    learn("'sh oracle 2' --timeout 2").says(3, "yet to answer b");
+    learn("no-such-program").says(4, "failed on a: it exited");
+    learn("'while read t; do echo 1; echo 1; done'").says(4, "one answer for each tree");
+    learn("'while read t; do echo 0; done'").says(2, "--tests");
+    learn("'while read t; do echo 1; done'").says(2, "--weighted");
+}

@@ -1,0 +1,49 @@
+//! Targets and helpers that several test files use.
+#![allow(dead_code, reason = "each test file uses a part")]
+
+#[cfg(feature = "cli")]
+pub(crate) mod command;
+
+use std::path::{Path, PathBuf};
+
+use cstar::{ExactOracle, Field, Outcome, Runner, Strategy, TreeBuf, Wcfg, Weight};
+
+pub(crate) const ANBN: &str = include_str!("../../data/anbn.pcfg");
+pub(crate) const FIMACD: &str = include_str!("../../data/fimacd.pcfg");
+
+/// Structurally unambiguous, and yet with infinitely many classes.
+pub(crate) const NOT_COLINEAR: &str = "S -> 'a' A [0.5] | 'b' B [0.5]
+A -> 'c' A [0.5] | 'c' 'c' [0.5]
+B -> 'c' B [0.25] | 'c' 'c' [0.75]";
+
+/// The paper's grammar whose Hankel matrix has no finite positive basis.
+pub(crate) const NO_POSITIVE_BASIS: &str = "N1 -> 'a' N1 [1/2] | 'a' N2 [1/3] | 'a' 'a' [1/6]
+N2 -> 'a' N1 [1/4] | 'a' N2 [1/4] | 'a' 'a' [1/2]";
+
+pub(crate) fn tree(text: &str) -> TreeBuf {
+    text.parse().unwrap()
+}
+
+pub(crate) fn oracle<W: Weight>(grammar: &str) -> ExactOracle<W> {
+    ExactOracle::from_grammar(&grammar.parse::<Wcfg<W>>().unwrap()).unwrap()
+}
+
+pub(crate) fn learn<W: Field>(grammar: &str, strategy: Strategy) -> Outcome<W> {
+    Runner::new().run(&mut strategy.learner(), &mut oracle(grammar)).unwrap()
+}
+
+pub(crate) fn size<W>(outcome: &Outcome<W>) -> (usize, usize) {
+    (outcome.automaton.state_count(), outcome.automaton.transition_count())
+}
+
+/// A file of this crate.
+pub(crate) fn own(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A file of the reference data, which must be there.
+pub(crate) fn shared(path: &str) -> PathBuf {
+    let path = own("../../../shared/data").join(path);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
+}

@@ -1,0 +1,173 @@
+//! The test kit: our learners pass it, and broken ones do not.
+#![cfg(feature = "proptest")]
+
+use cstar::testkit::proptest::prelude::*;
+use cstar::testkit::proptest::test_runner::RngSeed;
+use cstar::testkit::{
+    Conformance, Counterexamples, RandomTarget, TestOracle, paper_bound, strategies,
+};
+use cstar::{
+    Boolean, Eager, Error, ExactOracle, Learner, Linear, Mta, Rational, Runner, Sparse, StopReason,
+    Table, Teacher, Tolerance, Tree, Wide,
+};
+
+#[test]
+fn sparse_conforms() {
+    let thorough = || Conformance::new().cases(500).targets(10, 4).max_counterexample(120);
+    thorough().check(Sparse::<Wide>::new).unwrap();
+    thorough().check(Sparse::<Wide>::careful).unwrap();
+    Conformance::new().targets(8, 4).check(Sparse::<Rational>::new).unwrap();
+    Conformance::new()
+        .cases(300)
+        .targets(40, 3)
+        .max_counterexample(40)
+        .check(Sparse::<Boolean>::new)
+        .unwrap();
+}
+
+#[test]
+fn eager_conforms() {
+    Conformance::new()
+        .cases(200)
+        .targets(6, 4)
+        .max_counterexample(60)
+        .check(Eager::<f64>::new)
+        .unwrap();
+    Conformance::new().check(Eager::<Boolean>::new).unwrap();
+}
+
+#[test]
+fn table_conforms() {
+    Conformance::new().targets(4, 4).check(Table::<f64>::new).unwrap();
+    Conformance::new().targets(6, 2).max_counterexample(30).check(Table::<Rational>::new).unwrap();
+}
+
+#[test]
+fn linear_conforms() {
+    Conformance::new().targets(5, 4).check(Linear::<Rational>::new).unwrap();
+    Conformance::new().cases(300).check(Linear::<f64>::new).unwrap();
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Defect {
+    IgnoresLargeCounterexamples,
+    KeepsASpareState,
+    RoundsWeights,
+    PanicsAtThreeStates,
+}
+
+struct Broken(Sparse, Defect);
+
+impl Learner for Broken {
+    fn start(&mut self, teacher: &mut Teacher<'_>) -> Result<(), Error> {
+        self.0.start(teacher)
+    }
+
+    fn hypothesis(&self) -> &Mta {
+        self.0.hypothesis()
+    }
+
+    fn refine(&mut self, teacher: &mut Teacher<'_>, counterexample: Tree<'_>) -> Result<(), Error> {
+        match self.1 {
+            Defect::IgnoresLargeCounterexamples if counterexample.depth() > 2 => Ok(()),
+            Defect::PanicsAtThreeStates if self.0.hypothesis().state_count() >= 3 => {
+                panic!("too many")
+            }
+            _ => self.0.refine(teacher, counterexample),
+        }
+    }
+
+    fn result(&self, tolerance: Tolerance) -> Result<Mta, Error> {
+        let mut result = self.0.result(tolerance)?;
+        match self.1 {
+            Defect::KeepsASpareState if result.state_count() > 1 => drop(result.add_state(0.0)),
+            Defect::RoundsWeights => {
+                result = result.map_weights(|weight| (weight * 1e4).round() / 1e4)?
+            }
+            _ => {}
+        }
+        Ok(result)
+    }
+}
+
+#[test]
+fn broken_learners_are_caught_on_small_targets() {
+    for (defect, fault) in [
+        (Defect::IgnoresLargeCounterexamples, "no progress"),
+        (Defect::KeepsASpareState, "not minimal"),
+        (Defect::RoundsWeights, "not equivalent"),
+        (Defect::PanicsAtThreeStates, "too many"),
+    ] {
+        let failure =
+            Conformance::new().targets(12, 3).check(|| Broken(Sparse::new(), defect)).unwrap_err();
+        assert!(
+            failure.fault.contains(fault) && failure.target.state_count() <= 4,
+            "{defect:?}: {failure}"
+        );
+    }
+    let wasteful =
+        Conformance::new().budget(|target, _| 20.0 * (target.transition_count() + 1) as f64);
+    assert!(wasteful.check(Table::<f64>::new).unwrap_err().fault.contains("over the budget"));
+}
+
+#[test]
+fn random_targets_take_few_queries() {
+    for seed in 0..20 {
+        let target = RandomTarget::new(100, 400).automaton::<Wide>(seed).unwrap();
+        let outcome = cstar::learn(&mut ExactOracle::from_automaton(target).unwrap()).unwrap();
+        let (cost, learned) = (outcome.statistics, outcome.automaton);
+        assert_eq!((learned.state_count(), learned.transition_count()), (100, 400));
+        assert!(
+            cost.membership_queries <= 8 * 400 && cost.equivalence_queries <= 500,
+            "{seed}: {cost:?}"
+        );
+    }
+    assert!(RandomTarget::new(3, 1000).automaton::<f64>(0).is_err());
+    assert!(RandomTarget::new(0, 0).automaton::<f64>(0).is_err());
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
+
+    /// The paper allows n equivalence queries, which leaves out the last one, that says yes.
+    #[test]
+    fn table_keeps_to_the_papers_bounds(target in strategies::cmtas::<f64>(4, 4), padded: bool) {
+        let style = if padded { Counterexamples::Padded(14) } else { Counterexamples::Smallest };
+        let mut table = Table::new();
+        let outcome = Runner::new().run(&mut table, &mut TestOracle::new(target.clone(), style, 0))?;
+        let (cost, states) = (outcome.statistics, target.state_count());
+        prop_assert_eq!((outcome.stop_reason, table.basis().len()), (StopReason::Equivalent, states));
+        prop_assert!(cost.equivalence_queries <= states + 1 && table.contexts().len() <= states + 1);
+        prop_assert!(cost.membership_queries as f64 <= paper_bound(&target, cost.largest_counterexample));
+    }
+
+    /// These are large enough for the learner to take states on trust.
+    #[test]
+    fn sparse_is_minimal_on_larger_targets(seed: u64, finals in 1..20usize, style in 0..3usize) {
+        let target = RandomTarget::new(40, 130).ranks([1, 2, 4]).leaves(3).final_states(finals).automaton::<Wide>(seed)?;
+        let style = [Counterexamples::Smallest, Counterexamples::Random(25), Counterexamples::Padded(80)][style];
+        let learned = cstar::learn(&mut TestOracle::new(target.clone(), style, seed))?.automaton;
+        prop_assert_eq!((learned.state_count(), learned.transition_count()), (40, 130));
+        prop_assert_eq!(learned.difference(&target, Tolerance::default())?, None);
+    }
+
+    #[test]
+    fn generated_grammars_are_invertible_and_are_learned(grammar in strategies::grammars::<f64>(5, 4)) {
+        prop_assert!(grammar.is_invertible() && grammar.useless_rules().is_empty());
+        let learned = cstar::learn(&mut ExactOracle::from_grammar(&grammar)?)?.pcfg()?;
+        let expected = grammar.normalize()?.to_automaton()?;
+        prop_assert_eq!(learned.to_automaton()?.difference(&expected, Tolerance::default())?, None);
+    }
+
+    #[test]
+    fn generated_trees_and_contexts_keep_to_their_alphabet(
+        (alphabet, tree, (mut forest, context)) in strategies::alphabets(4)
+            .prop_flat_map(|each| (Just(each.clone()), strategies::trees(&each, 6), strategies::contexts(&each, 6)))
+    ) {
+        let filler = forest.insert(tree.as_tree());
+        let whole = forest.plug(context, filler);
+        prop_assert_eq!(alphabet.stranger(forest.tree(whole)), None);
+    }
+}
