@@ -29,8 +29,9 @@ impl<'a, W: Weight> Results<'a, W> {
         Self { options, strategy, growth, outcome, pcfg }
     }
 
-    /// Writes every result that was asked for, the grammar last.
-    pub fn write(&self) -> Result<(), Failure> {
+    /// Writes every result that was asked for, the grammar last. `if_empty` is the advice for
+    /// when testing found no tree at all.
+    pub fn write(&self, if_empty: &str) -> Result<(), Failure> {
         let RunOptions { automaton, stats, growth, plot, .. } = self.options;
         let files: [(_, &dyn Fn() -> String); 4] = [
             (automaton, &|| self.automaton_json()),
@@ -43,16 +44,16 @@ impl<'a, W: Weight> Results<'a, W> {
         }
         say(self.summary());
         if self.outcome.stop_reason.is_complete() {
-            self.write_grammar()
+            self.write_grammar(if_empty)
         } else {
             self.write_incomplete()
         }
     }
 
-    fn write_grammar(&self) -> Result<(), Failure> {
+    fn write_grammar(&self, if_empty: &str) -> Result<(), Failure> {
         let text = match &self.pcfg {
             Err(Error::Grammar(grammar::Error::EmptyLanguage(_))) => {
-                return Err(self.nothing_found());
+                return Err(self.nothing_found(if_empty));
             }
             _ if self.options.weighted => {
                 self.outcome.grammar()?.to_nltk().map_err(|error| error.to_string())
@@ -90,13 +91,12 @@ impl<'a, W: Weight> Results<'a, W> {
         write_file(None, self.automaton_json())
     }
 
-    fn nothing_found(&self) -> Failure {
+    fn nothing_found(&self, advice: &str) -> Failure {
         Failure::input(match self.outcome.stop_reason {
-            StopReason::TestsPassed => {
-                "no tree of non-zero weight was ever found, so there is no grammar; \
-                 give some typical trees with --tests FILE, and check --leaves and --ranks"
-            }
-            _ => "every tree has weight zero, so there is no grammar",
+            StopReason::TestsPassed => format!(
+                "no tree of non-zero weight was ever found, so there is no grammar; {advice}"
+            ),
+            _ => "every tree has weight zero, so there is no grammar".into(),
         })
     }
 

@@ -89,8 +89,12 @@ impl<W: Weight> Teacher<'_, W> {
             return Ok(());
         }
         let (weights, result) = self.consult(&trees);
-        trees.into_iter().zip(weights).try_for_each(|(tree, weight)| self.confirm(tree, weight))?;
-        result
+        let faults = trees
+            .into_iter()
+            .zip(weights)
+            .filter_map(|(tree, weight)| self.confirm(tree, weight).err());
+        // One answer that is far off outweighs any that are near by chance.
+        faults.min_by_key(|fault| matches!(fault, Error::Noise { .. })).map_or(result, Err)
     }
 
     /// The error for a counterexample that no single step of the hypothesis accounts for.

@@ -82,7 +82,7 @@ impl Options {
         let results =
             self.run.run(&mut *oracle, usual, self.black_box.floor.unwrap_or_default())?;
         drop(oracle);
-        results.write()
+        results.write("give some typical trees with --tests FILE, and check --leaves and --ranks")
     }
 
     /// Whether the target must be a distribution, up to scale.

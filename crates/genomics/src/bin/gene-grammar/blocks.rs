@@ -1,0 +1,40 @@
+//! `gene-grammar blocks`.
+
+use std::num::NonZeroUsize;
+
+use cstar::cli::{Failure, Output, Progress};
+use genomics::{Block, SubstringIndex};
+
+use crate::files::{self, Listing};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    listing: Listing,
+    /// The fewest genomes that must have a block
+    #[arg(long, value_name = "N")]
+    quorum: NonZeroUsize,
+    /// The most genes in a block
+    #[arg(long, value_name = "N")]
+    max_length: Option<usize>,
+}
+
+impl Options {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let (names, mut progress) =
+            (files::names(self.listing.names.as_deref())?, Progress::default());
+        let mut output = Output::create(self.listing.output.as_deref())?;
+        let genomes = files::genomes(&self.listing.genomes, &mut progress)?;
+        progress.stage("Finding the blocks");
+        let blocks = SubstringIndex::new(&genomes)
+            .blocks(self.quorum.get(), self.max_length.unwrap_or(usize::MAX));
+        let blocks = blocks
+            .map_err(|error| Failure::input(format!("{error}, with --quorum or --max-length")))?;
+        drop(progress);
+        output.line("genes\tgenomes\tscore")?;
+        for Block { genes, genomes, score, .. } in blocks {
+            output.line(format_args!("{}\t{genomes}\t{score:.6}", files::list(&genes, &names)))?;
+        }
+        output.finish()
+    }
+}

@@ -1,0 +1,106 @@
+//! What can go wrong between a genome file and a report.
+
+use cstar::{Symbol, TreeBuf};
+use tree_core::ReadError;
+
+use crate::join;
+
+/// A refused input or step.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file's text is faulty.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// A file cannot be read or unpacked.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// No genome has this gene.
+    #[error("there is no gene `{gene}` in the genomes{}", suggest(nearest))]
+    #[non_exhaustive]
+    UnknownGene {
+        /// What was asked for.
+        gene: String,
+        /// The most similar names that are there.
+        nearest: Vec<String>,
+    },
+    /// Several genes have this name.
+    #[error("`{name}` is the name of {}; give the id of the one that you mean", join(ids, " and "))]
+    #[non_exhaustive]
+    AmbiguousName {
+        /// The name.
+        name: String,
+        /// The genes that have it.
+        ids: Vec<Symbol>,
+    },
+    /// The genes never all occur side by side.
+    #[error("these genes never all occur side by side; {}", describe(together))]
+    #[non_exhaustive]
+    NoInstance {
+        /// The largest sets of them that do, each with how often.
+        together: Vec<(Vec<Symbol>, usize)>,
+    },
+    /// There is no gene, order or tree to work with.
+    #[error("there is no gene order to learn from")]
+    NothingObserved,
+    /// A count is not a positive, finite number.
+    #[error("a count must be above zero and finite, and {0} is not")]
+    BadCount(f64),
+    /// A scoring function gave NaN or infinity for these genes.
+    #[error("the score of {} is not a finite number", join(.0, " "))]
+    BadScore(Vec<Symbol>),
+    /// An observed tree has a node with more than two children.
+    #[error("the distances are for binary trees, and {0:?} is not one")]
+    NotBinary(TreeBuf),
+    /// The decay is outside (0, 1).
+    #[error("the decay must be above 0 and below 1, and {0} is not")]
+    BadDecay(f64),
+    /// At this decay the trees' total weight is infinite.
+    #[error("at a decay of {0} the total weight diverges; choose a smaller decay")]
+    DivergentDecay(f64),
+    /// The input, the work or the result would pass a limit.
+    #[error("more than the limit of {limit} {what}")]
+    TooLarge {
+        /// What was counted.
+        what: &'static str,
+        /// The most that is allowed.
+        limit: usize,
+    },
+    /// Learning, or work on the learned grammar, failed.
+    #[error(transparent)]
+    Learning(#[from] cstar::Error),
+}
+
+impl From<cstar::grammar::Error> for Error {
+    fn from(error: cstar::grammar::Error) -> Self {
+        Self::Learning(error.into())
+    }
+}
+
+impl From<cstar::mta::Error> for Error {
+    fn from(error: cstar::mta::Error) -> Self {
+        Self::Learning(error.into())
+    }
+}
+
+fn suggest(nearest: &[String]) -> String {
+    if nearest.is_empty() {
+        String::new()
+    } else {
+        format!("; the nearest names are {}", nearest.join(", "))
+    }
+}
+
+fn describe(together: &[(Vec<Symbol>, usize)]) -> String {
+    let sets: Vec<_> =
+        together.iter().map(|(genes, count)| format!("{} (×{count})", join(genes, ","))).collect();
+    if sets.is_empty() {
+        "no two of them do".into()
+    } else {
+        format!("these do occur together: {}", sets.join("; "))
+    }
+}
+
+pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), Error> {
+    if count <= limit { Ok(()) } else { Err(Error::TooLarge { what, limit }) }
+}

@@ -1,0 +1,151 @@
+//! Which genomes have a run of genes within one directon: a maximal run on one strand, read in the
+//! direction of transcription.
+
+use cstar::Symbol;
+use hashbrown::HashMap;
+
+use crate::error::within;
+use crate::genomes::UNKNOWN;
+use crate::score::block_score;
+use crate::{Error, Genomes, Score};
+
+/// The most genes in all blocks together. A conserved run of n genes has n³/6 in its blocks.
+const MAX_BLOCK_GENES: usize = 40_000_000;
+const MAX_BLOCKS: usize = 4_000_000;
+
+/// A run of genes that several genomes have.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Block {
+    /// The genes' ids, in the direction of transcription.
+    pub genes: Vec<Symbol>,
+    /// The number of genomes that have it.
+    pub genomes: usize,
+    /// Its score, as CSBFinder-S gives it.
+    pub score: f64,
+}
+
+/// An index of all directons, which is also a [`Score`]. Building it takes linear time.
+#[derive(Clone, Debug)]
+pub struct SubstringIndex<'a> {
+    genomes: &'a Genomes,
+    /// The directons in order of genome, each followed by the unknown gene.
+    text: Vec<u32>,
+    /// By family, its places in the text with their genomes, in order.
+    places: Vec<Vec<Place>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    offset: u32,
+    genome: u32,
+}
+
+fn count_genomes<'a>(places: impl IntoIterator<Item = &'a Place>) -> usize {
+    let mut last = None;
+    places.into_iter().filter(|place| last.replace(place.genome) != Some(place.genome)).count()
+}
+
+impl<'a> SubstringIndex<'a> {
+    /// Indexes the genomes.
+    pub fn new(genomes: &'a Genomes) -> Self {
+        let (mut text, mut places) = (Vec::new(), vec![Vec::new(); genomes.ids.len()]);
+        for replicon in &genomes.replicons {
+            let (first, mut genes) = (text.len(), &genomes.genes[replicon.genes.clone()]);
+            for strands in
+                genomes.is_minus[replicon.genes.clone()].chunk_by(|left, right| left == right)
+            {
+                let (start, (directon, rest)) = (text.len(), genes.split_at(strands.len()));
+                text.extend(directon);
+                if strands[0] {
+                    text[start..].reverse();
+                }
+                text.push(UNKNOWN);
+                genes = rest;
+            }
+            for (offset, &gene) in
+                text.iter().enumerate().skip(first).filter(|(_, gene)| **gene != UNKNOWN)
+            {
+                places[gene as usize]
+                    .push(Place { offset: offset as u32, genome: replicon.genome });
+            }
+        }
+        Self { genomes, text, places }
+    }
+
+    /// The number of genomes that have these genes, by id, side by side within a directon.
+    pub fn genomes_with(&self, genes: &[Symbol]) -> usize {
+        let Some(wanted) =
+            genes.iter().map(|gene| self.genomes.number(gene.name())).collect::<Option<Vec<_>>>()
+        else {
+            return 0;
+        };
+        let all_places = wanted.iter().map(|&gene| &self.places[gene as usize]).enumerate();
+        let Some((position, rarest)) = all_places.min_by_key(|(_, places)| places.len()) else {
+            return 0;
+        };
+        let matches = |place: &&Place| {
+            (place.offset as usize)
+                .checked_sub(position)
+                .is_some_and(|start| self.text[start..].starts_with(&wanted))
+        };
+        count_genomes(rarest.iter().filter(matches))
+    }
+
+    fn score_of(&self, length: usize, having: usize) -> f64 {
+        let genomes = self.genomes.genome_count();
+        block_score(genomes, self.genomes.gene_count() / genomes, length, having)
+    }
+
+    /// Every run of 2 to `max_length` genes that at least `quorum` genomes have, best first.
+    ///
+    /// # Errors
+    /// Past 4 million blocks, or 40 million genes in them together.
+    pub fn blocks(&self, quorum: usize, max_length: usize) -> Result<Vec<Block>, Error> {
+        let (mut found, mut total) = (Vec::new(), 0);
+        for places in &self.places {
+            // Each range of `places` is all the occurrences of one run, and is split by what follows.
+            let (mut places, mut pending) = (places.clone(), vec![(0..places.len(), 1)]);
+            while let Some((range, length)) = pending.pop() {
+                let next = |place: &Place| self.text[place.offset as usize + length];
+                let (mut end, group) = (range.start, &mut places[range]);
+                group.sort_by_key(next);
+                for longer in group.chunk_by(|left, right| next(left) == next(right)) {
+                    let (having, start) = (count_genomes(longer), longer[0].offset as usize);
+                    end += longer.len();
+                    if having >= quorum && length < max_length && next(&longer[0]) != UNKNOWN {
+                        found.push((&self.text[start..=start + length], having));
+                        pending.push((end - longer.len()..end, length + 1));
+                        total += length + 1;
+                    }
+                }
+                within(found.len(), MAX_BLOCKS, "blocks; raise the quorum or limit their length")?;
+                within(
+                    total,
+                    MAX_BLOCK_GENES,
+                    "genes in all blocks; raise the quorum or limit their length",
+                )?;
+            }
+        }
+        let symbols: Vec<_> = self.genomes.ids.iter().map(|&id| Symbol::leaf(id)).collect();
+        let mut scores = HashMap::new();
+        let block = |(genes, having): (&[u32], usize)| Block {
+            genes: genes.iter().map(|&gene| symbols[gene as usize]).collect(),
+            genomes: having,
+            score: *scores
+                .entry((genes.len(), having))
+                .or_insert_with(|| self.score_of(genes.len(), having)),
+        };
+        let mut blocks: Vec<_> = found.into_iter().map(block).collect();
+        blocks.sort_unstable_by(|left, right| {
+            right.score.total_cmp(&left.score).then_with(|| left.genes.cmp(&right.genes))
+        });
+        Ok(blocks)
+    }
+}
+
+impl Score for SubstringIndex<'_> {
+    fn score(&self, genes: &[Symbol]) -> f64 {
+        self.score_of(genes.len(), self.genomes_with(genes))
+    }
+}

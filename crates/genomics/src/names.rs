@@ -1,0 +1,138 @@
+//! Gene names for family ids, and finding the family that a user means.
+
+use std::str::FromStr;
+
+use cstar::Symbol;
+use hashbrown::HashMap;
+use tree_core::{ReadError, ReadErrorKind};
+
+use crate::{Error, Genomes, sheet};
+
+const SUGGESTIONS: usize = 4;
+
+/// The names and descriptions of gene families. The default has none.
+///
+/// ```
+/// let names: genomics::Names = "COG1538;Outer membrane protein;M;Cell wall;TolC;".parse()?;
+/// assert_eq!(names.label("COG1538".into(), &[]), "TolC");
+/// # Ok::<(), tree_core::ReadError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    names: HashMap<Symbol, Symbol>,
+    descriptions: HashMap<Symbol, String>,
+    ids: HashMap<Symbol, Vec<Symbol>>,
+}
+
+impl Names {
+    /// What to call `id` among these genes: its name, with the id added if another of them has the
+    /// same name, as in `TolC_COG1538`. With no name, it is the id.
+    pub fn label(&self, id: Symbol, among: &[Symbol]) -> Symbol {
+        let Some(&name) = self.names.get(&id) else { return id };
+        let clashes = |&other: &Symbol| {
+            other != id && (other == name || self.names.get(&other) == Some(&name))
+        };
+        if among.iter().any(clashes) { qualified(name, id) } else { name }
+    }
+
+    /// A label that no other family has.
+    pub fn unique_label(&self, id: Symbol) -> Symbol {
+        self.label(id, self.names.get(&id).map_or(&[], |name| &self.ids[name]))
+    }
+
+    /// The family's description, if it has one.
+    pub fn description(&self, id: Symbol) -> Option<&str> {
+        self.descriptions.get(&id).map(String::as_str)
+    }
+
+    /// The ids that have this name or label.
+    fn meanings(&self, text: &str) -> Vec<Symbol> {
+        let by_label = text.match_indices('_').map(|(at, _)| Symbol::leaf(&text[at + 1..]));
+        let by_label = by_label
+            .filter(|id| self.names.get(id).is_some_and(|&name| qualified(name, *id) == text));
+        self.ids.get(&Symbol::leaf(text)).into_iter().flatten().copied().chain(by_label).collect()
+    }
+
+    /// The id of the one family with this name or label, or else `gene` itself.
+    pub fn id(&self, gene: Symbol) -> Symbol {
+        if let [id] = self.meanings(gene.name())[..] { id } else { gene }
+    }
+
+    /// The family in `genomes` that has this id, name or label.
+    ///
+    /// # Errors
+    /// If there is none, with the nearest names, or if there are several.
+    pub fn resolve(&self, text: &str, genomes: &Genomes) -> Result<Symbol, Error> {
+        let mut ids = if genomes.number(text).is_some() {
+            vec![Symbol::leaf(text)]
+        } else {
+            self.meanings(text)
+        };
+        ids.retain(|id| genomes.number(id.name()).is_some());
+        match ids[..] {
+            [id] => Ok(id),
+            [] => {
+                Err(Error::UnknownGene { gene: text.into(), nearest: self.nearest(text, genomes) })
+            }
+            _ => Err(Error::AmbiguousName { name: text.into(), ids }),
+        }
+    }
+
+    fn nearest(&self, text: &str, genomes: &Genomes) -> Vec<String> {
+        let wanted: String = text.to_lowercase().chars().take(100).collect();
+        let distance = |name: Symbol| {
+            let name = name.name().to_lowercase();
+            (
+                strsim::damerau_levenshtein(&wanted, &name),
+                -(strsim::jaro_winkler(&wanted, &name) * 1e6) as i64,
+            )
+        };
+        let candidates = genomes.families().flat_map(|id| [id, self.unique_label(id)]);
+        let mut ranked: Vec<_> = candidates.map(|name| (distance(name), name)).collect();
+        ranked.sort_unstable();
+        ranked.dedup();
+        ranked.into_iter().take(SUGGESTIONS).map(|(_, name)| name.to_string()).collect()
+    }
+}
+
+fn qualified(name: Symbol, id: Symbol) -> Symbol {
+    Symbol::leaf(&format!("{name}_{id}"))
+}
+
+/// Reads CSBFinder's `id;description;categories;category names…;name;`, or rows of an id and a name.
+impl FromStr for Names {
+    type Err = ReadError;
+
+    fn from_str(text: &str) -> Result<Self, ReadError> {
+        let mut read = Self::default();
+        for row in sheet::rows(text)? {
+            let (id, rest) = (Symbol::leaf(&row.cells[0]), &row.cells[1..]);
+            if let [description, _, ..] = rest {
+                read.descriptions.insert(id, description.clone());
+            }
+            // Where the name is left out, the last cell is a description.
+            let name = rest.last().filter(|name| !name.contains(' ') && *name != "-");
+            let Some(name) = name.map(|name| Symbol::leaf(name)) else { continue };
+            match read.names.insert(id, name) {
+                None => read.ids.entry(name).or_default().push(id),
+                Some(earlier) if earlier == name => {}
+                Some(earlier) => {
+                    return Err(row.fault(
+                        ReadErrorKind::Ambiguous,
+                        rest.len(),
+                        format!("`{id}` is already named `{earlier}`"),
+                    ));
+                }
+            }
+        }
+        if read.names.is_empty() {
+            return Err(ReadError::new(
+                ReadErrorKind::Syntax,
+                1,
+                1,
+                "there are no names; expected rows such as `COG1538;TolC`",
+            ));
+        }
+        Ok(read)
+    }
+}
