@@ -20,7 +20,7 @@ fn ask(oracle: &mut impl Membership<Wide>, texts: &[&str]) -> (Vec<f64>, Result<
     let (trees, mut answers) =
         (texts.iter().map(|text| tree(text)).collect::<Vec<_>>(), Vec::new());
     let result =
-        oracle.weights(&trees.iter().map(TreeBuf::as_tree).collect::<Vec<_>>(), &mut answers);
+        oracle.query_batch(&trees.iter().map(TreeBuf::as_tree).collect::<Vec<_>>(), &mut answers);
     (answers.into_iter().map(Wide::saturating_f64).collect(), result)
 }
 
@@ -40,7 +40,7 @@ fn journal_format_1_opens_whole() {
     let mut journal = Journal::open(&path, &alphabet(), Counter::new(sizes)).unwrap();
     assert_eq!(ask(&mut journal, &["a", "(? a b)"]).0, [0.0, 0.5]);
     assert_eq!(
-        journal.weight(tree("(? b b)").as_tree()).unwrap(),
+        journal.query(tree("(? b b)").as_tree()).unwrap(),
         Wide::from_text("1.5p-3000").unwrap()
     );
     assert_eq!((journal.recovered(), journal.get_ref().queries()), (3, 0));

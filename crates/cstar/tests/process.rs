@@ -10,7 +10,7 @@ use cstar::{Membership, OracleError, TreeBuf};
 fn a_batch_far_larger_than_both_pipes_does_not_deadlock() {
     let number = format!("0.{}", "5".repeat(300));
     let (tree, mut answers) = (TreeBuf::leaf(&*number), Vec::<f64>::new());
-    Process::new("cat").weights(&vec![tree.as_tree(); 10_000], &mut answers).unwrap();
+    Process::new("cat").query_batch(&vec![tree.as_tree(); 10_000], &mut answers).unwrap();
     assert_eq!(answers, [5.0 / 9.0; 10_000]);
 }
 
@@ -19,7 +19,7 @@ fn each_fault_has_its_own_error() {
     let ask = |script: &str, patience| {
         let mut process =
             Process::new(format!("read tree; {script}")).patience(Duration::from_millis(patience));
-        Membership::<f64>::weight(&mut process, TreeBuf::leaf("a").as_tree()).unwrap_err()
+        Membership::<f64>::query(&mut process, TreeBuf::leaf("a").as_tree()).unwrap_err()
     };
     assert!(matches!(ask("exit 7", 60_000), OracleError::Exited(status) if status.contains('7')));
     assert!(matches!(ask("printf 0.1", 60_000), OracleError::Exited(_)));

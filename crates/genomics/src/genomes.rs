@@ -1,5 +1,6 @@
 //! Genomes as rows of gene families, and CSBFinder's text for them.
 
+use std::fmt;
 use std::io::{BufRead, BufReader, Read};
 use std::ops::Range;
 use std::str::FromStr;
@@ -174,5 +175,20 @@ impl FromStr for Genomes {
         }
         read.replicons.sort_by_key(|replicon| replicon.genome);
         Ok(Self { genomes: names.len(), ..read })
+    }
+}
+
+/// CSBFinder's text. Names are not kept, so genomes and replicons are numbered.
+impl fmt::Display for Genomes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (number, Replicon { genome, genes }) in self.replicons.iter().enumerate() {
+            writeln!(f, ">{genome}|{number}")?;
+            for (&gene, &is_minus) in
+                self.genes[genes.clone()].iter().zip(&self.is_minus[genes.clone()])
+            {
+                writeln!(f, "{}\t{}", self.ids[gene as usize], if is_minus { '-' } else { '+' })?;
+            }
+        }
+        Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! Gene names for family ids, and finding the family that a user means.
 
+use std::collections::BTreeMap;
+use std::fmt;
 use std::str::FromStr;
 
 use cstar::Symbol;
@@ -17,10 +19,10 @@ const SUGGESTIONS: usize = 4;
 /// assert_eq!(names.label("COG1538".into(), &[]), "TolC");
 /// # Ok::<(), tree_core::ReadError>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Names {
-    names: HashMap<Symbol, Symbol>,
-    descriptions: HashMap<Symbol, String>,
+    names: BTreeMap<Symbol, Symbol>,
+    descriptions: BTreeMap<Symbol, String>,
     ids: HashMap<Symbol, Vec<Symbol>>,
 }
 
@@ -107,14 +109,16 @@ impl FromStr for Names {
         let mut read = Self::default();
         for row in sheet::rows(text)? {
             let (id, rest) = (Symbol::leaf(&row.cells[0]), &row.cells[1..]);
-            if let [description, _, ..] = rest {
+            if let [description, _, ..] = rest
+                && !description.is_empty()
+            {
                 read.descriptions.insert(id, description.clone());
             }
             // Where the name is left out, the last cell is a description.
             let name = rest.last().filter(|name| !name.contains(' ') && *name != "-");
             let Some(name) = name.map(|name| Symbol::leaf(name)) else { continue };
             match read.names.insert(id, name) {
-                None => read.ids.entry(name).or_default().push(id),
+                None => {}
                 Some(earlier) if earlier == name => {}
                 Some(earlier) => {
                     return Err(row.fault(
@@ -125,6 +129,7 @@ impl FromStr for Names {
                 }
             }
         }
+        read.names.iter().for_each(|(&id, &name)| read.ids.entry(name).or_default().push(id));
         if read.names.is_empty() {
             return Err(ReadError::new(
                 ReadErrorKind::Syntax,
@@ -134,5 +139,22 @@ impl FromStr for Names {
             ));
         }
         Ok(read)
+    }
+}
+
+/// Rows of an id, a description and a name, which is `-` if there is none.
+impl fmt::Display for Names {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "sep=;")?;
+        let nameless = self.descriptions.keys().filter(|id| !self.names.contains_key(id));
+        self.names.keys().chain(nameless).try_for_each(|&id| {
+            let name = self.names.get(&id).map_or("-", |name| name.name());
+            let cells = [id.name(), self.description(id).unwrap_or_default(), name];
+            writeln!(
+                f,
+                "{}",
+                cells.map(|cell| format!("\" {}\"", cell.replace('"', "\"\""))).join(";")
+            )
+        })
     }
 }

@@ -68,7 +68,7 @@ impl<D: Distance> DecayOracle<D> {
 }
 
 impl<D: Distance> Membership<Wide> for DecayOracle<D> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<Wide, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<Wide, OracleError> {
         let distances = self.distance.distances(tree, &self.observed);
         if let Some(bad) = distances.iter().find(|distance| distance.is_nan() || **distance < 0.0) {
             return Err(OracleError::other(format!("a distance must not be {bad}")));

@@ -122,7 +122,7 @@ proptest! {
             };
             tree = forest.plug(context, edited);
             let learned = Wide::from(pcfg.skeleton_weight(forest.tree(tree))?) * pcfg.original_mass();
-            assert_relative_eq!(learned, oracle.weight(forest.tree(tree))?, max_relative = 1e-10);
+            assert_relative_eq!(learned, oracle.query(forest.tree(tree))?, max_relative = 1e-10);
         }
     }
 }

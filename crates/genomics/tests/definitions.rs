@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use cstar::testers::Suite;
-use cstar::{Eager, Membership, Pair, Runner, Symbol, Tree, TreeBuf};
+use cstar::{Membership, Pair, Runner, Symbol, Table, Tree, TreeBuf};
 use genomics::testers::{Duplications, ExhaustiveSearch, RandomSampling};
 use genomics::{
     ClusterSearch, DecayOracle, Distance, Error, Events, Genomes, Observed, Orders, PqTree,
@@ -146,7 +146,7 @@ proptest! {
             let expected: Vec<_> = observed.iter().map(|(other, _)| recurrence(events, tree, other)).collect();
             prop_assert_eq!(&events.distances(tree, &observed), &expected);
             prop_assert_eq!(events.distance(tree, observed.iter().next().unwrap().0), expected[0]);
-            approx::assert_relative_eq!(cstar::Mta::weight(&automaton, tree)?, plain.weight(tree)?, max_relative = 1e-12);
+            approx::assert_relative_eq!(automaton.weight(tree)?, plain.query(tree)?, max_relative = 1e-12);
         }
     }
 
@@ -206,17 +206,24 @@ fn the_papers_testers_find_what_they_can_reach() {
     let oracle = DecayOracle::new(observed.clone(), Events::Duplication, 0.2).unwrap();
     let missed = |tester: Box<dyn cstar::Equivalence<cstar::Wide> + '_>| {
         let outcome = Runner::new()
-            .run(&mut Eager::new(), &mut Pair::new(observed.alphabet(), oracle.clone(), tester))
+            .run(&mut Table::new(), &mut Pair::new(observed.alphabet(), oracle.clone(), tester))
             .unwrap();
         let difference =
             outcome.automaton.difference(&oracle.automaton().unwrap(), Default::default());
         difference.unwrap().map(|difference| difference.tree.to_string())
     };
     // The builder and the generator make only right chains, so a left chain is never tested.
-    let left_chain = Some("(? (? (? a a) a) (? b c))".to_owned());
-    assert_eq!(missed(Box::new(Duplications::new(&observed, 2))), left_chain);
-    assert_eq!(missed(Box::new(ExhaustiveSearch::new(&orders, 6))), left_chain);
-    assert_eq!(missed(Box::new(RandomSampling::new(&orders, 5000, 6, 1))), left_chain);
+    let testers: [Box<dyn cstar::Equivalence<cstar::Wide>>; 3] = [
+        Box::new(Duplications::new(&observed, 2)),
+        Box::new(ExhaustiveSearch::new(&orders, 6)),
+        Box::new(RandomSampling::new(&orders, 5000, 6, 1)),
+    ];
+    for tree in testers.map(|tester| missed(tester).unwrap()) {
+        assert!(
+            ["a", "b", "c"].iter().any(|x| tree.contains(&format!("(? (? {x} {x}) {x})"))),
+            "{tree}"
+        );
+    }
     assert_eq!(missed(Box::new(ExhaustiveSearch::new(&orders, 2))).unwrap(), "(? a (? b c))");
 }
 

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 pub(crate) type Matrix = [Vec<(usize, f64)>];
 
 const SMALLEST_PIVOT: f64 = 1e-14;
-const QUICK_BUDGET: usize = 500_000;
+const QUICK_BUDGET: usize = 30_000;
 const LAST_RESORT_BUDGET: usize = 100_000_000;
 const RESTART_AFTER: usize = 80;
 const RESTARTS: usize = 20;

@@ -48,11 +48,21 @@ impl<W: Semiring> Mta<W> {
 
     fn run(&self, tree: Tree<'_>) -> Option<(State, W)> {
         let step = |node: Tree<'_>, children: &[(State, W)]| {
-            let states = children.iter().map(|(state, _)| *state);
-            let (target, weight) = self.column_of(node.symbol(), states).first().ok_or(())?;
-            Ok((*target, children.iter().fold(weight.clone(), |product, (_, w)| product.times(w))))
+            // With the common ranks spelled out, the loops over the children unroll.
+            match children {
+                [] => self.run_node(node.symbol(), &[]),
+                [_, _] => self.run_node(node.symbol(), &children[..2]),
+                _ => self.run_node(node.symbol(), children),
+            }
         };
-        tree.try_fold::<_, ()>(step).ok()
+        tree.try_fold(step).ok()
+    }
+
+    #[inline(always)]
+    fn run_node(&self, symbol: Symbol, children: &[(State, W)]) -> Result<(State, W), ()> {
+        let states = children.iter().map(|(state, _)| *state);
+        let (target, weight) = self.column_of(symbol, states).first().ok_or(())?;
+        Ok((*target, children.iter().fold(weight.clone(), |product, (_, w)| product.times(w))))
     }
 
     fn sparse_step(

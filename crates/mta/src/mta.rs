@@ -2,7 +2,7 @@
 //! stored, a column at a time, and every transition's weight is in range.
 
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 use hashbrown::{HashMap, HashTable};
@@ -77,10 +77,11 @@ pub struct Mta<W = f64> {
 
 #[inline]
 fn column_hash(symbol: Symbol, children: impl Iterator<Item = State>) -> u64 {
-    let mut hasher = FixedState::default().build_hasher();
-    symbol.hash(&mut hasher);
-    children.for_each(|child| hasher.write_u32(child.0));
-    hasher.finish()
+    // One multiplication for each child; the rotation brings the well-mixed bits down.
+    let mix = |hash: u64, child: State| {
+        hash.wrapping_add(child.0.into()).wrapping_mul(0xf135_7aea_2e62_a9c5)
+    };
+    children.fold(FixedState::default().hash_one(symbol), mix).rotate_left(26)
 }
 
 impl<W> Default for Mta<W> {
@@ -154,10 +155,15 @@ impl<W> Mta<W> {
     /// The targets and weights of the transitions from `symbol(children…)`, by target.
     #[inline]
     pub fn column(&self, symbol: Symbol, children: &[State]) -> &[(State, W)] {
-        self.column_of(symbol, children.iter().copied())
+        if symbol.rank() == children.len() {
+            self.column_of(symbol, children.iter().copied())
+        } else {
+            &[]
+        }
     }
 
-    #[inline]
+    /// The same, for as many children as the symbol takes.
+    #[inline(always)]
     pub(crate) fn column_of(
         &self,
         symbol: Symbol,
@@ -166,11 +172,12 @@ impl<W> Mta<W> {
         self.find(symbol, children).map_or(&[], |column| &self.columns[column].entries)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, symbol: Symbol, children: impl Iterator<Item = State> + Clone) -> Option<usize> {
         let same = |&column: &u32| {
             let column = &self.columns[column as usize];
-            column.symbol == symbol && column.children.iter().copied().eq(children.clone())
+            column.symbol == symbol
+                && column.children.iter().zip(children.clone()).all(|(own, asked)| *own == asked)
         };
         self.index.find(column_hash(symbol, children.clone()), same).map(|&column| column as usize)
     }

@@ -1,5 +1,9 @@
 //! Ranked alphabets. The symbols are kept sorted, so equal sets behave alike however they were built.
 
+use std::fmt;
+
+use hashbrown::HashSet;
+
 use crate::{Symbol, Tree, TreeBuf};
 
 /// A finite set of ranked symbols, in order of rank and then name.
@@ -10,9 +14,10 @@ use crate::{Symbol, Tree, TreeBuf};
 /// assert!(alphabet.contains(Symbol::skeletal(3)));
 /// assert_eq!(alphabet.leaves().len(), 2);
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Alphabet {
     symbols: Vec<Symbol>,
+    members: HashSet<Symbol>,
 }
 
 impl Alphabet {
@@ -58,13 +63,13 @@ impl Alphabet {
 
     /// Whether the symbol belongs to the alphabet.
     pub fn contains(&self, symbol: Symbol) -> bool {
-        self.symbols.binary_search(&symbol).is_ok()
+        self.members.contains(&symbol)
     }
 
     /// Adds a symbol, if it is not there already.
     pub fn insert(&mut self, symbol: Symbol) {
-        if let Err(position) = self.symbols.binary_search(&symbol) {
-            self.symbols.insert(position, symbol);
+        if self.members.insert(symbol) {
+            self.symbols.insert(self.symbols.partition_point(|&other| other < symbol), symbol);
         }
     }
 
@@ -79,8 +84,7 @@ impl Alphabet {
 
 impl Extend<Symbol> for Alphabet {
     fn extend<I: IntoIterator<Item = Symbol>>(&mut self, symbols: I) {
-        let distinct: hashbrown::HashSet<_> = self.symbols.drain(..).chain(symbols).collect();
-        self.symbols.extend(distinct);
+        self.symbols.extend(symbols.into_iter().filter(|&symbol| self.members.insert(symbol)));
         self.symbols.sort_unstable();
     }
 }
@@ -90,5 +94,11 @@ impl FromIterator<Symbol> for Alphabet {
         let mut alphabet = Self::default();
         alphabet.extend(symbols);
         alphabet
+    }
+}
+
+impl fmt::Debug for Alphabet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(&self.symbols).finish()
     }
 }

@@ -42,6 +42,8 @@ pub struct Forest {
     children: Vec<TreeId>,
     /// How often each node is a child, counted up to 255.
     pub(crate) parents: Vec<u8>,
+    /// The number of nodes that are no child.
+    pub(crate) roots: usize,
     index: HashTable<TreeId>,
     pub(crate) links: IndexSet<Link, DefaultHashBuilder>,
 }
@@ -108,7 +110,9 @@ impl Forest {
         self.nodes.push(Node { symbol, hash, size, first_child, rank });
         self.parents.push(0);
         self.children.extend_from_slice(children);
+        self.roots += 1;
         for child in children {
+            self.roots -= usize::from(self.parents[child.index()] == 0);
             self.parents[child.index()] = self.parents[child.index()].saturating_add(1);
         }
         self.index.insert_unique(hash, id, |id| self.nodes[id.index()].hash);

@@ -131,6 +131,47 @@ impl<'a> Tree<'a> {
     #[inline]
     pub fn try_fold<T: Clone, E>(
         self,
+        combine: impl FnMut(Tree<'a>, &[T]) -> Result<T, E>,
+    ) -> Result<T, E> {
+        // A scan keeps every value to the end, so it is for values that own no memory.
+        let is_whole_forest = self.forest.roots == 1 && self.id.index() + 1 == self.forest.len();
+        if is_whole_forest && !std::mem::needs_drop::<T>() {
+            self.scan(combine)
+        } else {
+            self.walk(combine)
+        }
+    }
+
+    /// Folds a tree that fills its forest, where children are stored before their parents.
+    #[inline]
+    fn scan<T: Clone, E>(
+        self,
+        mut combine: impl FnMut(Tree<'a>, &[T]) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let (mut values, mut children) = (Vec::<T>::with_capacity(self.id.index()), Vec::new());
+        loop {
+            let id = TreeId(values.len() as u32);
+            let (node, value_of) =
+                (self.forest.tree(id), |child: &TreeId| values[child.index()].clone());
+            let value = match self.forest.child_ids(id) {
+                [] => combine(node, &[])?,
+                [left, right] => combine(node, &[left, right].map(value_of))?,
+                many => {
+                    children.clear();
+                    children.extend(many.iter().map(value_of));
+                    combine(node, &children)?
+                }
+            };
+            if id == self.id {
+                return Ok(value);
+            }
+            values.push(value);
+        }
+    }
+
+    #[inline]
+    fn walk<T: Clone, E>(
+        self,
         mut combine: impl FnMut(Tree<'a>, &[T]) -> Result<T, E>,
     ) -> Result<T, E> {
         let forest = self.forest;

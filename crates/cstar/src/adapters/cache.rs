@@ -29,11 +29,11 @@ impl<M, W> Cache<M, W> {
 }
 
 impl<W: Weight, M: Membership<W>> Membership<W> for Cache<M, W> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         batch_of_one(self, tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,

@@ -26,7 +26,7 @@ where
     F: FnMut(Tree<'_>) -> Result<W, E>,
     E: Into<Box<dyn Error + Send + Sync>>,
 {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         self.0(tree).map_err(OracleError::other)
     }
 }
@@ -46,11 +46,11 @@ impl<F> Batched<F> {
 }
 
 impl<W, F: FnMut(&[Tree<'_>]) -> Result<Vec<W>, OracleError>> Membership<W> for Batched<F> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         batch_of_one(self, tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,

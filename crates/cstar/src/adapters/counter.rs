@@ -36,17 +36,17 @@ impl<M> Counter<M> {
 }
 
 impl<W, M: Membership<W>> Membership<W> for Counter<M> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         batch_of_one(self, tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
         self.queries += trees.len();
         self.batches += 1;
-        self.inner.weights(trees, answers)
+        self.inner.query_batch(trees, answers)
     }
 }

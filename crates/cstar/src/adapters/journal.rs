@@ -126,11 +126,11 @@ fn parse<W: Weight>(text: &str, symbols: &str) -> Result<HashMap<String, W>, Jou
 }
 
 impl<W: Weight, M: Membership<W>> Membership<W> for Journal<M, W> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         batch_of_one(self, tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,

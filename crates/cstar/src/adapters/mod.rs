@@ -32,6 +32,6 @@ pub use process::Process;
 /// A single query, for an oracle whose real work is in its batches.
 fn batch_of_one<W>(oracle: &mut impl Membership<W>, tree: Tree<'_>) -> Result<W, OracleError> {
     let mut answers = Vec::new();
-    oracle.weights(&[tree], &mut answers)?;
+    oracle.query_batch(&[tree], &mut answers)?;
     answers.pop().filter(|_| answers.is_empty()).ok_or(OracleError::WrongCount)
 }

@@ -21,23 +21,23 @@ impl<M: Clone> Parallel<M> {
 }
 
 impl<W: Send, M: Membership<W> + Send> Membership<W> for Parallel<M> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
-        self.0[0].weight(tree)
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        self.0[0].query(tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
         if let [tree] = trees {
-            return answers.push(self.weight(*tree)?);
+            return answers.push(self.query(*tree)?);
         }
         for round in trees.chunks(SHARE * self.0.len()) {
             let shares = round.par_chunks(round.len().div_ceil(self.0.len())).zip(&mut self.0);
             let score = |(trees, worker): (&[Tree<'_>], &mut M)| {
                 let mut weights = Vec::new();
-                let result = worker.weights(trees, &mut weights);
+                let result = worker.query_batch(trees, &mut weights);
                 (weights, result)
             };
             for (weights, result) in shares.map(score).collect::<Vec<_>>() {

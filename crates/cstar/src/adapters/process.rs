@@ -136,11 +136,11 @@ fn parse<W: Weight>(line: &str) -> Result<W, OracleError> {
 }
 
 impl<W: Weight> Membership<W> for Process {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         batch_of_one(self, tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,

@@ -81,5 +81,5 @@ pub(super) fn relay<W: Weight>(
         outer,
     };
     relay.flush()?;
-    if asked.is_empty() { Ok(()) } else { inner.weights(&asked, &mut relay) }
+    if asked.is_empty() { Ok(()) } else { inner.query_batch(&asked, &mut relay) }
 }

@@ -31,47 +31,47 @@ impl<W> Answers<W> for Vec<W> {
 /// for closures that fail or take batches see [`adapters`](crate::adapters).
 pub trait Membership<W = f64> {
     /// The weight of one tree.
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError>;
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError>;
 
     /// The weights of several. Override this where many at once are cheaper than each alone.
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
-        trees.iter().try_for_each(|&tree| answers.push(self.weight(tree)?))
+        trees.iter().try_for_each(|&tree| answers.push(self.query(tree)?))
     }
 }
 
 impl<W, F: FnMut(Tree<'_>) -> W> Membership<W> for F {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         Ok(self(tree))
     }
 }
 
 impl<W: Weight> Membership<W> for Mta<W> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
-        Mta::weight(self, tree).map_err(|_| OracleError::OutOfRange)
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        self.weight(tree).map_err(|_| OracleError::OutOfRange)
     }
 }
 
 impl<W: Weight> Membership<W> for Cmta<W> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
-        Mta::weight(self, tree).map_err(|_| OracleError::OutOfRange)
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        self.weight(tree).map_err(|_| OracleError::OutOfRange)
     }
 }
 
 impl<W> Membership<W> for Box<dyn Membership<W> + '_> {
-    fn weight(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
-        (**self).weight(tree)
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        (**self).query(tree)
     }
 
-    fn weights(
+    fn query_batch(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
-        (**self).weights(trees, answers)
+        (**self).query_batch(trees, answers)
     }
 }
 

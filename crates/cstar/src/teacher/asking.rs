@@ -137,7 +137,7 @@ impl<W: Weight> Teacher<'_, W> {
         let trees: Vec<_> = ids.iter().map(|&id| self.forest.tree(id)).collect();
         let (expected, limits, started) = (ids.len(), &self.limits, self.started);
         let mut inbox = Inbox { weights: Vec::with_capacity(expected), expected, limits, started };
-        let result = self.membership.weights(&trees, &mut inbox);
+        let result = self.membership.query_batch(&trees, &mut inbox);
         let (weights, stopped) = (inbox.weights, self.out_of_time());
         let error = match (result, stopped) {
             (Ok(()), _) if weights.len() == expected => return (weights, Ok(())),

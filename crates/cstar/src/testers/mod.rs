@@ -9,6 +9,7 @@
 //! ```
 
 mod cover;
+mod crossing;
 mod listed;
 mod mutations;
 mod random;

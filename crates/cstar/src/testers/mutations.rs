@@ -21,14 +21,15 @@ impl Mutations {
         Self { count, random: seeded(seed) }
     }
 
-    /// A random node of a random tree, the smaller of two, and the context around it.
+    /// A random node and the context around it. `alive` is sorted by size, and its small trees are
+    /// much preferred, since they are few and show the most.
     fn pick(
         &mut self,
         alive: &[TreeId],
         forest: &mut Forest,
     ) -> Option<(tree_core::Context, TreeId)> {
-        let [first, second] = [*alive.choose(&mut self.random)?, *alive.choose(&mut self.random)?];
-        let tree = std::cmp::min_by_key(first, second, |&tree| forest.tree(tree).size());
+        let place = self.random.random::<f64>();
+        let tree = *alive.get((place * place * place * alive.len() as f64) as usize)?;
         let number = self.random.random_range(0..forest.tree(tree).size());
         forest.split(tree, number)
     }
@@ -91,11 +92,12 @@ impl<W: Weight> Equivalence<W> for Mutations {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
-        let alive: Vec<_> = teacher
+        let mut alive: Vec<_> = teacher
             .answers()
             .filter(|(_, weight)| !weight.is_zero())
             .map(|(tree, _)| tree)
             .collect();
+        alive.sort_by_key(|&tree| teacher.forest().tree(tree).size());
         let (alphabet, mut allowed) = (teacher.alphabet().clone(), 0..self.count);
         teacher.test(hypothesis, |forest| {
             allowed.next().and_then(|_| self.mutate(&alphabet, &alive, forest))

@@ -1,45 +1,51 @@
 //! The scattered entries of the Hankel matrix that the sparse learner has looked at.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
+use indexmap::IndexMap;
 use mta::Weight;
 use tree_core::{Context, TreeId};
 
 use crate::{Error, Teacher};
 
+/// How many cells at each end of a row are searched for ones that another row has too.
+const SEARCHED: usize = 3;
+
+/// The contexts that a tree has been tried in, in that order.
+type Row<W> = IndexMap<Context, W, DefaultHashBuilder>;
+
 #[derive(Clone, Debug)]
 pub(super) struct Cells<W> {
-    weights: HashMap<(Context, TreeId), W>,
-    /// For each tree, the contexts that it has been tried in, in that order.
-    rows: HashMap<TreeId, Vec<Context>>,
+    rows: HashMap<TreeId, Row<W>>,
     columns: HashSet<Context>,
+    len: usize,
+    empty: Row<W>,
 }
 
 impl<W> Cells<W> {
     pub(super) fn new() -> Self {
-        Self { weights: HashMap::new(), rows: HashMap::new(), columns: HashSet::new() }
+        Self { rows: HashMap::new(), columns: HashSet::new(), len: 0, empty: Row::default() }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.weights.len()
+        self.len
     }
 
     pub(super) fn column_count(&self) -> usize {
         self.columns.len()
     }
 
-    pub(super) fn known(&self, context: Context, tree: TreeId) -> Option<&W> {
-        self.weights.get(&(context, tree))
+    pub(super) fn row(&self, tree: TreeId) -> &Row<W> {
+        self.rows.get(&tree).unwrap_or(&self.empty)
     }
 
-    pub(super) fn contexts(&self, tree: TreeId) -> &[Context] {
-        self.rows.get(&tree).map_or(&[], Vec::as_slice)
-    }
-
-    /// The contexts in which both trees have been tried.
-    pub(super) fn shared(&self, mut trees: [TreeId; 2]) -> Vec<Context> {
-        trees.sort_by_key(|&tree| self.contexts(tree).len());
-        let contexts = self.contexts(trees[0]).iter().copied();
-        contexts.filter(|&context| self.known(context, trees[1]).is_some()).collect()
+    /// Some contexts in which both trees have been tried, with both weights in either order.
+    pub(super) fn shared(&self, trees: [TreeId; 2]) -> impl Iterator<Item = (Context, [&W; 2])> {
+        let mut rows = trees.map(|tree| self.row(tree));
+        rows.sort_by_key(|row| row.len());
+        let [short, long] = rows;
+        let (first, rest) = short.as_slice().split_at(short.len().min(SEARCHED));
+        let ends = first.iter().chain(&rest[rest.len().saturating_sub(SEARCHED)..]);
+        ends.filter_map(move |(context, weight)| Some((*context, [weight, long.get(context)?])))
     }
 }
 
@@ -50,25 +56,23 @@ impl<W: Weight> Cells<W> {
         context: Context,
         tree: TreeId,
     ) -> Result<W, Error> {
-        if let Some(weight) = self.known(context, tree) {
+        let row = self.rows.entry(tree).or_default();
+        if let Some(weight) = row.get(&context) {
             return Ok(weight.clone());
         }
         let weight = teacher.ask_in(context, tree)?;
-        self.weights.insert((context, tree), weight.clone());
-        self.rows.entry(tree).or_default().push(context);
+        row.insert(context, weight.clone());
         self.columns.insert(context);
+        self.len += 1;
         Ok(weight)
     }
 
     /// The contexts in which the tree is known to be alive.
     pub(super) fn alive(&self, tree: TreeId) -> impl Iterator<Item = Context> {
-        self.contexts(tree)
-            .iter()
-            .copied()
-            .filter(move |&context| self.is_known_alive(context, tree))
+        self.row(tree).iter().filter(|(_, weight)| !weight.is_zero()).map(|(context, _)| *context)
     }
 
     pub(super) fn is_known_alive(&self, context: Context, tree: TreeId) -> bool {
-        self.known(context, tree).is_some_and(|weight| !weight.is_zero())
+        self.row(tree).get(&context).is_some_and(|weight| !weight.is_zero())
     }
 }

@@ -112,24 +112,22 @@ impl<W: Weight> Model<W> {
     ) -> Result<Comparison, Error> {
         let Claim { tree, anchor, .. } = self.claims[claim];
         let Class { representative, deceptive, .. } = self.classes[state.index()];
-        let known = self.cells.shared([tree, representative]);
-        let is_alive = |context, tree| self.cells.is_known_alive(context, tree);
-        if let Some(&context) = known
-            .iter()
-            .find(|&&context| is_alive(context, tree) != is_alive(context, representative))
-        {
-            return Ok(Comparison::Apart(context, 1.0));
+        let mut required = Vec::new();
+        for (context, [first, second]) in self.cells.shared([tree, representative]) {
+            if first.is_zero() != second.is_zero() {
+                return Ok(Comparison::Apart(context, 1.0));
+            }
+            required.extend((!first.is_zero()).then_some(context));
         }
+        required.extend(&self.claims[claim].refutations);
         let Some(factor) = self.factor(teacher, claim, state)? else {
             return Ok(Comparison::Apart(anchor, 1.0));
         };
-        let required = known.len() + self.claims[claim].refutations.len();
-        let contexts =
-            [&known[..], &self.claims[claim].refutations, &self.classes[state.index()].tests]
-                .concat();
         let mut confirmed = false;
-        for (number, context) in contexts.into_iter().enumerate() {
-            if confirmed && !deceptive && number >= required {
+        for (number, &context) in
+            required.iter().chain(&self.classes[state.index()].tests).enumerate()
+        {
+            if confirmed && !deceptive && number >= required.len() {
                 break;
             }
             let own = self.cells.ask(teacher, context, tree)?;

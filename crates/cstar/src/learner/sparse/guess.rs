@@ -89,11 +89,10 @@ impl<W: Weight> Guesses<W> {
     /// The likeliest state, given all that is now known of the claim's tree.
     pub(super) fn next(&mut self, model: &Model<W>, teacher: &Teacher<'_, W>) -> Option<State> {
         let Claim { tree, anchor, .. } = model.claims[self.claim];
-        let contexts = model.cells.contexts(tree);
-        for &context in &contexts[std::mem::replace(&mut self.seen, contexts.len())..] {
+        let row = model.cells.row(tree);
+        for (&context, weight) in &row[std::mem::replace(&mut self.seen, row.len())..] {
             if context != anchor && self.candidates.len() > 1 {
-                let ratio =
-                    model.cells.known(context, tree)?.over(model.cells.known(anchor, tree)?);
+                let ratio = weight.over(row.get(&anchor)?);
                 self.weigh(model.predict(teacher.forest(), context), &ratio, teacher.tolerance());
             }
         }

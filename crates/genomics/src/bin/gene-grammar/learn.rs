@@ -82,7 +82,7 @@ impl Options {
             orders.total()
         ));
         let usual =
-            if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Eager };
+            if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Table };
         let results = self.run.run(
             &mut *self.oracle(&oracle, score).map_err(Failure::input)?,
             usual,
