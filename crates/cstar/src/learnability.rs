@@ -1,7 +1,7 @@
 //! Whether C* can learn a grammar, which is whether it has finitely many co-linear classes.
 
 use grammar::Wcfg;
-use mta::{Mta, Rational, Tolerance};
+use mta::{Mta, Tolerance, Weight};
 
 use crate::oracle::colinear_form;
 use crate::{Error, ExactOracle, Limits, Runner, Sparse, StopReason};
@@ -18,37 +18,50 @@ pub enum Learnability {
         /// The transitions among them.
         transitions: usize,
     },
+    /// Its classes come ever closer, and only the default tolerance makes them this few.
+    #[non_exhaustive]
+    Converges {
+        /// The number of classes within the tolerance.
+        states: usize,
+    },
     /// Not within this limit. It may have infinitely many classes.
     NotWithin(StopReason),
 }
 
-/// Finds whether C* can learn a grammar. The weights are exact, since with floats infinitely many
-/// classes can pass for a few.
+/// Finds whether C* can learn a grammar.
 ///
 /// # Errors
-/// If the grammar has no automaton, or is too large to compare with a hypothesis.
-pub fn learnability(grammar: &Wcfg<Rational>, limits: Limits) -> Result<Learnability, Error> {
-    let target = grammar.to_automaton()?;
-    let learnable = |minimal: &Mta<Rational>| Learnability::Learnable {
-        states: minimal.state_count(),
-        transitions: minimal.transition_count(),
-    };
-    if let Some(minimal) =
-        colinear_form(&target).map(|form| form.minimize(Tolerance::default())).transpose()?
-    {
-        let fits = minimal.state_count() <= limits.for_finite_target().states();
-        return Ok(if fits {
-            learnable(&minimal)
+/// If the grammar has no automaton, or a weight leaves its range.
+pub fn learnability<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
+    let (target, tolerance) = (grammar.to_automaton()?, Tolerance::default());
+    let verdict = |minimal: &Mta<W>, converges: bool| {
+        let (states, transitions) = (minimal.state_count(), minimal.transition_count());
+        if converges {
+            Learnability::Converges { states }
         } else {
-            Learnability::NotWithin(StopReason::StateLimit)
-        });
+            Learnability::Learnable { states, transitions }
+        }
+    };
+    if let Some(form) = colinear_form(&target) {
+        let minimal = form.minimize(tolerance)?;
+        if minimal.state_count() > limits.for_finite_target().states() {
+            return Ok(Learnability::NotWithin(StopReason::StateLimit));
+        }
+        // Classes without end show as more of them the more finely one looks.
+        let finer = || Ok::<_, Error>(form.minimize(Tolerance::ROUNDING)?.state_count());
+        return Ok(verdict(
+            &minimal,
+            form.state_count() > target.state_count() && finer()? > minimal.state_count(),
+        ));
     }
     // Trees can take endless directions that no context tells apart, and only learning shows it.
     let outcome = Runner::new()
         .limits(limits)
         .run(&mut Sparse::new(), &mut ExactOracle::from_automaton(target)?)?;
     Ok(match outcome.stop_reason {
-        StopReason::Equivalent => learnable(&outcome.automaton),
+        StopReason::Equivalent => {
+            verdict(&outcome.automaton, outcome.statistics.strains(tolerance).is_some())
+        }
         reason => Learnability::NotWithin(reason),
     })
 }

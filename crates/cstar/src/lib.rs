@@ -34,7 +34,8 @@ pub use learner::{Eager, Learner, Linear, Shape, Sparse, Strategy, Table};
 pub use limits::{Interrupt, Limits, StopReason};
 pub use observer::{Event, Observer, Step};
 pub use oracle::{
-    Answers, Counterexample, Equivalence, Exact, ExactOracle, Membership, Oracle, Pair, Verdict,
+    Answers, Assurance, Counterexample, Equivalence, Exact, ExactOracle, Membership, Oracle, Pair,
+    Verdict,
 };
 pub use outcome::{Outcome, Statistics};
 pub use runner::{Runner, learn, learn_black_box};

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::Assurance;
+
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -84,7 +86,7 @@ impl Interrupt {
 /// The limits of a run.
 ///
 /// A target with infinitely many classes can never be learned, and should be given up on soon. So
-/// the defaults are tight, unless the oracle [knows](crate::Equivalence::is_finite) that there are
+/// the defaults are tight, unless the oracle [knows](crate::Equivalence::assurance) that there are
 /// finitely many.
 ///
 /// | limit | default | for a finite target |
@@ -103,8 +105,7 @@ pub struct Limits {
     bytes: Option<usize>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) interrupt: Interrupt,
-    /// Whether the target is known to have finitely many classes.
-    pub(crate) finite: bool,
+    pub(crate) assurance: Assurance,
 }
 
 impl Limits {
@@ -165,19 +166,23 @@ impl Limits {
     }
 
     pub(crate) fn for_finite_target(&self) -> Self {
-        Self { finite: true, ..self.clone() }
+        Self { assurance: Assurance::Finite, ..self.clone() }
+    }
+
+    fn is_finite(&self) -> bool {
+        self.assurance == Assurance::Finite
     }
 
     pub(crate) fn states(&self) -> usize {
-        self.states.unwrap_or(if self.finite { 1_000_000 } else { 500 })
+        self.states.unwrap_or(if self.is_finite() { 1_000_000 } else { 500 })
     }
 
     pub(crate) fn depth(&self) -> Option<usize> {
-        self.depth.or((!self.finite && self.states.is_none()).then_some(64))
+        self.depth.or((!self.is_finite() && self.states.is_none()).then_some(64))
     }
 
     pub(crate) fn queries(&self) -> usize {
-        self.queries.unwrap_or(if self.finite { 50_000_000 } else { 1_000_000 })
+        self.queries.unwrap_or(if self.is_finite() { 50_000_000 } else { 1_000_000 })
     }
 
     pub(crate) fn rounds(&self) -> usize {

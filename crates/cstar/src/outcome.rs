@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use grammar::{Pcfg, Wcfg};
-use mta::{Mta, Weight};
+use mta::{Mta, Tolerance, Weight};
 use tree_core::TreeBuf;
 
 use crate::{Error, StopReason};
@@ -30,6 +30,13 @@ pub struct Statistics {
     pub closest_states: Option<f64>,
     /// The time since the start.
     pub elapsed: Duration,
+}
+
+impl Statistics {
+    /// The gap between the closest states, if it is near enough to the tolerance to be its doing.
+    pub(crate) fn strains(&self, tolerance: Tolerance) -> Option<f64> {
+        self.closest_states.filter(|gap| *gap < 100.0 * tolerance.get())
+    }
 }
 
 /// The result of a run, complete or not.

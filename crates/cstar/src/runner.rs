@@ -123,7 +123,7 @@ impl<'a, W: Weight> Runner<'a, W> {
     ) -> Result<Outcome<W>, Error> {
         let alphabet = oracle.alphabet().clone();
         let (membership, equivalence) = oracle.halves();
-        self.limits.finite = equivalence.is_finite();
+        self.limits.assurance = equivalence.assurance();
         let mut teacher = self.teacher(alphabet, membership);
         let mut ending = stop_reason(rounds(learner, equivalence, &mut teacher));
         // An oracle that changes its mind is one cause of each of these endings.

@@ -189,3 +189,33 @@ fn each_tester_finds_its_kind_of_fault_and_passes_the_truth() {
     assert_eq!(finds(large(), drifting), Some(403));
     assert!(finds(Shrink::new(large()), drifting).unwrap() <= 16);
 }
+
+#[test]
+fn a_learner_driven_by_hand_carries_on_after_the_oracle_fails() {
+    let exact = target(FIMACD);
+    for (strategy, period) in cstar::Strategy::ALL.iter().zip([7, 190, 190, 190]) {
+        let mut calls = 0;
+        let mut flaky = Fallible::new(|tree| {
+            calls += 1;
+            if calls % period == 0 { Err("busy") } else { Ok(exact.weight(tree).unwrap()) }
+        });
+        let (mut teacher, mut learner) =
+            (Teacher::new(exact.alphabet().clone(), &mut flaky), strategy.learner());
+        while learner.start(&mut teacher).is_err() {}
+        while let Some(wrong) =
+            exact.difference(learner.hypothesis(), Tolerance::default()).unwrap()
+        {
+            let result = learner.refine(&mut teacher, wrong.tree.as_tree());
+            assert!(matches!(result, Ok(()) | Err(Error::Oracle { .. })), "{strategy}: {result:?}");
+        }
+        assert!(learner.result(Tolerance::default()).unwrap().state_count() <= 30);
+    }
+}
+
+#[test]
+fn cancellation_in_a_linear_hypothesis_is_not_blamed_on_the_oracle() {
+    let exact = target(&NOT_COLINEAR.replace("[0.25]", "[0.03]"));
+    let mut oracle = Pair::new(exact.alphabet().clone(), exact, Suite::new(0));
+    let outcome = Runner::new().run(&mut cstar::Linear::new(), &mut oracle).unwrap();
+    assert_eq!((outcome.stop_reason, size(&outcome).0), (StopReason::TestsPassed, 6));
+}

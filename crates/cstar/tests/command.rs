@@ -138,6 +138,7 @@ fn a_tree_200_000_deep_is_scored() {
         .write("deep", format!("{}(? a b){}", "(? a (? ".repeat(100_000), " b))".repeat(100_000)));
     let logarithm: f64 =
         folder.run("cstar score --grammar anbn --log deep").ok().trim().parse().unwrap();
+    folder.run("cstar learn --trees deep").says(2, "limit of 2500 levels");
     approx::assert_relative_eq!(logarithm, 100_001.0 * 0.5f64.ln(), max_relative = 1e-12);
 }
 

@@ -97,11 +97,14 @@ fn a_grammar_that_is_not_invertible_is_learned_if_its_classes_are_finite() {
         learn_exactly(textbook, strategy, (8, 23));
         assert_eq!(size(&learn::<Rational>(hidden, strategy)), (2, 3));
     }
-    let verdict =
-        |text: &str| learnability(&text.parse().unwrap(), Limits::new().max_depth(20)).unwrap();
+    let verdict = |text: &str| {
+        learnability(&text.parse::<cstar::Wcfg<Wide>>().unwrap(), Limits::new().max_depth(20))
+            .unwrap()
+    };
     assert!(matches!(verdict(textbook), Learnability::Learnable { states: 8, .. }));
     assert!(matches!(verdict(hidden), Learnability::Learnable { states: 2, .. }));
-    assert_eq!(verdict(NO_POSITIVE_BASIS), Learnability::NotWithin(StopReason::DepthLimit));
+    assert!(matches!(verdict(NO_POSITIVE_BASIS), Learnability::Converges { .. }));
+    assert_eq!(verdict(common::NOT_COLINEAR), Learnability::NotWithin(StopReason::DepthLimit));
 }
 
 #[test]
@@ -208,4 +211,10 @@ fn observers_see_each_round_and_the_growth_ends_at_the_result() {
         );
         assert_eq!(growth.to_csv().lines().count(), records.len() + 1);
     }
+}
+
+#[test]
+fn close_classes_of_an_exact_oracle_are_not_taken_for_noise() {
+    let slow = common::NOT_COLINEAR.replace("0.25", "0.499");
+    assert_eq!(learn::<Wide>(&slow, Strategy::Sparse).stop_reason, StopReason::DepthLimit);
 }

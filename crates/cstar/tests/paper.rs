@@ -3,7 +3,8 @@
 mod common;
 
 use common::{ANBN, NO_POSITIVE_BASIS, NOT_COLINEAR, learn, oracle, size, tree};
-use cstar::mta::Semiring;
+use cstar::mta::ndarray::array;
+use cstar::mta::{Mta, MultilinearMap, Semiring};
 use cstar::{
     Alphabet, ExactOracle, Learner, Linear, Rational, Runner, StopReason, Strategy, Table, Teacher,
     Tolerance, TreeBuf, Wcfg, Weight, Wide, grammar,
@@ -81,4 +82,17 @@ fn m_star_learns_both_at_their_true_rank() {
             Err(cstar::Error::Grammar(grammar::Error::NegativeWeight { .. }))
         ));
     }
+}
+
+#[test]
+fn the_leaf_counting_automaton_becomes_a_grammar_and_back() {
+    let leaf = MultilinearMap::new(0, array![[1.], [1.]]).unwrap();
+    let pair = MultilinearMap::new(2, array![[0., 1., 1., 0.], [0., 0., 0., 1.]]).unwrap();
+    let counter = Mta::from_maps([1., 0.], [("a", leaf), ("?", pair)]).unwrap();
+    let grammar = Wcfg::from_automaton(&counter).unwrap();
+    assert_eq!(
+        grammar.to_automaton().unwrap().difference(&counter, Tolerance::default()),
+        Ok(None)
+    );
+    assert_eq!(grammar.skeleton_weight(tree("?(?(a,a),?(a,?(a,a)))").as_tree()), Ok(5.0));
 }

@@ -81,6 +81,7 @@ fn orders_read_alike_from_any_spreadsheet() {
         "My orders, 2026\n\nOrder;Count;Note\na b c;2,5;seen\nc a;1;",
         "Efflux pump\t\nArrangement\tTimes seen\n a b c \t 2.5 \n# rare\nc a\t1",
         "sep=;\ncount;genes\n2;a b c\n1;c a\n0,5;a b c",
+        "```\na b c\t2.5\nc a\t1\nTotal\t3.5\n```",
         "a b c 2.5\nc a 1",
         &clean.to_string(),
     ] {
@@ -97,6 +98,8 @@ fn doubtful_numbers_are_refused_with_their_place() {
         ("a b,2\nb a,1,5", "line 2, column 5: more than one cell"),
         ("a b\t2\nb a\tmany", "line 2, column 5: expected a count"),
         ("a b\tx2\nb a\t2", "line 1, column 5: expected a count"),
+        ("count\n3\n2", "no rows of genes"),
+        ("\"a b\nc\"\t2", "line 1, column 1: this quote"),
         ("a b\t-2", "negative"),
     ] {
         let error = text.parse::<Orders>().unwrap_err().to_string();

@@ -13,7 +13,7 @@ use crate::units::{self, Closure, Numbering};
 use crate::{Error, Wcfg};
 
 const MAX_BYTES: usize = 400 << 20;
-const MAX_WORK: usize = 3_000_000_000;
+const MAX_WORK: usize = 2_000_000_000;
 
 /// A start of some right sides of two symbols or more.
 #[derive(Clone, Debug, Default)]

@@ -135,13 +135,13 @@ impl Component<'_, Wide> {
 
     fn linearize(&self, totals: &[Wide]) -> (Vec<Vec<(usize, f64)>>, Vec<f64>) {
         let row = |(member, rules): &(usize, Vec<&Rule<Wide>>)| {
-            let (mut entries, mut sum) = (Vec::new(), 0.0);
-            for rule in rules {
-                let share = (rule.mass(totals) / totals[*member]).saturating_f64();
-                entries.extend(self.entries(rule, share));
-                sum += share;
-            }
-            (entries, sum - 1.0)
+            let shares: Vec<_> =
+                rules.iter().map(|rule| rule.mass(totals) / totals[*member]).collect();
+            let entries = rules
+                .iter()
+                .zip(&shares)
+                .flat_map(|(rule, share)| self.entries(rule, share.saturating_f64()));
+            (entries.collect(), shares.iter().copied().sum::<Wide>().saturating_f64() - 1.0)
         };
         self.members.iter().map(row).unzip()
     }

@@ -95,7 +95,7 @@ impl Parser {
     /// The total weight of the string's derivations. It is zero if a terminal is unknown.
     ///
     /// # Errors
-    /// Past [`MAX_STRING_LENGTH`], 400 MiB of chart, or three billion steps.
+    /// Past [`MAX_STRING_LENGTH`], 400 MiB of chart, or two billion steps.
     pub fn weight(&self, string: &[impl AsRef<str>]) -> Result<Wide, Error> {
         let chart = self.chart(&self.total, string)?;
         let weight =

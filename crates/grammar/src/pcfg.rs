@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 
-use mta::{Weight, Wide, Zero};
+use mta::{Weight, Wide};
 
 use crate::{Error, Rule, Wcfg, mass};
 
@@ -47,12 +47,10 @@ impl<W: Weight> Wcfg<W> {
         }
         let mass::Masses { totals, critical } = mass::solve(&grammar)?;
         // These sums equal the totals, but dividing by them leaves the rules proper to the last digit.
-        let mut sums = vec![Wide::zero(); totals.len()];
-        grammar
-            .rules
-            .iter()
-            .for_each(|rule| sums[rule.left.0] = sums[rule.left.0] + rule.mass(&totals));
-        sums.iter_mut().for_each(|sum| *sum = tidy_wide(*sum));
+        let sum = |rules: Vec<usize>| {
+            tidy_wide(rules.iter().map(|&rule| grammar.rules[rule].mass(&totals)).sum())
+        };
+        let sums: Vec<_> = grammar.rules_by_left().into_iter().map(sum).collect();
         let normalize = |rule: &Rule<Wide>| {
             let probability = (rule.mass(&totals) / sums[rule.left.0]).to_f64();
             let probability =

@@ -90,3 +90,10 @@ fn large_components_solve_whether_tangled_or_chained() {
         assert!(matches!(mass(0.51, 0.5), Err(Error::Divergent { .. })));
     }
 }
+
+#[test]
+fn rounding_does_not_grow_with_the_number_of_rules() {
+    let rules: String = (0..99_000).map(|word| format!("S -> 'w{word}' [1/198000]\n")).collect();
+    let pcfg = normalize(&format!("{rules}S -> 'a' S [1/2]")).unwrap();
+    assert_eq!((pcfg.original_mass(), weights(&pcfg)[99_000]), (Wide::from(1.0), 0.5));
+}

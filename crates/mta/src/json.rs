@@ -2,7 +2,7 @@
 //! range of `f64` keep every digit, and any kind of weight can read what another wrote.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use tree_core::Symbol;
+use tree_core::{MAX_RANK, Symbol};
 
 use crate::{Cmta, Error, Mta, State, Weight};
 
@@ -65,6 +65,9 @@ impl Stored {
 
     fn open<W: Weight>(self) -> Result<Mta<W>, Error> {
         check_format(self.format)?;
+        if self.alphabet.iter().any(|symbol| symbol.rank > MAX_RANK) {
+            return Err(Error::TooLarge { what: "children under one node", limit: MAX_RANK });
+        }
         let symbols = self.alphabet.iter().map(|symbol| Symbol::new(&symbol.name, symbol.rank));
         let mut automaton = Mta::new(symbols.collect());
         for weight in &self.final_weights {

@@ -87,6 +87,7 @@ fn every_supported_encoding_gives_the_same_text() {
         assert_eq!(tree_core::decode(&bytes).unwrap(), "(? é b)\n");
     }
     assert_eq!(tree_core::decode(b"\xc3\xa9\n\xe9").unwrap_err().line(), 2);
+    assert!(tree_core::decode(b"(? \xcb\xe0\xec\xf3 b)").is_err(), "Cyrillic in Windows-1251");
     assert!(tree_core::decode(b"PK\x03\x04\x00 some archive").is_err());
 }
 

@@ -12,6 +12,8 @@ pub struct Results<'a, W> {
     options: &'a RunOptions,
     strategy: Strategy,
     growth: Growth,
+    /// Whether the target is known to have finitely many classes.
+    finite: bool,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -24,9 +26,10 @@ impl<'a, W: Weight> Results<'a, W> {
         strategy: Strategy,
         outcome: Outcome<W>,
         growth: Growth,
+        finite: bool,
     ) -> Self {
         let pcfg = outcome.grammar().and_then(|grammar| Ok(grammar.normalize()?));
-        Self { options, strategy, growth, outcome, pcfg }
+        Self { options, strategy, growth, finite, outcome, pcfg }
     }
 
     /// Writes every result that was asked for, the grammar last. `if_empty` is the advice for
@@ -139,7 +142,7 @@ impl<'a, W: Weight> Results<'a, W> {
         if let Some(tree) = unanswered {
             text += &format!("\nThe oracle had yet to answer {tree:?}.");
         }
-        if let Some(gap) = statistics.closest_states.filter(|gap| *gap < 100.0 * tolerance) {
+        if let Some(gap) = statistics.strains(self.options.tolerance.unwrap_or_default()) {
             let ending = if stop_reason.is_complete() {
                 "It converged only within the tolerance: two"
             } else {
@@ -169,6 +172,7 @@ impl<'a, W: Weight> Results<'a, W> {
             ) => {
                 "The table has |T|^rank rows; --strategy sparse has none, and --strategy linear suits a target that is not co-linear."
             }
+            _ if self.finite => return format!(" Raise {flag} to go on."),
             _ => {
                 "A target that is not co-linear has infinitely many classes and needs --strategy linear; a noisy one needs a larger --tolerance."
             }

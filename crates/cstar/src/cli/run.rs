@@ -7,7 +7,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mta::{Field, Tolerance, Wide};
 
 use super::{Failure, Output, Progress, Results};
-use crate::{Growth, Interrupt, Limits, Oracle, Runner, Strategy};
+use crate::{Assurance, Growth, Interrupt, Limits, Oracle, Runner, Strategy};
+
+type Setter = fn(Limits, usize) -> Limits;
 
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
     let by_name = |name: String| {
@@ -103,7 +105,7 @@ impl RunOptions {
             ctrlc::set_handler(
                 move || if flag.is_raised() { std::process::exit(3) } else { flag.raise() },
             );
-        let setters: [(_, fn(Limits, usize) -> Limits); 4] = [
+        let setters: [(_, Setter); 4] = [
             (self.max_states, Limits::max_states),
             (self.max_depth, Limits::max_depth),
             (self.max_queries, Limits::max_queries),
@@ -132,6 +134,12 @@ impl RunOptions {
             runner = runner.observer(&mut growth);
         }
         let outcome = runner.run(&mut strategy.learner(), oracle)?;
-        Ok(Results::new(self, strategy, outcome, growth))
+        Ok(Results::new(
+            self,
+            strategy,
+            outcome,
+            growth,
+            oracle.halves().1.assurance() == Assurance::Finite,
+        ))
     }
 }

@@ -40,6 +40,7 @@ impl<W: Weight> Eager<W> {
     }
 
     fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        self.core.unfinished = true;
         loop {
             let (trees, signs) = (self.core.representatives(), self.core.signs_of_life());
             let affordable = |symbol| {
@@ -77,6 +78,7 @@ impl<W: Weight> Eager<W> {
             }
             teacher.report(self.shape())?;
             if self.core.hypothesis().state_count() == trees.len() {
+                self.core.unfinished = false;
                 return Ok(());
             }
         }
@@ -99,6 +101,9 @@ impl<W: Weight> Learner<W> for Eager<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
+        if self.core.unfinished {
+            (self.extended, self.silent) = Default::default();
+        }
         self.core.refine(teacher, counterexample)?;
         self.close(teacher)
     }

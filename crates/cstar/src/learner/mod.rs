@@ -62,7 +62,8 @@ pub trait Learner<W: Weight = f64> {
     /// The current hypothesis.
     fn hypothesis(&self) -> &Mta<W>;
 
-    /// Improves the hypothesis, given a tree on which it is wrong.
+    /// Improves the hypothesis, given a tree on which it is wrong. After an error, the learners of
+    /// this crate can be given the tree again.
     fn refine(
         &mut self,
         teacher: &mut Teacher<'_, W>,

@@ -5,12 +5,20 @@ use hashbrown::HashMap;
 use mta::{Cmta, Mta, Weight, Witnesses};
 use tree_core::{Alphabet, Forest, Tree, TreeId};
 
-use crate::{Counterexample, Equivalence, Error, Membership, Oracle, StopReason, Teacher, Verdict};
+use crate::{
+    Assurance, Counterexample, Equivalence, Error, Membership, Oracle, StopReason, Teacher, Verdict,
+};
 
-/// The most nodes in the sweep's trees together. The full check finds what they leave out.
+/// The most nodes in the sweep's trees together, times the entries that a node's vector may start
+/// with. The full check finds what they leave out.
 const SWEEP_NODES: u64 = 20_000_000;
 /// How many differences to take from one full check, which costs as much as the target is large.
 const DIFFERENCES: usize = 256;
+
+/// Each node of a listed tree is a state whose sign of life is the rest of the tree, so the time to
+/// learn one is quadratic in its depth.
+const MAX_DEPTH: usize = 2_500;
+const MAX_SUBTREES: usize = 300_000;
 
 /// Exact equivalence with a known automaton.
 ///
@@ -36,10 +44,15 @@ impl<W: Weight> Exact<W> {
         let (target, mut forest) = (target.into(), Forest::new());
         let witnesses = Witnesses::new(&target, &mut forest);
         let (mut trees, mut nodes) = (Vec::new(), 0u64);
+        let width = target
+            .transitions()
+            .map(|each| target.column(each.symbol, each.children).len() as u64)
+            .max()
+            .unwrap_or(1);
         for transition in target.transitions() {
             if let Some(tree) = witnesses.through(&transition, &mut forest) {
                 nodes = nodes.saturating_add(forest.tree(tree).size());
-                if nodes > SWEEP_NODES {
+                if nodes > SWEEP_NODES / width {
                     break;
                 }
                 trees.push(tree);
@@ -94,8 +107,8 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
         }))
     }
 
-    fn is_finite(&self) -> bool {
-        self.target.is_colinear()
+    fn assurance(&self) -> Assurance {
+        Assurance::of(&self.target)
     }
 }
 
@@ -142,11 +155,20 @@ impl<W: Weight> ExactOracle<W> {
     /// The oracle that gives these trees their weights, and all others zero. Repeats add up.
     ///
     /// # Errors
-    /// If a weight is out of range.
+    /// If a weight is out of range, a tree is over 2,500 deep, or they have over 300,000 distinct
+    /// subtrees.
     pub fn from_trees<'a>(trees: impl IntoIterator<Item = (Tree<'a>, W)>) -> Result<Self, Error> {
         let (mut forest, mut totals, mut roots) = (Forest::new(), HashMap::new(), Vec::new());
         for (tree, weight) in trees {
             let root = forest.insert(tree);
+            for (count, limit, what) in [
+                (tree.depth(), MAX_DEPTH, "levels in a tree to learn"),
+                (forest.len(), MAX_SUBTREES, "distinct subtrees to learn"),
+            ] {
+                if count > limit {
+                    return Err(mta::Error::TooLarge { what, limit }.into());
+                }
+            }
             let total = totals.entry(root).or_insert_with(W::zero);
             *total = total.plus(&weight);
             roots.push(root);

@@ -120,6 +120,25 @@ impl<W> Verdict<W> {
     }
 }
 
+/// What an [`Equivalence`] knows of its target. Each is stronger than the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Assurance {
+    /// Nothing.
+    #[default]
+    None,
+    /// The weights have no noise but rounding.
+    Noiseless,
+    /// Also, there are finitely many co-linear classes.
+    Finite,
+}
+
+impl Assurance {
+    pub(crate) fn of<W>(target: &Mta<W>) -> Self {
+        if target.is_colinear() { Self::Finite } else { Self::Noiseless }
+    }
+}
+
 /// Checks hypotheses. A closure from `&Mta` to a [`Verdict`] is one; see also
 /// [`testers`](crate::testers) and [`Exact`].
 pub trait Equivalence<W = f64> {
@@ -130,10 +149,10 @@ pub trait Equivalence<W = f64> {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error>;
 
-    /// Whether the target is known to have finitely many co-linear classes and no noise. This
-    /// only widens the default [`Limits`](crate::Limits); the learner is not told.
-    fn is_finite(&self) -> bool {
-        false
+    /// What is known of the target. It only guides the run's default [`Limits`](crate::Limits) and
+    /// its watch for noise; the learner is not told.
+    fn assurance(&self) -> Assurance {
+        Assurance::None
     }
 }
 
@@ -152,8 +171,8 @@ impl<W> Equivalence<W> for Box<dyn Equivalence<W> + '_> {
         (**self).check(hypothesis, teacher)
     }
 
-    fn is_finite(&self) -> bool {
-        (**self).is_finite()
+    fn assurance(&self) -> Assurance {
+        (**self).assurance()
     }
 }
 

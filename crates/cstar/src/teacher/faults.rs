@@ -5,7 +5,7 @@ use tree_core::{Tree, TreeId};
 
 use super::Teacher;
 use super::asking::checked;
-use crate::{Counterexample, Error};
+use crate::{Assurance, Counterexample, Error};
 
 /// States that differ by less than this may be one state and noise.
 const NEAR: f64 = 0.05;
@@ -118,7 +118,8 @@ impl<W: Weight> Teacher<'_, W> {
         let closest = &mut self.statistics.closest_states;
         *closest = Some(closest.map_or(gap, |closest| closest.min(gap)));
         let count = self.near_misses.len();
-        if self.limits.finite || count < MANY_NEAR_MISSES || 2 * count < states {
+        if self.limits.assurance > Assurance::None || count < MANY_NEAR_MISSES || 2 * count < states
+        {
             return Ok(());
         }
         // The largest few may be true differences.

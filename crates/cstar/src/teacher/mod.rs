@@ -31,7 +31,7 @@ pub struct Teacher<'a, W = f64> {
     smallest_answer: Wide,
     near_misses: Vec<f64>,
     tested: HashSet<TreeId>,
-    /// The bytes of the learner's own table.
+    /// The bytes of a table that the learner is about to build.
     reserved: usize,
     started: Instant,
     last_step: (Duration, usize),
@@ -134,7 +134,12 @@ impl<'a, W: Weight> Teacher<'a, W> {
 
     fn check_memory(&self) -> Result<(), Error> {
         let bytes = self.forest.footprint() + self.answers.len() * (size_of::<W>() + 32);
-        stop_if(bytes.saturating_add(self.reserved) > self.limits.bytes(), StopReason::MemoryLimit)
+        // Where nothing was reserved, the table is taken to be a sparse one.
+        let sparse = || {
+            self.shape.rows.saturating_mul(400).saturating_add(self.shape.cells.saturating_mul(64))
+        };
+        let table = if self.reserved > 0 { self.reserved } else { sparse() };
+        stop_if(bytes.saturating_add(table) > self.limits.bytes(), StopReason::MemoryLimit)
     }
 
     fn out_of_time(&self) -> Option<StopReason> {

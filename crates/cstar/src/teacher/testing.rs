@@ -1,7 +1,7 @@
 //! Comparing a hypothesis with the oracle on many trees: the part that all testers share.
 
 use mta::{Mta, Weight, Wide, Zero};
-use tree_core::{Context, Forest, TreeId};
+use tree_core::{Context, Forest, Tree, TreeId};
 
 use super::Teacher;
 use crate::{Error, Verdict};
@@ -28,7 +28,12 @@ impl<W: Weight> Teacher<'_, W> {
         loop {
             let tree = next(&mut self.forest);
             match tree {
-                Some(tree) if !self.answers.contains_key(&tree) => waiting.push(tree),
+                // A tree whose weight seems out of range could only get an error for an answer.
+                Some(tree) if !self.answers.contains_key(&tree) => {
+                    waiting
+                        .extend(hypothesis.weight(self.forest.tree(tree)).is_ok().then_some(tree));
+                    self.check_memory()?;
+                }
                 Some(tree) if self.fails(hypothesis, tree) => {
                     return Ok(Verdict::wrong_on(self.forest.tree(tree)));
                 }
@@ -62,7 +67,9 @@ impl<W: Weight> Teacher<'_, W> {
         let Ok(predicted) = hypothesis.weight(tree) else { return !truth.is_zero() };
         let tolerance = self.tolerance.for_size(tree.size());
         if !tolerance.accepts(&predicted, truth) {
-            return !self.may_have_underflowed(predicted.to_wide(), truth.to_wide());
+            let (predicted, truth) = (predicted.to_wide(), truth.to_wide());
+            let cancelled = || (predicted - truth).abs() <= rounding(hypothesis, tree);
+            return !(self.may_have_underflowed(predicted, truth) || cancelled());
         }
         self.statistics.tested_trees += usize::from(self.tested.insert(id));
         self.statistics.largest_tested = tree.size().max(self.statistics.largest_tested);
@@ -81,4 +88,13 @@ impl<W: Weight> Teacher<'_, W> {
         let floored = answer.is_zero() && predicted.abs() < self.floor;
         floored || (!W::EXACT && !predicted.is_zero() && UNDERFLOWS.iter().any(explains))
     }
+}
+
+/// How far off a weight may be because floats of both signs cancel in it.
+fn rounding<W: Weight>(hypothesis: &Mta<W>, tree: Tree<'_>) -> Wide {
+    if W::EXACT || hypothesis.is_colinear() || !hypothesis.has_negative_weight() {
+        return Wide::zero();
+    }
+    let unsigned = hypothesis.map_weights(|weight| weight.to_wide().abs());
+    unsigned.and_then(|unsigned| unsigned.weight(tree)).unwrap_or_default() * Wide::from(1e-12)
 }

@@ -18,7 +18,7 @@ mod suite;
 
 use mta::Mta;
 
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::{Assurance, Equivalence, Error, Teacher, Verdict};
 pub use cover::Cover;
 pub use listed::{Exhaustive, Given, Known};
 pub use mutations::Mutations;
@@ -62,7 +62,7 @@ impl<W, A: Equivalence<W>, B: Equivalence<W>> Equivalence<W> for Then<A, B> {
         }
     }
 
-    fn is_finite(&self) -> bool {
-        self.0.is_finite() || self.1.is_finite()
+    fn assurance(&self) -> Assurance {
+        self.0.assurance().max(self.1.assurance())
     }
 }

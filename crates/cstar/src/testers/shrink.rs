@@ -4,7 +4,7 @@
 use mta::{Mta, Weight, Witnesses};
 use tree_core::{Tree, TreeId};
 
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::{Assurance, Equivalence, Error, Teacher, Verdict};
 
 const SMALL_ENOUGH: u64 = 16;
 const MAX_TRIES: usize = 200;
@@ -72,7 +72,7 @@ impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
         Ok(Verdict::wrong_on(teacher.forest().tree(tree)))
     }
 
-    fn is_finite(&self) -> bool {
-        self.0.is_finite()
+    fn assurance(&self) -> Assurance {
+        self.0.assurance()
     }
 }

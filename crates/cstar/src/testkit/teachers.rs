@@ -4,7 +4,7 @@ use mta::{Mta, Weight};
 use tree_core::{Alphabet, Forest};
 
 use crate::testers::{Random, RandomTrees, seeded};
-use crate::{Equivalence, Error, Membership, Oracle, Teacher, Verdict};
+use crate::{Assurance, Equivalence, Error, Membership, Oracle, Teacher, Verdict};
 
 const DRAWS: usize = 40;
 
@@ -79,8 +79,8 @@ impl<W: Weight> Equivalence<W> for Examiner<W> {
         Ok(smallest.map_or(Verdict::Equivalent, |difference| Verdict::wrong_on(difference.tree)))
     }
 
-    fn is_finite(&self) -> bool {
-        self.target.is_colinear()
+    fn assurance(&self) -> Assurance {
+        Assurance::of(&self.target)
     }
 }
 

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use tree_core::{ReadError, ReadErrorKind};
 
 use super::numbers::{Convention, is_number};
-use super::{Row, rows};
+use super::{Row, is_padding, rows};
 use crate::{MAX_ORDER_LENGTH, join};
 
 const GENE_HEADERS: [&str; 9] = [
@@ -49,7 +49,7 @@ struct Entry<'a> {
 }
 
 fn split(cell: &str) -> impl Iterator<Item = &str> {
-    cell.split(|character: char| character.is_whitespace() || character == ',')
+    cell.split(|character: char| is_padding(character) || character == ',')
         .filter(|gene| !gene.is_empty())
 }
 
@@ -154,7 +154,10 @@ fn entries<'a>(rows: &'a [Row<'a>], value: Value) -> Result<Vec<Entry<'a>>, Read
 pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f64)>, ReadError> {
     let (rows, name) = (rows(text)?, value.names()[0]);
     let entries = entries(&rows, value)?;
-    if entries.is_empty() {
+    if entries
+        .iter()
+        .all(|entry| entry.value.is_none() && matches!(entry.genes[..], [only] if is_number(only)))
+    {
         return Err(ReadError::new(
             ReadErrorKind::Syntax,
             1,
@@ -195,7 +198,19 @@ pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f6
         };
         Ok((genes.iter().map(|&gene| Symbol::leaf(gene)).collect(), number))
     };
-    entries.iter().map(read).collect()
+    let mut read = entries.iter().map(read).collect::<Result<Vec<(Vec<_>, _)>, _>>()?;
+    // A spreadsheet's last row may be the sum of the others.
+    if let [others @ .., (label, total)] = &read[..]
+        && matches!(
+            entries[others.len()].row.cells[0].trim_end_matches(':').to_lowercase().as_str(),
+            "total" | "sum" | "grand total"
+        )
+        && !others.iter().any(|(genes, _)| genes.contains(&label[0]))
+        && (others.iter().map(|(_, number)| number).sum::<f64>() / total - 1.0).abs() < 1e-3
+    {
+        read.pop();
+    }
+    Ok(read)
 }
 
 /// Writes rows that [`gene_rows`] reads back the same.
@@ -208,10 +223,10 @@ pub(crate) fn write<'a>(
     for (genes, number) in rows {
         let mut genes = join(genes, " ");
         // A leading comma parts nothing, and keeps the row from being a comment or a directive.
-        if genes.starts_with(['#', '"', '\u{feff}']) || genes.starts_with("sep=") {
+        if genes.starts_with(['#', '`']) || genes.starts_with("sep=") {
             genes.insert(0, ',');
         }
-        genes.extend(genes.ends_with('"').then_some(','));
+
         // Three decimals could be read as thousands.
         let number = number.to_string();
         let padding = if number.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {

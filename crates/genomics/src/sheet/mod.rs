@@ -37,6 +37,10 @@ impl Row<'_> {
     }
 }
 
+fn is_padding(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '"' | '\u{feff}')
+}
+
 /// The separator on most lines. A comma is the last resort, since cells have commas of their own.
 fn delimiter(text: &str) -> u8 {
     if let Some(declared) =
@@ -77,8 +81,14 @@ pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
         next += whole.len();
         let line = whole.trim_matches([' ', '\r', '\n', '\u{feff}']);
         let fault = |kind, message: &str| ReadError::at(kind, text, offset, message);
-        if line.trim_start().trim_start_matches('"').starts_with('#') || line.starts_with("sep=") {
+        if line.trim_start().trim_start_matches('"').starts_with('#')
+            || line.starts_with("sep=")
+            || line.starts_with("```")
+        {
             continue;
+        }
+        if line.starts_with('"') && !line[1..].contains('"') {
+            return Err(fault(ReadErrorKind::Syntax, "this quote is not closed on its line"));
         }
         total += line.bytes().filter(|byte| b"\t;, ".contains(byte)).count();
         if rows.len() >= MAX_ROWS || total > MAX_CELLS {
@@ -93,7 +103,7 @@ pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
             .and_then(|()| reader.read_record(&mut record));
         read.map_err(|error| fault(ReadErrorKind::Syntax, &error.to_string()))?;
         let mut cells: Vec<_> =
-            record.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect();
+            record.iter().map(|cell| cell.trim_matches(is_padding).to_owned()).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
         if let Some(indent) = cells.iter().position(|cell| !cell.is_empty()) {
             rows.push(Row { cells: cells.split_off(indent), indent, text, offset });

@@ -15,6 +15,8 @@ use lexer::{Lexer, Token};
 /// The most symbols that the right sides in one grammar file may have together.
 pub const MAX_SYMBOLS: usize = 1_000_000;
 
+const MAX_RULES: usize = 400_000;
+
 /// Something in a grammar's text that was read, but may not be what the writer meant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
@@ -55,7 +57,7 @@ impl<W: Weight> Wcfg<W> {
     ///
     /// # Errors
     /// On bad syntax, an empty right side, or a left side with weights on only some of its rules,
-    /// and past [`MAX_RANK`] or [`MAX_SYMBOLS`].
+    /// and past [`MAX_RANK`], [`MAX_SYMBOLS`] or 400,000 rules.
     pub fn read(text: &str) -> Result<(Self, Vec<Warning>), ReadError> {
         let (weighted, start, left, symbols, warnings) = Default::default();
         let (lexer, grammar) = (Lexer::new(text), Wcfg::named(IndexSet::new()));
@@ -144,11 +146,12 @@ impl<W: Weight> Reader<'_, W> {
             }
             rule.line = rule.line.or(Some(self.lexer.line));
             for (count, limit, what) in [
-                (right.len(), MAX_RANK, "rule"),
-                (self.symbols + right.len(), MAX_SYMBOLS, "grammar"),
+                (right.len(), MAX_RANK, "symbols in one rule"),
+                (self.symbols + right.len(), MAX_SYMBOLS, "symbols in one grammar"),
+                (self.grammar.rules.len() + 1, MAX_RULES, "rules"),
             ] {
                 if count > limit {
-                    let message = format!("more than the limit of {limit} symbols in one {what}");
+                    let message = format!("more than the limit of {limit} {what}");
                     return Err(self.lexer.error(ReadErrorKind::TooLarge, message));
                 }
             }

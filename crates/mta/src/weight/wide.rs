@@ -159,9 +159,16 @@ impl Div for Wide {
     }
 }
 
+/// A compensated sum, whose rounding does not grow with the number of terms.
 impl Sum for Wide {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::zero(), Add::add)
+        let (mut sum, mut lost) = (Self::zero(), Self::zero());
+        for term in terms {
+            let (next, (large, small)) =
+                (sum + term, if sum.abs() < term.abs() { (term, sum) } else { (sum, term) });
+            (sum, lost) = (next, lost + (large - next + small));
+        }
+        sum + lost
     }
 }
 

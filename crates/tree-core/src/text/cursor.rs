@@ -83,7 +83,7 @@ impl<'a> Cursor<'a> {
         self.within(self.nodes + open, MAX_NODES, "nodes in one file")
     }
 
-    fn within(&self, count: usize, limit: usize, what: &str) -> Result<(), Fault> {
+    pub(super) fn within(&self, count: usize, limit: usize, what: &str) -> Result<(), Fault> {
         if count <= limit {
             return Ok(());
         }

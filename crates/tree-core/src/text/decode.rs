@@ -12,8 +12,8 @@ use super::{ReadError, ReadErrorKind};
 /// what is not UTF-8 is Windows-1252.
 ///
 /// # Errors
-/// On binary data, on bytes that break the declared encoding, and on a mixture of UTF-8 with
-/// another encoding, where either reading would garble some names.
+/// On binary data, on bytes that break the declared encoding, on text in another code page,
+/// and on a mixture of UTF-8 with another encoding, where either reading would garble some names.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
@@ -32,11 +32,33 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     if let Some(offset) = text.find('\0') {
         return fault(offset, "a zero byte: this is not a text file; save it as UTF-8 text".into());
     }
+    if encoding == WINDOWS_1252
+        && let Some(offset) = foreign_text(&text)
+    {
+        return fault(
+            offset,
+            "this is neither UTF-8 nor Windows-1252; save the file as UTF-8".into(),
+        );
+    }
     if malformed {
         let message = format!("this is not valid {}; save the file as UTF-8", encoding.name());
         return fault(text.find('\u{fffd}').unwrap_or(0), message);
     }
     Ok(text)
+}
+
+/// Where text that was read as Windows-1252 shows another code page: it has an unassigned byte, or
+/// more accented letters in a row than a Western word does.
+fn foreign_text(text: &str) -> Option<usize> {
+    let mut run = 0;
+    text.find(|character: char| {
+        run = if character.is_ascii() || "‘’“”\u{a0}".contains(character) {
+            0
+        } else {
+            run + 1
+        };
+        run >= 4 || (run > 0 && character.is_control())
+    })
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

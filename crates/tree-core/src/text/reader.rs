@@ -10,6 +10,8 @@ use super::token::{ends_name, is_space};
 use super::{ReadError, ReadErrorKind, bracketed, newick, term};
 use crate::{Forest, Tree, TreeBuf, TreeId};
 
+const MAX_TREES: usize = 1_000_000;
+
 /// One tree of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -93,7 +95,7 @@ impl TreeReader {
     ///
     /// # Errors
     /// On bad syntax, on a tree whose labels may be leaves, and past
-    /// [`MAX_RANK`](crate::MAX_RANK) or [`MAX_NODES`](crate::MAX_NODES).
+    /// [`MAX_RANK`](crate::MAX_RANK), [`MAX_NODES`](crate::MAX_NODES) or a million trees.
     pub fn read<'a>(
         &self,
         text: &'a str,
@@ -138,6 +140,7 @@ impl TreeReader {
                 None => return Ok(parsed),
                 Some('#') => drop(cursor.take_while(|character| character != '\n')),
                 Some(_) => {
+                    cursor.within(parsed.len() + 1, MAX_TREES, "trees in one file")?;
                     line += cursor.text[counted..offset].matches('\n').count();
                     counted = offset;
                     let (tree, wrapped) = self.tree(cursor)?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cstar::cli::{Failure, Output, RunOptions, Source, count};
 use cstar::grammar::{self, Rule};
-use cstar::{Learnability, Limits, Rational, Wcfg};
+use cstar::{Learnability, Limits, Wcfg, Wide};
 
 use crate::Destination;
 
@@ -24,7 +24,7 @@ pub(crate) struct Options {
     output: Destination,
 }
 
-fn rule_line(grammar: &Wcfg<Rational>, rule: &Rule<Rational>) -> String {
+fn rule_line(grammar: &Wcfg<Wide>, rule: &Rule<Wide>) -> String {
     let line = rule.line().map_or_else(String::new, |line| format!("line {line}: "));
     format!("  {line}{}", grammar.production(rule))
 }
@@ -32,7 +32,7 @@ fn rule_line(grammar: &Wcfg<Rational>, rule: &Rule<Rational>) -> String {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let source = Source::read(&self.grammar)?;
-        let grammar = source.grammar::<Rational>()?;
+        let grammar = source.grammar::<Wide>()?;
         let mut output = Output::create(self.output.path.as_deref())?;
         output.line(format_args!("rules: {}", grammar.rules().len()))?;
         output.line(format_args!("non-terminals: {}", grammar.nonterminals().len()))?;
@@ -72,7 +72,7 @@ impl Options {
         mass.map(drop).map_err(|error| source.fault(error))
     }
 
-    fn learnability(&self, grammar: &Wcfg<Rational>) -> String {
+    fn learnability(&self, grammar: &Wcfg<Wide>) -> String {
         let limits = self
             .max_states
             .into_iter()
@@ -85,6 +85,10 @@ impl Options {
                     count(transitions, "transition")
                 )
             }
+            Ok(Learnability::Converges { states, .. }) => format!(
+                "not within the limit of precision; its classes come ever closer, and `learn` settles for {}; --strategy linear is exact",
+                count(states, "state")
+            ),
             Ok(Learnability::NotWithin(reason)) => {
                 format!(
                     "not within the limit ({reason}); it may have infinitely many classes, and need --strategy linear"

@@ -87,6 +87,8 @@ pub struct Sparse<W = f64> {
     model: Model<W>,
     trust: Trust,
     counterexamples: Vec<TreeId>,
+    /// Whether an error cut the last refinement short, so that the model must be made again.
+    pub(super) unfinished: bool,
 }
 
 impl<W: Weight> Default for Sparse<W> {
@@ -108,7 +110,12 @@ impl<W: Weight> Sparse<W> {
     }
 
     fn with_trust(trust: Trust) -> Self {
-        Self { model: Model::new(Alphabet::default()), trust, counterexamples: Vec::new() }
+        Self {
+            model: Model::new(Alphabet::default()),
+            trust,
+            counterexamples: Vec::new(),
+            unfinished: false,
+        }
     }
 
     pub(super) fn representatives(&self) -> Vec<TreeId> {
@@ -145,8 +152,9 @@ impl<W: Weight> Learner<W> for Sparse<W> {
     ) -> Result<(), Error> {
         let mut next = self.counterexamples.len();
         self.counterexamples.push(teacher.insert(counterexample)?);
+        let mut stale = std::mem::replace(&mut self.unfinished, true);
         while let Some(&tree) = self.counterexamples.get(next) {
-            if self.found_a_copy(teacher)? {
+            if std::mem::take(&mut stale) || self.found_a_copy(teacher)? {
                 // The teacher remembers every answer, so going through it all again is nearly free.
                 (self.model, next) = (Model::new(teacher.alphabet().clone()), 0);
             } else if teacher.agrees(&self.model.hypothesis, tree)? {
@@ -156,6 +164,7 @@ impl<W: Weight> Learner<W> for Sparse<W> {
                 self.mend(teacher, tree)?;
             }
         }
+        self.unfinished = false;
         Ok(())
     }
 

@@ -16,7 +16,8 @@ use crate::{Error, Teacher};
 
 const PROOFS_BEFORE_TRUST: usize = 6;
 const PROOFS_FOR_EACH_MISS: usize = 4;
-/// At most this many states go unproven between two proofs, for each 32 nodes of depth.
+/// Between two proofs this many states may go unproven, or this share of all states, which keeps
+/// the cost of proofs linear.
 const BETWEEN_PROOFS: usize = 15;
 const USES_COMPARED: usize = 8;
 
@@ -55,7 +56,8 @@ impl<W: Weight> Sparse<W> {
         trust.since_proof += 1;
         trust.allowed
             && trust.confirmations >= PROOFS_BEFORE_TRUST + PROOFS_FOR_EACH_MISS * trust.misses
-            && trust.since_proof <= BETWEEN_PROOFS * (1 + depth / 32)
+            && trust.since_proof
+                <= BETWEEN_PROOFS.max(self.model.classes.len() / BETWEEN_PROOFS) * (1 + depth / 32)
             && !trust.copies.contains(&claim.tree)
     }
 
