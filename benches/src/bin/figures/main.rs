@@ -1,0 +1,93 @@
+//! Regenerates every measured figure and plot in `docs/`.
+//!
+//! A page holds a figure between `<!-- figure: NAME -->` and `<!-- end -->`.
+
+mod black_box;
+mod genes;
+mod measure;
+mod queries;
+mod speed;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+use cstar::{ExactOracle, Growth, Runner, Table, Wcfg};
+use cstar_benches::workloads::FIMACD;
+use cstar_benches::{Result, Sweep};
+use measure::Bench;
+
+/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK.
+#[derive(Parser)]
+struct Options {
+    /// The reference data: grammars/english-{news,large}.pcfg and genomes/plasmid_genomes.fasta.
+    /// Without it, the figures that need it are left as they are
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Only the figures with these names
+    names: Vec<String>,
+}
+
+/// A figure's name, its page, whether it needs the reference data, and how it is made.
+type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
+
+const FIGURES: [Figure; 12] = [
+    ("machine", "performance", false, measure::machine),
+    ("grammars", "performance", true, queries::grammars),
+    ("random", "performance", false, queries::random),
+    ("growth", "performance", false, growth),
+    ("black-box", "performance", false, black_box::seeds),
+    ("other-black-boxes", "performance", false, black_box::others),
+    ("noise", "performance", false, black_box::noise),
+    ("speed", "performance", false, speed::library),
+    ("english", "performance", true, speed::english),
+    ("baselines", "performance", true, genes::baselines),
+    ("genomes", "performance", false, genes::scale),
+    ("testers", "gene-clusters", false, genes::testers),
+];
+
+fn growth(bench: &Bench) -> Result<String> {
+    let (sweep, mut growth, plots) =
+        (Sweep::default().run()?, Growth::new(), bench.root.join("docs/plots"));
+    Runner::new()
+        .observer(&mut growth)
+        .run(&mut Table::new(), &mut ExactOracle::from_grammar(&FIMACD.parse::<Wcfg>()?)?)?;
+    fs::write(plots.join("growth.svg"), growth.to_svg())?;
+    fs::write(plots.join("sweep.svg"), sweep.to_svg()?)?;
+    fs::write(plots.join("sweep.csv"), sweep.to_csv())?;
+    Ok("![Membership queries of each strategy as the target grows](plots/sweep.svg)\n\n\
+        ![The growth of the table strategy on FimACD](plots/growth.svg)\n"
+        .into())
+}
+
+fn replace(page: &Path, name: &str, figure: &str) -> Result<()> {
+    let (text, opening) = (fs::read_to_string(page)?, format!("<!-- figure: {name} -->\n"));
+    let parts = text
+        .split_once(&opening)
+        .and_then(|(before, rest)| Some((before, rest.split_once("<!-- end -->")?.1)));
+    let (before, after) =
+        parts.ok_or_else(|| format!("{} has no place for the figure {name}", page.display()))?;
+    Ok(fs::write(page, format!("{before}{opening}\n{figure}\n<!-- end -->{after}"))?)
+}
+
+fn main() -> Result<()> {
+    let Options { data, names } = Options::parse();
+    if let Some(unknown) = names.iter().find(|name| FIGURES.iter().all(|(known, ..)| known != name))
+    {
+        return Err(format!("there is no figure {unknown}").into());
+    }
+    let bench = Bench::new(data)?;
+    for (name, page, needs_data, make) in FIGURES
+        .into_iter()
+        .filter(|(name, ..)| names.is_empty() || names.iter().any(|wanted| wanted == name))
+    {
+        if needs_data && bench.data.is_none() {
+            println!("{name}: left as it is, since it needs --data\n");
+        } else {
+            let figure = make(&bench)?;
+            println!("{name}:\n{figure}");
+            replace(&bench.root.join(format!("docs/{page}.md")), name, &figure)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! No reader panics, and what is read prints and reads back the same.
+
+use cstar::adapters::Journal;
+use cstar::tree_core::{Forest, Labels, TreeReader, decode};
+use cstar::{Alphabet, Membership, Mta, Rational, Tree, TreeBuf, Wcfg, Weight, Wide};
+use genomics::{ClusterSearch, Genomes, Names, Orders, ScoreTable, SubstringIndex};
+
+pub fn trees(bytes: &[u8]) {
+    let Ok(text) = decode(bytes) else { return };
+    for labels in [Labels::Auto, Labels::First, Labels::None] {
+        for (keep, tags) in [(false, false), (true, false), (false, true)] {
+            let (reader, mut forest) =
+                (TreeReader::new().labels(labels).keep_labels(keep), Forest::new());
+            let Ok(records) = reader.tags_as_leaves(tags).read(&text, &mut forest) else {
+                continue;
+            };
+            let trees: Vec<_> = records.iter().map(|record| record.tree).collect();
+            for term in [false, true] {
+                let print =
+                    |tree: Tree| if term { tree.to_term() } else { tree.to_string() } + "\n";
+                let printed: String = trees.iter().map(|&tree| print(forest.tree(tree))).collect();
+                let again = if keep {
+                    TreeReader::new().labels(Labels::First).keep_labels(true)
+                } else {
+                    TreeReader::new()
+                };
+                let printed = decode(printed.as_bytes()).unwrap();
+                let again = again.read(&printed, &mut forest).unwrap();
+                assert_eq!(
+                    again.iter().map(|record| record.tree).collect::<Vec<_>>(),
+                    trees,
+                    "{printed}"
+                );
+            }
+        }
+    }
+}
+
+fn grammar_of<W: Weight>(text: &str) {
+    let Ok(grammar) = text.parse::<Wcfg<W>>() else { return };
+    let Ok(printed) = grammar.to_nltk() else { return };
+    let again: Wcfg<W> = decode(printed.as_bytes()).unwrap().parse().unwrap();
+    let rules = |grammar: &Wcfg<W>| {
+        let rules = grammar.sorted_rules().into_iter();
+        rules.map(|rule| (grammar.production(rule), rule.weight().clone())).collect::<Vec<_>>()
+    };
+    assert_eq!(rules(&again), rules(&grammar));
+    assert_eq!(again.name(again.start()), grammar.name(grammar.start()));
+}
+
+pub fn grammar(bytes: &[u8]) {
+    let Ok(text) = decode(bytes) else { return };
+    grammar_of::<f64>(&text);
+    grammar_of::<Wide>(&text);
+    grammar_of::<Rational>(&text);
+    if let Ok(grammar) = text.parse::<Wcfg<Wide>>() {
+        let _ = (grammar.normalize(), grammar.to_automaton(), grammar.to_svg(), grammar.to_dot());
+    }
+}
+
+pub fn automaton(bytes: &[u8]) {
+    if let Ok(Ok(automaton)) = decode(bytes).map(|text| Mta::<Wide>::from_json(&text)) {
+        assert_eq!(Mta::from_json(&automaton.to_json()).unwrap(), automaton);
+        let _ = (Wcfg::from_automaton(&automaton), automaton.determinize(50));
+    }
+}
+
+pub fn genomes(bytes: &[u8]) {
+    let Ok(genomes) = Genomes::read(bytes) else { return };
+    let printed = genomes.to_string();
+    assert_eq!(Genomes::read(printed.as_bytes()).unwrap().to_string(), printed);
+    let index = SubstringIndex::new(&genomes);
+    for block in index.blocks(1, 4).unwrap().iter().take(20) {
+        assert_eq!(index.genomes_with(&block.genes), block.genomes);
+    }
+    for cluster in ClusterSearch::new().sizes(1..=3).quorum(1).run(&genomes).iter().take(20) {
+        assert_eq!(genomes.instances(&cluster.genes).unwrap().iter().len(), cluster.orders);
+    }
+}
+
+pub fn tables(bytes: &[u8]) {
+    let Ok(text) = decode(bytes) else { return };
+    if let Ok(orders) = text.parse::<Orders>() {
+        assert_eq!(orders.to_string().parse::<Orders>().unwrap(), orders);
+    }
+    if let Ok(scores) = text.parse::<ScoreTable>() {
+        assert_eq!(scores.to_string().parse::<ScoreTable>().unwrap(), scores);
+    }
+}
+
+pub fn names(bytes: &[u8]) {
+    if let Ok(Ok(names)) = decode(bytes).map(|text| text.parse::<Names>()) {
+        assert_eq!(names.to_string().parse::<Names>().unwrap(), names);
+    }
+}
+
+/// A refused file is untouched, and an accepted one keeps what is added to it.
+pub fn journal(bytes: &[u8]) {
+    let (file, alphabet) =
+        (tempfile::NamedTempFile::new().unwrap(), Alphabet::skeletal(["a", "b"], [2]));
+    std::fs::write(&file, bytes).unwrap();
+    let ask = |answer: f64| {
+        let mut journal =
+            Journal::open(&file, &alphabet, move |_: Tree| Wide::from(answer)).ok()?;
+        Some(journal.query(TreeBuf::leaf("b").as_tree()).unwrap())
+    };
+    match ask(0.25) {
+        None => assert_eq!(std::fs::read(&file).unwrap(), bytes),
+        first => assert_eq!(ask(0.75), first),
+    }
+}
