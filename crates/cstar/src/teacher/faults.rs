@@ -114,7 +114,7 @@ impl<W: Weight> Teacher<'_, W> {
         if W::EXACT || gap >= NEAR {
             return Ok(());
         }
-        self.near_misses.push(gap);
+        self.near_misses.insert(tree, gap);
         let closest = &mut self.statistics.closest_states;
         *closest = Some(closest.map_or(gap, |closest| closest.min(gap)));
         let count = self.near_misses.len();
@@ -123,7 +123,8 @@ impl<W: Weight> Teacher<'_, W> {
             return Ok(());
         }
         // The largest few may be true differences.
-        self.near_misses.sort_by(f64::total_cmp);
-        Err(self.noise(tree, self.near_misses[count * 3 / 4]))
+        let mut gaps: Vec<_> = self.near_misses.values().copied().collect();
+        gaps.sort_by(f64::total_cmp);
+        Err(self.noise(tree, gaps[count * 3 / 4]))
     }
 }

@@ -8,7 +8,7 @@ mod testing;
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use hashbrown::{DefaultHashBuilder, HashSet};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexMap;
 use mta::{Tolerance, Weight, Wide};
 use tree_core::{Alphabet, Forest, TreeId};
@@ -29,7 +29,8 @@ pub struct Teacher<'a, W = f64> {
     gathered: Option<Vec<TreeId>>,
     /// The smallest magnitude answered, which tells what precision the oracle has at least.
     smallest_answer: Wide,
-    near_misses: Vec<f64>,
+    /// By representative, since a learner that starts over finds the same states again.
+    near_misses: HashMap<TreeId, f64>,
     tested: HashSet<TreeId>,
     /// The bytes of a table that the learner is about to build.
     reserved: usize,
@@ -55,7 +56,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
             answers: IndexMap::default(),
             gathered: None,
             smallest_answer: Wide::from(1.0),
-            near_misses: Vec::new(),
+            near_misses: HashMap::new(),
             tested: HashSet::new(),
             reserved: 0,
             started: Instant::now(),
