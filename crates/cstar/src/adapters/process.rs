@@ -101,11 +101,19 @@ impl Running {
         }
     }
 
+    /// A line too many would shift every later answer onto the wrong tree.
+    fn expect_silence<W: Weight>(&self) -> Result<(), OracleError> {
+        self.lines
+            .try_recv()
+            .map_or(Ok(()), |extra| parse::<W>(&extra).and(Err(OracleError::WrongCount)))
+    }
+
     fn exchange<W: Weight>(
         &mut self,
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
+        self.expect_silence::<W>()?;
         let mut text = String::new();
         for tree in trees {
             let _ = writeln!(text, "{tree}");
@@ -114,11 +122,8 @@ impl Running {
         let _ = self.queries.send(text);
         for remaining in (0..trees.len()).rev() {
             let weight = self.receive(answers)?;
-            // A line too many would shift every later answer onto the wrong tree.
-            if remaining == 0
-                && let Ok(extra) = self.lines.try_recv()
-            {
-                return parse::<W>(&extra).and(Err(OracleError::WrongCount));
+            if remaining == 0 {
+                self.expect_silence::<W>()?;
             }
             answers.push(weight)?;
         }

@@ -9,6 +9,9 @@ use tempfile::TempPath;
 
 use super::Failure;
 
+/// Names for files that are open already, which must be written to and not replaced.
+const OPEN_FILES: [&str; 4] = ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc/self/fd"];
+
 /// A destination for results: standard output, or a file that appears once it is finished.
 pub struct Output {
     name: String,
@@ -32,8 +35,7 @@ impl Output {
     fn create_file(path: &Path) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
         let (file, replacement) = if existing.as_ref().is_some_and(|found| !found.is_file())
-            || path.starts_with("/dev/fd")
-            || path == Path::new("/dev/stdout")
+            || OPEN_FILES.iter().any(|name| path.starts_with(name))
         {
             (File::options().append(true).open(path)?, None)
         } else {

@@ -177,7 +177,7 @@ impl<W: Field> Learner<W> for Linear<W> {
             while let Some(deeper) = self.violating_child(teacher, context, node, &vectors)? {
                 (context, node) = deeper;
             }
-            let dimension = self.basis.len();
+            let dimension = self.hypothesis.state_count();
             self.rows.columns.push(context);
             self.close(teacher)?;
             if self.basis.len() == dimension {

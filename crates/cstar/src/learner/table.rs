@@ -241,7 +241,7 @@ impl<W: Weight> Learner<W> for Table<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        let (tree, dimension) = (teacher.insert(counterexample)?, self.basis.len());
+        let (tree, dimension) = (teacher.insert(counterexample)?, self.hypothesis.state_count());
         let subtrees = teacher.forest().tree(tree).subtrees().into_iter().map(Tree::id).collect();
         self.complete(teacher, subtrees)?;
         if self.basis.len() == dimension && !teacher.agrees(&self.hypothesis, tree)? {

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use cstar::cli::{Failure, Output, Progress};
+use cstar::cli::{Failure, Progress};
 use genomics::{Block, SubstringIndex};
 
 use crate::files::{self, Listing};
@@ -21,10 +21,8 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (names, mut progress) =
-            (files::names(self.listing.names.as_deref())?, Progress::default());
-        let mut output = Output::create(self.listing.output.as_deref())?;
-        let genomes = files::genomes(&self.listing.genomes, &mut progress)?;
+        let mut progress = Progress::default();
+        let (genomes, names, mut output) = self.listing.open(&mut progress)?;
         progress.stage("Finding the blocks");
         let blocks = SubstringIndex::new(&genomes)
             .blocks(self.quorum.get(), self.max_length.unwrap_or(usize::MAX));

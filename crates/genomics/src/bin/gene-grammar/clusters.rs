@@ -1,6 +1,6 @@
 //! `gene-grammar clusters`.
 
-use cstar::cli::{Failure, Output, Progress, say};
+use cstar::cli::{Failure, Progress, say};
 use genomics::{Cluster, ClusterSearch};
 
 use crate::files::{self, Listing};
@@ -25,10 +25,8 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (names, mut progress) =
-            (files::names(self.listing.names.as_deref())?, Progress::default());
-        let mut output = Output::create(self.listing.output.as_deref())?;
-        let genomes = files::genomes(&self.listing.genomes, &mut progress)?;
+        let mut progress = Progress::default();
+        let (genomes, names, mut output) = self.listing.open(&mut progress)?;
         progress.stage("Finding the clusters");
         let sizes = self.min_genes.into()..=self.max_genes.unwrap_or(self.min_genes.max(6)).into();
         let clusters = ClusterSearch::new()

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use cstar::Symbol;
-use cstar::cli::{Failure, Progress, Source, open};
+use cstar::cli::{Failure, Output, Progress, Source, open};
 use genomics::{Genomes, Names};
 
 pub(crate) fn parse<T: FromStr<Err: Display>>(path: &Path) -> Result<T, Failure> {
@@ -45,13 +45,25 @@ pub(crate) fn genomes(path: &Path, progress: &mut Progress) -> Result<Genomes, F
 pub(crate) struct Listing {
     /// Genomes in CSBFinder's format, plain or gzipped
     #[arg(long, value_name = "FILE")]
-    pub(crate) genomes: PathBuf,
+    genomes: PathBuf,
     /// Call the genes by the names in this table
     #[arg(long, value_name = "FILE")]
-    pub(crate) names: Option<PathBuf>,
+    names: Option<PathBuf>,
     /// Write here, and not to standard output
     #[arg(short, long, value_name = "FILE")]
-    pub(crate) output: Option<PathBuf>,
+    output: Option<PathBuf>,
+}
+
+impl Listing {
+    /// The genomes are read last, since a fault in the other files shows sooner.
+    pub(crate) fn open(
+        &self,
+        progress: &mut Progress,
+    ) -> Result<(Genomes, Names, Output), Failure> {
+        let (names, output) =
+            (names(self.names.as_deref())?, Output::create(self.output.as_deref())?);
+        Ok((genomes(&self.genomes, progress)?, names, output))
+    }
 }
 
 /// The genes as `--genes` takes them.
