@@ -48,6 +48,7 @@ fn trees_typed_without_labels_are_refused_until_the_reader_is_told() {
     }
     let told = |labels| read_with(&TreeReader::new().labels(labels), "(a (a b))").unwrap();
     assert_eq!(told(Labels::None), ["(? a (? a b))"]);
+    assert_eq!(read_with(&TreeReader::new().keep_labels(true), "(S a)").unwrap(), ["(S a)"]);
     assert_eq!(told(Labels::First), ["b"]);
     assert!(read_with(&TreeReader::new().expecting(["A"], ["S"]), "(A B C)").is_err());
 }

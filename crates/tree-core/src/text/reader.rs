@@ -104,7 +104,8 @@ impl TreeReader {
         let mut cursor = Cursor::new(text);
         let parsed = self.parse(&mut cursor).map_err(|fault| fault.locate(text))?;
         let written = cursor.forest;
-        if self.labels == Labels::Auto && !self.tags_as_leaves {
+        // Where labels are kept, nothing is lost by taking a leaf for one.
+        if self.labels == Labels::Auto && !self.tags_as_leaves && !self.keep_labels {
             let bracketed: Vec<_> = parsed
                 .iter()
                 .filter_map(|Parsed { record, offset, wrapped }| {
