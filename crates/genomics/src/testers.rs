@@ -5,7 +5,10 @@
 use std::cell::RefCell;
 use std::fmt;
 
-use cstar::{Equivalence, Error, Mta, OracleError, Symbol, Teacher, TreeBuf, Verdict, Weight};
+use cstar::testers::Suite;
+use cstar::{
+    Equivalence, Error, Mta, OracleError, Symbol, Teacher, TreeBuf, Verdict, Wcfg, Weight,
+};
 use hashbrown::HashMap;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
@@ -171,5 +174,31 @@ impl<W: Weight> Equivalence<W> for Duplications {
             }
             built.pop()
         })
+    }
+}
+
+/// Passes any hypothesis whose total weight is finite, and tests the others with cstar's own
+/// [`Suite`]. The testers above can pass a hypothesis that allows so much that it has no PCFG, so
+/// put this after them with [`Then`](cstar::testers::Then).
+#[derive(Clone, Debug)]
+pub struct Convergence(Suite);
+
+impl Convergence {
+    /// The check, with this seed for its tests.
+    pub fn new(seed: u64) -> Self {
+        Self(Suite::new(seed))
+    }
+}
+
+impl<W: Weight> Equivalence<W> for Convergence {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        match Wcfg::from_automaton(hypothesis)?.mass() {
+            Err(cstar::grammar::Error::Divergent { .. }) => self.0.check(hypothesis, teacher),
+            _ => Ok(Verdict::TestsPassed),
+        }
     }
 }

@@ -103,3 +103,12 @@ fn bad_input_says_what_to_do() {
         assert!(error.contains(message), "{error}");
     }
 }
+
+#[test]
+fn every_tester_gives_a_pcfg_even_where_its_own_tests_pass_a_divergent_one() {
+    let folder = folder();
+    for tester in ["exhaustive", "random", "duplications"] {
+        let (grammar, messages) = run(&folder, &format!("learn --equivalence {tester}"), 0);
+        assert!(grammar.starts_with("S -> ") && messages.contains("only passed tests"), "{tester}");
+    }
+}

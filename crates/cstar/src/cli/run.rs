@@ -21,7 +21,7 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
 /// The options that every `learn` command has.
 #[derive(Debug, clap::Args)]
 pub struct RunOptions {
-    /// The learner [default: sparse with an exact check, eager with --oracle, table with one of the paper's testers]
+    /// The learner [default: sparse with an exact check; else eager, or table for gene clusters]
     #[arg(long, value_parser = strategies())]
     pub strategy: Option<Strategy>,
     /// The relative difference up to which weights count as equal [default: 1e-9]

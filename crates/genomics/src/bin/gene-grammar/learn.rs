@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use cstar::cli::{Failure, Results, RunOptions, TreeOptions, count, say, write_file};
+use cstar::testers::Then;
 use cstar::{Equivalence, Oracle, Pair, StopReason, Strategy, Wide};
-use genomics::testers::{Duplications, ExhaustiveSearch, RandomSampling};
+use genomics::testers::{Convergence, Duplications, ExhaustiveSearch, RandomSampling};
 use genomics::{DecayOracle, Error, Events, Report, Score};
 
 use crate::cluster::{Cluster, Input};
@@ -142,7 +143,11 @@ impl Options {
             }
             Check::Duplications => Box::new(Duplications::new(observed, self.duplications)),
         };
-        Ok(Box::new(Pair::new(observed.alphabet(), oracle.clone(), tester)))
+        Ok(Box::new(Pair::new(
+            observed.alphabet(),
+            oracle.clone(),
+            Then::new(tester, Convergence::new(self.run.seed)),
+        )))
     }
 
     /// Why the grammar may not be the oracle's, if there is a reason.
