@@ -73,7 +73,7 @@ impl<'a, W: Weight> Runner<'a, W> {
         self
     }
 
-    /// Sets when two weights count as equal. It should be some ten times the oracle's noise.
+    /// Sets when two weights count as equal. It should be about four times the oracle's noise.
     #[must_use]
     pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
         self.tolerance = tolerance;
