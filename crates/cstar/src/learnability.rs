@@ -1,16 +1,22 @@
 //! Whether C* can learn a grammar, which is whether it has finitely many co-linear classes.
+//!
+//! Floats cannot tell classes that end from classes that come ever closer. So they only propose the
+//! answer, and *learnable* is said once the grammar's decimals, taken as fractions, confirm it.
 
 use grammar::Wcfg;
-use mta::{Mta, Tolerance, Weight};
+use mta::{Cmta, Mta, Rational, Tolerance, Weight};
 
 use crate::oracle::colinear_form;
-use crate::{Error, ExactOracle, Limits, Runner, Sparse, StopReason};
+use crate::{Error, ExactOracle, Limits, Outcome, Runner, Sparse, StopReason};
+
+/// The digits of a fraction grow with the size of its tree, so larger trees are not weighed exactly.
+const LARGEST_EXACT_TREE: u64 = 1_000;
 
 /// The answer of [`learnability`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Learnability {
-    /// It can, and this is the size of the result.
+    /// It is proven that it can, and this is the size of the result.
     #[non_exhaustive]
     Learnable {
         /// The number of non-zero co-linear classes.
@@ -18,7 +24,8 @@ pub enum Learnability {
         /// The transitions among them.
         transitions: usize,
     },
-    /// Its classes come ever closer, and only the default tolerance makes them this few.
+    /// This few classes are within the default tolerance of it, but its own are more, and may come
+    /// ever closer without end.
     #[non_exhaustive]
     Converges {
         /// The number of classes within the tolerance.
@@ -26,6 +33,12 @@ pub enum Learnability {
     },
     /// Not within this limit. It may have infinitely many classes.
     NotWithin(StopReason),
+    /// This few classes pass every test, but there is no proof that they are all.
+    #[non_exhaustive]
+    Undecided {
+        /// The number of classes found.
+        states: usize,
+    },
 }
 
 /// Finds whether C* can learn a grammar.
@@ -33,35 +46,75 @@ pub enum Learnability {
 /// # Errors
 /// If the grammar has no automaton, or a weight leaves its range.
 pub fn learnability<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
-    let (target, tolerance) = (grammar.to_automaton()?, Tolerance::default());
-    let verdict = |minimal: &Mta<W>, converges: bool| {
-        let (states, transitions) = (minimal.state_count(), minimal.transition_count());
-        if converges {
-            Learnability::Converges { states }
-        } else {
-            Learnability::Learnable { states, transitions }
-        }
+    let target = grammar.to_automaton()?;
+    let Some(form) = colinear_form(&target) else {
+        return by_learning(grammar, target, limits);
     };
-    if let Some(form) = colinear_form(&target) {
-        let minimal = form.minimize(tolerance)?;
-        if minimal.state_count() > limits.for_finite_target().states() {
-            return Ok(Learnability::NotWithin(StopReason::StateLimit));
-        }
-        // Classes without end show as more of them the more finely one looks.
-        let finer = || Ok::<_, Error>(form.minimize(Tolerance::ROUNDING)?.state_count());
-        return Ok(verdict(
-            &minimal,
-            form.state_count() > target.state_count() && finer()? > minimal.state_count(),
-        ));
+    let minimal = form.minimize(Tolerance::default())?;
+    if minimal.state_count() > limits.for_finite_target().states() {
+        return Ok(Learnability::NotWithin(StopReason::StateLimit));
     }
-    // Trees can take endless directions that no context tells apart, and only learning shows it.
-    let outcome = Runner::new()
-        .limits(limits)
-        .run(&mut Sparse::new(), &mut ExactOracle::from_automaton(target)?)?;
-    Ok(match outcome.stop_reason {
-        StopReason::Equivalent => {
-            verdict(&outcome.automaton, outcome.statistics.strains(tolerance).is_some())
+    if target.is_colinear() || W::EXACT || ends_exactly(grammar, &form) {
+        Ok(learnable(&minimal))
+    } else {
+        Ok(Learnability::Converges { states: minimal.state_count() })
+    }
+}
+
+fn learnable<W>(minimal: &Mta<W>) -> Learnability {
+    Learnability::Learnable {
+        states: minimal.state_count(),
+        transitions: minimal.transition_count(),
+    }
+}
+
+/// The automaton of the grammar with each weight read as the decimal that it prints as.
+fn in_fractions<W: Weight>(grammar: &Wcfg<W>) -> Option<Mta<Rational>> {
+    let mut readable = true;
+    let fractions = grammar.map_weights(|weight| {
+        let fraction = Rational::from_text(&weight.to_text());
+        readable &= fraction.is_ok();
+        fraction.unwrap_or_default()
+    });
+    if readable { fractions.to_automaton().ok() } else { None }
+}
+
+/// Whether the grammar's trees take finitely many directions, about as many as `form` has states.
+fn ends_exactly<W: Weight>(grammar: &Wcfg<W>, form: &Cmta<W>) -> bool {
+    // Weights that were rounded when they were written can split a few directions in two.
+    let most = 2 * form.state_count();
+    in_fractions(grammar).is_some_and(|exact| exact.has_at_most_directions(most))
+}
+
+/// Trees can take endless directions that no context tells apart, and only learning shows it.
+fn by_learning<W: Weight>(
+    grammar: &Wcfg<W>,
+    target: Mta<W>,
+    limits: Limits,
+) -> Result<Learnability, Error> {
+    let outcome = run(target, limits.clone())?;
+    let states = outcome.automaton.state_count();
+    if !outcome.stop_reason.is_complete() {
+        return Ok(Learnability::NotWithin(outcome.stop_reason));
+    }
+    if W::EXACT && outcome.stop_reason == StopReason::Equivalent {
+        return Ok(learnable(&outcome.automaton));
+    }
+    if outcome.statistics.largest_counterexample <= LARGEST_EXACT_TREE
+        && let Some(exact) = in_fractions(grammar)
+    {
+        let confirmation = run(exact, limits.max_states(2 * states))?;
+        match (confirmation.stop_reason, outcome.stop_reason) {
+            (StopReason::Equivalent, _) => return Ok(learnable(&confirmation.automaton)),
+            (StopReason::StateLimit, StopReason::Equivalent) => {
+                return Ok(Learnability::Converges { states });
+            }
+            _ => {}
         }
-        reason => Learnability::NotWithin(reason),
-    })
+    }
+    Ok(Learnability::Undecided { states })
+}
+
+fn run<W: Weight>(target: Mta<W>, limits: Limits) -> Result<Outcome<W>, Error> {
+    Runner::new().limits(limits).run(&mut Sparse::new(), &mut ExactOracle::as_written(target)?)
 }

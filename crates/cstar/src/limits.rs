@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Assurance;
+use crate::{Assurance, Statistics};
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum StopReason {
-    /// An exact check found no difference.
+    /// It is proven that there is no difference, or for floats none beyond the tolerance.
     Equivalent,
     /// Testing found no difference, which proves nothing about the trees not tested.
     TestsPassed,
@@ -165,12 +165,26 @@ impl Limits {
         self
     }
 
+    /// The count at which a run stops for this reason, if it is one of size.
+    pub(crate) fn behind(&self, reason: StopReason, statistics: &Statistics) -> Option<usize> {
+        match reason {
+            StopReason::StateLimit => Some(self.states()),
+            StopReason::DepthLimit => self.depth(),
+            StopReason::QueryLimit if statistics.equivalence_queries >= self.rounds() => {
+                Some(self.rounds())
+            }
+            StopReason::QueryLimit => Some(self.queries()),
+            StopReason::MemoryLimit => Some(self.bytes()),
+            _ => None,
+        }
+    }
+
     pub(crate) fn for_finite_target(&self) -> Self {
         Self { assurance: Assurance::Finite, ..self.clone() }
     }
 
     fn is_finite(&self) -> bool {
-        self.assurance == Assurance::Finite
+        self.assurance >= Assurance::Converging
     }
 
     pub(crate) fn states(&self) -> usize {

@@ -47,6 +47,9 @@ pub struct Outcome<W = f64> {
     pub automaton: Mta<W>,
     /// Why the run ended.
     pub stop_reason: StopReason,
+    /// The limit that stopped the run, in states, levels, queries or bytes. The automaton can be
+    /// smaller, since it has none of the learner's copies and useless states.
+    pub limit: Option<usize>,
     /// What it cost.
     pub statistics: Statistics,
     /// The tree that the oracle was working on, if the run was stopped while waiting for it.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use mta::{Tolerance, Weight, Wide};
+use mta::{Comparison, Mta, Tolerance, Weight, Wide};
 use tree_core::Alphabet;
 
 use crate::teacher::stop_if;
@@ -134,13 +134,39 @@ impl<'a, W: Weight> Runner<'a, W> {
         {
             ending = Err(error);
         }
-        let stop_reason = ending?;
+        let mut stop_reason = ending?;
         let automaton = learner.result(teacher.tolerance())?;
+        if stop_reason == StopReason::Equivalent && !is_rewriting(&automaton, learner.hypothesis())
+        {
+            stop_reason = verdict_on_result(&automaton, equivalence, &mut teacher)?;
+        }
         teacher.shape = learner.shape();
         teacher.notify(Event::Stopped(stop_reason));
         let unanswered = teacher.unanswered.map(|tree| teacher.forest().tree(tree).into());
-        Ok(Outcome { automaton, stop_reason, statistics: teacher.statistics(), unanswered })
+        let statistics = teacher.statistics();
+        let limit = teacher.limits.behind(stop_reason, &statistics);
+        Ok(Outcome { automaton, stop_reason, limit, statistics, unanswered })
     }
+}
+
+/// Whether a learner's result is its last hypothesis in another form, so that a proof carries over.
+fn is_rewriting<W: Weight>(result: &Mta<W>, hypothesis: &Mta<W>) -> bool {
+    result == hypothesis
+        || result.compare(hypothesis, Tolerance::ROUNDING) == Ok(Comparison::Equivalent)
+}
+
+/// Checks a result whose states were merged within the tolerance. The errors of that and of the
+/// hypothesis can add up to more than the tolerance, and then the result has only passed tests.
+fn verdict_on_result<W: Weight>(
+    result: &Mta<W>,
+    equivalence: &mut dyn Equivalence<W>,
+    teacher: &mut Teacher<'_, W>,
+) -> Result<StopReason, Error> {
+    teacher.statistics.equivalence_queries += 1;
+    stop_reason(equivalence.check(result, teacher).map(|verdict| match verdict {
+        Verdict::Equivalent => StopReason::Equivalent,
+        _ => StopReason::TestsPassed,
+    }))
 }
 
 fn stop_reason(ending: Result<StopReason, Error>) -> Result<StopReason, Error> {

@@ -72,7 +72,10 @@ fn m_star_learns_both_at_their_true_rank() {
         let (exact, float) =
             (learn::<Rational>(target, Strategy::Linear), learn::<f64>(target, Strategy::Linear));
         assert_eq!((exact.stop_reason, size(&exact).0), (StopReason::Equivalent, rank));
-        assert_eq!((float.stop_reason, size(&float).0), (StopReason::Equivalent, rank));
+        // Floats that subtract have a proof only where no digit was lost, as with halves and quarters.
+        let verdict =
+            if target == NOT_COLINEAR { StopReason::Equivalent } else { StopReason::TestsPassed };
+        assert_eq!((float.stop_reason, size(&float).0), (verdict, rank));
         let long = tree(&format!("(? a {}c{})", "(? c ".repeat(40), ")".repeat(40)));
         let truth = oracle::<Rational>(target).target().clone();
         assert_eq!(exact.automaton.weight(long.as_tree()), truth.weight(long.as_tree()));

@@ -5,6 +5,7 @@ mod chart;
 mod derivation;
 mod draw;
 mod error;
+mod invertible;
 mod likeliest;
 mod linear;
 mod mass;

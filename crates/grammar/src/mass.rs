@@ -14,6 +14,10 @@ const MAX_STEPS: usize = 300;
 const ROUNDING: f64 = 1e-11;
 /// At a double root, Newton's method in double precision gets about this close.
 const CRITICAL_PRECISION: f64 = 1e-7;
+/// A component whose derivations take this many steps on average cannot be told from a critical
+/// one: the first where its totals are known exactly, and the second where Newton's method found them.
+const ENDLESS_STEPS_IF_EXACT: f64 = 1e13;
+const ENDLESS_STEPS: f64 = 0.5 / CRITICAL_PRECISION;
 
 pub(crate) struct Masses {
     pub(crate) totals: Vec<Wide>,
@@ -74,9 +78,10 @@ pub(crate) fn solve(grammar: &Wcfg<Wide>) -> Result<Masses, Error> {
     let mut critical = false;
     for component in Component::all(grammar) {
         component.find_scale(&mut totals);
-        critical |=
+        let slowed =
             component.newton(&mut totals).map_err(|failure| component.error(grammar, failure))?;
-        component.snap_to_one(&mut totals);
+        let is_exact = component.snap_to_one(&mut totals);
+        critical |= slowed && component.is_critical(&totals, is_exact);
     }
     Ok(Masses { totals, critical })
 }
@@ -101,7 +106,7 @@ impl Component<'_, Wide> {
         }
     }
 
-    /// Tells whether the component is critical.
+    /// Tells whether the method slowed down, as it does at or near a double root.
     fn newton(&self, totals: &mut [Wide]) -> Result<bool, Failure> {
         let largest =
             |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
@@ -146,18 +151,32 @@ impl Component<'_, Wide> {
         self.members.iter().map(row).unzip()
     }
 
+    /// Whether the mean number of steps in a derivation is too large to be told from infinite.
+    fn is_critical(&self, totals: &[Wide], is_exact: bool) -> bool {
+        let endless = if is_exact { ENDLESS_STEPS_IF_EXACT } else { ENDLESS_STEPS };
+        let (jacobian, _) = self.linearize(totals);
+        match Solver::default().solve(&jacobian, &vec![1.0; self.members.len()]) {
+            Ok(steps) => steps.iter().any(|&mean| mean >= endless),
+            Err(_) => true,
+        }
+    }
+
     /// Where 1 is a solution and is as close as can be told, takes it. A critical component
-    /// above this one would turn an error of ε here into one of √ε.
-    fn snap_to_one(&self, totals: &mut [Wide]) {
+    /// above this one would turn an error of ε here into one of √ε. Tells whether it did.
+    fn snap_to_one(&self, totals: &mut [Wide]) -> bool {
         let near_one = |value: Wide, margin| (value.saturating_f64() - 1.0).abs() <= margin;
         if !self.members.iter().all(|(member, _)| near_one(totals[*member], CRITICAL_PRECISION)) {
-            return;
+            return false;
         }
         let replace =
             |(member, _): &(usize, _)| std::mem::replace(&mut totals[*member], Wide::one());
         let found: Vec<_> = self.members.iter().map(replace).collect();
-        if !self.members.iter().all(|(_, rules)| near_one(total(rules, totals), 1e-14)) {
-            self.members.iter().zip(found).for_each(|((member, _), value)| totals[*member] = value);
+        if self.members.iter().all(|(_, rules)| near_one(total(rules, totals), 1e-14)) {
+            return true;
         }
+        for ((member, _), value) in self.members.iter().zip(found) {
+            totals[*member] = value;
+        }
+        false
     }
 }

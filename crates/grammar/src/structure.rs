@@ -1,6 +1,5 @@
-//! What a grammar's rules say apart from their weights: which are useful, and which clash.
+//! What a grammar's rules say apart from their weights: which are useful, and which are recursive.
 
-use hashbrown::HashMap;
 use mta::Semiring;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -30,7 +29,7 @@ impl<W: Semiring> Wcfg<W> {
         ready
     }
 
-    fn rules_where_useful_is(&self, wanted: bool) -> impl Iterator<Item = &Rule<W>> {
+    pub(crate) fn rules_where_useful_is(&self, wanted: bool) -> impl Iterator<Item = &Rule<W>> {
         let mut by_left = vec![Vec::new(); self.names.len()];
         for number in self.productive_rules() {
             by_left[self.rules[number].left.0].push(number);
@@ -57,18 +56,6 @@ impl<W: Semiring> Wcfg<W> {
     #[must_use]
     pub fn trim(&self) -> Self {
         self.with_rules(self.rules_where_useful_is(true).cloned())
-    }
-
-    /// Two useful rules with one right side and different left sides, if there are any.
-    pub fn clashing_rules(&self) -> Option<(&Rule<W>, &Rule<W>)> {
-        let mut by_right = HashMap::new();
-        self.rules_where_useful_is(true)
-            .find_map(|rule| Some((by_right.insert(&rule.right, rule)?, rule)))
-    }
-
-    /// Whether each useful right side has only one left side.
-    pub fn is_invertible(&self) -> bool {
-        self.clashing_rules().is_none()
     }
 
     /// The strongly connected sets of non-terminals, each after those that it depends on.

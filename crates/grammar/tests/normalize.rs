@@ -97,3 +97,18 @@ fn rounding_does_not_grow_with_the_number_of_rules() {
     let pcfg = normalize(&format!("{rules}S -> 'a' S [1/2]")).unwrap();
     assert_eq!((pcfg.original_mass(), weights(&pcfg)[99_000]), (Wide::from(1.0), 0.5));
 }
+
+#[test]
+fn a_grammar_near_the_edge_has_a_finite_length() {
+    for (pairs, leaf, length) in [
+        ("0.4999999", "0.5000001", 2_500_000.5),
+        ("0.49999999", "0.50000001", 25_000_000.5),
+        ("0.49999999999", "0.50000000001", 25_000_000_000.5),
+    ] {
+        let pcfg = normalize(&format!("S -> S S [{pairs}] | 'a' [{leaf}]")).unwrap();
+        assert_relative_eq!(pcfg.expected_length().unwrap(), length, max_relative = 1e-15);
+        assert!(pcfg.entropy().unwrap().is_finite());
+    }
+    let rescaled = normalize("S -> S S [0.4999998/3] | 'a' [1.5000006]").unwrap();
+    assert_relative_eq!(rescaled.expected_length().unwrap(), 1_250_000.5, max_relative = 1e-2);
+}

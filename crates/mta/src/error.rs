@@ -36,6 +36,9 @@ pub enum Error {
         /// The most that is allowed.
         limit: usize,
     },
+    /// Two automata agree on every test, but there is no proof that they are equivalent.
+    #[error("no difference was found, but the automata could not be proven equivalent")]
+    Undecided,
     /// A tolerance is not in [0, 1).
     #[error("a relative tolerance must be at least 0 and below 1, not {0}")]
     BadTolerance(f64),

@@ -158,6 +158,17 @@ impl<W: Semiring> Explorer<W> {
         }));
     }
 
+    /// Builds on this vector as if a tree had it. What is built on it has no tree to show.
+    pub(crate) fn assume(&mut self, vector: Vector<usize, W>) {
+        self.admit(Candidate {
+            vector,
+            symbol: Symbol::leaf(""),
+            size: 1,
+            missing: 0,
+            parts: None,
+        });
+    }
+
     /// The numbers of the admitted trees that are this candidate's children.
     pub(crate) fn children(&self, candidate: &Candidate<W>) -> Vec<usize> {
         let joins =

@@ -1,8 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod cmta;
+mod comparison;
 mod determinize;
-mod equivalence;
 mod error;
 mod evaluate;
 mod explore;
@@ -11,6 +11,7 @@ mod json;
 mod minimize;
 mod mta;
 mod multilinear;
+mod nnls;
 mod partition;
 mod span;
 mod vector;
@@ -18,7 +19,7 @@ mod weight;
 mod witness;
 
 pub use cmta::Cmta;
-pub use equivalence::Difference;
+pub use comparison::{Comparison, Difference};
 pub use error::Error;
 pub use mta::{Mta, State, Transition};
 pub use multilinear::MultilinearMap;

@@ -4,7 +4,7 @@ use grammar::Pcfg;
 use mta::Weight;
 
 use super::{Failure, RunOptions, count, say, write_file};
-use crate::{Error, Growth, Outcome, StopReason, Strategy};
+use crate::{Assurance, Error, Growth, Outcome, StopReason, Strategy};
 
 /// A finished or stopped run.
 #[derive(Debug)]
@@ -12,8 +12,8 @@ pub struct Results<'a, W> {
     options: &'a RunOptions,
     strategy: Strategy,
     growth: Growth,
-    /// Whether the target is known to have finitely many classes.
-    finite: bool,
+    /// What is known of the target.
+    assurance: Assurance,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -26,10 +26,10 @@ impl<'a, W: Weight> Results<'a, W> {
         strategy: Strategy,
         outcome: Outcome<W>,
         growth: Growth,
-        finite: bool,
+        assurance: Assurance,
     ) -> Self {
         let pcfg = outcome.grammar().and_then(|grammar| Ok(grammar.normalize()?));
-        Self { options, strategy, growth, finite, outcome, pcfg }
+        Self { options, strategy, growth, assurance, outcome, pcfg }
     }
 
     /// Writes every result that was asked for, the grammar last. `if_empty` is the advice for
@@ -117,7 +117,7 @@ impl<'a, W: Weight> Results<'a, W> {
     }
 
     fn summary(&self) -> String {
-        let Outcome { automaton, stop_reason, statistics, unanswered } = &self.outcome;
+        let Outcome { automaton, stop_reason, statistics, unanswered, .. } = &self.outcome;
         let tolerance = self.options.tolerance.unwrap_or_default().get();
         let mut text = format!(
             "{} and {}, from {} and {}, in {:.2} s.\n",
@@ -132,12 +132,17 @@ impl<'a, W: Weight> Results<'a, W> {
             StopReason::Equivalent => format!(
                 "It is equivalent to the target, within a relative tolerance of {tolerance:e}."
             ),
+            StopReason::TestsPassed if statistics.tested_trees == 0 => {
+                "It only passed tests, which is no proof: it matches the target on small trees, a tree \
+                 through each rule, samples of both, and their total weights."
+                    .into()
+            }
             StopReason::TestsPassed => format!(
                 "It only passed tests, which is no proof: it matches the oracle on {} of up to {} nodes.",
                 count(statistics.tested_trees, "tree"),
                 statistics.largest_tested
             ),
-            _ => format!("The result is incomplete: {stop_reason}.{}", self.advice()),
+            _ => format!("The result is incomplete: {stop_reason}{}.{}", self.limit_met(), self.advice()),
         };
         if let Some(tree) = unanswered {
             text += &format!("\nThe oracle had yet to answer {tree:?}.");
@@ -156,6 +161,19 @@ impl<'a, W: Weight> Results<'a, W> {
         text
     }
 
+    /// The count that met the limit, as the end of a sentence.
+    fn limit_met(&self) -> String {
+        let Some(limit) = self.outcome.limit else { return String::new() };
+        match self.outcome.stop_reason {
+            StopReason::StateLimit if self.outcome.automaton.state_count() < limit => format!(
+                ", when it held {limit}; the others were copies, or led to no final state yet"
+            ),
+            StopReason::StateLimit => format!(", when it held {limit}"),
+            StopReason::MemoryLimit => format!(", when it needed more than {} MiB", limit >> 20),
+            _ => format!(", when it needed more than {limit}"),
+        }
+    }
+
     fn advice(&self) -> String {
         let flag = format!("--{}", self.outcome.stop_reason.name().replace('_', "-"));
         let other = match (self.outcome.stop_reason, self.strategy) {
@@ -172,7 +190,9 @@ impl<'a, W: Weight> Results<'a, W> {
             ) => {
                 "The table has |T|^rank rows; --strategy sparse has none, and --strategy linear suits a target that is not co-linear."
             }
-            _ if self.finite => return format!(" Raise {flag} to go on."),
+            _ if self.assurance >= Assurance::Converging => {
+                return format!(" Raise {flag} to go on.");
+            }
             _ => {
                 "A target that is not co-linear has infinitely many classes and needs --strategy linear; a noisy one needs a larger --tolerance."
             }

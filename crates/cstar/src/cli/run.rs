@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mta::{Field, Tolerance, Wide};
 
 use super::{Failure, Output, Progress, Results};
-use crate::{Assurance, Growth, Interrupt, Limits, Oracle, Runner, Strategy};
+use crate::{Growth, Interrupt, Limits, Oracle, Runner, Strategy};
 
 type Setter = fn(Limits, usize) -> Limits;
 
@@ -134,12 +134,6 @@ impl RunOptions {
             runner = runner.observer(&mut growth);
         }
         let outcome = runner.run(&mut strategy.learner(), oracle)?;
-        Ok(Results::new(
-            self,
-            strategy,
-            outcome,
-            growth,
-            oracle.halves().1.assurance() == Assurance::Finite,
-        ))
+        Ok(Results::new(self, strategy, outcome, growth, oracle.halves().1.assurance()))
     }
 }

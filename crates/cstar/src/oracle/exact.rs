@@ -2,25 +2,26 @@
 
 use grammar::Wcfg;
 use hashbrown::HashMap;
-use mta::{Cmta, Mta, Weight, Witnesses};
+use mta::{Cmta, Mta, Tolerance, Weight, Witnesses};
 use tree_core::{Alphabet, Forest, Tree, TreeId};
 
-use crate::{
-    Assurance, Counterexample, Equivalence, Error, Membership, Oracle, StopReason, Teacher, Verdict,
-};
+use crate::{Assurance, Counterexample, Equivalence, Error, Membership, Oracle, Teacher, Verdict};
 
 /// The most nodes in the sweep's trees together, times the entries that a node's vector may start
 /// with. The full check finds what they leave out.
 const SWEEP_NODES: u64 = 20_000_000;
 /// How many differences to take from one full check, which costs as much as the target is large.
 const DIFFERENCES: usize = 256;
+/// Even a gap that is squared at each step lands once between this and the rounding of a float.
+const COARSE: f64 = 1e-6;
 
 /// Each node of a listed tree is a state whose sign of life is the rest of the tree, so the time to
 /// learn one is quadratic in its depth.
 const MAX_DEPTH: usize = 2_500;
 const MAX_SUBTREES: usize = 300_000;
 
-/// Exact equivalence with a known automaton.
+/// Equivalence with a known automaton. It says [`Verdict::Equivalent`] where [`Mta::compare`] has a
+/// proof, and [`Verdict::TestsPassed`] where that only finds no difference.
 ///
 /// A learner may ask once for each transition, so the usual answer must be cheap. A cursor goes
 /// round one small tree for each transition, smallest first; the full check runs only after a
@@ -28,6 +29,7 @@ const MAX_SUBTREES: usize = 300_000;
 #[derive(Clone, Debug)]
 pub struct Exact<W = f64> {
     target: Mta<W>,
+    assurance: Assurance,
     forest: Forest,
     sweep: Vec<(TreeId, W)>,
     cursor: usize,
@@ -62,7 +64,8 @@ impl<W: Weight> Exact<W> {
         trees.dedup();
         let weigh = |tree| Ok((tree, target.weight(forest.tree(tree))?));
         let sweep = trees.into_iter().map(weigh).collect::<Result<_, Error>>()?;
-        Ok(Self { target, forest, sweep, cursor: 0, suspects: Vec::new() })
+        let assurance = Assurance::of(&target);
+        Ok(Self { target, assurance, forest, sweep, cursor: 0, suspects: Vec::new() })
     }
 }
 
@@ -75,7 +78,7 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
         let tolerance = teacher.tolerance();
         let refute = |(tree, weight): &(TreeId, W)| {
             let tree = self.forest.tree(*tree);
-            let agrees = tolerance.for_size(tree.size()).accepts(&hypothesis.weight(tree)?, weight);
+            let agrees = agrees(hypothesis, tree, weight, tolerance)?;
             Ok::<_, Error>((!agrees).then(|| Counterexample::new(tree).with_weight(weight.clone())))
         };
         while let Some(suspect) = self.suspects.last() {
@@ -92,9 +95,7 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
         }
         self.cursor = 0;
         let found = match self.target.differences(hypothesis, tolerance, DIFFERENCES) {
-            Err(mta::Error::TooLarge { .. }) => {
-                return Err(Error::Stopped(StopReason::MemoryLimit));
-            }
+            Err(mta::Error::Undecided) => return Ok(Verdict::TestsPassed),
             found => found?,
         };
         let suspects = found
@@ -108,8 +109,23 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
     }
 
     fn assurance(&self) -> Assurance {
-        Assurance::of(&self.target)
+        self.assurance
     }
+}
+
+/// Whether the hypothesis gives `tree` this weight, as far as its own rounding lets one tell.
+fn agrees<W: Weight>(
+    hypothesis: &Mta<W>,
+    tree: Tree<'_>,
+    weight: &W,
+    tolerance: Tolerance,
+) -> Result<bool, Error> {
+    let predicted = hypothesis.weight(tree)?;
+    if tolerance.for_size(tree.size()).accepts(&predicted, weight) {
+        return Ok(true);
+    }
+    let gap = (predicted.to_wide() - weight.to_wide()).abs();
+    Ok(!W::EXACT && gap < hypothesis.cancellation(tree))
 }
 
 /// An [`Oracle`] that answers both kinds of query exactly, from a target that it holds.
@@ -133,6 +149,17 @@ pub(crate) fn colinear_form<W: Weight>(automaton: &Mta<W>) -> Option<Cmta<W>> {
     automaton.determinize(4 * automaton.state_count() + if W::EXACT { 64 } else { 5_000 }).ok()
 }
 
+/// Classes that come ever closer show as more of them the more finely one looks.
+fn converges<W: Weight>(form: &Cmta<W>) -> bool {
+    let classes = |tolerance| form.minimize(tolerance).map(|minimal| minimal.state_count());
+    let (Ok(coarse), Ok(fine)) =
+        (Tolerance::new(COARSE).and_then(classes), classes(Tolerance::ROUNDING))
+    else {
+        return false;
+    };
+    fine > coarse
+}
+
 impl<W: Weight> ExactOracle<W> {
     /// The oracle of an automaton, co-linear or not.
     ///
@@ -140,8 +167,17 @@ impl<W: Weight> ExactOracle<W> {
     /// As for [`Exact::new`].
     pub fn from_automaton(target: impl Into<Mta<W>>) -> Result<Self, Error> {
         let target = target.into();
-        let membership = colinear_form(&target).map_or(target, Mta::from);
-        Ok(Self { equivalence: Exact::new(membership.clone())?, membership })
+        let Some(form) = colinear_form(&target) else { return Self::as_written(target) };
+        if target.is_colinear() || !converges(&form) {
+            return Self::as_written(form.into());
+        }
+        let mut oracle = Self::as_written(target)?;
+        oracle.equivalence.assurance = Assurance::Converging;
+        Ok(oracle)
+    }
+
+    pub(crate) fn as_written(target: Mta<W>) -> Result<Self, Error> {
+        Ok(Self { equivalence: Exact::new(target.clone())?, membership: target })
     }
 
     /// The oracle of a grammar's skeletons. The grammar need not be invertible.

@@ -105,7 +105,7 @@ impl<W> Counterexample<W> {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Verdict<W = f64> {
-    /// An exact check found no difference.
+    /// It is proven that there is no difference, or for floats none beyond the tolerance.
     Equivalent,
     /// Testing found no difference.
     TestsPassed,
@@ -129,6 +129,8 @@ pub enum Assurance {
     None,
     /// The weights have no noise but rounding.
     Noiseless,
+    /// Also, the co-linear classes come so close that rounding leaves finitely many.
+    Converging,
     /// Also, there are finitely many co-linear classes.
     Finite,
 }

@@ -1,7 +1,7 @@
 //! Comparing a hypothesis with the oracle on many trees: the part that all testers share.
 
 use mta::{Mta, Weight, Wide, Zero};
-use tree_core::{Context, Forest, Tree, TreeId};
+use tree_core::{Context, Forest, TreeId};
 
 use super::Teacher;
 use crate::{Error, Verdict};
@@ -68,7 +68,7 @@ impl<W: Weight> Teacher<'_, W> {
         let tolerance = self.tolerance.for_size(tree.size());
         if !tolerance.accepts(&predicted, truth) {
             let (predicted, truth) = (predicted.to_wide(), truth.to_wide());
-            let cancelled = || (predicted - truth).abs() <= rounding(hypothesis, tree);
+            let cancelled = || (predicted - truth).abs() <= hypothesis.cancellation(tree);
             return !(self.may_have_underflowed(predicted, truth) || cancelled());
         }
         self.statistics.tested_trees += usize::from(self.tested.insert(id));
@@ -88,13 +88,4 @@ impl<W: Weight> Teacher<'_, W> {
         let floored = answer.is_zero() && predicted.abs() < self.floor;
         floored || (!W::EXACT && !predicted.is_zero() && UNDERFLOWS.iter().any(explains))
     }
-}
-
-/// How far off a weight may be because floats of both signs cancel in it.
-fn rounding<W: Weight>(hypothesis: &Mta<W>, tree: Tree<'_>) -> Wide {
-    if W::EXACT || hypothesis.is_colinear() || !hypothesis.has_negative_weight() {
-        return Wide::zero();
-    }
-    let unsigned = hypothesis.map_weights(|weight| weight.to_wide().abs());
-    unsigned.and_then(|unsigned| unsigned.weight(tree)).unwrap_or_default() * Wide::from(1e-12)
 }

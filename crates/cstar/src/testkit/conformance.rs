@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use mta::{Cmta, Mta, Tolerance, Weight};
+use mta::{Cmta, Comparison, Mta, Tolerance, Weight};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use super::{Counterexamples, TestOracle, strategies};
-use crate::{Learner, Limits, Runner, StopReason};
+use crate::{Learner, Limits, Runner};
 
 /// The most membership queries that the paper's C* asks, for a minimal `target` and
 /// counterexamples of up to `largest_counterexample` nodes.
@@ -164,11 +164,16 @@ impl<W: Weight> Conformance<W> {
             Runner::new().limits(limits.timeout(Duration::from_secs(60))).run(learner, &mut oracle);
         let outcome = outcome.map_err(|error| TestCaseError::fail(error.to_string()))?;
         require(
-            outcome.stop_reason == StopReason::Equivalent,
+            outcome.stop_reason.is_complete(),
             format!("it did not finish: {}", outcome.stop_reason),
         )?;
-        let difference = target.difference(&outcome.automaton, Tolerance::default())?;
-        require(difference.is_none(), format!("its result is not equivalent: {difference:?}"))?;
+        let comparison = target.compare(&outcome.automaton, Tolerance::default())?;
+        // Floats that subtract have no proof to give, so tests must do for those alone.
+        let subtracts = !W::EXACT && outcome.automaton.has_negative_weight();
+        require(
+            comparison == Comparison::Equivalent || (subtracts && comparison == Comparison::Tested),
+            format!("its result is not equivalent: {comparison:?}"),
+        )?;
         let learned = outcome.automaton.state_count();
         require(
             learned <= states,

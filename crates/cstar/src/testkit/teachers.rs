@@ -1,6 +1,6 @@
 //! Exact oracles that differ in which counterexample they give.
 
-use mta::{Mta, Weight};
+use mta::{Comparison, Mta, Weight};
 use tree_core::{Alphabet, Forest};
 
 use crate::testers::{Random, RandomTrees, seeded};
@@ -75,8 +75,11 @@ impl<W: Weight> Equivalence<W> for Examiner<W> {
                 return Ok(Verdict::wrong_on(tree));
             }
         }
-        let smallest = self.target.difference(hypothesis, tolerance)?;
-        Ok(smallest.map_or(Verdict::Equivalent, |difference| Verdict::wrong_on(difference.tree)))
+        Ok(match self.target.compare(hypothesis, tolerance)? {
+            Comparison::Equivalent => Verdict::Equivalent,
+            Comparison::Different(smallest) => Verdict::wrong_on(smallest.tree),
+            _ => Verdict::TestsPassed,
+        })
     }
 
     fn assurance(&self) -> Assurance {

@@ -3,6 +3,7 @@
 mod boolean;
 mod float;
 mod rational;
+mod residue;
 mod text;
 mod tolerance;
 mod wide;
@@ -15,6 +16,7 @@ use num_traits::{One, Zero};
 
 pub use boolean::Boolean;
 pub use rational::Rational;
+pub(crate) use residue::Residue;
 pub use text::ParseWeightError;
 pub use tolerance::Tolerance;
 pub use wide::Wide;
@@ -83,6 +85,6 @@ pub trait Weight: Semiring + Display {
 pub trait Field: Weight + Neg<Output = Self> {}
 
 /// A float sum this much smaller than its terms is taken to be rounding.
-const CANCELLED: f64 = 1e-12;
+pub(crate) const CANCELLED: f64 = 1e-12;
 /// A float loop of weight this close to 1 cannot be told from one that diverges.
 const ALMOST_ONE: f64 = 1.0 - 1e-14;

@@ -96,6 +96,12 @@ impl Wide {
         Self { mantissa: self.mantissa.abs(), ..self }
     }
 
+    /// The greater of two numbers.
+    #[must_use]
+    pub fn max(self, other: Self) -> Self {
+        if other > self { other } else { self }
+    }
+
     /// Both mantissas at the larger exponent, and that exponent.
     #[inline]
     fn align(self, other: Self) -> (f64, f64, i64) {

@@ -61,7 +61,11 @@ impl Options {
         match grammar.clashing_rules() {
             None => output.line("invertible: yes")?,
             Some((first, second)) => {
-                output.line("invertible: no; these rules share a right side")?;
+                output.line(if first.right() == second.right() {
+                    "invertible: no; these rules share a right side"
+                } else {
+                    "invertible: no; through unit rules, these rules fit the same children"
+                })?;
                 [first, second]
                     .iter()
                     .try_for_each(|rule| output.line(rule_line(&grammar, rule)))?;
@@ -94,7 +98,10 @@ impl Options {
                     "not within the limit ({reason}); it may have infinitely many classes, and need --strategy linear"
                 )
             }
-            Ok(_) => "unknown".into(),
+            Ok(Learnability::Undecided { states, .. }) => {
+                format!("undecided; {} pass every test, which is no proof", count(states, "state"))
+            }
+            Ok(_) => "undecided".into(),
             Err(error) => format!("unknown: {error}"),
         }
     }

@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use cstar::cli::{Failure, RunOptions, Source, say, write_file};
-use cstar::mta::Difference;
-use cstar::{Error, Mta, Tolerance, Wcfg, Wide};
+use cstar::mta::{Comparison, Difference};
+use cstar::{Error, Mta, Rational, Tolerance, Wcfg, Wide};
 
 use crate::Destination;
+
+/// A larger tree is abridged.
+const LARGEST_PRINTED_TREE: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -33,47 +36,71 @@ fn normalized(automaton: &Mta<Wide>) -> Result<Mta<Wide>, Error> {
         .to_automaton()?)
 }
 
+/// Whether the files are equivalent with their weights read as fractions, which floats round.
+fn are_exactly_equivalent([left, right]: &[Source; 2]) -> bool {
+    let (Ok(left), Ok(right)) = (left.automaton::<Rational>(), right.automaton()) else {
+        return false;
+    };
+    left.compare(&right, Tolerance::default()) == Ok(Comparison::Equivalent)
+}
+
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let sources = [Source::read(&self.left)?, Source::read(&self.right)?];
-        let [left, right] = sources.each_ref().map(|source| {
-            let automaton = source.automaton::<Wide>()?;
-            if self.normalize {
-                normalized(&automaton).map_err(|error| source.fault(error))
-            } else {
-                Ok(automaton)
+        let left = self.automaton(&sources[0])?;
+        let right = self.automaton(&sources[1])?;
+        let path = self.output.path.as_deref();
+        match left.compare(&right, self.tolerance).map_err(Error::from)? {
+            Comparison::Equivalent => write_file(path, "equivalent\n"),
+            Comparison::Different(difference) => {
+                self.report(&difference, &sources)?;
+                self.suggest_normalizing(&left, &right);
+                Err(Failure::DIFFERENT)
             }
-        });
-        let (left, right, path) = (left?, right?, self.output.path.as_deref());
-        let Some(Difference { tree, left: first, right: second, .. }) =
-            self.compare(&left, &right)?
-        else {
-            return write_file(path, "equivalent\n");
-        };
-        let tree =
-            if tree.as_tree().size() > 1_000_000 { format!("{tree:?}") } else { tree.to_string() };
-        write_file(path, format_args!("{tree}\t{first}\t{second}\n"))?;
-        say(format_args!(
-            "They differ: that tree weighs {first} in {} and {second} in {}.",
-            sources[0].name, sources[1].name
-        ));
-        if let (Ok(left), Ok(right)) = (normalized(&left), normalized(&right))
-            && matches!(self.compare(&left, &right), Ok(None))
-        {
-            say("They are equivalent once normalised; see --normalize.");
+            _ if !self.normalize && are_exactly_equivalent(&sources) => {
+                write_file(path, "equivalent\n")
+            }
+            _ => {
+                say("No test found a difference, but that is no proof that there is none.");
+                write_file(path, "tested\n")
+            }
         }
-        Err(Failure::DIFFERENT)
     }
 
-    fn compare(
-        &self,
-        left: &Mta<Wide>,
-        right: &Mta<Wide>,
-    ) -> Result<Option<Difference<Wide>>, Error> {
-        // The co-linear forms, where they exist, are compared with no subtraction.
-        let [left, right] = [left, right].map(|each| {
-            each.determinize(each.state_count() + 1000).map_or_else(|_| each.clone(), Mta::from)
-        });
-        Ok(left.difference(&right, self.tolerance)?)
+    fn automaton(&self, source: &Source) -> Result<Mta<Wide>, Failure> {
+        let automaton = source.automaton()?;
+        if self.normalize {
+            normalized(&automaton).map_err(|error| source.fault(error))
+        } else {
+            Ok(automaton)
+        }
+    }
+
+    fn report(&self, difference: &Difference<Wide>, sources: &[Source; 2]) -> Result<(), Failure> {
+        let Difference { tree, left, right, .. } = difference;
+        let text = if tree.as_tree().size() > LARGEST_PRINTED_TREE {
+            format!("{tree:?}")
+        } else {
+            tree.to_string()
+        };
+        write_file(self.output.path.as_deref(), format_args!("{text}\t{left}\t{right}\n"))?;
+        say(format_args!(
+            "They differ: that tree weighs {left} in {} and {right} in {}.",
+            sources[0].name, sources[1].name
+        ));
+        Ok(())
+    }
+
+    fn suggest_normalizing(&self, left: &Mta<Wide>, right: &Mta<Wide>) {
+        let (Ok(left), Ok(right)) = (normalized(left), normalized(right)) else { return };
+        match left.compare(&right, self.tolerance) {
+            Ok(Comparison::Equivalent) => {
+                say("They are equivalent once normalised; see --normalize.");
+            }
+            Ok(Comparison::Tested) => {
+                say("No test finds a difference once they are normalised; see --normalize.");
+            }
+            _ => {}
+        }
     }
 }

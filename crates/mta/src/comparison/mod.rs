@@ -1,0 +1,257 @@
+//! Comparing what two automata compute. *Equivalent* is said only with a proof.
+//!
+//! With exact weights, agreement on a basis of small trees is a proof. With floats it is not: a
+//! branch that is 1e-10 of every small tree's weight can be all of a large one's. So floats need one
+//! of three others:
+//!
+//! - `ratios`: co-linear automata, or co-linear forms, keep the ratio of their weights within bounds;
+//! - `certificate`: automata without negative weights both follow a third one, entry by entry;
+//! - the floats, read as the fractions that they are, agree exactly.
+//!
+//! With none of these, `samples` and `masses` look for a difference, and finding none proves nothing.
+
+mod certificate;
+mod masses;
+mod ratios;
+mod samples;
+mod search;
+mod subspace;
+
+use std::any::Any;
+
+use tree_core::{Tree, TreeBuf};
+
+use crate::weight::{CANCELLED, Residue};
+use crate::{Error, Mta, Rational, Tolerance, Weight, Wide};
+use search::Findings;
+
+/// Determinising for a proof is given up at this many states beyond the automaton's own.
+const SPARE_STATES: usize = 5_000;
+/// Determinising merges at [`Tolerance::ROUNDING`], which must be negligible beside the tolerance.
+const FINEST_TOLERANCE_TO_DETERMINIZE: f64 = 1e-11;
+
+/// A tree that two automata weigh differently.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference<W> {
+    /// The tree.
+    pub tree: TreeBuf,
+    /// Its weight in the first automaton.
+    pub left: W,
+    /// Its weight in the second.
+    pub right: W,
+}
+
+/// The answer of [`Mta::compare`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Comparison<W> {
+    /// It is proven that they weigh every tree alike: exactly, or for floats to within the
+    /// tolerance for each of the tree's nodes.
+    Equivalent,
+    /// They differ on this tree.
+    Different(Difference<W>),
+    /// There is no proof, but they agree on the smallest trees, on a tree through each transition,
+    /// on samples of both, and in their total weights.
+    Tested,
+}
+
+impl<W: Weight> Mta<W> {
+    /// Proves two automata equivalent, or finds a tree on which they differ, or says that it could
+    /// do neither.
+    ///
+    /// Floats are compared at [`Tolerance::for_size`]. The tree is a smallest one if the weights are
+    /// exact or both automata are co-linear, and else the smallest that was found.
+    ///
+    /// ```
+    /// use mta::{Comparison, Mta, Tolerance};
+    /// let mut coin = Mta::default();
+    /// let state = coin.add_state(1.0);
+    /// coin.add_transition("heads".into(), &[], state, 0.5)?;
+    /// let doubled = coin.map_weights(|weight| 2.0 * weight)?;
+    /// assert_eq!(coin.compare(&coin, Tolerance::default())?, Comparison::Equivalent);
+    /// assert!(matches!(coin.compare(&doubled, Tolerance::default())?, Comparison::Different(_)));
+    /// # Ok::<(), mta::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a weight leaves its range.
+    pub fn compare(&self, other: &Self, tolerance: Tolerance) -> Result<Comparison<W>, Error> {
+        match self.difference(other, tolerance) {
+            Ok(None) => Ok(Comparison::Equivalent),
+            Ok(Some(difference)) => Ok(Comparison::Different(difference)),
+            Err(Error::Undecided) => Ok(Comparison::Tested),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A tree that the two automata weigh differently, or `None` if they are proven equivalent.
+    ///
+    /// # Errors
+    /// [`Error::Undecided`] where [`Mta::compare`] says [`Comparison::Tested`]. Also if a weight
+    /// leaves its range.
+    pub fn difference(
+        &self,
+        other: &Self,
+        tolerance: Tolerance,
+    ) -> Result<Option<Difference<W>>, Error> {
+        Ok(self.differences(other, tolerance, 1)?.pop())
+    }
+
+    /// That difference, and after it those that come cheaply, up to `most` in all.
+    ///
+    /// # Errors
+    /// As for [`Mta::difference`].
+    pub fn differences(
+        &self,
+        other: &Self,
+        tolerance: Tolerance,
+        most: usize,
+    ) -> Result<Vec<Difference<W>>, Error> {
+        if most == 0 {
+            return Ok(Vec::new());
+        }
+        let pair = Pair { left: self, right: other, tolerance, most };
+        let findings = if W::EXACT || W::one().negated().is_none() {
+            pair.decide_exactly()?
+        } else {
+            pair.decide_floats()?
+        };
+        if findings.is_decisive() {
+            return Ok(findings.differences);
+        }
+        let differences = pair.reweigh(samples::disagreements(self, other, tolerance)?)?;
+        if differences.is_empty() { Err(Error::Undecided) } else { Ok(differences) }
+    }
+
+    /// How far off the weight of `tree` may be because floats of both signs cancel in it. It is zero
+    /// for exact weights, and where nothing is subtracted.
+    pub fn cancellation(&self, tree: Tree<'_>) -> Wide {
+        if W::EXACT || self.is_colinear() || !self.has_negative_weight() {
+            return Wide::default();
+        }
+        let terms = unsigned(self).and_then(|unsigned| unsigned.weight(tree));
+        terms.unwrap_or_default() * Wide::from(CANCELLED)
+    }
+}
+
+/// Two automata being compared.
+#[derive(Clone, Copy)]
+struct Pair<'a, W> {
+    left: &'a Mta<W>,
+    right: &'a Mta<W>,
+    tolerance: Tolerance,
+    /// The most differences that are wanted.
+    most: usize,
+}
+
+impl<W: Weight> Pair<'_, W> {
+    /// The same comparison, of other forms of the two automata.
+    fn of<'a, V>(&self, left: &'a Mta<V>, right: &'a Mta<V>) -> Pair<'a, V> {
+        Pair { left, right, tolerance: self.tolerance, most: self.most }
+    }
+
+    fn is_colinear(&self) -> bool {
+        self.left.is_colinear() && self.right.is_colinear()
+    }
+
+    fn decide_exactly(&self) -> Result<Findings<W>, Error> {
+        // Elimination makes the digits of fractions grow, and those of residues do not.
+        if !self.is_colinear()
+            && let Some(left) = residues_of_fractions(self.left)
+            && let Some(right) = residues_of_fractions(self.right)
+        {
+            return self.translate(self.of(&left, &right).search()?);
+        }
+        self.search()
+    }
+
+    fn decide_floats(&self) -> Result<Findings<W>, Error> {
+        if self.is_colinear() {
+            return self.search();
+        }
+        let left = self.left.map_weights(W::to_wide)?;
+        let right = self.right.map_weights(W::to_wide)?;
+        if left == right || certificate::exists(&left, &right, self.tolerance) {
+            return Ok(Findings::proof());
+        }
+        let findings = self.search()?;
+        if findings.is_decisive() {
+            return Ok(findings);
+        }
+        let wide = self.of(&left, &right);
+        if wide.agrees_as_fractions()? {
+            return Ok(Findings::proof());
+        }
+        self.translate(wide.search_determinized()?)
+    }
+
+    fn search_determinized(&self) -> Result<Findings<W>, Error> {
+        let determinize = |each: &Mta<W>| each.merge_directions(each.state_count() + SPARE_STATES);
+        if self.tolerance.get() >= FINEST_TOLERANCE_TO_DETERMINIZE
+            && let Ok(left) = determinize(self.left)
+            && let Ok(right) = determinize(self.right)
+        {
+            return self.of(&left, &right).search();
+        }
+        Ok(Findings::nothing())
+    }
+
+    /// What was found for other forms of the automata, with the weights of these.
+    fn translate<V>(&self, findings: Findings<V>) -> Result<Findings<W>, Error> {
+        if findings.is_proof() {
+            return Ok(Findings::proof());
+        }
+        let trees = findings.differences.into_iter().map(|difference| difference.tree).collect();
+        Ok(Findings { differences: self.reweigh(trees)?, exhaustive: false })
+    }
+
+    /// The first of these trees on which the automata do differ. A tree whose weight is out of
+    /// range is an error only if no other will do.
+    fn reweigh(&self, trees: Vec<TreeBuf>) -> Result<Vec<Difference<W>>, Error> {
+        let mut differences = Vec::new();
+        let mut failure = None;
+        for tree in trees {
+            if differences.len() == self.most {
+                break;
+            }
+            match self.weights(tree.as_tree()) {
+                Err(error) => failure = Some(error),
+                Ok((left, right)) => {
+                    if !self.tolerance.for_size(tree.as_tree().size()).accepts(&left, &right) {
+                        differences.push(Difference { tree, left, right });
+                    }
+                }
+            }
+        }
+        match failure {
+            Some(error) if differences.is_empty() => Err(error),
+            _ => Ok(differences),
+        }
+    }
+
+    fn weights(&self, tree: Tree<'_>) -> Result<(W, W), Error> {
+        Ok((self.left.weight(tree)?, self.right.weight(tree)?))
+    }
+}
+
+impl Pair<'_, Wide> {
+    /// An exact difference between floats may be mere rounding, so only a proof is of use.
+    fn agrees_as_fractions(&self) -> Result<bool, Error> {
+        let left = self.left.map_weights(Residue::of_float)?;
+        let right = self.right.map_weights(Residue::of_float)?;
+        Ok(Pair { most: 1, ..self.of(&left, &right) }.search()?.is_proof())
+    }
+}
+
+/// The automaton modulo a prime, if its weights are [`Rational`].
+fn residues_of_fractions<W: Weight>(automaton: &Mta<W>) -> Option<Mta<Residue>> {
+    let fractions = (automaton as &dyn Any).downcast_ref::<Mta<Rational>>()?;
+    fractions.map_weights(Residue::of_fraction).ok()
+}
+
+/// The automaton with each weight's magnitude. It weighs a tree at the sum of the magnitudes of the
+/// terms that cancel in the tree's own weight.
+fn unsigned<W: Weight>(automaton: &Mta<W>) -> Result<Mta<Wide>, Error> {
+    automaton.map_weights(|weight| weight.to_wide().abs())
+}
