@@ -15,6 +15,7 @@ mod pcfg;
 mod ranking;
 mod read;
 mod sample;
+mod shorten;
 mod structure;
 mod units;
 mod wcfg;
