@@ -21,9 +21,21 @@ impl<W: Weight> Mta<W> {
     /// trees take infinitely many directions always ends so. [`Error::NotColinear`] for floats
     /// of both signs, where what rounding hides can be all that a subtraction leaves.
     pub fn determinize(&self, max_states: usize) -> Result<Cmta<W>, Error> {
+        self.determinize_within(max_states, usize::MAX)
+    }
+
+    /// The same, given up past `max_transitions` too.
+    ///
+    /// # Errors
+    /// As for [`Mta::determinize`].
+    pub fn determinize_within(
+        &self,
+        max_states: usize,
+        max_transitions: usize,
+    ) -> Result<Cmta<W>, Error> {
         match self.branching_symbol() {
             Some(symbol) if self.subtracts_floats() => Err(Error::NotColinear(symbol)),
-            _ => self.merge_directions(max_states),
+            _ => self.merge_directions(max_states, max_transitions),
         }
     }
 
@@ -34,7 +46,11 @@ impl<W: Weight> Mta<W> {
     /// The construction itself. Where floats are subtracted, the result follows [`Mta::weight`] in
     /// taking what cancels to twelve digits for zero. Rounding can then grow along any run of vectors
     /// with several entries, so such a vector is merged only if its children have one entry each.
-    pub(crate) fn merge_directions(&self, max_states: usize) -> Result<Cmta<W>, Error> {
+    pub(crate) fn merge_directions(
+        &self,
+        max_states: usize,
+        max_transitions: usize,
+    ) -> Result<Cmta<W>, Error> {
         if self.is_colinear() {
             return Ok(Cmta(self.trim()));
         }
@@ -79,6 +95,9 @@ impl<W: Weight> Mta<W> {
                 }
             };
             result.set_transition(symbol, &children, target, scale)?;
+            if result.transition_count() > max_transitions {
+                return Err(Error::TooLarge { what: "transitions", limit: max_transitions });
+            }
         }
         Ok(result.trim())
     }

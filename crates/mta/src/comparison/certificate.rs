@@ -1,10 +1,11 @@
 //! The proof for automata without negative weights.
 //!
-//! Put a tree's two vectors end to end. A *certificate* is a set of non-negative vectors of that
-//! kind, the generators, such that
+//! Put a tree's two vectors end to end, and keep the states that can be a child. A *certificate* is a
+//! set of non-negative vectors of that kind, the generators, such that for each symbol and each tuple
+//! of generators,
 //!
-//! 1. both automata give each generator the same final weight, and
-//! 2. each symbol takes each tuple of generators to a non-negative combination of generators,
+//! 1. both automata give the result the same final weight, and
+//! 2. the result is a non-negative combination of generators,
 //!
 //! both within a relative slack, entry by entry. Nothing can cancel, so by induction a tree of n
 //! nodes has such a combination for its vector, within n slacks in every entry.
@@ -29,6 +30,7 @@ const CANCELLATIONS: [f64; 2] = [0.01, 1.0];
 /// The steps allowed to one search for generators, beyond those that the automata's size explains.
 const SPARE_WORK: usize = 4_000_000;
 const WORK_FOR_EACH_TRANSITION: usize = 200;
+const FRESH_STARTS: usize = 2;
 
 type Joint = Vector<usize, Wide>;
 
@@ -38,46 +40,65 @@ pub(super) fn exists(left: &Mta<Wide>, right: &Mta<Wide>, tolerance: Tolerance) 
         return false;
     }
     let slack = Tolerance(tolerance.get() / SLACKS_IN_THE_TOLERANCE);
-    let prover = Prover { left, right, slack };
+    let mut is_child = vec![false; left.state_count() + right.state_count()];
+    for (automaton, offset) in [(left, 0), (right, left.state_count())] {
+        for child in automaton.transitions().flat_map(|transition| transition.children) {
+            is_child[offset + child.index()] = true;
+        }
+    }
+    let prover = Prover { left, right, is_child, slack };
     CANCELLATIONS.iter().any(|share| prover.find(share * slack.get()).is_some())
 }
 
 struct Prover<'a> {
     left: &'a Mta<Wide>,
     right: &'a Mta<Wide>,
+    is_child: Vec<bool>,
     slack: Tolerance,
+}
+
+/// What the symbols make of the tuples of some generators.
+struct Images {
+    /// Those that are combinations of the generators, and those that are not.
+    inside: Vec<Joint>,
+    outside: Vec<Joint>,
+    final_weights_agree: bool,
 }
 
 impl Prover<'_> {
     /// Grows a subspace until the edges of its cone are a certificate.
     fn find(&self, cancellation: f64) -> Option<()> {
-        let transitions = self.left.transition_count() + self.right.transition_count();
-        let mut budget = SPARE_WORK + WORK_FOR_EACH_TRANSITION * transitions;
+        let mut budget = SPARE_WORK + WORK_FOR_EACH_TRANSITION * self.transition_count();
         let mut subspace = Subspace::new(cancellation);
+        let mut fresh_starts = FRESH_STARTS;
         loop {
             let generators = subspace.nonnegative_edges(&mut budget)?;
-            if !generators.iter().all(|generator| self.final_weights_agree(generator)) {
-                return None;
-            }
-            let mut outside = self.images_outside(&generators, &mut budget)?;
-            if outside.is_empty() {
+            let Images { mut inside, outside, final_weights_agree } =
+                self.images(&generators, &mut budget)?;
+            if final_weights_agree && outside.is_empty() {
                 return Some(());
             }
-            // Sparse vectors lose the fewest digits in elimination.
-            outside.sort_by_key(|image| image.len());
             let dimension = subspace.dimension();
-            for image in &outside {
-                subspace.add(image, &mut budget)?;
+            if final_weights_agree {
+                subspace.add_all(outside.clone(), &mut budget)?;
             }
             if subspace.dimension() == dimension {
-                return None;
+                // Elimination loses the small entries of a generator, and its images have them back.
+                fresh_starts = fresh_starts.checked_sub(1)?;
+                inside.extend(outside);
+                subspace = Subspace::new(cancellation);
+                subspace.add_all(inside, &mut budget)?;
             }
         }
     }
 
-    fn final_weights_agree(&self, generator: &Joint) -> bool {
+    fn transition_count(&self) -> usize {
+        self.left.transition_count() + self.right.transition_count()
+    }
+
+    fn final_weights_agree(&self, image: &Joint) -> bool {
         let states = self.left.state_count();
-        let (left, right) = generator.split_at(generator.partition_point(|(at, _)| *at < states));
+        let (left, right) = image.split_at(image.partition_point(|(at, _)| *at < states));
         let left = self.left.final_product(left.iter().map(|(at, weight)| (*at, weight)));
         let right =
             self.right.final_product(right.iter().map(|(at, weight)| (at - states, weight)));
@@ -87,34 +108,44 @@ impl Prover<'_> {
         }
     }
 
-    /// The images of tuples of generators that are no combination of generators.
-    fn images_outside(&self, generators: &[Joint], budget: &mut usize) -> Option<Vec<Joint>> {
+    /// It is `None` if the budget runs out.
+    fn images(&self, generators: &[Joint], budget: &mut usize) -> Option<Images> {
         let mut by_first_entry: HashMap<usize, Vec<&Joint>> = HashMap::new();
         let mut explorer = Explorer::new(&[self.left, self.right], *budget);
         for generator in generators {
             by_first_entry.entry(generator[0].0).or_default().push(generator);
             explorer.assume(generator.clone());
         }
-        let mut outside = Vec::new();
+        let mut images =
+            Images { inside: Vec::new(), outside: Vec::new(), final_weights_agree: true };
         while let Some(candidate) = explorer.next().ok()? {
             if !candidate.is_tree() {
                 explorer.admit(candidate);
                 continue;
             }
-            let image = candidate.vector;
+            let mut image = candidate.vector;
+            images.final_weights_agree &= self.final_weights_agree(&image);
+            // The automata most likely differ then, and the images can be very many.
+            if !images.final_weights_agree
+                && explorer.work > WORK_FOR_EACH_TRANSITION * self.transition_count()
+            {
+                return None;
+            }
+            image.retain(|(at, _)| self.is_child[*at]);
             let mut usable = Vec::new();
             for (at, _) in &image {
                 let starting_here = by_first_entry.get(at).into_iter().flatten().copied();
                 usable.extend(starting_here.filter(|generator| is_within(generator, &image)));
             }
             explorer.work += usable.len() * usable.len();
-            if !self.is_combination(&image, &usable) {
-                outside.push(image);
+            if self.is_combination(&image, &usable) {
+                images.inside.push(image);
+            } else {
+                images.outside.push(image);
             }
         }
-        let setting_up = self.left.transition_count() + self.right.transition_count();
-        *budget = budget.checked_sub(explorer.work + setting_up)?;
-        Some(outside)
+        *budget = budget.checked_sub(explorer.work + self.transition_count())?;
+        Some(images)
     }
 
     /// Whether each entry of `image` is within the slack of one combination of these generators.

@@ -19,16 +19,21 @@ mod subspace;
 
 use std::any::Any;
 
-use tree_core::{Tree, TreeBuf};
+use num_traits::Zero;
+use tree_core::{Symbol, Tree, TreeBuf};
 
-use crate::weight::{CANCELLED, Residue};
+use crate::weight::Residue;
 use crate::{Error, Mta, Rational, Tolerance, Weight, Wide};
 use search::Findings;
 
-/// Determinising for a proof is given up at this many states beyond the automaton's own.
+/// Determinising for a proof is given up at this many states or transitions beyond the automaton's own.
 const SPARE_STATES: usize = 5_000;
+const SPARE_TRANSITIONS: usize = 200_000;
 /// Determinising merges at [`Tolerance::ROUNDING`], which must be negligible beside the tolerance.
 const FINEST_TOLERANCE_TO_DETERMINIZE: f64 = 1e-11;
+
+/// Weights that were solved for have about this precision, and so has a sum in which they cancel.
+const LOST_TO_ROUNDING: f64 = 1e-11;
 
 /// A tree that two automata weigh differently.
 #[derive(Clone, Debug, PartialEq)]
@@ -113,15 +118,21 @@ impl<W: Weight> Mta<W> {
         }
         let pair = Pair { left: self, right: other, tolerance, most };
         let findings = if W::EXACT || W::one().negated().is_none() {
-            pair.decide_exactly()?
+            pair.first_of(&[Pair::search_exactly, Pair::test])?
+        } else if pair.is_colinear() {
+            pair.first_of(&[Pair::search, Pair::test])?
         } else {
-            pair.decide_floats()?
+            // Proofs are slow to fail, so each comes after a search that costs about as much.
+            pair.first_of(&[
+                Pair::glance,
+                Pair::certify,
+                Pair::search,
+                Pair::test,
+                Pair::prove_as_fractions,
+                Pair::search_determinized,
+            ])?
         };
-        if findings.is_decisive() {
-            return Ok(findings.differences);
-        }
-        let differences = pair.reweigh(samples::disagreements(self, other, tolerance)?)?;
-        if differences.is_empty() { Err(Error::Undecided) } else { Ok(differences) }
+        if findings.is_decisive() { Ok(findings.differences) } else { Err(Error::Undecided) }
     }
 
     /// How far off the weight of `tree` may be because floats of both signs cancel in it. It is zero
@@ -130,8 +141,29 @@ impl<W: Weight> Mta<W> {
         if W::EXACT || self.is_colinear() || !self.has_negative_weight() {
             return Wide::default();
         }
-        let terms = unsigned(self).and_then(|unsigned| unsigned.weight(tree));
-        terms.unwrap_or_default() * Wide::from(CANCELLED)
+        let magnitudes =
+            tree.fold(|node, children: &[Vec<Wide>]| self.unsigned_step(node.symbol(), children));
+        let terms = magnitudes.iter().zip(self.final_weights());
+        terms.map(|(own, weight)| *own * weight.to_wide().abs()).sum::<Wide>()
+            * Wide::from(LOST_TO_ROUNDING)
+    }
+
+    /// A node's vector, were every weight replaced by its magnitude.
+    fn unsigned_step(&self, symbol: Symbol, children: &[Vec<Wide>]) -> Vec<Wide> {
+        let mut vector = vec![Wide::zero(); self.state_count()];
+        for &column in self.by_symbol.get(&symbol).into_iter().flatten() {
+            let column = &self.columns[column as usize];
+            let factors =
+                children.iter().zip(&column.children).map(|(child, state)| child[state.index()]);
+            if factors.clone().all(|factor| !factor.is_zero()) {
+                let product = factors.fold(Wide::from(1.0), |product, factor| product * factor);
+                for (target, weight) in &column.entries {
+                    vector[target.index()] =
+                        vector[target.index()] + product * weight.to_wide().abs();
+                }
+            }
+        }
+        vector
     }
 }
 
@@ -145,6 +177,8 @@ struct Pair<'a, W> {
     most: usize,
 }
 
+type Method<P, W> = fn(&P) -> Result<Findings<W>, Error>;
+
 impl<W: Weight> Pair<'_, W> {
     /// The same comparison, of other forms of the two automata.
     fn of<'a, V>(&self, left: &'a Mta<V>, right: &'a Mta<V>) -> Pair<'a, V> {
@@ -155,7 +189,18 @@ impl<W: Weight> Pair<'_, W> {
         self.left.is_colinear() && self.right.is_colinear()
     }
 
-    fn decide_exactly(&self) -> Result<Findings<W>, Error> {
+    /// What the first decisive method finds.
+    fn first_of(&self, methods: &[Method<Self, W>]) -> Result<Findings<W>, Error> {
+        for method in methods {
+            let findings = method(self)?;
+            if findings.is_decisive() {
+                return Ok(findings);
+            }
+        }
+        Ok(Findings::nothing())
+    }
+
+    fn search_exactly(&self) -> Result<Findings<W>, Error> {
         // Elimination makes the digits of fractions grow, and those of residues do not.
         if !self.is_colinear()
             && let Some(left) = residues_of_fractions(self.left)
@@ -166,33 +211,39 @@ impl<W: Weight> Pair<'_, W> {
         self.search()
     }
 
-    fn decide_floats(&self) -> Result<Findings<W>, Error> {
-        if self.is_colinear() {
-            return self.search();
-        }
+    fn certify(&self) -> Result<Findings<W>, Error> {
         let left = self.left.map_weights(W::to_wide)?;
         let right = self.right.map_weights(W::to_wide)?;
-        if left == right || certificate::exists(&left, &right, self.tolerance) {
-            return Ok(Findings::proof());
-        }
-        let findings = self.search()?;
-        if findings.is_decisive() {
-            return Ok(findings);
-        }
-        let wide = self.of(&left, &right);
-        if wide.agrees_as_fractions()? {
-            return Ok(Findings::proof());
-        }
-        self.translate(wide.search_determinized()?)
+        let exhaustive = left == right || certificate::exists(&left, &right, self.tolerance);
+        Ok(Findings { differences: Vec::new(), exhaustive })
+    }
+
+    fn test(&self) -> Result<Findings<W>, Error> {
+        let trees = samples::disagreements(self.left, self.right, self.tolerance)?;
+        Ok(Findings { differences: self.reweigh(trees)?, exhaustive: false })
+    }
+
+    /// An exact difference between floats may be mere rounding, so only a proof is of use.
+    fn prove_as_fractions(&self) -> Result<Findings<W>, Error> {
+        let residue = |weight: &W| Residue::of_float(&weight.to_wide());
+        let left = self.left.map_weights(residue)?;
+        let right = self.right.map_weights(residue)?;
+        let exhaustive = Pair { most: 1, ..self.of(&left, &right) }.search()?.is_proof();
+        Ok(Findings { differences: Vec::new(), exhaustive })
     }
 
     fn search_determinized(&self) -> Result<Findings<W>, Error> {
-        let determinize = |each: &Mta<W>| each.merge_directions(each.state_count() + SPARE_STATES);
+        let determinize = |each: &Mta<W>| {
+            each.map_weights(W::to_wide)?.merge_directions(
+                each.state_count() + SPARE_STATES,
+                each.transition_count() + SPARE_TRANSITIONS,
+            )
+        };
         if self.tolerance.get() >= FINEST_TOLERANCE_TO_DETERMINIZE
             && let Ok(left) = determinize(self.left)
             && let Ok(right) = determinize(self.right)
         {
-            return self.of(&left, &right).search();
+            return self.translate(self.of(&left, &right).search()?);
         }
         Ok(Findings::nothing())
     }
@@ -235,23 +286,8 @@ impl<W: Weight> Pair<'_, W> {
     }
 }
 
-impl Pair<'_, Wide> {
-    /// An exact difference between floats may be mere rounding, so only a proof is of use.
-    fn agrees_as_fractions(&self) -> Result<bool, Error> {
-        let left = self.left.map_weights(Residue::of_float)?;
-        let right = self.right.map_weights(Residue::of_float)?;
-        Ok(Pair { most: 1, ..self.of(&left, &right) }.search()?.is_proof())
-    }
-}
-
 /// The automaton modulo a prime, if its weights are [`Rational`].
 fn residues_of_fractions<W: Weight>(automaton: &Mta<W>) -> Option<Mta<Residue>> {
     let fractions = (automaton as &dyn Any).downcast_ref::<Mta<Rational>>()?;
     fractions.map_weights(Residue::of_fraction).ok()
-}
-
-/// The automaton with each weight's magnitude. It weighs a tree at the sum of the magnitudes of the
-/// terms that cancel in the tree's own weight.
-fn unsigned<W: Weight>(automaton: &Mta<W>) -> Result<Mta<Wide>, Error> {
-    automaton.map_weights(|weight| weight.to_wide().abs())
 }

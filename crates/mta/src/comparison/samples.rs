@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use tree_core::{Forest, Tree, TreeBuf, TreeId};
 
-use super::{masses, unsigned};
+use super::masses;
 use crate::{Error, Mta, State, Tolerance, Transition, Weight, Wide, Witnesses};
 
 /// The numbers of random nodes in a sample. The larger are tried only if nothing has been found.
@@ -71,6 +71,12 @@ pub(super) fn disagreements<W: Weight>(
     found.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
     found.dedup();
     Ok(found.into_iter().map(|(tree, _)| forest.tree(tree).into()).collect())
+}
+
+/// The automaton with each weight's magnitude. It weighs a tree at the sum of the magnitudes of the
+/// terms that cancel in the tree's own weight.
+fn unsigned<W: Weight>(automaton: &Mta<W>) -> Result<Mta<Wide>, Error> {
+    automaton.map_weights(|weight| weight.to_wide().abs())
 }
 
 struct Judge<'a> {

@@ -11,6 +11,7 @@ use crate::vector::{self, BySupport};
 use crate::{Error, Expression, Span, Tolerance, Weight};
 
 const SPARE_WORK: usize = 10_000_000;
+const SPARE_WORK_OF_A_GLANCE: usize = 10_000;
 /// However loose the comparison, independence is decided this finely: extra trees do no harm.
 const INDEPENDENT: Tolerance = Tolerance(1e-10);
 /// After the first difference, the search goes on for as long again, and this many more steps for
@@ -104,7 +105,16 @@ impl<W: Weight> Novelty<W> {
 impl<W: Weight> Pair<'_, W> {
     /// The smallest differences. A search that runs out of steps has found nothing.
     pub(super) fn search(&self) -> Result<Findings<W>, Error> {
-        let mut explorer = Explorer::new(&[self.left, self.right], SPARE_WORK);
+        self.search_within(SPARE_WORK)
+    }
+
+    /// The same, given up soon.
+    pub(super) fn glance(&self) -> Result<Findings<W>, Error> {
+        self.search_within(SPARE_WORK_OF_A_GLANCE)
+    }
+
+    fn search_within(&self, spare_work: usize) -> Result<Findings<W>, Error> {
+        let mut explorer = Explorer::new(&[self.left, self.right], spare_work);
         let mut trees = Novelty::new(self.is_colinear(), self.tolerance);
         let mut unfinished = Novelty::new(self.is_colinear(), self.tolerance);
         let mut differences = Vec::new();

@@ -57,8 +57,18 @@ impl Subspace {
         self.rows.len()
     }
 
-    /// Grows the subspace to hold `vector`. It is `None` if the budget runs out.
-    pub(super) fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {
+    /// Grows the subspace to hold these vectors. It is `None` if the budget runs out.
+    pub(super) fn add_all(
+        &mut self,
+        mut vectors: Vec<Vector<usize, Wide>>,
+        budget: &mut usize,
+    ) -> Option<()> {
+        // Sparse vectors lose the fewest digits in elimination.
+        vectors.sort_by_key(|vector| vector.len());
+        vectors.iter().try_for_each(|vector| self.add(vector, budget))
+    }
+
+    fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {
         let mut new: Row = vector.iter().map(|(at, value)| (*at, Entry::exact(*value))).collect();
         for (pivot, _) in vector {
             if let Some(row) = self.rows.get(pivot) {

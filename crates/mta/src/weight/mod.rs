@@ -85,6 +85,6 @@ pub trait Weight: Semiring + Display {
 pub trait Field: Weight + Neg<Output = Self> {}
 
 /// A float sum this much smaller than its terms is taken to be rounding.
-pub(crate) const CANCELLED: f64 = 1e-12;
+const CANCELLED: f64 = 1e-12;
 /// A float loop of weight this close to 1 cannot be told from one that diverges.
 const ALMOST_ONE: f64 = 1.0 - 1e-14;

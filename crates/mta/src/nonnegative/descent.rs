@@ -1,0 +1,209 @@
+//! Least squares on the negative entries, over all changes of basis (Levenberg and Marquardt).
+//!
+//! A small change adds E\[x\]\[p\] times state p to each state x. An entry with the child x then gains
+//! that multiple of its neighbour with the child p, and an entry for p loses that multiple of the one
+//! for x in its column. Where a non-negative form is near, the errors go to zero quadratically.
+
+use ndarray::Array2;
+
+use super::form::{Form, Neighbours, largest};
+use super::linear::solve_definite;
+
+const MAX_STEPS: usize = 80;
+/// The entries of all forms tried, times their dimension, which comes to a second or so.
+const MAX_WORK: usize = 150_000_000;
+/// The search has stalled if this many steps do not halve the errors.
+const PATIENCE: usize = 10;
+/// Fewer will do once it is known which entries should vanish, and fewer still near the noise.
+const PATIENCE_WITH_ZEROS: usize = 4;
+const PATIENCE_IN_NOISE: usize = 2;
+/// Solving for more unknowns at once takes too long, so the least promising wait.
+const MAX_UNKNOWNS: usize = 400;
+/// Errors are relative to their column, but to no less than this share of a neighbouring one, nor than
+/// `LEAST_SIZE`. Else a column that should vanish would be all error to the end.
+const NEIGHBOURS_SHARE: f64 = 0.05;
+const LEAST_SIZE: f64 = 6e-6;
+const FIRST_DAMPING: f64 = 0.1;
+const LEAST_DAMPING: f64 = 1e-12;
+const MOST_DAMPING: f64 = 1e6;
+const DAMPING_FACTOR: f64 = 5.0;
+/// An error this small is rounding.
+const SOLVED: f64 = 2e-15;
+/// Below this, errors that do not fall fast have met the noise in the weights.
+const NEARLY_SOLVED: f64 = 1e-8;
+/// A slope this far below the largest of its entry makes no difference to a step.
+const NEGLIGIBLE_SLOPE: f64 = 1e-7;
+
+/// The form in the basis where it is as nearly non-negative as could be found, and as nearly zero at
+/// the entries marked in `zeros`, if any are.
+pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
+    let mut form = start.clone();
+    let mut basis = Array2::eye(form.dimension);
+    let mut damping = if zeros.is_empty() { FIRST_DAMPING } else { LEAST_DAMPING.sqrt() };
+    let mut history: Vec<f64> = Vec::new();
+    let mut work = 0;
+    while history.len() < MAX_STEPS && damping <= MOST_DAMPING && work < MAX_WORK {
+        let neighbours = form.neighbours();
+        let goal = Goal { zeros, weights: weights(&form, &neighbours) };
+        let errors = goal.errors(&form);
+        let cost = length(&errors);
+        let patience = match cost < NEARLY_SOLVED {
+            true => PATIENCE_IN_NOISE,
+            false if zeros.is_empty() => PATIENCE,
+            false => PATIENCE_WITH_ZEROS,
+        };
+        let earlier = history.len().checked_sub(patience).map(|step| history[step]);
+        if cost <= SOLVED || earlier.is_some_and(|earlier| cost > 0.5 * earlier) {
+            break;
+        }
+        history.push(cost);
+        let equations = Equations::new(&form, &neighbours, &goal, &errors);
+        while damping <= MOST_DAMPING && work < MAX_WORK {
+            if let Some(step) = equations.step(damping) {
+                // A step that fills in too many entries will do so however short it is.
+                let changed = form.in_basis(&step)?;
+                work += changed.values.len() * form.dimension;
+                if length(&goal.errors(&changed)) < cost {
+                    form = changed;
+                    basis = step.dot(&basis);
+                    damping = LEAST_DAMPING.max(damping / DAMPING_FACTOR);
+                    break;
+                }
+            }
+            damping = (damping * DAMPING_FACTOR).max(damping.sqrt());
+        }
+    }
+    start.measured_in_basis(&basis)
+}
+
+/// For each column, one over the size that its errors are relative to.
+fn weights(form: &Form, neighbours: &Neighbours) -> Vec<f64> {
+    let sizes: Vec<_> = (0..form.keys.len()).map(|column| largest(form.column(column))).collect();
+    let weight = |column: usize| {
+        let beside = neighbours.of(column).map(|other| sizes[other]).fold(0.0, f64::max);
+        1.0 / sizes[column].max(NEIGHBOURS_SHARE * beside).max(LEAST_SIZE)
+    };
+    (0..sizes.len()).map(weight).collect()
+}
+
+struct Goal<'a> {
+    zeros: &'a [bool],
+    weights: Vec<f64>,
+}
+
+impl Goal<'_> {
+    fn weight(&self, column: usize) -> f64 {
+        self.weights.get(column).copied().unwrap_or(1.0 / NEIGHBOURS_SHARE)
+    }
+
+    /// The entries that are not as they should be, each with its weighted value.
+    fn errors(&self, form: &Form) -> Vec<(usize, f64)> {
+        // A column that is newer than the marks was zero when they were made.
+        let should_vanish =
+            |at: usize| self.zeros.get(at).copied().unwrap_or(!self.zeros.is_empty());
+        let mut errors = Vec::new();
+        for (at, &value) in form.values.iter().enumerate() {
+            if value < 0.0 || should_vanish(at) {
+                errors.push((at, value * self.weight(at / form.dimension)));
+            }
+        }
+        errors
+    }
+}
+
+fn length(errors: &[(usize, f64)]) -> f64 {
+    errors.iter().map(|(_, error)| error * error).sum::<f64>().sqrt()
+}
+
+/// How one entry changes with E, as pairs of `x × dimension + p` and a slope. A pair may repeat.
+pub(super) fn slopes(
+    form: &Form,
+    neighbours: &Neighbours,
+    at: usize,
+    found: &mut Vec<(usize, f64)>,
+) {
+    let column = at / form.dimension;
+    let entry = at % form.dimension;
+    let key = &form.keys[column];
+    found.clear();
+    for (position, &child) in key.children.iter().enumerate() {
+        for &(other, neighbour) in neighbours.at(column, position) {
+            let slope = form.column(neighbour)[entry];
+            if neighbour != column && slope != 0.0 {
+                found.push((usize::from(child) * form.dimension + other, slope));
+            }
+        }
+    }
+    if key.symbol.is_some() {
+        for (other, &value) in form.column(column).iter().enumerate() {
+            if other != entry && value != 0.0 {
+                found.push((other * form.dimension + entry, -value));
+            }
+        }
+    }
+}
+
+/// The normal equations of one step.
+struct Equations {
+    dimension: usize,
+    /// The entries of E that are solved for.
+    unknowns: Vec<usize>,
+    lower: Vec<Vec<f64>>,
+    right: Vec<f64>,
+}
+
+impl Equations {
+    fn new(form: &Form, neighbours: &Neighbours, goal: &Goal<'_>, errors: &[(usize, f64)]) -> Self {
+        let mut gradient = vec![0.0; form.dimension * form.dimension];
+        let mut row = Vec::new();
+        for &(at, error) in errors {
+            slopes(form, neighbours, at, &mut row);
+            let weight = goal.weight(at / form.dimension);
+            for &(unknown, slope) in &row {
+                gradient[unknown] += slope * weight * error;
+            }
+        }
+        let mut unknowns: Vec<_> =
+            (0..gradient.len()).filter(|&each| gradient[each] != 0.0).collect();
+        unknowns.sort_by(|&a, &b| gradient[b].abs().total_cmp(&gradient[a].abs()));
+        unknowns.truncate(MAX_UNKNOWNS);
+        let mut places = vec![None; gradient.len()];
+        for (place, &unknown) in unknowns.iter().enumerate() {
+            places[unknown] = Some(place);
+        }
+
+        let mut lower = vec![vec![0.0; unknowns.len()]; unknowns.len()];
+        let mut placed = Vec::new();
+        for &(at, _) in errors {
+            slopes(form, neighbours, at, &mut row);
+            let weight = goal.weight(at / form.dimension);
+            let steepest = row.iter().fold(0.0, |most: f64, (_, slope)| most.max(slope.abs()));
+            row.retain(|(_, slope)| slope.abs() > NEGLIGIBLE_SLOPE * steepest);
+            placed.clear();
+            placed.extend(
+                row.iter().filter_map(|&(each, slope)| Some((places[each]?, slope * weight))),
+            );
+            for &(first, left) in &placed {
+                let sums = &mut lower[first];
+                for &(second, right) in &placed {
+                    sums[second] += left * right;
+                }
+            }
+        }
+        let right = unknowns.iter().map(|&unknown| -gradient[unknown]).collect();
+        Self { dimension: form.dimension, unknowns, lower, right }
+    }
+
+    /// The new basis, I + E.
+    fn step(&self, damping: f64) -> Option<Array2<f64>> {
+        let mut lower = self.lower.clone();
+        for (number, row) in lower.iter_mut().enumerate() {
+            row[number] += damping * (1.0 + NEIGHBOURS_SHARE * row[number]);
+        }
+        let mut basis = Array2::eye(self.dimension);
+        for (unknown, change) in self.unknowns.iter().zip(solve_definite(lower, &self.right)?) {
+            basis[(unknown / self.dimension, unknown % self.dimension)] = change;
+        }
+        Some(basis)
+    }
+}
