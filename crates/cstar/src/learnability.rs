@@ -47,7 +47,7 @@ pub enum Learnability {
 /// If the grammar has no automaton, or a weight leaves its range.
 pub fn learnability<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
     let target = grammar.to_automaton()?;
-    let Some(form) = colinear_form(&target) else {
+    let Some(form) = colinear_form(&target, usize::MAX) else {
         return by_learning(grammar, target, limits);
     };
     let minimal = form.minimize(Tolerance::default())?;

@@ -30,7 +30,7 @@ pub use tree_core::{Alphabet, Symbol, Tree, TreeBuf};
 pub use error::{Error, OracleError};
 pub use growth::{Growth, GrowthRecord};
 pub use learnability::{Learnability, learnability};
-pub use learner::{Eager, Learner, Linear, Shape, Sparse, Strategy, Table};
+pub use learner::{Adaptive, Eager, Learner, Linear, Positive, Shape, Sparse, Strategy, Table};
 pub use limits::{Interrupt, Limits, StopReason};
 pub use observer::{Event, Observer, Step};
 pub use oracle::{

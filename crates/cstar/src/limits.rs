@@ -27,6 +27,8 @@ pub enum StopReason {
     Timeout,
     /// An [`Interrupt`] was raised.
     Interrupted,
+    /// The hypothesis is wrong on some tree, and the digits that would show why are lost to rounding.
+    PrecisionLimit,
 }
 
 impl StopReason {
@@ -52,6 +54,7 @@ impl StopReason {
             Self::MemoryLimit => ("max_memory", "stopped by the limit on memory"),
             Self::Timeout => ("timeout", "stopped by the limit on time"),
             Self::Interrupted => ("interrupted", "interrupted"),
+            Self::PrecisionLimit => ("precision", "stopped by the precision of the weights"),
         }
     }
 }
@@ -184,7 +187,7 @@ impl Limits {
     }
 
     fn is_finite(&self) -> bool {
-        self.assurance >= Assurance::Converging
+        self.assurance >= Assurance::Bounded
     }
 
     pub(crate) fn states(&self) -> usize {

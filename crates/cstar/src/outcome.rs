@@ -2,11 +2,15 @@
 
 use std::time::Duration;
 
-use grammar::{Pcfg, Wcfg};
+use grammar::{Item, Pcfg, Wcfg};
 use mta::{Mta, Tolerance, Weight};
+use std::collections::HashMap;
 use tree_core::TreeBuf;
 
 use crate::{Error, StopReason};
+
+/// Shortening may change a weight by this share of the tolerance, which is lost in it.
+const SHORTENING: f64 = 0.01;
 
 /// The cost of a run. All but the time is the same on every run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,6 +58,7 @@ pub struct Outcome<W = f64> {
     pub statistics: Statistics,
     /// The tree that the oracle was working on, if the run was stopped while waiting for it.
     pub unanswered: Option<TreeBuf>,
+    pub(crate) tolerance: Tolerance,
 }
 
 impl<W: Weight> Outcome<W> {
@@ -66,15 +71,54 @@ impl<W: Weight> Outcome<W> {
         Ok(Wcfg::from_automaton(&self.automaton)?)
     }
 
-    /// The learned grammar, normalised.
+    /// The learned grammar, normalised. Its unit rules are multiplied out; see [`Outcome::short_pcfg`].
     ///
     /// # Errors
     /// [`Error::Stopped`] if the run did not finish, so that half a grammar does not pass for the
     /// whole. Also if a weight is negative, or the total weight is zero or infinite.
     pub fn pcfg(&self) -> Result<Pcfg, Error> {
-        if !self.stop_reason.is_complete() {
-            return Err(Error::Stopped(self.stop_reason));
-        }
+        self.require_complete()?;
         Ok(self.grammar()?.normalize()?)
     }
+
+    /// [`Outcome::grammar`] with its unit rules recovered by [`Wcfg::shorten`].
+    ///
+    /// # Errors
+    /// As for [`Outcome::grammar`].
+    pub fn short_grammar(&self) -> Result<Wcfg<W>, Error> {
+        let precision = Tolerance::new(SHORTENING * self.tolerance.get())?;
+        renumbered(&self.grammar()?.shorten(precision)?)
+    }
+
+    /// The same, normalised: the grammar to read, and the one that `cstar learn` prints.
+    ///
+    /// # Errors
+    /// As for [`Outcome::pcfg`].
+    pub fn short_pcfg(&self) -> Result<Pcfg, Error> {
+        self.require_complete()?;
+        Ok(self.short_grammar()?.normalize()?)
+    }
+
+    fn require_complete(&self) -> Result<(), Error> {
+        if self.stop_reason.is_complete() { Ok(()) } else { Err(Error::Stopped(self.stop_reason)) }
+    }
+}
+
+/// The grammar with the names `S`, `N1`, `N2` and so on, in order and with no gap.
+fn renumbered<W: Weight>(grammar: &Wcfg<W>) -> Result<Wcfg<W>, Error> {
+    let mut renamed = Wcfg::new("S");
+    let mut names = HashMap::from([(grammar.start(), renamed.start())]);
+    for rule in grammar.sorted_rules() {
+        let name = format!("N{}", names.len());
+        names.entry(rule.left()).or_insert_with(|| renamed.nonterminal(&name));
+    }
+    for rule in grammar.rules() {
+        let rename = |&item: &Item| match item {
+            Item::Nonterminal(old) => Item::Nonterminal(names[&old]),
+            terminal => terminal,
+        };
+        let right: Vec<_> = rule.right().iter().map(rename).collect();
+        renamed.add_rule(names[&rule.left()], right, rule.weight().clone())?;
+    }
+    Ok(renamed)
 }

@@ -8,19 +8,19 @@ use tree_core::Alphabet;
 use crate::teacher::stop_if;
 use crate::testers::Suite;
 use crate::{
-    Eager, Equivalence, Error, Event, Learner, Limits, Membership, Observer, Oracle, Outcome, Pair,
-    Sparse, StopReason, Teacher, Verdict,
+    Adaptive, Equivalence, Error, Event, Learner, Limits, Membership, Observer, Oracle, Outcome,
+    Pair, StopReason, Teacher, Verdict,
 };
 
-/// Learns from an oracle with [`Sparse`] and the default limits.
+/// Learns from an oracle with [`Adaptive`] and the default limits.
 ///
 /// # Errors
 /// As for [`Runner::run`].
 pub fn learn<W: Weight>(oracle: &mut (impl Oracle<W> + ?Sized)) -> Result<Outcome<W>, Error> {
-    Runner::new().run(&mut Sparse::new(), oracle)
+    Runner::new().run(&mut Adaptive::new(), oracle)
 }
 
-/// Learns from membership queries alone, with [`Eager`], the default [`Suite`] of testers and the
+/// Learns from membership queries alone, with [`Adaptive::eager`], the default [`Suite`] of testers and the
 /// default limits.
 ///
 /// # Errors
@@ -29,7 +29,7 @@ pub fn learn_black_box<W: Weight>(
     alphabet: Alphabet,
     membership: impl Membership<W>,
 ) -> Result<Outcome<W>, Error> {
-    Runner::new().run(&mut Eager::new(), &mut Pair::new(alphabet, membership, Suite::new(0)))
+    Runner::new().run(&mut Adaptive::eager(), &mut Pair::new(alphabet, membership, Suite::new(0)))
 }
 
 /// Drives a learner against an oracle, within limits and under observers.
@@ -145,7 +145,14 @@ impl<'a, W: Weight> Runner<'a, W> {
         let unanswered = teacher.unanswered.map(|tree| teacher.forest().tree(tree).into());
         let statistics = teacher.statistics();
         let limit = teacher.limits.behind(stop_reason, &statistics);
-        Ok(Outcome { automaton, stop_reason, limit, statistics, unanswered })
+        Ok(Outcome {
+            automaton,
+            stop_reason,
+            limit,
+            statistics,
+            unanswered,
+            tolerance: teacher.tolerance(),
+        })
     }
 }
 
@@ -195,10 +202,15 @@ fn rounds<W: Weight>(
         teacher.forget_tests();
         teacher.statistics.equivalence_queries += 1;
         let counterexample = match equivalence.check(hypothesis, teacher)? {
+            Verdict::Wrong(counterexample) => counterexample,
+            _ if learner.reconsider(teacher)? => {
+                previous = None;
+                continue;
+            }
             Verdict::Equivalent => return Ok(StopReason::Equivalent),
             Verdict::TestsPassed => return Ok(StopReason::TestsPassed),
-            Verdict::Wrong(counterexample) => counterexample,
         };
+        let hypothesis = learner.hypothesis();
         let tree = teacher.accept(hypothesis, &counterexample)?;
         let progress = Some((
             tree,

@@ -46,7 +46,7 @@ impl From<Error> for Failure {
             }
             Error::Noise { noise, .. } => {
                 let tolerance = 10f64.powf((noise * 5.0).log10().ceil()).clamp(1e-12, 0.1);
-                let advice = "If the oracle is exact, its classes may be infinitely many: try --strategy linear.";
+                let advice = "If the oracle is exact, its classes may be infinitely many: try --strategy positive.";
                 (4, format!("\nTry --tolerance {tolerance:.0e}. {advice}"))
             }
             Error::Contradiction { .. } => (4, "\nIf that is noise, raise --tolerance.".into()),

@@ -1,6 +1,6 @@
 //! Writing what a run found, and saying how far it can be trusted.
 
-use grammar::Pcfg;
+use grammar::{Pcfg, Wcfg};
 use mta::Weight;
 
 use super::{Failure, RunOptions, count, say, write_file};
@@ -14,6 +14,8 @@ pub struct Results<'a, W> {
     growth: Growth,
     /// What is known of the target.
     assurance: Assurance,
+    /// The grammar with its unit rules recovered, if that is what is written.
+    short: Option<Wcfg<W>>,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -29,7 +31,20 @@ impl<'a, W: Weight> Results<'a, W> {
         assurance: Assurance,
     ) -> Self {
         let pcfg = outcome.grammar().and_then(|grammar| Ok(grammar.normalize()?));
-        Self { options, strategy, growth, assurance, outcome, pcfg }
+        Self { options, strategy, growth, assurance, short: None, outcome, pcfg }
+    }
+
+    /// Recovers the unit rules of the grammar that is written. A stopped run does not wait for that.
+    pub fn shorten(&mut self) {
+        if self.outcome.stop_reason.is_complete()
+            && let Ok(short) = self.outcome.short_grammar()
+        {
+            // Where it has no PCFG, the long grammar's reason stands, and so does its PCFG if it has one.
+            if let Ok(pcfg) = short.normalize() {
+                self.pcfg = Ok(pcfg);
+            }
+            self.short = Some(short);
+        }
     }
 
     /// Writes every result that was asked for, the grammar last. `if_empty` is the advice for
@@ -59,7 +74,11 @@ impl<'a, W: Weight> Results<'a, W> {
                 return Err(self.nothing_found(if_empty));
             }
             _ if self.options.weighted => {
-                self.outcome.grammar()?.to_nltk().map_err(|error| error.to_string())
+                let text = match &self.short {
+                    Some(short) => short.to_nltk(),
+                    None => self.outcome.grammar()?.to_nltk(),
+                };
+                text.map_err(|error| error.to_string())
             }
             Ok(pcfg) => pcfg.to_nltk().map_err(|error| error.to_string()),
             Err(Error::Grammar(negative @ grammar::Error::NegativeWeight { .. }))
@@ -67,9 +86,17 @@ impl<'a, W: Weight> Results<'a, W> {
             {
                 say(format_args!(
                     "There is no PCFG to write: {negative}, and a probability cannot. M* spans the target's rows \
-                     with any linear combinations, and these subtract. If the target has finitely many co-linear \
-                     classes, --strategy sparse gives a PCFG."
+                     with any linear combinations, and these subtract. --strategy positive looks for a PCFG."
                 ));
+                return self.keep_automaton();
+            }
+            Err(Error::Grammar(grammar::Error::NegativeWeight { .. }))
+                if self.strategy == Strategy::Positive =>
+            {
+                say(
+                    "There is no PCFG to write: no non-negative form of the learned automaton was found, \
+                     though one may exist. The result is that linear automaton, which has negative weights.",
+                );
                 return self.keep_automaton();
             }
             Err(error) => {
@@ -119,7 +146,11 @@ impl<'a, W: Weight> Results<'a, W> {
     fn summary(&self) -> String {
         let Outcome { automaton, stop_reason, statistics, unanswered, .. } = &self.outcome;
         let tolerance = self.options.tolerance.unwrap_or_default().get();
-        let mut text = format!(
+        let mut text = String::new();
+        if self.strategy == Strategy::Positive && self.options.strategy.is_none() {
+            text += "The co-linear classes did not end or did not stay few, so the run went on as --strategy positive.\n";
+        }
+        text += &format!(
             "{} and {}, from {} and {}, in {:.2} s.\n",
             count(automaton.state_count(), "state"),
             count(automaton.transition_count(), "transition"),
@@ -147,7 +178,9 @@ impl<'a, W: Weight> Results<'a, W> {
         if let Some(tree) = unanswered {
             text += &format!("\nThe oracle had yet to answer {tree:?}.");
         }
-        if let Some(gap) = statistics.strains(self.options.tolerance.unwrap_or_default()) {
+        if let Some(gap) = statistics.strains(self.options.tolerance.unwrap_or_default())
+            && self.strategy != Strategy::Positive
+        {
             let ending = if stop_reason.is_complete() {
                 "It converged only within the tolerance: two"
             } else {
@@ -155,7 +188,7 @@ impl<'a, W: Weight> Results<'a, W> {
             };
             text += &format!(
                 "\n{ending} states differ by just {gap:.1e}. The target may have infinitely many classes \
-                 (try --strategy linear), or be noisy (raise --tolerance)."
+                 (try --strategy positive), or be noisy (raise --tolerance)."
             );
         }
         text
@@ -178,9 +211,15 @@ impl<'a, W: Weight> Results<'a, W> {
         let flag = format!("--{}", self.outcome.stop_reason.name().replace('_', "-"));
         let other = match (self.outcome.stop_reason, self.strategy) {
             (StopReason::Interrupted, _) => return String::new(),
-            (StopReason::StateLimit | StopReason::DepthLimit, Strategy::Linear) => {
-                "The target may have no finite rank, or be noisy (see --tolerance)."
+            (StopReason::PrecisionLimit, _) => {
+                return "\nNo non-negative form was found, and the linear automaton loses too many digits to go on. \
+                        --automaton FILE saves it. With a grammar for a target, --exact loses none."
+                    .into();
             }
+            (
+                StopReason::StateLimit | StopReason::DepthLimit,
+                Strategy::Linear | Strategy::Positive,
+            ) => "The target may have no finite rank, or be noisy (see --tolerance).",
             (_, Strategy::Linear) => {
                 "This strategy needs states^rank rows; --strategy sparse does not."
             }
@@ -188,13 +227,14 @@ impl<'a, W: Weight> Results<'a, W> {
                 StopReason::QueryLimit | StopReason::MemoryLimit | StopReason::Timeout,
                 Strategy::Table,
             ) => {
-                "The table has |T|^rank rows; --strategy sparse has none, and --strategy linear suits a target that is not co-linear."
+                "The table has |T|^rank rows; --strategy sparse has none, and --strategy positive suits a target that is not co-linear."
             }
-            _ if self.assurance >= Assurance::Converging => {
+            (_, Strategy::Positive) => return format!(" Raise {flag} to go on."),
+            _ if self.assurance >= Assurance::Bounded => {
                 return format!(" Raise {flag} to go on.");
             }
             _ => {
-                "A target that is not co-linear has infinitely many classes and needs --strategy linear; a noisy one needs a larger --tolerance."
+                "A target that is not co-linear has infinitely many classes and needs --strategy positive; a noisy one needs a larger --tolerance."
             }
         };
         format!(" Raise {flag} to go on.\n{other}")

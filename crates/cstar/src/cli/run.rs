@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mta::{Field, Tolerance, Wide};
 
 use super::{Failure, Output, Progress, Results};
-use crate::{Growth, Interrupt, Limits, Oracle, Runner, Strategy};
+use crate::{Adaptive, Growth, Interrupt, Limits, Oracle, Runner, Strategy};
 
 type Setter = fn(Limits, usize) -> Limits;
 
@@ -21,7 +21,7 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
 /// The options that every `learn` command has.
 #[derive(Debug, clap::Args)]
 pub struct RunOptions {
-    /// The learner [default: sparse with an exact check; else eager, or table for gene clusters]
+    /// The learner [default: sparse with an exact check, else eager, and then positive if the classes do not end; table for gene clusters under a tester]
     #[arg(long, value_parser = strategies())]
     pub strategy: Option<Strategy>,
     /// The relative difference up to which weights count as equal [default: 1e-9]
@@ -116,15 +116,15 @@ impl RunOptions {
         setters.into_iter().fold(limits, |limits, (value, set)| value.into_iter().fold(limits, set))
     }
 
-    /// Learns from `oracle`, with `usual` unless another strategy was asked for.
+    /// Learns from `oracle`, starting with `usual` unless another strategy was asked for.
     pub fn run<W: Field>(
         &self,
         oracle: &mut dyn Oracle<W>,
         usual: Strategy,
         floor: Wide,
     ) -> Result<Results<'_, W>, Failure> {
-        let (strategy, mut progress, mut growth) =
-            (self.strategy.unwrap_or(usual), Progress::default(), Growth::new());
+        let mut progress = Progress::default();
+        let mut growth = Growth::new();
         let mut runner = Runner::new()
             .floor(floor)
             .limits(self.limits())
@@ -133,7 +133,20 @@ impl RunOptions {
         if self.growth.is_some() || self.plot.is_some() {
             runner = runner.observer(&mut growth);
         }
-        let outcome = runner.run(&mut strategy.learner(), oracle)?;
+        let adaptive = match (self.strategy, usual) {
+            (None, Strategy::Sparse) => Some(Adaptive::new()),
+            (None, Strategy::Eager) => Some(Adaptive::eager()),
+            _ => None,
+        };
+        let mut strategy = self.strategy.unwrap_or(usual);
+        let outcome = match adaptive {
+            Some(mut learner) => {
+                let outcome = runner.run(&mut learner, oracle)?;
+                strategy = learner.strategy();
+                outcome
+            }
+            None => runner.run(&mut strategy.learner(), oracle)?,
+        };
         Ok(Results::new(self, strategy, outcome, growth, oracle.halves().1.assurance()))
     }
 }

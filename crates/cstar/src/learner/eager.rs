@@ -14,7 +14,7 @@ use crate::{Error, Learner, Shape, Sparse, Teacher};
 /// budget is left to the counterexamples.
 #[derive(Clone, Debug)]
 pub struct Eager<W = f64> {
-    core: Sparse<W>,
+    pub(super) core: Sparse<W>,
     budget: usize,
     /// By symbol, the number of states that it has been extended over.
     extended: HashMap<Symbol, usize>,
@@ -87,7 +87,8 @@ impl<W: Weight> Eager<W> {
 
 impl<W: Weight> Learner<W> for Eager<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        *self = Self::with_budget(self.budget);
+        self.extended.clear();
+        self.silent.clear();
         self.core.start(teacher)?;
         self.close(teacher)
     }

@@ -1,8 +1,10 @@
-//! The [`Learner`] trait and its four strategies.
+//! The [`Learner`] trait and its strategies.
 
+mod adaptive;
 mod eager;
 mod extensions;
 mod linear;
+mod positive;
 mod sparse;
 mod table;
 
@@ -12,8 +14,10 @@ use mta::{Field, Mta, Tolerance, Weight};
 use tree_core::Tree;
 
 use crate::{Error, Teacher};
+pub use adaptive::Adaptive;
 pub use eager::Eager;
 pub use linear::Linear;
+pub use positive::Positive;
 pub use sparse::Sparse;
 pub use table::Table;
 
@@ -70,6 +74,12 @@ pub trait Learner<W: Weight = f64> {
         counterexample: Tree<'_>,
     ) -> Result<(), Error>;
 
+    /// Called when the hypothesis has passed its check. A learner that would like to offer another,
+    /// such as the same function with no negative weight, takes it up and says `true`.
+    fn reconsider(&mut self, _teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        Ok(false)
+    }
+
     /// The hypothesis in its final form, which costs no query.
     fn result(&self, _tolerance: Tolerance) -> Result<Mta<W>, Error> {
         Ok(self.hypothesis().clone())
@@ -98,6 +108,10 @@ impl<W: Weight, L: Learner<W> + ?Sized> Learner<W> for Box<L> {
         (**self).refine(teacher, counterexample)
     }
 
+    fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        (**self).reconsider(teacher)
+    }
+
     fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {
         (**self).result(tolerance)
     }
@@ -120,11 +134,14 @@ pub enum Strategy {
     Table,
     /// See [`Linear`].
     Linear,
+    /// See [`Positive`].
+    Positive,
 }
 
 impl Strategy {
     /// Every strategy.
-    pub const ALL: &[Self] = &[Self::Sparse, Self::Eager, Self::Table, Self::Linear];
+    pub const ALL: &[Self] =
+        &[Self::Sparse, Self::Eager, Self::Table, Self::Linear, Self::Positive];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -133,6 +150,7 @@ impl Strategy {
             Self::Eager => "eager",
             Self::Table => "table",
             Self::Linear => "linear",
+            Self::Positive => "positive",
         }
     }
 
@@ -143,6 +161,7 @@ impl Strategy {
             Self::Eager => Box::new(Eager::new()),
             Self::Table => Box::new(Table::new()),
             Self::Linear => Box::new(Linear::new()),
+            Self::Positive => Box::new(Positive::new()),
         }
     }
 }

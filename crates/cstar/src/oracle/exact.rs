@@ -12,6 +12,14 @@ use crate::{Assurance, Counterexample, Equivalence, Error, Membership, Oracle, T
 const SWEEP_NODES: u64 = 20_000_000;
 /// How many differences to take from one full check, which costs as much as the target is large.
 const DIFFERENCES: usize = 256;
+/// Where a tree has many derivations, a rule that is missing shows faintly on the trees of other rules.
+/// Its own tree tells a learner far more, so gross errors are given first.
+const COARSE_LEVELS: &[f64] = &[3e-2, 1e-3, 1e-5, 1e-7];
+/// A co-linear form is far larger than its automaton past this factor, and these few transitions more.
+const INFLATION: usize = 3;
+const FEW_TRANSITIONS: usize = 100;
+/// With this many more, it is not worth the time to find out whether the classes end.
+const MANY_TRANSITIONS: usize = 100_000;
 /// Even a gap that is squared at each step lands once between this and the rounding of a float.
 const COARSE: f64 = 1e-6;
 
@@ -33,6 +41,8 @@ pub struct Exact<W = f64> {
     forest: Forest,
     sweep: Vec<(TreeId, W)>,
     cursor: usize,
+    /// The tolerances at which the sweep has yet to make a clean round, before the run's own.
+    coarse_levels: &'static [f64],
     /// From the latest full check, the smallest last.
     suspects: Vec<(TreeId, W)>,
 }
@@ -65,7 +75,37 @@ impl<W: Weight> Exact<W> {
         let weigh = |tree| Ok((tree, target.weight(forest.tree(tree))?));
         let sweep = trees.into_iter().map(weigh).collect::<Result<_, Error>>()?;
         let assurance = Assurance::of(&target);
-        Ok(Self { target, assurance, forest, sweep, cursor: 0, suspects: Vec::new() })
+        let coarse_levels = if target.is_colinear() || W::EXACT { &[] } else { COARSE_LEVELS };
+        Ok(Self {
+            target,
+            assurance,
+            forest,
+            sweep,
+            cursor: 0,
+            coarse_levels,
+            suspects: Vec::new(),
+        })
+    }
+
+    /// The next tree of the sweep that is wrong at this tolerance, if there is one in a whole round.
+    fn go_round(
+        &mut self,
+        hypothesis: &Mta<W>,
+        tolerance: Tolerance,
+        teacher: &Teacher<'_, W>,
+    ) -> Result<Option<Counterexample<W>>, Error> {
+        for _ in 0..self.sweep.len() {
+            let (tree, weight) = &self.sweep[self.cursor];
+            let tree = self.forest.tree(*tree);
+            if !agrees(hypothesis, tree, weight, tolerance)? {
+                return Ok(Some(Counterexample::new(tree).with_weight(weight.clone())));
+            }
+            self.cursor = (self.cursor + 1) % self.sweep.len();
+            if !hypothesis.is_colinear() {
+                teacher.check_limits()?;
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -76,22 +116,22 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         let tolerance = teacher.tolerance();
-        let refute = |(tree, weight): &(TreeId, W)| {
+        while let Some((tree, weight)) = self.suspects.last() {
             let tree = self.forest.tree(*tree);
-            let agrees = agrees(hypothesis, tree, weight, tolerance)?;
-            Ok::<_, Error>((!agrees).then(|| Counterexample::new(tree).with_weight(weight.clone())))
-        };
-        while let Some(suspect) = self.suspects.last() {
-            if let Some(counterexample) = refute(suspect)? {
-                return Ok(Verdict::Wrong(counterexample));
+            if !agrees(hypothesis, tree, weight, tolerance)? {
+                return Ok(Verdict::Wrong(Counterexample::new(tree).with_weight(weight.clone())));
             }
             self.suspects.pop();
         }
-        for _ in 0..self.sweep.len() {
-            if let Some(counterexample) = refute(&self.sweep[self.cursor])? {
+        loop {
+            let coarse =
+                self.coarse_levels.first().map(|&level| Tolerance::new(level)).transpose()?;
+            let level = coarse.filter(|level| *level > tolerance).unwrap_or(tolerance);
+            if let Some(counterexample) = self.go_round(hypothesis, level, teacher)? {
                 return Ok(Verdict::Wrong(counterexample));
             }
-            self.cursor = (self.cursor + 1) % self.sweep.len();
+            let Some((_, finer)) = self.coarse_levels.split_first() else { break };
+            self.coarse_levels = finer;
         }
         self.cursor = 0;
         let found = match self.target.differences(hypothesis, tolerance, DIFFERENCES) {
@@ -145,8 +185,12 @@ pub struct ExactOracle<W = f64> {
 
 /// The co-linear form of `automaton`, if that is of a modest size. Exact weights get fewer states,
 /// since their digits grow with each one when there is no end.
-pub(crate) fn colinear_form<W: Weight>(automaton: &Mta<W>) -> Option<Cmta<W>> {
-    automaton.determinize(4 * automaton.state_count() + if W::EXACT { 64 } else { 5_000 }).ok()
+pub(crate) fn colinear_form<W: Weight>(
+    automaton: &Mta<W>,
+    max_transitions: usize,
+) -> Option<Cmta<W>> {
+    let spare_states = if W::EXACT { 64 } else { 5_000 };
+    automaton.determinize_within(4 * automaton.state_count() + spare_states, max_transitions).ok()
 }
 
 /// Classes that come ever closer show as more of them the more finely one looks.
@@ -167,12 +211,18 @@ impl<W: Weight> ExactOracle<W> {
     /// As for [`Exact::new`].
     pub fn from_automaton(target: impl Into<Mta<W>>) -> Result<Self, Error> {
         let target = target.into();
-        let Some(form) = colinear_form(&target) else { return Self::as_written(target) };
-        if target.is_colinear() || !converges(&form) {
+        let modest = INFLATION * target.transition_count() + FEW_TRANSITIONS;
+        let Some(form) = colinear_form(&target, modest + MANY_TRANSITIONS) else {
+            return Self::as_written(target);
+        };
+        if target.is_colinear() {
+            return Self::as_written(form.into());
+        }
+        if form.transition_count() <= modest && !converges(&form) {
             return Self::as_written(form.into());
         }
         let mut oracle = Self::as_written(target)?;
-        oracle.equivalence.assurance = Assurance::Converging;
+        oracle.equivalence.assurance = Assurance::Bounded;
         Ok(oracle)
     }
 

@@ -129,8 +129,8 @@ pub enum Assurance {
     None,
     /// The weights have no noise but rounding.
     Noiseless,
-    /// Also, the co-linear classes come so close that rounding leaves finitely many.
-    Converging,
+    /// Also, the co-linear classes end, but only within rounding or at far more than the target needs.
+    Bounded,
     /// Also, there are finitely many co-linear classes.
     Finite,
 }

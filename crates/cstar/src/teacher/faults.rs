@@ -5,7 +5,7 @@ use tree_core::{Tree, TreeId};
 
 use super::Teacher;
 use super::asking::checked;
-use crate::{Assurance, Counterexample, Error};
+use crate::{Assurance, Counterexample, Error, Shape};
 
 /// States that differ by less than this may be one state and noise.
 const NEAR: f64 = 0.05;
@@ -107,6 +107,13 @@ impl<W: Weight> Teacher<'_, W> {
 
     pub(crate) fn noise(&self, tree: TreeId, noise: f64) -> Error {
         Error::Noise { tree: self.forest.tree(tree).into(), noise }
+    }
+
+    /// Forgets how close the states were, when a learner gives them up for others.
+    pub(crate) fn forget_states(&mut self) {
+        self.near_misses.clear();
+        self.statistics.closest_states = None;
+        self.shape = Shape::default();
     }
 
     /// Notes that `tree` became state number `states`, differing from the nearest other by `gap`.

@@ -6,11 +6,13 @@
 //! Conformance::new().cases(16).check(Sparse::<Rational>::new).unwrap();
 //! ```
 
+mod ambiguous;
 mod conformance;
 pub mod strategies;
 mod target;
 mod teachers;
 
+pub use ambiguous::RandomPcfg;
 pub use conformance::{Conformance, Failure, paper_bound};
 pub use proptest;
 pub use target::{ImpossibleTarget, RandomTarget};

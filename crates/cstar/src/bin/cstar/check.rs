@@ -90,12 +90,12 @@ impl Options {
                 )
             }
             Ok(Learnability::Converges { states, .. }) => format!(
-                "not within the limit of precision; its classes come ever closer, and `learn` settles for {}; --strategy linear is exact",
+                "not within the limit of precision; its classes come ever closer, and C* settles for {}; --strategy positive is exact",
                 count(states, "state")
             ),
             Ok(Learnability::NotWithin(reason)) => {
                 format!(
-                    "not within the limit ({reason}); it may have infinitely many classes, and need --strategy linear"
+                    "not within the limit ({reason}); it may have infinitely many classes, and need --strategy positive, which `learn` goes on with by itself"
                 )
             }
             Ok(Learnability::Undecided { states, .. }) => {

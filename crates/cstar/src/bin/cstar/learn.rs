@@ -28,6 +28,9 @@ pub(crate) struct Options {
     /// Compute with exact fractions [default: only for --strategy linear on a grammar or trees]
     #[arg(long, conflicts_with = "tolerance")]
     exact: bool,
+    /// Write the grammar as it was learned, with its unit rules multiplied out
+    #[arg(long, help_heading = "Results")]
+    multiplied_out: bool,
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
@@ -79,9 +82,12 @@ impl Options {
             (_, Some(path)) => (Box::new(self.oracle_of_trees(path)?), Strategy::Sparse),
             _ => (Box::new(self.oracle_of_grammar()?), Strategy::Sparse),
         };
-        let results =
+        let mut results =
             self.run.run(&mut *oracle, usual, self.black_box.floor.unwrap_or_default())?;
         drop(oracle);
+        if !self.multiplied_out {
+            results.shorten();
+        }
         results.write("give some typical trees with --tests FILE, and check --leaves and --ranks")
     }
 

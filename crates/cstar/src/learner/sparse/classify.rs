@@ -11,7 +11,8 @@ use tree_core::{Context, Symbol, TreeId};
 
 use super::{Claim, Class, Model, Sparse};
 use crate::learner::extensions::Extension;
-use crate::{Error, Teacher};
+use crate::teacher::stop_if;
+use crate::{Error, StopReason, Teacher};
 
 /// How a claim's tree compares with a state.
 pub(super) enum Comparison {
@@ -21,7 +22,7 @@ pub(super) enum Comparison {
 }
 
 /// The states that a tree has been told apart from, each with the context and the amount.
-type Differences = Vec<(State, Context, f64)>;
+pub(super) type Differences = Vec<(State, Context, f64)>;
 
 impl<W: Weight> Sparse<W> {
     /// Adds transitions for extensions that are alive in `anchor`, with their queries batched.
@@ -64,7 +65,14 @@ impl<W: Weight> Sparse<W> {
             }
             match found {
                 Some(state) => self.model.assign(teacher, claim, state)?,
-                None => self.model.add_state(teacher, claim, &differences, proven)?,
+                None => {
+                    self.model.add_state(teacher, claim, &differences, proven)?;
+                    if let Some(watch) = &mut self.watch {
+                        let is_redundant =
+                            watch.finds_redundancy(teacher, &self.model, &differences)?;
+                        stop_if(is_redundant, StopReason::StateLimit)?;
+                    }
+                }
             }
         }
         Ok(())

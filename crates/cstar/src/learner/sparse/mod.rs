@@ -6,22 +6,28 @@
 //!
 //! `counterexample` finds a claim that is missing or false, `classify` finds the state of a tree
 //! in the order that `guess` suggests, and `trust` decides when a state may be taken as new unproven.
+//! `redundancy` notices when the states are far more than the rank.
 
 mod cells;
 mod classify;
 mod counterexample;
 mod guess;
+mod redundancy;
 mod trust;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 use mta::{Cmta, Mta, State, Tolerance, Weight};
-use tree_core::{Alphabet, Context, Symbol, Tree, TreeId};
+use tree_core::{Alphabet, Context, Forest, Symbol, Tree, TreeId};
 
 use crate::{Error, Learner, Shape, Teacher};
 use cells::Cells;
 use guess::Index;
+use redundancy::Watch;
 use trust::Trust;
+
+/// Of endless classes, the later ones are only larger.
+const TELLING_STATES: usize = 50;
 
 /// A state: a class of trees with co-linear rows.
 #[derive(Clone, Debug)]
@@ -87,6 +93,8 @@ pub struct Sparse<W = f64> {
     model: Model<W>,
     trust: Trust,
     counterexamples: Vec<TreeId>,
+    /// If there is a watch, redundant states stop the learner as the limit on states would.
+    watch: Option<Watch>,
     /// Whether an error cut the last refinement short, so that the model must be made again.
     pub(super) unfinished: bool,
 }
@@ -114,8 +122,22 @@ impl<W: Weight> Sparse<W> {
             model: Model::new(Alphabet::default()),
             trust,
             counterexamples: Vec::new(),
+            watch: None,
             unfinished: false,
         }
+    }
+
+    pub(super) fn watch_for_redundancy(&mut self, is_watching: bool) {
+        self.watch = is_watching.then(Watch::new);
+    }
+
+    /// The first few states' trees in their signs of life, and the counterexamples.
+    pub(super) fn telling_trees(&self, forest: &mut Forest) -> Vec<TreeId> {
+        let classes = self.model.classes.iter().take(TELLING_STATES);
+        let mut trees: Vec<_> =
+            classes.map(|class| forest.plug(class.tests[0], class.representative)).collect();
+        trees.extend(&self.counterexamples);
+        trees
     }
 
     pub(super) fn representatives(&self) -> Vec<TreeId> {
@@ -136,7 +158,9 @@ impl<W: Weight> Sparse<W> {
 
 impl<W: Weight> Learner<W> for Sparse<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        let is_watching = self.watch.is_some();
         *self = Self::with_trust(self.trust.fresh());
+        self.watch_for_redundancy(is_watching);
         self.model = Model::new(teacher.alphabet().clone());
         Ok(())
     }

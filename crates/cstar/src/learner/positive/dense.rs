@@ -1,0 +1,134 @@
+//! The model for a small frame: every symbol over every tuple of probes, as in M*.
+//!
+//! A tree's vector is its coordinates in the probes. The table also holds the rows of many new trees
+//! and the columns of many new contexts, which serve to make the frame purer and to test its rank.
+
+use mta::{Mta, State, Weight};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use tree_core::{Alphabet, Context, TreeId, Tuples};
+
+use super::exchange;
+use super::frame::{Column, Frame, measure};
+use super::terms::{Site, Term, Terms};
+use crate::learner::extensions::extension_count;
+use crate::testers::seeded;
+use crate::{Error, Teacher};
+
+/// The most cells for symbols above the leaves. Past it, only the terms that show are learned.
+const MAX_CELLS: usize = 70_000;
+/// Above this rank, even three states would pass that.
+const MAX_RANK: usize = 8;
+/// Each time that the frame is made purer, the table must be asked again.
+const MAX_REFILLS: usize = 3;
+/// The random cells just outside the table that must hold no surprise, for each state.
+const TESTS_FOR_A_STATE: usize = 40;
+/// A surprise with fewer digits than this to spare is left for a counterexample to confirm.
+const CLEAR_SURPRISE: f64 = 1e3;
+
+pub(super) fn is_affordable(alphabet: &Alphabet, states: usize) -> bool {
+    let inner = extension_count(alphabet, states) - alphabet.leaves().len();
+    alphabet.max_rank() <= MAX_RANK && inner.saturating_mul(states) <= MAX_CELLS
+}
+
+/// The terms of a frame that is as pure as they can make it.
+pub(super) fn fill<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &mut Frame<W>,
+) -> Result<Terms<W>, Error> {
+    let mut terms = table(teacher, frame)?;
+    for _ in 0..MAX_REFILLS {
+        let recipes = exchange::promising(frame, &terms);
+        if !exchange::follow(teacher, frame, recipes)? {
+            break;
+        }
+        terms = table(teacher, frame)?;
+    }
+    Ok(terms)
+}
+
+fn table<W: Weight>(teacher: &mut Teacher<'_, W>, frame: &Frame<W>) -> Result<Terms<W>, Error> {
+    let mut terms = Terms::new();
+    for symbol in teacher.alphabet().symbols().to_vec() {
+        let mut sites = Vec::new();
+        let mut tuples = Tuples::new(vec![frame.len(); symbol.rank()]);
+        while let Some(tuple) = tuples.advance() {
+            sites.push(Site { symbol, children: tuple.to_vec() });
+        }
+        let trees: Vec<_> =
+            sites.iter().map(|site| site.tree(&frame.probes, teacher.forest_mut())).collect();
+        for (site, row) in sites.into_iter().zip(measure(teacher, &trees, &frame.columns)?) {
+            if !row.iter().all(|cell| cell.is_void()) {
+                terms.push(Term { site, row });
+            }
+        }
+    }
+    Ok(terms)
+}
+
+/// Tries the table's trees in its contexts, at one query each, and adds the states that this shows.
+/// It tells whether there were any.
+pub(super) fn grow<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &mut Frame<W>,
+    terms: &Terms<W>,
+) -> Result<bool, Error> {
+    // After a failed query the same cells are drawn again, and those answered cost nothing.
+    let random = &mut seeded(frame.len() as u64);
+    let terms: Vec<_> = terms.all().collect();
+    let mut cells: Vec<(Context, TreeId)> = Vec::new();
+    for _ in 0..TESTS_FOR_A_STATE * frame.len() {
+        let (Some(inner), Some(outer)) = (terms.choose(random), terms.choose(random)) else {
+            break;
+        };
+        let live: Vec<_> =
+            (0..frame.len()).filter(|&column| !outer.row[column].is_void()).collect();
+        let context = match live.choose(random) {
+            Some(&column) if !outer.site.children.is_empty() => {
+                let position = random.random_range(0..outer.site.children.len());
+                frame.slot(&outer.site, position, column, teacher.forest_mut())
+            }
+            _ => None,
+        };
+        let tree = inner.site.tree(&frame.probes, teacher.forest_mut());
+        cells.push((context.unwrap_or(Context::HOLE), tree));
+    }
+    teacher.ask_all(cells.iter().copied())?;
+    let mut surprising = Vec::new();
+    for (context, tree) in cells {
+        let survival = frame.surprise(teacher, context, tree)?.survival();
+        if survival > CLEAR_SURPRISE * frame.rounding {
+            surprising.push((survival, context, tree));
+        }
+    }
+    surprising.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let states = frame.len();
+    for (first_survival, context, tree) in surprising {
+        // Once one state is added, the others that it does not explain are added too.
+        let survival = frame.surprise(teacher, context, tree)?.survival();
+        let is_clear =
+            survival > (CLEAR_SURPRISE * frame.rounding).max(first_survival / CLEAR_SURPRISE);
+        if is_clear {
+            frame.extend(teacher, context, tree)?;
+        }
+    }
+    Ok(frame.len() > states)
+}
+
+/// The automaton whose states are the probes.
+pub(super) fn automaton<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &Frame<W>,
+    terms: &Terms<W>,
+) -> Result<Mta<W>, Error> {
+    let mut automaton = Mta::new(teacher.alphabet().clone());
+    for weight in frame.on_probes(teacher, Column::Context(Context::HOLE))? {
+        automaton.add_state(weight.value);
+    }
+    for Term { site, row } in terms.all() {
+        let children: Vec<_> = site.children.iter().copied().map(State::new).collect();
+        let weights = frame.coordinates(row).into_iter().map(|coordinate| coordinate.value);
+        automaton.set_column(site.symbol, &children, automaton.states().zip(weights))?;
+    }
+    Ok(automaton)
+}

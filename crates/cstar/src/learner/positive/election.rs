@@ -1,0 +1,253 @@
+//! Choosing the columns under which the target has the fewest terms.
+//!
+//! The slots of the known terms vote. Where only one non-terminal fits a slot, the slot weighs all
+//! trees as that non-terminal does, and so do its other such slots. A slot that several fit is a
+//! positive mixture of those, and seldom recurs.
+
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexSet;
+use mta::{Weight, Wide};
+use tree_core::Context;
+
+use super::frame::{Column, Frame};
+use super::measured::{Measured, add_scaled, surest};
+use super::terms::{Term, Terms};
+use crate::{Error, Teacher};
+
+/// The slots that are asked for each state. Long rules are taken first, as their slots are purer.
+const SLOTS_FOR_A_STATE: usize = 12;
+/// A negative term has a slot that is no mixture of the columns, so these many more are asked.
+const SLOTS_OF_NEGATIVE_TERMS: usize = 100;
+/// Fewer slots than this may agree on some words by chance.
+const VOTES_FOR_A_WORD_CLASS: usize = 4;
+/// A slot that needs a subtraction is as bad as one with e to this power times the terms.
+const NEGATIVE_COST: f64 = 3.0;
+
+/// A column that stands for election.
+#[derive(Clone)]
+struct Candidate<W> {
+    column: Column,
+    on_probes: Vec<Measured<W>>,
+    /// As a combination of the columns that are elected so far.
+    mixture: Vec<Measured<W>>,
+    votes: usize,
+}
+
+impl<W: Weight> Candidate<W> {
+    /// The probes on which it is alive.
+    fn support(&self) -> impl Iterator<Item = usize> {
+        (0..self.on_probes.len()).filter(|&probe| !self.on_probes[probe].is_void())
+    }
+
+    fn is_leaf(&self) -> bool {
+        matches!(self.column, Column::Leaf(_))
+    }
+
+    fn is_multiple(&self, on_probes: &[Measured<W>], rounding: f64) -> bool {
+        let pairs = self.on_probes.iter().zip(on_probes);
+        if pairs.clone().any(|(own, other)| own.is_void() != other.is_void()) {
+            return false;
+        }
+        let mut live = pairs.filter(|(own, _)| !own.is_void());
+        let Some((first_own, first_other)) = live.next() else { return true };
+        live.all(|(own, other)| {
+            own.times(first_other).minus(&other.times(first_own)).survival() <= rounding
+        })
+    }
+}
+
+/// The columns that the slots of these terms choose, from among those slots and the present columns.
+pub(super) fn elect<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &Frame<W>,
+    leaves: &[Column],
+    slots: &[Context],
+) -> Result<Vec<Column>, Error> {
+    let mut candidates: Vec<Candidate<W>> = Vec::new();
+    let incumbents = frame.columns.iter().filter(|column| !leaves.contains(column));
+    let voters = slots.iter().map(|&slot| Column::Context(slot));
+    for column in leaves.iter().chain(incumbents).copied().chain(voters) {
+        let on_probes = frame.on_probes(teacher, column)?;
+        let votes = usize::from(!leaves.contains(&column));
+        match candidates.iter_mut().find(|known| known.is_multiple(&on_probes, frame.rounding)) {
+            Some(known) => {
+                known.votes += votes;
+                // Each slot is built in a column, so large ones would make the next larger still.
+                if column.size(teacher.forest()) < known.column.size(teacher.forest()) {
+                    *known = Candidate {
+                        column,
+                        mixture: frame.mixture(&on_probes),
+                        on_probes,
+                        votes: known.votes,
+                    };
+                }
+            }
+            None => {
+                let mixture = frame.mixture(&on_probes);
+                candidates.push(Candidate { column, on_probes, mixture, votes });
+            }
+        }
+    }
+    let is_word = |probe: usize| teacher.forest().tree(frame.probes[probe]).is_leaf();
+    // A mixture is alive wherever its parts are, so those that are alive least come first.
+    candidates.sort_by_cached_key(|each| {
+        let phrases = each.support().filter(|&probe| !is_word(probe)).count();
+        (!each.is_leaf(), phrases, each.support().count(), std::cmp::Reverse(each.votes))
+    });
+    let leaves_first = Ballot::new(frame, candidates.clone());
+    // A class of words can do better than those of its words that have no slot of their own.
+    let is_word_class = |each: &Candidate<W>| {
+        !each.is_leaf() && each.votes >= VOTES_FOR_A_WORD_CLASS && each.support().all(is_word)
+    };
+    // The word that gives up its column becomes the class's probe, so it should be a typical one.
+    let mut is_typical = vec![false; frame.len()];
+    for class in candidates.iter().filter(|each| is_word_class(each)) {
+        let weights = class.on_probes.iter().map(Measured::size);
+        let heaviest = weights.clone().fold(Wide::default(), Wide::max);
+        if let Some(probe) = weights.into_iter().position(|weight| weight == heaviest) {
+            is_typical[probe] = true;
+        }
+    }
+    candidates.sort_by_key(|each| match each.is_leaf() {
+        true if each.votes > 0 => 0,
+        false if is_word_class(each) => 1,
+        true if !each.support().any(|probe| is_typical[probe]) => 2,
+        true => 3,
+        false => 4,
+    });
+    let classes_first = Ballot::new(frame, candidates);
+    let is_better = classes_first.cost() < leaves_first.cost();
+    Ok(if is_better { classes_first.columns } else { leaves_first.columns })
+}
+
+/// The slots that are asked to vote.
+pub(super) fn slots<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &Frame<W>,
+    terms: &Terms<W>,
+) -> Vec<Context> {
+    let mut slots = IndexSet::<_, DefaultHashBuilder>::from_iter([Context::HOLE]);
+    let mut asked = vec![0; frame.len()];
+    let mut negative_slots = 0;
+    for term in terms.all().rev() {
+        let Some(column) = main_column(frame, term) else { continue };
+        let is_negative =
+            term.row.iter().any(|entry| entry.cleaned(frame.rounding).is_below_zero());
+        for (position, &state) in term.site.children.iter().enumerate() {
+            if is_negative && negative_slots < SLOTS_OF_NEGATIVE_TERMS {
+                negative_slots += 1;
+            } else if asked[state] < SLOTS_FOR_A_STATE {
+                asked[state] += 1;
+            } else {
+                continue;
+            }
+            slots.extend(frame.slot(&term.site, position, column, teacher.forest_mut()));
+        }
+    }
+    slots.into_iter().collect()
+}
+
+/// The column of the state that a term's result is most like.
+fn main_column<W: Weight>(frame: &Frame<W>, term: &Term<W>) -> Option<usize> {
+    let mut best = None;
+    let mut largest = Wide::default();
+    let coordinates = frame.coordinates(&term.row);
+    for (state, coordinate) in coordinates.iter().enumerate() {
+        let size = coordinate.size() * frame.balance.row_lengths[state];
+        if term.row[state].survival() > frame.rounding && size > largest {
+            best = Some(state);
+            largest = size;
+        }
+    }
+    best
+}
+
+/// The context among `columns` that is a positive mixture of the others and of the one with this
+/// `mixture`, if there is one. On phrases alone that is enough, since words are easily put right.
+pub(super) fn less_pure_column<W: Weight>(
+    columns: &[Column],
+    mixture: &[Measured<W>],
+) -> Option<usize> {
+    let is_context = |seat: &usize| matches!(columns[*seat], Column::Context(_));
+    let parts = (0..mixture.len()).filter(|&seat| !mixture[seat].value.is_zero());
+    let (negative, positive): (Vec<_>, Vec<_>) =
+        parts.partition(|&seat| mixture[seat].value.is_below_zero());
+    let positive_contexts: Vec<_> = positive.iter().copied().filter(is_context).collect();
+    match positive_contexts[..] {
+        [seat] if negative.iter().any(is_context) => Some(seat),
+        [seat] if positive.len() == 1 && !negative.is_empty() => Some(seat),
+        _ => None,
+    }
+}
+
+/// One choice of columns, and all the candidates in terms of it.
+struct Ballot<W> {
+    columns: Vec<Column>,
+    candidates: Vec<Candidate<W>>,
+    rounding: f64,
+}
+
+impl<W: Weight> Ballot<W> {
+    /// Elects each candidate in turn that is independent of those before it, and then each that is
+    /// purer than one of those.
+    fn new(frame: &Frame<W>, candidates: Vec<Candidate<W>>) -> Self {
+        let mut ballot =
+            Self { columns: frame.columns.clone(), candidates, rounding: frame.rounding };
+        let mut is_taken = vec![false; frame.len()];
+        for number in 0..ballot.candidates.len() {
+            let mut free = ballot.candidates[number].mixture.clone();
+            for (entry, _) in free.iter_mut().zip(&is_taken).filter(|(_, is_taken)| **is_taken) {
+                *entry = Measured::zero();
+            }
+            // A column that is barely independent would cost half the digits.
+            if let Some((seat, survival)) = surest(&free)
+                && survival > frame.rounding.sqrt()
+            {
+                ballot.seat(number, seat);
+                is_taken[seat] = true;
+            }
+        }
+        for _ in 0..frame.len() {
+            let mut numbers = 0..ballot.candidates.len();
+            let Some((number, seat)) =
+                numbers.find_map(|number| Some((number, ballot.less_pure_than(number)?)))
+            else {
+                break;
+            };
+            ballot.seat(number, seat);
+        }
+        ballot
+    }
+
+    fn less_pure_than(&self, number: usize) -> Option<usize> {
+        let candidate = &self.candidates[number];
+        less_pure_column(&self.columns, &candidate.mixture).filter(|_| candidate.votes > 0)
+    }
+
+    fn seat(&mut self, number: usize, seat: usize) {
+        self.columns[seat] = self.candidates[number].column;
+        let mut entering = self.candidates[number].mixture.clone();
+        let reciprocal = std::mem::replace(&mut entering[seat], Measured::zero()).reciprocal();
+        for candidate in self.candidates.iter_mut().filter(|each| !each.mixture[seat].is_void()) {
+            let share = candidate.mixture[seat].times(&reciprocal);
+            add_scaled(&mut candidate.mixture, &share.negated(), &entering);
+            candidate.mixture[seat] = share;
+            for entry in &mut candidate.mixture {
+                entry.clean(self.rounding);
+            }
+        }
+    }
+
+    /// About the logarithm of the factor by which the slots multiply the terms.
+    fn cost(&self) -> f64 {
+        let mut cost = 0.0;
+        for Candidate { mixture, votes, .. } in &self.candidates {
+            let parts = mixture.iter().filter(|entry| !entry.value.is_zero()).count();
+            cost += *votes as f64 * (parts.max(1) as f64).ln();
+            if mixture.iter().any(|entry| entry.value.is_below_zero()) {
+                cost += *votes as f64 * NEGATIVE_COST;
+            }
+        }
+        cost
+    }
+}

@@ -1,0 +1,242 @@
+//! The model for a large frame or a high rank: only the terms that counterexamples show.
+//!
+//! Here a tree's vector is its row, so the states are the columns, and each has a probe of its own. If
+//! the columns are contexts that only one non-terminal fits, the terms are the grammar's own rules.
+//! Any change of the frame drops the terms, which are then learned again from remembered answers.
+
+use mta::{Mta, State, Weight};
+use tree_core::{Context, Symbol, TreeId};
+
+use super::election;
+use super::exchange::offer_tree;
+use super::frame::Column;
+use super::interpolation::{Interpolation, Line};
+use super::matrix::pairing;
+use super::measured::{Measured, add_scaled, afresh, clean, zeros};
+use super::model::{Change, Model, OUT_OF_PRECISION};
+use super::pursuit::Pursuit;
+use super::terms::{Site, Term, Terms, product};
+use crate::{Error, Teacher};
+
+/// Up to this many leaves, the model starts with a state for each. That spares it learning to tell
+/// them apart, and they cannot be mistaken for phrases.
+const MAX_LEAF_STATES: usize = 128;
+/// A term's row inherits some rounding from the rows before it, which its own doubt does not show.
+const INHERITED_DOUBT: f64 = 30.0;
+/// The frame is chosen again whenever the terms have grown by one part in this many.
+const GROWTH_BETWEEN_ELECTIONS: usize = 2;
+/// Between elections, a column is traded at once for a slot that enlarges the frame this much.
+const URGENT_GAIN: f64 = 10.0;
+/// A slot can be ever so slightly purer than the last without end, so a part this small is ignored.
+const SLIGHT_GAIN: f64 = 3e-3;
+/// Such trades are allowed for each state, which keeps them from going round in a circle.
+const TRADES_FOR_A_STATE: usize = 4;
+
+impl<W: Weight> Model<W> {
+    pub(super) fn become_sparse(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        let symbols = teacher.alphabet().leaves().to_vec();
+        if symbols.len() <= MAX_LEAF_STATES {
+            let probes: Vec<_> =
+                symbols.iter().map(|&leaf| teacher.forest_mut().leaf(leaf)).collect();
+            self.leaves = probes.iter().copied().map(Column::Leaf).collect();
+            self.frame.replace(teacher, probes, self.leaves.clone())?;
+        }
+        self.frame.rounding *= INHERITED_DOUBT;
+        self.is_sparse = true;
+        Ok(())
+    }
+
+    /// Drops all terms but the leaves', and gives each probe its own column.
+    pub(super) fn restart_sparse(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        let order = pairing(&self.frame.hankel, &self.frame.inverse).ok_or(OUT_OF_PRECISION)?;
+        let columns = order.into_iter().map(|column| self.frame.columns[column]).collect();
+        if !self.frame.replace(teacher, self.frame.probes.clone(), columns)? {
+            return Err(OUT_OF_PRECISION);
+        }
+        let at_the_root = self.frame.on_probes(teacher, Column::Context(Context::HOLE))?;
+        self.automaton = Mta::new(teacher.alphabet().clone());
+        for (state, share) in self.frame.mixture(&at_the_root).iter().enumerate() {
+            self.automaton.add_state(share.times(&self.frame.hankel[state][state]).value);
+        }
+        self.probe_vectors = self.frame.hankel.iter().map(|row| self.vector(row)).collect();
+        self.terms = Terms::new();
+        self.systems.clear();
+        self.corrections = 0;
+        for symbol in teacher.alphabet().leaves().to_vec() {
+            self.add_term(teacher, Site { symbol, children: Vec::new() })?;
+        }
+        teacher.report(self.shape())
+    }
+
+    /// Adds the term that is missing at or near a site, or finds a better frame to do it in.
+    pub(super) fn mend_term(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        site: Site,
+        column: usize,
+    ) -> Result<Change, Error> {
+        let Pursuit { site: moved, outside, .. } =
+            Pursuit::run(self, teacher, site.clone(), column)?;
+        for slot in outside {
+            if self.trades < TRADES_FOR_A_STATE * self.frame.len()
+                && self.offer_slot(teacher, slot)?
+            {
+                self.trades += 1;
+                self.restart_sparse(teacher)?;
+                return Ok(Change::Restarted);
+            }
+        }
+        if !(self.add_term(teacher, moved)? || self.add_term(teacher, site)?) {
+            return Ok(Change::None);
+        }
+        teacher.report(self.shape())?;
+        let terms = self.terms.inner_count();
+        if terms >= self.next_election {
+            self.next_election = terms + terms / GROWTH_BETWEEN_ELECTIONS + 1;
+            if self.reelect(teacher)? {
+                return Ok(Change::Restarted);
+            }
+        }
+        Ok(Change::Mended)
+    }
+
+    /// Makes a slot a column if it is purer than one, and tells whether it did.
+    fn offer_slot(&mut self, teacher: &mut Teacher<'_, W>, slot: Context) -> Result<bool, Error> {
+        let on_probes = self.frame.on_probes(teacher, Column::Context(slot))?;
+        let gains = self.frame.gains_of_column(&on_probes);
+        let mut mixture = self.frame.mixture(&on_probes);
+        for (part, _) in mixture.iter_mut().zip(&gains).filter(|(_, gain)| **gain < SLIGHT_GAIN) {
+            if part.value.is_below_zero() {
+                *part = Measured::zero();
+            }
+        }
+        let urgent = (0..gains.len()).filter(|&seat| gains[seat] > URGENT_GAIN);
+        let urgent = urgent.max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
+        let purer = election::less_pure_column(&self.frame.columns, &mixture);
+        let Some(seat) = purer.or(urgent) else { return Ok(false) };
+        let mut columns = self.frame.columns.clone();
+        columns[seat] = Column::Context(slot);
+        self.frame.replace(teacher, self.frame.probes.clone(), columns)
+    }
+
+    /// Chooses the frame again, and tells whether that changed it.
+    pub(super) fn reelect(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        let before = self.frame.clone();
+        let evidence = self.evidence(teacher);
+        self.choose_frame(teacher, &evidence)?;
+        let same_columns = before.columns.iter().all(|column| self.frame.columns.contains(column));
+        if same_columns && self.frame.probes == before.probes {
+            self.frame = before;
+            return Ok(false);
+        }
+        self.restart_sparse(teacher)?;
+        Ok(true)
+    }
+
+    pub(super) fn evidence(&self, teacher: &mut Teacher<'_, W>) -> Evidence {
+        let slots = election::slots(teacher, &self.frame, &self.terms);
+        let witness = |term: &Term<W>| term.site.tree(&self.frame.probes, teacher.forest_mut());
+        Evidence { slots, witnesses: self.terms.all().map(witness).collect() }
+    }
+
+    pub(super) fn choose_frame(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        evidence: &Evidence,
+    ) -> Result<(), Error> {
+        for &witness in &evidence.witnesses {
+            offer_tree(teacher, &mut self.frame, witness)?;
+        }
+        let columns = election::elect(teacher, &self.frame, &self.leaves, &evidence.slots)?;
+        self.frame.replace(teacher, self.frame.probes.clone(), columns)?;
+        for &slot in &evidence.slots {
+            self.offer_slot(teacher, slot)?;
+        }
+        Ok(())
+    }
+
+    /// The vectors of a site's children.
+    pub(super) fn inputs(&self, site: &Site) -> Vec<&[Measured<W>]> {
+        site.children.iter().map(|&probe| &self.probe_vectors[probe][..]).collect()
+    }
+
+    /// Makes the model right on this site, and tells whether it was wrong there.
+    fn add_term(&mut self, teacher: &mut Teacher<'_, W>, site: Site) -> Result<bool, Error> {
+        let symbol = site.symbol;
+        let witness = site.tree(&self.frame.probes, teacher.forest_mut());
+        let mut errors = self.frame.row(teacher, witness)?;
+        let inputs = self.inputs(&site);
+        let mut taken_by_old = Vec::new();
+        let mut taken_from_old = Vec::new();
+        for old in self.terms.of(symbol) {
+            let factor = product(&old.site, &inputs, None).unwrap_or_else(Measured::zero);
+            if !factor.is_void() {
+                // The old rows' doubt is not handed on, or it would grow with every term.
+                add_scaled(&mut errors, &factor.afresh().negated(), &afresh(&old.row));
+            }
+            taken_by_old.push(factor.value);
+            let taken = product(&site, &self.inputs(&old.site), None);
+            taken_from_old.push(taken.map_or_else(W::zero, |taken| taken.value));
+        }
+        clean(&mut errors, self.frame.rounding);
+        if errors.iter().all(|error| error.value.is_zero()) {
+            return Ok(false);
+        }
+        let system = self.systems.entry(symbol).or_insert_with(Interpolation::new);
+        if let Some(known) = self.terms.of(symbol).iter().position(|old| old.site == site) {
+            // Rounding has moved the terms off a witness.
+            let shares = system.only_on(known);
+            self.corrections += 1;
+            let term = &mut self.terms.of_mut(symbol)[known];
+            for (entry, error) in term.row.iter_mut().zip(&errors) {
+                *entry = entry.afresh();
+                entry.add(error.minus(error));
+            }
+            self.add_to_terms(symbol, shares, &errors)?;
+            return Ok(self.corrections <= self.terms.len());
+        }
+        let Some(border) = system.add(taken_from_old, taken_by_old, self.frame.rounding) else {
+            return Ok(false);
+        };
+        let mut row = zeros(errors.len());
+        add_scaled(&mut row, &border.pivot.reciprocal(), &errors);
+        let negated: Vec<_> = row.iter().map(Measured::negated).collect();
+        self.add_to_terms(symbol, border.shadow, &negated)?;
+        self.terms.push(Term { site, row });
+        self.write_term(symbol, self.terms.of(symbol).len() - 1)?;
+        Ok(true)
+    }
+
+    /// Adds a share of `row` to each of some terms.
+    fn add_to_terms(
+        &mut self,
+        symbol: Symbol,
+        shares: Line<W>,
+        row: &[Measured<W>],
+    ) -> Result<(), Error> {
+        let row = afresh(row);
+        for (number, share) in shares {
+            let term = &mut self.terms.of_mut(symbol)[number];
+            add_scaled(&mut term.row, &Measured::new(share), &row);
+            clean(&mut term.row, self.frame.rounding);
+            self.write_term(symbol, number)?;
+        }
+        Ok(())
+    }
+
+    /// Copies a term into the automaton.
+    fn write_term(&mut self, symbol: Symbol, number: usize) -> Result<(), Error> {
+        let Term { site, row } = &self.terms.of(symbol)[number];
+        let children: Vec<_> = site.children.iter().copied().map(State::new).collect();
+        let weights = self.vector(row).into_iter().map(|entry| entry.value);
+        let entries = self.automaton.states().zip(weights).filter(|(_, weight)| !weight.is_zero());
+        Ok(self.automaton.set_column(symbol, &children, entries)?)
+    }
+}
+
+/// The contexts and the trees that the next frame is chosen from.
+#[derive(Default)]
+pub(super) struct Evidence {
+    slots: Vec<Context>,
+    witnesses: Vec<TreeId>,
+}

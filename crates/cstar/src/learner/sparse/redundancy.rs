@@ -1,0 +1,114 @@
+//! Noticing that the classes are far more than the rank, as they are when they do not end.
+//!
+//! The first sign costs nothing: a new state's tree contains an old state's, and the two differ only
+//! in a ratio of weights. After a few of those, the states' rows are asked on some contexts. If many are
+//! linear combinations of the rest, more will follow. Rows that differ by noise are independent, so
+//! noise is not mistaken for this.
+
+use hashbrown::{DefaultHashBuilder, HashSet};
+use indexmap::IndexSet;
+use mta::{Expression, Span, State, Tolerance, Weight};
+use tree_core::{Context, TreeId};
+
+use super::Model;
+use super::classify::Differences;
+use crate::{Error, Teacher};
+
+/// The signs before the first test. Finite targets often show a few, and should not pay for it.
+const FIRST_TEST: usize = 10;
+/// Many transitions are a sign too, which the first test waits for if there is no other.
+const TRANSITIONS_AT_FIRST_TEST: usize = 400;
+/// The most rows of a test, and the slots that each adds to its contexts.
+const MAX_ROWS: usize = 40;
+const SLOTS_FOR_A_STATE: usize = 3;
+/// The rows that must be combinations of others.
+const REDUNDANT_ROWS: usize = 6;
+/// A combination of n rows fits any n cells, so it must fit this many more.
+const SPARE_CELLS: usize = 2;
+/// A combination must hold to this share of the tolerance, which is below any noise that matters.
+const EXACTNESS: f64 = 0.01;
+
+/// Watches the new states of a model.
+#[derive(Clone, Debug)]
+pub(super) struct Watch {
+    /// The representatives that have shown the sign.
+    signs: HashSet<TreeId>,
+    signs_at_next_test: usize,
+    transitions_at_next_test: usize,
+}
+
+impl Watch {
+    pub(super) fn new() -> Self {
+        Self {
+            signs: HashSet::new(),
+            signs_at_next_test: FIRST_TEST,
+            transitions_at_next_test: TRANSITIONS_AT_FIRST_TEST,
+        }
+    }
+
+    /// Looks at the latest state, which these differences told apart from the others.
+    pub(super) fn finds_redundancy<W: Weight>(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        model: &Model<W>,
+        differences: &Differences,
+    ) -> Result<bool, Error> {
+        let Some(class) = model.classes.last() else { return Ok(false) };
+        let subtrees = teacher.forest().tree(class.representative).subtrees();
+        let is_sign = |(state, _, gap): &(State, Context, f64)| {
+            let other = model.classes[state.index()].representative;
+            *gap < 1.0 && subtrees.iter().any(|subtree| subtree.id() == other)
+        };
+        if differences.iter().any(is_sign) {
+            self.signs.insert(class.representative);
+        }
+        if self.signs.len() >= self.signs_at_next_test {
+            self.signs_at_next_test += self.signs_at_next_test / 2;
+        } else if model.claims.len() >= self.transitions_at_next_test {
+            self.transitions_at_next_test = 2 * model.claims.len();
+        } else {
+            return Ok(false);
+        }
+        // Words are often combinations of each other, and are few all the same.
+        let is_phrase = |state: &State| {
+            !teacher.forest().tree(model.classes[state.index()].representative).is_leaf()
+        };
+        let phrases: Vec<_> = model.hypothesis.states().filter(is_phrase).collect();
+        let latest = &phrases[phrases.len().saturating_sub(MAX_ROWS)..];
+        Ok(redundant_rows(teacher, model, latest)? >= REDUNDANT_ROWS)
+    }
+}
+
+/// How many of these states' rows are combinations of those before them.
+fn redundant_rows<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    model: &Model<W>,
+    states: &[State],
+) -> Result<usize, Error> {
+    let mut contexts = IndexSet::<Context, DefaultHashBuilder>::default();
+    for state in states {
+        contexts.extend(&model.classes[state.index()].tests);
+        let uses = &model.index.uses[state.index()];
+        for &(claim, position) in uses.iter().step_by(uses.len().div_ceil(SLOTS_FOR_A_STATE).max(1))
+        {
+            let claim = &model.claims[claim];
+            let slot = teacher.forest_mut().descend(claim.anchor, claim.tree, position);
+            contexts.extend(slot.map(|(context, _)| context));
+        }
+    }
+    let mut span = Span::new(Tolerance::new(EXACTNESS * teacher.tolerance().get())?);
+    let mut redundant = 0;
+    for state in states {
+        let tree = model.classes[state.index()].representative;
+        let weights = teacher.ask_all(contexts.iter().map(|&context| (context, tree)))?;
+        let row: Vec<_> =
+            weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()).collect();
+        let cells = row.len();
+        if let Expression::Combination(parts) = span.express_or_add(row)
+            && cells >= parts.len() + SPARE_CELLS
+        {
+            redundant += 1;
+        }
+    }
+    Ok(redundant)
+}
