@@ -23,6 +23,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../../docs/tutorial.md")]
     struct Tutorial;
+    #[doc = include_str!("../../docs/ambiguous-grammars.md")]
+    struct AmbiguousGrammars;
     #[doc = include_str!("../../docs/oracles.md")]
     struct Oracles;
     #[doc = include_str!("../../docs/testing-a-learner.md")]

@@ -31,7 +31,7 @@ const AXES: [Axis; 4] = [
 
 type NewLearner = Box<dyn Fn() -> Box<dyn Learner<Wide>>>;
 
-/// The four strategies, and any others that are added, over states, rank, leaves and
+/// The strategies, and any others that are added, over states, rank, leaves and
 /// counterexample size.
 pub struct Sweep(Vec<(String, NewLearner)>);
 

@@ -2,11 +2,11 @@
 
 use arbitrary::{Result, Unstructured};
 use cstar::grammar::{Error, Item};
-use cstar::mta::{State, Zero};
+use cstar::mta::{Comparison, State, Zero};
 use cstar::testkit::{Counterexamples, TestOracle};
 use cstar::{
-    Alphabet, Cmta, ExactOracle, Field, Limits, Mta, Oracle, Rational, Runner, StopReason,
-    Strategy, Tolerance, Wcfg, Weight, Wide,
+    Alphabet, Cmta, ExactOracle, Field, Limits, Mta, Oracle, Positive, Rational, Runner,
+    StopReason, Strategy, Tolerance, Wcfg, Weight, Wide,
 };
 
 fn grammar(input: &mut Unstructured<'_>) -> Result<Wcfg> {
@@ -93,10 +93,35 @@ pub fn learn(bytes: &[u8]) {
     let [choice, rest @ ..] = bytes else { return };
     let Ok(exact) = target(&mut Unstructured::new(rest)) else { return };
     let states = exact.minimize(Tolerance::default()).unwrap().state_count();
-    match Strategy::ALL[usize::from(choice / 4).saturating_sub(60)] {
+    // Most inputs go to the first strategy, which is the quickest.
+    let first_of_the_others = usize::from(u8::MAX / 4) + 1 - Strategy::ALL.len();
+    match Strategy::ALL[usize::from(choice / 4).saturating_sub(first_of_the_others)] {
         // Subtraction in floats cannot span weights this far apart.
-        Strategy::Linear => check(exact.into(), states, Strategy::Linear, *choice),
+        strategy @ (Strategy::Linear | Strategy::Positive) => {
+            check(exact.into(), states, strategy, *choice)
+        }
         strategy => check(exact.map_weights(Weight::to_wide).unwrap(), states, strategy, *choice),
+    }
+}
+
+/// Whatever is learned from an ambiguous grammar in floats, a claim of equivalence is true, and
+/// shortening keeps it so.
+pub fn ambiguous(bytes: &[u8]) {
+    let Ok(Ok(pcfg)) = grammar(&mut Unstructured::new(bytes)).map(|grammar| grammar.normalize())
+    else {
+        return;
+    };
+    let target = pcfg.map_weights(|&weight| Wide::from(weight));
+    let Ok(mut oracle) = ExactOracle::from_grammar(&target) else { return };
+    let runner = Runner::new().limits(Limits::new().max_queries(5_000));
+    let outcome = match runner.run(&mut Positive::new(), &mut oracle) {
+        Err(cstar::Error::Noise { .. }) => return,
+        result => result.unwrap(),
+    };
+    if outcome.stop_reason == StopReason::Equivalent && !outcome.automaton.has_negative_weight() {
+        let short = outcome.short_grammar().unwrap().to_automaton().unwrap();
+        let comparison = short.compare(oracle.target(), Tolerance::new(1e-8).unwrap()).unwrap();
+        assert!(!matches!(comparison, Comparison::Different(_)), "{target}{comparison:?}");
     }
 }
 
@@ -121,7 +146,12 @@ fn check<W: Field>(target: Mta<W>, minimal: usize, strategy: Strategy, choice: u
     if outcome.stop_reason == StopReason::Equivalent {
         assert_eq!(outcome.automaton.difference(&target, Tolerance::default()), Ok(None));
         let states = outcome.automaton.state_count();
-        assert!(states == minimal || (strategy == Strategy::Linear && states < minimal));
+        match strategy {
+            Strategy::Linear => assert!(states <= minimal),
+            // A form without negative weights can need more states than the rank, or fewer than the classes.
+            Strategy::Positive => {}
+            _ => assert_eq!(states, minimal),
+        }
     } else {
         assert_ne!(strategy, Strategy::Sparse);
     }

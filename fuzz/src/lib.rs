@@ -4,7 +4,7 @@
 mod generated;
 mod readers;
 
-pub use generated::{learn, normalize};
+pub use generated::{ambiguous, learn, normalize};
 pub use readers::{automaton, genomes, grammar, journal, names, tables, trees};
 
 #[cfg(test)]
@@ -23,5 +23,5 @@ mod tests {
         )*};
     }
 
-    replay!(trees grammar automaton genomes tables names journal normalize learn);
+    replay!(trees grammar automaton genomes tables names journal normalize learn ambiguous);
 }

@@ -159,6 +159,7 @@ impl<'a, W: Weight> Runner<'a, W> {
 /// Whether a learner's result is its last hypothesis in another form, so that a proof carries over.
 fn is_rewriting<W: Weight>(result: &Mta<W>, hypothesis: &Mta<W>) -> bool {
     result == hypothesis
+        || *result == hypothesis.trim()
         || result.compare(hypothesis, Tolerance::ROUNDING) == Ok(Comparison::Equivalent)
 }
 

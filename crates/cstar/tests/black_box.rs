@@ -8,8 +8,9 @@ use common::{ANBN, FIMACD, NOT_COLINEAR, oracle, size, tree};
 use cstar::adapters::{Batched, Counter, Fallible};
 use cstar::testers::{Cover, Exhaustive, Given, Mutations, Samples, Shrink, Suite};
 use cstar::{
-    Alphabet, Counterexample, Eager, Equivalence, Error, Membership, Mta, OracleError, Outcome,
-    Pair, Runner, Sampler, StopReason, Teacher, Tolerance, Tree, Verdict, Wcfg, learn_black_box,
+    Alphabet, Counterexample, Eager, Equivalence, Error, Learner, Membership, Mta, OracleError,
+    Outcome, Pair, Runner, Sampler, StopReason, Teacher, Tolerance, Tree, Verdict, Wcfg,
+    learn_black_box,
 };
 
 fn target(grammar: &str) -> Mta {
@@ -103,10 +104,17 @@ fn nothing_found_and_no_end_are_both_reported() {
         (StopReason::TestsPassed, (0, 0), 30_000)
     );
     let endless = target(NOT_COLINEAR);
-    assert_eq!(
-        learn_black_box(endless.alphabet().clone(), endless).unwrap().stop_reason,
-        StopReason::DepthLimit
-    );
+    let mut oracle = Pair::new(endless.alphabet().clone(), endless, Suite::new(0));
+    let outcome = Runner::new().run(&mut Eager::new(), &mut oracle).unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::DepthLimit);
+}
+
+#[test]
+fn noise_is_named_when_no_strategy_is() {
+    for level in [1e-6, 1e-4, 1e-2] {
+        let result = learn_black_box(target(FIMACD).alphabet().clone(), noisy(level));
+        assert!(matches!(result, Err(Error::Noise { .. })), "{level}");
+    }
 }
 
 fn fault(membership: impl Membership) -> (String, OracleError) {
@@ -210,6 +218,25 @@ fn a_learner_driven_by_hand_carries_on_after_the_oracle_fails() {
         }
         assert!(learner.result(Tolerance::default()).unwrap().state_count() <= 30);
     }
+}
+
+#[test]
+fn positive_learning_carries_on_after_the_oracle_fails() {
+    let exact = target(&common::case("eight-rules"));
+    let mut calls = 0;
+    let mut flaky = Fallible::new(|tree| {
+        calls += 1;
+        if calls % 7 == 0 { Err("busy") } else { Ok(exact.weight(tree).unwrap()) }
+    });
+    let mut teacher = Teacher::new(exact.alphabet().clone(), &mut flaky);
+    let mut learner = cstar::Positive::new();
+    learner.start(&mut teacher).unwrap();
+    while let Some(wrong) = exact.difference(learner.hypothesis(), Tolerance::default()).unwrap() {
+        while let Err(error) = learner.refine(&mut teacher, wrong.tree.as_tree()) {
+            assert!(matches!(error, Error::Oracle { .. }), "{error}");
+        }
+    }
+    assert!(!learner.hypothesis().has_negative_weight());
 }
 
 #[test]

@@ -4,7 +4,7 @@
 mod common;
 
 use common::command::Folder;
-use common::{ANBN, NO_POSITIVE_BASIS, NOT_COLINEAR};
+use common::{ANBN, NO_POSITIVE_BASIS, NOT_COLINEAR, case};
 
 const LEARNED: &str = "S -> 'a' 'b' [0.5]\nS -> 'a' N1 [0.5]\nN1 -> S 'b' [1.0]\n";
 
@@ -34,11 +34,13 @@ fn the_built_in_example_gives_every_result_and_the_same_bytes_twice() {
 fn a_stopped_run_exits_3_and_marks_what_it_wrote() {
     let folder = folder();
     let grammar = folder
-        .run("cstar learn --grammar endless --stats s --automaton a")
-        .says(3, "--strategy linear");
+        .run("cstar learn --grammar endless --strategy sparse --stats s --automaton a")
+        .says(3, "--strategy positive");
     assert!(grammar.starts_with("# incomplete") && folder.json("a")["incomplete"] == "max_depth");
     assert_eq!(folder.json("s")["complete"], false);
-    folder.run("cstar learn --grammar converging").says(0, "converged only within the tolerance");
+    folder
+        .run("cstar learn --grammar converging --strategy sparse")
+        .says(0, "converged only within the tolerance");
     folder
         .run("cstar learn --grammar endless --strategy linear --automaton a")
         .says(0, "negative weight");
@@ -49,6 +51,59 @@ fn a_stopped_run_exits_3_and_marks_what_it_wrote() {
         folder.run("cstar score --grammar a long").ok(),
         folder.run("cstar score --grammar endless long").ok()
     );
+}
+
+#[test]
+fn an_ambiguous_grammar_goes_on_as_positive_and_is_written_short() {
+    let folder = Folder::with(&[("target", &case("coordination"))]);
+    let learned = folder.run("cstar learn --grammar target --stats s").says(0, "It is equivalent");
+    assert_eq!(
+        learned,
+        "S -> N1 [0.7]\nS -> S 'and' S [0.3]\nN1 -> 'x' [0.6]\nN1 -> N1 'and' N1 [0.4]\n"
+    );
+    assert_eq!(folder.json("s")["strategy"], "positive");
+    folder.run("cstar learn --grammar target --multiplied-out -o long").ok();
+    assert!(folder.read("long").lines().count() > learned.lines().count());
+    assert_eq!(folder.run("cstar equiv long target").ok(), "equivalent\n");
+}
+
+#[test]
+fn with_no_non_negative_form_the_automaton_is_written() {
+    let signed =
+        "S -> A [1] | B [-2]\nA -> 'c' A [1/2] | 'c' 'd' [1/2]\nB -> 'c' B [1/3] | 'c' 'd' [1/3]";
+    let folder = Folder::with(&[("signed", signed)]);
+    folder.run("cstar learn --grammar signed --weighted --strategy linear --automaton a").ok();
+    let written = folder.run("cstar learn --grammar a").says(0, "no non-negative form");
+    assert!(written.starts_with('{'));
+}
+
+#[test]
+fn verdicts_say_what_is_proven() {
+    let names = ["mixture", "mixture-other", "coordination", "near-critical"];
+    let folder = folder();
+    for name in names {
+        folder.write(name, case(name));
+    }
+    let line = folder.run("cstar equiv mixture mixture-other").says(1, "They differ");
+    assert!(
+        line.starts_with(&format!("(?{})\t0.0675", " b".repeat(19))) && line.contains("\t0.0072"),
+        "{line}"
+    );
+    let chain = "A -> 'c' A [0.5] | 'c' 'c' [0.5]";
+    folder.write("plain", format!("S -> A [1]\n{chain}"));
+    folder.write(
+        "deep",
+        format!("S -> A [1] | B [1e-300]\n{chain}\nB -> 'c' B [0.500001] | 'c' 'c' [0.5]"),
+    );
+    assert_eq!(folder.run("cstar equiv plain deep").says(0, "no proof"), "tested\n");
+
+    assert!(folder.run("cstar check near-critical").ok().contains("expected length: 25000000.5\n"));
+    let report = folder.run("cstar check coordination").ok();
+    assert!(
+        report.contains("invertible: no; through unit rules") && !report.contains("C*: yes"),
+        "{report}"
+    );
+    folder.run("cstar learn --grammar coordination --strategy sparse").says(3, "when it held 500");
 }
 
 #[test]

@@ -7,8 +7,8 @@ use cstar::testkit::{
     Conformance, Counterexamples, RandomTarget, TestOracle, paper_bound, strategies,
 };
 use cstar::{
-    Boolean, Eager, Error, ExactOracle, Learner, Linear, Mta, Rational, Runner, Sparse, StopReason,
-    Table, Teacher, Tolerance, Tree, Wide,
+    Adaptive, Boolean, Eager, Error, ExactOracle, Learner, Linear, Mta, Positive, Rational, Runner,
+    Sparse, StopReason, Table, Teacher, Tolerance, Tree, Wide,
 };
 
 #[test]
@@ -46,6 +46,27 @@ fn table_conforms() {
 fn linear_conforms() {
     Conformance::new().targets(5, 4).check(Linear::<Rational>::new).unwrap();
     Conformance::new().cases(300).check(Linear::<f64>::new).unwrap();
+}
+
+#[test]
+fn positive_conforms() {
+    Conformance::new().cases(300).check(Positive::<f64>::new).unwrap();
+    Conformance::new().cases(48).check(Positive::<Rational>::new).unwrap();
+}
+
+#[test]
+fn only_positive_learning_gives_ambiguous_targets_as_grammars() {
+    let kit = Conformance::<Wide>::new().cases(12).targets(4, 3);
+    kit.check_ambiguous(Positive::new).unwrap();
+    kit.check_ambiguous(Adaptive::new).unwrap();
+    assert!(kit.check_ambiguous(Sparse::new).unwrap_err().fault.contains("did not finish"));
+    assert!(kit.check_ambiguous(Linear::new).is_err());
+}
+
+#[test]
+fn adaptive_conforms() {
+    Conformance::new().check(Adaptive::<Wide>::new).unwrap();
+    Conformance::new().check(Adaptive::<Boolean>::eager).unwrap();
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -2,6 +2,7 @@
 //!
 //! A page holds a figure between `<!-- figure: NAME -->` and `<!-- end -->`.
 
+mod ambiguous;
 mod black_box;
 mod genes;
 mod measure;
@@ -20,7 +21,7 @@ use measure::Bench;
 /// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK.
 #[derive(Parser)]
 struct Options {
-    /// The reference data: grammars/english-{news,large}.pcfg and genomes/plasmid_genomes.fasta.
+    /// The reference data: grammars/english-*.pcfg, grammars/treebank-*.pcfg and genomes/plasmid_genomes.fasta.
     /// Without it, the figures that need it are left as they are
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
@@ -31,10 +32,14 @@ struct Options {
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
 type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
 
-const FIGURES: [Figure; 12] = [
+const FIGURES: [Figure; 16] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
+    ("ambiguous-machine", "ambiguous-grammars", false, measure::machine),
+    ("ambiguous", "ambiguous-grammars", false, ambiguous::random),
+    ("ambiguous-black-boxes", "ambiguous-grammars", false, ambiguous::black_boxes),
+    ("treebanks", "ambiguous-grammars", true, ambiguous::treebanks),
     ("growth", "performance", false, growth),
     ("black-box", "performance", false, black_box::seeds),
     ("other-black-boxes", "performance", false, black_box::others),

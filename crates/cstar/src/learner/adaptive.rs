@@ -120,6 +120,8 @@ impl<W: Weight> Adaptive<W> {
             Ok(()) => self.has_outgrown(teacher.limits.assurance),
             // This is also how the watch on the classes stops the first learner.
             Err(Error::Stopped(StopReason::StateLimit | StopReason::DepthLimit)) => true,
+            // Classes that lie close together look like noise, but noise is not redundant.
+            Err(Error::Noise { .. }) => self.first.core().is_redundant(teacher)?,
             Err(_) => false,
         };
         if should_change { self.change(teacher) } else { step }

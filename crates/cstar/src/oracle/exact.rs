@@ -101,9 +101,7 @@ impl<W: Weight> Exact<W> {
                 return Ok(Some(Counterexample::new(tree).with_weight(weight.clone())));
             }
             self.cursor = (self.cursor + 1) % self.sweep.len();
-            if !hypothesis.is_colinear() {
-                teacher.check_limits()?;
-            }
+            teacher.check_limits()?;
         }
         Ok(None)
     }

@@ -1,13 +1,19 @@
 //! One check for every learner.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
+use grammar::Wcfg;
 use mta::{Cmta, Comparison, Mta, Tolerance, Weight};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
-use super::{Counterexamples, TestOracle, strategies};
-use crate::{Learner, Limits, Runner};
+use super::{Counterexamples, RandomPcfg, TestOracle, strategies};
+use crate::{Error, ExactOracle, Learner, Limits, Runner};
+
+/// Far more than any sound learner needs, and little enough to stop an unsound one soon.
+const PATIENCE: Duration = Duration::from_secs(60);
+const MOST_STATES_FOR_A_PCFG: usize = 100;
 
 /// The most membership queries that the paper's C* asks, for a minimal `target` and
 /// counterexamples of up to `largest_counterexample` nodes.
@@ -37,6 +43,17 @@ pub struct Failure<W: Weight> {
     pub counterexamples: Counterexamples,
     /// The seed, for [`TestOracle::new`].
     pub seed: u64,
+}
+
+/// An ambiguous grammar on which a learner fails.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{fault}\non the target\n{target}")]
+#[non_exhaustive]
+pub struct AmbiguousFailure {
+    /// What went wrong.
+    pub fault: String,
+    /// The target.
+    pub target: Wcfg,
 }
 
 /// Checks on random co-linear targets that a learner stops, is equivalent, has no more states than
@@ -146,6 +163,30 @@ impl<W: Weight> Conformance<W> {
         Err(Box::new(Failure { fault: fault.to_string(), target, counterexamples, seed }))
     }
 
+    /// Runs a new learner on each of some [`RandomPcfg`]s, which have from two non-terminals to as many
+    /// as the most states, and mostly infinitely many classes. It must finish with an automaton that has
+    /// no negative weight and that nothing tells from the target. The smallest targets come first.
+    pub fn check_ambiguous<L: Learner<W>>(
+        &self,
+        new_learner: impl Fn() -> L,
+    ) -> Result<(), Box<AmbiguousFailure>> {
+        let sizes = self.max_states.max(2) - 1;
+        for case in 0..self.cases as usize {
+            let recipe = RandomPcfg::new(2 + case * sizes / self.cases as usize)
+                .ranks(2..=self.max_rank.max(2));
+            let Ok(target) = recipe.grammar(self.seed.wrapping_add(case as u64)) else { continue };
+            let run = AssertUnwindSafe(|| learn_ambiguous(&mut new_learner(), &target));
+            let fault = match catch_unwind(run) {
+                Ok(Ok(None)) => continue,
+                Ok(Ok(Some(fault))) => fault,
+                Ok(Err(error)) => error.to_string(),
+                Err(_) => "it panicked".into(),
+            };
+            return Err(Box::new(AmbiguousFailure { fault, target: target.into() }));
+        }
+        Ok(())
+    }
+
     fn check_one(
         &self,
         learner: &mut impl Learner<W>,
@@ -160,8 +201,7 @@ impl<W: Weight> Conformance<W> {
         let limits = Limits::new()
             .max_states(20 * (states + 1))
             .max_rounds(100 * (transitions + 1) * (states + 1));
-        let outcome =
-            Runner::new().limits(limits.timeout(Duration::from_secs(60))).run(learner, &mut oracle);
+        let outcome = Runner::new().limits(limits.timeout(PATIENCE)).run(learner, &mut oracle);
         let outcome = outcome.map_err(|error| TestCaseError::fail(error.to_string()))?;
         require(
             outcome.stop_reason.is_complete(),
@@ -186,4 +226,28 @@ impl<W: Weight> Conformance<W> {
             format!("it asked {queries} membership queries, over the budget of {budget}"),
         )
     }
+}
+
+/// What is wrong with the learner's result, if anything.
+fn learn_ambiguous<W: Weight>(
+    learner: &mut impl Learner<W>,
+    target: &Wcfg,
+) -> Result<Option<String>, Error> {
+    let target =
+        target.map_weights(|weight| W::from_text(&weight.to_text()).unwrap_or_else(|_| W::zero()));
+    let mut oracle = ExactOracle::from_grammar(&target)?;
+    let limits = Limits::new().max_states(MOST_STATES_FOR_A_PCFG).timeout(PATIENCE);
+    let outcome = Runner::new().limits(limits).run(learner, &mut oracle)?;
+    if !outcome.stop_reason.is_complete() {
+        return Ok(Some(format!("it did not finish: {}", outcome.stop_reason)));
+    }
+    if outcome.automaton.has_negative_weight() {
+        return Ok(Some("its result has a negative weight".into()));
+    }
+    Ok(match oracle.target().compare(&outcome.automaton, Tolerance::default())? {
+        Comparison::Different(difference) => {
+            Some(format!("its result is not equivalent: {difference:?}"))
+        }
+        _ => None,
+    })
 }

@@ -13,7 +13,7 @@ mod target;
 mod teachers;
 
 pub use ambiguous::RandomPcfg;
-pub use conformance::{Conformance, Failure, paper_bound};
+pub use conformance::{AmbiguousFailure, Conformance, Failure, paper_bound};
 pub use proptest;
 pub use target::{ImpossibleTarget, RandomTarget};
 pub use teachers::{Counterexamples, TestOracle};

@@ -3,6 +3,7 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod command;
+pub(crate) mod judge;
 
 use std::path::{Path, PathBuf};
 
@@ -39,6 +40,11 @@ pub(crate) fn size<W>(outcome: &Outcome<W>) -> (usize, usize) {
 /// A file of this crate.
 pub(crate) fn own(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The text of a grammar in `tests/cases`.
+pub(crate) fn case(name: &str) -> String {
+    std::fs::read_to_string(own(&format!("tests/cases/{name}.pcfg"))).unwrap()
 }
 
 /// A file of the reference data, which must be there.

@@ -1,6 +1,7 @@
 //! The step that makes a new non-terminal, for symbols that fill many slots in the same proportions.
 //!
-//! With m symbols in s slots, s × m rules become s, and m unit rules are added.
+//! With m symbols in s slots, s × m rules become s, and m unit rules are added. On the right side the
+//! new non-terminal stands for any of them. On the left it takes the rules that they all have.
 
 use std::cmp::Reverse;
 
@@ -9,7 +10,7 @@ use mta::{Weight, Wide};
 
 use super::edit::{Edit, minus};
 use super::rules::{Amount, Production, Rules};
-use super::slots::{Fillers, slots};
+use super::slots::{Fillers, Side, slots};
 
 /// In a slot with more fillers than this, each is paired only with the next.
 const MOST_FILLERS_TO_PAIR: usize = 24;
@@ -30,11 +31,13 @@ struct Class {
     /// Each with its weight over the first's.
     members: Vec<(usize, Wide)>,
     slots: usize,
+    side: Side,
 }
 
 /// Makes the classes that save rules, the best first.
 pub(super) fn improve<W: Weight>(rules: &mut Rules<W>) {
-    let mut classes = candidates(rules);
+    let mut classes = candidates(rules, Side::Right);
+    classes.extend(candidates(rules, Side::Left));
     classes.sort_by_key(|class| Reverse((class.slots - 1) * (class.members.len() - 1)));
     // A new class may take in more members by unit rules, so those are left for the next round.
     let mut taken = HashSet::new();
@@ -51,8 +54,8 @@ pub(super) fn improve<W: Weight>(rules: &mut Rules<W>) {
     }
 }
 
-fn candidates<W: Weight>(rules: &Rules<W>) -> Vec<Class> {
-    let slots = slots(rules);
+fn candidates<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Class> {
+    let slots = slots(rules, side);
     let mut slot_counts = vec![0; rules.symbol_count()];
     for (symbol, _) in slots.iter().flatten() {
         slot_counts[*symbol] += 1;
@@ -74,7 +77,7 @@ fn candidates<W: Weight>(rules: &Rules<W>) -> Vec<Class> {
             let shared: Vec<_> = group.iter().map(|meeting| &slots[meeting.slot]).collect();
             let members = members(rules, first, &shared);
             found.extend(members.iter().map(|(member, _)| key(*member)));
-            classes.push(Class { members, slots: group.len() });
+            classes.push(Class { members, slots: group.len(), side });
         }
     }
     classes
@@ -129,46 +132,57 @@ impl Class {
         let class = rules.symbol_count();
         let first = self.members[0].0;
         let mut edit = Edit::new(rules);
-        let mut proportions = None;
-        for position in rules.positions(first) {
-            for (production, amount) in edit.using_at(first, position) {
-                let Some(own) = self.proportions(rules, &edit, &production, position) else {
-                    continue;
+        let mut shares = None;
+        let places = match self.side {
+            Side::Right => rules.positions(first).into_iter().map(Some).collect(),
+            Side::Left => vec![None],
+        };
+        for place in places {
+            let filled = match place {
+                Some(position) => edit.using_at(first, position),
+                None => edit.rules_of(first),
+            };
+            for (production, amount) in filled {
+                let with = |symbol| match place {
+                    Some(position) => production.with_child(position, symbol),
+                    None => production.with_left(symbol),
                 };
+                let Some(own) = self.shares(rules, &edit, with) else { continue };
                 // The first slot's are taken for all, and each other slot must cancel against them.
-                let proportions: &Vec<W> = proportions.get_or_insert(own);
-                for ((member, _), share) in self.members.iter().zip(proportions) {
-                    edit.add(
-                        production.with_child(position, *member),
-                        amount.times(&minus(share)),
-                    )?;
+                let shares: &Vec<W> = shares.get_or_insert(own);
+                for ((member, _), share) in self.members.iter().zip(shares) {
+                    edit.add(with(*member), amount.times(&minus(share)))?;
                 }
-                edit.add(production.with_child(position, class), amount)?;
+                edit.add(with(class), amount)?;
             }
         }
-        for ((member, _), share) in self.members.iter().zip(proportions?) {
-            edit.add(Production::unit(class, *member), Amount::new(share))?;
+        for (&(member, _), share) in self.members.iter().zip(shares?) {
+            let unit = match self.side {
+                Side::Right => Production::unit(class, member),
+                Side::Left => Production::unit(member, class),
+            };
+            edit.add(unit, Amount::new(share))?;
         }
         Some(edit)
     }
 
-    /// The members' weights in one slot over the first's, if they are the class's.
-    fn proportions<W: Weight>(
+    /// The members' weights in one slot over the first's, if they are the class's. `filled_by` gives
+    /// the rule that a symbol makes of the slot.
+    fn shares<W: Weight>(
         &self,
         rules: &Rules<W>,
         edit: &Edit<'_, W>,
-        production: &Production,
-        position: usize,
+        filled_by: impl Fn(usize) -> Production,
     ) -> Option<Vec<W>> {
-        let first = &edit.get(production)?.weight;
-        let mut proportions = Vec::new();
+        let first = &edit.get(&filled_by(self.members[0].0))?.weight;
+        let mut shares = Vec::new();
         for (member, expected) in &self.members {
-            let share = edit.get(&production.with_child(position, *member))?.weight.over(first);
+            let share = edit.get(&filled_by(*member))?.weight.over(first);
             if !are_close(rules, share.to_wide(), *expected) {
                 return None;
             }
-            proportions.push(share);
+            shares.push(share);
         }
-        Some(proportions)
+        Some(shares)
     }
 }

@@ -96,6 +96,11 @@ impl<'a, W: Weight> Edit<'a, W> {
         self.current(self.rules.using(symbol), |rule| rule.right.get(position) == Some(&symbol))
     }
 
+    pub(super) fn rules_of(&self, left: usize) -> Vec<(Production, Amount<W>)> {
+        self.rules.spend(self.rules.of(left).len() + self.changes.len());
+        self.current(self.rules.of(left), |rule| rule.left == left)
+    }
+
     /// Removes the rule `left -> left`, by scaling the other rules of `left` by the sum of its powers.
     pub(super) fn absorb_loop(&mut self, left: usize) -> Option<()> {
         let Some(around) = self.get(&Production::unit(left, left)) else { return Some(()) };
@@ -105,7 +110,7 @@ impl<'a, W: Weight> Edit<'a, W> {
         }
         self.remove(Production::unit(left, left))?;
         let factor = W::one().over(&rest);
-        for (production, amount) in self.current(self.rules.of(left), |rule| rule.left == left) {
+        for (production, amount) in self.rules_of(left) {
             self.set(production, amount.times(&factor))?;
         }
         Some(())

@@ -19,7 +19,7 @@ impl<W: Weight> Wcfg<W> {
     /// A grammar that gives every skeleton the same weight with fewer rules, or else this one.
     ///
     /// Where `X` can stand wherever `P` does, or `P` has all the rules of `X`, the rule `P -> X`
-    /// says so once. Symbols that keep sharing their uses get a new non-terminal. The search is
+    /// says so once. Symbols that keep sharing their uses, or their rules, get a new non-terminal. The search is
     /// greedy and its work is bounded, so a still shorter grammar may exist.
     ///
     /// Exact weights stay exact. With floats, a rule goes when the others account for its weight

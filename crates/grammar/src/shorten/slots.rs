@@ -1,5 +1,5 @@
-//! A *slot* is a rule with one child left open. Symbols that fill the same slots are the ones that a
-//! unit rule might join.
+//! A *slot* is a rule with one symbol left open: a child, or its left side. Symbols that fill the same
+//! slots are the ones that a unit rule might join.
 
 use std::hash::BuildHasher;
 
@@ -13,12 +13,24 @@ use super::rules::Rules;
 /// The symbols that fill one slot, in order, each with the weight of its rule.
 pub(super) type Fillers = Vec<(usize, Wide)>;
 
+/// Which symbol of a rule is left open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Side {
+    Right,
+    Left,
+}
+
 /// Every slot's fillers. Slots are told apart by a hash alone, so these only suggest what to try.
-pub(super) fn slots<W: Weight>(rules: &Rules<W>) -> Vec<Fillers> {
+pub(super) fn slots<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Fillers> {
     let hasher = FixedState::default();
     let mut slots = IndexMap::<u64, Fillers, DefaultHashBuilder>::default();
     for (production, amount) in rules.all() {
         rules.spend(production.right.len());
+        if side == Side::Left {
+            let filler = (production.left, amount.weight.to_wide());
+            slots.entry(hasher.hash_one(&production.right)).or_default().push(filler);
+            continue;
+        }
         // A sum of hashes, so that leaving one child out takes one step.
         let part = |position: usize| hasher.hash_one((position, production.right[position]));
         let positions = 0..production.right.len();

@@ -15,7 +15,7 @@ use mta::{Weight, Wide};
 
 use super::edit::{Edit, minus};
 use super::rules::{Amount, Production, ROOT, Rules};
-use super::slots::slots;
+use super::slots::{Side, slots};
 
 /// Thousands of symbols can share one slot, and the pairs of them would fill the memory.
 const MAX_CANDIDATES: usize = 1_000_000;
@@ -57,7 +57,7 @@ pub(super) fn improve<W: Weight>(rules: &mut Rules<W>) {
 /// A child must fill every slot of its parent, and a parent must have every right side of its child.
 /// So it is enough to look at the slot, or the right side, that the fewest share.
 fn candidates<W: Weight>(rules: &Rules<W>) -> Vec<Step> {
-    let slots = slots(rules);
+    let slots = slots(rules, Side::Right);
     let mut rarest_slot = vec![None; rules.symbol_count()];
     for fillers in &slots {
         for (symbol, _) in fillers {

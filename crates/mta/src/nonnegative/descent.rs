@@ -10,8 +10,8 @@ use super::form::{Form, Neighbours, largest};
 use super::linear::solve_definite;
 
 const MAX_STEPS: usize = 80;
-/// The entries of all forms tried, times their dimension, which comes to a second or so.
-const MAX_WORK: usize = 150_000_000;
+/// The entries of all the forms that may be tried.
+const MAX_WORK: usize = 40_000_000;
 /// The search has stalled if this many steps do not halve the errors.
 const PATIENCE: usize = 10;
 /// Fewer will do once it is known which entries should vanish, and fewer still near the noise.
@@ -19,6 +19,10 @@ const PATIENCE_WITH_ZEROS: usize = 4;
 const PATIENCE_IN_NOISE: usize = 2;
 /// Solving for more unknowns at once takes too long, so the least promising wait.
 const MAX_UNKNOWNS: usize = 400;
+/// The entries that one step may add to a sparse form, and the share of what is left of them that one
+/// unknown may take.
+const NEW_ENTRIES: usize = 200_000;
+const SHARE_OF_ROOM: f64 = 0.1;
 /// Errors are relative to their column, but to no less than this share of a neighbouring one, nor than
 /// `LEAST_SIZE`. Else a column that should vanish would be all error to the end.
 const NEIGHBOURS_SHARE: f64 = 0.05;
@@ -62,7 +66,7 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
             if let Some(step) = equations.step(damping) {
                 // A step that fills in too many entries will do so however short it is.
                 let changed = form.in_basis(&step)?;
-                work += changed.values.len() * form.dimension;
+                work += changed.values.len();
                 if length(&goal.errors(&changed)) < cost {
                     form = changed;
                     basis = step.dot(&basis);
@@ -143,6 +147,50 @@ pub(super) fn slopes(
     }
 }
 
+/// The first of these unknowns, but for those that would make too many new columns. A state that a
+/// long rule uses several times multiplies that rule when it is added to others.
+fn affordable(form: &Form, unknowns: Vec<usize>) -> Vec<usize> {
+    let most_columns = (form.keys.len() + NEW_ENTRIES / form.dimension) as f64;
+    if form.size_when_dense() <= NEW_ENTRIES {
+        return unknowns.into_iter().take(MAX_UNKNOWNS).collect();
+    }
+    let mut users = vec![Vec::new(); form.dimension];
+    for (column, key) in form.keys.iter().enumerate() {
+        for &child in &key.children {
+            if users[usize::from(child)].last() != Some(&column) {
+                users[usize::from(child)].push(column);
+            }
+        }
+    }
+    // For each state, the number of new states that it is a part of.
+    let mut copies = vec![1.0; form.dimension];
+    let made_of = |columns: &[usize], copies: &[f64]| {
+        let of_one = |&column: &usize| {
+            form.keys[column]
+                .children
+                .iter()
+                .map(|&child| copies[usize::from(child)])
+                .product::<f64>()
+        };
+        columns.iter().map(of_one).sum::<f64>()
+    };
+    let mut columns = form.keys.len() as f64;
+    let mut chosen = Vec::new();
+    for unknown in unknowns {
+        let added = unknown % form.dimension;
+        let before = made_of(&users[added], &copies);
+        copies[added] += 1.0;
+        let growth = made_of(&users[added], &copies) - before;
+        if chosen.len() < MAX_UNKNOWNS && growth <= (most_columns - columns) * SHARE_OF_ROOM {
+            columns += growth;
+            chosen.push(unknown);
+        } else {
+            copies[added] -= 1.0;
+        }
+    }
+    chosen
+}
+
 /// The normal equations of one step.
 struct Equations {
     dimension: usize,
@@ -166,7 +214,7 @@ impl Equations {
         let mut unknowns: Vec<_> =
             (0..gradient.len()).filter(|&each| gradient[each] != 0.0).collect();
         unknowns.sort_by(|&a, &b| gradient[b].abs().total_cmp(&gradient[a].abs()));
-        unknowns.truncate(MAX_UNKNOWNS);
+        let unknowns = affordable(form, unknowns);
         let mut places = vec![None; gradient.len()];
         for (place, &unknown) in unknowns.iter().enumerate() {
             places[unknown] = Some(place);

@@ -20,7 +20,7 @@ const MAX_NEW_COLUMNS: usize = 1_000;
 const MAX_SWEEPS: usize = 30;
 const NEWTON_STEPS: usize = 12;
 /// The entries that may be looked at on trial, in all and in one sweep.
-const MAX_WORK: usize = 100_000_000;
+const MAX_WORK: usize = 200_000_000;
 const MAX_WORK_IN_A_SWEEP: usize = 10_000_000;
 
 /// Adds a multiple of `added` to `state`, to cancel the entry at `aim`.
@@ -35,12 +35,17 @@ struct Shear {
 /// Applies shears for as long as they lower the cost. A non-negative form stays so.
 pub(super) fn sparsify(form: &mut Form, threshold: f64) {
     let [mild, severe] = NEGATIVE_COSTS;
+    let given = form.clone();
     lower_cost(form, threshold, mild);
-    if !form.is_nonnegative(threshold) {
-        let mut forced = form.clone();
+    if form.is_nonnegative(threshold) {
+        return;
+    }
+    // Shears that made the form sparser may be in the way, so it is also tried without them.
+    for mut forced in [form.clone(), given] {
         lower_cost(&mut forced, threshold, severe);
         if forced.is_nonnegative(threshold) {
             *form = forced;
+            return;
         }
     }
 }
@@ -48,7 +53,7 @@ pub(super) fn sparsify(form: &mut Form, threshold: f64) {
 fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
     let mut trial = Trial::new(form, threshold, negative_cost);
     for _ in 0..MAX_SWEEPS {
-        let keep_signs = trial.form.is_nonnegative(threshold);
+        let keep_signs = negative_cost == NEGATIVE_COSTS[1] || trial.form.is_nonnegative(threshold);
         let mut ranked = Vec::new();
         let work_allowed = trial.work + MAX_WORK_IN_A_SWEEP;
         for shear in candidates(trial.form, threshold, negative_cost) {
@@ -211,7 +216,16 @@ impl<'a> Trial<'a> {
             }
         }
         let gain = -(tally.entries + (self.negative_cost - 1) * tally.negatives);
-        (gain > 0 && !tally.is_swamped && !(keep_signs && tally.negatives > 0)).then_some(gain)
+        (gain > 0 && !tally.is_swamped && !(keep_signs && self.made_a_negative())).then_some(gain)
+    }
+
+    /// Whether an entry that was not negative before the trial is so now.
+    fn made_a_negative(&self) -> bool {
+        let mut seen = hashbrown::HashSet::new();
+        self.undo.iter().any(|&(at, value, magnitude)| {
+            let is_negative = self.form.values[at] < 0.0 && self.form.counts(at, self.threshold);
+            is_negative && seen.insert(at) && value >= -self.threshold * magnitude
+        })
     }
 
     fn is_live(&self, column: usize) -> bool {

@@ -10,6 +10,7 @@ use tree_core::{Alphabet, Context, TreeId, Tuples};
 
 use super::exchange;
 use super::frame::{Column, Frame, measure};
+use super::growth::{self, CELLS_FOR_A_STATE};
 use super::terms::{Site, Term, Terms};
 use crate::learner::extensions::extension_count;
 use crate::testers::seeded;
@@ -21,8 +22,6 @@ const MAX_CELLS: usize = 70_000;
 const MAX_RANK: usize = 8;
 /// Each time that the frame is made purer, the table must be asked again.
 const MAX_REFILLS: usize = 3;
-/// The random cells just outside the table that must hold no surprise, for each state.
-const TESTS_FOR_A_STATE: usize = 40;
 /// A surprise with fewer digits than this to spare is left for a counterexample to confirm.
 const CLEAR_SURPRISE: f64 = 1e3;
 
@@ -77,7 +76,7 @@ pub(super) fn grow<W: Weight>(
     let random = &mut seeded(frame.len() as u64);
     let terms: Vec<_> = terms.all().collect();
     let mut cells: Vec<(Context, TreeId)> = Vec::new();
-    for _ in 0..TESTS_FOR_A_STATE * frame.len() {
+    for _ in 0..CELLS_FOR_A_STATE * frame.len() {
         let (Some(inner), Some(outer)) = (terms.choose(random), terms.choose(random)) else {
             break;
         };
@@ -93,26 +92,7 @@ pub(super) fn grow<W: Weight>(
         let tree = inner.site.tree(&frame.probes, teacher.forest_mut());
         cells.push((context.unwrap_or(Context::HOLE), tree));
     }
-    teacher.ask_all(cells.iter().copied())?;
-    let mut surprising = Vec::new();
-    for (context, tree) in cells {
-        let survival = frame.surprise(teacher, context, tree)?.survival();
-        if survival > CLEAR_SURPRISE * frame.rounding {
-            surprising.push((survival, context, tree));
-        }
-    }
-    surprising.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let states = frame.len();
-    for (first_survival, context, tree) in surprising {
-        // Once one state is added, the others that it does not explain are added too.
-        let survival = frame.surprise(teacher, context, tree)?.survival();
-        let is_clear =
-            survival > (CLEAR_SURPRISE * frame.rounding).max(first_survival / CLEAR_SURPRISE);
-        if is_clear {
-            frame.extend(teacher, context, tree)?;
-        }
-    }
-    Ok(frame.len() > states)
+    growth::grow(teacher, frame, cells, CLEAR_SURPRISE * frame.rounding)
 }
 
 /// The automaton whose states are the probes.

@@ -106,16 +106,14 @@ impl<W: Weight> Forms<W> {
     ) -> Result<(), Error> {
         let mut telling = counterexamples.to_vec();
         if let Some(wrong) = self.accept_if_right(teacher, form, counterexamples)? {
-            // No change of weights makes a tree possible or impossible, unless a weight vanishes.
-            let is_possible = form.weight(teacher.forest().tree(wrong))? != Wide::default();
-            if !is_possible || teacher.ask(wrong)?.is_zero() {
+            // No change of weights makes a tree possible.
+            if form.weight(teacher.forest().tree(wrong))? == Wide::default() {
                 return Ok(());
             }
             telling.push(wrong);
         }
-        if self.accepted.is_none()
-            && let Some(polished) = polish(teacher, form, &telling)?
-        {
+        // Even a form that passes gains digits, which the proof and the recovery of unit rules need.
+        if let Some(polished) = polish(teacher, form, &telling)? {
             self.accept_if_right(teacher, &polished, counterexamples)?;
         }
         Ok(())

@@ -12,7 +12,9 @@ mod fault;
 mod forms;
 mod fractions;
 mod frame;
+mod growth;
 mod interpolation;
+mod least_squares;
 mod matrix;
 mod measured;
 mod model;
@@ -20,6 +22,7 @@ mod polish;
 mod pursuit;
 mod sparse;
 mod terms;
+mod uses;
 
 use mta::{Field, Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};

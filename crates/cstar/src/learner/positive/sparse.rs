@@ -5,17 +5,20 @@
 //! Any change of the frame drops the terms, which are then learned again from remembered answers.
 
 use mta::{Mta, State, Weight};
+use rand::seq::IndexedRandom;
 use tree_core::{Context, Symbol, TreeId};
 
 use super::election;
 use super::exchange::offer_tree;
 use super::frame::Column;
+use super::growth::{self, CELLS_FOR_A_STATE};
 use super::interpolation::{Interpolation, Line};
 use super::matrix::pairing;
 use super::measured::{Measured, add_scaled, afresh, clean, zeros};
 use super::model::{Change, Model, OUT_OF_PRECISION};
 use super::pursuit::Pursuit;
 use super::terms::{Site, Term, Terms, product};
+use crate::testers::seeded;
 use crate::{Error, Teacher};
 
 /// Up to this many leaves, the model starts with a state for each. That spares it learning to tell
@@ -25,6 +28,8 @@ const MAX_LEAF_STATES: usize = 128;
 const INHERITED_DOUBT: f64 = 30.0;
 /// The frame is chosen again whenever the terms have grown by one part in this many.
 const GROWTH_BETWEEN_ELECTIONS: usize = 2;
+/// A state that shows less than this waits for a context that shows it better.
+const PLAIN_SURPRISE: f64 = 0.1;
 /// Between elections, a column is traded at once for a slot that enlarges the frame this much.
 const URGENT_GAIN: f64 = 10.0;
 /// A slot can be ever so slightly purer than the last without end, so a part this small is ignored.
@@ -144,6 +149,32 @@ impl<W: Weight> Model<W> {
         teacher: &mut Teacher<'_, W>,
         evidence: &Evidence,
     ) -> Result<(), Error> {
+        self.purify(teacher, evidence)?;
+        while self.grow(teacher, evidence)? {
+            self.purify(teacher, evidence)?;
+        }
+        Ok(())
+    }
+
+    /// Tries the witnesses in the slots. The smallest counterexamples have words for all their
+    /// children, so they alone would leave the phrases' states undiscovered for long.
+    fn grow(&mut self, teacher: &mut Teacher<'_, W>, evidence: &Evidence) -> Result<bool, Error> {
+        let random = &mut seeded(evidence.witnesses.len() as u64);
+        let mut cells = Vec::new();
+        for _ in 0..(CELLS_FOR_A_STATE * self.frame.len())
+            .min(evidence.slots.len() * evidence.witnesses.len())
+        {
+            if let Some(&slot) = evidence.slots.choose(random)
+                && let Some(&witness) = evidence.witnesses.choose(random)
+            {
+                cells.push((slot, witness));
+            }
+        }
+        let r = growth::grow(teacher, &mut self.frame, cells, PLAIN_SURPRISE);
+        r
+    }
+
+    fn purify(&mut self, teacher: &mut Teacher<'_, W>, evidence: &Evidence) -> Result<(), Error> {
         for &witness in &evidence.witnesses {
             offer_tree(teacher, &mut self.frame, witness)?;
         }

@@ -131,6 +131,10 @@ impl<W: Weight> Sparse<W> {
         self.watch = is_watching.then(Watch::new);
     }
 
+    pub(super) fn is_redundant(&self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        redundancy::is_redundant(teacher, &self.model)
+    }
+
     /// The first few states' trees in their signs of life, and the counterexamples.
     pub(super) fn telling_trees(&self, forest: &mut Forest) -> Vec<TreeId> {
         let classes = self.model.classes.iter().take(TELLING_STATES);

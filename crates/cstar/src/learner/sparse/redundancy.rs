@@ -15,7 +15,7 @@ use super::classify::Differences;
 use crate::{Error, Teacher};
 
 /// The signs before the first test. Finite targets often show a few, and should not pay for it.
-const FIRST_TEST: usize = 10;
+const FIRST_TEST: usize = 20;
 /// Many transitions are a sign too, which the first test waits for if there is no other.
 const TRANSITIONS_AT_FIRST_TEST: usize = 400;
 /// The most rows of a test, and the slots that each adds to its contexts.
@@ -69,14 +69,22 @@ impl Watch {
         } else {
             return Ok(false);
         }
-        // Words are often combinations of each other, and are few all the same.
-        let is_phrase = |state: &State| {
-            !teacher.forest().tree(model.classes[state.index()].representative).is_leaf()
-        };
-        let phrases: Vec<_> = model.hypothesis.states().filter(is_phrase).collect();
-        let latest = &phrases[phrases.len().saturating_sub(MAX_ROWS)..];
-        Ok(redundant_rows(teacher, model, latest)? >= REDUNDANT_ROWS)
+        is_redundant(teacher, model)
     }
+}
+
+/// Whether many of the latest states' rows are combinations of the others.
+pub(super) fn is_redundant<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    model: &Model<W>,
+) -> Result<bool, Error> {
+    // Words are often combinations of each other, and are few all the same.
+    let is_phrase = |state: &State| {
+        !teacher.forest().tree(model.classes[state.index()].representative).is_leaf()
+    };
+    let phrases: Vec<_> = model.hypothesis.states().filter(is_phrase).collect();
+    let latest = &phrases[phrases.len().saturating_sub(MAX_ROWS)..];
+    Ok(redundant_rows(teacher, model, latest)? >= REDUNDANT_ROWS)
 }
 
 /// How many of these states' rows are combinations of those before them.

@@ -1,0 +1,43 @@
+//! Finding new states without a counterexample.
+//!
+//! The model has the rows of many trees and the columns of many contexts. Each such tree in each such
+//! context is then one query, and a weight that the frame does not predict is a new state. The
+//! clearest is taken first, which gives a better frame than the first hint in a counterexample would.
+
+use mta::Weight;
+use tree_core::{Context, TreeId};
+
+use super::frame::Frame;
+use crate::{Error, Teacher};
+
+/// The cells that are tried for each state that the frame has.
+pub(super) const CELLS_FOR_A_STATE: usize = 40;
+/// A surprise that an earlier new state has shrunk by more than this factor is mostly that state's.
+const EXPLAINED: f64 = 1e-3;
+
+/// Adds the states that these cells show by a share of more than `least`, and tells whether any did.
+pub(super) fn grow<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &mut Frame<W>,
+    cells: Vec<(Context, TreeId)>,
+    least: f64,
+) -> Result<bool, Error> {
+    teacher.ask_all(cells.iter().copied())?;
+    let mut surprising = Vec::new();
+    for (context, tree) in cells {
+        teacher.check_limits()?;
+        let survival = frame.surprise(teacher, context, tree)?.survival();
+        if survival > least {
+            surprising.push((survival, context, tree));
+        }
+    }
+    surprising.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let states = frame.len();
+    for (first_survival, context, tree) in surprising {
+        let survival = frame.surprise(teacher, context, tree)?.survival();
+        if survival > least.max(EXPLAINED * first_survival) {
+            frame.extend(teacher, context, tree)?;
+        }
+    }
+    Ok(frame.len() > states)
+}
