@@ -29,6 +29,8 @@ pub enum StopReason {
     Interrupted,
     /// The hypothesis is wrong on some tree, and the digits that would show why are lost to rounding.
     PrecisionLimit,
+    /// A co-linear hypothesis grew far past a target that has no co-linear form of a workable size.
+    CheckLimit,
 }
 
 impl StopReason {
@@ -54,6 +56,9 @@ impl StopReason {
             Self::MemoryLimit => ("max_memory", "stopped by the limit on memory"),
             Self::Timeout => ("timeout", "stopped by the limit on time"),
             Self::Interrupted => ("interrupted", "interrupted"),
+            Self::CheckLimit => {
+                ("check_limit", "stopped by the limit on the size of a hypothesis to check")
+            }
             Self::PrecisionLimit => ("precision", "stopped by the precision of the weights"),
         }
     }

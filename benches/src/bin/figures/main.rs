@@ -32,11 +32,10 @@ struct Options {
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
 type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
 
-const FIGURES: [Figure; 16] = [
+const FIGURES: [Figure; 15] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
-    ("ambiguous-machine", "ambiguous-grammars", false, measure::machine),
     ("ambiguous", "ambiguous-grammars", false, ambiguous::random),
     ("ambiguous-black-boxes", "ambiguous-grammars", false, ambiguous::black_boxes),
     ("treebanks", "ambiguous-grammars", true, ambiguous::treebanks),

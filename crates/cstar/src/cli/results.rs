@@ -211,6 +211,9 @@ impl<'a, W: Weight> Results<'a, W> {
         let flag = format!("--{}", self.outcome.stop_reason.name().replace('_', "-"));
         let other = match (self.outcome.stop_reason, self.strategy) {
             (StopReason::Interrupted, _) => return String::new(),
+            (StopReason::CheckLimit, _) => {
+                return "\nThe target's co-linear form is endless or vast; try --strategy positive.".into();
+            }
             (StopReason::PrecisionLimit, _) => {
                 return "\nNo non-negative form was found, and the linear automaton loses too many digits to go on. \
                         --automaton FILE saves it. With a grammar for a target, --exact loses none."

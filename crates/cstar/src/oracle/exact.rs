@@ -5,7 +5,10 @@ use hashbrown::HashMap;
 use mta::{Cmta, Mta, Tolerance, Weight, Witnesses};
 use tree_core::{Alphabet, Forest, Tree, TreeId};
 
-use crate::{Assurance, Counterexample, Equivalence, Error, Membership, Oracle, Teacher, Verdict};
+use crate::teacher::stop_if;
+use crate::{
+    Assurance, Counterexample, Equivalence, Error, Membership, Oracle, StopReason, Teacher, Verdict,
+};
 
 /// The most nodes in the sweep's trees together, times the entries that a node's vector may start
 /// with. The full check finds what they leave out.
@@ -20,6 +23,8 @@ const INFLATION: usize = 3;
 const FEW_TRANSITIONS: usize = 100;
 /// With this many more, it is not worth the time to find out whether the classes end.
 const MANY_TRANSITIONS: usize = 100_000;
+/// A co-linear hypothesis is given up with this many more, if the target has no co-linear form in reach.
+const MOST_EXTRA_TRANSITIONS: usize = 10_000;
 /// Even a gap that is squared at each step lands once between this and the rounding of a float.
 const COARSE: f64 = 1e-6;
 
@@ -45,6 +50,8 @@ pub struct Exact<W = f64> {
     coarse_levels: &'static [f64],
     /// From the latest full check, the smallest last.
     suspects: Vec<(TreeId, W)>,
+    /// The check against the target's co-linear form, once that has been looked for.
+    colinear: Option<Option<Box<Exact<W>>>>,
 }
 
 impl<W: Weight> Exact<W> {
@@ -84,7 +91,19 @@ impl<W: Weight> Exact<W> {
             cursor: 0,
             coarse_levels,
             suspects: Vec::new(),
+            colinear: None,
         })
+    }
+
+    /// The check against the target's co-linear form, if that suits this hypothesis and there is one.
+    /// Its sweep has a tree for each transition that C* must find.
+    fn for_colinear(&mut self, hypothesis: &Mta<W>) -> Option<&mut Self> {
+        let is_large = hypothesis.transition_count() > 2 * FEW_TRANSITIONS;
+        if self.target.is_colinear() || !hypothesis.is_colinear() || !is_large {
+            return None;
+        }
+        let build = || Self::new(colinear_form(&self.target, usize::MAX)?).ok().map(Box::new);
+        self.colinear.get_or_insert_with(build).as_deref_mut()
     }
 
     /// The next tree of the sweep that is wrong at this tolerance, if there is one in a whole round.
@@ -113,6 +132,14 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
+        if let Some(colinear) = self.for_colinear(hypothesis) {
+            return colinear.check(hypothesis, teacher);
+        }
+        let is_hopeless = hypothesis.is_colinear()
+            && !self.target.is_colinear()
+            && hypothesis.transition_count()
+                > self.target.transition_count() + MOST_EXTRA_TRANSITIONS;
+        stop_if(is_hopeless, StopReason::CheckLimit)?;
         let tolerance = teacher.tolerance();
         while let Some((tree, weight)) = self.suspects.last() {
             let tree = self.forest.tree(*tree);

@@ -32,6 +32,8 @@ const SPARE_TRANSITIONS: usize = 200_000;
 /// Determinising merges at [`Tolerance::ROUNDING`], which must be negligible beside the tolerance.
 const FINEST_TOLERANCE_TO_DETERMINIZE: f64 = 1e-11;
 
+/// A co-linear automaton with more transitions than this makes the search for a basis slow.
+const LARGE: usize = 500;
 /// Weights that were solved for have about this precision, and so has a sum in which they cancel.
 const LOST_TO_ROUNDING: f64 = 1e-11;
 
@@ -121,6 +123,9 @@ impl<W: Weight> Mta<W> {
             pair.first_of(&[Pair::search_exactly, Pair::test])?
         } else if pair.is_colinear() {
             pair.first_of(&[Pair::search, Pair::test])?
+        } else if most > 1 && other.is_colinear() && other.transition_count() > LARGE {
+            // C* needs a difference for each transition, and samples give the most for their cost.
+            pair.first_of(&[Pair::test, Pair::certify, Pair::search, Pair::search_determinized])?
         } else {
             // Proofs are slow to fail, so each comes after a search that costs about as much.
             pair.first_of(&[

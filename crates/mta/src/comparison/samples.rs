@@ -46,7 +46,8 @@ pub(super) fn disagreements<W: Weight>(
     let mut forest = Forest::new();
     let samplers = magnitudes.each_ref().map(|each| Sampler::new(each, &mut forest));
     let transitions = left.transition_count() + right.transition_count();
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    // A learner's next hypothesis gets new samples, since it has been mended on these.
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(transitions as u64);
 
     let mut trees = Vec::new();
     for sampler in &samplers {
