@@ -31,6 +31,21 @@ fn the_built_in_example_gives_every_result_and_the_same_bytes_twice() {
 }
 
 #[test]
+fn released_grammars_read_the_same_and_statistics_keep_their_fields() {
+    let grammar = include_str!("fixtures/grammar-1.pcfg");
+    assert_eq!(grammar.parse::<cstar::Wcfg>().unwrap().to_string(), grammar);
+
+    let folder = folder();
+    folder.write("released", include_str!("fixtures/statistics-1.json"));
+    folder.run("cstar learn --grammar anbn --stats s").ok();
+    let statistics = folder.json("s");
+    for (name, value) in folder.json("released").as_object().unwrap() {
+        let is_measured = name == "seconds" && statistics[name].is_number();
+        assert!(is_measured || statistics[name] == *value, "{name}");
+    }
+}
+
+#[test]
 fn a_stopped_run_exits_3_and_marks_what_it_wrote() {
     let folder = folder();
     let grammar = folder

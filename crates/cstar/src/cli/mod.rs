@@ -7,6 +7,7 @@ mod output;
 mod progress;
 mod results;
 mod run;
+mod summary;
 
 pub use failure::{Failure, count, exit, say};
 pub use input::{Source, TreeOptions, WeightedTrees, open};

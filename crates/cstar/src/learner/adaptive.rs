@@ -118,10 +118,15 @@ impl<W: Weight> Adaptive<W> {
         let should_change = match &step {
             _ if !self.may_change(teacher) => false,
             Ok(()) => self.has_outgrown(teacher.limits.assurance),
-            // This is also how the watch on the classes stops the first learner.
-            Err(Error::Stopped(StopReason::StateLimit | StopReason::DepthLimit)) => true,
-            // Classes that lie close together look like noise, but noise is not redundant.
-            Err(Error::Noise { .. }) => self.first.core().is_redundant(teacher)?,
+            // The watch on the classes stops the first learner as a limit does. Classes that lie close
+            // together also look like noise. But the states of a noisy oracle are not redundant.
+            Err(
+                Error::Stopped(StopReason::StateLimit | StopReason::DepthLimit)
+                | Error::Noise { .. },
+            ) => {
+                teacher.limits.assurance > Assurance::None
+                    || self.first.core().is_redundant(teacher)?
+            }
             Err(_) => false,
         };
         if should_change { self.change(teacher) } else { step }

@@ -1,14 +1,11 @@
-//! Exact oracles, for a target that is given as an automaton, a grammar or a set of trees.
+//! The equivalence query for a target that is known as an automaton.
 
-use grammar::Wcfg;
-use hashbrown::HashMap;
-use mta::{Cmta, Mta, Tolerance, Weight, Witnesses};
-use tree_core::{Alphabet, Forest, Tree, TreeId};
+use mta::{Mta, Tolerance, Weight, Witnesses};
+use tree_core::{Forest, Tree, TreeId};
 
+use super::colinear_form;
 use crate::teacher::stop_if;
-use crate::{
-    Assurance, Counterexample, Equivalence, Error, Membership, Oracle, StopReason, Teacher, Verdict,
-};
+use crate::{Assurance, Counterexample, Equivalence, Error, StopReason, Teacher, Verdict};
 
 /// The most nodes in the sweep's trees together, times the entries that a node's vector may start
 /// with. The full check finds what they leave out.
@@ -18,20 +15,10 @@ const DIFFERENCES: usize = 256;
 /// Where a tree has many derivations, a rule that is missing shows faintly on the trees of other rules.
 /// Its own tree tells a learner far more, so gross errors are given first.
 const COARSE_LEVELS: &[f64] = &[3e-2, 1e-3, 1e-5, 1e-7];
-/// A co-linear form is far larger than its automaton past this factor, and these few transitions more.
-const INFLATION: usize = 3;
-const FEW_TRANSITIONS: usize = 100;
-/// With this many more, it is not worth the time to find out whether the classes end.
-const MANY_TRANSITIONS: usize = 100_000;
+/// Up to this many transitions, a hypothesis is not worth making the target co-linear for.
+const SMALL_HYPOTHESIS: usize = 200;
 /// A co-linear hypothesis is given up with this many more, if the target has no co-linear form in reach.
 const MOST_EXTRA_TRANSITIONS: usize = 10_000;
-/// Even a gap that is squared at each step lands once between this and the rounding of a float.
-const COARSE: f64 = 1e-6;
-
-/// Each node of a listed tree is a state whose sign of life is the rest of the tree, so the time to
-/// learn one is quadratic in its depth.
-const MAX_DEPTH: usize = 2_500;
-const MAX_SUBTREES: usize = 300_000;
 
 /// Equivalence with a known automaton. It says [`Verdict::Equivalent`] where [`Mta::compare`] has a
 /// proof, and [`Verdict::TestsPassed`] where that only finds no difference.
@@ -42,7 +29,7 @@ const MAX_SUBTREES: usize = 300_000;
 #[derive(Clone, Debug)]
 pub struct Exact<W = f64> {
     target: Mta<W>,
-    assurance: Assurance,
+    pub(super) assurance: Assurance,
     forest: Forest,
     sweep: Vec<(TreeId, W)>,
     cursor: usize,
@@ -98,7 +85,7 @@ impl<W: Weight> Exact<W> {
     /// The check against the target's co-linear form, if that suits this hypothesis and there is one.
     /// Its sweep has a tree for each transition that C* must find.
     fn for_colinear(&mut self, hypothesis: &Mta<W>) -> Option<&mut Self> {
-        let is_large = hypothesis.transition_count() > 2 * FEW_TRANSITIONS;
+        let is_large = hypothesis.transition_count() > SMALL_HYPOTHESIS;
         if self.target.is_colinear() || !hypothesis.is_colinear() || !is_large {
             return None;
         }
@@ -191,124 +178,4 @@ fn agrees<W: Weight>(
     }
     let gap = (predicted.to_wide() - weight.to_wide()).abs();
     Ok(!W::EXACT && gap < hypothesis.cancellation(tree))
-}
-
-/// An [`Oracle`] that answers both kinds of query exactly, from a target that it holds.
-///
-/// ```
-/// use cstar::{ExactOracle, StopReason, Wcfg};
-/// let target: Wcfg = "S -> 'a' T [0.5] | 'a' 'b' [0.5]\nT -> S 'b' [1]".parse()?;
-/// let outcome = cstar::learn(&mut ExactOracle::from_grammar(&target)?)?;
-/// assert_eq!((outcome.stop_reason, outcome.automaton.state_count()), (StopReason::Equivalent, 4));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct ExactOracle<W = f64> {
-    membership: Mta<W>,
-    equivalence: Exact<W>,
-}
-
-/// The co-linear form of `automaton`, if that is of a modest size. Exact weights get fewer states,
-/// since their digits grow with each one when there is no end.
-pub(crate) fn colinear_form<W: Weight>(
-    automaton: &Mta<W>,
-    max_transitions: usize,
-) -> Option<Cmta<W>> {
-    let spare_states = if W::EXACT { 64 } else { 5_000 };
-    automaton.determinize_within(4 * automaton.state_count() + spare_states, max_transitions).ok()
-}
-
-/// Classes that come ever closer show as more of them the more finely one looks.
-fn converges<W: Weight>(form: &Cmta<W>) -> bool {
-    let classes = |tolerance| form.minimize(tolerance).map(|minimal| minimal.state_count());
-    let (Ok(coarse), Ok(fine)) =
-        (Tolerance::new(COARSE).and_then(classes), classes(Tolerance::ROUNDING))
-    else {
-        return false;
-    };
-    fine > coarse
-}
-
-impl<W: Weight> ExactOracle<W> {
-    /// The oracle of an automaton, co-linear or not.
-    ///
-    /// # Errors
-    /// As for [`Exact::new`].
-    pub fn from_automaton(target: impl Into<Mta<W>>) -> Result<Self, Error> {
-        let target = target.into();
-        let modest = INFLATION * target.transition_count() + FEW_TRANSITIONS;
-        let Some(form) = colinear_form(&target, modest + MANY_TRANSITIONS) else {
-            return Self::as_written(target);
-        };
-        if target.is_colinear() {
-            return Self::as_written(form.into());
-        }
-        if form.transition_count() <= modest && !converges(&form) {
-            return Self::as_written(form.into());
-        }
-        let mut oracle = Self::as_written(target)?;
-        oracle.equivalence.assurance = Assurance::Bounded;
-        Ok(oracle)
-    }
-
-    pub(crate) fn as_written(target: Mta<W>) -> Result<Self, Error> {
-        Ok(Self { equivalence: Exact::new(target.clone())?, membership: target })
-    }
-
-    /// The oracle of a grammar's skeletons. The grammar need not be invertible.
-    ///
-    /// # Errors
-    /// As for [`Wcfg::to_automaton`] and [`Exact::new`].
-    pub fn from_grammar(target: &Wcfg<W>) -> Result<Self, Error> {
-        Self::from_automaton(target.to_automaton()?)
-    }
-
-    /// The oracle that gives these trees their weights, and all others zero. Repeats add up.
-    ///
-    /// # Errors
-    /// If a weight is out of range, a tree is over 2,500 deep, or they have over 300,000 distinct
-    /// subtrees.
-    pub fn from_trees<'a>(trees: impl IntoIterator<Item = (Tree<'a>, W)>) -> Result<Self, Error> {
-        let (mut forest, mut totals, mut roots) = (Forest::new(), HashMap::new(), Vec::new());
-        for (tree, weight) in trees {
-            let root = forest.insert(tree);
-            for (count, limit, what) in [
-                (tree.depth(), MAX_DEPTH, "levels in a tree to learn"),
-                (forest.len(), MAX_SUBTREES, "distinct subtrees to learn"),
-            ] {
-                if count > limit {
-                    return Err(mta::Error::TooLarge { what, limit }.into());
-                }
-            }
-            let total = totals.entry(root).or_insert_with(W::zero);
-            *total = total.plus(&weight);
-            roots.push(root);
-        }
-        // Each distinct subtree is a state.
-        let (mut target, mut states) = (Cmta::default(), HashMap::new());
-        for root in roots {
-            forest.tree(root).try_fold(|node, children| {
-                let final_weight = || totals.get(&node.id()).cloned().unwrap_or_else(W::zero);
-                let state =
-                    *states.entry(node.id()).or_insert_with(|| target.add_state(final_weight()));
-                target.set_transition(node.symbol(), children, state, W::one()).map(|()| state)
-            })?;
-        }
-        Self::from_automaton(target)
-    }
-
-    /// The automaton that the oracle answers from.
-    pub fn target(&self) -> &Mta<W> {
-        &self.membership
-    }
-}
-
-impl<W: Weight> Oracle<W> for ExactOracle<W> {
-    fn alphabet(&self) -> &Alphabet {
-        self.membership.alphabet()
-    }
-
-    fn halves(&mut self) -> (&mut dyn Membership<W>, &mut dyn Equivalence<W>) {
-        (&mut self.membership, &mut self.equivalence)
-    }
 }

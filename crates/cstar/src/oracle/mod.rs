@@ -1,13 +1,16 @@
 //! The two kinds of query, each a trait of its own, and [`Oracle`], which is both.
 
+mod classes;
 mod exact;
+mod known;
 
 use mta::{Cmta, Mta, Weight};
 use tree_core::{Alphabet, Tree, TreeBuf};
 
 use crate::{Error, OracleError, Teacher};
-pub(crate) use exact::colinear_form;
-pub use exact::{Exact, ExactOracle};
+pub(crate) use classes::colinear_form;
+pub use exact::Exact;
+pub use known::ExactOracle;
 
 /// Takes the answers to a batch as they arrive. A `Vec` is one.
 pub trait Answers<W> {

@@ -30,6 +30,7 @@ const CANCELLATIONS: [f64; 2] = [0.01, 1.0];
 /// The steps allowed to one search for generators, beyond those that the automata's size explains.
 const SPARE_WORK: usize = 4_000_000;
 const WORK_FOR_EACH_TRANSITION: usize = 200;
+/// The times that the subspace is built again from the images of its own generators.
 const FRESH_STARTS: usize = 2;
 
 type Joint = Vector<usize, Wide>;

@@ -11,6 +11,8 @@ use crate::nnls::{add_scaled, nnls, norm};
 const MAX_ROUNDS: usize = 60;
 /// The multiplications that the search may take, roughly.
 const MAX_WORK: usize = 150_000_000;
+/// A vector is added if those added before it have left it this share of its distance.
+const STILL_FAR: f64 = 0.5;
 /// A column this much smaller than the terms that made it is zero.
 const CANCELLED: f64 = 1e-12;
 
@@ -52,7 +54,7 @@ impl<'a> Cone<'a> {
             // The farthest may bring the others inside, so each is measured again.
             let room = self.generators.len() + self.form.dimension;
             for (distance, image) in outside {
-                if self.generators.len() < room && self.distance(&image)? > 0.5 * distance {
+                if self.generators.len() < room && self.distance(&image)? > STILL_FAR * distance {
                     self.generators.push(image);
                 }
             }

@@ -16,6 +16,7 @@ mod form;
 mod gauge;
 mod linear;
 mod shear;
+mod trial;
 
 use std::collections::VecDeque;
 

@@ -18,7 +18,7 @@ use crate::{Error, Teacher};
 
 /// The most cells for symbols above the leaves. Past it, only the terms that show are learned.
 const MAX_CELLS: usize = 70_000;
-/// Above this rank, even three states would pass that.
+/// Above this rank, even three states would pass that, so the first two are not worth their queries.
 const MAX_RANK: usize = 8;
 /// Each time that the frame is made purer, the table must be asked again.
 const MAX_REFILLS: usize = 3;

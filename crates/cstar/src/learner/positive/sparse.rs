@@ -170,8 +170,7 @@ impl<W: Weight> Model<W> {
                 cells.push((slot, witness));
             }
         }
-        let r = growth::grow(teacher, &mut self.frame, cells, PLAIN_SURPRISE);
-        r
+        growth::grow(teacher, &mut self.frame, cells, PLAIN_SURPRISE)
     }
 
     fn purify(&mut self, teacher: &mut Teacher<'_, W>, evidence: &Evidence) -> Result<(), Error> {
