@@ -128,9 +128,16 @@ impl<W: Weight> Forms<W> {
         counterexamples: &[TreeId],
     ) -> Result<Option<TreeId>, Error> {
         let Some(form) = converted(form) else { return Ok(None) };
+        // A test forgives what may be the oracle's underflow, and a counterexample is surely not that.
+        for &tree in counterexamples.iter().rev() {
+            match teacher.agrees(&form, tree) {
+                Ok(true) => {}
+                Ok(false) | Err(Error::Automaton(_)) => return Ok(Some(tree)),
+                Err(error) => return Err(error),
+            }
+        }
         let step = (teacher.answers().len() / ANSWERS_CHECKED).max(1);
         let mut trees: Vec<_> = teacher.answers().step_by(step).map(|(tree, _)| tree).collect();
-        trees.extend(counterexamples);
         if let Verdict::Wrong(wrong) = teacher.test(&form, |_| trees.pop())? {
             return Ok(Some(teacher.insert(wrong.tree())?));
         }
