@@ -10,8 +10,8 @@ use indexmap::IndexSet;
 use mta::{Expression, Span, State, Tolerance, Weight};
 use tree_core::{Context, TreeId};
 
-use super::Model;
 use super::classify::Differences;
+use super::{Claim, Model};
 use crate::{Error, Teacher};
 
 /// The signs before the first test. Finite targets often show a few, and should not pay for it.
@@ -84,39 +84,87 @@ pub(super) fn is_redundant<W: Weight>(
     };
     let phrases: Vec<_> = model.hypothesis.states().filter(is_phrase).collect();
     let latest = &phrases[phrases.len().saturating_sub(MAX_ROWS)..];
-    Ok(redundant_rows(teacher, model, latest)? >= REDUNDANT_ROWS)
+    let mut contexts = contexts_of(teacher, model, latest);
+    let mut count = count_combinations(teacher, model, latest, &contexts)?;
+    if count.sure < REDUNDANT_ROWS && count.sure + count.unsure >= REDUNDANT_ROWS {
+        contexts.extend(longer_contexts_of(teacher, model, latest));
+        count = count_combinations(teacher, model, latest, &contexts)?;
+    }
+    Ok(count.sure >= REDUNDANT_ROWS)
 }
 
-/// How many of these states' rows are combinations of those before them.
-fn redundant_rows<W: Weight>(
+type Contexts = IndexSet<Context, DefaultHashBuilder>;
+
+/// The rows that are combinations of those before them.
+#[derive(Default)]
+struct Combinations {
+    sure: usize,
+    /// Those with too few cells for the fit to mean anything.
+    unsure: usize,
+}
+
+/// A few of the claims that have this state as a child, each with the child's position.
+fn some_uses<W>(model: &Model<W>, state: State) -> impl Iterator<Item = (&Claim, usize)> {
+    let uses = &model.index.uses[state.index()];
+    let step = uses.len().div_ceil(SLOTS_FOR_A_STATE).max(1);
+    uses.iter().step_by(step).map(|&(claim, position)| (&model.claims[claim], position))
+}
+
+/// The states' tests, and some of the slots that they fill.
+fn contexts_of<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     model: &Model<W>,
     states: &[State],
-) -> Result<usize, Error> {
-    let mut contexts = IndexSet::<Context, DefaultHashBuilder>::default();
-    for state in states {
+) -> Contexts {
+    let mut contexts = Contexts::default();
+    for &state in states {
         contexts.extend(&model.classes[state.index()].tests);
-        let uses = &model.index.uses[state.index()];
-        for &(claim, position) in uses.iter().step_by(uses.len().div_ceil(SLOTS_FOR_A_STATE).max(1))
-        {
-            let claim = &model.claims[claim];
+        for (claim, position) in some_uses(model, state) {
             let slot = teacher.forest_mut().descend(claim.anchor, claim.tree, position);
             contexts.extend(slot.map(|(context, _)| context));
         }
     }
+    contexts
+}
+
+/// The same slots, under each test of the state that they lead to.
+fn longer_contexts_of<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    model: &Model<W>,
+    states: &[State],
+) -> Contexts {
+    let mut contexts = Contexts::default();
+    for &state in states {
+        for (claim, position) in some_uses(model, state) {
+            let Some(target) = claim.target else { continue };
+            for &test in &model.classes[target.index()].tests {
+                let slot = teacher.forest_mut().descend(test, claim.tree, position);
+                contexts.extend(slot.map(|(context, _)| context));
+            }
+        }
+    }
+    contexts
+}
+
+fn count_combinations<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    model: &Model<W>,
+    states: &[State],
+    contexts: &Contexts,
+) -> Result<Combinations, Error> {
     let mut span = Span::new(Tolerance::new(EXACTNESS * teacher.tolerance().get())?);
-    let mut redundant = 0;
+    let mut count = Combinations::default();
     for state in states {
         let tree = model.classes[state.index()].representative;
         let weights = teacher.ask_all(contexts.iter().map(|&context| (context, tree)))?;
         let row: Vec<_> =
             weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()).collect();
         let cells = row.len();
-        if let Expression::Combination(parts) = span.express_or_add(row)
-            && cells >= parts.len() + SPARE_CELLS
-        {
-            redundant += 1;
+        match span.express_or_add(row) {
+            Expression::Combination(parts) if cells >= parts.len() + SPARE_CELLS => count.sure += 1,
+            Expression::Combination(_) => count.unsure += 1,
+            Expression::Added(_) => {}
         }
     }
-    Ok(redundant)
+    Ok(count)
 }
