@@ -2,7 +2,7 @@
 
 use cstar::adapters::Journal;
 use cstar::tree_core::{Forest, Labels, TreeReader, decode};
-use cstar::{Alphabet, Membership, Mta, Rational, Tree, TreeBuf, Wcfg, Weight, Wide};
+use cstar::{Alphabet, Membership, Mta, Rational, Scorer, Tree, TreeBuf, Wcfg, Weight, Wide};
 use genomics::{ClusterSearch, Genomes, Names, Orders, ScoreTable, SubstringIndex};
 
 pub fn trees(bytes: &[u8]) {
@@ -45,6 +45,7 @@ fn grammar_of<W: Weight>(text: &str) {
         rules.map(|rule| (grammar.production(rule), rule.weight().clone())).collect::<Vec<_>>()
     };
     assert_eq!(rules(&again), rules(&grammar));
+    assert_eq!(again.to_string(), printed);
     assert_eq!(again.name(again.start()), grammar.name(grammar.start()));
 }
 
@@ -55,6 +56,9 @@ pub fn grammar(bytes: &[u8]) {
     grammar_of::<Rational>(&text);
     if let Ok(grammar) = text.parse::<Wcfg<Wide>>() {
         let _ = (grammar.normalize(), grammar.to_automaton(), grammar.to_svg(), grammar.to_dot());
+        let wide: TreeBuf = "(? a b (? a a) a)".parse().unwrap();
+        let _ = Scorer::new(&grammar).map(|scorer| scorer.weight(wide.as_tree()));
+        let _ = grammar.clashing_rules();
     }
 }
 

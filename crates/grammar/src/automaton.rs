@@ -4,6 +4,7 @@ use mta::{Mta, Semiring, State, Transition, Weight};
 use tree_core::{Symbol, Tree};
 
 use crate::error::within;
+use crate::pairs::PairAutomaton;
 use crate::units::{self, Numbering};
 use crate::{Error, Item, Nonterminal, Wcfg};
 
@@ -15,9 +16,10 @@ impl<W: Semiring> Wcfg<W> {
     /// Unit rules can leave it not co-linear as written; see [`Mta::determinize`].
     ///
     /// # Errors
-    /// If a cycle of unit rules diverges, or they join too many symbols.
+    /// If a cycle of unit rules diverges, or they join too many symbols. Inline non-terminals are
+    /// multiplied out, so a recursive one is refused with [`Error::UnboundedRank`].
     pub fn to_automaton(&self) -> Result<Mta<W>, Error> {
-        let grammar = self.trim();
+        let grammar = self.trim().without_inline()?;
         let numbering = Numbering::new(&grammar);
         let mut closure = units::closure(&grammar, &numbering)?;
         let state = |item: &Item| State::new(numbering.of(*item));
@@ -55,9 +57,12 @@ impl<W: Semiring> Wcfg<W> {
 
     /// The total weight of the derivations that have the skeleton of `tree`.
     ///
-    /// To weigh many skeletons, make the automaton once with [`Wcfg::to_automaton`].
+    /// To weigh many skeletons, make a [`Scorer`](crate::Scorer) once.
     pub fn skeleton_weight(&self, tree: Tree<'_>) -> Result<W, Error> {
-        Ok(self.to_automaton()?.weight(tree.skeleton().as_tree())?)
+        if self.inline.is_empty() && self.unknown.is_none() {
+            return Ok(self.to_automaton()?.weight(tree.skeleton().as_tree())?);
+        }
+        PairAutomaton::new(self)?.weight(tree)
     }
 }
 

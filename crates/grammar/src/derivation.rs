@@ -1,7 +1,7 @@
 //! Derivations in a grammar's own rules.
 
 use mta::{One, Weight, Wide};
-use tree_core::TreeBuf;
+use tree_core::{Symbol, TreeBuf, TreeId};
 
 use crate::{Item, Wcfg};
 
@@ -9,7 +9,8 @@ use crate::{Item, Wcfg};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Derivation {
-    /// The tree, with a node for each rule that is labelled by its left side.
+    /// The tree, with a node for each rule that is labelled by its left side. A rule of an inline
+    /// non-terminal makes no node.
     pub tree: TreeBuf,
     /// The product of the rules' weights.
     pub weight: Wide,
@@ -20,19 +21,48 @@ impl Derivation {
     pub(crate) fn leftmost<W: Weight>(grammar: &Wcfg<W>, rules: &[usize]) -> Self {
         let mut weight = Wide::one();
         let tree = TreeBuf::build(|forest| {
-            let mut finished = Vec::new();
+            // For each finished rule, the trees that it gives its parent, last one first.
+            let mut finished: Vec<Vec<TreeId>> = Vec::new();
             for rule in rules.iter().rev().map(|&rule| &grammar.rules[rule]) {
-                let child = |item: &Item| match item {
-                    Item::Terminal(symbol) => Some(forest.leaf(*symbol)),
-                    Item::Nonterminal(_) => finished.pop(),
-                };
-                let children: Vec<_> = rule.right.iter().filter_map(child).collect();
-                let label = tree_core::Symbol::new(grammar.name(rule.left), children.len());
-                finished.push(forest.node(label, &children));
+                let mut below =
+                    finished.split_off(finished.len() - rule.children().count()).into_iter();
+                let mut children = Vec::new();
+                for item in rule.right.iter().rev() {
+                    match item {
+                        Item::Terminal(symbol) => children.push(forest.leaf(*symbol)),
+                        Item::Nonterminal(_) if children.is_empty() => {
+                            children = below.next().unwrap_or_default();
+                        }
+                        Item::Nonterminal(_) => children.extend(below.next().unwrap_or_default()),
+                    }
+                }
+                if !grammar.is_inline(rule.left) {
+                    children.reverse();
+                    children = vec![forest.node(grammar.name(rule.left), &children)];
+                }
+                finished.push(children);
                 weight = weight * rule.weight.to_wide();
+            }
+            finished[0][0]
+        });
+        Self { tree, weight }
+    }
+
+    /// The same derivation over other words, one for each leaf.
+    pub(crate) fn with_leaves(self, words: &[impl AsRef<str>]) -> Self {
+        let nodes: Vec<_> = self.tree.as_tree().preorder().map(|node| node.symbol()).collect();
+        let mut words = words.iter().rev().map(|word| Symbol::leaf(word.as_ref()));
+        let tree = TreeBuf::build(|forest| {
+            let mut finished = Vec::new();
+            for symbol in nodes.into_iter().rev() {
+                let mut children = finished.split_off(finished.len() - symbol.rank());
+                children.reverse();
+                let name =
+                    if children.is_empty() { words.next().unwrap_or(symbol) } else { symbol };
+                finished.push(forest.node(name, &children));
             }
             finished[0]
         });
-        Self { tree, weight }
+        Self { tree, ..self }
     }
 }

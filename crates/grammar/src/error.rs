@@ -53,6 +53,34 @@ pub enum Error {
         /// The most that is allowed.
         limit: usize,
     },
+    /// An inline non-terminal is the start symbol, or stands where it cannot.
+    #[error(
+        "`{0}` is inline, so it cannot be the start symbol, and may stand only last, on a right side of two symbols or more"
+    )]
+    MisplacedInline(String),
+    /// An automaton was asked for, and this inline non-terminal allows any number of children.
+    #[error(
+        "the inline non-terminal `{0}` gives a node any number of children, and an automaton has finitely many ranks"
+    )]
+    UnboundedRank(String),
+    /// There is nothing to fit to.
+    #[error("there are no {0} to fit to")]
+    NothingToFit(&'static str),
+    /// A tree's weight in a treebank is negative or not finite.
+    #[error("a tree's weight must be finite and not negative, and this one is {0}")]
+    BadTreeWeight(f64),
+    /// Labels were to be kept, and a tree has none.
+    #[error("a tree has the label `?`, so it is a skeleton and has no labels to keep")]
+    Unlabelled,
+    /// No grammar was found within the bounds on its size.
+    #[error("no grammar was found within the bound on {what}; allow at least {least}")]
+    #[non_exhaustive]
+    BoundTooLow {
+        /// What is bounded.
+        what: &'static str,
+        /// A bound below this cannot be met.
+        least: usize,
+    },
     /// The grammar's automaton refused.
     #[error(transparent)]
     Automaton(#[from] mta::Error),

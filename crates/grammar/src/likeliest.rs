@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::ranking::{self, Way};
-use crate::{Derivation, Error, Pcfg, Rule};
+use crate::{Derivation, Error, Pcfg, Rule, Wcfg};
 
 fn cost(rule: &Rule<f64>, costs: &[f64]) -> f64 {
     rule.children().map(|child| costs[child]).sum::<f64>() + rule.weight.ln().abs()
@@ -16,6 +16,14 @@ impl Pcfg {
     /// # Errors
     /// If they have over five million nodes together.
     pub fn likeliest(&self, count: usize) -> Result<Vec<Derivation>, Error> {
+        let found = self.likeliest_rules(count)?;
+        Ok(found.iter().map(|rules| Derivation::leftmost(self, rules)).collect())
+    }
+}
+
+impl Wcfg {
+    /// The rules of the likeliest derivations of a trimmed grammar of probabilities, leftmost first.
+    pub(crate) fn likeliest_rules(&self, count: usize) -> Result<Vec<Vec<usize>>, Error> {
         let (costs, by_left) = (self.least_costs(), self.rules_by_left());
         let way = |&number: &usize| {
             let rule = &self.rules[number];
@@ -25,9 +33,7 @@ impl Pcfg {
                 subgoals: rule.children().collect(),
             }
         };
-        let found =
-            ranking::best(self.start.0, count, |left| by_left[left].iter().map(way).collect())?;
-        Ok(found.iter().map(|rules| Derivation::leftmost(self, rules)).collect())
+        ranking::best(self.start.0, count, |left| by_left[left].iter().map(way).collect())
     }
 
     /// Minus the log probability of each non-terminal's best derivation, by Knuth's search. The

@@ -92,7 +92,8 @@ impl Parser {
         Ok(Self { by_left: grammar.rules_by_left(), grammar, trie, total, best })
     }
 
-    /// The total weight of the string's derivations. It is zero if a terminal is unknown.
+    /// The total weight of the string's derivations. A word that is no terminal is read as the
+    /// grammar's [unknown word](Wcfg::unknown_word), and without one the weight is zero.
     ///
     /// # Errors
     /// Past [`MAX_STRING_LENGTH`], 400 MiB of chart, or two billion steps.
@@ -111,7 +112,15 @@ impl Parser {
         let Some(chart) = self.chart(&self.best, string)? else { return Ok(Vec::new()) };
         let root = Goal::Symbol(self.grammar.start.0, 0, string.len());
         let found = ranking::best(root, count, |goal| self.ways(&chart, goal))?;
-        Ok(found.iter().map(|rules| Derivation::leftmost(&self.grammar, rules)).collect())
+        let mut derivations = Vec::new();
+        for rules in &found {
+            let derivation = Derivation::leftmost(&self.grammar, rules);
+            derivations.push(match self.grammar.unknown {
+                Some(_) => derivation.with_leaves(string),
+                None => derivation,
+            });
+        }
+        Ok(derivations)
     }
 
     fn chart<V: Semiring>(
@@ -121,7 +130,7 @@ impl Parser {
     ) -> Result<Option<Chart<V>>, Error> {
         within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
         let numbers: Option<Vec<_>> =
-            string.iter().map(|name| self.trie.numbering.terminal(name.as_ref())).collect();
+            string.iter().map(|name| self.trie.numbering.word(name.as_ref())).collect();
         numbers.map(|numbers| Chart::new(&self.trie, weights, &numbers)).transpose()
     }
 

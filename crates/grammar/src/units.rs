@@ -18,6 +18,7 @@ const MAX_WORK: usize = 100_000_000;
 pub(crate) struct Numbering {
     nonterminals: usize,
     terminals: IndexSet<&'static str, DefaultHashBuilder>,
+    unknown: Option<&'static str>,
 }
 
 impl Numbering {
@@ -25,6 +26,7 @@ impl Numbering {
         Self {
             nonterminals: grammar.names.len(),
             terminals: grammar.terminals().into_iter().map(|symbol| symbol.name()).collect(),
+            unknown: grammar.unknown.map(|symbol| symbol.name()),
         }
     }
 
@@ -34,6 +36,11 @@ impl Numbering {
 
     pub(crate) fn terminal(&self, name: &str) -> Option<usize> {
         Some(self.nonterminals + self.terminals.get_index_of(name)?)
+    }
+
+    /// The terminal that a word of the input is read as.
+    pub(crate) fn word(&self, name: &str) -> Option<usize> {
+        self.terminal(name).or_else(|| self.terminal(self.unknown?))
     }
 
     /// The number of one of the grammar's own items.

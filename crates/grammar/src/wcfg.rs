@@ -1,5 +1,6 @@
 //! Weighted grammars. No right side is empty, and no rule is stored twice.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -101,6 +102,8 @@ pub struct Wcfg<W = f64> {
     pub(crate) names: IndexSet<String>,
     pub(crate) start: Nonterminal,
     pub(crate) rules: Vec<Rule<W>>,
+    pub(crate) inline: BTreeSet<Nonterminal>,
+    pub(crate) unknown: Option<Symbol>,
     index: HashTable<usize>,
     hasher: DefaultHashBuilder,
 }
@@ -112,13 +115,23 @@ impl<W> Wcfg<W> {
     }
 
     pub(crate) fn named(names: IndexSet<String>) -> Self {
-        let (rules, index, hasher) = Default::default();
-        Self { names, start: Nonterminal(0), rules, index, hasher }
+        Self {
+            names,
+            start: Nonterminal(0),
+            rules: Vec::new(),
+            inline: BTreeSet::new(),
+            unknown: None,
+            index: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
     }
 
     /// A grammar with the same non-terminals and these distinct rules.
     pub(crate) fn with_rules<V>(&self, rules: impl IntoIterator<Item = Rule<V>>) -> Wcfg<V> {
-        let mut grammar = Wcfg { start: self.start, ..Wcfg::named(self.names.clone()) };
+        let mut grammar = Wcfg::named(self.names.clone());
+        grammar.start = self.start;
+        grammar.inline = self.inline.clone();
+        grammar.unknown = self.unknown;
         rules.into_iter().for_each(|rule| grammar.push(rule));
         grammar
     }
@@ -152,6 +165,16 @@ impl<W> Wcfg<W> {
             Item::Nonterminal(_) => None,
         });
         terminals.collect::<IndexSet<_, DefaultHashBuilder>>().into_iter().collect()
+    }
+
+    /// The terminal that stands for every word that is no terminal, if there is one.
+    pub fn unknown_word(&self) -> Option<Symbol> {
+        self.unknown
+    }
+
+    /// Makes this terminal stand for every word that is no terminal, in parsing and scoring.
+    pub fn set_unknown_word(&mut self, terminal: &str) {
+        self.unknown = Some(Symbol::leaf(terminal));
     }
 
     /// The rules, in the order in which they were added.
@@ -195,7 +218,8 @@ impl<W: Semiring> Wcfg<W> {
     /// Adds a rule, or adds to its weight if the grammar has it already.
     ///
     /// # Errors
-    /// On an empty right side, a non-terminal of another grammar, or a weight out of range.
+    /// On an empty right side, a non-terminal of another grammar, an [inline](Wcfg::set_inline)
+    /// non-terminal out of place, or a weight out of range.
     pub fn add_rule(
         &mut self,
         left: Nonterminal,
@@ -212,6 +236,7 @@ impl<W: Semiring> Wcfg<W> {
         } else if rule.right.is_empty() {
             return Err(Error::EmptyRule(self.name(left).to_owned()));
         }
+        self.check_inline(&rule)?;
         let known = self.find(left, &rule.right);
         if let Some(known) = known {
             rule.weight = rule.weight.plus(&self.rules[known].weight);

@@ -3,8 +3,11 @@
 use std::fmt;
 
 use mta::{Weight, Wide};
+use tree_core::Symbol;
 
 use crate::{Error, Item, Rule, Wcfg};
+
+const INLINE_NAMES_ON_A_LINE: usize = 12;
 
 /// Whether NLTK's `\w` matches. Python and Rust disagree on marks and on newer scripts, so this
 /// keeps to the letters of scripts on which they agree.
@@ -16,7 +19,7 @@ fn is_word_character(character: char) -> bool {
     character == '_' || character.is_ascii_digit() || (agreed && character.is_alphabetic())
 }
 
-fn is_writable_nonterminal(name: &str) -> bool {
+pub(crate) fn is_writable_nonterminal(name: &str) -> bool {
     let is_first = |character| is_word_character(character) || character == '/';
     name.starts_with(is_first)
         && name.chars().all(|character| is_first(character) || "^<>-".contains(character))
@@ -26,6 +29,10 @@ fn is_writable_nonterminal(name: &str) -> bool {
 fn is_writable_terminal(name: &str) -> bool {
     let unquotable = name.contains('\'') && name.contains('"');
     !unquotable && !name.contains(['\n', '\r', '\0', '\u{feff}'])
+}
+
+fn quoted(terminal: Symbol) -> String {
+    if terminal.name().contains('\'') { format!("\"{terminal}\"") } else { format!("'{terminal}'") }
 }
 
 /// Every digit of a weight, with no exponent where NLTK could load it.
@@ -46,8 +53,7 @@ impl<W> Wcfg<W> {
     pub(crate) fn right_side(&self, rule: &Rule<W>) -> String {
         let text = |item: &Item| match item {
             Item::Nonterminal(nonterminal) => self.name(*nonterminal).to_owned(),
-            Item::Terminal(symbol) if symbol.name().contains('\'') => format!("\"{symbol}\""),
-            Item::Terminal(symbol) => format!("'{symbol}'"),
+            Item::Terminal(symbol) => quoted(*symbol),
         };
         rule.right.iter().map(text).collect::<Vec<_>>().join(" ")
     }
@@ -86,12 +92,30 @@ impl<W: Weight> Wcfg<W> {
                 return Err(Error::Unwritable(name.to_owned()));
             }
         }
+        if let Some(unknown) = self.unknown
+            && !is_writable_terminal(unknown.name())
+        {
+            return Err(Error::Unwritable(unknown.name().to_owned()));
+        }
         Ok(self.to_string())
+    }
+
+    /// The comment lines that name the inline non-terminals and the unknown word.
+    fn write_declarations(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let inline: Vec<_> = self.inline_in_use().into_iter().map(|each| self.name(each)).collect();
+        for names in inline.chunks(INLINE_NAMES_ON_A_LINE) {
+            writeln!(f, "# inline: {}", names.join(" "))?;
+        }
+        if let Some(unknown) = self.unknown {
+            writeln!(f, "# unknown: {}", quoted(unknown))?;
+        }
+        Ok(())
     }
 }
 
 impl<W: Weight> fmt::Display for Wcfg<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_declarations(f)?;
         let rules = self.sorted_rules();
         if rules.first().is_none_or(|first| first.left != self.start) {
             writeln!(f, "%start {}", self.name(self.start))?;

@@ -1,5 +1,6 @@
 //! NLTK's grammar text, and what people type when they mean it.
 
+mod declarations;
 mod lexer;
 
 use std::fmt;
@@ -54,16 +55,20 @@ impl<W: Weight> Wcfg<W> {
     ///
     /// The start symbol is the one after `%start`, or else the first left side. Rules without
     /// weights share their left side's probability equally, and a repeated rule's weights add up.
+    /// The comment lines `# inline: A B` and `# unknown: 'word'` do what [`Wcfg::set_inline`] and
+    /// [`Wcfg::set_unknown_word`] do.
     ///
     /// # Errors
-    /// On bad syntax, an empty right side, or a left side with weights on only some of its rules,
-    /// and past [`MAX_RANK`], [`MAX_SYMBOLS`] or 400,000 rules.
+    /// On bad syntax, an empty right side, an inline non-terminal out of place, or a left side with
+    /// weights on only some of its rules, and past [`MAX_RANK`], [`MAX_SYMBOLS`] or 400,000 rules.
     pub fn read(text: &str) -> Result<(Self, Vec<Warning>), ReadError> {
         let (weighted, start, left, symbols, warnings) = Default::default();
         let (lexer, grammar) = (Lexer::new(text), Wcfg::named(IndexSet::new()));
         let mut reader = Reader { lexer, grammar, weighted, start, left, symbols, warnings };
         while reader.statement()? {}
-        reader.finish()
+        let (mut grammar, mut warnings) = reader.finish()?;
+        declarations::apply(text, &mut grammar, &mut warnings)?;
+        Ok((grammar, warnings))
     }
 }
 

@@ -24,8 +24,8 @@ impl<W: Weight> Wcfg<W> {
     ///
     /// Exact weights stay exact. With floats, a rule goes when the others account for its weight
     /// to within `tolerance`, so give the precision that the weights have. The rules need no longer
-    /// sum to 1, so [normalise](Wcfg::normalize) afterwards. A grammar with a negative weight, or
-    /// with weights that cannot be subtracted, is left as it is.
+    /// sum to 1, so [normalise](Wcfg::normalize) afterwards. A grammar with a negative weight, with
+    /// weights that cannot be subtracted, or with inline non-terminals, is left as it is.
     ///
     /// ```
     /// use grammar::Wcfg;
@@ -44,7 +44,8 @@ impl<W: Weight> Wcfg<W> {
             return Err(Error::OutOfRange(self.production(rule)));
         }
         let subtracts = W::one().negated().is_some();
-        if !subtracts || self.rules.iter().any(|rule| rule.weight.is_below_zero()) {
+        let is_signed = self.rules.iter().any(|rule| rule.weight.is_below_zero());
+        if !subtracts || is_signed || !self.inline.is_empty() {
             return Ok(self.clone());
         }
         let trimmed = self.trim();
@@ -61,7 +62,8 @@ impl<W: Weight> Wcfg<W> {
                 break;
             }
         }
-        let short = rules.to_grammar(&trimmed).unwrap_or(trimmed);
+        let mut short = rules.to_grammar(&trimmed).unwrap_or(trimmed);
+        short.unknown = self.unknown;
         Ok(if short.rules.len() < self.rules.len() { short } else { self.clone() })
     }
 }

@@ -5,6 +5,8 @@
 //! fit the same children. Without a clash every skeleton has one lowest non-terminal, and the grammar
 //! has finitely many co-linear classes.
 
+mod chains;
+
 use hashbrown::{HashMap, HashSet};
 use mta::Semiring;
 
@@ -12,16 +14,27 @@ use crate::{Item, Rule, Wcfg};
 
 impl<W: Semiring> Wcfg<W> {
     /// Two useful rules with different left sides that fit the same children, if there are any.
-    /// Their right sides are equal, or unit rules make them overlap.
+    /// Their right sides are equal, or unit rules or inline non-terminals make them overlap.
     pub fn clashing_rules(&self) -> Option<(&Rule<W>, &Rule<W>)> {
         let useful: Vec<_> = self.rules_where_useful_is(true).collect();
         let mut by_right = HashMap::new();
-        for &rule in &useful {
+        for &rule in useful.iter().filter(|rule| !self.is_inline(rule.left)) {
             if let Some(earlier) = by_right.insert(&rule.right, rule) {
                 return Some((earlier, rule));
             }
         }
-        overlapping_rules(&useful)
+        let mut units = Units::default();
+        for rule in useful.iter().filter(|rule| !self.is_inline(rule.left)) {
+            if let [child] = *rule.right {
+                units.parent.insert(child, rule.left.into());
+                units.children.entry(rule.left.into()).or_default().push(child);
+            }
+        }
+        if self.inline.is_empty() {
+            overlapping_rules(&useful, units)
+        } else {
+            chains::overlapping_rules(self, &useful, units)
+        }
     }
 
     /// Whether no two useful rules [clash](Wcfg::clashing_rules).
@@ -31,15 +44,11 @@ impl<W: Semiring> Wcfg<W> {
 }
 
 /// Two rules that clash through unit rules, among rules whose right sides are distinct.
-fn overlapping_rules<'a, W>(rules: &[&'a Rule<W>]) -> Option<(&'a Rule<W>, &'a Rule<W>)> {
-    let mut units = Units::default();
-    for rule in rules {
-        if let [child] = *rule.right {
-            units.parent.insert(child, rule.left.into());
-            units.children.entry(rule.left.into()).or_default().push(child);
-        }
-    }
-    let mut earlier = RightSides { edges: vec![HashMap::new()], rules: vec![None] };
+fn overlapping_rules<'a, W>(
+    rules: &[&'a Rule<W>],
+    mut units: Units,
+) -> Option<(&'a Rule<W>, &'a Rule<W>)> {
+    let mut earlier = RightSides::new();
     for &rule in rules.iter().filter(|rule| rule.right.len() > 1) {
         let mut nodes = vec![0];
         for &item in &rule.right {
@@ -91,6 +100,10 @@ struct RightSides<'a, W> {
 }
 
 impl<'a, W> RightSides<'a, W> {
+    fn new() -> Self {
+        Self { edges: vec![HashMap::new()], rules: vec![None] }
+    }
+
     fn insert(&mut self, rule: &'a Rule<W>) {
         let mut node = 0;
         for &item in &rule.right {

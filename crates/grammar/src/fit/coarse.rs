@@ -1,0 +1,58 @@
+//! The grammar of two non-terminals that gives no tree zero, for bounds that leave room for no more.
+
+use super::corpus::{Corpus, Term};
+use super::naming::FALLBACK;
+use super::vocabulary::Vocabulary;
+use super::{Treebank, Watcher};
+use crate::inside::{Binary, Shape};
+use crate::{Error, Item, Wcfg};
+
+const PASSES: usize = 30;
+/// Added to each count, so that no rule is lost.
+const PRIOR: f64 = 0.01;
+
+/// Fits `S`, which is any tree, and the inline `Rest`, which is any children.
+pub(super) fn fit(
+    treebank: &Treebank,
+    vocabulary: &Vocabulary,
+    max_rules: usize,
+    watcher: &mut dyn Watcher,
+) -> Result<Wcfg, Error> {
+    let mut grammar = Wcfg::new("S");
+    grammar.unknown = vocabulary.unknown;
+    let start = grammar.start;
+    let rest = grammar.nonterminal(FALLBACK);
+    grammar.set_inline(rest)?;
+    for &word in &vocabulary.words {
+        grammar.add_rule(start, [Item::Terminal(word)], 1.0)?;
+    }
+    let mut children = vec![start.into()];
+    children.extend(vocabulary.words[..vocabulary.direct].iter().map(|&word| Item::Terminal(word)));
+    while grammar.rules.len() + children.len() * (children.len() + 3) > max_rules {
+        children.pop();
+        if children.is_empty() {
+            return Err(Error::TooLarge { what: "distinct leaves", limit: max_rules });
+        }
+    }
+    for &child in &children {
+        grammar.add_rule(rest, [child], 1.0)?;
+        grammar.add_rule(rest, [child, rest.into()], 1.0)?;
+        for &tail in children.iter().chain([&rest.into()]) {
+            grammar.add_rule(start, [child, tail], 1.0)?;
+        }
+    }
+    let (trees, factors): (Vec<_>, Vec<_>) = treebank.iter().unzip();
+    let corpus = Corpus::new(&trees);
+    let shape = Shape::new(&grammar);
+    let mut weights = grammar.shares(&grammar.weights());
+    for _ in 0..PASSES {
+        let term = |tree: usize, _| Term { loss: 0.0, factor: factors[tree] };
+        let found = corpus.expect(&shape, &Binary::new(&shape, weights)?, false, term);
+        let counts: Vec<_> = found.counts.iter().map(|count| count + PRIOR).collect();
+        weights = grammar.shares(&counts);
+        if watcher.should_stop() {
+            break;
+        }
+    }
+    Ok(grammar.with_weights(&weights))
+}

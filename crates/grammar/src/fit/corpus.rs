@@ -1,0 +1,94 @@
+//! Trees cut into shards for many passes of inside-outside, with any grammar.
+
+use tree_core::Tree;
+
+use crate::inside::{Binary, Inside, Shape, Shard};
+use crate::{Error, Wcfg, parallel};
+
+/// Larger shards share more subtrees, and more of them suit more threads.
+const SHARDS: usize = 8;
+const TREES_IN_A_SHARD: std::ops::RangeInclusive<usize> = 64..=4096;
+
+pub(super) struct Corpus {
+    /// Each shard, with the number of its first tree.
+    shards: Vec<(usize, Shard)>,
+}
+
+/// What one tree adds to a pass, given its log probability.
+pub(super) struct Term {
+    pub(super) loss: f64,
+    /// How often its rules are counted, which is minus the derivative of the loss.
+    pub(super) factor: f64,
+}
+
+/// The sums of a pass.
+#[derive(Clone, Default)]
+pub(super) struct Expectation {
+    pub(super) loss: f64,
+    pub(super) counts: Vec<f64>,
+    /// By rule, about how much the loss would grow without it, if that was asked for.
+    pub(super) losses: Vec<f64>,
+    /// By tree, its [`Term::factor`].
+    pub(super) factors: Vec<f64>,
+    pub(super) work: usize,
+}
+
+fn add_to(sums: &mut Vec<f64>, terms: &[f64]) {
+    sums.resize(terms.len(), 0.0);
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += term;
+    }
+}
+
+impl Corpus {
+    pub(super) fn new(trees: &[Tree<'_>]) -> Self {
+        let (fewest, most) = TREES_IN_A_SHARD.into_inner();
+        let size = trees.len().div_ceil(SHARDS).clamp(fewest, most);
+        let parts = trees.chunks(size).enumerate();
+        let cut = |(number, trees): (usize, &[Tree<'_>])| {
+            (number * size, Shard::new(trees.iter().copied()))
+        };
+        Self { shards: parallel::map(parts, cut) }
+    }
+
+    /// The natural log of each tree's weight.
+    pub(super) fn log_weights(&self, grammar: &Wcfg) -> Result<Vec<f64>, Error> {
+        let (shape, binary) = Binary::of(grammar)?;
+        let weigh = |(_, shard): &(usize, Shard)| Inside::new(&shape, &binary, shard).log_weights();
+        Ok(parallel::map(&self.shards, weigh).concat())
+    }
+
+    /// One pass. `term` is given each tree's number and log probability.
+    pub(super) fn expect(
+        &self,
+        shape: &Shape,
+        binary: &Binary,
+        with_losses: bool,
+        term: impl Fn(usize, f64) -> Term + Sync,
+    ) -> Expectation {
+        let parts = parallel::map(&self.shards, |(first, shard)| {
+            let inside = Inside::new(shape, binary, shard);
+            let logs = inside.log_weights().into_iter().zip(*first..);
+            let terms: Vec<_> = logs.map(|(log, tree)| term(tree, log)).collect();
+            let factors: Vec<_> = terms.iter().map(|term| term.factor).collect();
+            let usage = inside.usage(&factors, with_losses);
+            let loss = terms.iter().map(|term| term.loss).sum();
+            Expectation {
+                loss,
+                counts: usage.counts,
+                losses: usage.losses,
+                factors,
+                work: inside.work,
+            }
+        });
+        let mut total = Expectation::default();
+        for part in parts {
+            total.loss += part.loss;
+            total.factors.extend(part.factors);
+            total.work += part.work;
+            add_to(&mut total.counts, &part.counts);
+            add_to(&mut total.losses, &part.losses);
+        }
+        total
+    }
+}

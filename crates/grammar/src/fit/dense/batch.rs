@@ -1,0 +1,201 @@
+//! Trees laid out for matrix products.
+//!
+//! The nodes of many trees are put in *groups* of one height and the same three sorts, so that one
+//! product with one block of the weights serves a whole group. Groups are in order of height.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rand::Rng;
+use rand::seq::SliceRandom;
+use tree_core::Tree;
+
+use super::tables::Sort;
+use crate::fit::Treebank;
+use crate::fit::vocabulary::Vocabulary;
+use crate::parallel;
+
+/// A group has at most this many nodes, so that the threads can share a level.
+const ROWS_IN_A_GROUP: usize = 128;
+/// A tree with more than this share of a batch's count would make the batches differ too much.
+const HEAVY_SHARE: f64 = 0.02;
+
+/// A node, by its group and its row there.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Place {
+    pub(super) group: u32,
+    pub(super) row: u32,
+}
+
+/// Where a node's outside weights come from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Parent {
+    Root,
+    /// The parent, and 0 for its first child or 1 for its tail.
+    Node(Place, u8),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    pub(super) children: [Place; 2],
+    pub(super) parent: Parent,
+    /// For a leaf that is reached through classes, its number among such words.
+    pub(super) word: u32,
+    /// The count of its tree.
+    pub(super) count: f32,
+}
+
+/// The sorts of a node and of its children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Sorts {
+    pub(super) children: Option<[Sort; 2]>,
+    pub(super) own: Sort,
+}
+
+#[derive(Debug)]
+pub(super) struct Group {
+    pub(super) sorts: Sorts,
+    pub(super) rows: Vec<Row>,
+    /// The number of its block.
+    pub(super) block: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct Batch {
+    pub(super) groups: Vec<Group>,
+    /// The groups of each height.
+    pub(super) levels: Vec<Range<usize>>,
+    /// The groups that share their sorts.
+    pub(super) blocks: Vec<(Sorts, Vec<usize>)>,
+    /// The number of leaves, each counted as often as its tree.
+    pub(super) leaves: f64,
+    /// The sum of the trees' counts.
+    pub(super) count: f64,
+}
+
+/// A node before it has a place.
+struct Loose {
+    height: usize,
+    sorts: Sorts,
+    children: [usize; 2],
+    word: u32,
+    count: f32,
+}
+
+/// Adds the nodes of a skeleton, each after its children.
+fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loose>) {
+    let preorder: Vec<_> = tree.preorder().map(Tree::symbol).collect();
+    // Going backwards, a node's children are on top of this stack, with its first child uppermost.
+    let mut finished = Vec::new();
+    for symbol in preorder.into_iter().rev() {
+        let children = finished.split_off(finished.len() - symbol.rank());
+        let Some((&last, before)) = children.split_first() else {
+            let number = vocabulary.number(symbol);
+            let own = if number < vocabulary.direct { Sort::Terminal(number) } else { Sort::Class };
+            let word = number.saturating_sub(vocabulary.direct) as u32;
+            finished.push(nodes.len());
+            let sorts = Sorts { children: None, own };
+            nodes.push(Loose { height: 0, sorts, children: [0; 2], word, count });
+            continue;
+        };
+        let mut tail = last;
+        for (&child, taken) in before.iter().zip(1..) {
+            let own = if taken == before.len() { Sort::Phrase } else { Sort::Inline };
+            let children = [child, tail];
+            let sorts = Sorts { children: Some(children.map(|each| nodes[each].sorts.own)), own };
+            let height = 1 + nodes[child].height.max(nodes[tail].height);
+            tail = nodes.len();
+            nodes.push(Loose { height, sorts, children, word: 0, count });
+        }
+        finished.push(tail);
+    }
+}
+
+impl Batch {
+    pub(super) fn new(trees: &[(Tree<'_>, f64)], vocabulary: &Vocabulary) -> Self {
+        let mut nodes = Vec::new();
+        for &(tree, count) in trees {
+            cut(tree, count as f32, vocabulary, &mut nodes);
+        }
+        let leaves = nodes.iter().filter(|node| node.height == 0);
+        let mut batch = Self {
+            groups: Vec::new(),
+            levels: Vec::new(),
+            blocks: Vec::new(),
+            leaves: leaves.map(|leaf| f64::from(leaf.count)).sum(),
+            count: trees.iter().map(|(_, count)| count).sum(),
+        };
+        let key = |&node: &usize| (nodes[node].height, nodes[node].sorts);
+        let mut order: Vec<_> = (0..nodes.len()).collect();
+        order.sort_by_key(key);
+        let mut places = vec![Place::default(); nodes.len()];
+        for alike in order.chunk_by(|first, second| key(first) == key(second)) {
+            let groups = alike.len().div_ceil(ROWS_IN_A_GROUP);
+            for members in alike.chunks(alike.len().div_ceil(groups)) {
+                batch.add_group(members, &nodes, &mut places);
+            }
+        }
+        let mut blocks = BTreeMap::<Sorts, Vec<usize>>::new();
+        for (number, group) in batch.groups.iter().enumerate() {
+            blocks.entry(group.sorts).or_default().push(number);
+        }
+        batch.blocks = blocks.into_iter().collect();
+        for (block, (_, groups)) in batch.blocks.iter().enumerate() {
+            for &group in groups {
+                batch.groups[group].block = block;
+            }
+        }
+        batch
+    }
+
+    fn add_group(&mut self, members: &[usize], nodes: &[Loose], places: &mut [Place]) {
+        let Loose { height, sorts, .. } = nodes[members[0]];
+        let group = self.groups.len();
+        let mut rows = Vec::with_capacity(members.len());
+        for (&member, row) in members.iter().zip(0..) {
+            let Loose { children, word, count, .. } = nodes[member];
+            let place = Place { group: group as u32, row };
+            places[member] = place;
+            let children = children.map(|child| places[child]);
+            rows.push(Row { children, parent: Parent::Root, word, count });
+            if height > 0 {
+                for (child, side) in children.into_iter().zip(0..) {
+                    self.groups[child.group as usize].rows[child.row as usize].parent =
+                        Parent::Node(place, side);
+                }
+            }
+        }
+        self.groups.push(Group { sorts, rows, block: 0 });
+        if height == self.levels.len() {
+            self.levels.push(group..group);
+        }
+        self.levels[height].end = group + 1;
+    }
+
+    /// Deals the skeletons at random into batches of about this many leaves. A tree with a large
+    /// count is in all of them, with its share of that count.
+    pub(super) fn deal(
+        treebank: &Treebank,
+        vocabulary: &Vocabulary,
+        leaves_in_a_batch: usize,
+        random: &mut impl Rng,
+    ) -> Vec<Self> {
+        let mut trees: Vec<_> = treebank.iter().collect();
+        trees.shuffle(random);
+        let leaves: usize = trees.iter().map(|(tree, _)| tree.leaves().count()).sum();
+        let batches = leaves.div_ceil(leaves_in_a_batch).min(trees.len());
+        let heavy = (HEAVY_SHARE * treebank.count() / batches as f64)
+            .max(2.0 * treebank.count() / trees.len() as f64);
+        let mut hands = vec![Vec::new(); batches];
+        for ((tree, count), turn) in trees.into_iter().zip((0..batches).cycle()) {
+            if count <= heavy {
+                hands[turn].push((tree, count));
+                continue;
+            }
+            for hand in &mut hands {
+                hand.push((tree, count / batches as f64));
+            }
+        }
+        parallel::map(hands, |hand| Self::new(&hand, vocabulary))
+    }
+}

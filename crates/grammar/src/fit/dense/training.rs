@@ -1,0 +1,246 @@
+//! Stepwise EM (Liang and Klein, 2009): after each batch, the counts move part of the way to those
+//! of that batch, and the weights are estimated again.
+
+use ndarray::Array2;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
+
+use super::batch::Batch;
+use super::pass::Pass;
+use super::tables::{Sizes, Sort, Tables};
+use super::{Fallback, resize, smoothing};
+use crate::fit::vocabulary::Vocabulary;
+use crate::fit::{Record, Stage, Treebank, Watcher};
+use crate::parallel;
+
+/// Counts that have faded below this become zero, before they become subnormal.
+const FADED: f32 = 1e-12;
+/// With fewer rules, an update is so short that one thread is quickest.
+const RULES_FOR_THREADS: usize = 250_000;
+/// Smaller batches learn more from a pass, and make smaller matrices.
+const LEAVES_IN_A_BATCH: usize = 5_000;
+/// Splits and tries are compared on this many batches.
+const BATCHES_IN_A_SAMPLE: usize = 16;
+/// Each has its own copy of the weights' blocks, so only this many are in hand at once.
+const BATCHES_AT_ONCE: usize = 4;
+
+/// How long to train: for so many batches, or for so many passes if that is more.
+#[derive(Clone, Copy)]
+pub(super) struct Schedule {
+    pub(super) updates: usize,
+    pub(super) passes: f64,
+    /// The step falls from the first to the second.
+    pub(super) steps: [f64; 2],
+}
+
+/// A grammar under training.
+#[derive(Clone)]
+pub(in crate::fit) struct Model {
+    pub(super) counts: Tables,
+    pub(super) weights: Tables,
+}
+
+impl Model {
+    pub(super) fn new(counts: Tables) -> Self {
+        let mut weights = Tables::zeros(counts.sizes, counts.words.nrows());
+        parallel::run(counts.rules.len() >= RULES_FOR_THREADS, || {
+            smoothing::estimate(&counts, &mut weights)
+        });
+        Self { counts, weights }
+    }
+
+    pub(in crate::fit) fn hidden(&self) -> usize {
+        self.sizes().hidden()
+    }
+
+    pub(super) fn sizes(&self) -> Sizes {
+        self.counts.sizes
+    }
+
+    /// Moves the counts by `step` towards those of a batch that stands for `total` trees. Gives the
+    /// batch's nats before that.
+    fn update(&mut self, batch: &Batch, step: f64, total: f64) -> f64 {
+        let mut pass = Pass::new(&self.weights, batch);
+        let nats = pass.nats();
+        pass.find_outside();
+        let kept = 1.0 - step as f32;
+        let fade = |count: f32| if count < FADED { 0.0 } else { count * kept };
+        parallel::map(self.counts.rules.outer_iter_mut(), |mut counts| counts.mapv_inplace(fade));
+        let none = Array2::zeros(self.counts.words.dim());
+        let before = std::mem::replace(&mut self.counts.words, none);
+        self.counts.roots.mapv_inplace(fade);
+        let factor = (step * total / batch.count) as f32;
+        pass.add_counts(factor, &mut self.counts);
+        blend_words(&before, &mut self.counts.words, step as f32, factor);
+        drop(pass);
+        smoothing::estimate(&self.counts, &mut self.weights);
+        nats
+    }
+}
+
+/// Turns `words`, a batch's counts times `factor`, into the counts after a step. A rare word is in
+/// few batches and would fade between them, so each word keeps its total and only its shares move.
+fn blend_words(before: &Array2<f32>, words: &mut Array2<f32>, step: f32, factor: f32) {
+    for (before, mut counts) in before.rows().into_iter().zip(words.rows_mut()) {
+        let total = before.sum();
+        let found = counts.sum();
+        if found == 0.0 {
+            counts.assign(&before);
+            continue;
+        }
+        let step = step.max(found / factor / total).min(1.0);
+        counts.zip_mut_with(&before, |count, &before| {
+            *count = (step * total * (*count / found) + (1.0 - step) * before).max(FADED);
+        });
+    }
+}
+
+/// The trees of a fit, and the means to train on them.
+pub(super) struct Trainer {
+    training: Vec<Batch>,
+    held_out: Vec<Batch>,
+    /// The batches still to come in this pass.
+    queue: Vec<usize>,
+    pub(super) random: Xoshiro256PlusPlus,
+}
+
+impl Trainer {
+    pub(super) fn new(
+        training: &Treebank,
+        held_out: &Treebank,
+        vocabulary: &Vocabulary,
+        mut random: Xoshiro256PlusPlus,
+    ) -> Self {
+        let training = Batch::deal(training, vocabulary, LEAVES_IN_A_BATCH, &mut random);
+        let held_out = Batch::deal(held_out, vocabulary, LEAVES_IN_A_BATCH, &mut random);
+        Self { training, held_out, queue: Vec::new(), random }
+    }
+
+    pub(super) fn leaves(&self) -> f64 {
+        self.training.iter().map(|batch| batch.leaves).sum()
+    }
+
+    /// The relative frequencies, with one symbol of each sort that the trees have.
+    pub(super) fn first_model(&self, vocabulary: &Vocabulary) -> Model {
+        let mut groups = self.training.iter().chain(&self.held_out).flat_map(|batch| &batch.groups);
+        let sizes = Sizes {
+            terminals: vocabulary.direct,
+            classes: usize::from(vocabulary.classed() > 0),
+            phrases: 1,
+            inline: usize::from(groups.any(|group| group.sorts.own == Sort::Inline)),
+        };
+        let mut counts = Tables::zeros(sizes, vocabulary.classed());
+        let uniform = Model::new(counts.clone());
+        for batch in &self.training {
+            let mut pass = Pass::new(&uniform.weights, batch);
+            pass.find_outside();
+            pass.add_counts(1.0, &mut counts);
+        }
+        Model::new(counts)
+    }
+
+    fn next_batch(&mut self) -> usize {
+        if self.queue.is_empty() {
+            self.queue.extend(0..self.training.len());
+            self.queue.shuffle(&mut self.random);
+        }
+        self.queue.pop().unwrap_or(0)
+    }
+
+    /// `None` if it was stopped.
+    pub(super) fn train(
+        &mut self,
+        model: &mut Model,
+        schedule: Schedule,
+        watcher: &mut dyn Watcher,
+    ) -> Option<()> {
+        let total = self.training.iter().map(|batch| batch.count).sum();
+        let batches = self.training.len();
+        let updates = schedule.updates.max((schedule.passes * batches as f64) as usize);
+        // A step of 1 / batches averages about one pass, so that a single batch makes it plain EM.
+        let [first, last] = schedule.steps.map(|step| step.max(1.0 / batches as f64));
+        let mut nats = 0.0;
+        let mut leaves = 0.0;
+        for update in 0..updates {
+            if watcher.should_stop() {
+                return None;
+            }
+            let step = first * (last / first).powf(update as f64 / updates as f64);
+            let batch = self.next_batch();
+            let batch = &self.training[batch];
+            nats += parallel::run(model.counts.rules.len() >= RULES_FOR_THREADS, || {
+                model.update(batch, step, total)
+            });
+            leaves += batch.leaves;
+            if (updates - update - 1).is_multiple_of(batches) {
+                record(
+                    model,
+                    std::mem::take(&mut nats) / std::mem::take(&mut leaves),
+                    None,
+                    watcher,
+                );
+            }
+        }
+        Some(())
+    }
+
+    /// Finds and records the nats for each held-out leaf, if there are any.
+    pub(super) fn judge(&self, model: &Model, watcher: &mut dyn Watcher) -> Option<f64> {
+        let nats = (!self.held_out.is_empty()).then(|| nats_per_leaf(model, &self.held_out));
+        record(model, self.on_a_sample(model), nats, watcher);
+        nats
+    }
+
+    fn sample(&self) -> &[Batch] {
+        &self.training[..self.training.len().min(BATCHES_IN_A_SAMPLE)]
+    }
+
+    /// The nats for each leaf of some training trees, which are the same each time.
+    pub(super) fn on_a_sample(&self, model: &Model) -> f64 {
+        nats_per_leaf(model, self.sample())
+    }
+
+    /// The twins in order of what merging them would lose. `None` if it was stopped.
+    pub(super) fn rank_twins(
+        &self,
+        model: &Model,
+        twins: &[usize],
+        watcher: &mut dyn Watcher,
+    ) -> Option<Vec<usize>> {
+        let uses = model.counts.uses();
+        let mut losses = vec![0.0; twins.len()];
+        for batches in self.sample().chunks(BATCHES_AT_ONCE) {
+            if watcher.should_stop() {
+                return None;
+            }
+            let found = parallel::map(batches, |batch| {
+                let mut pass = Pass::new(&model.weights, batch);
+                pass.find_outside();
+                resize::merging_losses(&pass, model.sizes(), twins, &uses)
+            });
+            for terms in found {
+                for (loss, term) in losses.iter_mut().zip(terms) {
+                    *loss += term;
+                }
+            }
+        }
+        let mut ranked: Vec<_> = losses.into_iter().zip(twins).collect();
+        ranked.sort_by(|first, second| first.0.total_cmp(&second.0));
+        Some(ranked.into_iter().map(|(_, &twin)| twin).collect())
+    }
+}
+
+fn record(model: &Model, training: f64, held_out: Option<f64>, watcher: &mut dyn Watcher) {
+    watcher.record(&Record {
+        stage: Stage::Growing,
+        nonterminals: model.sizes().hidden() + Fallback::ByChild.fixed_nonterminals(),
+        rules: None,
+        training,
+        held_out,
+    });
+}
+
+fn nats_per_leaf(model: &Model, batches: &[Batch]) -> f64 {
+    let nats = parallel::map(batches, |batch| Pass::new(&model.weights, batch).nats());
+    nats.iter().sum::<f64>() / batches.iter().map(|batch| batch.leaves).sum::<f64>()
+}

@@ -1,0 +1,43 @@
+//! Fitting a PCFG to data: [`trees`], the [`labels`] of a treebank, [`strings`] or [`scores`].
+//!
+//! ```
+//! use grammar::fit::{self, Settings, Treebank};
+//! use grammar::{Sampler, Wcfg};
+//! let target = "S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]".parse::<Wcfg>()?.normalize()?;
+//! let mut sampler = Sampler::new(&target, 0);
+//! let mut treebank = Treebank::new();
+//! for _ in 0..500 {
+//!     treebank.add(sampler.sample()?.tree.as_tree(), 1.0)?;
+//! }
+//! let (training, held_out) = treebank.hold_out(0);
+//! let fitted = fit::trees(&training, &held_out, &Settings::new().max_rules(10), &mut ())?;
+//! assert_eq!(fitted.rules().len(), 2);
+//! # Ok::<(), grammar::Error>(())
+//! ```
+
+mod coarse;
+mod corpus;
+mod counts;
+mod dense;
+mod fallback;
+mod labels;
+mod naming;
+mod phrases;
+mod progress;
+mod scores;
+mod settings;
+mod short;
+mod skeletons;
+mod strings;
+mod treebank;
+mod vocabulary;
+
+pub use fallback::with_fallback;
+pub use labels::{Labelled, labels};
+pub use phrases::{Phrase, Usage, usage};
+pub use progress::{Record, Stage, Watcher};
+pub use scores::{Score, scores};
+pub use settings::Settings;
+pub use skeletons::trees;
+pub use strings::{expected_counts, strings};
+pub use treebank::Treebank;

@@ -1,0 +1,104 @@
+//! What each non-terminal of a grammar stands for in a treebank.
+
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexMap;
+use tree_core::Symbol;
+
+use super::Treebank;
+use crate::inside::{Binary, Inside, Node, Shard};
+use crate::scorer::TREES_IN_A_SHARD;
+use crate::{Error, Nonterminal, Pcfg, parallel};
+
+/// So many trees show what is typical.
+const MOST_TREES: usize = 3_000;
+const LEAVES_SHOWN: usize = 10;
+/// Smaller expected counts are not tallied.
+const FAINT: f64 = 0.01;
+
+/// Some leaves that a non-terminal derives.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Phrase {
+    /// The leaves, or the first ten.
+    pub leaves: Vec<Symbol>,
+    /// Whether there are more.
+    pub is_cut: bool,
+    /// Its share of the non-terminal's uses.
+    pub share: f64,
+}
+
+/// How a non-terminal is used.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Usage {
+    /// The non-terminal.
+    pub nonterminal: Nonterminal,
+    /// How often it is expected in one tree.
+    pub uses: f64,
+    /// Its commonest phrases, the commonest first.
+    pub phrases: Vec<Phrase>,
+}
+
+/// By node, its leaves, or one more than are shown.
+fn yields(shard: &Shard) -> Vec<Vec<Symbol>> {
+    let mut yields: Vec<Vec<Symbol>> = Vec::new();
+    for node in &shard.nodes {
+        yields.push(match *node {
+            Node::Leaf(word) => vec![word],
+            Node::Pair { left, right, .. } => {
+                yields[left].iter().chain(&yields[right]).copied().take(LEAVES_SHOWN + 1).collect()
+            }
+        });
+    }
+    yields
+}
+
+/// For each non-terminal that has rules, how often it is expected in up to 3,000 of these trees,
+/// and its `phrases` commonest phrases there.
+///
+/// # Errors
+/// If the grammar has too many chains of unit rules.
+pub fn usage(grammar: &Pcfg, treebank: &Treebank, phrases: usize) -> Result<Vec<Usage>, Error> {
+    let (shape, binary) = Binary::of(grammar)?;
+    let spacing = treebank.iter().len().div_ceil(MOST_TREES).max(1);
+    let trees: Vec<_> = treebank.iter().step_by(spacing).collect();
+    let parts = parallel::map(trees.chunks(TREES_IN_A_SHARD), |trees| {
+        let shard = Shard::new(trees.iter().map(|(tree, _)| *tree));
+        let factors: Vec<_> = trees.iter().map(|(_, count)| *count).collect();
+        let inside = Inside::new(&shape, &binary, &shard);
+        let usage = inside.usage(&factors, false);
+        let mut found = Vec::new();
+        for (node, leaves) in yields(&shard).into_iter().enumerate() {
+            let posteriors = inside.posteriors(&usage, node).into_iter();
+            for (nonterminal, count) in posteriors.filter(|(_, count)| *count >= FAINT) {
+                found.push((nonterminal, leaves.clone(), count));
+            }
+        }
+        (grammar.sums_by_left(&usage.counts), found)
+    });
+    let mut uses = vec![0.0; grammar.names.len()];
+    let mut tallies = vec![IndexMap::<_, f64, DefaultHashBuilder>::default(); uses.len()];
+    for (sums, found) in parts {
+        for (total, sum) in uses.iter_mut().zip(sums) {
+            *total += sum;
+        }
+        for (nonterminal, leaves, count) in found {
+            *tallies[nonterminal].entry(leaves).or_default() += count;
+        }
+    }
+    let total = trees.iter().map(|(_, count)| count).sum::<f64>().max(f64::MIN_POSITIVE);
+    let mut usages = Vec::new();
+    for nonterminal in grammar.lefts() {
+        let tally = std::mem::take(&mut tallies[nonterminal.0]);
+        let mut commonest = Vec::new();
+        for (mut leaves, count) in
+            tally.sorted_by(|_, first, _, second| second.total_cmp(first)).take(phrases)
+        {
+            let is_cut = leaves.len() > LEAVES_SHOWN;
+            leaves.truncate(LEAVES_SHOWN);
+            commonest.push(Phrase { leaves, is_cut, share: count / uses[nonterminal.0] });
+        }
+        usages.push(Usage { nonterminal, uses: uses[nonterminal.0] / total, phrases: commonest });
+    }
+    Ok(usages)
+}

@@ -1,0 +1,46 @@
+//! The choices that a fit to trees leaves open.
+
+/// How large a fitted grammar may be, and its seed. With no bound, held-out trees choose the size.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub(super) nonterminals: Option<usize>,
+    pub(super) max_rules: Option<usize>,
+    pub(super) closed_vocabulary: bool,
+    pub(super) seed: u64,
+}
+
+impl Settings {
+    /// No bounds, and the seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the most non-terminals, the start symbol and the inline ones included.
+    #[must_use]
+    pub fn nonterminals(mut self, most: usize) -> Self {
+        self.nonterminals = Some(most);
+        self
+    }
+
+    /// Sets the most rules. Some trees may then get zero.
+    #[must_use]
+    pub fn max_rules(mut self, most: usize) -> Self {
+        self.max_rules = Some(most);
+        self
+    }
+
+    /// Keeps every leaf as a terminal of its own. Otherwise, if 20 or more are seen only once, those
+    /// become the [unknown word](crate::Wcfg::unknown_word).
+    #[must_use]
+    pub fn closed_vocabulary(mut self, is_closed: bool) -> Self {
+        self.closed_vocabulary = is_closed;
+        self
+    }
+
+    /// Sets the seed. The same seed gives the same grammar with any number of threads.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+}

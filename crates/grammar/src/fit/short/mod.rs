@@ -1,0 +1,137 @@
+//! A grammar of few rules, from grammars of all rules.
+//!
+//! `proposals` suggests `moves` from the expected counts, `judge` tries them on the trees, and
+//! `search` keeps those that lower the description length.
+
+mod judge;
+mod moves;
+mod proposals;
+mod search;
+
+use super::{Treebank, Watcher};
+use crate::{Error, Wcfg};
+use judge::{Draft, Judge};
+use search::{Search, WIDE_MARGIN};
+
+/// All the rules that are allowed are together worth at least this many nats for each tree.
+const WORTH_OF_THE_RULES: f64 = 0.2;
+/// The nats that it takes to name a rule's symbols.
+const NAMING_A_RULE: f64 = 3.0;
+/// A non-terminal costs as much as this many rules. If it cost less, classes that save one rule would abound.
+const RULES_FOR_A_NONTERMINAL: f64 = 2.0;
+/// The rules applied in one search before it hurries, which take some seconds.
+const WORK_FOR_A_SEARCH: usize = 1_000_000_000;
+/// More trees than have this many leaves would slow a search, and hardly change it.
+const LEAVES_TO_SEARCH_ON: usize = 300_000;
+/// A start's counts need only be rough, so they are those of derivations up to this deep.
+const LEVELS_TO_COUNT: usize = 300;
+
+/// The most that a grammar may have.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub(super) rules: usize,
+    pub(super) nonterminals: usize,
+}
+
+impl Bounds {
+    fn hold(self, grammar: &Wcfg) -> bool {
+        grammar.rules.len() <= self.rules && grammar.lefts().len() <= self.nonterminals
+    }
+}
+
+/// What each part of a grammar costs, in nats.
+#[derive(Clone, Copy)]
+struct Prices {
+    rule: f64,
+    nonterminal: f64,
+}
+
+/// Searches from each of `starts`, whose weights are about probabilities, and gives the counts of the best result.
+/// `reference` gives every tree a probability.
+pub(super) fn shorten(
+    starts: &[Wcfg],
+    reference: &Wcfg,
+    treebank: &Treebank,
+    bounds: Bounds,
+    watcher: &mut dyn Watcher,
+) -> Result<Wcfg, Error> {
+    let trees = treebank.count();
+    let rule =
+        (NAMING_A_RULE + trees.ln() / 2.0).max(WORTH_OF_THE_RULES * trees / bounds.rules as f64);
+    let prices = Prices { rule, nonterminal: rule * RULES_FOR_A_NONTERMINAL };
+    let starts = starts.iter().map(|start| expected_counts(start, trees)).collect::<Vec<_>>();
+    let mut best: Option<(f64, Wcfg)> = None;
+    if !watcher.should_stop() {
+        let mut judge = Judge::new(treebank, reference, LEAVES_TO_SEARCH_ON)?;
+        for start in &starts {
+            let draft =
+                Draft { counts: start.clone(), losses: start.weights(), nats: f64::INFINITY };
+            let deadline = judge.work.saturating_add(WORK_FOR_A_SEARCH);
+            let found =
+                Search { judge: &mut judge, watcher, bounds, prices, draft, deadline }.run();
+            // All are compared at one margin, at which trees that get zero count for much.
+            judge.margin = WIDE_MARGIN;
+            let Some(draft) =
+                cut_down(&found.counts, bounds).and_then(|counts| judge.pass(&counts))
+            else {
+                continue;
+            };
+            let cost = draft.cost(prices);
+            if best.as_ref().is_none_or(|(least, _)| cost < *least) {
+                best = Some((cost, draft.counts));
+            }
+        }
+    }
+    let unsearched = || starts.iter().find_map(|start| cut_down(start, bounds));
+    best.map(|(_, counts)| counts).or_else(unsearched).ok_or_else(|| {
+        if bounds.nonterminals < bounds.rules.min(4) {
+            Error::BoundTooLow { what: "non-terminals", least: bounds.nonterminals + 1 }
+        } else {
+            Error::BoundTooLow { what: "rules", least: bounds.rules + 1 }
+        }
+    })
+}
+
+/// A grammar with each rule's expected count in this many trees for its weight.
+fn expected_counts(grammar: &Wcfg, trees: f64) -> Wcfg {
+    let grammar = grammar.trim().frequencies();
+    let mut uses = vec![0.0; grammar.names.len()];
+    for _ in 0..LEVELS_TO_COUNT {
+        let mut deeper = vec![0.0; uses.len()];
+        deeper[grammar.start.0] = trees;
+        for rule in &grammar.rules {
+            for child in rule.children() {
+                deeper[child] += uses[rule.left.0] * rule.weight;
+            }
+        }
+        uses = deeper;
+    }
+    let counts: Vec<_> = grammar.rules.iter().map(|rule| uses[rule.left.0] * rule.weight).collect();
+    moves::tidy(grammar.with_weights(&counts))
+}
+
+/// Meets the bounds with no search: keeps the likeliest derivation, and the most used rules beside it.
+fn cut_down(counts: &Wcfg, bounds: Bounds) -> Option<Wcfg> {
+    if bounds.hold(counts) {
+        return Some(counts.clone()).filter(|counts| !counts.rules.is_empty());
+    }
+    let mut rules = counts.frequencies().likeliest_rules(1).ok()?.pop()?;
+    let needed = rules.len();
+    let mut by_count: Vec<_> = (0..counts.rules.len()).collect();
+    by_count.sort_by(|&first, &second| {
+        counts.rules[second].weight.total_cmp(&counts.rules[first].weight)
+    });
+    rules.extend(by_count);
+    let mut kept = counts.with_rules([]);
+    let mut nonterminals = std::collections::BTreeSet::new();
+    for (place, rule) in rules.into_iter().map(|rule| &counts.rules[rule]).enumerate() {
+        let mut more = nonterminals.clone();
+        more.extend(rule.children().chain([rule.left.0]));
+        let fits = kept.rules.len() < bounds.rules && more.len() <= bounds.nonterminals;
+        if (fits || place < needed) && kept.find(rule.left, &rule.right).is_none() {
+            kept.push(rule.clone());
+            nonterminals = more;
+        }
+    }
+    Some(moves::tidy(kept)).filter(|kept| bounds.hold(kept))
+}

@@ -1,0 +1,16 @@
+//! Inside and outside weights of any grammar, on trees and on strings.
+//!
+//! `binary` cuts the rules into pairs, and `shard` cuts skeletons in the same way. A node's inside
+//! vector is first *built* by those pairs, and then *closed* under the unit rules.
+
+mod binary;
+mod outside;
+mod shard;
+mod strings;
+mod sums;
+mod trees;
+
+pub(crate) use binary::{Binary, Shape};
+pub(crate) use shard::{Node, Shard};
+pub(crate) use strings::count_string;
+pub(crate) use trees::{Inside, SMALLEST_SAFE};
