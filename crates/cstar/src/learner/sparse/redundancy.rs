@@ -54,13 +54,14 @@ impl Watch {
         differences: &Differences,
     ) -> Result<bool, Error> {
         let Some(class) = model.classes.last() else { return Ok(false) };
-        let subtrees = teacher.forest().tree(class.representative).subtrees();
-        let is_sign = |(state, _, gap): &(State, Context, f64)| {
-            let other = model.classes[state.index()].representative;
-            *gap < 1.0 && subtrees.iter().any(|subtree| subtree.id() == other)
-        };
-        if differences.iter().any(is_sign) {
-            self.signs.insert(class.representative);
+        let near = differences.iter().filter(|(_, _, gap)| *gap < 1.0);
+        let near: Vec<_> =
+            near.map(|(state, ..)| model.classes[state.index()].representative).collect();
+        if !near.is_empty() {
+            let subtrees = teacher.forest().tree(class.representative).subtrees();
+            if subtrees.iter().any(|subtree| near.contains(&subtree.id())) {
+                self.signs.insert(class.representative);
+            }
         }
         if self.signs.len() >= self.signs_at_next_test {
             self.signs_at_next_test += self.signs_at_next_test / 2;
