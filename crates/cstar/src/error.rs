@@ -35,6 +35,11 @@ pub enum OracleError {
     /// Any other failure.
     #[error(transparent)]
     Other(Box<dyn std::error::Error + Send + Sync>),
+    /// It answered a fit with this, which is below zero.
+    #[error(
+        "it answered {0}, and a score cannot be negative; if that is a log, give its exponential"
+    )]
+    Negative(String),
 }
 
 impl OracleError {

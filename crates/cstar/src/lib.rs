@@ -6,6 +6,7 @@ pub mod adapters;
 #[doc(hidden)]
 pub mod cli;
 mod error;
+pub mod fit;
 mod growth;
 mod learnability;
 mod learner;
@@ -23,7 +24,7 @@ pub mod testkit;
 
 pub use {grammar, mta, tree_core};
 
-pub use grammar::{Parser, Pcfg, Sampler, Wcfg};
+pub use grammar::{Parser, Pcfg, Sampler, Scorer, Wcfg};
 pub use mta::{Boolean, Cmta, Field, Mta, Rational, Tolerance, Weight, Wide};
 pub use tree_core::{Alphabet, Symbol, Tree, TreeBuf};
 

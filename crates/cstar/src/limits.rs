@@ -31,12 +31,14 @@ pub enum StopReason {
     PrecisionLimit,
     /// A co-linear hypothesis grew far past a target that has no co-linear form of a workable size.
     CheckLimit,
+    /// A [fit](crate::fit) ran to its end. Its grammar is an approximation.
+    Fitted,
 }
 
 impl StopReason {
     /// Whether the learner finished, as opposed to being stopped.
     pub fn is_complete(self) -> bool {
-        matches!(self, Self::Equivalent | Self::TestsPassed)
+        matches!(self, Self::Equivalent | Self::TestsPassed | Self::Fitted)
     }
 
     /// The name used in statistics files, such as `tests_passed`.
@@ -48,6 +50,7 @@ impl StopReason {
         match self {
             Self::Equivalent => ("equivalent", "equivalent to the target"),
             Self::TestsPassed => ("tests_passed", "passed its tests"),
+            Self::Fitted => ("fitted", "fitted"),
             Self::StateLimit => ("max_states", "stopped by the limit on states"),
             Self::DepthLimit => {
                 ("max_depth", "stopped by the limit on the depth of a state's tree")
@@ -108,7 +111,7 @@ impl Interrupt {
 pub struct Limits {
     states: Option<usize>,
     depth: Option<usize>,
-    queries: Option<usize>,
+    pub(crate) queries: Option<usize>,
     rounds: Option<usize>,
     bytes: Option<usize>,
     pub(crate) timeout: Option<Duration>,

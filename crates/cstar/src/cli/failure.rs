@@ -4,7 +4,14 @@ use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
 
+use mta::Tolerance;
+
 use crate::Error;
+
+pub(super) const USE_FIT: &str =
+    "`cstar fit TREES --oracle CMD` comes close to it, from typical trees and their scores.";
+/// Past this, a tolerance merges states that differ.
+const WIDEST_USEFUL_TOLERANCE: f64 = 0.011;
 
 /// An ending other than plain success.
 #[derive(Debug)]
@@ -36,24 +43,41 @@ impl Failure {
     }
 }
 
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
+impl Failure {
+    /// The error of a run at this tolerance, with advice.
+    pub(super) fn of_run(error: Error, tolerance: Tolerance) -> Self {
         let (code, hint) = match &error {
             Error::Automaton(_) | Error::Grammar(_) => (2, String::new()),
             Error::Stopped(_) => (3, String::new()),
             Error::Oracle { cause: crate::OracleError::Hung(_), .. } => {
                 (4, "\nIf it is only slow, raise --oracle-timeout.".into())
             }
-            Error::Noise { noise, .. } => {
-                let tolerance = 10f64.powf((noise * 5.0).log10().ceil()).clamp(1e-12, 0.1);
-                let advice = "If the oracle is exact, its classes may be infinitely many: try --strategy positive.";
-                (4, format!("\nTry --tolerance {tolerance:.0e}. {advice}"))
-            }
-            Error::Contradiction { .. } => (4, "\nIf that is noise, raise --tolerance.".into()),
+            Error::Noise { noise, .. } => (4, advice_on_noise(*noise, tolerance)),
+            Error::Contradiction { .. } => (
+                4,
+                format!("\nIf that is slight noise, raise --tolerance. If it is more: {USE_FIT}"),
+            ),
             _ => (4, String::new()),
         };
         Self { code, message: Some(format!("{error}{hint}")) }
     }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::of_run(error, Tolerance::default())
+    }
+}
+
+fn advice_on_noise(noise: f64, given: Tolerance) -> String {
+    let wanted = 10f64.powf((noise * 5.0).log10().ceil()).max(1e-12);
+    let mut advice = String::from("\n");
+    if wanted > given.get() && wanted <= WIDEST_USEFUL_TOLERANCE {
+        advice += &format!("Try --tolerance {wanted:.0e}. ");
+    }
+    advice +=
+        "If the oracle is exact, its classes may be infinitely many: try --strategy positive.";
+    format!("{advice}\nIf it is noisy or is no grammar, as a neural model is not: {USE_FIT}")
 }
 
 /// Writes a line to standard error, which may be closed.

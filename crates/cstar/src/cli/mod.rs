@@ -11,7 +11,7 @@ mod summary;
 
 pub use failure::{Failure, count, exit, say};
 pub use input::{Source, TreeOptions, WeightedTrees, open};
-pub use output::{Output, write_file};
+pub use output::{Output, check_outputs, write_file};
 pub use progress::Progress;
 pub use results::Results;
-pub use run::RunOptions;
+pub use run::{RunOptions, on_interrupt};

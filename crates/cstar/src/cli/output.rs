@@ -97,6 +97,20 @@ impl std::fmt::Debug for Output {
     }
 }
 
+/// Fails before a run if one of its results could not be kept after it.
+pub fn check_outputs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
+    let mut seen = Vec::new();
+    for path in paths {
+        Output::check(path)?;
+        let whole = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+        if seen.contains(&whole) && path != Path::new("-") && (path.is_file() || !path.exists()) {
+            return Err(Failure::in_file(path.display(), "is named for two different results"));
+        }
+        seen.push(whole);
+    }
+    Ok(())
+}
+
 /// Writes one whole result. A closed pipe does not keep the command from its other results.
 pub fn write_file(path: Option<&Path>, text: impl Display) -> Result<(), Failure> {
     let mut output = Output::create(path)?;

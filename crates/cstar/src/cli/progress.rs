@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 
-use crate::{Observer, Step};
+use crate::{Observer, Step, fit};
 
 const EVERY: Duration = Duration::from_millis(150);
 
@@ -52,6 +52,23 @@ impl<W> Observer<W> for Progress {
                 statistics.elapsed.as_secs()
             )
         });
+    }
+}
+
+impl fit::Observer for Progress {
+    fn observe(&mut self, step: &fit::Step) {
+        let doing = match step.record {
+            None => format!("asking: {} scores", step.queries),
+            Some(fit::Record { stage, nonterminals, rules, training, .. }) => {
+                let rules = rules.map_or_else(String::new, |rules| format!(", {rules} rules"));
+                let unit = if stage == fit::Stage::Scores { "mean loss" } else { "nats a leaf" };
+                format!(
+                    "{}: {nonterminals} non-terminals{rules}, {training:.4} {unit}",
+                    stage.name()
+                )
+            }
+        };
+        self.show(|| format!("{doing}; {} s", step.elapsed.as_secs()));
     }
 }
 

@@ -16,6 +16,8 @@ pub struct Results<'a, W> {
     pub(super) assurance: Assurance,
     /// The grammar with its unit rules recovered, if that is what is written.
     short: Option<Wcfg<W>>,
+    /// Whether the oracle is the user's own program, for which `cstar fit` may be the better tool.
+    pub may_be_noisy: bool,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -31,7 +33,16 @@ impl<'a, W: Weight> Results<'a, W> {
         assurance: Assurance,
     ) -> Self {
         let pcfg = outcome.grammar().and_then(|grammar| Ok(grammar.normalize()?));
-        Self { options, strategy, growth, assurance, short: None, outcome, pcfg }
+        Self {
+            options,
+            strategy,
+            growth,
+            assurance,
+            short: None,
+            may_be_noisy: false,
+            outcome,
+            pcfg,
+        }
     }
 
     /// Recovers the unit rules of the grammar that is written. A stopped run does not wait for that.

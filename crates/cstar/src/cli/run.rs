@@ -1,12 +1,12 @@
 //! The options of a learning run, and running it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mta::{Field, Tolerance, Wide};
 
-use super::{Failure, Output, Progress, Results};
+use super::{Failure, Progress, Results, check_outputs};
 use crate::{Adaptive, Growth, Interrupt, Limits, Oracle, Runner, Strategy};
 
 type Setter = fn(Limits, usize) -> Limits;
@@ -16,6 +16,17 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
         Strategy::ALL.iter().copied().find(|each| each.name() == name).unwrap_or_default()
     };
     PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name())).map(by_name)
+}
+
+/// A flag that Ctrl-C raises. Only the first call in a process gets that.
+pub fn on_interrupt() -> Interrupt {
+    let interrupt = Interrupt::new();
+    let flag = interrupt.clone();
+    // A second signal does not wait. Without a handler the first does not either.
+    let _ = ctrlc::set_handler(
+        move || if flag.is_raised() { std::process::exit(3) } else { flag.raise() },
+    );
+    interrupt
 }
 
 /// The options that every `learn` command has.
@@ -84,27 +95,11 @@ impl RunOptions {
     /// Fails before the run if a result, among these or `others`, could not be kept after it.
     pub fn check_outputs(&self, others: &[&Option<PathBuf>]) -> Result<(), Failure> {
         let own = [&self.output, &self.automaton, &self.stats, &self.growth, &self.plot];
-        let mut seen = Vec::new();
-        for path in own.iter().chain(others).copied().flatten() {
-            Output::check(path)?;
-            let whole = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-            if seen.contains(&whole) && path != Path::new("-") && (path.is_file() || !path.exists())
-            {
-                return Err(Failure::in_file(path.display(), "is named for two different results"));
-            }
-            seen.push(whole);
-        }
-        Ok(())
+        check_outputs(own.iter().chain(others).filter_map(|path| path.as_deref()))
     }
 
     fn limits(&self) -> Limits {
-        let interrupt = Interrupt::new();
-        let flag = interrupt.clone();
-        // A second signal does not wait. Without a handler the first does not either.
-        let _ =
-            ctrlc::set_handler(
-                move || if flag.is_raised() { std::process::exit(3) } else { flag.raise() },
-            );
+        let interrupt = on_interrupt();
         let setters: [(_, Setter); 4] = [
             (self.max_states, Limits::max_states),
             (self.max_depth, Limits::max_depth),
@@ -141,12 +136,14 @@ impl RunOptions {
         let mut strategy = self.strategy.unwrap_or(usual);
         let outcome = match adaptive {
             Some(mut learner) => {
-                let outcome = runner.run(&mut learner, oracle)?;
+                let outcome = runner.run(&mut learner, oracle);
                 strategy = learner.strategy();
                 outcome
             }
-            None => runner.run(&mut strategy.learner(), oracle)?,
+            None => runner.run(&mut strategy.learner(), oracle),
         };
+        let outcome =
+            outcome.map_err(|error| Failure::of_run(error, self.tolerance.unwrap_or_default()))?;
         Ok(Results::new(self, strategy, outcome, growth, oracle.halves().1.assurance()))
     }
 }

@@ -2,8 +2,12 @@
 
 use mta::Weight;
 
+use super::failure::USE_FIT;
 use super::{Results, count};
 use crate::{Assurance, Outcome, StopReason, Strategy};
+
+/// A black box that needs more transitions than this is seldom a grammar.
+const MANY_TRANSITIONS: usize = 2_000;
 
 impl<W: Weight> Results<'_, W> {
     pub(super) fn summary(&self) -> String {
@@ -54,7 +58,22 @@ impl<W: Weight> Results<'_, W> {
                  (try --strategy positive), or be noisy (raise --tolerance)."
             );
         }
+        if self.seems_no_grammar() {
+            text += "\nIf the oracle is noisy or is no small grammar, as a neural model is not, no grammar matches it. ";
+            text += USE_FIT;
+        }
         text
+    }
+
+    /// Whether a black box's run went as it does when each answer becomes a rule of its own.
+    fn seems_no_grammar(&self) -> bool {
+        let Outcome { automaton, stop_reason, statistics, .. } = &self.outcome;
+        let is_strained = statistics.strains(self.options.tolerance.unwrap_or_default()).is_some();
+        let met_a_limit = !stop_reason.is_complete() && *stop_reason != StopReason::Interrupted;
+        self.may_be_noisy
+            && (met_a_limit
+                || (is_strained && self.strategy != Strategy::Positive)
+                || automaton.transition_count() > MANY_TRANSITIONS)
     }
 
     /// The count that met the limit, as the end of a sentence.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cstar::cli::{Failure, Output, RunOptions, Source, count};
 use cstar::grammar::{self, Rule};
-use cstar::{Learnability, Limits, Wcfg, Wide};
+use cstar::{Error, Learnability, Limits, Wcfg, Wide};
 
 use crate::Destination;
 
@@ -36,6 +36,10 @@ impl Options {
         let mut output = Output::create(self.output.path.as_deref())?;
         output.line(format_args!("rules: {}", grammar.rules().len()))?;
         output.line(format_args!("non-terminals: {}", grammar.nonterminals().len()))?;
+        if grammar.has_inline() {
+            let inline = grammar.nonterminals().filter(|&each| grammar.is_inline(each));
+            output.line(format_args!("inline non-terminals: {}", inline.count()))?;
+        }
         output.line(format_args!("terminals: {}", grammar.terminals().len()))?;
         let mass = grammar.mass();
         match &mass {
@@ -63,6 +67,8 @@ impl Options {
             Some((first, second)) => {
                 output.line(if first.right() == second.right() {
                     "invertible: no; these rules share a right side"
+                } else if grammar.has_inline() {
+                    "invertible: no; through unit rules or inline non-terminals, these rules fit the same children"
                 } else {
                     "invertible: no; through unit rules, these rules fit the same children"
                 })?;
@@ -102,6 +108,7 @@ impl Options {
                 format!("undecided; {} pass every test, which is no proof", count(states, "state"))
             }
             Ok(_) => "undecided".into(),
+            Err(Error::Grammar(error @ grammar::Error::UnboundedRank(_))) => format!("no; {error}"),
             Err(error) => format!("unknown: {error}"),
         }
     }

@@ -1,12 +1,17 @@
 //! `cstar draw`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, TreeOptions, write_file};
+use cstar::cli::{Failure, Source, TreeOptions, say, write_file};
 use cstar::tree_core::draw;
 use cstar::{Wcfg, Wide};
 
 use crate::Destination;
+
+/// Most rules of a fitted grammar larger than this have next to no weight.
+const LARGE_GRAMMAR: usize = 300;
+const TOP_RULES: usize = 5;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -24,6 +29,9 @@ pub(crate) struct Options {
     /// Draw the trees' skeletons, without labels
     #[arg(long)]
     skeletons: bool,
+    /// Draw only the N likeliest rules of each non-terminal [default: all, or 5 for a large fitted grammar]
+    #[arg(long, value_name = "N")]
+    top: Option<NonZeroUsize>,
     #[command(flatten)]
     output: Destination,
     #[command(flatten)]
@@ -46,9 +54,10 @@ impl Options {
         let (format, source) = (self.format()?, Source::read(&self.file)?);
         let picture = if is_grammar(&source) {
             let grammar = source.grammar::<Wide>()?;
+            let top = self.rules_to_draw(&grammar);
             match format {
-                Format::Svg => grammar.to_svg(),
-                Format::Dot => grammar.to_dot(),
+                Format::Svg => grammar.to_abridged_svg(top),
+                Format::Dot => grammar.to_abridged_dot(top),
             }
         } else {
             let trees =
@@ -62,6 +71,20 @@ impl Options {
             picture.map_err(|error| source.fault(error))?
         };
         write_file(self.output.path.as_deref(), picture)
+    }
+
+    fn rules_to_draw(&self, grammar: &Wcfg<Wide>) -> usize {
+        let is_fitted = grammar.has_inline() || grammar.unknown_word().is_some();
+        match self.top {
+            Some(top) => top.get(),
+            None if is_fitted && grammar.rules().len() > LARGE_GRAMMAR => {
+                say(format_args!(
+                    "Drawing the {TOP_RULES} likeliest rules of each non-terminal; see --top."
+                ));
+                TOP_RULES
+            }
+            None => usize::MAX,
+        }
     }
 
     fn format(&self) -> Result<Format, Failure> {

@@ -29,6 +29,11 @@ pub(crate) struct Options {
     output: Destination,
 }
 
+/// The file's grammar, unless it is an automaton.
+fn grammar(source: &Source) -> Result<Option<Wcfg<Wide>>, Failure> {
+    if source.is_json() { Ok(None) } else { source.grammar().map(Some) }
+}
+
 fn normalized(automaton: &Mta<Wide>) -> Result<Mta<Wide>, Error> {
     Ok(Wcfg::from_automaton(automaton)?
         .normalize()?
@@ -47,8 +52,12 @@ fn are_exactly_equivalent([left, right]: &[Source; 2]) -> bool {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let sources = [Source::read(&self.left)?, Source::read(&self.right)?];
-        let left = self.automaton(&sources[0])?;
-        let right = self.automaton(&sources[1])?;
+        let grammars = [grammar(&sources[0])?, grammar(&sources[1])?];
+        if grammars.iter().flatten().any(Wcfg::has_inline) {
+            return self.compare_grammars(grammars, &sources);
+        }
+        let left = self.automaton(&sources[0], grammars[0].as_ref())?;
+        let right = self.automaton(&sources[1], grammars[1].as_ref())?;
         let path = self.output.path.as_deref();
         match left.compare(&right, self.tolerance).map_err(Error::from)? {
             Comparison::Equivalent => write_file(path, "equivalent\n"),
@@ -60,15 +69,50 @@ impl Options {
             _ if !self.normalize && are_exactly_equivalent(&sources) => {
                 write_file(path, "equivalent\n")
             }
-            _ => {
-                say("No test found a difference, but that is no proof that there is none.");
-                write_file(path, "tested\n")
-            }
+            _ => self.say_tested(),
         }
     }
 
-    fn automaton(&self, source: &Source) -> Result<Mta<Wide>, Failure> {
-        let automaton = source.automaton()?;
+    /// With inline non-terminals a grammar has no automaton.
+    fn compare_grammars(
+        &self,
+        [left, right]: [Option<Wcfg<Wide>>; 2],
+        sources: &[Source; 2],
+    ) -> Result<(), Failure> {
+        let prepare = |grammar: Option<Wcfg<Wide>>, source: &Source| {
+            let grammar = grammar.map_or_else(|| source.grammar(), Ok)?;
+            if !self.normalize {
+                return Ok::<_, Failure>(grammar);
+            }
+            let pcfg = grammar.normalize().map_err(|error| source.fault(error))?;
+            Ok(pcfg.map_weights(|&weight| Wide::from(weight)))
+        };
+        let left = prepare(left, &sources[0])?;
+        let right = prepare(right, &sources[1])?;
+        match left.compare(&right, self.tolerance).map_err(Error::from)? {
+            Comparison::Equivalent => write_file(self.output.path.as_deref(), "equivalent\n"),
+            Comparison::Different(difference) => {
+                self.report(&difference, sources)?;
+                Err(Failure::DIFFERENT)
+            }
+            _ => self.say_tested(),
+        }
+    }
+
+    fn say_tested(&self) -> Result<(), Failure> {
+        say("No test found a difference, but that is no proof that there is none.");
+        write_file(self.output.path.as_deref(), "tested\n")
+    }
+
+    fn automaton(
+        &self,
+        source: &Source,
+        grammar: Option<&Wcfg<Wide>>,
+    ) -> Result<Mta<Wide>, Failure> {
+        let automaton = match grammar {
+            Some(grammar) => grammar.to_automaton().map_err(|error| source.fault(error))?,
+            None => source.automaton()?,
+        };
         if self.normalize {
             normalized(&automaton).map_err(|error| source.fault(error))
         } else {

@@ -1,26 +1,30 @@
 //! `cstar learn`.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use cstar::adapters::{Journal, Process};
-use cstar::cli::{Failure, RunOptions, Source, TreeOptions, count, say};
+use cstar::cli::{Failure, RunOptions, Source, TreeOptions, WeightedTrees, count, say};
 use cstar::testers::Suite;
 use cstar::tree_core::MAX_RANK;
 use cstar::{
-    Alphabet, ExactOracle, Field, Membership, Oracle, Pair, Rational, Strategy, Symbol, TreeBuf,
-    Wide,
+    Alphabet, ExactOracle, Field, Oracle, Pair, Rational, Strategy, Symbol, TreeBuf, Wide,
 };
+
+use crate::oracle::ProcessOptions;
+
+/// A set of trees is taken for a sample if this many occur once, and those are this share of all.
+/// That share is also Good and Turing's estimate of how many fresh trees would be new.
+const SINGLE_TREES_IN_A_SAMPLE: (usize, f64) = (20, 0.1);
 
 const EXAMPLE: &str = include_str!("../../../data/fimacd.pcfg");
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
-    #[arg(long, value_name = "G", group = "target")]
+    #[arg(long, value_name = "G", group = "target", conflicts_with = "ProcessOptions")]
     grammar: Option<PathBuf>,
     /// The target is these trees, each with its weight or count
-    #[arg(long, value_name = "FILE", group = "target")]
+    #[arg(long, value_name = "FILE", group = "target", conflicts_with = "ProcessOptions")]
     trees: Option<PathBuf>,
     /// The target is this shell command, which answers each line's tree with a number
     #[arg(long, value_name = "CMD", group = "target", requires = "leaves")]
@@ -35,6 +39,8 @@ pub(crate) struct Options {
     run: RunOptions,
     #[command(flatten)]
     black_box: BlackBox,
+    #[command(flatten)]
+    process: ProcessOptions,
     #[command(flatten)]
     reading: TreeOptions,
 }
@@ -52,20 +58,14 @@ struct BlackBox {
     /// Typical trees of the target, to test each hypothesis on
     #[arg(long, value_name = "TREES")]
     tests: Option<PathBuf>,
-    /// Record each answer here, and carry on from those already recorded
-    #[arg(long, value_name = "FILE")]
-    journal: Option<PathBuf>,
     /// Read answers below this as zero
     #[arg(long, value_name = "WEIGHT")]
     floor: Option<Wide>,
-    /// The longest wait for one answer [default: 60]
-    #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds)]
-    oracle_timeout: Option<Duration>,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        self.run.check_outputs(&[&self.black_box.journal])?;
+        self.run.check_outputs(&[&self.process.journal])?;
         let subtracts = self.run.strategy == Some(Strategy::Linear);
         if self.exact || (subtracts && self.oracle.is_none() && self.run.tolerance.is_none()) {
             self.learn::<Rational>()
@@ -76,15 +76,17 @@ impl Options {
 
     fn learn<W: Field>(&self) -> Result<(), Failure> {
         let (mut oracle, usual): (Box<dyn Oracle<W>>, _) = match (&self.oracle, &self.trees) {
-            (Some(command), _) => {
-                (self.black_box.oracle(command, &self.reading, self.run.seed)?, Strategy::Eager)
-            }
+            (Some(command), _) => (
+                self.black_box.oracle(command, &self.process, &self.reading, self.run.seed)?,
+                Strategy::Eager,
+            ),
             (_, Some(path)) => (Box::new(self.oracle_of_trees(path)?), Strategy::Sparse),
             _ => (Box::new(self.oracle_of_grammar()?), Strategy::Sparse),
         };
         let mut results =
             self.run.run(&mut *oracle, usual, self.black_box.floor.unwrap_or_default())?;
         drop(oracle);
+        results.may_be_noisy = self.oracle.is_some();
         if !self.multiplied_out {
             results.shorten();
         }
@@ -124,8 +126,28 @@ impl Options {
         {
             return Err(source.fault(format!("line {line}: the weight {weight} is negative")));
         }
+        warn_of_memorizing(&trees);
         ExactOracle::from_trees(trees.iter().map(|(tree, weight, _)| (tree, weight.clone())))
             .map_err(|error| source.fault(error))
+    }
+}
+
+fn warn_of_memorizing<W: Field>(trees: &WeightedTrees<W>) {
+    let mut counts = HashMap::<_, f64>::new();
+    for (tree, weight, _) in trees.iter() {
+        *counts.entry(tree.id()).or_default() += weight.to_wide().saturating_f64();
+    }
+    let singles = counts.values().filter(|&&count| count == 1.0).count();
+    let share = singles as f64
+        / trees.iter().map(|(_, weight, _)| weight.to_wide().saturating_f64()).sum::<f64>();
+    let (fewest, least_share) = SINGLE_TREES_IN_A_SAMPLE;
+    if singles >= fewest && share >= least_share {
+        say(format_args!(
+            "warning: `learn` memorises these trees, and gives every other zero. As {} occur only once, about {:.0}% of fresh \
+             ones would get zero. `cstar fit` gives a grammar that generalises.",
+            count(singles, "tree"),
+            100.0 * share.min(1.0)
+        ));
     }
 }
 
@@ -133,27 +155,12 @@ impl BlackBox {
     fn oracle<W: Field>(
         &self,
         command: &str,
+        process: &ProcessOptions,
         reading: &TreeOptions,
         seed: u64,
     ) -> Result<Box<dyn Oracle<W>>, Failure> {
         let (alphabet, tests) = self.alphabet_and_tests(reading)?;
-        let patience = self.oracle_timeout.unwrap_or(Process::DEFAULT_PATIENCE);
-        let process = Process::new(command).patience(patience);
-        let membership: Box<dyn Membership<W>> = match &self.journal {
-            None => Box::new(process),
-            Some(path) => {
-                let journal = Journal::open(path, &alphabet, process)
-                    .map_err(|error| Failure::in_file(path.display(), error))?;
-                if journal.recovered() > 0 {
-                    say(format_args!(
-                        "Carrying on from {} in {}.",
-                        count(journal.recovered(), "answer"),
-                        path.display()
-                    ));
-                }
-                Box::new(journal)
-            }
-        };
+        let membership = process.open(command, &alphabet)?;
         Ok(Box::new(Pair::new(alphabet, membership, Suite::with_trees(seed, tests))))
     }
 

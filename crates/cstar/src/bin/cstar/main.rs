@@ -3,8 +3,10 @@
 mod check;
 mod draw;
 mod equiv;
+mod fit;
 mod learn;
 mod normalize;
+mod oracle;
 mod parse;
 mod sample;
 mod score;
@@ -15,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// Learns a probabilistic grammar from queries, and puts it to work.
+/// Learns a probabilistic grammar from queries or fits one to examples, and puts it to work.
 ///
 /// Results go to standard output and messages to standard error. A FILE of `-` is standard input.
 /// Exit codes: 0 done, 1 the grammars differ, 2 bad usage or input, 3 stopped by a limit or Ctrl-C,
@@ -25,6 +27,8 @@ use clap::Parser;
 enum Command {
     /// Learn a grammar from another, from weighted trees or from a program; with no input, from a built-in example
     Learn(Box<learn::Options>),
+    /// Fit a grammar to a treebank, to strings, or to a model's samples and scores; with no input, to a built-in example
+    Fit(Box<fit::Options>),
     /// Turn a weighted grammar into the equivalent PCFG
     #[command(alias = "normalise")]
     Normalize(normalize::Options),
@@ -52,6 +56,7 @@ struct Destination {
 fn main() -> ExitCode {
     cstar::cli::exit(match Command::parse() {
         Command::Learn(options) => options.run(),
+        Command::Fit(options) => options.run(),
         Command::Normalize(options) => options.run(),
         Command::Score(options) => options.run(),
         Command::Parse(options) => options.run(),

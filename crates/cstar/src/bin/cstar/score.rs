@@ -1,10 +1,12 @@
 //! `cstar score`.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Output, Source, TreeOptions};
+use cstar::cli::{Failure, Output, Source, TreeOptions, say};
+use cstar::grammar::Likelihood;
 use cstar::mta::Semiring;
-use cstar::{Parser, Rational, Weight, Wide};
+use cstar::{Parser, Rational, Scorer, Wcfg, Weight, Wide};
 
 use crate::Destination;
 use crate::strings::{self, Unknown};
@@ -22,50 +24,119 @@ pub(crate) struct Options {
     /// Give natural logarithms
     #[arg(long)]
     log: bool,
+    /// Give only how many get zero, and the nats for each leaf and the perplexity of the others
+    #[arg(long, conflicts_with = "log")]
+    summary: bool,
     #[command(flatten)]
     output: Destination,
     #[command(flatten)]
     reading: TreeOptions,
 }
 
+/// A tree or string of the input.
+struct Scored {
+    weight: Wide,
+    leaves: usize,
+    /// How often the file counts it.
+    count: Wide,
+    line: usize,
+}
+
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (model, input) = (Source::read(&self.grammar)?, Source::read(&self.file)?);
+        let model = Source::read(&self.grammar)?;
+        let input = Source::read(&self.file)?;
         let mut output = Output::create(self.output.path.as_deref())?;
-        let mut print = |weight: Wide, line| match self.log {
-            false => output.line(weight),
-            true if weight.is_below_zero() => {
+        let mut likelihood = Likelihood::default();
+        let report = |Scored { weight, leaves, count, line }| {
+            if weight.is_below_zero() && (self.log || self.summary) {
                 Err(input.fault(format!("line {line}: the weight {weight} has no logarithm")))
+            } else if self.summary && count.is_below_zero() {
+                Err(input.fault(format!("line {line}: the count {count} is negative")))
+            } else if self.summary {
+                likelihood.add(weight, leaves, count.saturating_f64());
+                Ok(())
+            } else if self.log {
+                output.line(weight.ln())
+            } else {
+                output.line(weight)
             }
-            true => output.line(weight.ln()),
         };
         if self.strings {
-            let grammar = model.grammar()?;
-            let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
-            strings::for_each(&input, &grammar, |string, line| {
-                print(
-                    parser.weight(string).map_err(|error| strings::fault(&input, line, &error))?,
-                    line,
-                )
-            })?;
+            score_strings(&model, &input, report)?;
+        } else if model.is_json() {
+            self.score_by_automaton(&model, None, &input, report)?;
         } else {
-            self.score_trees(&model, &input, print)?;
+            let grammar = model.grammar()?;
+            if grammar.has_inline() || grammar.unknown_word().is_some() {
+                self.score_by_rules(&model, &grammar, &input, report)?;
+            } else {
+                self.score_by_automaton(&model, Some(&grammar), &input, report)?;
+            }
+        }
+        if self.summary {
+            self.summarize(likelihood, &mut output)?;
         }
         output.finish()
     }
 
-    fn score_trees(
+    fn summarize(&self, likelihood: Likelihood, output: &mut Output) -> Result<(), Failure> {
+        let shown =
+            |figure: Option<f64>| figure.map_or("none".into(), |figure| format!("{figure:.6}"));
+        output.line(format_args!(
+            "{}: {}",
+            if self.strings { "strings" } else { "trees" },
+            likelihood.count()
+        ))?;
+        output.line(format_args!("zero: {}", likelihood.zeros()))?;
+        output.line(format_args!("nats per leaf: {}", shown(likelihood.nats_per_leaf())))?;
+        output.line(format_args!("perplexity: {}", shown(likelihood.perplexity())))?;
+        if likelihood.zeros() > 0.0 {
+            say("Those that get zero are left out of the nats and the perplexity.");
+        }
+        Ok(())
+    }
+
+    /// For a grammar that no automaton matches.
+    fn score_by_rules(
         &self,
         model: &Source,
+        grammar: &Wcfg<Wide>,
         input: &Source,
-        mut print: impl FnMut(Wide, usize) -> Result<(), Failure>,
+        mut report: impl FnMut(Scored) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let (automaton, labels) = if model.is_json() {
-            (model.automaton::<Wide>()?, Vec::new())
-        } else {
-            let grammar = model.grammar()?;
-            let labels = grammar.nonterminals().map(|each| grammar.name(each).to_owned()).collect();
-            (grammar.to_automaton().map_err(|error| model.fault(error))?, labels)
+        let scorer = Scorer::new(grammar).map_err(|error| model.fault(error))?;
+        let terminals: HashSet<_> = grammar.terminals().into_iter().collect();
+        let labels = grammar.nonterminals().map(|each| grammar.name(each));
+        let trees = input.trees::<Wide>(&self.reading.reader().expecting(&terminals, labels))?;
+        let weights = scorer
+            .weights(&trees.trees().collect::<Vec<_>>())
+            .map_err(|error| input.fault(error))?;
+        let mut unknown = Unknown::of(grammar);
+        for ((tree, &count, line), weight) in trees.iter().zip(weights) {
+            for leaf in tree.leaves().filter(|leaf| !terminals.contains(leaf)) {
+                unknown.note(leaf.name(), line);
+            }
+            report(Scored { weight, leaves: tree.leaves().count(), count, line })?;
+        }
+        unknown.warn(input);
+        Ok(())
+    }
+
+    fn score_by_automaton(
+        &self,
+        model: &Source,
+        grammar: Option<&Wcfg<Wide>>,
+        input: &Source,
+        mut report: impl FnMut(Scored) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (automaton, labels) = match grammar {
+            None => (model.automaton::<Wide>()?, Vec::new()),
+            Some(grammar) => {
+                let labels =
+                    grammar.nonterminals().map(|each| grammar.name(each).to_owned()).collect();
+                (grammar.to_automaton().map_err(|error| model.fault(error))?, labels)
+            }
         };
         let alphabet = automaton.alphabet();
         // Only an automaton over skeletons wants the labels dropped.
@@ -84,13 +155,27 @@ impl Options {
             None => automaton.weight(tree),
         };
         let (trees, mut unknown) = (input.trees::<Wide>(&reader)?, Unknown::default());
-        for (tree, _, line) in trees.iter() {
+        for (tree, &count, line) in trees.iter() {
             if let Some(leaf) = tree.leaves().find(|&leaf| !alphabet.contains(leaf)) {
                 unknown.note(leaf.name(), line);
             }
-            print(weigh(tree).map_err(|error| strings::fault(input, line, &error.into()))?, line)?;
+            let weight = weigh(tree).map_err(|error| strings::fault(input, line, &error.into()))?;
+            report(Scored { weight, leaves: tree.leaves().count(), count, line })?;
         }
         unknown.warn(input);
         Ok(())
     }
+}
+
+fn score_strings(
+    model: &Source,
+    input: &Source,
+    mut report: impl FnMut(Scored) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let grammar = model.grammar()?;
+    let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
+    strings::for_each(input, &grammar, |string, line| {
+        let weight = parser.weight(string).map_err(|error| strings::fault(input, line, &error))?;
+        report(Scored { weight, leaves: string.len(), count: 1.0.into(), line })
+    })
 }

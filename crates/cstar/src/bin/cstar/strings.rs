@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use cstar::cli::{Failure, Source};
+use cstar::cli::{Failure, Source, count, say};
 use cstar::grammar::{self, MAX_STRING_LENGTH};
 use cstar::tree_core::split_tokens;
 use cstar::{Symbol, Wcfg, Wide};
@@ -15,7 +15,7 @@ pub(crate) fn for_each(
     mut job: impl FnMut(&[Cow<'_, str>], usize) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     let terminals: HashSet<_> = grammar.terminals().into_iter().map(Symbol::name).collect();
-    let mut unknown = Unknown::default();
+    let mut unknown = Unknown::of(grammar);
     for (text, line) in source.text.lines().zip(1..) {
         let tokens = split_tokens(text)
             .take_while(|token| !token.starts_with('#') || terminals.contains(&**token));
@@ -41,11 +41,19 @@ pub(crate) fn fault(source: &Source, line: usize, error: &grammar::Error) -> Fai
 pub(crate) struct Unknown {
     seen: HashSet<String>,
     warnings: Vec<String>,
+    /// The grammar's unknown word, and how often it was needed.
+    stand_in: Option<(Symbol, usize)>,
 }
 
 impl Unknown {
+    pub(crate) fn of(grammar: &Wcfg<Wide>) -> Self {
+        Self { stand_in: grammar.unknown_word().map(|word| (word, 0)), ..Self::default() }
+    }
+
     pub(crate) fn note(&mut self, name: &str, line: usize) {
-        if self.seen.len() < 1000 && self.seen.insert(name.to_owned()) {
+        if let Some((_, uses)) = &mut self.stand_in {
+            *uses += 1;
+        } else if self.seen.len() < 1000 && self.seen.insert(name.to_owned()) {
             self.warnings.push(format!(
                 "line {line}: `{name}` is no terminal of the grammar, so the weight is zero"
             ));
@@ -54,5 +62,8 @@ impl Unknown {
 
     pub(crate) fn warn(&self, source: &Source) {
         source.warn(&self.warnings);
+        if let Some((word, uses @ 1..)) = self.stand_in {
+            say(format_args!("{}: read {} as {word}.", source.name, count(uses, "unknown word")));
+        }
     }
 }

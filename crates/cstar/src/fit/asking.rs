@@ -1,0 +1,70 @@
+//! Asking an oracle for scores, each tree once.
+
+use grammar::fit::Watcher;
+use hashbrown::HashMap;
+use mta::{Weight, Wide};
+use tree_core::{Forest, TreeId};
+
+use super::watch::Watch;
+use crate::{Answers, Error, Membership, OracleError};
+
+const TREES_IN_A_BATCH: usize = 4_096;
+
+/// Takes a batch's answers, and passes on a stop.
+struct Receiver<'a> {
+    scores: Vec<Wide>,
+    expected: usize,
+    watcher: &'a mut dyn Watcher,
+}
+
+impl<W: Weight> Answers<W> for Receiver<'_> {
+    fn push(&mut self, weight: W) -> Result<(), OracleError> {
+        if self.scores.len() == self.expected {
+            return Err(OracleError::WrongCount);
+        } else if !weight.in_range() {
+            return Err(OracleError::OutOfRange);
+        } else if weight.is_below_zero() {
+            return Err(OracleError::Negative(weight.to_string()));
+        }
+        self.scores.push(weight.to_wide());
+        Answers::<W>::poll(self)
+    }
+
+    fn poll(&mut self) -> Result<(), OracleError> {
+        if self.watcher.should_stop() { Err(OracleError::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// The scores of these distinct trees, or of the first of them if the fit is stopped.
+pub(super) fn ask<W: Weight>(
+    oracle: &mut dyn Membership<W>,
+    forest: &Forest,
+    trees: &[TreeId],
+    watch: &mut Watch<'_, '_>,
+) -> Result<HashMap<TreeId, Wide>, Error> {
+    let mut scores = HashMap::new();
+    for batch in trees.chunks(TREES_IN_A_BATCH) {
+        if watch.should_stop() {
+            break;
+        }
+        let queries: Vec<_> = batch.iter().map(|&tree| forest.tree(tree)).collect();
+        let mut receiver = Receiver { scores: Vec::new(), expected: batch.len(), watcher: watch };
+        let result = oracle.query_batch(&queries, &mut receiver);
+        let answers = receiver.scores;
+        let cause = match result {
+            Ok(()) if answers.len() < batch.len() => Some(OracleError::WrongCount),
+            Err(OracleError::Cancelled) if watch.should_stop() => None,
+            other => other.err(),
+        };
+        if let Some(cause) = cause {
+            return Err(Error::Oracle {
+                tree: queries[answers.len().min(batch.len() - 1)].into(),
+                cause,
+            });
+        }
+        watch.queries += answers.len();
+        watch.show(None);
+        scores.extend(batch.iter().copied().zip(answers));
+    }
+    Ok(scores)
+}

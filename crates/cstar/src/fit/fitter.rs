@@ -1,0 +1,201 @@
+//! The driver of a fit: its settings, limits and observers.
+
+use std::fmt;
+use std::time::Duration;
+
+use grammar::fit::{self, Settings, Treebank};
+use grammar::{Parser, Pcfg};
+use mta::Weight;
+
+use super::refine::Refiner;
+use super::verdict::Jury;
+use super::watch::Watch;
+use super::{Fit, Observer};
+use crate::{Error, Limits, Membership};
+
+const DEFAULT_QUERIES: usize = 30_000;
+const DEFAULT_PASSES: usize = 200;
+/// The report of a fit to strings takes its phrases from the best parses of so many.
+const STRINGS_TO_SHOW: usize = 200;
+
+/// Fits PCFGs. Of its [`Limits`] it heeds the timeout, the interrupt and the number of queries. A fit
+/// that is stopped gives its best grammar so far.
+///
+/// With the `rayon` feature it uses all cores, and the same seed still gives the same grammar.
+#[derive(Default)]
+pub struct Fitter<'a> {
+    settings: Settings,
+    /// The bounds that are in the settings.
+    nonterminals: Option<usize>,
+    max_rules: Option<usize>,
+    seed: u64,
+    held_out: Option<&'a Treebank>,
+    max_passes: Option<usize>,
+    limits: Limits,
+    observers: Vec<&'a mut dyn Observer>,
+}
+
+impl<'a> Fitter<'a> {
+    /// A fitter with no bounds, so that held-out trees choose the size.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the most non-terminals, the start symbol and the inline ones included.
+    #[must_use]
+    pub fn nonterminals(mut self, most: usize) -> Self {
+        self.settings = self.settings.nonterminals(most);
+        self.nonterminals = Some(most);
+        self
+    }
+
+    /// Sets the most rules. Without it, no tree over the known leaves gets zero.
+    #[must_use]
+    pub fn max_rules(mut self, most: usize) -> Self {
+        self.settings = self.settings.max_rules(most);
+        self.max_rules = Some(most);
+        self
+    }
+
+    /// Keeps the leaves that are seen once as terminals of their own, and has no unknown word.
+    #[must_use]
+    pub fn closed_vocabulary(mut self, is_closed: bool) -> Self {
+        self.settings = self.settings.closed_vocabulary(is_closed);
+        self
+    }
+
+    /// Sets the trees that judge the fit. Otherwise [some](Treebank::hold_out) of the given ones do.
+    #[must_use]
+    pub fn held_out(mut self, trees: &'a Treebank) -> Self {
+        self.held_out = Some(trees);
+        self
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings = self.settings.seed(seed);
+        self.seed = seed;
+        self
+    }
+
+    /// Sets the most passes over strings, which is 200 by default.
+    #[must_use]
+    pub fn max_passes(mut self, passes: usize) -> Self {
+        self.max_passes = Some(passes);
+        self
+    }
+
+    /// Sets the limits. The queries are a budget to spend, of 30,000 by default.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Adds an observer.
+    #[must_use]
+    pub fn observer(mut self, observer: &'a mut dyn Observer) -> Self {
+        self.observers.push(observer);
+        self
+    }
+
+    /// Fits a grammar to the skeletons of these trees.
+    ///
+    /// # Errors
+    /// If there are no trees, or no grammar is found within the bounds.
+    pub fn fit(&mut self, trees: &Treebank) -> Result<Fit, Error> {
+        let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
+        let (training, held_out) = match self.held_out {
+            Some(held_out) => (trees.skeletons(), held_out.skeletons()),
+            None => trees.skeletons().hold_out(self.seed),
+        };
+        let pcfg = fit::trees(&training, &held_out, &self.settings, &mut watch)?;
+        let mut fit = Fit::new(pcfg, training, held_out, watch)?;
+        fit.may_change_rules = true;
+        Ok(fit)
+    }
+
+    /// Gives the treebank's own grammar, by the relative frequencies of its labelled rules. With
+    /// `strips_function_tags`, `NP-SBJ-1` is `NP`. No tree is held out, unless some were set.
+    ///
+    /// # Errors
+    /// If there are no trees, or they have no labels.
+    pub fn fit_labels(
+        &mut self,
+        trees: &Treebank,
+        strips_function_tags: bool,
+    ) -> Result<Fit, Error> {
+        let watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
+        let labelled = fit::labels(trees, strips_function_tags)?;
+        let held_out = self.held_out.map(Treebank::skeletons).unwrap_or_default();
+        let mut fit = Fit::new(labelled.pcfg, trees.skeletons(), held_out, watch)?;
+        fit.renamed = labelled.renamed;
+        Ok(fit)
+    }
+
+    /// Fits the weights of `start` to plain strings, by inside-outside. The likelihood never falls.
+    /// Strings that `start` cannot derive are left out, and counted as zeros.
+    ///
+    /// # Errors
+    /// If it derives none of them, or one is too long to parse.
+    pub fn fit_strings<S: AsRef<str>>(
+        &mut self,
+        start: &Pcfg,
+        strings: &[impl AsRef<[S]>],
+    ) -> Result<Fit, Error> {
+        let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
+        let passes = self.max_passes.unwrap_or(DEFAULT_PASSES);
+        let (pcfg, likelihood) = fit::strings(start, strings, passes, &mut watch)?;
+        let parser = Parser::new(&pcfg)?;
+        let mut parses = Treebank::new();
+        for string in strings.iter().step_by(strings.len().div_ceil(STRINGS_TO_SHOW).max(1)) {
+            if !watch.stop_reason().is_complete() {
+                break;
+            }
+            for best in parser.best(string.as_ref(), 1)? {
+                parses.add(best.tree.as_tree(), 1.0)?;
+            }
+        }
+        let held_out = self.held_out.map(Treebank::skeletons).unwrap_or_default();
+        let mut fit = Fit::new(pcfg, parses.skeletons(), held_out, watch)?;
+        fit.training = likelihood.unwrap_or_default();
+        fit.is_of_strings = true;
+        Ok(fit)
+    }
+
+    /// Brings the result of [`Fitter::fit`] closer to a scorer, and measures how far it still is.
+    ///
+    /// The scores may be noisy and need not sum to 1, but the trees should be typical of them. The
+    /// grammar changes only if the held-out trees confirm that; [`Fit::refinement`] says whether
+    /// they did. The timeout counts the time of `fit` too.
+    ///
+    /// # Errors
+    /// If the oracle fails, or gives a negative score.
+    pub fn refine<W: Weight>(
+        &mut self,
+        fit: &Fit,
+        oracle: &mut dyn Membership<W>,
+    ) -> Result<Fit, Error> {
+        let refiner = Refiner {
+            first: fit,
+            settings: &self.settings,
+            nonterminals: self.nonterminals,
+            max_rules: self.max_rules,
+            seed: self.seed,
+            jury: Jury { held_out: &fit.held_out_trees, are_given: self.held_out.is_some() },
+            candidates: Vec::new(),
+            budget: self.limits.queries.unwrap_or(DEFAULT_QUERIES),
+        };
+        refiner.run(oracle, Watch::new(&self.limits, &mut self.observers, fit.elapsed))
+    }
+}
+
+impl fmt::Debug for Fitter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fitter")
+            .field("settings", &self.settings)
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}

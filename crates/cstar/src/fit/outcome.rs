@@ -1,0 +1,151 @@
+//! What a fit found.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use grammar::fit::{Record, Treebank};
+use grammar::{Likelihood, Pcfg};
+
+use super::Distance;
+use super::watch::Watch;
+use crate::{Error, StopReason};
+
+/// What an oracle's scores did to a grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refinement {
+    /// Nothing: the held-out trees confirmed no change.
+    None,
+    /// It was fitted again, to trees that were drawn from it and weighted by their scores.
+    Reweighted,
+    /// Its log probabilities were fitted to the log scores.
+    Regressed,
+    /// Both, in that order.
+    ReweightedAndRegressed,
+}
+
+impl Refinement {
+    /// The name used in statistics files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Reweighted => "reweighted",
+            Self::Regressed => "regressed",
+            Self::ReweightedAndRegressed => "reweighted_and_regressed",
+        }
+    }
+
+    pub(super) fn sentence(self) -> &'static str {
+        match self {
+            Self::None => {
+                "The held-out trees confirmed no refinement, so this is the fit to the trees alone."
+            }
+            Self::Reweighted => "Kept: a second fit, to trees weighted by their scores.",
+            Self::Regressed => "Kept: the same rules, with their weights fitted to the scores.",
+            Self::ReweightedAndRegressed => {
+                "Kept: a second fit, to trees weighted by their scores, with its weights then fitted to the scores."
+            }
+        }
+    }
+}
+
+/// A fitted grammar, and how well it fits. It is an approximation, and never equivalent to anything.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The grammar.
+    pub pcfg: Pcfg,
+    /// [`StopReason::Fitted`], or the limit that stopped it early.
+    pub stop_reason: StopReason,
+    /// The likelihood of the trees or strings that it was fitted to.
+    pub training: Likelihood,
+    /// The likelihood of the held-out trees, if there were any. They chose among a few grammars, so
+    /// it is slightly better than that of fresh ones.
+    pub held_out: Option<Likelihood>,
+    /// Each pass and step of the fit, in order.
+    pub records: Vec<Record>,
+    /// What the scores changed, if there was an oracle.
+    pub refinement: Option<Refinement>,
+    /// How far it is from the oracle, if there was one and some tree has both a score and a probability.
+    pub distance: Option<Distance>,
+    /// The distinct trees that the oracle was asked.
+    pub queries: usize,
+    /// Each label that NLTK cannot spell as a non-terminal, with the name that it got.
+    pub renamed: Vec<(String, String)>,
+    /// The time that it took.
+    pub elapsed: Duration,
+    pub(super) training_trees: Treebank,
+    pub(super) held_out_trees: Treebank,
+    pub(super) is_of_strings: bool,
+    /// Whether its rules were found by fitting, and not given.
+    pub(super) may_change_rules: bool,
+}
+
+impl Fit {
+    pub(super) fn new(
+        pcfg: Pcfg,
+        training: Treebank,
+        held_out: Treebank,
+        watch: Watch<'_, '_>,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            stop_reason: watch.stop_reason(),
+            training: training.likelihood(&pcfg)?,
+            held_out: if held_out.is_empty() { None } else { Some(held_out.likelihood(&pcfg)?) },
+            refinement: None,
+            distance: None,
+            queries: watch.queries,
+            renamed: Vec::new(),
+            elapsed: watch.elapsed(),
+            records: watch.records,
+            training_trees: training,
+            held_out_trees: held_out,
+            is_of_strings: false,
+            may_change_rules: false,
+            pcfg,
+        })
+    }
+
+    /// The number of non-terminals that have rules.
+    pub fn nonterminals(&self) -> usize {
+        self.pcfg.rules().iter().map(|rule| rule.left()).collect::<HashSet<_>>().len()
+    }
+
+    /// What was found and how well it fits, in a few lines.
+    pub fn summary(&self) -> String {
+        let counted = |number: usize, noun: &str| {
+            format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+        };
+        let mut lines = vec![format!(
+            "{} and {}, in {:.1} s.",
+            counted(self.pcfg.rules().len(), "rule"),
+            counted(self.nonterminals(), "non-terminal"),
+            self.elapsed.as_secs_f64()
+        )];
+        if self.training.count() > 0.0 {
+            let data = if self.is_of_strings { "Strings" } else { "Training trees" };
+            lines.push(format!("{data}: {}.", self.training));
+        }
+        if let Some(held_out) = self.held_out {
+            lines.push(format!("Held-out trees: {held_out}."));
+        }
+        if let Some(refinement) = self.refinement {
+            lines.push(format!(
+                "The oracle scored {}. {}",
+                counted(self.queries, "tree"),
+                refinement.sentence()
+            ));
+            match &self.distance {
+                Some(distance) => lines.extend(distance.sentences()),
+                None => lines.push(super::distance::UNMEASURED.to_owned()),
+            }
+        }
+        if !self.stop_reason.is_complete() {
+            lines.push(format!(
+                "The result is incomplete: {}. It is the best grammar so far.",
+                self.stop_reason
+            ));
+        }
+        lines.join("\n")
+    }
+}

@@ -1,0 +1,212 @@
+//! Trying what scores can do for a fitted grammar.
+//!
+//! Trees are drawn from the grammar and weighted by their scores, and a grammar is fitted to those.
+//! That is done twice, as the second grammar is a better one to draw from. If the scores are then
+//! near a grammar's, the weights are fitted to the scores themselves.
+
+use grammar::Pcfg;
+use grammar::fit::{self, Settings, Treebank, Watcher};
+use mta::Weight;
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use super::evidence::{Evidence, Total};
+use super::survey::Survey;
+use super::verdict::{CLOSER, Candidate, Jury, NARROW_SPREAD};
+use super::watch::Watch;
+use super::{Distance, Fit, Refinement};
+use crate::{Error, Membership};
+
+/// This share of the queries is spent first. The rest is not spent if the scores are far from any
+/// grammar and gave no closer one.
+const FIRST_ROUND: f64 = 0.4;
+/// With fewer held-out trees than this, a share of the weighted ones helps to choose the size.
+const ENOUGH_HELD_OUT: f64 = 500.0;
+const SHARE_HELD_OUT: f64 = 0.1;
+/// With a spread above this the scores are far from the grammar's, and regression does harm.
+const WIDEST_TO_REGRESS: f64 = 1.5;
+/// A grammar of up to this many non-terminals may be a short one in disguise, of up to this many rules.
+const SMALL_GRAMMAR: usize = 40;
+const SHORT_GRAMMAR: usize = 100;
+/// The non-terminals that make every tree possible under a short grammar.
+const FALLBACK_NONTERMINALS: usize = 2;
+
+pub(super) struct Refiner<'a> {
+    pub(super) first: &'a Fit,
+    pub(super) settings: &'a Settings,
+    pub(super) nonterminals: Option<usize>,
+    pub(super) max_rules: Option<usize>,
+    pub(super) seed: u64,
+    pub(super) jury: Jury<'a>,
+    pub(super) budget: usize,
+    /// The first grammar, and then those that the scores suggest.
+    pub(super) candidates: Vec<Candidate>,
+}
+
+impl Refiner<'_> {
+    pub(super) fn run<W: Weight>(
+        mut self,
+        oracle: &mut dyn Membership<W>,
+        mut watch: Watch<'_, '_>,
+    ) -> Result<Fit, Error> {
+        let Fit { pcfg, training_trees, held_out_trees, .. } = self.first;
+        let is_held_out = !held_out_trees.is_empty();
+        let judges = if is_held_out { held_out_trees } else { training_trees };
+        let mut survey = Survey::new(pcfg, [training_trees, judges], self.budget, self.seed);
+        let total = self.find_candidates(&mut survey, oracle, &mut watch)?;
+        let first = self.candidates.remove(0);
+        let best = self.jury.choose(first, self.candidates, &survey.some_scores())?;
+        watch.records = best.records;
+        let mut fit = Fit::new(best.pcfg, training_trees.clone(), held_out_trees.clone(), watch)?;
+        fit.refinement = Some(best.refinement);
+        fit.distance = total.and_then(|total| {
+            Distance::new(&survey.judges(), total, &best.probabilities, is_held_out)
+        });
+        fit.may_change_rules = self.first.may_change_rules;
+        fit.renamed.clone_from(&self.first.renamed);
+        if !self.first.stop_reason.is_complete() {
+            fit.stop_reason = self.first.stop_reason;
+        }
+        Ok(fit)
+    }
+
+    /// Asks the oracle and fits to its answers. Gives the total of the scores.
+    fn find_candidates<W: Weight>(
+        &mut self,
+        survey: &mut Survey,
+        oracle: &mut dyn Membership<W>,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<Option<Total>, Error> {
+        let Fit { pcfg, records, may_change_rules, .. } = self.first;
+        // Other counts would make other words unknown, and then no two likelihoods could be compared.
+        let may_fit_again = *may_change_rules && pcfg.unknown_word().is_none();
+        let first_round =
+            if may_fit_again { (FIRST_ROUND * self.budget as f64) as usize } else { self.budget };
+        survey.extend(pcfg, first_round, oracle, watch)?;
+        watch.records.clone_from(records);
+        self.add(pcfg.clone(), Refinement::None, survey, watch)?;
+        let Some((evidence, total)) = survey.evidence()? else { return Ok(None) };
+        let first_total = evidence.total_by_judges();
+        if !may_fit_again {
+            self.regress_closest(&evidence, survey, watch)?;
+            return Ok(first_total);
+        }
+        self.fit_again(&evidence, total, survey, watch)?;
+        if self.closest().spread > WIDEST_TO_REGRESS.max(CLOSER * self.candidates[0].spread) {
+            return Ok(first_total);
+        }
+        survey.extend(&self.closest().pcfg, self.budget, oracle, watch)?;
+        let Some((evidence, total)) = survey.evidence()? else { return Ok(first_total) };
+        self.fit_again(&evidence, total, survey, watch)?;
+        self.regress_closest(&evidence, survey, watch)?;
+        self.try_short(&evidence, total, survey, watch)?;
+        Ok(evidence.total_by_judges())
+    }
+
+    fn add(
+        &mut self,
+        pcfg: Pcfg,
+        refinement: Refinement,
+        survey: &Survey,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<(), Error> {
+        let records = std::mem::take(&mut watch.records);
+        self.candidates.push(self.jury.hear(pcfg, refinement, records, &survey.judges())?);
+        Ok(())
+    }
+
+    /// The candidate whose log probabilities follow the log scores best.
+    fn closest(&self) -> &Candidate {
+        let first = &self.candidates[0];
+        self.candidates
+            .iter()
+            .fold(first, |best, other| if other.spread < best.spread { other } else { best })
+    }
+
+    /// The weighted trees to fit, and those to hold out.
+    fn treebanks(&self, evidence: &Evidence<'_>, total: Total) -> Result<[Treebank; 2], Error> {
+        let given = &self.first.held_out_trees;
+        let share = if given.count() >= ENOUGH_HELD_OUT { 0.0 } else { SHARE_HELD_OUT };
+        let [training, mut held_out] =
+            evidence.treebanks(total, share, &mut Xoshiro256PlusPlus::seed_from_u64(self.seed))?;
+        for (tree, count) in given.iter() {
+            held_out.add(tree, count)?;
+        }
+        Ok([training, held_out])
+    }
+
+    fn fit_again(
+        &mut self,
+        evidence: &Evidence<'_>,
+        total: Total,
+        survey: &Survey,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<(), Error> {
+        let [training, held_out] = self.treebanks(evidence, total)?;
+        if training.is_empty() || watch.should_stop() {
+            return Ok(());
+        }
+        let pcfg = fit::trees(
+            &training,
+            &held_out,
+            &self.settings.clone().closed_vocabulary(true),
+            watch,
+        )?;
+        self.add(pcfg, Refinement::Reweighted, survey, watch)
+    }
+
+    fn regress_closest(
+        &mut self,
+        evidence: &Evidence<'_>,
+        survey: &Survey,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<(), Error> {
+        let start = self.closest();
+        if start.spread > WIDEST_TO_REGRESS || watch.should_stop() {
+            return Ok(());
+        }
+        watch.records.clone_from(&start.records);
+        let is_first = start.refinement == Refinement::None;
+        let refinement =
+            if is_first { Refinement::Regressed } else { Refinement::ReweightedAndRegressed };
+        match fit::scores(&start.pcfg, &evidence.scores(), self.seed, watch) {
+            Err(grammar::Error::NothingToFit(_)) => Ok(()),
+            pcfg => self.add(pcfg?, refinement, survey, watch),
+        }
+    }
+
+    /// A grammar of all rules has a weight of its own for each of the commonest trees, and so follows
+    /// the noise in their scores. If a short grammar is behind the scores, it does not.
+    fn try_short(
+        &mut self,
+        evidence: &Evidence<'_>,
+        total: Total,
+        survey: &Survey,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<(), Error> {
+        let closest = self.closest();
+        let may_be_short =
+            closest.spread < NARROW_SPREAD && closest.pcfg.nonterminals().len() <= SMALL_GRAMMAR;
+        if self.max_rules.is_some() || !may_be_short || watch.should_stop() {
+            return Ok(());
+        }
+        let nonterminals =
+            self.nonterminals.unwrap_or(usize::MAX).saturating_sub(FALLBACK_NONTERMINALS);
+        let settings = self
+            .settings
+            .clone()
+            .closed_vocabulary(true)
+            .max_rules(SHORT_GRAMMAR)
+            .nonterminals(nonterminals);
+        let [training, held_out] = self.treebanks(evidence, total)?;
+        let short = fit::trees(&training, &held_out, &settings, watch)
+            .and_then(|short| fit::scores(&short, &evidence.scores(), self.seed, watch));
+        let pcfg = match short {
+            Err(grammar::Error::BoundTooLow { .. } | grammar::Error::NothingToFit(_)) => {
+                return Ok(());
+            }
+            short => fit::with_fallback(&short?, &self.first.pcfg.terminals())?,
+        };
+        self.add(pcfg, Refinement::ReweightedAndRegressed, survey, watch)
+    }
+}

@@ -1,0 +1,186 @@
+//! Choosing the trees to ask an oracle: the held-out ones, some of the others, and draws from grammars.
+
+use grammar::fit::{Treebank, Watcher};
+use grammar::{Pcfg, Sampler, Scorer};
+use hashbrown::{DefaultHashBuilder, HashMap};
+use indexmap::IndexMap;
+use mta::{Weight, Wide, Zero};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use tree_core::{Alphabet, Forest, Tree, TreeId};
+
+use super::asking::ask;
+use super::evidence::{Copies, Evidence, Scored, Total};
+use super::watch::Watch;
+use crate::{Error, Membership};
+
+/// The shares of the queries that may go to the trees that judge, and to the other given ones.
+const JUDGES_SHARE: f64 = 0.1;
+const GIVEN_SHARE: f64 = 0.1;
+/// A tree that is drawn again costs no query, but a grammar may have too few trees to use them all.
+const DRAWS_FOR_A_QUERY: usize = 10;
+/// The oracle is spared trees of more than this many times the nodes of the largest given one.
+const LARGEST_DRAW: usize = 3;
+const SCORES_TO_COMPARE_ON: usize = 5_000;
+
+/// The trees that were chosen, and their scores.
+pub(super) struct Survey {
+    forest: Forest,
+    bounds: Bounds,
+    judges: Vec<(TreeId, f64)>,
+    unasked: Vec<(TreeId, f64)>,
+    chosen: IndexMap<TreeId, Copies, DefaultHashBuilder>,
+    scores: HashMap<TreeId, Wide>,
+    /// Each grammar that was drawn from, and how often.
+    sources: Vec<(Scorer, f64)>,
+    random: Xoshiro256PlusPlus,
+}
+
+impl Survey {
+    /// Chooses the given trees that suit this many queries in all.
+    pub(super) fn new(
+        grammar: &Pcfg,
+        [training, judges]: [&Treebank; 2],
+        budget: usize,
+        seed: u64,
+    ) -> Self {
+        let mut forest = Forest::new();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut choose = |treebank: &Treebank, most: usize| {
+            let mut trees: Vec<_> =
+                treebank.iter().map(|(tree, count)| (forest.insert(tree), count)).collect();
+            trees.shuffle(&mut random);
+            let others = trees.split_off(trees.len().min(most));
+            (trees, others)
+        };
+        let bounds = Bounds::of(grammar, [training, judges]);
+        let (judges, _) = choose(judges, (JUDGES_SHARE * budget as f64).ceil() as usize);
+        let (given, unasked) = choose(training, (GIVEN_SHARE * budget as f64) as usize);
+        let mut chosen = IndexMap::<_, Copies, _>::default();
+        for &(tree, count) in &judges {
+            chosen.entry(tree).or_default().judging = count;
+        }
+        for (tree, count) in given {
+            chosen.entry(tree).or_default().given = count;
+        }
+        Self {
+            forest,
+            bounds,
+            judges,
+            unasked,
+            chosen,
+            scores: HashMap::new(),
+            sources: Vec::new(),
+            random,
+        }
+    }
+
+    /// Draws from `grammar` until this many distinct trees are chosen, and asks those that are new.
+    pub(super) fn extend<W: Weight>(
+        &mut self,
+        grammar: &Pcfg,
+        trees: usize,
+        oracle: &mut dyn Membership<W>,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<(), Error> {
+        // A derivation also has nodes for unit rules and inline non-terminals.
+        let mut sampler =
+            Sampler::new(grammar, self.random.random()).max_size(4 * self.bounds.nodes);
+        let mut draws = 0;
+        while self.chosen.len() < trees
+            && draws < trees.saturating_mul(DRAWS_FOR_A_QUERY)
+            && !watch.should_stop()
+        {
+            draws += 1;
+            let Ok(derivation) = sampler.sample() else { continue };
+            let skeleton = self.forest.insert_skeleton(derivation.tree.as_tree());
+            if self.bounds.allow(self.forest.tree(skeleton)) {
+                self.chosen.entry(skeleton).or_default().drawn += 1.0;
+            }
+        }
+        self.sources.push((Scorer::new(grammar)?, draws as f64));
+        let new: Vec<_> =
+            self.chosen.keys().copied().filter(|tree| !self.scores.contains_key(tree)).collect();
+        self.scores.extend(ask(oracle, &self.forest, &new, watch)?);
+        Ok(())
+    }
+
+    /// The trees that judge, each with its count and its score.
+    pub(super) fn judges(&self) -> Vec<(Tree<'_>, f64, Wide)> {
+        let scored = |&(tree, count): &(TreeId, f64)| {
+            Some((self.forest.tree(tree), count, *self.scores.get(&tree)?))
+        };
+        self.judges.iter().filter_map(scored).collect()
+    }
+
+    /// Some thousands of the scores above zero.
+    pub(super) fn some_scores(&self) -> Vec<(Tree<'_>, Wide)> {
+        let scored = self
+            .chosen
+            .keys()
+            .filter_map(|&tree| Some((self.forest.tree(tree), *self.scores.get(&tree)?)));
+        let spacing = self.chosen.len().div_ceil(SCORES_TO_COMPARE_ON).max(1);
+        scored.step_by(spacing).filter(|(_, score)| !score.is_zero()).collect()
+    }
+
+    /// What the scores say, and their total. `None` if a stop left some trees without one, or too few
+    /// have both a score and a probability.
+    pub(super) fn evidence(&self) -> Result<Option<(Evidence<'_>, Total)>, Error> {
+        if self.scores.len() < self.chosen.len() {
+            return Ok(None);
+        }
+        let trees: Vec<_> = self.chosen.keys().map(|&tree| self.forest.tree(tree)).collect();
+        let sizes = Copies {
+            given: self.chosen.values().map(|copies| copies.given).sum(),
+            judging: self.judges.iter().map(|(_, count)| count).sum(),
+            drawn: self.sources.iter().map(|(_, draws)| draws).sum::<f64>().max(1.0),
+        };
+        let mut probabilities = vec![Wide::zero(); trees.len()];
+        for (scorer, draws) in &self.sources {
+            for (mean, probability) in probabilities.iter_mut().zip(scorer.weights(&trees)?) {
+                *mean = *mean + probability * Wide::from(draws / sizes.drawn);
+            }
+        }
+        let mut sample = Vec::new();
+        for ((tree, &copies), probability) in
+            trees.into_iter().zip(self.chosen.values()).zip(probabilities)
+        {
+            let score = self.scores[&tree.id()];
+            let log_ratio = if score.is_zero() {
+                f64::NEG_INFINITY
+            } else if self.bounds.allow(tree) {
+                score.ln() - probability.ln()
+            } else {
+                f64::INFINITY
+            };
+            sample.push(Scored { tree, copies, score, log_ratio });
+        }
+        let unasked =
+            self.unasked.iter().map(|&(tree, count)| (self.forest.tree(tree), count)).collect();
+        let evidence = Evidence { sample, unasked, sizes };
+        Ok(evidence.total().map(|total| (evidence, total)))
+    }
+}
+
+/// What an oracle can be expected to answer: trees like the given ones, with no unknown word.
+struct Bounds {
+    alphabet: Alphabet,
+    nodes: usize,
+}
+
+impl Bounds {
+    fn of(grammar: &Pcfg, given: [&Treebank; 2]) -> Self {
+        let trees = || given.iter().flat_map(|treebank| treebank.iter()).map(|(tree, _)| tree);
+        let mut alphabet: Alphabet = Alphabet::of(trees()).inner().iter().copied().collect();
+        alphabet.extend(
+            grammar.terminals().into_iter().filter(|&word| Some(word) != grammar.unknown_word()),
+        );
+        let largest = trees().map(Tree::size).max().unwrap_or(0) as usize;
+        Self { alphabet, nodes: largest * LARGEST_DRAW }
+    }
+
+    fn allow(&self, tree: Tree<'_>) -> bool {
+        tree.size() <= self.nodes as u64 && self.alphabet.stranger(tree).is_none()
+    }
+}
