@@ -25,6 +25,8 @@ mod manual {
     struct Tutorial;
     #[doc = include_str!("../../docs/ambiguous-grammars.md")]
     struct AmbiguousGrammars;
+    #[doc = include_str!("../../docs/fitting.md")]
+    struct Fitting;
     #[doc = include_str!("../../docs/oracles.md")]
     struct Oracles;
     #[doc = include_str!("../../docs/testing-a-learner.md")]

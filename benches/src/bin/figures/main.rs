@@ -4,6 +4,7 @@
 
 mod ambiguous;
 mod black_box;
+mod fitting;
 mod genes;
 mod measure;
 mod queries;
@@ -18,10 +19,10 @@ use cstar_benches::workloads::FIMACD;
 use cstar_benches::{Result, Sweep};
 use measure::Bench;
 
-/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK.
+/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK and NumPy.
 #[derive(Parser)]
 struct Options {
-    /// The reference data: grammars/english-*.pcfg, grammars/treebank-*.pcfg and genomes/plasmid_genomes.fasta.
+    /// The reference data: its grammars, treebank, networks and genomes.
     /// Without it, the figures that need it are left as they are
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
@@ -32,13 +33,17 @@ struct Options {
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
 type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
 
-const FIGURES: [Figure; 15] = [
+const FIGURES: [Figure; 19] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
     ("ambiguous", "ambiguous-grammars", false, ambiguous::random),
     ("ambiguous-black-boxes", "ambiguous-grammars", false, ambiguous::black_boxes),
     ("treebanks", "ambiguous-grammars", true, ambiguous::treebanks),
+    ("fit-gum", "fitting", true, fitting::gum),
+    ("fit-passes", "fitting", true, fitting::passes),
+    ("fit-networks", "fitting", true, fitting::networks),
+    ("fit-noise", "fitting", false, fitting::noise),
     ("growth", "performance", false, growth),
     ("black-box", "performance", false, black_box::seeds),
     ("other-black-boxes", "performance", false, black_box::others),
