@@ -102,7 +102,9 @@ impl<W: Weight> Wcfg<W> {
 
     /// The comment lines that name the inline non-terminals and the unknown word.
     fn write_declarations(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let inline: Vec<_> = self.inline_in_use().into_iter().map(|each| self.name(each)).collect();
+        let mut inline: Vec<_> =
+            self.inline_in_use().into_iter().map(|each| self.name(each)).collect();
+        inline.sort_unstable();
         for names in inline.chunks(INLINE_NAMES_ON_A_LINE) {
             writeln!(f, "# inline: {}", names.join(" "))?;
         }

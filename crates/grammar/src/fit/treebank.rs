@@ -14,7 +14,8 @@ use crate::{Error, Likelihood, Scorer, Wcfg};
 const MAX_NODES_IN_A_TREE: usize = 200_000;
 /// Counts are summed in single precision, with room to spare below this.
 const LARGEST_TOTAL: f64 = 1e9;
-const LARGEST_MEAN_OF_PROBABILITIES: f64 = 100.0;
+/// Probabilities count as this many trees in all at least, and as this many each at most.
+const WORTH_OF_PROBABILITIES: f64 = 100.0;
 /// A tenth of the trees is held out, but this many are enough to compare two grammars.
 const MOST_HELD_OUT: f64 = 1_500.0;
 const SHARE_HELD_OUT: f64 = 0.1;
@@ -107,14 +108,15 @@ impl Treebank {
     }
 
     /// The skeletons. Counts that are on average below 1 are taken for probabilities, and scaled
-    /// until the least is 1 or the mean is 100, since smoothing asks how much evidence there is. A total
-    /// past 10⁹ is scaled down to that.
+    /// until the least is about 1, since smoothing asks how much evidence there is. A total past
+    /// 10⁹ is scaled down to that.
     pub fn skeletons(&self) -> Self {
         let distinct = self.counts.len() as f64;
         let mut total = self.total.min(LARGEST_TOTAL);
         if total < distinct {
             let least = self.counts.values().copied().fold(f64::INFINITY, f64::min);
-            total = (total / least).min(LARGEST_MEAN_OF_PROBABILITIES * distinct);
+            total =
+                (total / least).clamp(WORTH_OF_PROBABILITIES, WORTH_OF_PROBABILITIES * distinct);
         }
         let mut skeletons = Self::new();
         for (tree, count) in self.iter() {
