@@ -1,5 +1,6 @@
 //! Fitting to a treebank, to networks and to noisy scores.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -16,7 +17,7 @@ use crate::measure::{Bench, duration, output, table};
 
 /// The seeds start here, past all that were looked at while the fitter was written.
 const FIRST_SEED: u64 = 100;
-const NOISY_TARGETS: u64 = 12;
+const NOISY_TARGETS: u64 = 6;
 /// Uniform over this width, noise has a standard deviation of 10%.
 const NOISE_WIDTH: f64 = 0.346;
 
@@ -103,7 +104,7 @@ pub(crate) fn gum(bench: &Bench) -> Result<String> {
     Ok(table("options | non-terminals | rules | nats a leaf | trees at zero | time | memory", rows))
 }
 
-/// The seconds of the last pass of a fit with 30 non-terminals, and of the whole fit.
+/// The seconds of the quicker of the last two passes of a fit with 30 non-terminals, and of the whole fit.
 fn last_pass(trees: &Treebank) -> Result<[f64; 2]> {
     let mut ends = Vec::new();
     let mut observer = |step: &Step| {
@@ -114,8 +115,10 @@ fn last_pass(trees: &Treebank) -> Result<[f64; 2]> {
     let held_out = Treebank::of(trees.iter().take(1_000).map(|(tree, _)| tree))?;
     let fit =
         Fitter::new().nonterminals(30).held_out(&held_out).observer(&mut observer).fit(trees)?;
-    let [.., before, last] = ends[..] else { return Err("there were too few passes".into()) };
-    Ok([last - before, fit.elapsed.as_secs_f64()])
+    let [.., first, second, third] = ends[..] else {
+        return Err("there were too few passes".into());
+    };
+    Ok([(second - first).min(third - second), fit.elapsed.as_secs_f64()])
 }
 
 pub(crate) fn passes(bench: &Bench) -> Result<String> {
@@ -206,17 +209,25 @@ fn total_variation(target: &Scorer, fitted: &Pcfg, fresh: &Treebank) -> Result<f
 
 pub(crate) fn noise(_: &Bench) -> Result<String> {
     let mut rows = Vec::new();
-    for (name, scale) in [("normalised", 1.0), ("times 1,000", 1e3)] {
+    for (name, scale, is_fixed) in [
+        ("normalised", 1.0, false),
+        ("times 1,000", 1e3, false),
+        ("each tree's noise fixed", 1.0, true),
+    ] {
         let mut found = Vec::new();
-        for number in 0..NOISY_TARGETS / 2 {
-            let seed = FIRST_SEED + number + NOISY_TARGETS * rows.len() as u64;
+        for number in 0..NOISY_TARGETS {
+            let seed = FIRST_SEED + number + 2 * NOISY_TARGETS * rows.len() as u64;
             let target = RandomPcfg::new(3 + number as usize % 3)
                 .words(2 + number as usize % 4)
                 .grammar(seed)?;
             let scorer = Scorer::new(&target)?;
             let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+            let mut fixed = HashMap::new();
             let mut oracle = |tree: Tree| {
-                let noise = 1.0 + NOISE_WIDTH * random.random_range(-0.5..0.5);
+                let mut noise = 1.0 + NOISE_WIDTH * random.random_range(-0.5..0.5);
+                if is_fixed {
+                    noise = *fixed.entry(tree.to_string()).or_insert(noise);
+                }
                 scorer.weight(tree).unwrap_or_default() * Wide::from(scale * noise)
             };
             let mut fitter = Fitter::new().seed(seed);

@@ -1,4 +1,4 @@
-//! Asking an oracle for scores, each tree once.
+//! Asking an oracle for scores, in batches.
 
 use grammar::fit::Watcher;
 use hashbrown::HashMap;

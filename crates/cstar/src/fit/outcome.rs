@@ -68,7 +68,7 @@ pub struct Fit {
     pub refinement: Option<Refinement>,
     /// How far it is from the oracle, if there was one and some tree has both a score and a probability.
     pub distance: Option<Distance>,
-    /// The distinct trees that the oracle was asked.
+    /// The scores that the oracle was asked for.
     pub queries: usize,
     /// Each label that NLTK cannot spell as a non-terminal, with the name that it got.
     pub renamed: Vec<(String, String)>,

@@ -95,7 +95,8 @@ impl Refiner<'_> {
         if self.closest().spread > WIDEST_TO_REGRESS.max(CLOSER * self.candidates[0].spread) {
             return Ok(first_total);
         }
-        survey.extend(&self.closest().pcfg, self.budget, oracle, watch)?;
+        let repeats = survey.repeat_commonest(self.budget, oracle, watch)?;
+        survey.extend(&self.closest().pcfg, self.budget - repeats, oracle, watch)?;
         let Some((evidence, total)) = survey.evidence()? else { return Ok(first_total) };
         self.fit_again(&evidence, total, survey, watch)?;
         self.regress_closest(&evidence, survey, watch)?;

@@ -18,6 +18,9 @@ use crate::{Error, Membership};
 /// The shares of the queries that may go to the trees that judge, and to the other given ones.
 const JUDGES_SHARE: f64 = 0.1;
 const GIVEN_SHARE: f64 = 0.1;
+/// The share that may go to asking so many of the commonest trees again.
+const REPEATS_SHARE: f64 = 0.05;
+const TREES_TO_REPEAT: usize = 20;
 /// A tree that is drawn again costs no query, but a grammar may have too few trees to use them all.
 const DRAWS_FOR_A_QUERY: usize = 10;
 /// The oracle is spared trees of more than this many times the nodes of the largest given one.
@@ -104,6 +107,37 @@ impl Survey {
             self.chosen.keys().copied().filter(|tree| !self.scores.contains_key(tree)).collect();
         self.scores.extend(ask(oracle, &self.forest, &new, watch)?);
         Ok(())
+    }
+
+    /// Asks the commonest trees again, and takes the mean of their scores. Each may have a weight of
+    /// its own, whose noise no other tree can average out. An oracle that repeats itself, as a
+    /// journal does, is asked only once more. Gives the number of queries.
+    pub(super) fn repeat_commonest<W: Weight>(
+        &mut self,
+        budget: usize,
+        oracle: &mut dyn Membership<W>,
+        watch: &mut Watch<'_, '_>,
+    ) -> Result<usize, Error> {
+        let spare = (REPEATS_SHARE * budget as f64) as usize;
+        let is_scored = |tree: &TreeId| self.scores.get(tree).is_some_and(|score| !score.is_zero());
+        let mut trees: Vec<_> = self.chosen.keys().copied().filter(is_scored).collect();
+        trees.sort_by(|first, second| {
+            self.chosen[second].drawn.total_cmp(&self.chosen[first].drawn)
+        });
+        trees.truncate(TREES_TO_REPEAT.min(spare));
+        let before = watch.queries;
+        for earlier in 1..=spare / trees.len().max(1) {
+            let again = ask(oracle, &self.forest, &trees, watch)?;
+            if again.iter().all(|(tree, score)| self.scores[tree] == *score) {
+                break;
+            }
+            let share = 1.0 / (earlier + 1) as f64;
+            for (tree, score) in again {
+                let mean = self.scores[&tree] * Wide::from(1.0 - share) + score * Wide::from(share);
+                self.scores.insert(tree, mean);
+            }
+        }
+        Ok(watch.queries - before)
     }
 
     /// The trees that judge, each with its count and its score.

@@ -19,6 +19,9 @@ use crate::parallel;
 const ROWS_IN_A_GROUP: usize = 128;
 /// A tree with more than this share of a batch's count would make the batches differ too much.
 const HEAVY_SHARE: f64 = 0.02;
+/// Such a tree is spread over this many batches, or as many more as it needs. Were it in all of
+/// them, a pass would take more than linear time, since more trees have more such.
+const FEWEST_PARTS: usize = 80;
 
 /// A node, by its group and its row there.
 #[derive(Clone, Copy, Debug, Default)]
@@ -173,7 +176,7 @@ impl Batch {
     }
 
     /// Deals the skeletons at random into batches of about this many leaves. A tree with a large
-    /// count is in all of them, with its share of that count.
+    /// count is spread over many of them.
     pub(super) fn deal(
         treebank: &Treebank,
         vocabulary: &Vocabulary,
@@ -188,12 +191,12 @@ impl Batch {
             .max(2.0 * treebank.count() / trees.len() as f64);
         let mut hands = vec![Vec::new(); batches];
         for ((tree, count), turn) in trees.into_iter().zip((0..batches).cycle()) {
-            if count <= heavy {
-                hands[turn].push((tree, count));
-                continue;
+            let mut parts = (count / heavy).ceil().max(1.0) as usize;
+            if parts > 1 {
+                parts = parts.max(FEWEST_PARTS).min(batches);
             }
-            for hand in &mut hands {
-                hand.push((tree, count / batches as f64));
+            for part in 0..parts {
+                hands[(turn + part * batches / parts) % batches].push((tree, count / parts as f64));
             }
         }
         parallel::map(hands, |hand| Self::new(&hand, vocabulary))
