@@ -12,7 +12,7 @@
 //! let (training, held_out) = treebank.hold_out(0);
 //! let fitted = fit::trees(&training, &held_out, &Settings::new().max_rules(10), &mut ())?;
 //! assert_eq!(fitted.rules().len(), 2);
-//! # Ok::<(), grammar::Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod coarse;
