@@ -29,6 +29,13 @@ pub(super) struct Copies {
     pub(super) judging: f64,
 }
 
+impl Copies {
+    /// Those that are in the sample.
+    fn sampled(self) -> f64 {
+        self.given + self.drawn
+    }
+}
+
 /// A tree of the sample.
 #[derive(Clone)]
 pub(super) struct Scored<'a> {
@@ -55,6 +62,11 @@ pub(super) struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
+    /// The trees that were given or drawn, and do not only judge.
+    fn sampled(&self) -> impl Iterator<Item = &Scored<'a>> {
+        self.sample.iter().filter(|scored| scored.copies.sampled() > 0.0)
+    }
+
     /// The weight of one copy of a tree, if the log of the total is this.
     fn weight(&self, scored: &Scored<'_>, log_total: f64) -> f64 {
         1.0 / (self.sizes.given + self.sizes.drawn * (log_total - scored.log_ratio).exp())
@@ -67,10 +79,8 @@ impl<'a> Evidence<'a> {
             self.sample.iter().map(|scored| scored.log_ratio).filter(|ratio| ratio.is_finite());
         let mut low = ratios.clone().reduce(f64::min)? - SEARCH_MARGIN;
         let mut high = ratios.reduce(f64::max)? + SEARCH_MARGIN;
-        let copies = |scored: &Scored<'_>| scored.copies.given + scored.copies.drawn;
         let sum = |log: f64| -> f64 {
-            let sampled = self.sample.iter().filter(|scored| copies(scored) > 0.0);
-            sampled.map(|scored| copies(scored) * self.weight(scored, log)).sum()
+            self.sampled().map(|scored| scored.copies.sampled() * self.weight(scored, log)).sum()
         };
         if !(sum(low) > 1.0 && sum(high) < 1.0) {
             return None;
@@ -80,9 +90,9 @@ impl<'a> Evidence<'a> {
             if sum(middle) > 1.0 { low = middle } else { high = middle }
         }
         let mut overlap = 0.0;
-        for scored in self.sample.iter().filter(|scored| copies(scored) > 0.0) {
+        for scored in self.sampled() {
             let given = self.sizes.given * self.weight(scored, low);
-            overlap += copies(scored) * given * (1.0 - given);
+            overlap += scored.copies.sampled() * given * (1.0 - given);
         }
         let variance = 1.0 / overlap - 1.0 / self.sizes.given - 1.0 / self.sizes.drawn;
         Some(Total { log: low, standard_error: variance.max(0.0).sqrt() })
@@ -107,12 +117,11 @@ impl<'a> Evidence<'a> {
         held_out_share: f64,
         random: &mut impl Rng,
     ) -> Result<[Treebank; 2], Error> {
-        let is_sampled = |scored: &&Scored<'_>| scored.copies.given + scored.copies.drawn > 0.0;
-        let sample: Vec<_> = self.sample.iter().filter(is_sampled).collect();
+        let sample: Vec<_> = self.sampled().collect();
         let weights: Vec<_> = sample.iter().map(|scored| self.weight(scored, total.log)).collect();
         let mut squares = 0.0;
         for (scored, weight) in sample.iter().zip(&weights) {
-            squares += (scored.copies.given + scored.copies.drawn) * weight * weight;
+            squares += scored.copies.sampled() * weight * weight;
         }
         // The copies of a tree share the noise in its score, so they are not worth as many trees.
         let worth = squares.recip().min(self.sizes.given.max(sample.len() as f64));
@@ -122,7 +131,7 @@ impl<'a> Evidence<'a> {
             let held = (0..copies.drawn as usize)
                 .filter(|_| random.random_bool(held_out_share))
                 .count() as f64;
-            let kept = (copies.given + copies.drawn - held) * weight * worth;
+            let kept = (copies.sampled() - held) * weight * worth;
             training.add(
                 *tree,
                 if copies.given > 0.0 { kept.max(LEAST_COUNT) } else { thinned(kept, random) },
@@ -138,11 +147,9 @@ impl<'a> Evidence<'a> {
     /// The scores to regress on.
     pub(super) fn scores(&self) -> Vec<Score<'a>> {
         let mut scores = Vec::new();
-        for scored in self.sample.iter().filter(|scored| scored.log_ratio < f64::INFINITY) {
-            let importance = (scored.copies.given + scored.copies.drawn).powf(POWER_OF_COPIES);
-            if importance > 0.0 {
-                scores.push(Score::new(scored.tree, scored.score).importance(importance));
-            }
+        for scored in self.sampled().filter(|scored| scored.log_ratio < f64::INFINITY) {
+            let importance = scored.copies.sampled().powf(POWER_OF_COPIES);
+            scores.push(Score::new(scored.tree, scored.score).importance(importance));
         }
         scores
     }

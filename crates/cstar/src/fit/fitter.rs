@@ -24,8 +24,7 @@ const STRINGS_TO_SHOW: usize = 200;
 /// With the `rayon` feature it uses all cores, and the same seed still gives the same grammar.
 #[derive(Default)]
 pub struct Fitter<'a> {
-    settings: Settings,
-    /// The bounds that are in the settings.
+    closed_vocabulary: bool,
     nonterminals: Option<usize>,
     max_rules: Option<usize>,
     seed: u64,
@@ -44,7 +43,6 @@ impl<'a> Fitter<'a> {
     /// Sets the most non-terminals, the start symbol and the inline ones included.
     #[must_use]
     pub fn nonterminals(mut self, most: usize) -> Self {
-        self.settings = self.settings.nonterminals(most);
         self.nonterminals = Some(most);
         self
     }
@@ -52,7 +50,6 @@ impl<'a> Fitter<'a> {
     /// Sets the most rules. Without it, no tree over the known leaves gets zero.
     #[must_use]
     pub fn max_rules(mut self, most: usize) -> Self {
-        self.settings = self.settings.max_rules(most);
         self.max_rules = Some(most);
         self
     }
@@ -60,7 +57,7 @@ impl<'a> Fitter<'a> {
     /// Keeps the leaves that are seen once as terminals of their own, and has no unknown word.
     #[must_use]
     pub fn closed_vocabulary(mut self, is_closed: bool) -> Self {
-        self.settings = self.settings.closed_vocabulary(is_closed);
+        self.closed_vocabulary = is_closed;
         self
     }
 
@@ -74,7 +71,6 @@ impl<'a> Fitter<'a> {
     /// Sets the seed.
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Self {
-        self.settings = self.settings.seed(seed);
         self.seed = seed;
         self
     }
@@ -100,17 +96,30 @@ impl<'a> Fitter<'a> {
         self
     }
 
+    fn settings(&self) -> Settings {
+        let mut settings =
+            Settings::new().seed(self.seed).closed_vocabulary(self.closed_vocabulary);
+        if let Some(most) = self.nonterminals {
+            settings = settings.nonterminals(most);
+        }
+        if let Some(most) = self.max_rules {
+            settings = settings.max_rules(most);
+        }
+        settings
+    }
+
     /// Fits a grammar to the skeletons of these trees.
     ///
     /// # Errors
     /// If there are no trees, or no grammar is found within the bounds.
     pub fn fit(&mut self, trees: &Treebank) -> Result<Fit, Error> {
+        let settings = self.settings();
         let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
         let (training, held_out) = match self.held_out {
             Some(held_out) => (trees.skeletons(), held_out.skeletons()),
             None => trees.skeletons().hold_out(self.seed),
         };
-        let pcfg = fit::trees(&training, &held_out, &self.settings, &mut watch)?;
+        let pcfg = fit::trees(&training, &held_out, &settings, &mut watch)?;
         let mut fit = Fit::new(pcfg, training, held_out, watch)?;
         fit.may_change_rules = true;
         Ok(fit)
@@ -179,7 +188,7 @@ impl<'a> Fitter<'a> {
     ) -> Result<Fit, Error> {
         let refiner = Refiner {
             first: fit,
-            settings: &self.settings,
+            settings: self.settings().closed_vocabulary(true),
             nonterminals: self.nonterminals,
             max_rules: self.max_rules,
             seed: self.seed,
@@ -194,7 +203,7 @@ impl<'a> Fitter<'a> {
 impl fmt::Debug for Fitter<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Fitter")
-            .field("settings", &self.settings)
+            .field("settings", &self.settings())
             .field("limits", &self.limits)
             .finish_non_exhaustive()
     }

@@ -33,7 +33,8 @@ const FALLBACK_NONTERMINALS: usize = 2;
 
 pub(super) struct Refiner<'a> {
     pub(super) first: &'a Fit,
-    pub(super) settings: &'a Settings,
+    /// For fitting again, which keeps the first grammar's terminals.
+    pub(super) settings: Settings,
     pub(super) nonterminals: Option<usize>,
     pub(super) max_rules: Option<usize>,
     pub(super) seed: u64,
@@ -91,16 +92,17 @@ impl Refiner<'_> {
             self.regress_closest(&evidence, survey, watch)?;
             return Ok(first_total);
         }
-        self.fit_again(&evidence, total, survey, watch)?;
+        self.fit_again(&self.treebanks(&evidence, total)?, survey, watch)?;
         if self.closest().spread > WIDEST_TO_REGRESS.max(CLOSER * self.candidates[0].spread) {
             return Ok(first_total);
         }
         let repeats = survey.repeat_commonest(self.budget, oracle, watch)?;
         survey.extend(&self.closest().pcfg, self.budget - repeats, oracle, watch)?;
         let Some((evidence, total)) = survey.evidence()? else { return Ok(first_total) };
-        self.fit_again(&evidence, total, survey, watch)?;
+        let weighted = self.treebanks(&evidence, total)?;
+        self.fit_again(&weighted, survey, watch)?;
         self.regress_closest(&evidence, survey, watch)?;
-        self.try_short(&evidence, total, survey, watch)?;
+        self.try_short(&weighted, &evidence, survey, watch)?;
         Ok(evidence.total_by_judges())
     }
 
@@ -138,21 +140,14 @@ impl Refiner<'_> {
 
     fn fit_again(
         &mut self,
-        evidence: &Evidence<'_>,
-        total: Total,
+        [training, held_out]: &[Treebank; 2],
         survey: &Survey,
         watch: &mut Watch<'_, '_>,
     ) -> Result<(), Error> {
-        let [training, held_out] = self.treebanks(evidence, total)?;
         if training.is_empty() || watch.should_stop() {
             return Ok(());
         }
-        let pcfg = fit::trees(
-            &training,
-            &held_out,
-            &self.settings.clone().closed_vocabulary(true),
-            watch,
-        )?;
+        let pcfg = fit::trees(training, held_out, &self.settings, watch)?;
         self.add(pcfg, Refinement::Reweighted, survey, watch)
     }
 
@@ -180,8 +175,8 @@ impl Refiner<'_> {
     /// the noise in their scores. If a short grammar is behind the scores, it does not.
     fn try_short(
         &mut self,
+        [training, held_out]: &[Treebank; 2],
         evidence: &Evidence<'_>,
-        total: Total,
         survey: &Survey,
         watch: &mut Watch<'_, '_>,
     ) -> Result<(), Error> {
@@ -193,14 +188,8 @@ impl Refiner<'_> {
         }
         let nonterminals =
             self.nonterminals.unwrap_or(usize::MAX).saturating_sub(FALLBACK_NONTERMINALS);
-        let settings = self
-            .settings
-            .clone()
-            .closed_vocabulary(true)
-            .max_rules(SHORT_GRAMMAR)
-            .nonterminals(nonterminals);
-        let [training, held_out] = self.treebanks(evidence, total)?;
-        let short = fit::trees(&training, &held_out, &settings, watch)
+        let settings = self.settings.clone().max_rules(SHORT_GRAMMAR).nonterminals(nonterminals);
+        let short = fit::trees(training, held_out, &settings, watch)
             .and_then(|short| fit::scores(&short, &evidence.scores(), self.seed, watch));
         let pcfg = match short {
             Err(grammar::Error::BoundTooLow { .. } | grammar::Error::NothingToFit(_)) => {
