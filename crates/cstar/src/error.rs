@@ -40,6 +40,9 @@ pub enum OracleError {
         "it answered {0}, and a score cannot be negative; if that is a log, give its exponential"
     )]
     Negative(String),
+    /// Its process wants the terminal, and this process is in the background.
+    #[error("it wants the terminal, as a password prompt does, and this run is in the background")]
+    NoTerminal,
 }
 
 impl OracleError {

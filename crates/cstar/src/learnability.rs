@@ -3,6 +3,8 @@
 //! Floats cannot tell classes that end from classes that come ever closer. So they only propose the
 //! answer, and *learnable* is said once the grammar's decimals, taken as fractions, confirm it.
 
+use std::time::Instant;
+
 use grammar::Wcfg;
 use mta::{Cmta, Mta, Rational, Tolerance, Weight};
 
@@ -45,7 +47,18 @@ pub enum Learnability {
 ///
 /// # Errors
 /// If the grammar has no automaton, or a weight leaves its range.
-pub fn learnability<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
+pub fn learnability<W: Weight>(
+    grammar: &Wcfg<W>,
+    mut limits: Limits,
+) -> Result<Learnability, Error> {
+    // It may take two runs, which share one clock.
+    let started = *limits.since.get_or_insert_with(Instant::now);
+    limits.deadline(started).run(|| decide(grammar, limits.clone())).unwrap_or_else(|_| {
+        Ok(Learnability::NotWithin(limits.out_of_time(started).unwrap_or(StopReason::Timeout)))
+    })
+}
+
+fn decide<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
     let target = grammar.to_automaton()?;
     let Some(form) = colinear_form(&target, usize::MAX) else {
         return by_learning(grammar, target, limits);

@@ -5,6 +5,7 @@ pub mod adapters;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod coverage;
 mod error;
 pub mod fit;
 mod growth;
@@ -17,6 +18,7 @@ mod outcome;
 #[cfg(feature = "plot")]
 mod plot;
 mod runner;
+mod session;
 mod teacher;
 pub mod testers;
 #[cfg(feature = "proptest")]
@@ -35,9 +37,10 @@ pub use learner::{Adaptive, Eager, Learner, Linear, Positive, Shape, Sparse, Str
 pub use limits::{Interrupt, Limits, StopReason};
 pub use observer::{Event, Observer, Step};
 pub use oracle::{
-    Answers, Assurance, Counterexample, Equivalence, Exact, ExactOracle, Membership, Oracle, Pair,
-    Verdict,
+    Answers, Assurance, Counterexample, Doubt, Equivalence, Exact, ExactOracle, Membership, Oracle,
+    Pair, Verdict,
 };
 pub use outcome::{Outcome, Statistics};
 pub use runner::{Runner, learn, learn_black_box};
+pub use session::Session;
 pub use teacher::Teacher;

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use mta::Deadline;
 
 use crate::{Assurance, Statistics};
 
@@ -33,6 +35,11 @@ pub enum StopReason {
     CheckLimit,
     /// A [fit](crate::fit) ran to its end. Its grammar is an approximation.
     Fitted,
+    /// The oracle [sums to 1](crate::Runner::sums_to_one), and the search ended with more than 0.1%
+    /// of that not found.
+    MissingMass,
+    /// The oracle was said to sum to 1, and the result passed its tests with a greater total weight.
+    ExcessMass,
 }
 
 impl StopReason {
@@ -51,6 +58,8 @@ impl StopReason {
             Self::Equivalent => ("equivalent", "equivalent to the target"),
             Self::TestsPassed => ("tests_passed", "passed its tests"),
             Self::Fitted => ("fitted", "fitted"),
+            Self::MissingMass => ("missing_mass", "stopped with some of the probability missing"),
+            Self::ExcessMass => ("excess_mass", "stopped with a total weight above 1"),
             Self::StateLimit => ("max_states", "stopped by the limit on states"),
             Self::DepthLimit => {
                 ("max_depth", "stopped by the limit on the depth of a state's tree")
@@ -83,7 +92,7 @@ impl Interrupt {
         Self::default()
     }
 
-    /// Asks the run to stop at its next query.
+    /// Asks the run to stop, which it does within a moment unless the oracle itself is busy.
     pub fn raise(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
@@ -114,6 +123,9 @@ pub struct Limits {
     pub(crate) queries: Option<usize>,
     rounds: Option<usize>,
     bytes: Option<usize>,
+    batch: Option<usize>,
+    /// When the clock was started, if that was before the run.
+    pub(crate) since: Option<Instant>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) interrupt: Interrupt,
     pub(crate) assurance: Assurance,
@@ -140,7 +152,7 @@ impl Limits {
         self
     }
 
-    /// Sets the most membership queries.
+    /// Sets the most membership queries, those that are asked again included.
     #[must_use]
     pub fn max_queries(mut self, queries: usize) -> Self {
         self.queries = Some(queries);
@@ -159,6 +171,14 @@ impl Limits {
     #[must_use]
     pub fn max_bytes(mut self, bytes: usize) -> Self {
         self.bytes = Some(bytes);
+        self
+    }
+
+    /// Sets the most trees in one call to the oracle, which is 4,096 by default. A call cannot be
+    /// interrupted unless the oracle allows it, so this also bounds how late a run stops.
+    #[must_use]
+    pub fn max_batch(mut self, trees: usize) -> Self {
+        self.batch = Some(trees.max(1));
         self
     }
 
@@ -212,6 +232,30 @@ impl Limits {
 
     pub(crate) fn rounds(&self) -> usize {
         self.rounds.unwrap_or(self.queries().saturating_add(1))
+    }
+
+    pub(crate) fn batch(&self) -> usize {
+        self.batch.unwrap_or(4_096)
+    }
+
+    /// Why a run that began at `started` must stop now, if it is late or has been interrupted.
+    pub(crate) fn out_of_time(&self, started: Instant) -> Option<StopReason> {
+        if self.interrupt.is_raised() {
+            Some(StopReason::Interrupted)
+        } else if self.timeout.is_some_and(|timeout| started.elapsed() >= timeout) {
+            Some(StopReason::Timeout)
+        } else {
+            None
+        }
+    }
+
+    /// The deadline that passes when such a run is out of time.
+    pub(crate) fn deadline(&self, started: Instant) -> Deadline {
+        let deadline = Deadline::never().when_set(self.interrupt.0.clone());
+        match self.timeout.and_then(|timeout| started.checked_add(timeout)) {
+            Some(time) => deadline.at(time),
+            None => deadline,
+        }
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use grammar::{Item, Pcfg, Wcfg};
-use mta::{Mta, Tolerance, Weight};
+use mta::{Mta, Tolerance, Weight, Wide};
 use std::collections::HashMap;
-use tree_core::TreeBuf;
+use tree_core::{Symbol, TreeBuf};
 
+use crate::coverage::total_mass;
 use crate::{Error, StopReason};
 
 /// Shortening may change a weight by this share of the tolerance, which is lost in it.
@@ -19,6 +20,8 @@ pub struct Statistics {
     /// The distinct trees put to the membership oracle, by the learner or a tester. A weight that
     /// comes with a counterexample belongs to that equivalence query and is not counted.
     pub membership_queries: usize,
+    /// The trees that were asked a second time, to see whether the oracle changes its mind.
+    pub repeated_queries: usize,
     /// The hypotheses checked.
     pub equivalence_queries: usize,
     /// The calls to the membership oracle, each with one tree or more.
@@ -58,10 +61,33 @@ pub struct Outcome<W = f64> {
     pub statistics: Statistics,
     /// The tree that the oracle was working on, if the run was stopped while waiting for it.
     pub unanswered: Option<TreeBuf>,
+    /// For a run that passed its tests with [given trees](crate::testers::Given), about what share
+    /// of fresh ones like them would get zero. It is the share of those given that alone showed the
+    /// learner some rule, so it holds only if they are a random sample.
+    pub unseen_share: Option<f64>,
+    /// The limit that ended a search for missing mass.
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only the commands' advice reads it")
+    )]
+    pub(crate) search_ended_by: Option<StopReason>,
+    pub(crate) leaves: Vec<Symbol>,
     pub(crate) tolerance: Tolerance,
 }
 
 impl<W: Weight> Outcome<W> {
+    /// The total weight of the automaton's trees, unless it is infinite or cannot be computed. If
+    /// the oracle sums to 1 and the tests were passed, 1 less this is the probability that is missing.
+    pub fn mass(&self) -> Option<Wide> {
+        total_mass(&self.automaton)
+    }
+
+    /// The oracle's leaves that are in no tree of the automaton. If they can occur, rules are missing.
+    pub fn unused_leaves(&self) -> Vec<Symbol> {
+        let useful = self.automaton.trim();
+        self.leaves.iter().copied().filter(|&leaf| useful.column(leaf, &[]).is_empty()).collect()
+    }
+
     /// The automaton's grammar, with the oracle's weights. Unlike [`Outcome::pcfg`], it is given
     /// for a stopped run too.
     ///

@@ -1,15 +1,14 @@
-//! The one driver, for every learner.
+//! The settings of a run.
 
 use std::fmt;
 
-use mta::{Comparison, Mta, Tolerance, Weight, Wide};
+use mta::{Mta, Tolerance, Weight, Wide};
 use tree_core::Alphabet;
 
-use crate::teacher::stop_if;
+use crate::coverage::Audit;
 use crate::testers::Suite;
 use crate::{
-    Adaptive, Equivalence, Error, Event, Learner, Limits, Membership, Observer, Oracle, Outcome,
-    Pair, StopReason, Teacher, Verdict,
+    Adaptive, Error, Learner, Limits, Membership, Observer, Oracle, Outcome, Pair, Session, Teacher,
 };
 
 /// Learns from an oracle with [`Adaptive`] and the default limits.
@@ -50,13 +49,21 @@ pub struct Runner<'a, W = f64> {
     limits: Limits,
     tolerance: Tolerance,
     floor: Wide,
+    sums_to_one: bool,
+    guess: Option<Mta<W>>,
     observers: Vec<&'a mut dyn Observer<W>>,
 }
 
 impl<W> Default for Runner<'_, W> {
     fn default() -> Self {
-        let (limits, tolerance, floor) = Default::default();
-        Self { limits, tolerance, floor, observers: Vec::new() }
+        Self {
+            limits: Limits::default(),
+            tolerance: Tolerance::default(),
+            floor: Wide::default(),
+            sums_to_one: false,
+            guess: None,
+            observers: Vec::new(),
+        }
     }
 }
 
@@ -87,11 +94,39 @@ impl<'a, W: Weight> Runner<'a, W> {
         self
     }
 
+    /// Says whether the oracle's weights sum to 1. If so, the run searches until at most 0.1% of
+    /// that is missing, or ends with [`MissingMass`](crate::StopReason::MissingMass).
+    #[must_use]
+    pub fn sums_to_one(mut self, sums_to_one: bool) -> Self {
+        self.sums_to_one = sums_to_one;
+        self
+    }
+
+    /// Starts from what this automaton suggests. It is only a guess: the weights are asked afresh and
+    /// the result is checked, so a wrong guess costs queries and no more. Its transitions over
+    /// symbols that the oracle lacks are ignored.
+    #[must_use]
+    pub fn start_from(mut self, guess: impl Into<Mta<W>>) -> Self {
+        self.guess = Some(guess.into());
+        self
+    }
+
     /// Adds an observer.
     #[must_use]
     pub fn observer(mut self, observer: &'a mut dyn Observer<W>) -> Self {
         self.observers.push(observer);
         self
+    }
+
+    /// The same runner, to which observers of a shorter life can be added.
+    #[cfg(feature = "cli")]
+    pub(crate) fn shorten_life<'s>(self) -> Runner<'s, W>
+    where
+        'a: 's,
+    {
+        let Self { limits, tolerance, floor, sums_to_one, guess, observers } = self;
+        let observers = observers.into_iter().map(|observer| observer as _).collect();
+        Runner { limits, tolerance, floor, sums_to_one, guess, observers }
     }
 
     /// A teacher with these settings, to drive a learner by hand.
@@ -104,126 +139,48 @@ impl<'a, W: Weight> Runner<'a, W> {
         'a: 't,
     {
         let mut teacher = Teacher::new(alphabet, membership);
-        (teacher.limits, teacher.tolerance, teacher.floor) =
-            (self.limits, self.tolerance, self.floor);
+        if let Some(since) = self.limits.since {
+            teacher.resume_clock(since.elapsed());
+        }
+        teacher.limits = self.limits;
+        teacher.tolerance = self.tolerance;
+        teacher.floor = self.floor;
         teacher.observers = self.observers.into_iter().map(|observer| observer as _).collect();
         teacher
     }
 
-    /// Starts the learner afresh, and runs it until it is right or reaches a limit.
+    /// A session with these settings, which can be run again after it has stopped.
+    pub fn session<'s, L: Learner<W> + ?Sized>(
+        mut self,
+        learner: &'s mut L,
+        oracle: &'s mut (impl Oracle<W> + ?Sized),
+    ) -> Session<'s, W, L>
+    where
+        'a: 's,
+    {
+        let alphabet = oracle.alphabet().clone();
+        let (membership, equivalence) = oracle.halves();
+        self.limits.assurance = equivalence.assurance();
+        let guess = self.guess.take();
+        let audit = self.sums_to_one.then(Audit::new);
+        let mut teacher = self.teacher(alphabet, membership);
+        teacher.has_guess = guess.is_some();
+        Session::new(learner, equivalence, teacher, guess, audit)
+    }
+
+    /// Starts the learner afresh, and runs it until it is right or reaches a limit. To go on after
+    /// a limit, use [`Runner::session`].
     ///
     /// # Errors
     /// If the oracle fails, contradicts itself, is noisy beyond the tolerance or gives a false
     /// counterexample, or a weight leaves its range. A limit is no error: see
     /// [`Outcome::stop_reason`].
     pub fn run(
-        mut self,
+        self,
         learner: &mut (impl Learner<W> + ?Sized),
         oracle: &mut (impl Oracle<W> + ?Sized),
     ) -> Result<Outcome<W>, Error> {
-        let alphabet = oracle.alphabet().clone();
-        let (membership, equivalence) = oracle.halves();
-        self.limits.assurance = equivalence.assurance();
-        let mut teacher = self.teacher(alphabet, membership);
-        let mut ending = stop_reason(rounds(learner, equivalence, &mut teacher));
-        // An oracle that changes its mind is one cause of each of these endings.
-        if let Ok(StopReason::TestsPassed | StopReason::StateLimit | StopReason::DepthLimit)
-        | Err(Error::Noise { .. }) = ending
-            && let Err(error) = teacher.ask_again()
-            && !matches!(error, Error::Stopped(_))
-        {
-            ending = Err(error);
-        }
-        let mut stop_reason = ending?;
-        let automaton = learner.result(teacher.tolerance())?;
-        if stop_reason == StopReason::Equivalent && !is_rewriting(&automaton, learner.hypothesis())
-        {
-            stop_reason = verdict_on_result(&automaton, equivalence, &mut teacher)?;
-        }
-        teacher.shape = learner.shape();
-        teacher.notify(Event::Stopped(stop_reason));
-        let unanswered = teacher.unanswered.map(|tree| teacher.forest().tree(tree).into());
-        let statistics = teacher.statistics();
-        let limit = teacher.limits.behind(stop_reason, &statistics);
-        Ok(Outcome {
-            automaton,
-            stop_reason,
-            limit,
-            statistics,
-            unanswered,
-            tolerance: teacher.tolerance(),
-        })
-    }
-}
-
-/// Whether a learner's result is its last hypothesis in another form, so that a proof carries over.
-fn is_rewriting<W: Weight>(result: &Mta<W>, hypothesis: &Mta<W>) -> bool {
-    result == hypothesis
-        || *result == hypothesis.trim()
-        || result.compare(hypothesis, Tolerance::ROUNDING) == Ok(Comparison::Equivalent)
-}
-
-/// Checks a result whose states were merged within the tolerance. The errors of that and of the
-/// hypothesis can add up to more than the tolerance, and then the result has only passed tests.
-fn verdict_on_result<W: Weight>(
-    result: &Mta<W>,
-    equivalence: &mut dyn Equivalence<W>,
-    teacher: &mut Teacher<'_, W>,
-) -> Result<StopReason, Error> {
-    teacher.statistics.equivalence_queries += 1;
-    stop_reason(equivalence.check(result, teacher).map(|verdict| match verdict {
-        Verdict::Equivalent => StopReason::Equivalent,
-        _ => StopReason::TestsPassed,
-    }))
-}
-
-fn stop_reason(ending: Result<StopReason, Error>) -> Result<StopReason, Error> {
-    match ending {
-        Err(Error::Stopped(reason)) => Ok(reason),
-        ending => ending,
-    }
-}
-
-fn rounds<W: Weight>(
-    learner: &mut (impl Learner<W> + ?Sized),
-    equivalence: &mut dyn Equivalence<W>,
-    teacher: &mut Teacher<'_, W>,
-) -> Result<StopReason, Error> {
-    learner.start(teacher)?;
-    let mut previous = None;
-    loop {
-        teacher.shape = learner.shape();
-        teacher.check_limits()?;
-        stop_if(
-            teacher.statistics.equivalence_queries >= teacher.limits.rounds(),
-            StopReason::QueryLimit,
-        )?;
-        let hypothesis = learner.hypothesis();
-        teacher.notify(Event::Hypothesis(hypothesis));
-        teacher.forget_tests();
-        teacher.statistics.equivalence_queries += 1;
-        let counterexample = match equivalence.check(hypothesis, teacher)? {
-            Verdict::Wrong(counterexample) => counterexample,
-            _ if learner.reconsider(teacher)? => {
-                previous = None;
-                continue;
-            }
-            Verdict::Equivalent => return Ok(StopReason::Equivalent),
-            Verdict::TestsPassed => return Ok(StopReason::TestsPassed),
-        };
-        let hypothesis = learner.hypothesis();
-        let tree = teacher.accept(hypothesis, &counterexample)?;
-        let progress = Some((
-            tree,
-            teacher.shape,
-            hypothesis.transition_count(),
-            teacher.statistics.membership_queries,
-        ));
-        if std::mem::replace(&mut previous, progress) == progress {
-            return Err(Error::NoProgress(counterexample.tree));
-        }
-        teacher.notify(Event::Counterexample(counterexample.tree()));
-        learner.refine(teacher, counterexample.tree())?;
+        self.session(learner, oracle).run()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Grammars to automata and back. Both directions keep the weight of every skeleton.
 
-use mta::{Mta, Semiring, State, Transition, Weight};
+use mta::{Deadline, Mta, Semiring, State, Transition, Weight};
 use tree_core::{Symbol, Tree};
 
 use crate::error::within;
@@ -49,6 +49,7 @@ impl<W: Semiring> Wcfg<W> {
             add(terminal, &[], Item::Terminal(terminal), &W::one())?;
         }
         for rule in long_rules() {
+            Deadline::check()?;
             let children: Vec<_> = rule.right.iter().map(state).collect();
             add(Symbol::skeletal(children.len()), &children, rule.left.into(), &rule.weight)?;
         }
@@ -159,6 +160,7 @@ impl<W: Weight> Writer<'_, W> {
 
     fn expand(&mut self, state: usize, left: Nonterminal, scale: &W) -> Result<(), Error> {
         for Transition { symbol, children, weight, .. } in self.entering[state].clone() {
+            Deadline::check()?;
             let mut weight = weight.times(scale);
             let mut right = Vec::from_iter(children.is_empty().then_some(Item::Terminal(symbol)));
             for child in children {

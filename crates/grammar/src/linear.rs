@@ -7,6 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
+use mta::Deadline;
+
 /// A's rows. A column may repeat, and then adds up.
 pub(crate) type Matrix = [Vec<(usize, f64)>];
 
@@ -63,6 +65,7 @@ fn eliminate(matrix: &Matrix, right: &[f64], mut budget: usize) -> Result<Vec<f6
             pivots.push(Reverse((cost, pivot)));
             continue;
         }
+        Deadline::check().map_err(|_| Failure::OutOfBudget)?;
         budget = budget.checked_sub(cost).ok_or(Failure::OutOfBudget)?;
         let mut row = std::mem::take(&mut rows[pivot]);
         let divisor = 1.0 - row.remove(&pivot).unwrap_or(0.0);
@@ -128,6 +131,7 @@ fn gmres(matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
     let scale = dot(right, right).sqrt();
     let mut solution = vec![0.0; right.len()];
     for _ in 0..RESTARTS {
+        Deadline::check().map_err(|_| Failure::OutOfBudget)?;
         let mut residual = right.to_vec();
         add_scaled(&mut residual, -1.0, &apply(matrix, &solution));
         // The second term is the rounding in the residual itself.
@@ -149,7 +153,7 @@ fn krylov_step(matrix: &Matrix, mut next: Vec<f64>, goal: f64) -> Vec<f64> {
     let mut norm = dot(&next, &next).sqrt();
     let (mut basis, mut triangle) = (Vec::<Vec<f64>>::new(), Vec::<Vec<f64>>::new());
     let (mut rotations, mut target) = (Vec::<(f64, f64)>::new(), vec![norm]);
-    while basis.len() < RESTART_AFTER && target[basis.len()].abs() > goal {
+    while basis.len() < RESTART_AFTER && target[basis.len()].abs() > goal && !Deadline::is_due() {
         let last = basis.len();
         basis.push(next.iter().map(|entry| entry / norm).collect());
         next = apply(matrix, &precondition(matrix, &basis[last]));

@@ -1,5 +1,7 @@
 //! The weighted subset construction: one state for each direction that a tree's vector can take.
 
+use std::any::Any;
+
 use smallvec::SmallVec;
 
 use crate::explore::Explorer;
@@ -33,10 +35,23 @@ impl<W: Weight> Mta<W> {
         max_states: usize,
         max_transitions: usize,
     ) -> Result<Cmta<W>, Error> {
-        match self.branching_symbol() {
-            Some(symbol) if self.subtracts_floats() => Err(Error::NotColinear(symbol)),
-            _ => self.merge_directions(max_states, max_transitions),
+        if let Some(symbol) = self.branching_symbol() {
+            if self.subtracts_floats() {
+                return Err(Error::NotColinear(symbol));
+            }
+            // Where the directions do not end, the digits of fractions grow with each. Their residues
+            // take no more directions, and meet the limit at once.
+            if let Some(residues) = self.residues_of_fractions() {
+                residues.merge_directions(max_states, max_transitions)?;
+            }
         }
+        self.merge_directions(max_states, max_transitions)
+    }
+
+    /// The automaton modulo a prime, if its weights are [`Rational`].
+    pub(crate) fn residues_of_fractions(&self) -> Option<Mta<Residue>> {
+        let fractions = (self as &dyn Any).downcast_ref::<Mta<Rational>>()?;
+        fractions.map_weights(Residue::of_fraction).ok()
     }
 
     fn subtracts_floats(&self) -> bool {

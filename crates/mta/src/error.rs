@@ -45,4 +45,7 @@ pub enum Error {
     /// A stored automaton cannot be read.
     #[error("not a readable automaton: {0}")]
     Format(String),
+    /// The work was given up at a [`Deadline`](crate::Deadline).
+    #[error("the work was given up at its deadline")]
+    Cancelled,
 }

@@ -3,7 +3,10 @@
 use tree_core::{Symbol, Tree, Tuples};
 
 use crate::vector::{self, Vector};
-use crate::{Cmta, Error, Mta, Semiring, State};
+use crate::{Cmta, Deadline, Error, Mta, Semiring, State};
+
+/// Beside a node with this many columns to go through, a look at the clock costs nothing.
+const MANY_COLUMNS: usize = 200;
 
 impl<W: Semiring> Mta<W> {
     /// The weight of a tree.
@@ -31,6 +34,9 @@ impl<W: Semiring> Mta<W> {
         let finals = self.final_weights();
         let live = vector.filter(|(state, _)| !finals[*state].is_zero());
         let weight = vector::sum(live.map(|(state, weight)| weight.times(&finals[state])));
+        if Deadline::was_due() {
+            return Err(Error::Cancelled);
+        }
         if weight.in_range() { Ok(weight) } else { Err(Error::OutOfRange) }
     }
 
@@ -60,6 +66,9 @@ impl<W: Semiring> Mta<W> {
 
     #[inline(always)]
     fn run_node(&self, symbol: Symbol, children: &[(State, W)]) -> Result<(State, W), ()> {
+        if Deadline::is_due_for::<W>() {
+            return Err(());
+        }
         let states = children.iter().map(|(state, _)| *state);
         let (target, weight) = self.column_of(symbol, states).first().ok_or(())?;
         Ok((*target, children.iter().fold(weight.clone(), |product, (_, w)| product.times(w))))
@@ -72,8 +81,14 @@ impl<W: Semiring> Mta<W> {
     ) -> Vector<State, W> {
         let columns = self.by_symbol.get(&symbol).filter(|_| symbol.rank() == children.len());
         let Some(columns) = columns else { return Vector::new() };
+        if columns.len() >= MANY_COLUMNS && Deadline::is_due() {
+            return Vector::new();
+        }
         let mut terms = Vector::new();
         let mut add = |states: &[State], entries: &[(State, W)]| {
+            if Deadline::is_due_for::<W>() {
+                return;
+            }
             let factor =
                 children.iter().zip(states).try_fold(W::one(), |product, (child, &state)| {
                     Some(product.times(vector::get(child.as_ref(), state)?))

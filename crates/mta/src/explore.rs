@@ -13,7 +13,7 @@ use tree_core::{Symbol, TreeBuf};
 
 use crate::vector::{self, Vector};
 use crate::witness::Paths;
-use crate::{Error, Mta, Semiring};
+use crate::{Deadline, Error, Mta, Semiring};
 
 /// A tree, or a node that still lacks some children.
 pub(crate) struct Candidate<W> {
@@ -91,6 +91,7 @@ impl<W: Semiring> Explorer<W> {
     /// The smallest candidate not yet seen whose vector is not zero.
     pub(crate) fn next(&mut self) -> Result<Option<Candidate<W>>, Error> {
         loop {
+            Deadline::check()?;
             let mut candidate = if let Some((symbol, vector)) = self.unstarted.pop_first() {
                 Candidate { vector, symbol, size: 1, missing: symbol.rank(), parts: None }
             } else if let Some(Reverse((size, node, tree))) = self.joins.pop() {

@@ -2,6 +2,7 @@
 
 mod cmta;
 mod comparison;
+mod deadline;
 mod determinize;
 mod error;
 mod evaluate;
@@ -21,6 +22,7 @@ mod witness;
 
 pub use cmta::Cmta;
 pub use comparison::{Comparison, Difference};
+pub use deadline::Deadline;
 pub use error::Error;
 pub use mta::{Mta, State, Transition};
 pub use multilinear::MultilinearMap;

@@ -8,7 +8,7 @@
 use hashbrown::HashMap;
 
 use crate::partition::{Edge, refine};
-use crate::{Cmta, Error, State, Tolerance, Transition, Weight};
+use crate::{Cmta, Deadline, Error, State, Tolerance, Transition, Weight};
 
 /// One child of a transition.
 struct Step {
@@ -86,13 +86,15 @@ impl<W: Weight> Cmta<W> {
         let scales = scales(finals, &transitions, &steps, &supports);
 
         let push = |transition: &Transition<'_, W>| {
-            let weight = transition.weight.times(&scales[transition.target.index()]);
-            transition
-                .children
-                .iter()
-                .fold(weight, |weight, child| weight.over(&scales[child.index()]))
+            Deadline::check()?;
+            let mut weight = transition.weight.times(&scales[transition.target.index()]);
+            for child in transition.children {
+                weight = weight.over(&scales[child.index()]);
+            }
+            Ok(weight)
         };
-        let pushed = label(&transitions.iter().map(push).collect::<Vec<_>>(), tolerance)?;
+        let pushed: Vec<W> = transitions.iter().map(push).collect::<Result<_, Error>>()?;
+        let pushed = label(&pushed, tolerance)?;
         let mut letters = HashMap::new();
         let weighted =
             edges(&mut |step| number(&mut letters, (step.edge.letter, pushed[step.transition])));
@@ -108,6 +110,7 @@ impl<W: Weight> Cmta<W> {
                 .or_insert_with(|| (state, minimal.add_state(weight.clone())));
         }
         for Transition { symbol, children, target, weight } in self.transitions() {
+            Deadline::check()?;
             let rename = |child: &State| {
                 let (leader, renamed) = kept[&classes[child.index()]];
                 (leader == child.index()).then_some(renamed)
@@ -138,7 +141,9 @@ fn scales<W: Weight>(
     // The letter with which each class's sign of life starts.
     let mut first_steps = HashMap::new();
     let mut next = 0;
-    while let Some(&class) = queue.get(next) {
+    while let Some(&class) = queue.get(next)
+        && !Deadline::is_due_for::<W>()
+    {
         for &target in &members[class] {
             for Step { edge, transition } in
                 steps[target].iter().filter(|step| finals[step.edge.source].is_zero())

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use crate::{Tolerance, Weight, Wide};
+use crate::{Deadline, Tolerance, Weight, Wide};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Axis {
@@ -112,6 +112,9 @@ impl<W: Weight> Span<W> {
                 }
                 entry.value = entry.value.plus(&term);
                 pending.extend(self.pivots.get(&axis).copied());
+            }
+            if Deadline::is_due_for::<W>() {
+                return Vec::new();
             }
             let Some(row) = pending.pop_first() else { break };
             let (pivot, others) = &self.rows[row];

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::{Semiring, Weight};
+use crate::{Deadline, Semiring, Weight};
 
 pub(crate) type Vector<K, W> = SmallVec<[(K, W); 2]>;
 
@@ -11,6 +11,9 @@ pub(crate) type Vector<K, W> = SmallVec<[(K, W); 2]>;
 pub(crate) fn sum<W: Semiring>(terms: impl Iterator<Item = W>) -> W {
     let (mut positive, mut negative) = (W::zero(), W::zero());
     for term in terms {
+        if Deadline::is_due_for::<W>() {
+            return term;
+        }
         let side = if term.is_below_zero() { &mut negative } else { &mut positive };
         *side = side.plus(&term);
     }

@@ -1,25 +1,34 @@
 //! Remembering answers in memory.
 
-use hashbrown::HashMap;
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexMap;
 use mta::Weight;
 use tree_core::{Forest, Tree, TreeId};
 
 use super::batch_of_one;
-use super::relay::relay;
-use crate::{Answers, Membership, OracleError};
+use super::relay::{Memory, end_run, relay};
+use crate::{Answers, Doubt, Membership, OracleError};
 
 /// Asks the inner oracle about each tree once. One run already does; this lasts across runs.
 #[derive(Clone, Debug)]
 pub struct Cache<M, W = f64> {
     inner: M,
+    store: Store<W>,
+}
+
+#[derive(Clone, Debug)]
+struct Store<W> {
     forest: Forest,
-    answers: HashMap<TreeId, W>,
+    answers: IndexMap<TreeId, W, DefaultHashBuilder>,
+    start_of_batch: usize,
 }
 
 impl<M, W> Cache<M, W> {
     /// An empty cache in front of `inner`.
     pub fn new(inner: M) -> Self {
-        Self { inner, forest: Forest::new(), answers: HashMap::new() }
+        let store =
+            Store { forest: Forest::new(), answers: IndexMap::default(), start_of_batch: 0 };
+        Self { inner, store }
     }
 
     /// The inner oracle.
@@ -38,14 +47,30 @@ impl<W: Weight, M: Membership<W>> Membership<W> for Cache<M, W> {
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
-        let recalled = trees
-            .iter()
-            .map(|&tree| self.answers.get(&self.forest.insert(tree)).cloned())
-            .collect();
-        let remember = |tree: Tree<'_>, weight: &W| {
-            self.answers.insert(self.forest.insert(tree), weight.clone());
-            Ok(())
-        };
-        relay(&mut self.inner, trees, recalled, remember, answers)
+        relay(&mut self.inner, &mut self.store, trees, answers)
+    }
+
+    fn end_run(&mut self, answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
+        end_run(&mut self.inner, &mut self.store, answers)
+    }
+}
+
+impl<W: Weight> Memory<W> for Store<W> {
+    fn recall(&mut self, tree: Tree<'_>) -> Option<W> {
+        self.answers.get(&self.forest.insert(tree)).cloned()
+    }
+
+    fn begin_batch(&mut self) {
+        self.start_of_batch = self.answers.len();
+    }
+
+    fn remember(&mut self, tree: Tree<'_>, weight: &W) -> Result<(), OracleError> {
+        self.answers.insert(self.forest.insert(tree), weight.clone());
+        Ok(())
+    }
+
+    fn withdraw(&mut self, doubt: Doubt) -> Result<(), OracleError> {
+        self.answers.truncate(if doubt == Doubt::Batch { self.start_of_batch } else { 0 });
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::error::Error;
 
 use tree_core::Tree;
 
-use super::batch_of_one;
+use super::{batch_of_one, hand_over};
 use crate::{Answers, Membership, OracleError};
 
 /// An oracle from a closure that returns a `Result`.
@@ -32,6 +32,9 @@ where
 }
 
 /// An oracle from a closure that scores a whole batch, as a model on a GPU does.
+///
+/// A run that is stopped during a call waits for it, and keeps all its answers.
+/// [`Limits::max_batch`](crate::Limits::max_batch) bounds the size of a call.
 #[derive(Clone, Debug)]
 pub struct Batched<F>(F);
 
@@ -59,6 +62,6 @@ impl<W, F: FnMut(&[Tree<'_>]) -> Result<Vec<W>, OracleError>> Membership<W> for 
         if weights.len() != trees.len() {
             return Err(OracleError::WrongCount);
         }
-        weights.into_iter().try_for_each(|weight| answers.push(weight))
+        hand_over(weights, answers)
     }
 }

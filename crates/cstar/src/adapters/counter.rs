@@ -49,4 +49,8 @@ impl<W, M: Membership<W>> Membership<W> for Counter<M> {
         self.batches += 1;
         self.inner.query_batch(trees, answers)
     }
+
+    fn end_run(&mut self, answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
+        self.inner.end_run(answers)
+    }
 }

@@ -15,19 +15,33 @@ mod journal;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod process;
-mod process_group;
 mod relay;
 
 use tree_core::Tree;
 
-use crate::{Membership, OracleError};
+use crate::{Answers, Membership, OracleError};
 pub use cache::Cache;
 pub use closures::{Batched, Fallible};
 pub use counter::Counter;
-pub use journal::{Journal, JournalError};
+pub use journal::{Journal, JournalError, JournalWarning};
 #[cfg(feature = "rayon")]
 pub use parallel::Parallel;
 pub use process::Process;
+
+/// Passes on answers that have all been given. A run that is stopped meanwhile still gets every one.
+fn hand_over<W>(
+    weights: impl IntoIterator<Item = W>,
+    answers: &mut dyn Answers<W>,
+) -> Result<(), OracleError> {
+    let mut result = Ok(());
+    for weight in weights {
+        match answers.push(weight) {
+            Err(OracleError::Cancelled) => result = Err(OracleError::Cancelled),
+            pushed => pushed?,
+        }
+    }
+    result
+}
 
 /// A single query, for an oracle whose real work is in its batches.
 fn batch_of_one<W>(oracle: &mut impl Membership<W>, tree: Tree<'_>) -> Result<W, OracleError> {

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use tree_core::Tree;
 
+use super::hand_over;
 use crate::{Answers, Membership, OracleError};
 
 /// Answers are handed over, and so journalled, after this many for each thread.
@@ -40,11 +41,22 @@ impl<W: Send, M: Membership<W> + Send> Membership<W> for Parallel<M> {
                 let result = worker.query_batch(trees, &mut weights);
                 (weights, result)
             };
-            for (weights, result) in shares.map(score).collect::<Vec<_>>() {
-                weights.into_iter().try_for_each(|weight| answers.push(weight))?;
-                result?;
+            // The answers after a failure cannot be passed on, since they would be out of order.
+            let mut weights = Vec::new();
+            let mut result = Ok(());
+            for (share, its_result) in shares.map(score).collect::<Vec<_>>() {
+                if result.is_ok() {
+                    weights.extend(share);
+                    result = its_result;
+                }
             }
+            hand_over(weights, answers)?;
+            result?;
         }
         Ok(())
+    }
+
+    fn end_run(&mut self, answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
+        self.0.iter_mut().try_for_each(|worker| worker.end_run(answers))
     }
 }

@@ -6,10 +6,13 @@ use std::process::ExitCode;
 
 use mta::Tolerance;
 
-use crate::Error;
+use crate::{Error, OracleError};
 
+/// The exit code of a command that was stopped by a limit or Ctrl-C.
+pub(super) const STOPPED: u8 = 3;
 pub(super) const USE_FIT: &str =
     "`cstar fit TREES --oracle CMD` comes close to it, from typical trees and their scores.";
+const MAX_WARNINGS: usize = 10;
 /// Past this, a tolerance merges states that differ.
 const WIDEST_USEFUL_TOLERANCE: f64 = 0.011;
 
@@ -26,7 +29,7 @@ impl Failure {
     /// The grammars differ.
     pub const DIFFERENT: Self = Self { code: 1, message: None };
     /// A limit or an interrupt stopped the run, which has said so.
-    pub const STOPPED: Self = Self { code: 3, message: None };
+    pub const STOPPED: Self = Self { code: STOPPED, message: None };
 
     /// Bad usage or input.
     pub fn input(message: impl Display) -> Self {
@@ -48,9 +51,12 @@ impl Failure {
     pub(super) fn of_run(error: Error, tolerance: Tolerance) -> Self {
         let (code, hint) = match &error {
             Error::Automaton(_) | Error::Grammar(_) => (2, String::new()),
-            Error::Stopped(_) => (3, String::new()),
-            Error::Oracle { cause: crate::OracleError::Hung(_), .. } => {
+            Error::Stopped(_) => (STOPPED, String::new()),
+            Error::Oracle { cause: OracleError::Hung(_), .. } => {
                 (4, "\nIf it is only slow, raise --oracle-timeout.".into())
+            }
+            Error::Oracle { cause, .. } if suggests_logarithms(cause) => {
+                (4, "\nIf it prints natural logarithms, add --log-scores.".into())
             }
             Error::Noise { noise, .. } => (4, advice_on_noise(*noise, tolerance)),
             Error::Contradiction { .. } => (
@@ -69,6 +75,14 @@ impl From<Error> for Failure {
     }
 }
 
+fn suggests_logarithms(fault: &OracleError) -> bool {
+    match fault {
+        OracleError::NotFinite(text) => text.parse() == Ok(f64::NEG_INFINITY),
+        OracleError::Negative(_) => true,
+        _ => false,
+    }
+}
+
 fn advice_on_noise(noise: f64, given: Tolerance) -> String {
     let wanted = 10f64.powf((noise * 5.0).log10().ceil()).max(1e-12);
     let mut advice = String::from("\n");
@@ -83,6 +97,16 @@ fn advice_on_noise(noise: f64, given: Tolerance) -> String {
 /// Writes a line to standard error, which may be closed.
 pub fn say(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+/// Shows the first few of these warnings about the named file.
+pub fn warn(name: impl Display, warnings: &[impl Display]) {
+    for warning in warnings.iter().take(MAX_WARNINGS) {
+        say(format_args!("warning: {name}: {warning}"));
+    }
+    if warnings.len() > MAX_WARNINGS {
+        say(format_args!("warning: {name}: and {} more", warnings.len() - MAX_WARNINGS));
+    }
 }
 
 /// A number with its noun, as in `1 state` and `2 queries`.

@@ -1,5 +1,6 @@
 //! Reading users' files.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -8,12 +9,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use grammar::Wcfg;
 use mta::{Mta, Weight};
+use serde_json::value::RawValue;
 use tree_core::{Forest, Labels, ReadError, ReadErrorKind, Record, Tree, TreeId, TreeReader};
 
-use super::{Failure, say};
+use super::{Failure, warn};
 
 const MAX_BYTES: u64 = 64 << 20;
-const MAX_WARNINGS: usize = 10;
 
 /// Opens a file, or standard input for `-`, and gives its name for messages.
 pub fn open(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
@@ -63,12 +64,7 @@ impl Source {
 
     /// Shows the first few of these warnings about this file.
     pub fn warn(&self, warnings: &[impl Display]) {
-        for warning in warnings.iter().take(MAX_WARNINGS) {
-            say(format_args!("warning: {}: {warning}", self.name));
-        }
-        if warnings.len() > MAX_WARNINGS {
-            say(format_args!("warning: {}: and {} more", self.name, warnings.len() - MAX_WARNINGS));
-        }
+        warn(&self.name, warnings);
     }
 
     /// Whether the file is an automaton.
@@ -92,9 +88,22 @@ impl Source {
     /// The file as an automaton, which may be stored as a grammar.
     pub fn automaton<W: Weight>(&self) -> Result<Mta<W>, Failure> {
         if self.is_json() {
-            Mta::from_json(&self.text).map_err(|error| self.fault(error))
+            let automaton = Mta::from_json(&self.text).map_err(|error| self.fault(error))?;
+            self.warn_if_incomplete();
+            Ok(automaton)
         } else {
             self.grammar()?.to_automaton().map_err(|error| self.fault(error))
+        }
+    }
+
+    fn warn_if_incomplete(&self) {
+        // The other fields are skipped, and not built.
+        let fields: Option<HashMap<String, &RawValue>> = serde_json::from_str(&self.text).ok();
+        if let Some(reason) = fields.as_ref().and_then(|fields| fields.get("incomplete")) {
+            self.warn(&[format!(
+                "this automaton is marked incomplete: {}",
+                reason.get().trim_matches('"')
+            )]);
         }
     }
 

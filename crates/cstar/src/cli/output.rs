@@ -1,64 +1,50 @@
 //! Writing results. A file is replaced whole or not at all.
 
 use std::fmt::Display;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
-
-use tempfile::TempPath;
+use std::path::Path;
 
 use super::Failure;
-
-/// Names for files that are open already, which must be written to and not replaced.
-const OPEN_FILES: [&str; 4] = ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc/self/fd"];
+use super::destination::Destination;
+use super::temporary::Temporary;
 
 /// A destination for results: standard output, or a file that appears once it is finished.
 pub struct Output {
     name: String,
     writer: BufWriter<Box<dyn Write>>,
-    /// The file being written, and the one that it will replace.
-    replacement: Option<(TempPath, PathBuf)>,
+    temporary: Option<Temporary>,
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Failure {
+    let cause = error.get_ref().map_or_else(|| error.kind().to_string(), ToString::to_string);
+    Failure::in_file(path.display(), format!("cannot be written: {cause}"))
 }
 
 impl Output {
     /// Opens `path`, or standard output for `-` or none.
     pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
-        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            let writer = BufWriter::new(Box::new(io::stdout()) as _);
-            return Ok(Self { name: "standard output".into(), writer, replacement: None });
-        };
-        Self::create_file(path).map_err(|error| {
-            Failure::in_file(path.display(), format!("cannot be written: {}", error.kind()))
-        })
+        let path = path.unwrap_or(Path::new("-"));
+        Self::open(path).map_err(|error| unwritable(path, &error))
     }
 
-    fn create_file(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        let (file, replacement) = if existing.as_ref().is_some_and(|found| !found.is_file())
-            || OPEN_FILES.iter().any(|name| path.starts_with(name))
-        {
-            (File::options().append(true).open(path)?, None)
-        } else {
-            // Write through a link, beside the file that it names.
-            let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let folder = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
-            let temporary =
-                tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-            let (file, temporary) = temporary.into_parts();
-            existing.map(|found| file.set_permissions(found.permissions())).transpose()?;
-            (file, Some((temporary, target)))
+    fn open(path: &Path) -> io::Result<Self> {
+        let mut name = path.display().to_string();
+        let mut temporary = None;
+        let writer: Box<dyn Write> = match Destination::of(path)? {
+            Destination::StandardOutput => {
+                name = "standard output".into();
+                Box::new(io::stdout())
+            }
+            Destination::StandardError => Box::new(io::stderr()),
+            Destination::Stream(stream) => Box::new(File::options().append(true).open(stream)?),
+            Destination::File(target) => {
+                let (beside, file) = Temporary::beside(target)?;
+                temporary = Some(beside);
+                Box::new(file)
+            }
         };
-        Ok(Self {
-            name: path.display().to_string(),
-            writer: BufWriter::new(Box::new(file)),
-            replacement,
-        })
-    }
-
-    /// Fails now if `path` could not be written later. A pipe or a device is not tried.
-    pub fn check(path: &Path) -> Result<(), Failure> {
-        let is_stream = fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir());
-        if is_stream { Ok(()) } else { Self::create(Some(path)).map(drop) }
+        Ok(Self { name, writer: BufWriter::new(writer), temporary })
     }
 
     fn failure(name: &str, error: &io::Error) -> Failure {
@@ -81,12 +67,11 @@ impl Output {
 
     /// Puts the file in its place.
     pub fn finish(self) -> Result<(), Failure> {
-        let Self { name, mut writer, replacement } = self;
+        let Self { name, mut writer, temporary } = self;
         let flushed = writer.flush();
         drop(writer);
-        let replace = |(temporary, target): (TempPath, PathBuf)| Ok(temporary.persist(target)?);
         flushed
-            .and_then(|()| replacement.map_or(Ok(()), replace))
+            .and_then(|()| temporary.map_or(Ok(()), Temporary::persist))
             .map_err(|error| Self::failure(&name, &error))
     }
 }
@@ -101,12 +86,19 @@ impl std::fmt::Debug for Output {
 pub fn check_outputs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
     let mut seen = Vec::new();
     for path in paths {
-        Output::check(path)?;
-        let whole = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-        if seen.contains(&whole) && path != Path::new("-") && (path.is_file() || !path.exists()) {
+        // A pipe is not tried, since opening it waits for a reader.
+        let target = match Destination::of(path).map_err(|error| unwritable(path, &error))? {
+            Destination::File(target) => target,
+            Destination::Stream(stream) if !stream.exists() => {
+                return Err(unwritable(path, &io::ErrorKind::NotFound.into()));
+            }
+            _ => continue,
+        };
+        Output::create(Some(path))?;
+        if seen.contains(&target) {
             return Err(Failure::in_file(path.display(), "is named for two different results"));
         }
-        seen.push(whole);
+        seen.push(target);
     }
     Ok(())
 }

@@ -1,10 +1,17 @@
 //! Writing what a run found.
 
 use grammar::{Pcfg, Wcfg};
-use mta::Weight;
+use mta::{Weight, Wide};
 
-use super::{Failure, RunOptions, say, write_file};
+use super::{Failure, RunOptions, say, stopping, write_file};
 use crate::{Assurance, Error, Growth, Outcome, StopReason, Strategy};
+
+/// What a command knows of an oracle that is the user's own program.
+#[derive(Clone, Copy, Debug)]
+pub struct BlackBox {
+    /// Whether typical trees were given.
+    pub has_given_trees: bool,
+}
 
 /// A finished or stopped run.
 #[derive(Debug)]
@@ -14,10 +21,14 @@ pub struct Results<'a, W> {
     growth: Growth,
     /// What is known of the target.
     pub(super) assurance: Assurance,
-    /// The grammar with its unit rules recovered, if that is what is written.
-    short: Option<Wcfg<W>>,
-    /// Whether the oracle is the user's own program, for which `cstar fit` may be the better tool.
-    pub may_be_noisy: bool,
+    /// The grammar with the oracle's weights, with its unit rules recovered if that is what is written.
+    grammar: Result<Wcfg<W>, Error>,
+    /// The total weight, unless it is infinite or could not be found.
+    pub(super) mass: Option<Wide>,
+    /// It is there if the oracle is the user's own program.
+    pub black_box: Option<BlackBox>,
+    /// Whether the oracle was said to sum to 1.
+    pub sums_to_one: bool,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -28,39 +39,77 @@ impl<'a, W: Weight> Results<'a, W> {
     pub(super) fn new(
         options: &'a RunOptions,
         strategy: Strategy,
-        outcome: Outcome<W>,
+        mut outcome: Outcome<W>,
         growth: Growth,
         assurance: Assurance,
     ) -> Self {
-        let pcfg = outcome.grammar().and_then(|grammar| Ok(grammar.normalize()?));
+        let deadline = stopping::last_deadline();
+        let late = || stopping::out_of_time(options.timeout).unwrap_or(StopReason::Timeout);
+        let grammar =
+            deadline.run(|| outcome.grammar()).unwrap_or_else(|_| Err(Error::Stopped(late())));
+        let pcfg = deadline.run(|| match &grammar {
+            Ok(grammar) => Ok(grammar.normalize()?),
+            Err(_) => Ok(outcome.grammar()?.normalize()?),
+        });
+        let pcfg = pcfg.unwrap_or_else(|_| Err(Error::Stopped(late())));
+        let mass = match &pcfg {
+            Ok(pcfg) => Some(pcfg.original_mass()),
+            Err(Error::Stopped(reason)) => {
+                // There is no PCFG to write, so the command has not done its job.
+                outcome.stop_reason = *reason;
+                None
+            }
+            Err(_) => deadline.run(|| outcome.mass()).unwrap_or_default(),
+        };
         Self {
             options,
             strategy,
             growth,
             assurance,
-            short: None,
-            may_be_noisy: false,
+            grammar,
+            mass,
+            black_box: None,
+            sums_to_one: false,
             outcome,
             pcfg,
         }
     }
 
+    /// Whether the result passed its check, though it may have the wrong mass.
+    pub(super) fn has_passed(&self) -> bool {
+        let reason = self.outcome.stop_reason;
+        reason.is_complete() || matches!(reason, StopReason::MissingMass | StopReason::ExcessMass)
+    }
+
     /// Recovers the unit rules of the grammar that is written. A stopped run does not wait for that.
     pub fn shorten(&mut self) {
-        if self.outcome.stop_reason.is_complete()
-            && let Ok(short) = self.outcome.short_grammar()
-        {
-            // Where it has no PCFG, the long grammar's reason stands, and so does its PCFG if it has one.
-            if let Ok(pcfg) = short.normalize() {
-                self.pcfg = Ok(pcfg);
+        if !self.has_passed() {
+            return;
+        }
+        let shortened = self.options.deadline().run(|| {
+            let short = self.outcome.short_grammar().ok()?;
+            let pcfg = short.normalize();
+            Some((short, pcfg))
+        });
+        match shortened {
+            Ok(Some((short, pcfg))) => {
+                self.grammar = Ok(short);
+                // Where it has no PCFG, the long grammar's reason stands, and so does its PCFG if it has one.
+                if let Ok(pcfg) = pcfg {
+                    self.pcfg = Ok(pcfg);
+                }
             }
-            self.short = Some(short);
+            Ok(None) => {}
+            Err(_) => say(
+                "warning: there was no time to recover the unit rules, so the grammar is longer than it need be",
+            ),
         }
     }
 
     /// Writes every result that was asked for, the grammar last. `if_empty` is the advice for
     /// when testing found no tree at all.
-    pub fn write(&self, if_empty: &str) -> Result<(), Failure> {
+    pub fn write(&mut self, if_empty: &str) -> Result<(), Failure> {
+        self.outcome.statistics.elapsed = stopping::elapsed();
         let RunOptions { automaton, stats, growth, plot, .. } = self.options;
         let files: [(_, &dyn Fn() -> String); 4] = [
             (automaton, &|| self.automaton_json()),
@@ -85,11 +134,8 @@ impl<'a, W: Weight> Results<'a, W> {
                 return Err(self.nothing_found(if_empty));
             }
             _ if self.options.weighted => {
-                let text = match &self.short {
-                    Some(short) => short.to_nltk(),
-                    None => self.outcome.grammar()?.to_nltk(),
-                };
-                text.map_err(|error| error.to_string())
+                let grammar = self.grammar.as_ref().map_err(Failure::input)?;
+                grammar.to_nltk().map_err(|error| error.to_string())
             }
             Ok(pcfg) => pcfg.to_nltk().map_err(|error| error.to_string()),
             Err(Error::Grammar(negative @ grammar::Error::NegativeWeight { .. }))
@@ -144,7 +190,7 @@ impl<'a, W: Weight> Results<'a, W> {
     fn write_incomplete(&self) -> Result<(), Failure> {
         let grammar = match &self.pcfg {
             Ok(pcfg) if !self.options.weighted => pcfg.to_string(),
-            _ => format!("# The weights are not normalised.\n{}", self.outcome.grammar()?),
+            _ => format!("# The weights are not normalised.\n{}", self.weighted_text()?),
         };
         let reason = self.outcome.stop_reason;
         write_file(
@@ -152,6 +198,14 @@ impl<'a, W: Weight> Results<'a, W> {
             format_args!("# incomplete: {reason}\n{grammar}"),
         )?;
         Err(Failure::STOPPED)
+    }
+
+    /// Fractions can be too long to multiply in the time that is left, and are then rounded.
+    fn weighted_text(&self) -> Result<String, Error> {
+        if let Ok(grammar) = &self.grammar {
+            return Ok(grammar.to_string());
+        }
+        Ok(Wcfg::from_automaton(&self.outcome.automaton.map_weights(W::to_wide)?)?.to_string())
     }
 
     fn automaton_json(&self) -> String {
@@ -162,39 +216,5 @@ impl<'a, W: Weight> Results<'a, W> {
                 json.replacen(",\n", &format!(",\n  \"incomplete\": \"{}\",\n", reason.name()), 1)
             }
         }
-    }
-
-    /// Written by hand, since the mass may be outside the range of `f64`.
-    fn statistics_json(&self) -> String {
-        let Outcome { automaton, stop_reason, statistics, .. } = &self.outcome;
-        let mass = match &self.pcfg {
-            Ok(pcfg) => pcfg.original_mass().to_string(),
-            Err(Error::Grammar(grammar::Error::EmptyLanguage(_))) => "0".into(),
-            Err(_) => self
-                .outcome
-                .grammar()
-                .ok()
-                .and_then(|each| each.mass().ok())
-                .map_or("null".into(), |mass| mass.to_string()),
-        };
-        let fields = [
-            ("format", "1".into()),
-            ("strategy", format!("\"{}\"", self.strategy)),
-            ("stop_reason", format!("\"{}\"", stop_reason.name())),
-            ("complete", stop_reason.is_complete().to_string()),
-            ("states", automaton.state_count().to_string()),
-            ("transitions", automaton.transition_count().to_string()),
-            ("mass", mass),
-            ("membership_queries", statistics.membership_queries.to_string()),
-            ("equivalence_queries", statistics.equivalence_queries.to_string()),
-            ("batches", statistics.batches.to_string()),
-            ("tested_trees", statistics.tested_trees.to_string()),
-            ("largest_counterexample", statistics.largest_counterexample.to_string()),
-            ("seconds", format!("{:.6}", statistics.elapsed.as_secs_f64())),
-        ];
-        format!(
-            "{{\n{}\n}}\n",
-            fields.map(|(name, value)| format!("  \"{name}\": {value}")).join(",\n")
-        )
     }
 }

@@ -1,15 +1,16 @@
 //! The options of a learning run, and running it.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mta::{Field, Tolerance, Wide};
+use mta::{Deadline, Field, Tolerance, Wide};
+use tree_core::{Alphabet, Tree};
 
-use super::{Failure, Progress, Results, check_outputs};
-use crate::{Adaptive, Growth, Interrupt, Limits, Oracle, Runner, Strategy};
-
-type Setter = fn(Limits, usize) -> Limits;
+use super::{Failure, Progress, Results, check_outputs, say, stopping};
+use crate::testers::Exhaustive;
+use crate::{Adaptive, Growth, Limits, Oracle, Pair, Runner, Strategy};
 
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
     let by_name = |name: String| {
@@ -18,19 +19,8 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
     PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name())).map(by_name)
 }
 
-/// A flag that Ctrl-C raises. Only the first call in a process gets that.
-pub fn on_interrupt() -> Interrupt {
-    let interrupt = Interrupt::new();
-    let flag = interrupt.clone();
-    // A second signal does not wait. Without a handler the first does not either.
-    let _ = ctrlc::set_handler(
-        move || if flag.is_raised() { std::process::exit(3) } else { flag.raise() },
-    );
-    interrupt
-}
-
 /// The options that every `learn` command has.
-#[derive(Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 pub struct RunOptions {
     /// The learner [default: sparse with an exact check, else eager, and then positive if the classes do not end; table for gene clusters under a tester]
     #[arg(long, value_parser = strategies())]
@@ -70,12 +60,15 @@ pub struct RunOptions {
     /// The most membership queries [default: 1000000, unless the target is known to be finite]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_queries: Option<usize>,
+    /// The most trees that the oracle is given at once [default: 4096]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_batch: Option<NonZeroUsize>,
     /// The most memory for trees, answers and tables [default: 400]
     #[arg(long, value_name = "MIB", help_heading = "Limits")]
     max_memory: Option<usize>,
-    /// The longest time for the run
+    /// The longest time for the whole command
     #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds, help_heading = "Limits")]
-    timeout: Option<Duration>,
+    pub(super) timeout: Option<Duration>,
 }
 
 impl RunOptions {
@@ -98,30 +91,69 @@ impl RunOptions {
         check_outputs(own.iter().chain(others).filter_map(|path| path.as_deref()))
     }
 
-    fn limits(&self) -> Limits {
-        let interrupt = on_interrupt();
-        let setters: [(_, Setter); 4] = [
-            (self.max_states, Limits::max_states),
-            (self.max_depth, Limits::max_depth),
-            (self.max_queries, Limits::max_queries),
-            (self.max_memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20)), Limits::max_bytes),
-        ];
-        let limits =
-            self.timeout.into_iter().fold(Limits::new().interrupt(interrupt), Limits::timeout);
-        setters.into_iter().fold(limits, |limits, (value, set)| value.into_iter().fold(limits, set))
+    /// Starts watching the time. If it runs out before the run has begun, the results are those of a
+    /// run that was stopped at once.
+    pub fn limit_time(&self, usual: Strategy) {
+        let options = self.clone();
+        stopping::set_last_words(move |_| {
+            let zero = |_: Tree<'_>| Wide::default();
+            let mut nothing = Pair::new(Alphabet::default(), zero, Exhaustive::new(0));
+            say("The time ran out while the target was being read and prepared.");
+            // The exit code is the same whatever becomes of them.
+            if let Ok(mut results) = options.drive(&mut nothing, usual, Runner::new()) {
+                let _ = results.write("");
+            }
+        });
+        stopping::limit_time(self.timeout);
     }
 
-    /// Learns from `oracle`, starting with `usual` unless another strategy was asked for.
+    /// The deadline for work that the results can do without.
+    pub fn deadline(&self) -> Deadline {
+        stopping::deadline(self.timeout)
+    }
+
+    fn limits(&self) -> Limits {
+        let mut limits = stopping::time_limits(self.timeout);
+        if let Some(states) = self.max_states {
+            limits = limits.max_states(states);
+        }
+        if let Some(depth) = self.max_depth {
+            limits = limits.max_depth(depth);
+        }
+        if let Some(queries) = self.max_queries {
+            limits = limits.max_queries(queries);
+        }
+        if let Some(trees) = self.max_batch {
+            limits = limits.max_batch(trees.get());
+        }
+        if let Some(mebibytes) = self.max_memory {
+            limits = limits.max_bytes(mebibytes.saturating_mul(1 << 20));
+        }
+        limits
+    }
+
+    /// Learns from `oracle`, starting with `usual` unless another strategy was asked for. `runner` has
+    /// the command's own settings, and these options are added to it.
     pub fn run<W: Field>(
         &self,
         oracle: &mut dyn Oracle<W>,
         usual: Strategy,
-        floor: Wide,
+        runner: Runner<'_, W>,
+    ) -> Result<Results<'_, W>, Failure> {
+        stopping::clear_last_words();
+        self.drive(oracle, usual, runner)
+    }
+
+    fn drive<W: Field>(
+        &self,
+        oracle: &mut dyn Oracle<W>,
+        usual: Strategy,
+        runner: Runner<'_, W>,
     ) -> Result<Results<'_, W>, Failure> {
         let mut progress = Progress::default();
         let mut growth = Growth::new();
-        let mut runner = Runner::new()
-            .floor(floor)
+        let mut runner = runner
+            .shorten_life()
             .limits(self.limits())
             .tolerance(self.tolerance.unwrap_or_default())
             .observer(&mut progress);

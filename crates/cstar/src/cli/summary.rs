@@ -40,8 +40,13 @@ impl<W: Weight> Results<'_, W> {
                 count(statistics.tested_trees, "tree"),
                 statistics.largest_tested
             ),
+            StopReason::MissingMass | StopReason::ExcessMass => format!("The result is incomplete: {stop_reason}."),
             _ => format!("The result is incomplete: {stop_reason}{}.{}", self.limit_met(), self.advice()),
         };
+        for line in self.coverage() {
+            text.push('\n');
+            text += &line;
+        }
         if let Some(tree) = unanswered {
             text += &format!("\nThe oracle had yet to answer {tree:?}.");
         }
@@ -69,8 +74,8 @@ impl<W: Weight> Results<'_, W> {
     fn seems_no_grammar(&self) -> bool {
         let Outcome { automaton, stop_reason, statistics, .. } = &self.outcome;
         let is_strained = statistics.strains(self.options.tolerance.unwrap_or_default()).is_some();
-        let met_a_limit = !stop_reason.is_complete() && *stop_reason != StopReason::Interrupted;
-        self.may_be_noisy
+        let met_a_limit = !self.has_passed() && *stop_reason != StopReason::Interrupted;
+        self.black_box.is_some()
             && (met_a_limit
                 || (is_strained && self.strategy != Strategy::Positive)
                 || automaton.transition_count() > MANY_TRANSITIONS)

@@ -8,8 +8,6 @@ use tree_core::{Forest, TreeId};
 use super::watch::Watch;
 use crate::{Answers, Error, Membership, OracleError};
 
-const TREES_IN_A_BATCH: usize = 4_096;
-
 /// Takes a batch's answers, and passes on a stop.
 struct Receiver<'a> {
     scores: Vec<Wide>,
@@ -43,7 +41,7 @@ pub(super) fn ask<W: Weight>(
     watch: &mut Watch<'_, '_>,
 ) -> Result<HashMap<TreeId, Wide>, Error> {
     let mut scores = HashMap::new();
-    for batch in trees.chunks(TREES_IN_A_BATCH) {
+    for batch in trees.chunks(watch.max_batch()) {
         if watch.should_stop() {
             break;
         }
@@ -66,5 +64,10 @@ pub(super) fn ask<W: Weight>(
         watch.show(None);
         scores.extend(batch.iter().copied().zip(answers));
     }
-    Ok(scores)
+    // Fitting takes long, and must not begin on answers that a fault has shifted.
+    let mut receiver = Receiver { scores: Vec::new(), expected: 0, watcher: watch };
+    match (oracle.end_run(&mut receiver), trees.last()) {
+        (Ok(()) | Err(OracleError::Cancelled), _) | (_, None) => Ok(scores),
+        (Err(cause), Some(&last)) => Err(Error::Oracle { tree: forest.tree(last).into(), cause }),
+    }
 }

@@ -47,12 +47,17 @@ impl<'a, 'o> Watch<'a, 'o> {
         observers: &'a mut [&'o mut dyn Observer],
         earlier: Duration,
     ) -> Self {
-        let started = Instant::now();
+        // An earlier fit's time includes any that passed before it.
+        let started = limits.since.filter(|_| earlier.is_zero()).unwrap_or_else(Instant::now);
         Self { limits, observers, started, earlier, queries: 0, records: Vec::new(), stopped: None }
     }
 
     pub(super) fn elapsed(&self) -> Duration {
         self.earlier + self.started.elapsed()
+    }
+
+    pub(super) fn max_batch(&self) -> usize {
+        self.limits.batch()
     }
 
     pub(super) fn show(&mut self, record: Option<Record>) {

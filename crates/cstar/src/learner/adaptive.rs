@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use mta::{Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
+use super::beginning::{classes_of, follow};
 use crate::{
     Assurance, Eager, Error, Learner, Positive, Shape, Sparse, StopReason, Strategy, Teacher,
 };
@@ -102,6 +103,14 @@ impl<W: Weight> Adaptive<W> {
         }
     }
 
+    fn reset(&mut self, teacher: &Teacher<'_, W>) {
+        self.positive = None;
+        self.next_look = MULTIPLIED_OUT;
+        self.has_returned = false;
+        let may_change = self.may_change(teacher);
+        self.first.core().watch_for_redundancy(may_change);
+    }
+
     fn current(&self) -> &dyn Learner<W> {
         match &self.positive {
             Some(positive) => positive,
@@ -183,12 +192,20 @@ fn is_multiplied_out<W>(hypothesis: &Mta<W>) -> bool {
 
 impl<W: Weight> Learner<W> for Adaptive<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        self.positive = None;
-        self.next_look = MULTIPLIED_OUT;
-        self.has_returned = false;
-        let may_change = self.may_change(teacher);
-        self.first.core().watch_for_redundancy(may_change);
+        self.reset(teacher);
         let step = self.first.learner_mut().start(teacher);
+        self.after(step, teacher)
+    }
+
+    fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
+        self.reset(teacher);
+        if self.may_change(teacher) && classes_of(guess, teacher)?.is_none() {
+            // The first learner must be ready, in case positive learning is given up.
+            self.first.core().start(teacher)?;
+            self.first.core().unfinished = true;
+            return self.positive.insert(Positive::unstarted()).start_from(teacher, guess);
+        }
+        let step = self.first.learner_mut().start_from(teacher, guess);
         self.after(step, teacher)
     }
 
@@ -201,6 +218,10 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
+        let started_with = self.first.core().started_with;
+        if !follow(self, started_with, teacher, counterexample)? {
+            return Ok(());
+        }
         if let Some(positive) = &mut self.positive {
             return match positive.refine(teacher, counterexample) {
                 Err(Error::Stopped(StopReason::PrecisionLimit)) if self.go_back(teacher) => Ok(()),
@@ -212,11 +233,18 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        if self.first.core().started_with != Some(teacher.id()) {
+            return self.start(teacher).map(|()| true);
+        }
         if let Some(positive) = &mut self.positive {
             if positive.reconsider(teacher)? {
                 return Ok(true);
             }
             return Ok(positive.hypothesis().has_negative_weight() && self.go_back(teacher));
+        }
+        match self.first.learner_mut().reconsider(teacher) {
+            Ok(false) => {}
+            step => return self.after(step.map(drop), teacher).map(|()| true),
         }
         // Classes that converge fast can end within the tolerance before they are noticed. Without
         // an exact oracle, the same sign may be noise.

@@ -4,8 +4,10 @@ use hashbrown::HashMap;
 use mta::{Mta, Tolerance, Weight};
 use tree_core::{Symbol, Tree};
 
+use super::beginning::{classes_of, follow, start_on_trees};
 use super::extensions::{Extension, extensions, tuple_count};
-use crate::{Error, Learner, Shape, Sparse, Teacher};
+use crate::coverage::is_whole;
+use crate::{Assurance, Error, Learner, Shape, Sparse, Teacher};
 
 /// [`Sparse`], and also classifies every symbol over every tuple of its states before it offers a
 /// hypothesis. It needs few counterexamples, which suits a black box, where they are hard to find.
@@ -20,6 +22,9 @@ pub struct Eager<W = f64> {
     extended: HashMap<Symbol, usize>,
     /// The extensions that seem to be zero, each with the number of signs of life tried on it.
     silent: Vec<(Extension, usize)>,
+    /// After a guess, closing waits until a hypothesis has passed its check. It is left out if that
+    /// has a mass of 1, since no transition can be missing then.
+    is_closing_deferred: bool,
 }
 
 impl<W: Weight> Default for Eager<W> {
@@ -36,11 +41,31 @@ impl<W: Weight> Eager<W> {
 
     /// A learner with this budget of queries for each symbol.
     pub fn with_budget(budget: usize) -> Self {
-        Self { core: Sparse::careful(), budget, extended: HashMap::new(), silent: Vec::new() }
+        Self {
+            core: Sparse::careful(),
+            budget,
+            extended: HashMap::new(),
+            silent: Vec::new(),
+            is_closing_deferred: false,
+        }
+    }
+
+    fn forget_extensions(&mut self) {
+        self.extended.clear();
+        self.silent.clear();
     }
 
     fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        if self.is_closing_deferred {
+            return Ok(());
+        }
         self.core.unfinished = true;
+        teacher.on_time(|teacher| self.extend_until_closed(teacher))?;
+        self.core.unfinished = false;
+        Ok(())
+    }
+
+    fn extend_until_closed(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         loop {
             let (trees, signs) = (self.core.representatives(), self.core.signs_of_life());
             let affordable = |symbol| {
@@ -78,7 +103,6 @@ impl<W: Weight> Eager<W> {
             }
             teacher.report(self.shape())?;
             if self.core.hypothesis().state_count() == trees.len() {
-                self.core.unfinished = false;
                 return Ok(());
             }
         }
@@ -87,10 +111,20 @@ impl<W: Weight> Eager<W> {
 
 impl<W: Weight> Learner<W> for Eager<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        self.extended.clear();
-        self.silent.clear();
+        self.forget_extensions();
+        self.is_closing_deferred = false;
         self.core.start(teacher)?;
         self.close(teacher)
+    }
+
+    fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
+        let Some(classes) = classes_of(guess, teacher)? else {
+            return start_on_trees(self, teacher, guess);
+        };
+        self.forget_extensions();
+        self.is_closing_deferred = true;
+        self.core.start(teacher)?;
+        self.core.seed(teacher, &classes)
     }
 
     fn hypothesis(&self) -> &Mta<W> {
@@ -102,11 +136,32 @@ impl<W: Weight> Learner<W> for Eager<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
+        if !follow(self, self.core.started_with, teacher, counterexample)? {
+            return Ok(());
+        }
         if self.core.unfinished {
-            (self.extended, self.silent) = Default::default();
+            self.forget_extensions();
         }
         self.core.refine(teacher, counterexample)?;
         self.close(teacher)
+    }
+
+    fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        if self.core.started_with != Some(teacher.id()) {
+            return self.start(teacher).map(|()| true);
+        }
+        let checked = self.hypothesis().clone();
+        // An exact check leaves nothing for closing to find.
+        let is_tested = teacher.limits.assurance == Assurance::None;
+        if self.core.unfinished {
+            self.forget_extensions();
+            self.core.catch_up(teacher, 0)?;
+        } else if !self.is_closing_deferred || !is_tested || is_whole(&checked, teacher)? {
+            return Ok(false);
+        }
+        self.is_closing_deferred = false;
+        self.close(teacher)?;
+        Ok(*self.hypothesis() != checked)
     }
 
     fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {

@@ -2,10 +2,12 @@
 //! columns, and every extension of the basis is a combination of them.
 
 use hashbrown::HashMap;
-use mta::{Expression, Field, Mta, Span, State};
+use mta::{Deadline, Expression, Field, Mta, Span, State};
 use tree_core::{Context, Tree, TreeId, Tuples};
 
+use super::beginning::follow;
 use super::extensions::Rows;
+use crate::teacher::TeacherId;
 use crate::{Error, Learner, Shape, Teacher};
 
 /// Elimination loses a few digits by right, so only a row this close to the span hints at noise.
@@ -21,13 +23,19 @@ pub struct Linear<W = f64> {
     basis: Vec<usize>,
     rows: Rows<W>,
     hypothesis: Mta<W>,
+    started_with: Option<TeacherId>,
 }
 
 type Vectors<W> = HashMap<TreeId, Vec<(State, W)>>;
 
 impl<W: Field> Default for Linear<W> {
     fn default() -> Self {
-        Self { basis: Vec::new(), rows: Rows::new(), hypothesis: Mta::default() }
+        Self {
+            basis: Vec::new(),
+            rows: Rows::new(),
+            hypothesis: Mta::default(),
+            started_with: None,
+        }
     }
 }
 
@@ -59,7 +67,9 @@ impl<W: Field> Linear<W> {
             }
             for (row, title) in self.rows.titles.iter().enumerate().skip(combinations.len()) {
                 teacher.check_limits()?;
-                combinations.push(match span.express_or_add(vector(row)) {
+                let expression = span.express_or_add(vector(row));
+                Deadline::check()?;
+                combinations.push(match expression {
                     Expression::Combination(coefficients) => coefficients,
                     Expression::Added(gap) => {
                         teacher.admit_state(title.tree, span.dimension())?;
@@ -99,6 +109,32 @@ impl<W: Field> Linear<W> {
         Ok(())
     }
 
+    /// The whole tree violates its vector in the hole. Going down to a node whose children do not,
+    /// some extension of the basis must be at fault there, and that context makes it independent.
+    fn mend(&mut self, teacher: &mut Teacher<'_, W>, tree: TreeId) -> Result<(), Error> {
+        while !teacher.agrees(&self.hypothesis, tree)? {
+            let mut vectors = Vectors::new();
+            for node in teacher.forest().tree(tree).subtrees() {
+                let children: Vec<_> = node.children().map(|child| &vectors[&child.id()]).collect();
+                vectors.insert(node.id(), self.hypothesis.step(node.symbol(), &children));
+            }
+            let (mut context, mut node) = (Context::HOLE, tree);
+            while let Some(deeper) = self.violating_child(teacher, context, node, &vectors)? {
+                (context, node) = deeper;
+            }
+            let dimension = self.hypothesis.state_count();
+            // After a limit, the column may be there already.
+            if !self.rows.columns.contains(&context) {
+                self.rows.columns.push(context);
+            }
+            self.close(teacher)?;
+            if self.basis.len() == dimension {
+                return Err(teacher.drift(&self.hypothesis, tree));
+            }
+        }
+        Ok(())
+    }
+
     /// Whether `tree` in `context` weighs something else than `vector` says that it should.
     fn violates(
         &self,
@@ -113,6 +149,7 @@ impl<W: Field> Linear<W> {
         let mut sides = [W::zero(), W::zero()];
         let terms = vector.iter().map(|(_, factor)| factor.clone()).chain([-W::one()]).zip(weights);
         for term in terms.map(|(factor, weight)| factor.times(&weight)) {
+            Deadline::check()?;
             let side = &mut sides[usize::from(term.is_below_zero())];
             *side = side.plus(&term);
         }
@@ -133,6 +170,7 @@ impl<W: Field> Linear<W> {
             let to_left: Vec<_> = children[..position].iter().map(|left| &vectors[left]).collect();
             let mut tuples = Tuples::new(to_left.iter().map(|vector| vector.len()).collect());
             while let Some(tuple) = tuples.advance() {
+                teacher.check_limits()?;
                 let left: Vec<_> = to_left
                     .iter()
                     .zip(tuple)
@@ -152,39 +190,24 @@ impl<W: Field> Linear<W> {
 impl<W: Field> Learner<W> for Linear<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         *self = Self { hypothesis: Mta::new(teacher.alphabet().clone()), ..Self::default() };
-        self.close(teacher)
+        self.started_with = Some(teacher.id());
+        teacher.on_time(|teacher| self.close(teacher))
     }
 
     fn hypothesis(&self) -> &Mta<W> {
         &self.hypothesis
     }
 
-    /// The whole tree violates its vector in the hole. Going down to a node whose children do not,
-    /// some extension of the basis must be at fault there, and that context makes it independent.
     fn refine(
         &mut self,
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        let tree = teacher.insert(counterexample)?;
-        while !teacher.agrees(&self.hypothesis, tree)? {
-            let mut vectors = Vectors::new();
-            for node in teacher.forest().tree(tree).subtrees() {
-                let children: Vec<_> = node.children().map(|child| &vectors[&child.id()]).collect();
-                vectors.insert(node.id(), self.hypothesis.step(node.symbol(), &children));
-            }
-            let (mut context, mut node) = (Context::HOLE, tree);
-            while let Some(deeper) = self.violating_child(teacher, context, node, &vectors)? {
-                (context, node) = deeper;
-            }
-            let dimension = self.hypothesis.state_count();
-            self.rows.columns.push(context);
-            self.close(teacher)?;
-            if self.basis.len() == dimension {
-                return Err(teacher.drift(&self.hypothesis, tree));
-            }
+        if !follow(self, self.started_with, teacher, counterexample)? {
+            return Ok(());
         }
-        Ok(())
+        let tree = teacher.insert(counterexample)?;
+        teacher.on_time(|teacher| self.mend(teacher, tree))
     }
 
     fn shape(&self) -> Shape {

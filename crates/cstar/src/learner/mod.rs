@@ -1,6 +1,7 @@
 //! The [`Learner`] trait and its strategies.
 
 mod adaptive;
+mod beginning;
 mod eager;
 mod extensions;
 mod linear;
@@ -63,6 +64,12 @@ pub trait Learner<W: Weight = f64> {
     /// Forgets any earlier run, and makes a first hypothesis.
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error>;
 
+    /// The same, with the help of an automaton that may be nearly right. By default the learner is
+    /// given a tree through each of its transitions, as far as those are counterexamples.
+    fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
+        beginning::start_on_trees(self, teacher, guess)
+    }
+
     /// The current hypothesis.
     fn hypothesis(&self) -> &Mta<W>;
 
@@ -94,6 +101,10 @@ pub trait Learner<W: Weight = f64> {
 impl<W: Weight, L: Learner<W> + ?Sized> Learner<W> for Box<L> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         (**self).start(teacher)
+    }
+
+    fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
+        (**self).start_from(teacher, guess)
     }
 
     fn hypothesis(&self) -> &Mta<W> {

@@ -2,10 +2,12 @@
 //! Complete and ExtractCMTA. T is closed under subtrees, so each of its trees is also in Σ(T).
 
 use hashbrown::{HashMap, HashSet};
-use mta::{Cmta, Mta, State, Tolerance, Weight};
+use mta::{Cmta, Deadline, Mta, State, Tolerance, Weight};
 use tree_core::{Context, Forest, Tree, TreeId};
 
+use super::beginning::follow;
 use super::extensions::Rows;
+use crate::teacher::TeacherId;
 use crate::{Error, Learner, Shape, Teacher};
 
 /// The paper's C*, with its observation table open to inspection.
@@ -20,12 +22,21 @@ pub struct Table<W = f64> {
     /// By row: the basis row that it is a multiple of, and the factor. `None` for a zero row.
     classes: Vec<Option<(usize, W)>>,
     hypothesis: Cmta<W>,
+    started_with: Option<TeacherId>,
 }
 
 impl<W: Weight> Default for Table<W> {
     fn default() -> Self {
         let (trees, basis, row_numbers, classes, hypothesis) = Default::default();
-        Self { trees, basis, rows: Rows::new(), row_numbers, classes, hypothesis }
+        Self {
+            trees,
+            basis,
+            rows: Rows::new(),
+            row_numbers,
+            classes,
+            hypothesis,
+            started_with: None,
+        }
     }
 }
 
@@ -107,7 +118,8 @@ impl<W: Weight> Table<W> {
         self.trees.extend(trees.into_iter().filter(|tree| !known.contains(tree)));
         loop {
             self.close(teacher)?;
-            let Some(context) = self.inconsistency(teacher) else { return self.extract(teacher) };
+            let inconsistency = teacher.on_time(|teacher| Ok(self.inconsistency(teacher)))?;
+            let Some(context) = inconsistency else { return self.extract(teacher) };
             self.rows.columns.push(context);
             self.classes.clear();
         }
@@ -121,6 +133,7 @@ impl<W: Weight> Table<W> {
             let titles = self.rows.titles.iter().map(|title| title.tree).zip(0..);
             self.row_numbers.extend(titles.skip(self.row_numbers.len()));
             for number in self.classes.len()..self.rows.titles.len() {
+                teacher.check_limits()?;
                 let class = self.classify(teacher, self.rows.titles[number].tree)?;
                 self.classes.push(class);
             }
@@ -173,6 +186,7 @@ impl<W: Weight> Table<W> {
         let classes: Vec<_> =
             self.trees.iter().map(|tree| &self.classes[self.row_numbers[tree]]).collect();
         for (title, row) in self.rows.titles.iter().zip(&self.rows.cells) {
+            Deadline::check().ok()?;
             for (position, &child) in title.children.iter().enumerate() {
                 let column = match classes[child] {
                     None => row.iter().position(|cell| !cell.is_zero()),
@@ -227,6 +241,7 @@ impl<W: Weight> Table<W> {
 impl<W: Weight> Learner<W> for Table<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         *self = Self { hypothesis: Cmta::new(teacher.alphabet().clone()), ..Self::default() };
+        self.started_with = Some(teacher.id());
         let leaves = teacher.alphabet().leaves().to_vec();
         let leaves = leaves.into_iter().map(|leaf| teacher.forest_mut().leaf(leaf)).collect();
         self.complete(teacher, leaves)
@@ -241,6 +256,9 @@ impl<W: Weight> Learner<W> for Table<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
+        if !follow(self, self.started_with, teacher, counterexample)? {
+            return Ok(());
+        }
         let (tree, dimension) = (teacher.insert(counterexample)?, self.hypothesis.state_count());
         let subtrees = teacher.forest().tree(tree).subtrees().into_iter().map(Tree::id).collect();
         self.complete(teacher, subtrees)?;

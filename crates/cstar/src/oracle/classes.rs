@@ -19,7 +19,7 @@ const COARSE: f64 = 1e-6;
 
 /// The form of a target to answer from, which is co-linear if that costs little, and what is known of
 /// its classes.
-pub(super) fn best_form<W: Weight>(target: Mta<W>) -> (Mta<W>, Assurance) {
+pub(crate) fn best_form<W: Weight>(target: Mta<W>) -> (Mta<W>, Assurance) {
     let modest = INFLATION * target.transition_count() + FEW_TRANSITIONS;
     let Some(form) = colinear_form(&target, modest + MANY_TRANSITIONS) else {
         return (target, Assurance::Noiseless);

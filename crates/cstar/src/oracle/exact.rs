@@ -1,6 +1,6 @@
 //! The equivalence query for a target that is known as an automaton.
 
-use mta::{Mta, Tolerance, Weight, Witnesses};
+use mta::{Deadline, Mta, Tolerance, Weight, Witnesses};
 use tree_core::{Forest, Tree, TreeId};
 
 use super::colinear_form;
@@ -66,7 +66,10 @@ impl<W: Weight> Exact<W> {
         }
         trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));
         trees.dedup();
-        let weigh = |tree| Ok((tree, target.weight(forest.tree(tree))?));
+        let weigh = |tree| {
+            Deadline::check()?;
+            Ok((tree, target.weight(forest.tree(tree))?))
+        };
         let sweep = trees.into_iter().map(weigh).collect::<Result<_, Error>>()?;
         let assurance = Assurance::of(&target);
         let coarse_levels = if target.is_colinear() || W::EXACT { &[] } else { COARSE_LEVELS };
@@ -89,8 +92,14 @@ impl<W: Weight> Exact<W> {
         if self.target.is_colinear() || !hypothesis.is_colinear() || !is_large {
             return None;
         }
-        let build = || Self::new(colinear_form(&self.target, usize::MAX)?).ok().map(Box::new);
-        self.colinear.get_or_insert_with(build).as_deref_mut()
+        if self.colinear.is_none() {
+            let form = colinear_form(&self.target, usize::MAX);
+            let check = form.and_then(|form| Self::new(form).ok());
+            // A search that was cut short has not shown that there is no such form.
+            Deadline::check().ok()?;
+            self.colinear = Some(check.map(Box::new));
+        }
+        self.colinear.as_mut()?.as_deref_mut()
     }
 
     /// The next tree of the sweep that is wrong at this tolerance, if there is one in a whole round.
@@ -111,17 +120,16 @@ impl<W: Weight> Exact<W> {
         }
         Ok(None)
     }
-}
 
-impl<W: Weight> Equivalence<W> for Exact<W> {
-    fn check(
+    fn verdict(
         &mut self,
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         if let Some(colinear) = self.for_colinear(hypothesis) {
-            return colinear.check(hypothesis, teacher);
+            return colinear.verdict(hypothesis, teacher);
         }
+        Deadline::check()?;
         let is_hopeless = hypothesis.is_colinear()
             && !self.target.is_colinear()
             && hypothesis.transition_count()
@@ -158,6 +166,16 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
         Ok(found.into_iter().next().map_or(Verdict::Equivalent, |smallest| {
             Verdict::Wrong(Counterexample::new(smallest.tree).with_weight(smallest.left))
         }))
+    }
+}
+
+impl<W: Weight> Equivalence<W> for Exact<W> {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        teacher.on_time(|teacher| self.verdict(hypothesis, teacher))
     }
 
     fn assurance(&self) -> Assurance {

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use mta::{Cmta, Mta, Weight};
 use tree_core::{Alphabet, Forest, Tree};
 
-use super::classes::best_form;
+use super::best_form;
 use crate::{Equivalence, Error, Exact, Membership, Oracle};
 
 /// Each node of a listed tree is a state whose sign of life is the rest of the tree, so the time to

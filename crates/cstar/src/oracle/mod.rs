@@ -8,19 +8,34 @@ use mta::{Cmta, Mta, Weight};
 use tree_core::{Alphabet, Tree, TreeBuf};
 
 use crate::{Error, OracleError, Teacher};
-pub(crate) use classes::colinear_form;
+pub(crate) use classes::{best_form, colinear_form};
 pub use exact::Exact;
 pub use known::ExactOracle;
 
+/// The answers that a fault may have made wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// Those of the batch in hand.
+    Batch,
+    /// All that the oracle has given.
+    All,
+}
+
 /// Takes the answers to a batch as they arrive. A `Vec` is one.
 pub trait Answers<W> {
-    /// Takes the next answer, in the order of the trees. Stop and pass on any error.
+    /// Takes the next answer, in the order of the trees. Stop and pass on any error. After
+    /// [`OracleError::Cancelled`], first push the answers that are in hand, so that none is lost.
     fn push(&mut self, weight: W) -> Result<(), OracleError>;
 
     /// Call this now and then during a long wait. An error means that the run has been stopped.
     fn poll(&mut self) -> Result<(), OracleError> {
         Ok(())
     }
+
+    /// Call this before returning a fault that may have made earlier answers wrong. They are then
+    /// withdrawn from the run, and from any cache or journal.
+    fn withdraw(&mut self, _doubt: Doubt) {}
 }
 
 impl<W> Answers<W> for Vec<W> {
@@ -43,6 +58,12 @@ pub trait Membership<W = f64> {
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
         trees.iter().try_for_each(|&tree| answers.push(self.query(tree)?))
+    }
+
+    /// Called when a run has asked all that it needs for now, as the last chance to report a fault. No answer is pushed, and more
+    /// queries may follow. An oracle that wraps another should pass the call on.
+    fn end_run(&mut self, _answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
+        Ok(())
     }
 }
 
@@ -75,6 +96,10 @@ impl<W> Membership<W> for Box<dyn Membership<W> + '_> {
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
         (**self).query_batch(trees, answers)
+    }
+
+    fn end_run(&mut self, answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
+        (**self).end_run(answers)
     }
 }
 

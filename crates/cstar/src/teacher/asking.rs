@@ -3,13 +3,14 @@
 use std::time::{Duration, Instant};
 
 use hashbrown::HashSet;
-use mta::{Weight, Wide};
+use mta::{Deadline, Weight, Wide};
 use tree_core::{Context, TreeId};
 
-use super::{Teacher, out_of_time, stop_if};
-use crate::{Answers, Error, Event, Limits, OracleError, StopReason};
+use super::{Teacher, TeacherId, stop_if};
+use crate::{Answers, Doubt, Error, Event, Limits, OracleError, StopReason};
 
-const MAX_BATCH: usize = 4096;
+/// Cells are made into trees this many at a time, or a batch at a time if that is more.
+const CELLS_AT_ONCE: usize = 4096;
 const PROGRESS_EVERY: (Duration, usize) = (Duration::from_millis(200), 1000);
 
 /// Takes a batch's answers for as long as they make sense and the run has time.
@@ -18,6 +19,13 @@ struct Inbox<'a, W> {
     expected: usize,
     limits: &'a Limits,
     started: Instant,
+    doubt: Option<Doubt>,
+}
+
+impl<'a, W> Inbox<'a, W> {
+    fn new(expected: usize, limits: &'a Limits, started: Instant) -> Self {
+        Self { weights: Vec::with_capacity(expected), expected, limits, started, doubt: None }
+    }
 }
 
 impl<W: Weight> Answers<W> for Inbox<'_, W> {
@@ -30,7 +38,11 @@ impl<W: Weight> Answers<W> for Inbox<'_, W> {
     }
 
     fn poll(&mut self) -> Result<(), OracleError> {
-        out_of_time(self.limits, self.started).map_or(Ok(()), |_| Err(OracleError::Cancelled))
+        self.limits.out_of_time(self.started).map_or(Ok(()), |_| Err(OracleError::Cancelled))
+    }
+
+    fn withdraw(&mut self, doubt: Doubt) {
+        self.doubt = self.doubt.max(Some(doubt));
     }
 }
 
@@ -79,7 +91,7 @@ impl<W: Weight> Teacher<'_, W> {
         let (mut cells, mut weights) = (cells.into_iter().peekable(), Vec::new());
         while cells.peek().is_some() {
             let mut trees = Vec::new();
-            for (context, tree) in cells.by_ref().take(MAX_BATCH) {
+            for (context, tree) in cells.by_ref().take(CELLS_AT_ONCE.max(self.limits.batch())) {
                 trees.push(self.forest.plug(context, tree));
                 self.check_memory()?;
             }
@@ -97,6 +109,19 @@ impl<W: Weight> Teacher<'_, W> {
         self.answers.iter().map(|(tree, weight)| (*tree, weight))
     }
 
+    pub(crate) fn knows(&self, tree: TreeId) -> bool {
+        self.answers.contains_key(&tree)
+    }
+
+    /// The queries that count towards the limit.
+    pub(crate) fn queries_asked(&self) -> usize {
+        self.statistics.membership_queries + self.statistics.repeated_queries
+    }
+
+    pub(super) fn queries_left(&self) -> usize {
+        self.limits.queries().saturating_sub(self.queries_asked())
+    }
+
     /// Asks all that `job` would ask about each item, in few batches, so that running it afterwards
     /// costs no query. Each job is run up to its first unanswered query, over and over.
     pub(crate) fn prefetch<T>(
@@ -105,6 +130,7 @@ impl<W: Weight> Teacher<'_, W> {
         mut job: impl FnMut(&mut Self, &T) -> Result<(), Error>,
     ) -> Result<(), Error> {
         while items.len() > 1 {
+            self.check_limits()?;
             self.gathered = Some(Vec::new());
             items.retain(|item| job(self, item).is_err());
             let wanted = self.gathered.take().unwrap_or_default();
@@ -118,39 +144,76 @@ impl<W: Weight> Teacher<'_, W> {
     /// Asks the oracle about distinct new trees, as many as the limit allows.
     fn fetch(&mut self, trees: &[TreeId]) -> Result<(), Error> {
         self.check_limits()?;
-        let allowed = trees
-            .len()
-            .min(self.limits.queries().saturating_sub(self.statistics.membership_queries));
-        if allowed > 0 {
-            let (weights, result) = self.consult(&trees[..allowed]);
+        let allowed = trees.len().min(self.queries_left());
+        for batch in trees[..allowed].chunks(self.limits.batch()) {
+            let (weights, result) = self.consult(batch);
             self.statistics.membership_queries += weights.len();
-            self.statistics.batches += 1;
-            trees.iter().zip(weights).for_each(|(&tree, weight)| self.record(tree, weight));
+            for (&tree, weight) in batch.iter().zip(weights) {
+                self.record(tree, weight);
+            }
             result?;
             self.show_progress();
         }
         stop_if(allowed < trees.len(), StopReason::QueryLimit)
     }
 
-    /// The answers that arrive, and what cut them short.
+    /// The answers to one batch that arrive and can be trusted, and what cut them short.
     pub(super) fn consult(&mut self, ids: &[TreeId]) -> (Vec<W>, Result<(), Error>) {
         let trees: Vec<_> = ids.iter().map(|&id| self.forest.tree(id)).collect();
-        let (expected, limits, started) = (ids.len(), &self.limits, self.started);
-        let mut inbox = Inbox { weights: Vec::with_capacity(expected), expected, limits, started };
-        let result = self.membership.query_batch(&trees, &mut inbox);
-        let (weights, stopped) = (inbox.weights, self.out_of_time());
-        let error = match (result, stopped) {
-            (Ok(()), _) if weights.len() == expected => return (weights, Ok(())),
+        let mut inbox = Inbox::new(ids.len(), &self.limits, self.started);
+        let result = Deadline::suspend(|| self.membership.query_batch(&trees, &mut inbox));
+        self.statistics.batches += 1;
+        let Inbox { mut weights, doubt, .. } = inbox;
+        let result = match (result, self.out_of_time()) {
+            (Ok(()), _) if weights.len() == ids.len() => Ok(()),
             (Err(OracleError::Cancelled), Some(reason)) => {
                 self.unanswered = ids.get(weights.len()).copied();
-                Error::Stopped(reason)
+                Err(Error::Stopped(reason))
             }
-            (result, _) => Error::Oracle {
-                tree: trees[weights.len().min(expected - 1)].into(),
+            (result, _) => Err(Error::Oracle {
+                tree: trees[weights.len().min(ids.len() - 1)].into(),
                 cause: result.err().unwrap_or(OracleError::WrongCount),
-            },
+            }),
         };
-        (weights, Err(error))
+        if let Some(doubt) = doubt
+            && result.is_err()
+        {
+            // They were asked, and count, though they are not kept.
+            self.statistics.membership_queries += weights.len();
+            weights.clear();
+            self.withdraw(doubt);
+        }
+        (weights, result)
+    }
+
+    /// Tells the oracle that the run has ended, and takes any fault that it then reports.
+    pub(crate) fn finish(&mut self) -> Result<(), Error> {
+        let Some((&last, _)) = self.answers.last() else { return Ok(()) };
+        let mut inbox = Inbox::new(0, &self.limits, self.started);
+        let result = self.membership.end_run(&mut inbox);
+        let doubt = inbox.doubt;
+        match result {
+            Ok(()) | Err(OracleError::Cancelled) => Ok(()),
+            Err(cause) => {
+                if let Some(doubt) = doubt {
+                    self.withdraw(doubt);
+                }
+                Err(Error::Oracle { tree: self.forest.tree(last).into(), cause })
+            }
+        }
+    }
+
+    /// Forgets the earlier answers if they are in doubt. The new id makes learners and testers start again.
+    fn withdraw(&mut self, doubt: Doubt) {
+        if doubt == Doubt::All {
+            self.id = TeacherId::fresh();
+            self.answers.clear();
+            self.given.clear();
+            self.mass_from_given = None;
+            self.smallest_answer = Wide::from(1.0);
+            self.forget_states();
+            self.forget_tests();
+        }
     }
 
     pub(super) fn floored(&self, weight: W) -> W {

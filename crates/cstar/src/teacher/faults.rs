@@ -35,8 +35,10 @@ impl<W: Weight> Teacher<'_, W> {
     /// # Errors
     /// As for [`Teacher::ask`], and if the hypothesis's weight is out of range.
     pub fn agrees(&mut self, hypothesis: &Mta<W>, tree: TreeId) -> Result<bool, Error> {
-        let (truth, tree) = (self.ask(tree)?, self.forest.tree(tree));
-        Ok(self.tolerance.for_size(tree.size()).accepts(&hypothesis.weight(tree)?, &truth))
+        let truth = self.ask(tree)?;
+        let predicted =
+            self.on_time(|teacher| Ok(hypothesis.weight(teacher.forest.tree(tree))?))?;
+        Ok(self.tolerance.for_size(self.forest.tree(tree).size()).accepts(&predicted, &truth))
     }
 
     /// Takes in a counterexample, if it is one.
@@ -83,12 +85,13 @@ impl<W: Weight> Teacher<'_, W> {
     pub(crate) fn ask_again(&mut self) -> Result<(), Error> {
         let live: Vec<_> =
             self.answers().filter(|(_, weight)| !weight.is_zero()).map(|(tree, _)| tree).collect();
-        let trees: Vec<_> =
-            live.iter().copied().step_by(live.len().div_ceil(ASKED_AGAIN).max(1)).collect();
-        if trees.is_empty() {
+        let wanted = ASKED_AGAIN.min(self.queries_left()).min(self.limits.batch());
+        if live.is_empty() || wanted == 0 || self.out_of_time().is_some() {
             return Ok(());
         }
+        let trees: Vec<_> = live.iter().copied().step_by(live.len().div_ceil(wanted)).collect();
         let (weights, result) = self.consult(&trees);
+        self.statistics.repeated_queries += weights.len();
         let faults = trees
             .into_iter()
             .zip(weights)

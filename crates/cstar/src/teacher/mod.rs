@@ -2,25 +2,41 @@
 //! counted, checked for sense, and held to the limits.
 
 mod asking;
+mod clock;
 mod faults;
 mod testing;
 
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexMap;
-use mta::{Tolerance, Weight, Wide};
+use mta::{Deadline, Tolerance, Weight, Wide};
 use tree_core::{Alphabet, Forest, TreeId};
 
 use crate::{Error, Event, Limits, Membership, Observer, Shape, Statistics, Step, StopReason};
+use testing::GivenTree;
+
+/// Tells one teacher's trees and answers from another's. What was built on one id is of no use with another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TeacherId(u64);
+
+impl TeacherId {
+    fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 /// What a [`Learner`](crate::Learner) or a tester works with: a forest to build trees in, and
 /// their weights.
 ///
 /// A [`Runner`](crate::Runner) makes one for each run. Make one yourself to drive a learner by
-/// hand, and keep to that one until the learner is started again.
+/// hand. To go on after a limit, keep it and [raise its limits](Teacher::set_limits): given another
+/// teacher, the learners of this crate start again.
 pub struct Teacher<'a, W = f64> {
+    id: TeacherId,
     alphabet: Alphabet,
     forest: Forest,
     membership: &'a mut dyn Membership<W>,
@@ -32,6 +48,7 @@ pub struct Teacher<'a, W = f64> {
     /// By representative, since a learner that starts over finds the same states again.
     near_misses: HashMap<TreeId, f64>,
     tested: HashSet<TreeId>,
+    given: IndexMap<TreeId, GivenTree, DefaultHashBuilder>,
     /// The bytes of a table that the learner is about to build.
     reserved: usize,
     started: Instant,
@@ -43,6 +60,10 @@ pub struct Teacher<'a, W = f64> {
     pub(crate) shape: Shape,
     pub(crate) statistics: Statistics,
     pub(crate) unanswered: Option<TreeId>,
+    /// Whether the learner started from a guess, which guides it as given trees do.
+    pub(crate) has_guess: bool,
+    /// The mass of the first hypothesis that was right on all the given trees.
+    pub(crate) mass_from_given: Option<Wide>,
 }
 
 impl<'a, W: Weight> Teacher<'a, W> {
@@ -50,6 +71,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
     /// [`Runner::teacher`](crate::Runner::teacher).
     pub fn new(alphabet: Alphabet, membership: &'a mut dyn Membership<W>) -> Self {
         Self {
+            id: TeacherId::fresh(),
             alphabet,
             forest: Forest::new(),
             membership,
@@ -58,6 +80,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
             smallest_answer: Wide::from(1.0),
             near_misses: HashMap::new(),
             tested: HashSet::new(),
+            given: IndexMap::default(),
             reserved: 0,
             started: Instant::now(),
             last_step: (Duration::ZERO, 0),
@@ -68,7 +91,19 @@ impl<'a, W: Weight> Teacher<'a, W> {
             shape: Shape::default(),
             statistics: Statistics::default(),
             unanswered: None,
+            has_guess: false,
+            mass_from_given: None,
         }
+    }
+
+    /// Replaces the limits, and keeps the answers. Queries and time still count from the start.
+    pub fn set_limits(&mut self, mut limits: Limits) {
+        limits.assurance = self.limits.assurance;
+        self.limits = limits;
+    }
+
+    pub(crate) fn id(&self) -> TeacherId {
+        self.id
     }
 
     /// The target's alphabet.
@@ -143,26 +178,15 @@ impl<'a, W: Weight> Teacher<'a, W> {
         stop_if(bytes.saturating_add(table) > self.limits.bytes(), StopReason::MemoryLimit)
     }
 
-    fn out_of_time(&self) -> Option<StopReason> {
-        out_of_time(&self.limits, self.started)
-    }
-
     pub(crate) fn notify(&mut self, event: Event<'_, W>) {
         if !self.observers.is_empty() {
             let step = Step { event, shape: self.shape, statistics: self.statistics() };
             self.last_step = (step.statistics.elapsed, step.statistics.membership_queries);
-            self.observers.iter_mut().for_each(|observer| observer.observe(&step));
+            for observer in &mut self.observers {
+                Deadline::suspend(|| observer.observe(&step));
+            }
         }
     }
-}
-
-fn out_of_time(limits: &Limits, started: Instant) -> Option<StopReason> {
-    let late = limits.timeout.is_some_and(|timeout| started.elapsed() > timeout);
-    limits
-        .interrupt
-        .is_raised()
-        .then_some(StopReason::Interrupted)
-        .or(late.then_some(StopReason::Timeout))
 }
 
 pub(crate) fn stop_if(reached: bool, reason: StopReason) -> Result<(), Error> {

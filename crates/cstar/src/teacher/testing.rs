@@ -14,6 +14,13 @@ const LARGEST_BATCH: usize = 256;
 const UNDERFLOWS: [(f64, f64); 2] =
     [(f32::MIN_POSITIVE as f64, 1.5e-45), (f64::MIN_POSITIVE, 5e-324)];
 
+/// What is known of a tree that was given as typical.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct GivenTree {
+    pub(crate) count: usize,
+    pub(crate) was_counterexample: bool,
+}
+
 impl<W: Weight> Teacher<'_, W> {
     /// Tests `hypothesis` on the trees that `next` builds, until one fails or there are no more.
     ///
@@ -24,35 +31,59 @@ impl<W: Weight> Teacher<'_, W> {
         hypothesis: &Mta<W>,
         mut next: impl FnMut(&mut Forest) -> Option<TreeId>,
     ) -> Result<Verdict<W>, Error> {
-        let (mut waiting, mut batch) = (Vec::new(), FIRST_BATCH);
-        loop {
-            let tree = next(&mut self.forest);
-            match tree {
-                // A tree whose weight seems out of range could only get an error for an answer.
-                Some(tree) if !self.answers.contains_key(&tree) => {
-                    waiting
-                        .extend(hypothesis.weight(self.forest.tree(tree)).is_ok().then_some(tree));
-                    self.check_memory()?;
-                }
-                Some(tree) if self.fails(hypothesis, tree) => {
+        let mut waiting = Vec::new();
+        let mut batch = FIRST_BATCH;
+        while let Some(tree) = next(&mut self.forest) {
+            self.check_limits()?;
+            if self.knows(tree) {
+                if self.fails(hypothesis, tree)? {
                     return Ok(Verdict::wrong_on(self.forest.tree(tree)));
                 }
-                _ => self.check_limits()?,
+            } else if self.is_in_range(hypothesis, tree)? {
+                waiting.push(tree);
             }
-            if waiting.len() >= batch || tree.is_none() {
-                self.ask_all(waiting.iter().map(|&tree| (Context::HOLE, tree)))?;
-                waiting.retain(|&tree| self.fails(hypothesis, tree));
-                let smallest = waiting
-                    .iter()
-                    .map(|&tree| self.forest.tree(tree))
-                    .min_by_key(|tree| tree.size());
-                match (smallest, tree) {
-                    (Some(smallest), _) => return Ok(Verdict::wrong_on(smallest)),
-                    (None, None) => return Ok(Verdict::TestsPassed),
-                    (None, Some(_)) => batch = LARGEST_BATCH.min(2 * batch),
+            if waiting.len() >= batch {
+                if let wrong @ Verdict::Wrong(_) = self.test_batch(hypothesis, &waiting)? {
+                    return Ok(wrong);
                 }
+                waiting.clear();
+                batch = LARGEST_BATCH.min(2 * batch);
             }
         }
+        self.test_batch(hypothesis, &waiting)
+    }
+
+    /// A tree whose weight seems out of range could only get an error for an answer.
+    fn is_in_range(&mut self, hypothesis: &Mta<W>, tree: TreeId) -> Result<bool, Error> {
+        self.on_time(|teacher| Ok(hypothesis.weight(teacher.forest.tree(tree)).is_ok()))
+    }
+
+    /// Asks about these trees at once, and gives the smallest that fails.
+    fn test_batch(&mut self, hypothesis: &Mta<W>, trees: &[TreeId]) -> Result<Verdict<W>, Error> {
+        self.ask_all(trees.iter().map(|&tree| (Context::HOLE, tree)))?;
+        let mut failures = Vec::new();
+        for &tree in trees {
+            if self.fails(hypothesis, tree)? {
+                failures.push(tree);
+            }
+        }
+        let failures = failures.into_iter().map(|tree| self.forest.tree(tree));
+        Ok(failures.min_by_key(|tree| tree.size()).map_or(Verdict::TestsPassed, Verdict::wrong_on))
+    }
+
+    /// Notes that a tree was given this many times, as typical of the target.
+    pub(crate) fn note_given(&mut self, tree: TreeId, count: usize) {
+        let given = self.given.entry(tree).or_default();
+        given.count = given.count.saturating_add(count);
+    }
+
+    /// Notes that a given tree has shown a hypothesis to be wrong.
+    pub(crate) fn note_given_counterexample(&mut self, tree: TreeId) {
+        self.given.entry(tree).or_default().was_counterexample = true;
+    }
+
+    pub(crate) fn given(&self) -> impl Iterator<Item = (TreeId, GivenTree)> {
+        self.given.iter().map(|(tree, given)| (*tree, *given))
     }
 
     /// Starts the count of tested trees afresh, for a new hypothesis.
@@ -62,7 +93,11 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     /// Whether the hypothesis is surely wrong on a tree that has been answered.
-    fn fails(&mut self, hypothesis: &Mta<W>, id: TreeId) -> bool {
+    pub(crate) fn fails(&mut self, hypothesis: &Mta<W>, tree: TreeId) -> Result<bool, Error> {
+        self.on_time(|teacher| Ok(teacher.is_surely_wrong(hypothesis, tree)))
+    }
+
+    fn is_surely_wrong(&mut self, hypothesis: &Mta<W>, id: TreeId) -> bool {
         let (tree, truth) = (self.forest.tree(id), &self.answers[&id]);
         let Ok(predicted) = hypothesis.weight(tree) else { return !truth.is_zero() };
         let tolerance = self.tolerance.for_size(tree.size());

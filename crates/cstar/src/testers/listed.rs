@@ -1,8 +1,10 @@
 //! Testers that go through a fixed list of trees.
 
 use mta::{Mta, Weight};
-use tree_core::{Enumeration, TreeBuf};
+use tree_core::{Context, Enumeration, TreeBuf};
 
+use crate::coverage::total_mass;
+use crate::teacher::TeacherId;
 use crate::{Equivalence, Error, Teacher, Verdict};
 
 /// Tests every tree up to a size, the smaller first.
@@ -48,19 +50,49 @@ fn lap(cursor: &mut usize, length: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Tests the given trees, such as a corpus. Each check resumes where the last one stopped.
+///
+/// The run takes them for a random sample in its [estimate](crate::Outcome::unseen_share) of what it
+/// has missed, so keep their repeats.
 #[derive(Clone, Debug, Default)]
 pub struct Given {
-    trees: Vec<TreeBuf>,
+    trees: Vec<(TreeBuf, usize)>,
     cursor: usize,
-    asked: bool,
+    /// The teacher that has been asked about them all.
+    asked: Option<TeacherId>,
+    has_passed: bool,
 }
 
 impl Given {
     /// Tests these trees, the smaller first.
     pub fn new(trees: impl IntoIterator<Item: Into<TreeBuf>>) -> Self {
-        let mut trees: Vec<TreeBuf> = trees.into_iter().map(Into::into).collect();
-        trees.sort_by_key(|tree| tree.as_tree().size());
-        Self { trees, cursor: 0, asked: false }
+        Self::counted(trees.into_iter().map(|tree| (tree, 1)))
+    }
+
+    /// The same, for trees that each come with the number of times that they were seen.
+    pub fn counted(trees: impl IntoIterator<Item = (impl Into<TreeBuf>, usize)>) -> Self {
+        let mut trees: Vec<(TreeBuf, usize)> =
+            trees.into_iter().map(|(tree, count)| (tree.into(), count)).collect();
+        trees.sort_by_key(|(tree, _)| tree.as_tree().size());
+        Self { trees, cursor: 0, asked: None, has_passed: false }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.trees.is_empty()
+    }
+
+    /// All of them will be asked in the end, so they may as well go in one batch.
+    fn ask_all<W: Weight>(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        let mut ids = Vec::new();
+        for (tree, _) in &self.trees {
+            ids.push(teacher.insert(tree.as_tree())?);
+        }
+        teacher.ask_all(ids.iter().map(|&tree| (Context::HOLE, tree)))?;
+        for (tree, (_, count)) in ids.into_iter().zip(&self.trees) {
+            teacher.note_given(tree, *count);
+        }
+        self.asked = Some(teacher.id());
+        self.has_passed = false;
+        Ok(())
     }
 }
 
@@ -70,18 +102,22 @@ impl<W: Weight> Equivalence<W> for Given {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
-        // All of them will be asked in the end, so they may as well go in one batch.
-        if !std::mem::replace(&mut self.asked, true) {
-            let cells = self
-                .trees
-                .iter()
-                .map(|tree| Ok((tree_core::Context::HOLE, teacher.insert(tree.as_tree())?)));
-            let cells = cells.collect::<Result<Vec<_>, Error>>()?;
-            teacher.ask_all(cells)?;
+        if self.asked != Some(teacher.id()) {
+            self.ask_all(teacher)?;
         }
         let mut numbers = lap(&mut self.cursor, self.trees.len());
-        teacher
-            .test(hypothesis, |forest| Some(forest.insert(self.trees[numbers.next()?].as_tree())))
+        let verdict = teacher.test(hypothesis, |forest| {
+            let (tree, _) = &self.trees[numbers.next()?];
+            Some(forest.insert(tree.as_tree()))
+        })?;
+        if let Verdict::Wrong(counterexample) = &verdict {
+            let tree = teacher.insert(counterexample.tree())?;
+            teacher.note_given_counterexample(tree);
+        } else if !self.has_passed && !self.trees.is_empty() {
+            teacher.mass_from_given = teacher.on_time(|_| Ok(total_mass(hypothesis)))?;
+            self.has_passed = true;
+        }
+        Ok(verdict)
     }
 }
 

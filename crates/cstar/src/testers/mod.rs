@@ -10,6 +10,7 @@
 
 mod cover;
 mod crossing;
+mod gaps;
 mod listed;
 mod mutations;
 mod random;
@@ -20,6 +21,7 @@ use mta::Mta;
 
 use crate::{Assurance, Equivalence, Error, Teacher, Verdict};
 pub use cover::Cover;
+pub use gaps::Gaps;
 pub use listed::{Exhaustive, Given, Known};
 pub use mutations::Mutations;
 #[cfg(feature = "proptest")]

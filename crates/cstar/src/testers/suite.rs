@@ -4,43 +4,113 @@ use mta::{Mta, Weight};
 use tree_core::TreeBuf;
 
 use super::crossing::Crossing;
-use super::{Cover, Exhaustive, Given, Known, Mutations, Samples, Shrink, Then};
+use super::{Cover, Exhaustive, Gaps, Given, Known, Mutations, Samples, Shrink, Then};
+use crate::coverage::is_whole;
 use crate::{Equivalence, Error, Teacher, Verdict};
 
 /// Over unary symbols alone, even a few hundred trees would get this deep.
 const MAX_ENUMERATED_SIZE: usize = 100;
+const SMALLEST_TREES: usize = 500;
+const SMALLEST_TREES_UNTIL_ONE_IS_FOUND: usize = 30_000;
+const PAIRS: usize = 20_000;
+const SAMPLES: usize = 300;
+const MUTATIONS_IF_GUIDED: usize = 1_500;
+const MUTATIONS_IF_UNGUIDED: usize = 5_000;
+const QUERIES_FOR_GAPS: usize = 20_000;
 
 /// All the testers, in an order and at sizes that need no tuning, with shrinking.
 ///
 /// A hypothesis passes on the given trees, the 500 smallest trees, up to 20,000 transition pairs,
 /// 300 samples, 1,500 mutations and every earlier answer. With no given trees it gets 5,000
-/// mutations, and 6,000 of its transitions in other states' contexts. Until some non-zero tree is known the 30,000
-/// smallest are searched. Later versions may test more.
+/// mutations, and 6,000 of its transitions in other states' contexts, unless it comes from a
+/// [guess](crate::Runner::start_from) and has a mass of 1. With no given trees or with a leaf unused, up to
+/// 20,000 queries of the run go to [`Gaps`], while the mass is not 1. Until some non-zero tree is known
+/// the 30,000 smallest are searched. Later versions may test more.
 #[derive(Clone, Debug)]
 pub struct Suite(Shrink<Then<Given, Generated>>);
 
 #[derive(Clone, Debug)]
 struct Generated {
-    usual: Then<Then<Then<Cover, Samples>, Mutations>, Known>,
-    crossing: Option<Crossing>,
+    has_given_trees: bool,
+    of_its_own_trees: Then<Cover, Samples>,
+    few_mutations: Mutations,
+    many_mutations: Mutations,
+    known: Known,
+    gaps: Gaps,
+    /// Whether the last counterexample was a gap. The search for those then goes on first, since the
+    /// other tests would cost thousands of queries for each.
+    is_finding_gaps: bool,
 }
 
 impl Suite {
     /// The suite with no given trees.
     pub fn new(seed: u64) -> Self {
-        Self::with_trees(seed, Vec::<TreeBuf>::new())
+        Self::with_given(seed, Given::default())
     }
 
     /// The suite, starting from these trees. Typical trees of the target help most.
     pub fn with_trees(seed: u64, trees: impl IntoIterator<Item: Into<TreeBuf>>) -> Self {
-        let mut trees = trees.into_iter().peekable();
-        let unguided = trees.peek().is_none();
-        let mutations = Mutations::new(if unguided { 5_000 } else { 1_500 }, seed);
-        let usual = Then::new(Cover::new(20_000, seed), Samples::new(300, seed))
-            .then(mutations)
-            .then(Known::new());
-        let generated = Generated { usual, crossing: unguided.then_some(Crossing) };
-        Self(Shrink::new(Then::new(Given::new(trees), generated)))
+        Self::with_given(seed, Given::new(trees))
+    }
+
+    /// The same, for trees that may be [counted](Given::counted).
+    pub fn with_given(seed: u64, given: Given) -> Self {
+        let generated = Generated {
+            has_given_trees: !given.is_empty(),
+            of_its_own_trees: Then::new(Cover::new(PAIRS, seed), Samples::new(SAMPLES, seed)),
+            few_mutations: Mutations::new(MUTATIONS_IF_GUIDED, seed),
+            many_mutations: Mutations::new(MUTATIONS_IF_UNGUIDED, seed),
+            known: Known::new(),
+            gaps: Gaps::new(QUERIES_FOR_GAPS),
+            is_finding_gaps: false,
+        };
+        Self(Shrink::new(Then::new(given, generated)))
+    }
+}
+
+impl Generated {
+    fn test<W: Weight>(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        let smallest = match hypothesis.state_count() {
+            0 => SMALLEST_TREES_UNTIL_ONE_IS_FOUND,
+            _ => SMALLEST_TREES,
+        };
+        let is_guided =
+            self.has_given_trees || (teacher.has_guess && is_whole(hypothesis, teacher)?);
+        let mut exhaustive = Exhaustive::new(MAX_ENUMERATED_SIZE).at_most(smallest);
+        let mut crossing = Crossing;
+        let mutations = if is_guided { &mut self.few_mutations } else { &mut self.many_mutations };
+        let mut testers: Vec<&mut dyn Equivalence<W>> =
+            vec![&mut exhaustive, &mut self.of_its_own_trees, mutations, &mut self.known];
+        if !is_guided {
+            testers.push(&mut crossing);
+        }
+        for tester in testers {
+            if let wrong @ Verdict::Wrong(_) = tester.check(hypothesis, teacher)? {
+                return Ok(wrong);
+            }
+        }
+        Ok(Verdict::TestsPassed)
+    }
+
+    fn look_for_gaps<W: Weight>(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        let leaves = teacher.alphabet().leaves();
+        let uses_all_leaves = leaves.iter().all(|&leaf| !hypothesis.column(leaf, &[]).is_empty());
+        let verdict = if (self.has_given_trees && uses_all_leaves) || is_whole(hypothesis, teacher)?
+        {
+            Verdict::TestsPassed
+        } else {
+            self.gaps.check(hypothesis, teacher)?
+        };
+        self.is_finding_gaps = verdict != Verdict::TestsPassed;
+        Ok(verdict)
     }
 }
 
@@ -50,18 +120,15 @@ impl<W: Weight> Equivalence<W> for Generated {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
-        let smallest = if hypothesis.state_count() == 0 { 30_000 } else { 500 };
-        let mut exhaustive = Exhaustive::new(MAX_ENUMERATED_SIZE).at_most(smallest);
-        let crossing = self.crossing.as_mut().map(|tester| tester as _);
-        for tester in [&mut exhaustive as &mut dyn Equivalence<W>, &mut self.usual]
-            .into_iter()
-            .chain(crossing)
+        if self.is_finding_gaps
+            && let wrong @ Verdict::Wrong(_) = self.look_for_gaps(hypothesis, teacher)?
         {
-            if let wrong @ Verdict::Wrong(_) = tester.check(hypothesis, teacher)? {
-                return Ok(wrong);
-            }
+            return Ok(wrong);
         }
-        Ok(Verdict::TestsPassed)
+        match self.test(hypothesis, teacher)? {
+            Verdict::TestsPassed => self.look_for_gaps(hypothesis, teacher),
+            wrong => Ok(wrong),
+        }
     }
 }
 

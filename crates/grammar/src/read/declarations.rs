@@ -1,5 +1,7 @@
 //! The comment lines `# inline: A B` and `# unknown: 'word'`. They are comments so that NLTK loads
 //! the file. One that names nothing in the grammar may be plain prose, so it only gets a warning.
+//!
+//! A run that was stopped writes `# incomplete:` and its reason, which is passed on as a warning.
 
 use tree_core::{ReadError, ReadErrorKind, Symbol};
 
@@ -20,6 +22,7 @@ pub(super) fn apply<W>(
         let declared = match keyword.trim().to_ascii_lowercase().as_str() {
             "inline" => declare_inline(grammar, names),
             "unknown" => declare_unknown(grammar, names),
+            "incomplete" => Err(format!("this grammar is marked incomplete: {}", names.trim())),
             _ => continue,
         };
         if let Err(message) = declared {

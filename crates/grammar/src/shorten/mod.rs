@@ -10,7 +10,7 @@ mod rules;
 mod slots;
 mod unit_rules;
 
-use mta::{Tolerance, Weight};
+use mta::{Deadline, Tolerance, Weight};
 
 use crate::{Error, Wcfg};
 use rules::Rules;
@@ -58,6 +58,7 @@ impl<W: Weight> Wcfg<W> {
             if rules.len() == before {
                 classes::improve(&mut rules);
             }
+            Deadline::check()?;
             if rules.len() == before {
                 break;
             }

@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::{IndexMap, IndexSet};
-use mta::{Tolerance, Weight, Wide};
+use mta::{Deadline, Tolerance, Weight, Wide};
 use smallvec::{SmallVec, smallvec};
 
 use crate::{Item, Nonterminal, Wcfg};
@@ -15,6 +15,8 @@ use crate::{Item, Nonterminal, Wcfg};
 pub(super) const ROOT: usize = 0;
 /// The symbols of rules that may be looked at in all, which takes a few seconds.
 const MAX_WORK: usize = 150_000_000;
+/// With floats, the deadline is looked at after this much, which takes well under a millisecond.
+const WORK_BETWEEN_LOOKS: usize = 1_024;
 
 /// A rule without its weight.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -129,7 +131,12 @@ impl<W: Weight> Rules<W> {
 
     /// Counts some work, and tells whether any more is allowed.
     pub(super) fn spend(&self, work: usize) -> bool {
-        self.work.set(self.work.get() + work);
+        let before = self.work.replace(self.work.get() + work);
+        let is_time_to_look =
+            W::EXACT || self.work.get() / WORK_BETWEEN_LOOKS > before / WORK_BETWEEN_LOOKS;
+        if is_time_to_look && Deadline::is_due() {
+            self.work.set(MAX_WORK + 1);
+        }
         self.work.get() <= MAX_WORK
     }
 

@@ -17,13 +17,11 @@ mod samples;
 mod search;
 mod subspace;
 
-use std::any::Any;
-
 use num_traits::Zero;
 use tree_core::{Symbol, Tree, TreeBuf};
 
 use crate::weight::Residue;
-use crate::{Error, Mta, Rational, Tolerance, Weight, Wide};
+use crate::{Deadline, Error, Mta, Tolerance, Weight, Wide};
 use search::Findings;
 
 /// Determinising for a proof is given up at this many states or transitions beyond the automaton's own.
@@ -156,6 +154,9 @@ impl<W: Weight> Mta<W> {
     /// A node's vector, were every weight replaced by its magnitude.
     fn unsigned_step(&self, symbol: Symbol, children: &[Vec<Wide>]) -> Vec<Wide> {
         let mut vector = vec![Wide::zero(); self.state_count()];
+        if Deadline::is_due() {
+            return vector;
+        }
         for &column in self.by_symbol.get(&symbol).into_iter().flatten() {
             let column = &self.columns[column as usize];
             let factors =
@@ -198,6 +199,7 @@ impl<W: Weight> Pair<'_, W> {
     fn first_of(&self, methods: &[Method<Self, W>]) -> Result<Findings<W>, Error> {
         for method in methods {
             let findings = method(self)?;
+            Deadline::check()?;
             if findings.is_decisive() {
                 return Ok(findings);
             }
@@ -208,8 +210,8 @@ impl<W: Weight> Pair<'_, W> {
     fn search_exactly(&self) -> Result<Findings<W>, Error> {
         // Elimination makes the digits of fractions grow, and those of residues do not.
         if !self.is_colinear()
-            && let Some(left) = residues_of_fractions(self.left)
-            && let Some(right) = residues_of_fractions(self.right)
+            && let Some(left) = self.left.residues_of_fractions()
+            && let Some(right) = self.right.residues_of_fractions()
         {
             return self.translate(self.of(&left, &right).search()?);
         }
@@ -289,10 +291,4 @@ impl<W: Weight> Pair<'_, W> {
     fn weights(&self, tree: Tree<'_>) -> Result<(W, W), Error> {
         Ok((self.left.weight(tree)?, self.right.weight(tree)?))
     }
-}
-
-/// The automaton modulo a prime, if its weights are [`Rational`].
-fn residues_of_fractions<W: Weight>(automaton: &Mta<W>) -> Option<Mta<Residue>> {
-    let fractions = (automaton as &dyn Any).downcast_ref::<Mta<Rational>>()?;
-    fractions.map_weights(Residue::of_fraction).ok()
 }

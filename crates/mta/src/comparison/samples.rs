@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use tree_core::{Forest, Tree, TreeBuf, TreeId};
 
 use super::masses;
-use crate::{Error, Mta, State, Tolerance, Transition, Weight, Wide, Witnesses};
+use crate::{Deadline, Error, Mta, State, Tolerance, Transition, Weight, Wide, Witnesses};
 
 /// The numbers of random nodes in a sample. The larger are tried only if nothing has been found.
 const USUAL_SIZES: [usize; 5] = [4, 8, 16, 32, 64];
@@ -59,6 +59,7 @@ pub(super) fn disagreements<W: Weight>(
         if LARGE_SIZES.contains(&size) && !found.is_empty() {
             break;
         }
+        Deadline::check()?;
         let affordable = WORK_AT_EACH_SIZE / (size * transitions.max(1));
         let mut trees = Vec::new();
         for draw in 0..affordable.clamp(FEWEST_DRAWS, MOST_DRAWS) {
@@ -97,6 +98,7 @@ impl Judge<'_> {
     /// The gap, unless an error of the tolerance in each transition could make it. With weights of
     /// both signs, that is measured against the terms that cancel.
     fn gap(&self, tree: Tree<'_>) -> Option<Wide> {
+        Deadline::check().ok()?;
         let tolerance = self.tolerance.for_size(tree.size());
         let left = self.automata[0].weight(tree).ok()?;
         let right = self.automata[1].weight(tree).ok()?;

@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::Zero;
 
-use crate::Wide;
 use crate::vector::Vector;
+use crate::{Deadline, Wide};
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
@@ -69,6 +69,7 @@ impl Subspace {
     }
 
     fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {
+        Deadline::check().ok()?;
         let mut new: Row = vector.iter().map(|(at, value)| (*at, Entry::exact(*value))).collect();
         for (pivot, _) in vector {
             if let Some(row) = self.rows.get(pivot) {
@@ -126,6 +127,7 @@ impl Subspace {
         let (below, mut kept): (Vec<_>, Vec<_>) = edges.into_iter().partition(is_below);
         let mut crossings = Vec::new();
         for above in kept.iter().filter(|edge| edge.contains_key(&coordinate)) {
+            Deadline::check().ok()?;
             for edge in &below {
                 *budget = budget.checked_sub(edge.len() + above.len() + kept.len())?;
                 let mut crossing = edge.clone();

@@ -8,6 +8,7 @@ use ndarray::Array2;
 
 use super::form::{Form, Neighbours, largest};
 use super::linear::solve_definite;
+use crate::Deadline;
 
 const MAX_STEPS: usize = 80;
 /// The entries of all the forms that may be tried.
@@ -63,6 +64,7 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
         history.push(cost);
         let equations = Equations::new(&form, &neighbours, &goal, &errors);
         while damping <= MOST_DAMPING && work < MAX_WORK {
+            Deadline::check().ok()?;
             if let Some(step) = equations.step(damping) {
                 // A step that fills in too many entries will do so however short it is.
                 let changed = form.in_basis(&step)?;
@@ -223,6 +225,9 @@ impl Equations {
         let mut lower = vec![vec![0.0; unknowns.len()]; unknowns.len()];
         let mut placed = Vec::new();
         for &(at, _) in errors {
+            if Deadline::is_due() {
+                break;
+            }
             slopes(form, neighbours, at, &mut row);
             let weight = goal.weight(at / form.dimension);
             let steepest = row.iter().fold(0.0, |most: f64, (_, slope)| most.max(slope.abs()));

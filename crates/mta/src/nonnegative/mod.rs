@@ -24,7 +24,7 @@ use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::{Comparison, Error, Mta, Tolerance, Weight, Wide};
+use crate::{Comparison, Deadline, Error, Mta, Tolerance, Weight, Wide};
 use cone::Cone;
 use form::{Form, Scales};
 
@@ -162,8 +162,14 @@ impl Iterator for NonnegativeForms {
     type Item = Option<Mta<Wide>>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        let tasks_before = self.tasks.clone();
         let task = self.tasks.pop_front()?;
         let form = self.run(task);
+        if Deadline::is_due() {
+            // The step was cut short, so a search that is taken up again must repeat it.
+            self.tasks = tasks_before;
+            return None;
+        }
         Some(form)
     }
 }

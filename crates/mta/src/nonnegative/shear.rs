@@ -7,6 +7,7 @@
 use super::descent::slopes;
 use super::form::Form;
 use super::trial::{Shear, Trial};
+use crate::Deadline;
 
 /// A negative entry counts as this many positive ones. At first it is a few, so that the form gets sparse.
 const MILD: isize = 4;
@@ -49,7 +50,7 @@ fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
         let mut ranked = Vec::new();
         let work_allowed = trial.work + MAX_WORK_IN_A_SWEEP;
         for shear in candidates(trial.form, threshold, negative_cost) {
-            if trial.work > work_allowed {
+            if trial.work > work_allowed || Deadline::is_due() {
                 break;
             }
             if let Some(gain) = trial.apply(shear, keep_signs) {
@@ -63,6 +64,9 @@ fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
         ranked.sort_by_key(|(gain, _)| -gain);
         let best = ranked[0].0;
         for (_, shear) in ranked {
+            if Deadline::is_due() {
+                return;
+            }
             if trial.apply(shear, keep_signs).is_some_and(|gain| FAR_BETTER * gain >= best) {
                 trial.keep();
             }
@@ -84,6 +88,9 @@ fn candidates(form: &Form, threshold: f64, negative_cost: isize) -> Vec<Shear> {
     let mut votes = Vec::new();
     let mut row = Vec::new();
     for at in (0..form.values.len()).filter(|&at| form.counts(at, threshold)) {
+        if Deadline::is_due() {
+            return Vec::new();
+        }
         slopes(form, &neighbours, at, &mut row);
         row.sort_by_key(|(pair, _)| *pair);
         for terms in row.chunk_by(|a, b| a.0 == b.0) {

@@ -1,13 +1,18 @@
 //! `cstar check`.
 
+use std::fmt::{Display, Write};
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use cstar::cli::{Failure, Output, RunOptions, Source, count};
+use cstar::cli::{Failure, RunOptions, Source, check_outputs, count, stopping, write_file};
 use cstar::grammar::{self, Rule};
-use cstar::{Error, Learnability, Limits, Wcfg, Wide};
+use cstar::{Error, Learnability, StopReason, Wcfg, Wide};
 
 use crate::Destination;
+
+/// How long the classes are looked for, unless there is a `--timeout`.
+const TIME_TO_LOOK: Duration = Duration::from_secs(8);
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -17,9 +22,9 @@ pub(crate) struct Options {
     /// The most states to look for [default: as for `cstar learn`]
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
-    /// The longest time to look for them
-    #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds, default_value = "8")]
-    timeout: Duration,
+    /// The longest time for the whole command [default: none, but 8 to look for the states]
+    #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     output: Destination,
 }
@@ -29,87 +34,136 @@ fn rule_line(grammar: &Wcfg<Wide>, rule: &Rule<Wide>) -> String {
     format!("  {line}{}", grammar.production(rule))
 }
 
-impl Options {
-    pub(crate) fn run(&self) -> Result<(), Failure> {
-        let source = Source::read(&self.grammar)?;
-        let grammar = source.grammar::<Wide>()?;
-        let mut output = Output::create(self.output.path.as_deref())?;
-        output.line(format_args!("rules: {}", grammar.rules().len()))?;
-        output.line(format_args!("non-terminals: {}", grammar.nonterminals().len()))?;
-        if grammar.has_inline() {
-            let inline = grammar.nonterminals().filter(|&each| grammar.is_inline(each));
-            output.line(format_args!("inline non-terminals: {}", inline.count()))?;
-        }
-        output.line(format_args!("terminals: {}", grammar.terminals().len()))?;
-        let mass = grammar.mass();
-        match &mass {
-            Ok(mass) => output.line(format_args!("mass: {mass}"))?,
-            Err(grammar::Error::Divergent { .. }) => output.line("mass: infinite")?,
-            Err(_) => output.line("mass: unknown")?,
-        }
-        if let Ok(pcfg) = grammar.normalize() {
-            for (name, value, unit) in [
-                ("expected length", pcfg.expected_length(), ""),
-                ("entropy", pcfg.entropy(), " bits"),
-            ] {
-                match value.map_err(|error| source.fault(error))? {
-                    f64::INFINITY => output
-                        .line(format_args!("{name}: infinite, since the grammar is critical"))?,
-                    value => output.line(format_args!("{name}: {value}{unit}"))?,
-                }
-            }
-        }
-        let useless = grammar.useless_rules();
-        output.line(format_args!("useless rules: {}", useless.len()))?;
-        useless.iter().try_for_each(|rule| output.line(rule_line(&grammar, rule)))?;
-        match grammar.clashing_rules() {
-            None => output.line("invertible: yes")?,
-            Some((first, second)) => {
-                output.line(if first.right() == second.right() {
-                    "invertible: no; these rules share a right side"
-                } else if grammar.has_inline() {
-                    "invertible: no; through unit rules or inline non-terminals, these rules fit the same children"
-                } else {
-                    "invertible: no; through unit rules, these rules fit the same children"
-                })?;
-                [first, second]
-                    .iter()
-                    .try_for_each(|rule| output.line(rule_line(&grammar, rule)))?;
-            }
-        }
-        output.line(format_args!("learnable by C*: {}", self.learnability(&grammar)))?;
-        output.finish()?;
-        mass.map(drop).map_err(|error| source.fault(error))
+/// The lines found so far, which are written even if the time runs out.
+#[derive(Clone, Default)]
+struct Report(Arc<Mutex<String>>);
+
+impl Report {
+    fn text(&self) -> MutexGuard<'_, String> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn learnability(&self, grammar: &Wcfg<Wide>) -> String {
-        let limits = self
-            .max_states
-            .into_iter()
-            .fold(Limits::new().timeout(self.timeout), Limits::max_states);
-        match cstar::learnability(grammar, limits) {
-            Ok(Learnability::Learnable { states, transitions, .. }) => {
-                format!(
-                    "yes, with {} and {}",
-                    count(states, "state"),
-                    count(transitions, "transition")
-                )
-            }
-            Ok(Learnability::Converges { states, .. }) => format!(
-                "not within the limit of precision; its classes come ever closer, and C* settles for {}; --strategy positive is exact",
-                count(states, "state")
-            ),
-            Ok(Learnability::NotWithin(reason)) => {
-                format!(
-                    "not within the limit ({reason}); it may have infinitely many classes, and need --strategy positive, which `learn` goes on with by itself"
-                )
-            }
-            Ok(Learnability::Undecided { states, .. }) => {
-                format!("undecided; {} pass every test, which is no proof", count(states, "state"))
-            }
-            Ok(_) => "undecided".into(),
-            Err(Error::Grammar(error @ grammar::Error::UnboundedRank(_))) => format!("no; {error}"),
-            Err(error) => format!("unknown: {error}"),
+    fn line(&self, line: impl Display) {
+        let _ = writeln!(self.text(), "{line}");
+    }
+}
+
+impl Options {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        check_outputs(self.output.path.as_deref())?;
+        let report = Report::default();
+        self.limit_time(&report);
+        let source = Source::read(&self.grammar)?;
+        let grammar = source.grammar::<Wide>()?;
+        report_size(&grammar, &report);
+        let mass = grammar.mass();
+        report.line(match &mass {
+            Ok(mass) => format!("mass: {mass}"),
+            Err(grammar::Error::Divergent { .. }) => "mass: infinite".into(),
+            Err(_) => "mass: unknown".into(),
+        });
+        report_moments(&grammar, &report).map_err(|error| source.fault(error))?;
+        report_rules(&grammar, &report);
+        let learnability = self.learnability(&grammar);
+        stopping::clear_last_words();
+        report.line(format_args!("learnable by C*: {}", describe(&learnability)));
+        write_file(self.output.path.as_deref(), report.text())?;
+        mass.map_err(|error| source.fault(error))?;
+        match learnability {
+            Ok(Learnability::NotWithin(StopReason::Interrupted)) => Err(Failure::STOPPED),
+            _ => Ok(()),
         }
+    }
+
+    fn limit_time(&self, report: &Report) {
+        let report = report.clone();
+        let path = self.output.path.clone();
+        stopping::set_last_words(move |reason| {
+            report.line(format_args!("the rest is undecided: {reason}"));
+            // The exit code is the same whatever becomes of it.
+            let _ = write_file(path.as_deref(), report.text());
+        });
+        stopping::limit_time(self.timeout);
+    }
+
+    fn learnability(&self, grammar: &Wcfg<Wide>) -> Result<Learnability, Error> {
+        let timeout = self.timeout.unwrap_or(stopping::elapsed() + TIME_TO_LOOK);
+        let mut limits = stopping::time_limits(Some(timeout));
+        if let Some(states) = self.max_states {
+            limits = limits.max_states(states);
+        }
+        cstar::learnability(grammar, limits)
+    }
+}
+
+fn report_size(grammar: &Wcfg<Wide>, report: &Report) {
+    report.line(format_args!("rules: {}", grammar.rules().len()));
+    report.line(format_args!("non-terminals: {}", grammar.nonterminals().len()));
+    if grammar.has_inline() {
+        let inline = grammar.nonterminals().filter(|&each| grammar.is_inline(each));
+        report.line(format_args!("inline non-terminals: {}", inline.count()));
+    }
+    report.line(format_args!("terminals: {}", grammar.terminals().len()));
+}
+
+fn report_moments(grammar: &Wcfg<Wide>, report: &Report) -> Result<(), grammar::Error> {
+    let Ok(pcfg) = grammar.normalize() else { return Ok(()) };
+    let moments =
+        [("expected length", pcfg.expected_length()?, ""), ("entropy", pcfg.entropy()?, " bits")];
+    for (name, value, unit) in moments {
+        match value {
+            f64::INFINITY => {
+                report.line(format_args!("{name}: infinite, since the grammar is critical"))
+            }
+            value => report.line(format_args!("{name}: {value}{unit}")),
+        }
+    }
+    Ok(())
+}
+
+fn report_rules(grammar: &Wcfg<Wide>, report: &Report) {
+    let useless = grammar.useless_rules();
+    report.line(format_args!("useless rules: {}", useless.len()));
+    for rule in useless {
+        report.line(rule_line(grammar, rule));
+    }
+    let Some((first, second)) = grammar.clashing_rules() else {
+        return report.line("invertible: yes");
+    };
+    report.line(if first.right() == second.right() {
+        "invertible: no; these rules share a right side"
+    } else if grammar.has_inline() {
+        "invertible: no; through unit rules or inline non-terminals, these rules fit the same children"
+    } else {
+        "invertible: no; through unit rules, these rules fit the same children"
+    });
+    report.line(rule_line(grammar, first));
+    report.line(rule_line(grammar, second));
+}
+
+fn describe(learnability: &Result<Learnability, Error>) -> String {
+    match learnability {
+        Ok(Learnability::Learnable { states, transitions, .. }) => {
+            format!(
+                "yes, with {} and {}",
+                count(*states, "state"),
+                count(*transitions, "transition")
+            )
+        }
+        Ok(Learnability::Converges { states, .. }) => format!(
+            "not within the limit of precision; its classes come ever closer, and C* settles for {}; --strategy positive is exact",
+            count(*states, "state")
+        ),
+        Ok(Learnability::NotWithin(reason)) => {
+            format!(
+                "undecided: not within the limit ({reason}); it may have infinitely many classes, and need --strategy positive, which `learn` goes on with by itself"
+            )
+        }
+        Ok(Learnability::Undecided { states, .. }) => {
+            format!("undecided; {} pass every test, which is no proof", count(*states, "state"))
+        }
+        Ok(_) => "undecided".into(),
+        Err(Error::Grammar(error @ grammar::Error::UnboundedRank(_))) => format!("no; {error}"),
+        Err(error) => format!("unknown: {error}"),
     }
 }

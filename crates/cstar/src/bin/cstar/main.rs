@@ -54,6 +54,7 @@ struct Destination {
 }
 
 fn main() -> ExitCode {
+    cstar::cli::stopping::begin();
     cstar::cli::exit(match Command::parse() {
         Command::Learn(options) => options.run(),
         Command::Fit(options) => options.run(),

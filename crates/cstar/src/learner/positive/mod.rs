@@ -27,6 +27,8 @@ mod uses;
 use mta::{Field, Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
+use super::beginning::{follow, trees_of, usable};
+use crate::teacher::TeacherId;
 use crate::{Error, Learner, Shape, Teacher};
 use forms::{Effort, Forms};
 use model::{Change, Model, OUT_OF_PRECISION};
@@ -63,6 +65,7 @@ pub struct Positive<W = f64> {
     spare_elections: usize,
     /// Whether an error cut the last refinement short, so that the terms must be made again.
     unfinished: bool,
+    started_with: Option<TeacherId>,
 }
 
 impl<W: Field> Default for Positive<W> {
@@ -93,6 +96,7 @@ impl<W: Weight> Positive<W> {
             counterexamples: Vec::new(),
             spare_elections: SPARE_ELECTIONS,
             unfinished: false,
+            started_with: None,
         }
     }
 
@@ -105,8 +109,10 @@ impl<W: Weight> Positive<W> {
         self.start(teacher)?;
         self.counterexamples = trees;
         self.unfinished = true;
-        self.catch_up(teacher, 0, NEGLIGIBLE_BESIDE)?;
-        self.seek_form(teacher, Effort::Quick)?;
+        teacher.on_time(|teacher| {
+            self.catch_up(teacher, 0, NEGLIGIBLE_BESIDE)?;
+            self.seek_form(teacher, Effort::Quick)
+        })?;
         self.unfinished = false;
         Ok(())
     }
@@ -175,6 +181,11 @@ impl<W: Weight> Positive<W> {
         Ok(true)
     }
 
+    fn rebuild(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        self.forms.forget_search();
+        self.model.rebuild(teacher)
+    }
+
     fn learn_from(
         &mut self,
         teacher: &mut Teacher<'_, W>,
@@ -188,8 +199,7 @@ impl<W: Weight> Positive<W> {
             return Ok(());
         }
         if is_stale {
-            self.model.rebuild(teacher)?;
-            self.forms.forget_search();
+            self.rebuild(teacher)?;
             next = 0;
         }
         let negligible = NEGLIGIBLE_BESIDE * self.error(teacher, tree)?;
@@ -209,7 +219,21 @@ impl<W: Weight> Learner<W> for Positive<W> {
             if W::EXACT { 0.0 } else { ROUNDING_IN_PRECISIONS * precision(teacher.tolerance()) };
         *self = Self::unstarted();
         self.model = Model::new(Mta::new(teacher.alphabet().clone()), rounding);
+        self.started_with = Some(teacher.id());
         Ok(())
+    }
+
+    /// A guess with the right rules only needs its weights fitted, and then no model is made at all.
+    fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
+        self.start(teacher)?;
+        let guess = usable(guess, teacher)?;
+        let trees = trees_of(&guess, teacher)?;
+        if teacher.on_time(|teacher| self.forms.try_polished(teacher, &guess, &trees))? {
+            self.counterexamples = trees;
+            self.unfinished = true;
+            return Ok(());
+        }
+        self.take_over(teacher, trees)
     }
 
     fn hypothesis(&self) -> &Mta<W> {
@@ -221,19 +245,32 @@ impl<W: Weight> Learner<W> for Positive<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
+        if !follow(self, self.started_with, teacher, counterexample)? {
+            return Ok(());
+        }
         let tree = teacher.insert(counterexample)?;
         let is_stale = std::mem::replace(&mut self.unfinished, true);
-        self.learn_from(teacher, tree, is_stale)?;
+        teacher.on_time(|teacher| self.learn_from(teacher, tree, is_stale))?;
         self.unfinished = false;
         Ok(())
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+        if self.started_with != Some(teacher.id()) {
+            return self.start(teacher).map(|()| true);
+        }
         if !self.hypothesis().has_negative_weight() {
             return Ok(false);
         }
-        self.unfinished = true;
-        let has_another = self.seek_form(teacher, Effort::Full)? || self.reelect(teacher, 0.0)?;
+        let is_stale = std::mem::replace(&mut self.unfinished, true);
+        let has_another = teacher.on_time(|teacher| {
+            if is_stale {
+                self.rebuild(teacher)?;
+                self.catch_up(teacher, 0, 0.0)?;
+                return Ok(true);
+            }
+            Ok(self.seek_form(teacher, Effort::Full)? || self.reelect(teacher, 0.0)?)
+        })?;
         self.unfinished = false;
         Ok(has_another)
     }

@@ -56,6 +56,7 @@ impl<W: Weight> Sparse<W> {
         mut claims: Vec<usize>,
     ) -> Result<(), Error> {
         while let Some(claim) = claims.pop() {
+            teacher.check_limits()?;
             let mut differences = Differences::new();
             let mut found = self.model.try_guesses(teacher, claim, &mut differences)?;
             let proven = found.is_none() && !self.may_trust(teacher, claim);
@@ -209,7 +210,7 @@ impl<W: Weight> Model<W> {
         Ok(None)
     }
 
-    fn assign(
+    pub(super) fn assign(
         &mut self,
         teacher: &mut Teacher<'_, W>,
         number: usize,
@@ -225,7 +226,7 @@ impl<W: Weight> Model<W> {
     }
 
     /// Makes the claim's tree a state.
-    fn add_state(
+    pub(super) fn add_state(
         &mut self,
         teacher: &mut Teacher<'_, W>,
         claim: usize,

@@ -5,7 +5,7 @@
 //! and ends as the hypothesis's, so a binary search finds a step at which it changes.
 
 use hashbrown::HashMap;
-use mta::{State, Weight};
+use mta::{Deadline, State, Weight};
 use tree_core::{Context, Tree, TreeId};
 
 use super::{Model, Sparse};
@@ -26,6 +26,7 @@ impl<W: Weight> Sparse<W> {
     /// Adds or corrects one transition that `tree` shows to be wrong.
     pub(super) fn mend(&mut self, teacher: &mut Teacher<'_, W>, tree: TreeId) -> Result<(), Error> {
         let run = self.model.run(teacher.forest().tree(tree));
+        Deadline::check()?;
         let steps = steps_until_missing(teacher.forest().tree(tree), &run);
         let mut site = self.model.site(teacher, tree, &run, steps - 1, true);
         // Mostly the first missing transition is the fault, and one query or none confirms it.
@@ -59,6 +60,10 @@ impl<W: Weight> Model<W> {
     fn run(&self, tree: Tree<'_>) -> Run<W> {
         let mut run = Run::new();
         tree.fold(|node, children: &[Option<(State, W)>]| {
+            // The digits of exact weights grow with the tree, and then each node is slow.
+            if W::EXACT && Deadline::is_due() {
+                return None;
+            }
             let states: Option<Vec<_>> =
                 children.iter().map(|child| Some(child.as_ref()?.0)).collect();
             let (state, weight) = self.hypothesis.transition(node.symbol(), &states?)?;

@@ -6,13 +6,14 @@
 //!
 //! `counterexample` finds a claim that is missing or false, `classify` finds the state of a tree
 //! in the order that `guess` suggests, and `trust` decides when a state may be taken as new unproven.
-//! `redundancy` notices when the states are far more than the rank.
+//! `redundancy` notices when the states are far more than the rank, and `seed` starts from a guess.
 
 mod cells;
 mod classify;
 mod counterexample;
 mod guess;
 mod redundancy;
+mod seed;
 mod trust;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
@@ -20,6 +21,8 @@ use indexmap::IndexSet;
 use mta::{Cmta, Mta, State, Tolerance, Weight};
 use tree_core::{Alphabet, Context, Forest, Symbol, Tree, TreeId};
 
+use super::beginning::{classes_of, follow, start_on_trees};
+use crate::teacher::TeacherId;
 use crate::{Error, Learner, Shape, Teacher};
 use cells::Cells;
 use guess::Index;
@@ -67,6 +70,8 @@ struct Model<W> {
     signs: IndexSet<Context, DefaultHashBuilder>,
     cells: Cells<W>,
     index: Index,
+    /// How many of the first states came from a guess.
+    seeded_states: usize,
 }
 
 impl<W> Model<W> {
@@ -80,6 +85,7 @@ impl<W> Model<W> {
             signs,
             cells: Cells::new(),
             index,
+            seeded_states: 0,
         }
     }
 }
@@ -97,6 +103,7 @@ pub struct Sparse<W = f64> {
     watch: Option<Watch>,
     /// Whether an error cut the last refinement short, so that the model must be made again.
     pub(super) unfinished: bool,
+    pub(super) started_with: Option<TeacherId>,
 }
 
 impl<W: Weight> Default for Sparse<W> {
@@ -124,7 +131,38 @@ impl<W: Weight> Sparse<W> {
             counterexamples: Vec::new(),
             watch: None,
             unfinished: false,
+            started_with: None,
         }
+    }
+
+    /// Mends the model on the counterexamples from number `next` on, or on all if it is unfinished.
+    pub(super) fn catch_up(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        mut next: usize,
+    ) -> Result<(), Error> {
+        if std::mem::replace(&mut self.unfinished, true) {
+            self.start_over(teacher);
+            next = 0;
+        }
+        while let Some(&tree) = self.counterexamples.get(next) {
+            teacher.check_limits()?;
+            if self.found_a_copy(teacher)? {
+                self.start_over(teacher);
+                next = 0;
+            } else if teacher.agrees(&self.model.hypothesis, tree)? {
+                next += 1;
+            } else {
+                teacher.on_time(|teacher| self.mend(teacher, tree))?;
+            }
+        }
+        self.unfinished = false;
+        Ok(())
+    }
+
+    /// Drops the model. The teacher remembers every answer, so making it again is nearly free.
+    fn start_over(&mut self, teacher: &Teacher<'_, W>) {
+        self.model = Model::new(teacher.alphabet().clone());
     }
 
     pub(super) fn watch_for_redundancy(&mut self, is_watching: bool) {
@@ -132,7 +170,7 @@ impl<W: Weight> Sparse<W> {
     }
 
     pub(super) fn is_redundant(&self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
-        redundancy::is_redundant(teacher, &self.model)
+        teacher.on_time(|teacher| redundancy::is_redundant(teacher, &self.model))
     }
 
     /// The first few states' trees in their signs of life, and the counterexamples.
@@ -166,7 +204,16 @@ impl<W: Weight> Learner<W> for Sparse<W> {
         *self = Self::with_trust(self.trust.fresh());
         self.watch_for_redundancy(is_watching);
         self.model = Model::new(teacher.alphabet().clone());
+        self.started_with = Some(teacher.id());
         Ok(())
+    }
+
+    fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
+        let Some(classes) = classes_of(guess, teacher)? else {
+            return start_on_trees(self, teacher, guess);
+        };
+        self.start(teacher)?;
+        self.seed(teacher, &classes)
     }
 
     fn hypothesis(&self) -> &Mta<W> {
@@ -178,22 +225,12 @@ impl<W: Weight> Learner<W> for Sparse<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        let mut next = self.counterexamples.len();
-        self.counterexamples.push(teacher.insert(counterexample)?);
-        let mut stale = std::mem::replace(&mut self.unfinished, true);
-        while let Some(&tree) = self.counterexamples.get(next) {
-            if std::mem::take(&mut stale) || self.found_a_copy(teacher)? {
-                // The teacher remembers every answer, so going through it all again is nearly free.
-                (self.model, next) = (Model::new(teacher.alphabet().clone()), 0);
-            } else if teacher.agrees(&self.model.hypothesis, tree)? {
-                next += 1;
-            } else {
-                teacher.check_limits()?;
-                self.mend(teacher, tree)?;
-            }
+        if !follow(self, self.started_with, teacher, counterexample)? {
+            return Ok(());
         }
-        self.unfinished = false;
-        Ok(())
+        let next = self.counterexamples.len();
+        self.counterexamples.push(teacher.insert(counterexample)?);
+        self.catch_up(teacher, next)
     }
 
     fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {

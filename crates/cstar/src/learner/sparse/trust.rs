@@ -69,6 +69,7 @@ impl<W: Weight> Sparse<W> {
                     (state.min(other), &self.model.classes[state.max(other).index()]);
                 let (tree, claim) = (younger.representative, younger.entering[0]);
                 if !younger.proven
+                    && state.max(other).index() >= self.model.seeded_states
                     && matches!(self.model.compare(teacher, claim, older)?, Comparison::Same)
                 {
                     self.trust.copies.insert(tree);

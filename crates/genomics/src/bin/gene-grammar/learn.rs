@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use cstar::cli::{Failure, Results, RunOptions, TreeOptions, count, say, write_file};
+use cstar::cli::{Failure, Results, RunOptions, TreeOptions, count, say, stopping, write_file};
 use cstar::testers::Then;
-use cstar::{Equivalence, Oracle, Pair, StopReason, Strategy, Wide};
+use cstar::{Equivalence, Oracle, Pair, Runner, StopReason, Strategy, Wide};
 use genomics::testers::{Convergence, Duplications, ExhaustiveSearch, RandomSampling};
 use genomics::{DecayOracle, Error, Events, Report, Score};
 
@@ -70,7 +70,12 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.run.check_outputs(&[&self.trees_out, &self.report])?;
+        self.run.limit_time(self.usual_strategy());
         self.input.with_cluster(&self.reading, |cluster| self.learn(cluster))
+    }
+
+    fn usual_strategy(&self) -> Strategy {
+        if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Table }
     }
 
     fn learn(&self, Cluster { observed, score, descriptions }: Cluster<'_>) -> Result<(), Failure> {
@@ -82,19 +87,18 @@ impl Options {
             count(orders.iter().len(), "order"),
             orders.total()
         ));
-        let usual =
-            if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Table };
-        let results = self.run.run(
+        let mut results = self.run.run(
             &mut *self.oracle(&oracle, score).map_err(Failure::input)?,
-            usual,
-            Wide::default(),
+            self.usual_strategy(),
+            Runner::new(),
         )?;
-        if results.pcfg.is_err()
+        if matches!(results.pcfg, Err(cstar::Error::Grammar(_)))
             && let Err(divergent @ Error::DivergentDecay(_)) = oracle.normalize(&results.outcome)
         {
             return Err(Failure::input(divergent));
         }
-        let warning = self.shortfall(&oracle, &results);
+        let warning =
+            stopping::last_deadline().run(|| self.shortfall(&oracle, &results)).unwrap_or_default();
         if let Some(path) = &self.trees_out {
             write_file(Some(path), observed)?;
         }
@@ -106,6 +110,9 @@ impl Options {
         }
         match (&self.report, &results.pcfg) {
             (Some(path), Ok(pcfg)) => {
+                stopping::set_last_words(|reason| {
+                    say(format_args!("The report was not written: {reason}."))
+                });
                 let report = warning
                     .into_iter()
                     .fold(Report::new(observed, pcfg).model(self.events, self.decay), Report::warn);

@@ -26,6 +26,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    cstar::cli::stopping::begin();
     cstar::cli::exit(match Command::parse() {
         Command::Learn(options) => options.run(),
         Command::Blocks(options) => options.run(),

@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use cstar::cli::{
-    Failure, Progress, RunOptions, Source, TreeOptions, check_outputs, on_interrupt, say,
+    Failure, Progress, RunOptions, Source, TreeOptions, check_outputs, say, stopping,
 };
 use cstar::fit::{Fit, Fitter, Treebank};
-use cstar::{Alphabet, Limits, Membership, Wide};
+use cstar::{Alphabet, Membership, Wide};
 
-use crate::oracle::ProcessOptions;
+use crate::oracle::{Leaves, ProcessOptions, dismiss};
 use crate::strings;
 use results::Destinations;
 
@@ -85,6 +85,9 @@ pub(crate) struct Options {
     /// How many trees to ask it [default: 30000]
     #[arg(long, value_name = "N", requires = "oracle", help_heading = "With --oracle")]
     max_queries: Option<usize>,
+    /// The most trees that it is given at once [default: 4096]
+    #[arg(long, value_name = "N", requires = "oracle", help_heading = "With --oracle")]
+    max_batch: Option<NonZeroUsize>,
     #[command(flatten)]
     process: ProcessOptions,
     #[command(flatten)]
@@ -94,6 +97,10 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         check_outputs(self.results.paths().chain(self.process.journal.as_deref()))?;
+        stopping::set_last_words(|reason| {
+            say(format_args!("There is no grammar yet: {reason} while the input was being read."))
+        });
+        stopping::limit_time(self.timeout);
         if let Some(threads) = self.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
             pool.build_global().map_err(|error| Failure::input(format!("--threads: {error}")))?;
@@ -114,9 +121,10 @@ impl Options {
     }
 
     fn fitter<'a>(&self, held_out: &'a Treebank) -> Fitter<'a> {
-        let mut limits = Limits::new().interrupt(on_interrupt());
-        if let Some(timeout) = self.timeout {
-            limits = limits.timeout(timeout);
+        stopping::clear_last_words();
+        let mut limits = stopping::time_limits(self.timeout);
+        if let Some(trees) = self.max_batch {
+            limits = limits.max_batch(trees.get());
         }
         if let Some(queries) = self.max_queries {
             limits = limits.max_queries(queries);
@@ -141,20 +149,22 @@ impl Options {
     }
 
     fn fit_trees(&self, trees: &Treebank, held_out: &Treebank) -> Result<Fit, Failure> {
-        let mut oracle: Option<Box<dyn Membership<Wide>>> = match &self.oracle {
-            Some(command) => Some(
-                self.process.open(command, &Alphabet::of(trees.iter().map(|(tree, _)| tree)))?,
-            ),
+        let oracle: Option<Box<dyn Membership<Wide>>> = match &self.oracle {
+            Some(command) => {
+                let alphabet = Alphabet::of(trees.iter().map(|(tree, _)| tree));
+                Some(self.process.open(command, &alphabet, Leaves::Any)?)
+            }
             None => None,
         };
         let mut progress = Progress::default();
         progress.stage("preparing the trees");
         let mut fitter = self.fitter(held_out).observer(&mut progress);
         let fit = fitter.fit(trees)?;
-        let Some(oracle) = oracle.as_mut().filter(|_| fit.stop_reason.is_complete()) else {
+        let Some(mut oracle) = oracle.filter(|_| fit.stop_reason.is_complete()) else {
             return Ok(fit);
         };
-        let refined = fitter.refine(&fit, oracle);
+        let refined = fitter.refine(&fit, &mut oracle);
+        dismiss(oracle);
         drop(progress);
         if refined.is_err() {
             say("The oracle failed, so what is written is the fit to the trees alone.");

@@ -1,24 +1,25 @@
 //! `cstar learn`.
 
+mod black_box;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use cstar::cli::{Failure, RunOptions, Source, TreeOptions, WeightedTrees, count, say};
+use cstar::cli::{BlackBox, Failure, RunOptions, Source, TreeOptions, WeightedTrees, count, say};
 use cstar::testers::Suite;
-use cstar::tree_core::MAX_RANK;
-use cstar::{
-    Alphabet, ExactOracle, Field, Oracle, Pair, Rational, Strategy, Symbol, TreeBuf, Wide,
-};
+use cstar::{Alphabet, ExactOracle, Field, Mta, Oracle, Pair, Rational, Runner, Strategy, Wide};
 
-use crate::oracle::ProcessOptions;
+use crate::oracle::{Leaves, ProcessOptions, dismiss};
+use black_box::BlackBoxOptions;
 
 /// A set of trees is taken for a sample if this many occur once, and those are this share of all.
 /// That share is also Good and Turing's estimate of how many fresh trees would be new.
 const SINGLE_TREES_IN_A_SAMPLE: (usize, f64) = (20, 0.1);
 
-const EXAMPLE: &str = include_str!("../../../data/fimacd.pcfg");
+const EXAMPLE: &str = include_str!("../../../../data/fimacd.pcfg");
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("alphabet").args(["leaves", "start_from"]).multiple(true))]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
     #[arg(long, value_name = "G", group = "target", conflicts_with = "ProcessOptions")]
@@ -27,45 +28,34 @@ pub(crate) struct Options {
     #[arg(long, value_name = "FILE", group = "target", conflicts_with = "ProcessOptions")]
     trees: Option<PathBuf>,
     /// The target is this shell command, which answers each line's tree with a number
-    #[arg(long, value_name = "CMD", group = "target", requires = "leaves")]
+    #[arg(long, value_name = "CMD", group = "target", requires = "alphabet")]
     oracle: Option<String>,
     /// Compute with exact fractions [default: only for --strategy linear on a grammar or trees]
-    #[arg(long, conflicts_with = "tolerance")]
+    #[arg(long, conflicts_with_all = ["tolerance", "log_scores"])]
     exact: bool,
+    /// The target is a distribution: look until at most 0.1% of it is missing, or exit with 3
+    #[arg(long)]
+    sums_to_one: bool,
+    /// Begin with what this grammar or automaton suggests, and check it
+    #[arg(long, value_name = "G")]
+    start_from: Option<PathBuf>,
     /// Write the grammar as it was learned, with its unit rules multiplied out
     #[arg(long, help_heading = "Results")]
     multiplied_out: bool,
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
-    black_box: BlackBox,
+    black_box: BlackBoxOptions,
     #[command(flatten)]
     process: ProcessOptions,
     #[command(flatten)]
     reading: TreeOptions,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "With --oracle")]
-#[group(requires = "oracle", conflicts_with_all = ["grammar", "trees"], multiple = true)]
-struct BlackBox {
-    /// The leaves' names; write \, for a comma within one
-    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
-    leaves: Option<String>,
-    /// The numbers of children that a node may have [default: 2, and those in --tests]
-    #[arg(long, value_name = "2,3", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..=MAX_RANK as u64))]
-    ranks: Vec<u64>,
-    /// Typical trees of the target, to test each hypothesis on
-    #[arg(long, value_name = "TREES")]
-    tests: Option<PathBuf>,
-    /// Read answers below this as zero
-    #[arg(long, value_name = "WEIGHT")]
-    floor: Option<Wide>,
-}
-
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.run.check_outputs(&[&self.process.journal])?;
+        self.run.limit_time(self.usual_strategy());
         let subtracts = self.run.strategy == Some(Strategy::Linear);
         if self.exact || (subtracts && self.oracle.is_none() && self.run.tolerance.is_none()) {
             self.learn::<Rational>()
@@ -74,23 +64,48 @@ impl Options {
         }
     }
 
+    fn usual_strategy(&self) -> Strategy {
+        if self.oracle.is_some() { Strategy::Eager } else { Strategy::Sparse }
+    }
+
     fn learn<W: Field>(&self) -> Result<(), Failure> {
-        let (mut oracle, usual): (Box<dyn Oracle<W>>, _) = match (&self.oracle, &self.trees) {
-            (Some(command), _) => (
-                self.black_box.oracle(command, &self.process, &self.reading, self.run.seed)?,
-                Strategy::Eager,
-            ),
-            (_, Some(path)) => (Box::new(self.oracle_of_trees(path)?), Strategy::Sparse),
-            _ => (Box::new(self.oracle_of_grammar()?), Strategy::Sparse),
-        };
-        let mut results =
-            self.run.run(&mut *oracle, usual, self.black_box.floor.unwrap_or_default())?;
-        drop(oracle);
-        results.may_be_noisy = self.oracle.is_some();
+        let guess_source = self.start_from.as_deref().map(Source::read).transpose()?;
+        let guess = guess_source.as_ref().map(Source::automaton::<W>).transpose()?;
+        let mut oracle = self.oracle(guess.as_ref().map(Mta::alphabet))?;
+        let floor = self.black_box.floor.unwrap_or_default();
+        let mut runner = Runner::new().floor(floor).sums_to_one(self.sums_to_one);
+        if let (Some(source), Some(guess)) = (guess_source, guess) {
+            warn_of_foreign_symbols(&source, guess.alphabet(), oracle.alphabet());
+            runner = runner.start_from(guess);
+        }
+        let results = self.run.run(&mut *oracle, self.usual_strategy(), runner);
+        dismiss(oracle);
+        let mut results = results?;
+        results.sums_to_one = self.sums_to_one;
+        if self.oracle.is_some() {
+            results.black_box = Some(BlackBox { has_given_trees: self.black_box.tests.is_some() });
+        }
         if !self.multiplied_out {
             results.shorten();
         }
         results.write("give some typical trees with --tests FILE, and check --leaves and --ranks")
+    }
+
+    fn oracle<W: Field>(&self, guessed: Option<&Alphabet>) -> Result<Box<dyn Oracle<W>>, Failure> {
+        match (&self.oracle, &self.trees) {
+            (Some(command), _) => {
+                let (alphabet, given) =
+                    self.black_box.alphabet_and_tests(&self.reading, guessed)?;
+                let membership = self.process.open(command, &alphabet, Leaves::OfTheAlphabet)?;
+                Ok(Box::new(Pair::new(
+                    alphabet,
+                    membership,
+                    Suite::with_given(self.run.seed, given),
+                )))
+            }
+            (_, Some(path)) => Ok(Box::new(self.oracle_of_trees(path)?)),
+            _ => Ok(Box::new(self.oracle_of_grammar()?)),
+        }
     }
 
     /// Whether the target must be a distribution, up to scale.
@@ -151,53 +166,13 @@ fn warn_of_memorizing<W: Field>(trees: &WeightedTrees<W>) {
     }
 }
 
-impl BlackBox {
-    fn oracle<W: Field>(
-        &self,
-        command: &str,
-        process: &ProcessOptions,
-        reading: &TreeOptions,
-        seed: u64,
-    ) -> Result<Box<dyn Oracle<W>>, Failure> {
-        let (alphabet, tests) = self.alphabet_and_tests(reading)?;
-        let membership = process.open(command, &alphabet)?;
-        Ok(Box::new(Pair::new(alphabet, membership, Suite::with_trees(seed, tests))))
+fn warn_of_foreign_symbols(source: &Source, guessed: &Alphabet, target: &Alphabet) {
+    let mut warnings = Vec::new();
+    for symbol in guessed.symbols().iter().filter(|&&symbol| !target.contains(symbol)) {
+        warnings.push(match symbol.rank() {
+            0 => format!("the target has no leaf `{symbol}`, so its rules are ignored"),
+            rank => format!("the target has no node of {rank} children, so such rules are ignored"),
+        });
     }
-
-    fn alphabet_and_tests(
-        &self,
-        reading: &TreeOptions,
-    ) -> Result<(Alphabet, Vec<TreeBuf>), Failure> {
-        let list = self.leaves.as_deref().unwrap_or_default().replace("\\,", "\0");
-        let leaves: Vec<_> = list.split(',').map(|leaf| leaf.trim().replace('\0', ",")).collect();
-        if leaves.iter().any(String::is_empty) {
-            return Err(Failure::input(
-                "--leaves has an empty name; write them as in --leaves a,b",
-            ));
-        }
-        let mut alphabet =
-            Alphabet::skeletal(&leaves, self.ranks.iter().map(|&rank| rank as usize));
-        let mut tests = Vec::new();
-        if let Some(source) = self.tests.as_deref().map(Source::read).transpose()? {
-            let trees = source.trees::<Wide>(&reading.reader().expecting(&leaves, [""; 0]))?;
-            if self.ranks.is_empty() {
-                alphabet.extend(Alphabet::of(trees.trees()).inner().iter().copied());
-            }
-            for (tree, _, line) in trees.iter() {
-                let cause = match alphabet.stranger(tree) {
-                    Some(leaf) if leaf.rank() == 0 => {
-                        format!("the leaf `{leaf}` is not among --leaves")
-                    }
-                    Some(node) => {
-                        format!("a node has {} children, which is not among --ranks", node.rank())
-                    }
-                    None => continue,
-                };
-                return Err(source.fault(format!("line {line}: {cause}")));
-            }
-            tests.extend(trees.trees().map(TreeBuf::from));
-        }
-        alphabet.extend(self.ranks.is_empty().then(|| Symbol::skeletal(2)));
-        Ok((alphabet, tests))
-    }
+    source.warn(&warnings);
 }

@@ -1,0 +1,97 @@
+//! What `cstar learn` is told about the target behind `--oracle`.
+
+use std::path::PathBuf;
+
+use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees};
+use cstar::testers::Given;
+use cstar::tree_core::MAX_RANK;
+use cstar::{Alphabet, Symbol, Wide};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "With --oracle")]
+#[group(requires = "oracle", conflicts_with_all = ["grammar", "trees"], multiple = true)]
+pub(super) struct BlackBoxOptions {
+    /// The leaves' names; write \, for a comma within one [default: those of --start-from]
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
+    leaves: Option<String>,
+    /// The numbers of children that a node may have [default: 2, and those in --tests and --start-from]
+    #[arg(long, value_name = "2,3", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..=MAX_RANK as u64))]
+    ranks: Vec<u64>,
+    /// Typical trees of the target, to test each hypothesis on
+    #[arg(long, value_name = "TREES")]
+    pub(super) tests: Option<PathBuf>,
+    /// Read weights below this as zero
+    #[arg(long, value_name = "WEIGHT")]
+    pub(super) floor: Option<Wide>,
+}
+
+impl BlackBoxOptions {
+    /// `guessed` is the alphabet of `--start-from`.
+    pub(super) fn alphabet_and_tests(
+        &self,
+        reading: &TreeOptions,
+        guessed: Option<&Alphabet>,
+    ) -> Result<(Alphabet, Given), Failure> {
+        let leaves = self.leaves(guessed)?;
+        let mut alphabet =
+            Alphabet::skeletal(&leaves, self.ranks.iter().map(|&rank| rank as usize));
+        if self.ranks.is_empty() {
+            alphabet.insert(Symbol::skeletal(2));
+            let inner = guessed.map(Alphabet::inner).unwrap_or_default();
+            alphabet.extend(inner.iter().copied().filter(|symbol| symbol.is_skeletal()));
+        }
+        let Some(path) = &self.tests else { return Ok((alphabet, Given::default())) };
+        let source = Source::read(path)?;
+        let trees = source.trees::<Wide>(&reading.reader().expecting(&leaves, [""; 0]))?;
+        if self.ranks.is_empty() {
+            alphabet.extend(Alphabet::of(trees.trees()).inner().iter().copied());
+        }
+        for (tree, _, line) in trees.iter() {
+            let cause = match alphabet.stranger(tree) {
+                Some(leaf) if leaf.rank() == 0 => {
+                    format!("the leaf `{leaf}` is not among --leaves")
+                }
+                Some(node) => {
+                    format!("a node has {} children, which is not among --ranks", node.rank())
+                }
+                None => continue,
+            };
+            return Err(source.fault(format!("line {line}: {cause}")));
+        }
+        Ok((alphabet, counted(&trees)))
+    }
+
+    fn leaves(&self, guessed: Option<&Alphabet>) -> Result<Vec<String>, Failure> {
+        let Some(list) = &self.leaves else {
+            let leaves = guessed.map(Alphabet::leaves).unwrap_or_default();
+            if leaves.is_empty() {
+                return Err(Failure::input(
+                    "--start-from has no leaves, so name them with --leaves",
+                ));
+            }
+            return Ok(leaves.iter().map(|leaf| leaf.name().to_owned()).collect());
+        };
+        let list = list.replace("\\,", "\0");
+        let leaves: Vec<_> = list.split(',').map(|leaf| leaf.trim().replace('\0', ",")).collect();
+        if leaves.iter().any(String::is_empty) {
+            return Err(Failure::input(
+                "--leaves has an empty name; write them as in --leaves a,b",
+            ));
+        }
+        Ok(leaves)
+    }
+}
+
+/// The trees with their counts. Weights that are not all whole numbers are scores, and say nothing of
+/// how often a tree was seen.
+fn counted(trees: &WeightedTrees<Wide>) -> Given {
+    let count = |weight: &Wide| {
+        let number = weight.saturating_f64();
+        (number >= 1.0 && number.fract() == 0.0).then_some(number as usize)
+    };
+    let counts: Option<Vec<usize>> = trees.iter().map(|(_, weight, _)| count(weight)).collect();
+    match counts {
+        Some(counts) => Given::counted(trees.trees().zip(counts)),
+        None => Given::new(trees.trees()),
+    }
+}

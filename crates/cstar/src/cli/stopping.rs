@@ -1,0 +1,114 @@
+//! Ending a command on time, at its `--timeout` or at Ctrl-C.
+//!
+//! A command with nothing to save exits at once. One that has calls [`limit_time`], and from then on
+//! the library is asked to stop, and there is a moment to make the results. Work that cannot be asked,
+//! such as reading a pipe, is covered by *last words*, which another thread says before it exits.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use mta::Deadline;
+
+use super::failure::STOPPED;
+use super::{say, temporary};
+use crate::{Interrupt, Limits, StopReason};
+
+/// How long after it was asked to stop a command may still work on its results.
+const TIME_TO_FINISH: Duration = Duration::from_millis(600);
+const POLL: Duration = Duration::from_millis(20);
+
+type LastWords = Box<dyn FnOnce(StopReason) + Send>;
+
+static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(Interrupt::new);
+static IS_OVERDUE: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static HAS_RESULTS_TO_SAVE: AtomicBool = AtomicBool::new(false);
+static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
+
+/// Starts the command's clock, and takes over Ctrl-C. Call it first.
+pub fn begin() {
+    LazyLock::force(&STARTED);
+    // Without a handler, Ctrl-C still ends the command.
+    let _ = ctrlc::set_handler(|| {
+        if HAS_RESULTS_TO_SAVE.load(Ordering::Relaxed) && !INTERRUPT.is_raised() {
+            INTERRUPT.raise();
+        } else {
+            say("Interrupted.");
+            exit_now();
+        }
+    });
+}
+
+fn exit_now() -> ! {
+    temporary::remove_all_and(|| std::process::exit(STOPPED.into()))
+}
+
+/// The time since the command began.
+pub fn elapsed() -> Duration {
+    STARTED.elapsed()
+}
+
+/// Limits that end a run at Ctrl-C, or this long after the command began.
+pub fn time_limits(timeout: Option<Duration>) -> Limits {
+    let mut limits = Limits::new().interrupt(INTERRUPT.clone());
+    limits.since = Some(*STARTED);
+    limits.timeout = timeout;
+    limits
+}
+
+/// Why the command should stop, if it should.
+pub(super) fn out_of_time(timeout: Option<Duration>) -> Option<StopReason> {
+    time_limits(timeout).out_of_time(*STARTED)
+}
+
+/// The deadline for work that the results can do without.
+pub(super) fn deadline(timeout: Option<Duration>) -> Deadline {
+    time_limits(timeout).deadline(*STARTED)
+}
+
+/// The deadline for work that they need, which is a little later.
+pub fn last_deadline() -> Deadline {
+    Deadline::never().when_set(IS_OVERDUE.clone())
+}
+
+/// Says that the command has results to save, and starts watching its time. Call it once.
+pub fn limit_time(timeout: Option<Duration>) {
+    HAS_RESULTS_TO_SAVE.store(true, Ordering::Relaxed);
+    // Without this thread the library still stops, and only the work around it may be late.
+    let _ = thread::Builder::new().spawn(move || {
+        let reason = loop {
+            match out_of_time(timeout) {
+                Some(reason) => break reason,
+                None => thread::sleep(POLL),
+            }
+        };
+        thread::sleep(TIME_TO_FINISH);
+        IS_OVERDUE.store(true, Ordering::Relaxed);
+        loop {
+            // The lock is held to the end, so the command cannot go on to write results of its own.
+            let mut last_words = lock_last_words();
+            if let Some(say_them) = last_words.take() {
+                say_them(reason);
+                exit_now();
+            }
+            drop(last_words);
+            thread::sleep(POLL);
+        }
+    });
+}
+
+fn lock_last_words() -> MutexGuard<'static, Option<LastWords>> {
+    LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// From now on, if the command is overdue, this is called and it exits with 3.
+pub fn set_last_words(last_words: impl FnOnce(StopReason) + Send + 'static) {
+    *lock_last_words() = Some(Box::new(last_words));
+}
+
+/// From now on the command stops by itself.
+pub fn clear_last_words() {
+    *lock_last_words() = None;
+}
