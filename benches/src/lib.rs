@@ -1,9 +1,12 @@
 //! The sweep of learners over growing targets, and the workloads that the benchmarks share.
 
 mod chart;
+mod curve;
+pub mod rule_sets;
 mod sweep;
 pub mod workloads;
 
+pub use curve::mass_curves;
 pub use sweep::{Sweep, SweepResults};
 
 /// The result of a measurement, whose errors are only shown.
@@ -29,6 +32,8 @@ mod manual {
     struct Fitting;
     #[doc = include_str!("../../docs/oracles.md")]
     struct Oracles;
+    #[doc = include_str!("../../docs/black-boxes.md")]
+    struct BlackBoxes;
     #[doc = include_str!("../../docs/testing-a-learner.md")]
     struct Testing;
     #[doc = include_str!("../../docs/gene-clusters.md")]

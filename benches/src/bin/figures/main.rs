@@ -7,6 +7,7 @@ mod black_box;
 mod fitting;
 mod genes;
 mod measure;
+mod missing;
 mod queries;
 mod speed;
 
@@ -33,7 +34,7 @@ struct Options {
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
 type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
 
-const FIGURES: [Figure; 19] = [
+const FIGURES: [Figure; 22] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -48,6 +49,9 @@ const FIGURES: [Figure; 19] = [
     ("black-box", "performance", false, black_box::seeds),
     ("other-black-boxes", "performance", false, black_box::others),
     ("noise", "performance", false, black_box::noise),
+    ("missing-random", "black-boxes", false, missing::random),
+    ("missing-english", "black-boxes", true, missing::english),
+    ("start-from", "black-boxes", false, missing::start_from),
     ("speed", "performance", false, speed::library),
     ("english", "performance", true, speed::english),
     ("baselines", "performance", true, genes::baselines),

@@ -23,6 +23,7 @@ mod asking;
 mod distance;
 mod evidence;
 mod fitter;
+mod measuring;
 mod outcome;
 mod refine;
 mod report;

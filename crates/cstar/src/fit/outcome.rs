@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use grammar::fit::{Record, Treebank};
-use grammar::{Likelihood, Pcfg};
+use grammar::{Likelihood, Pcfg, Scorer};
 
 use super::Distance;
+use super::measuring::likelihood;
 use super::watch::Watch;
 use crate::{Error, StopReason};
 
@@ -57,7 +58,8 @@ pub struct Fit {
     pub pcfg: Pcfg,
     /// [`StopReason::Fitted`], or the limit that stopped it early.
     pub stop_reason: StopReason,
-    /// The likelihood of the trees or strings that it was fitted to.
+    /// The likelihood of the trees or strings that it was fitted to. A fit that was stopped may have
+    /// weighed only a sample of its trees.
     pub training: Likelihood,
     /// The likelihood of the held-out trees, if there were any. They chose among a few grammars, so
     /// it is slightly better than that of fresh ones.
@@ -86,12 +88,15 @@ impl Fit {
         pcfg: Pcfg,
         training: Treebank,
         held_out: Treebank,
-        watch: Watch<'_, '_>,
+        mut watch: Watch<'_, '_>,
     ) -> Result<Self, Error> {
+        let scorer = Scorer::new(&pcfg)?;
+        let of_training = likelihood(&training, &scorer, &mut watch)?;
+        let of_held_out = likelihood(&held_out, &scorer, &mut watch)?;
         Ok(Self {
             stop_reason: watch.stop_reason(),
-            training: training.likelihood(&pcfg)?,
-            held_out: if held_out.is_empty() { None } else { Some(held_out.likelihood(&pcfg)?) },
+            training: of_training,
+            held_out: (!held_out.is_empty()).then_some(of_held_out),
             refinement: None,
             distance: None,
             queries: watch.queries,
@@ -131,18 +136,21 @@ impl Fit {
         }
         if let Some(refinement) = self.refinement {
             lines.push(format!(
-                "The oracle scored {}. {}",
-                counted(self.queries, "tree"),
+                "The oracle gave {}. {}",
+                counted(self.queries, "score"),
                 refinement.sentence()
             ));
             match &self.distance {
                 Some(distance) => lines.extend(distance.sentences()),
-                None => lines.push(super::distance::UNMEASURED.to_owned()),
+                None if self.stop_reason.is_complete() => {
+                    lines.push(super::distance::UNMEASURED.to_owned())
+                }
+                None => {}
             }
         }
         if !self.stop_reason.is_complete() {
             lines.push(format!(
-                "The result is incomplete: {}. It is the best grammar so far.",
+                "The result is incomplete: {}. It is the best grammar so far, and its figures may be of a sample of the trees.",
                 self.stop_reason
             ));
         }

@@ -86,6 +86,9 @@ impl Refiner<'_> {
         survey.extend(pcfg, first_round, oracle, watch)?;
         watch.records.clone_from(records);
         self.add(pcfg.clone(), Refinement::None, survey, watch)?;
+        if watch.should_stop() {
+            return Ok(None);
+        }
         let Some((evidence, total)) = survey.evidence()? else { return Ok(None) };
         let first_total = evidence.total_by_judges();
         if !may_fit_again {
@@ -93,11 +96,16 @@ impl Refiner<'_> {
             return Ok(first_total);
         }
         self.fit_again(&self.treebanks(&evidence, total)?, survey, watch)?;
-        if self.closest().spread > WIDEST_TO_REGRESS.max(CLOSER * self.candidates[0].spread) {
+        let is_far =
+            self.closest().spread > WIDEST_TO_REGRESS.max(CLOSER * self.candidates[0].spread);
+        if is_far || watch.should_stop() {
             return Ok(first_total);
         }
         let repeats = survey.repeat_commonest(self.budget, oracle, watch)?;
         survey.extend(&self.closest().pcfg, self.budget - repeats, oracle, watch)?;
+        if watch.should_stop() {
+            return Ok(first_total);
+        }
         let Some((evidence, total)) = survey.evidence()? else { return Ok(first_total) };
         let weighted = self.treebanks(&evidence, total)?;
         self.fit_again(&weighted, survey, watch)?;

@@ -22,8 +22,8 @@ pub struct Eager<W = f64> {
     extended: HashMap<Symbol, usize>,
     /// The extensions that seem to be zero, each with the number of signs of life tried on it.
     silent: Vec<(Extension, usize)>,
-    /// After a guess, closing waits until a hypothesis has passed its check. It is left out if that
-    /// has a mass of 1, since no transition can be missing then.
+    /// After a guess, closing waits until a hypothesis has passed its check. It goes only as far as it
+    /// takes to reach a mass of 1, since no transition can be missing then.
     is_closing_deferred: bool,
 }
 
@@ -56,9 +56,6 @@ impl<W: Weight> Eager<W> {
     }
 
     fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        if self.is_closing_deferred {
-            return Ok(());
-        }
         self.core.unfinished = true;
         teacher.on_time(|teacher| self.extend_until_closed(teacher))?;
         self.core.unfinished = false;
@@ -100,9 +97,16 @@ impl<W: Weight> Eager<W> {
                     }
                 }
                 self.core.add_all(teacher, sign, &alive)?;
+                if self.is_closing_deferred
+                    && !alive.is_empty()
+                    && is_whole(self.hypothesis(), teacher)?
+                {
+                    return Ok(());
+                }
             }
             teacher.report(self.shape())?;
             if self.core.hypothesis().state_count() == trees.len() {
+                self.is_closing_deferred = false;
                 return Ok(());
             }
         }
@@ -143,7 +147,7 @@ impl<W: Weight> Learner<W> for Eager<W> {
             self.forget_extensions();
         }
         self.core.refine(teacher, counterexample)?;
-        self.close(teacher)
+        if self.is_closing_deferred { Ok(()) } else { self.close(teacher) }
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
@@ -159,7 +163,6 @@ impl<W: Weight> Learner<W> for Eager<W> {
         } else if !self.is_closing_deferred || !is_tested || is_whole(&checked, teacher)? {
             return Ok(false);
         }
-        self.is_closing_deferred = false;
         self.close(teacher)?;
         Ok(*self.hypothesis() != checked)
     }

@@ -3,7 +3,7 @@
 use mta::{Mta, Weight, Witnesses};
 use rand::RngExt;
 
-use super::{Random, seeded};
+use super::{Random, rewind_if_cut_short, seeded};
 use crate::{Equivalence, Error, Teacher, Verdict};
 
 /// Tests each transition's tree alone, and under each transition that can follow it, completed by
@@ -27,6 +27,7 @@ impl<W: Weight> Equivalence<W> for Cover {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
+        let before = self.random.clone();
         let forest = teacher.forest_mut();
         let witnesses = Witnesses::new(hypothesis, forest);
         let (mut trees, mut above) = (Vec::new(), vec![Vec::new(); hypothesis.state_count()]);
@@ -60,8 +61,10 @@ impl<W: Weight> Equivalence<W> for Cover {
             );
         }
         let mut cells = cells.into_iter();
-        teacher.test(hypothesis, |forest| {
+        let verdict = teacher.test(hypothesis, |forest| {
             cells.next().map(|(context, tree)| forest.plug(context, tree))
-        })
+        });
+        rewind_if_cut_short(&verdict, &mut self.random, before);
+        verdict
     }
 }

@@ -36,6 +36,18 @@ pub(crate) fn seeded(seed: u64) -> Random {
     rand::SeedableRng::seed_from_u64(seed)
 }
 
+/// Makes the next check draw the same trees if this one met a limit or a fault. Those that were answered
+/// then cost nothing, so a run that is stopped again and again still gets through its tests.
+fn rewind_if_cut_short<W>(
+    verdict: &Result<Verdict<W>, Error>,
+    random: &mut Random,
+    before: Random,
+) {
+    if verdict.is_err() {
+        *random = before;
+    }
+}
+
 /// Checks with the second whatever passes the first's tests.
 #[derive(Clone, Debug)]
 pub struct Then<A, B>(A, B);

@@ -5,20 +5,22 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use tree_core::{Alphabet, Forest, TreeId};
 
-use super::{Random, seeded};
+use super::{Random, rewind_if_cut_short, seeded};
 use crate::{Equivalence, Error, Teacher, Verdict};
 
 /// Tests mutations of known non-zero trees, which finds where the hypothesis is zero and wrong.
 #[derive(Clone, Debug)]
 pub struct Mutations {
-    count: usize,
+    pub(super) count: usize,
     random: Random,
+    /// If the last check was cut short, the number of answers that it began with.
+    unfinished: Option<usize>,
 }
 
 impl Mutations {
     /// Tests `count` new mutations in each check.
     pub fn new(count: usize, seed: u64) -> Self {
-        Self { count, random: seeded(seed) }
+        Self { count, random: seeded(seed), unfinished: None }
     }
 
     /// A random node and the context around it. `alive` is sorted by size, and its small trees are
@@ -92,15 +94,21 @@ impl<W: Weight> Equivalence<W> for Mutations {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
+        let answers = self.unfinished.take().unwrap_or(teacher.answers().len());
+        let before = self.random.clone();
         let mut alive: Vec<_> = teacher
             .answers()
+            .take(answers)
             .filter(|(_, weight)| !weight.is_zero())
             .map(|(tree, _)| tree)
             .collect();
         alive.sort_by_key(|&tree| teacher.forest().tree(tree).size());
         let (alphabet, mut allowed) = (teacher.alphabet().clone(), 0..self.count);
-        teacher.test(hypothesis, |forest| {
+        let verdict = teacher.test(hypothesis, |forest| {
             allowed.next().and_then(|_| self.mutate(&alphabet, &alive, forest))
-        })
+        });
+        self.unfinished = verdict.is_err().then_some(answers);
+        rewind_if_cut_short(&verdict, &mut self.random, before);
+        verdict
     }
 }

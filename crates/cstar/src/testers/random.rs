@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use tree_core::{Forest, TreeId};
 
-use super::{Random, seeded};
+use super::{Random, rewind_if_cut_short, seeded};
 use crate::{Equivalence, Error, Teacher, Verdict};
 
 /// Draws trees that reach a final state. Transitions are chosen evenly and not by weight, so rare
@@ -96,10 +96,13 @@ impl<W: Weight> Equivalence<W> for Samples {
     ) -> Result<Verdict<W>, Error> {
         let (trees, mut numbers) =
             (RandomTrees::new(hypothesis, teacher.forest_mut()), 0..self.count);
-        teacher.test(hypothesis, |forest| {
+        let before = self.random.clone();
+        let verdict = teacher.test(hypothesis, |forest| {
             // They get larger as the check goes on, so that a small counterexample comes first.
             let number = numbers.next()?;
             trees.draw(2 + 30 * number / self.count, number % 2 == 1, &mut self.random, forest)
-        })
+        });
+        rewind_if_cut_short(&verdict, &mut self.random, before);
+        verdict
     }
 }

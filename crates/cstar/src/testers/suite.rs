@@ -1,6 +1,6 @@
 //! The default testers.
 
-use mta::{Mta, Weight};
+use mta::{Mta, Weight, Wide};
 use tree_core::TreeBuf;
 
 use super::crossing::Crossing;
@@ -14,6 +14,8 @@ const SMALLEST_TREES: usize = 500;
 const SMALLEST_TREES_UNTIL_ONE_IS_FOUND: usize = 30_000;
 const PAIRS: usize = 20_000;
 const SAMPLES: usize = 300;
+/// Mutations look for what is missing, and a guess that comes out with a mass of 1 can lack little.
+const MUTATIONS_OF_A_CONFIRMED_GUESS: usize = 500;
 const MUTATIONS_IF_GUIDED: usize = 1_500;
 const MUTATIONS_IF_UNGUIDED: usize = 5_000;
 const QUERIES_FOR_GAPS: usize = 20_000;
@@ -22,8 +24,8 @@ const QUERIES_FOR_GAPS: usize = 20_000;
 ///
 /// A hypothesis passes on the given trees, the 500 smallest trees, up to 20,000 transition pairs,
 /// 300 samples, 1,500 mutations and every earlier answer. With no given trees it gets 5,000
-/// mutations, and 6,000 of its transitions in other states' contexts, unless it comes from a
-/// [guess](crate::Runner::start_from) and has a mass of 1. With no given trees or with a leaf unused, up to
+/// mutations, and 6,000 of its transitions in other states' contexts. If it comes from a
+/// [guess](crate::Runner::start_from) and has a mass of 1, it gets just 500 mutations. With no given trees or with a leaf unused, up to
 /// 20,000 queries of the run go to [`Gaps`], while the mass is not 1. Until some non-zero tree is known
 /// the 30,000 smallest are searched. Later versions may test more.
 #[derive(Clone, Debug)]
@@ -32,14 +34,18 @@ pub struct Suite(Shrink<Then<Given, Generated>>);
 #[derive(Clone, Debug)]
 struct Generated {
     has_given_trees: bool,
-    of_its_own_trees: Then<Cover, Samples>,
-    few_mutations: Mutations,
-    many_mutations: Mutations,
+    cover: Cover,
+    samples: Samples,
+    mutations: Mutations,
     known: Known,
     gaps: Gaps,
     /// Whether the last counterexample was a gap. The search for those then goes on first, since the
     /// other tests would cost thousands of queries for each.
     is_finding_gaps: bool,
+    /// How many of the testers have been passed in a check that has no verdict yet, because a
+    /// limit cut it short. They are not run again on that hypothesis.
+    passed: usize,
+    cut_short_on: Option<Mta<Wide>>,
 }
 
 impl Suite {
@@ -57,12 +63,14 @@ impl Suite {
     pub fn with_given(seed: u64, given: Given) -> Self {
         let generated = Generated {
             has_given_trees: !given.is_empty(),
-            of_its_own_trees: Then::new(Cover::new(PAIRS, seed), Samples::new(SAMPLES, seed)),
-            few_mutations: Mutations::new(MUTATIONS_IF_GUIDED, seed),
-            many_mutations: Mutations::new(MUTATIONS_IF_UNGUIDED, seed),
+            cover: Cover::new(PAIRS, seed),
+            samples: Samples::new(SAMPLES, seed),
+            mutations: Mutations::new(MUTATIONS_IF_GUIDED, seed),
             known: Known::new(),
             gaps: Gaps::new(QUERIES_FOR_GAPS),
             is_finding_gaps: false,
+            passed: 0,
+            cut_short_on: None,
         };
         Self(Shrink::new(Then::new(given, generated)))
     }
@@ -78,22 +86,28 @@ impl Generated {
             0 => SMALLEST_TREES_UNTIL_ONE_IS_FOUND,
             _ => SMALLEST_TREES,
         };
-        let is_guided =
-            self.has_given_trees || (teacher.has_guess && is_whole(hypothesis, teacher)?);
+        let is_confirmed_guess = teacher.has_guess && is_whole(hypothesis, teacher)?;
+        let is_guided = self.has_given_trees || is_confirmed_guess;
         let mut exhaustive = Exhaustive::new(MAX_ENUMERATED_SIZE).at_most(smallest);
-        let mut crossing = Crossing;
-        let mutations = if is_guided { &mut self.few_mutations } else { &mut self.many_mutations };
-        let mut testers: Vec<&mut dyn Equivalence<W>> =
-            vec![&mut exhaustive, &mut self.of_its_own_trees, mutations, &mut self.known];
-        if !is_guided {
-            testers.push(&mut crossing);
-        }
-        for tester in testers {
+        self.mutations.count = if is_confirmed_guess {
+            MUTATIONS_OF_A_CONFIRMED_GUESS
+        } else if is_guided {
+            MUTATIONS_IF_GUIDED
+        } else {
+            MUTATIONS_IF_UNGUIDED
+        };
+        let testers: [&mut dyn Equivalence<W>; 4] =
+            [&mut exhaustive, &mut self.cover, &mut self.samples, &mut self.mutations];
+        for tester in testers.into_iter().skip(self.passed) {
             if let wrong @ Verdict::Wrong(_) = tester.check(hypothesis, teacher)? {
                 return Ok(wrong);
             }
+            self.passed += 1;
         }
-        Ok(Verdict::TestsPassed)
+        match self.known.check(hypothesis, teacher)? {
+            Verdict::TestsPassed if !is_guided => Crossing.check(hypothesis, teacher),
+            verdict => Ok(verdict),
+        }
     }
 
     fn look_for_gaps<W: Weight>(
@@ -112,10 +126,8 @@ impl Generated {
         self.is_finding_gaps = verdict != Verdict::TestsPassed;
         Ok(verdict)
     }
-}
 
-impl<W: Weight> Equivalence<W> for Generated {
-    fn check(
+    fn verdict<W: Weight>(
         &mut self,
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
@@ -129,6 +141,24 @@ impl<W: Weight> Equivalence<W> for Generated {
             Verdict::TestsPassed => self.look_for_gaps(hypothesis, teacher),
             wrong => Ok(wrong),
         }
+    }
+}
+
+impl<W: Weight> Equivalence<W> for Generated {
+    fn check(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Verdict<W>, Error> {
+        let snapshot = || hypothesis.map_weights(W::to_wide).ok();
+        if self.cut_short_on.take().is_none_or(|earlier| Some(earlier) != snapshot()) {
+            self.passed = 0;
+        }
+        let verdict = self.verdict(hypothesis, teacher);
+        if verdict.is_err() {
+            self.cut_short_on = snapshot();
+        }
+        verdict
     }
 }
 

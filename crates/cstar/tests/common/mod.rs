@@ -7,7 +7,10 @@ pub(crate) mod judge;
 
 use std::path::{Path, PathBuf};
 
-use cstar::{ExactOracle, Field, Outcome, Runner, Strategy, TreeBuf, Wcfg, Weight};
+use cstar::{
+    ExactOracle, Field, Membership, Mta, OracleError, Outcome, Runner, Strategy, Tolerance, Tree,
+    TreeBuf, Wcfg, Weight, Wide,
+};
 
 pub(crate) const ANBN: &str = include_str!("../../data/anbn.pcfg");
 pub(crate) const FIMACD: &str = include_str!("../../data/fimacd.pcfg");
@@ -27,6 +30,16 @@ pub(crate) fn tree(text: &str) -> TreeBuf {
 
 pub(crate) fn oracle<W: Weight>(grammar: &str) -> ExactOracle<W> {
     ExactOracle::from_grammar(&grammar.parse::<Wcfg<W>>().unwrap()).unwrap()
+}
+
+pub(crate) fn automaton(grammar: &str) -> Mta {
+    grammar.parse::<Wcfg>().unwrap().to_automaton().unwrap()
+}
+
+#[track_caller]
+pub(crate) fn assert_same(learned: &Mta, target: &Mta) {
+    let comparison = target.compare(learned, Tolerance::new(1e-6).unwrap()).unwrap();
+    assert!(!matches!(comparison, cstar::mta::Comparison::Different(_)), "{comparison:?}");
 }
 
 pub(crate) fn learn<W: Field>(grammar: &str, strategy: Strategy) -> Outcome<W> {
@@ -52,4 +65,21 @@ pub(crate) fn shared(path: &str) -> PathBuf {
     let path = own("../../../shared/data").join(path);
     assert!(path.exists(), "{} is missing", path.display());
     path
+}
+
+/// An oracle that weighs a tree by its size.
+pub(crate) fn sizes(tree: Tree) -> Wide {
+    (tree.size() as f64).into()
+}
+
+/// The answers to one batch, and how it ended.
+pub(crate) fn ask(
+    oracle: &mut impl Membership<Wide>,
+    texts: &[&str],
+) -> (Vec<f64>, Result<(), OracleError>) {
+    let (trees, mut answers) =
+        (texts.iter().map(|text| tree(text)).collect::<Vec<_>>(), Vec::new());
+    let result =
+        oracle.query_batch(&trees.iter().map(TreeBuf::as_tree).collect::<Vec<_>>(), &mut answers);
+    (answers.into_iter().map(Wide::saturating_f64).collect(), result)
 }

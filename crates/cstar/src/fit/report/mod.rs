@@ -133,13 +133,14 @@ impl Fit {
 
     fn oracle_section(&self, refinement: Refinement) -> String {
         let html = format!(
-            "<h2>The fit to the oracle</h2>\n<p>The oracle scored {} trees. {}</p>\n",
+            "<h2>The fit to the oracle</h2>\n<p>The oracle gave {} scores. {}</p>\n",
             self.queries,
             refinement.sentence()
         );
         match &self.distance {
             Some(distance) => html + &distance_section(distance),
-            None => format!("{html}<p>{UNMEASURED}</p>\n"),
+            None if self.stop_reason.is_complete() => format!("{html}<p>{UNMEASURED}</p>\n"),
+            None => html,
         }
     }
 }

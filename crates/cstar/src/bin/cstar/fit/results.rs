@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use cstar::cli::{Failure, count, say, write_file};
+use cstar::cli::{Failure, count, say, stopping, write_file};
 use cstar::fit::{Distance, Fit, Likelihood, Record};
 use serde_json::{Value, json};
 
@@ -54,6 +54,9 @@ impl Destinations {
             results.push(write_file(Some(path), format_args!("{:#}\n", statistics(fit))));
         }
         if let Some(path) = &self.report {
+            stopping::set_last_words(|reason| {
+                say(format_args!("The report was not written: {reason}."))
+            });
             results.push(
                 fit.to_html().map_err(Failure::from).and_then(|html| write_file(Some(path), html)),
             );
@@ -130,6 +133,6 @@ fn statistics(fit: &Fit) -> Value {
         "membership_queries": fit.queries,
         "refinement": fit.refinement.map(|refinement| refinement.name()),
         "distance": fit.distance.as_ref().map(distance),
-        "seconds": fit.elapsed.as_secs_f64(),
+        "seconds": stopping::elapsed().as_secs_f64(),
     })
 }
