@@ -101,7 +101,7 @@ fn nothing_found_and_no_end_are_both_reported() {
     let empty = learn_black_box(binary(), |_: Tree| 0.0).unwrap();
     assert_eq!(
         (empty.stop_reason, size(&empty), empty.statistics.tested_trees),
-        (StopReason::TestsPassed, (0, 0), 30_000)
+        (StopReason::TestsPassed, (0, 0), 50_000)
     );
     let endless = target(NOT_COLINEAR);
     let mut oracle = Pair::new(endless.alphabet().clone(), endless, Suite::new(0));

@@ -6,8 +6,6 @@ mod common;
 use common::command::Folder;
 use common::{ANBN, NO_POSITIVE_BASIS, NOT_COLINEAR, case};
 
-const LEARNED: &str = "S -> 'a' 'b' [0.5]\nS -> 'a' N1 [0.5]\nN1 -> S 'b' [1.0]\n";
-
 fn folder() -> Folder {
     Folder::with(&[("anbn", ANBN), ("endless", NOT_COLINEAR), ("converging", NO_POSITIVE_BASIS)])
 }

@@ -12,7 +12,7 @@ use cstar_benches::rule_sets::RuleSets;
 use cstar_benches::workloads::{FIMACD, skeletons};
 use cstar_benches::{Result, mass_curves, median};
 
-use crate::measure::{Bench, duration, table};
+use crate::measure::{Bench, table};
 
 /// The search's priors were chosen on other grammars than these.
 const SEEDS: std::ops::Range<u64> = 1_000..1_050;
@@ -130,19 +130,18 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
         curve.push((outcome.statistics.membership_queries as f64, mass(&outcome)));
         let reached = curve.iter().find(|(_, mass)| *mass >= 0.9);
         rows.push(format!(
-            "{} | {} | {} | {} | {} | {} | {}",
+            "{} | {} | {} | {} | {} | {}",
             percent(1.0 - mass(&plain)),
             percent(plain.unseen_share.unwrap_or(f64::NAN)),
             plain.statistics.membership_queries,
             percent(mass(&outcome)),
             percent(share_right(&target, &outcome.automaton)?),
             reached.map_or("never".into(), |(queries, _)| queries.to_string()),
-            duration(outcome.statistics.elapsed.as_secs_f64()),
         ));
         curves.push(curve);
     }
     fs::write(bench.root.join("docs/plots/mass.svg"), mass_curves(&curves)?)?;
-    let header = "without the flag: missing | estimated | queries | with it: mass | fresh trees right | queries to 90% | time";
+    let header = "without the flag: missing | estimated | queries | with it: mass | fresh trees right | queries to 90%";
     Ok(table(header, rows)
         + "\n![The mass found against the queries, in five runs](plots/mass.svg)\n")
 }

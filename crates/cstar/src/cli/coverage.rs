@@ -103,7 +103,7 @@ impl<W: Weight> Results<'_, W> {
     fn advice_on_mass(&self) -> Option<String> {
         let advice = match (self.outcome.stop_reason, self.outcome.search_ended_by) {
             (StopReason::ExcessMass, _) => "The oracle does not sum to 1; leave out --sums-to-one.",
-            (StopReason::MissingMass, _) if self.assurance > Assurance::None => {
+            (StopReason::MissingMass, None) if self.assurance > Assurance::None => {
                 "The target does not sum to 1; leave out --sums-to-one."
             }
             (StopReason::MissingMass, Some(StopReason::QueryLimit)) => {

@@ -30,16 +30,38 @@ static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
 /// Starts the command's clock, and takes over Ctrl-C. Call it first.
 pub fn begin() {
     LazyLock::force(&STARTED);
-    // Without a handler, Ctrl-C still ends the command.
-    let _ = ctrlc::set_handler(|| {
-        if HAS_RESULTS_TO_SAVE.load(Ordering::Relaxed) && !INTERRUPT.is_raised() {
-            INTERRUPT.raise();
-        } else {
-            say("Interrupted.");
-            exit_now();
-        }
-    });
+    // This fails if one of the signals is being ignored, as a hang-up is under `nohup`.
+    if ctrlc::try_set_handler(on_signal).is_err() {
+        keep_ignoring_hang_ups();
+        // Without a handler, Ctrl-C still ends the command.
+        let _ = ctrlc::set_handler(on_signal);
+    }
 }
+
+fn on_signal() {
+    if HAS_RESULTS_TO_SAVE.load(Ordering::Relaxed) && !INTERRUPT.is_raised() {
+        INTERRUPT.raise();
+    } else {
+        say("Interrupted.");
+        exit_now();
+    }
+}
+
+/// The handler takes hang-ups too, so they are blocked. Every later thread inherits that.
+#[cfg(unix)]
+fn keep_ignoring_hang_ups() {
+    use nix::sys::signal::{SigSet, Signal};
+    // Only Linux tells which signals are ignored. A hang-up is the lowest bit.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = ignored.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
+    if ignored.is_none_or(|mask| mask & 1 == 1) {
+        let _ = SigSet::from(Signal::SIGHUP).thread_block();
+    }
+}
+
+#[cfg(not(unix))]
+fn keep_ignoring_hang_ups() {}
 
 fn exit_now() -> ! {
     temporary::remove_all_and(|| std::process::exit(STOPPED.into()))

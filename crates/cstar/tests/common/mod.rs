@@ -15,6 +15,9 @@ use cstar::{
 pub(crate) const ANBN: &str = include_str!("../../data/anbn.pcfg");
 pub(crate) const FIMACD: &str = include_str!("../../data/fimacd.pcfg");
 
+/// What `learn` prints for it.
+pub(crate) const LEARNED_ANBN: &str = "S -> 'a' 'b' [0.5]\nS -> 'a' N1 [0.5]\nN1 -> S 'b' [1.0]\n";
+
 /// Structurally unambiguous, and yet with infinitely many classes.
 pub(crate) const NOT_COLINEAR: &str = "S -> 'a' A [0.5] | 'b' B [0.5]
 A -> 'c' A [0.5] | 'c' 'c' [0.5]

@@ -156,7 +156,7 @@ fn describe(learnability: &Result<Learnability, Error>) -> String {
         ),
         Ok(Learnability::NotWithin(reason)) => {
             format!(
-                "undecided: not within the limit ({reason}); it may have infinitely many classes, and need --strategy positive, which `learn` goes on with by itself"
+                "not within the limit ({reason}), so undecided; it may have infinitely many classes, and need --strategy positive, which `learn` goes on with by itself"
             )
         }
         Ok(Learnability::Undecided { states, .. }) => {

@@ -20,18 +20,19 @@ use super::{Cost, cost};
 /// non-terminal has a rule that ends its recursion, and that is mostly made of words.
 const UNUSED_LEAF: f64 = 2.0;
 const WORD: f64 = 1.0;
-const PHRASE: f64 = 0.7;
+const PHRASE: f64 = 0.6;
 /// Another tree of a known state may hide a new one. These are the odds of a word, and of all of one
 /// state's phrases together.
-const OTHER_WORD: f64 = 0.4;
-const OTHER_PHRASES: f64 = 0.1;
+const OTHER_WORD: f64 = 0.25;
+const OTHER_PHRASES: f64 = 0.04;
 
 /// The prior odds of a slot. Slots that take the same states are mostly one non-terminal's, so the first
 /// stands for the rest. That is less sure where they only take words.
-const FIRST_SLOT_OF_PHRASES: f64 = 1.0;
-const OTHER_SLOT_OF_PHRASES: f64 = 0.02;
-const FIRST_SLOT_OF_WORDS: f64 = 0.4;
-const OTHER_SLOT_OF_WORDS: f64 = 0.1;
+const ROOT: f64 = 1.0;
+const FIRST_SLOT_OF_PHRASES: f64 = 0.5;
+const OTHER_SLOT_OF_PHRASES: f64 = 0.005;
+const FIRST_SLOT_OF_WORDS: f64 = 0.1;
+const OTHER_SLOT_OF_WORDS: f64 = 0.025;
 /// Slots are taken from this many transitions, which is plenty for any number of queries.
 const MOST_TRANSITIONS: usize = 5_000;
 
@@ -128,7 +129,7 @@ fn slots<W: Weight>(parts: &Parts<'_, W>, forest: &mut Forest) -> Vec<(Cost, Con
     let mut kinds: HashSet<Vec<State>> =
         HashSet::from([hypothesis.states().filter(is_final).collect()]);
     let mut seen = HashSet::new();
-    let mut slots = vec![(cost(FIRST_SLOT_OF_PHRASES), Context::HOLE)];
+    let mut slots = vec![(cost(ROOT), Context::HOLE)];
     for transition in hypothesis.transitions().take(MOST_TRANSITIONS) {
         for position in 0..transition.children.len() {
             let Some(slot) = parts.witnesses.context_in(&transition, position, forest) else {

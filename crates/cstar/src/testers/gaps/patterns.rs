@@ -17,7 +17,7 @@ use super::{Cost, MOST_BEGINNINGS, cost};
 
 /// The prior probabilities that a part is a new node, and that it is a copy.
 const NEW_NODE: f64 = 0.35;
-const COPY: f64 = 0.2;
+const COPY: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug)]
 enum Part {

@@ -60,6 +60,7 @@ impl Destinations {
             results.push(
                 fit.to_html().map_err(Failure::from).and_then(|html| write_file(Some(path), html)),
             );
+            stopping::clear_last_words();
         }
         results.into_iter().collect()
     }
