@@ -142,6 +142,10 @@ impl<W: Weight> Sparse<W> {
         mut next: usize,
     ) -> Result<(), Error> {
         if std::mem::replace(&mut self.unfinished, true) {
+            // What was seen of the old states would be held against the first few of the new ones,
+            // and make an exact oracle look noisy.
+            teacher.forget_states();
+            self.watch_for_redundancy(self.watch.is_some());
             self.start_over(teacher);
             next = 0;
         }
