@@ -139,7 +139,7 @@ fn damaged_lines_are_named_and_the_sound_ones_kept() {
         b"\0\0\0\0\t7\n",
         b"(? \xff a)\t7\n",
         b"(? a z)\t7\n",
-        b"(? b a)\t7\n",
+        b"(? b a)\t7 \r\n",
         b"(? a a)\t7",
     ];
     let (_folder, path) = file([HEADER.as_bytes(), &lines.concat()].concat());

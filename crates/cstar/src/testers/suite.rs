@@ -25,9 +25,11 @@ const QUERIES_FOR_GAPS: usize = 20_000;
 /// A hypothesis passes on the given trees, the 500 smallest trees, up to 20,000 transition pairs,
 /// 300 samples, 1,500 mutations and every earlier answer. With no given trees it gets 5,000
 /// mutations, and 6,000 of its transitions in other states' contexts. If it comes from a
-/// [guess](crate::Runner::start_from) and has a mass of 1, it gets just 500 mutations. With no given trees or with a leaf unused, up to
-/// 20,000 queries of the run go to [`Gaps`], while the mass is not 1. Until some non-zero tree is known
-/// the 30,000 smallest are searched. Later versions may test more.
+/// [guess](crate::Runner::start_from) and has a mass of 1, it gets just 500 mutations.
+///
+/// With no given trees or with a leaf unused, up to 20,000 queries of the run go to [`Gaps`], while the
+/// mass is not 1. Until some non-zero tree is known the 30,000 smallest are searched. Later versions
+/// may test more.
 #[derive(Clone, Debug)]
 pub struct Suite(Shrink<Then<Given, Generated>>);
 

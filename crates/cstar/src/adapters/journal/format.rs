@@ -98,7 +98,7 @@ pub(super) fn read<W: Weight>(
     let text = bytes[..length].strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes[..length]);
     let mut lines = text
         .split_inclusive(|&byte| byte == b'\n')
-        .map(|line| std::str::from_utf8(line).ok().map(|line| line.trim_end_matches(['\r', '\n'])));
+        .map(|line| std::str::from_utf8(line).ok().map(str::trim_end));
     let format = lines.next().flatten().and_then(|line| line.strip_prefix(MAGIC));
     let format = format.ok_or(JournalError::NotAJournal)?;
     let kind = match format.split_once(' ').unwrap_or((format, "")) {
@@ -106,7 +106,8 @@ pub(super) fn read<W: Weight>(
         (FORMAT, kind) => Some(Kind::named(kind).ok_or(JournalError::NotAJournal)?),
         (other, _) => return Err(JournalError::LaterFormat(other.into())),
     };
-    match lines.next().flatten().and_then(|line| line.strip_prefix("alphabet ")) {
+    match lines.next().flatten().and_then(|line| line.strip_prefix("alphabet")).map(str::trim_start)
+    {
         Some(recorded) if recorded == symbols(alphabet) => {}
         Some(recorded) => return Err(JournalError::OtherAlphabet(recorded.into())),
         None => return Err(JournalError::Damaged(2)),
@@ -157,7 +158,7 @@ impl<W: Weight> Reader<W> {
 
     /// Takes in one line, which is `None` if it is not UTF-8.
     fn read_line(&mut self, line: Option<&str>, number: usize) -> Result<(), JournalError> {
-        if line.is_some_and(|line| line.trim().is_empty()) {
+        if line == Some("") {
             return Ok(());
         }
         if let Some(kind) = line.and_then(|line| Kind::named(line.strip_prefix(KIND_CHANGE)?)) {

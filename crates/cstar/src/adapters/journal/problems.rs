@@ -12,7 +12,9 @@ pub enum JournalError {
     #[error("this journal is in use by another run")]
     InUse,
     /// It is some other file.
-    #[error("this file is not a journal; name a new file, or one from an earlier run")]
+    #[error(
+        "this file is not a journal, which is UTF-8 text with line feeds; name a new file, or one from an earlier run"
+    )]
     NotAJournal,
     /// It has this format, from a later version.
     #[error("this journal has format {0}, and this version reads formats up to {FORMAT}")]
