@@ -3,7 +3,7 @@
 use cstar::adapters::Journal;
 use cstar::tree_core::{Forest, Labels, TreeReader, decode};
 use cstar::{Alphabet, Membership, Mta, Rational, Scorer, Tree, TreeBuf, Wcfg, Weight, Wide};
-use genomics::{ClusterSearch, Genomes, Names, Orders, ScoreTable, SubstringIndex};
+use genomics::{ClusterSearch, Families, Genomes, Names, Orders, ScoreTable, SubstringIndex, Taxa};
 
 pub fn trees(bytes: &[u8]) {
     let Ok(text) = decode(bytes) else { return };
@@ -83,7 +83,13 @@ pub fn genomes(bytes: &[u8]) {
 }
 
 pub fn tables(bytes: &[u8]) {
-    let Ok(text) = decode(bytes) else { return };
+    if let Ok(families) = Families::read(bytes) {
+        assert!(families.format().is_family_table());
+    }
+    let Ok(text) = genomics::read_table(bytes) else { return };
+    if let Ok(taxa) = text.parse::<Taxa>() {
+        assert_ne!(taxa, Taxa::default());
+    }
     if let Ok(orders) = text.parse::<Orders>() {
         assert_eq!(orders.to_string().parse::<Orders>().unwrap(), orders);
     }

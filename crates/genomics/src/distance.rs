@@ -86,6 +86,10 @@ pub(crate) struct Profile {
 }
 
 impl Profile {
+    pub(crate) fn least(&self) -> Option<u64> {
+        self.distances.iter().map(|(_, distance)| *distance).min()
+    }
+
     pub(crate) fn to(&self, subtree: usize) -> Option<u64> {
         let place = self.distances.binary_search_by_key(&subtree, |(subtree, _)| *subtree).ok()?;
         Some(self.distances[place].1)
@@ -191,6 +195,11 @@ impl Subtrees {
             [left, right] => self.join(events, left, right),
             _ => Profile::default(),
         });
+        self.to_roots(&profile)
+    }
+
+    /// A profile's distance to each whole tree.
+    pub(crate) fn to_roots(&self, profile: &Profile) -> Vec<f64> {
         self.roots
             .iter()
             .map(|&root| profile.to(root).map_or(f64::INFINITY, |events| events as f64))

@@ -3,7 +3,7 @@
 use cstar::{Symbol, TreeBuf};
 use tree_core::ReadError;
 
-use crate::join;
+use crate::{Format, LeftOut, join};
 
 /// A refused input or step.
 #[derive(Debug, thiserror::Error)]
@@ -15,6 +15,28 @@ pub enum Error {
     /// A file cannot be read or unpacked.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// One of several files is faulty.
+    #[error("{file}: {cause}")]
+    #[non_exhaustive]
+    InFile {
+        /// The file's path.
+        file: String,
+        /// What is wrong with it.
+        #[source]
+        cause: Box<Error>,
+    },
+    /// A file is of another kind than the reader takes.
+    #[error("this is {found}, and not {wanted}")]
+    #[non_exhaustive]
+    WrongFormat {
+        /// What it is.
+        found: Format,
+        /// What was expected.
+        wanted: &'static str,
+    },
+    /// Two files would give genomes of this name.
+    #[error("the genome `{0}` is given twice, and would count as two")]
+    RepeatedGenome(String),
     /// No genome has this gene.
     #[error("there is no gene `{gene}` in the genomes{}", suggest(nearest))]
     #[non_exhaustive]
@@ -39,6 +61,8 @@ pub enum Error {
     NoInstance {
         /// The largest sets of them that do, each with how often.
         together: Vec<(Vec<Symbol>, usize)>,
+        /// Why those places are no instances.
+        left_out: LeftOut,
     },
     /// There is no gene, order or tree to work with.
     #[error("there is no gene order to learn from")]

@@ -5,7 +5,7 @@ use cstar::Symbol;
 use hashbrown::HashMap;
 
 use crate::error::within;
-use crate::genomes::UNKNOWN;
+use crate::genomes::{Replicon, UNKNOWN};
 use crate::score::block_score;
 use crate::{Error, Genomes, Score};
 
@@ -39,6 +39,32 @@ pub struct SubstringIndex<'a> {
 struct Place {
     offset: u32,
     genome: u32,
+    /// The length of its directon, which a run round a circle must not pass.
+    longest: u32,
+}
+
+/// A replicon's directons. One that is a whole circle goes round twice, to have every run.
+fn directons(genomes: &Genomes, replicon: &Replicon) -> Vec<(Vec<u32>, usize)> {
+    let mut places: Vec<usize> = replicon.genes.clone().collect();
+    let is_minus = |place: &usize| genomes.is_minus[*place];
+    let mut is_ring = false;
+    if replicon.is_circular() {
+        match places.windows(2).position(|pair| is_minus(&pair[0]) != is_minus(&pair[1])) {
+            Some(last) => places.rotate_left(last + 1),
+            None => is_ring = true,
+        }
+    }
+    let read = |places: &[usize]| {
+        let mut genes: Vec<u32> = places.iter().map(|&place| genomes.genes[place]).collect();
+        if is_minus(&places[0]) {
+            genes.reverse();
+        }
+        if is_ring {
+            genes.extend_from_within(..places.len() - 1);
+        }
+        (genes, places.len())
+    };
+    places.chunk_by(|left, right| is_minus(left) == is_minus(right)).map(read).collect()
 }
 
 fn count_genomes<'a>(places: impl IntoIterator<Item = &'a Place>) -> usize {
@@ -51,23 +77,18 @@ impl<'a> SubstringIndex<'a> {
     pub fn new(genomes: &'a Genomes) -> Self {
         let (mut text, mut places) = (Vec::new(), vec![Vec::new(); genomes.ids.len()]);
         for replicon in &genomes.replicons {
-            let (first, mut genes) = (text.len(), &genomes.genes[replicon.genes.clone()]);
-            for strands in
-                genomes.is_minus[replicon.genes.clone()].chunk_by(|left, right| left == right)
-            {
-                let (start, (directon, rest)) = (text.len(), genes.split_at(strands.len()));
-                text.extend(directon);
-                if strands[0] {
-                    text[start..].reverse();
+            for (genes, length) in directons(genomes, replicon) {
+                for gene in genes {
+                    if gene != UNKNOWN {
+                        places[gene as usize].push(Place {
+                            offset: text.len() as u32,
+                            genome: replicon.genome,
+                            longest: length as u32,
+                        });
+                    }
+                    text.push(gene);
                 }
                 text.push(UNKNOWN);
-                genes = rest;
-            }
-            for (offset, &gene) in
-                text.iter().enumerate().skip(first).filter(|(_, gene)| **gene != UNKNOWN)
-            {
-                places[gene as usize]
-                    .push(Place { offset: offset as u32, genome: replicon.genome });
             }
         }
         Self { genomes, text, places }
@@ -75,6 +96,16 @@ impl<'a> SubstringIndex<'a> {
 
     /// The number of genomes that have these genes, by id, side by side within a directon.
     pub fn genomes_with(&self, genes: &[Symbol]) -> usize {
+        self.count_among(genes, |_| true)
+    }
+
+    /// The score that these genes would have if the genomes with these numbers, sorted, lacked them.
+    pub(crate) fn score_without(&self, genes: &[Symbol], held_out: &[u32]) -> f64 {
+        let having = self.count_among(genes, |genome| held_out.binary_search(&genome).is_err());
+        self.score_of(genes.len(), having)
+    }
+
+    fn count_among(&self, genes: &[Symbol], is_counted: impl Fn(u32) -> bool) -> usize {
         let Some(wanted) =
             genes.iter().map(|gene| self.genomes.number(gene.name())).collect::<Option<Vec<_>>>()
         else {
@@ -88,6 +119,8 @@ impl<'a> SubstringIndex<'a> {
             (place.offset as usize)
                 .checked_sub(position)
                 .is_some_and(|start| self.text[start..].starts_with(&wanted))
+                && wanted.len() <= place.longest as usize
+                && is_counted(place.genome)
         };
         count_genomes(rarest.iter().filter(matches))
     }
@@ -107,7 +140,10 @@ impl<'a> SubstringIndex<'a> {
             // Each range of `places` is all the occurrences of one run, and is split by what follows.
             let (mut places, mut pending) = (places.clone(), vec![(0..places.len(), 1)]);
             while let Some((range, length)) = pending.pop() {
-                let next = |place: &Place| self.text[place.offset as usize + length];
+                let next = |place: &Place| {
+                    let has_room = length < place.longest as usize;
+                    if has_room { self.text[place.offset as usize + length] } else { UNKNOWN }
+                };
                 let (mut end, group) = (range.start, &mut places[range]);
                 group.sort_by_key(next);
                 for longer in group.chunk_by(|left, right| next(left) == next(right)) {

@@ -1,13 +1,18 @@
 #![doc = include_str!("../README.md")]
 
 mod builder;
+mod classes;
 mod clusters;
 mod distance;
 mod error;
 mod exact;
+mod explanation;
+mod families;
 mod genomes;
 mod index;
+mod input;
 mod instances;
+mod model;
 mod names;
 mod observed;
 mod oracle;
@@ -16,6 +21,8 @@ mod pq_tree;
 mod report;
 mod score;
 mod sheet;
+mod strains;
+mod taxa;
 pub mod testers;
 
 pub use cstar;
@@ -24,8 +31,12 @@ pub use builder::{MAX_ORDER_LENGTH, build_tree};
 pub use clusters::{Cluster, ClusterSearch};
 pub use distance::{Distance, Events};
 pub use error::Error;
-pub use genomes::Genomes;
+pub use families::Families;
+pub use genomes::{GenomeReader, Genomes, Matching};
 pub use index::{Block, SubstringIndex};
+pub use input::{Format, read_table};
+pub use instances::{Instance, Instances, LeftOut};
+pub use model::{Model, Sample, Validation};
 pub use names::Names;
 pub use observed::Observed;
 pub use oracle::DecayOracle;
@@ -33,6 +44,7 @@ pub use orders::Orders;
 pub use pq_tree::PqTree;
 pub use report::Report;
 pub use score::{Score, ScoreTable};
+pub use taxa::Taxa;
 
 /// The genes' names, with this between them.
 fn join(genes: &[cstar::Symbol], separator: &str) -> String {

@@ -5,6 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use cstar::Symbol;
+use tree_core::{ReadError, ReadErrorKind};
 
 use crate::sheet::{Value, gene_rows};
 use crate::{Error, Score};
@@ -62,6 +63,12 @@ impl Orders {
             self.iter().flat_map(|(order, _)| order).copied().collect();
         genes.into_iter().collect()
     }
+
+    /// Whether no order lacks a gene that another has.
+    pub(crate) fn have_every_gene(&self) -> bool {
+        let genes = self.genes();
+        self.iter().all(|(order, _)| genes.iter().all(|gene| order.contains(gene)))
+    }
 }
 
 /// A run of two genes or more scores the total count of the orders that have it, once each run of
@@ -84,8 +91,25 @@ impl FromStr for Orders {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::new(gene_rows(text, Value::Count)?)
+        let rows = gene_rows(text, Value::Count)?;
+        if is_keyed(&rows) {
+            let message =
+                "every row has a word that no other has, so these are not orders of one cluster";
+            return Err(ReadError::new(ReadErrorKind::Syntax, 1, 1, message).into());
+        }
+        Self::new(rows)
     }
+}
+
+/// Whether the rows are many, and each has a key of its own, as in a table of names or taxa.
+fn is_keyed(rows: &[(Vec<Symbol>, f64)]) -> bool {
+    const FEWEST_ROWS: usize = 20;
+    let mut uses: BTreeMap<Symbol, usize> = BTreeMap::new();
+    for &gene in rows.iter().flat_map(|(genes, _)| genes) {
+        *uses.entry(gene).or_default() += 1;
+    }
+    rows.len() >= FEWEST_ROWS
+        && rows.iter().all(|(genes, _)| genes.iter().any(|gene| uses[gene] == 1))
 }
 
 impl fmt::Display for Orders {

@@ -23,7 +23,8 @@ impl<F: Fn(&[Symbol]) -> f64> Score for F {
 }
 
 /// Scores from a table, such as the output of `gene-grammar blocks` or of CSBFinder-S. A run that
-/// is not listed scores zero, and one that is listed twice has its higher score.
+/// is not listed scores zero, and one that is listed twice has its higher score. If every
+/// gene has a strand, as in `A+,B+`, each run is also listed without them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ScoreTable(BTreeMap<Vec<Symbol>, f64>);
 
@@ -54,8 +55,33 @@ impl FromStr for ScoreTable {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Ok(gene_rows(text, Value::Score)?.into_iter().collect())
+        let mut rows = gene_rows(text, Value::Score)?;
+        let unstranded: Option<Vec<_>> = rows.iter().map(|(genes, _)| readings(genes)).collect();
+        if let Some(unstranded) = unstranded {
+            let scores: Vec<f64> = rows.iter().map(|(_, score)| *score).collect();
+            for (readings, score) in unstranded.into_iter().zip(scores) {
+                rows.extend(readings.into_iter().map(|genes| (genes, score)));
+            }
+        }
+        Ok(rows.into_iter().collect())
     }
+}
+
+/// How a run such as `A+,B-` reads without its strands, if every gene has one: in the direction of
+/// transcription, or both ways if it is on both strands.
+fn readings(genes: &[Symbol]) -> Option<Vec<Vec<Symbol>>> {
+    let plain = genes.iter().map(|gene| gene.name().strip_suffix(['+', '-']));
+    let plain =
+        plain.map(|name| name.filter(|name| !name.is_empty() && !name.ends_with(['+', '-'])));
+    let forward: Vec<_> = plain.map(|name| name.map(Symbol::leaf)).collect::<Option<_>>()?;
+    let mut readings = Vec::new();
+    if genes.iter().any(|gene| gene.name().ends_with('-')) {
+        readings.push(forward.iter().rev().copied().collect());
+    }
+    if genes.iter().any(|gene| gene.name().ends_with('+')) {
+        readings.push(forward);
+    }
+    Some(readings)
 }
 
 impl fmt::Display for ScoreTable {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use approx::assert_relative_eq;
 use cstar::{Membership, Pcfg, StopReason, Symbol, TreeBuf, Wide};
 use genomics::{
-    ClusterSearch, DecayOracle, Events, Genomes, Names, Observed, PqTree, SubstringIndex,
+    ClusterSearch, DecayOracle, Events, Genomes, Model, Names, Observed, PqTree, Sample,
+    SubstringIndex,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -167,5 +168,18 @@ fn the_genomes_give_the_expected_trees_and_the_search_finds_them() {
         ids.sort();
         let cluster = found.iter().find(|cluster| cluster.genes == ids).unwrap();
         assert_eq!([cluster.orders, cluster.instances].map(|count| count.to_string()), row[3..5]);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn on_real_clusters_a_fit_predicts_better_than_the_papers_decay_and_gives_no_zero() {
+    let genomes = plasmids();
+    for cluster in ClusterSearch::new().min_orders(4).quorum(15).run(&genomes).iter().take(20) {
+        let sample = Sample::from_instances(genomes.locate(&cluster.genes, 0).unwrap());
+        let validate = |model: Model<'_>| model.validate().unwrap().unwrap();
+        let fitted = validate(Model::fit(&sample, Events::Both).unwrap());
+        let papers = validate(Model::with_decay(&sample, Events::Both, 0.2).unwrap());
+        assert!(fitted.zero_share() == 0.0 && fitted.bits() < papers.bits(), "{cluster:?}");
     }
 }

@@ -45,7 +45,7 @@ fn read(folder: &TempDir, name: &str) -> String {
 #[test]
 fn the_built_in_example_is_the_acr_cluster() {
     let folder = folder();
-    run(&folder, "learn --stats stats", 0);
+    run(&folder, "learn --decay 0.2 --stats stats", 0);
     let stats: serde_json::Value = serde_json::from_str(&read(&folder, "stats")).unwrap();
     assert_eq!([&stats["states"], &stats["transitions"]], [15, 52]);
     assert!(
@@ -111,4 +111,73 @@ fn every_tester_gives_a_pcfg_even_where_its_own_tests_pass_a_divergent_one() {
         let (grammar, messages) = run(&folder, &format!("learn --equivalence {tester}"), 0);
         assert!(grammar.starts_with("S -> ") && messages.contains("only passed tests"), "{tester}");
     }
+}
+
+/// The order, strands and place of each instance, and the messages.
+fn instances(genomes: &str, options: &str) -> (Vec<String>, String) {
+    let folder = folder();
+    fs::write(folder.path().join("own"), genomes.replace(' ', "\t").replace(',', "\n")).unwrap();
+    let messages = run(&folder, &format!("learn --genomes own --instances-out out {options}"), 0).1;
+    let table = read(&folder, "out");
+    assert!(table.starts_with("genome\treplicon\tstart\tend\torder\tstrands\tprobability\n"));
+    let row = |line: &str| line.rsplit_once('\t').unwrap().0.replace('\t', ",");
+    (table.lines().skip(1).map(row).collect(), messages)
+}
+
+#[test]
+fn instances_across_the_origin_or_a_gap_are_counted_and_taken_when_asked() {
+    let origin = ">g1|p,A +,B +,C +,X +,>g2|p,C +,X +,A +,B +";
+    assert!(instances(origin, "--genes A,B,C").1.contains("--circular would add 1."));
+    let found = instances(origin, "--genes A,B,C --circular").0;
+    assert_eq!(found, ["g1,p,1,3,A B C,+++", "g2,p,3,1,A B C,+++"]);
+
+    let gap = ">g1|p,A +,B +,C +,>g2|p,C -,B +,X +,A -,>g3|p,A +,B +";
+    assert!(instances(gap, "--genes A,B,C").1.contains("--gap 1 would add 1."));
+    let (found, messages) = instances(gap, "--genes A,B,C --gap 1");
+    assert_eq!(found, ["g1,p,1,3,A B C,+++", "g2,p,1,4,A B C,+-+"]);
+    assert!(messages.contains("Left out: 1 lacking a gene at the end of a contig."));
+}
+
+#[test]
+fn an_id_with_a_space_or_a_comma_can_be_listed_and_asked_for() {
+    let folder = folder();
+    let genomes = ">1|p\nA 1\t+\tx\nB,2\t+\nC\t+\n>2|p\nC\t+\nA 1\t+\nB,2\t+\n";
+    fs::write(folder.path().join("own"), genomes).unwrap();
+    assert!(run(&folder, "clusters --genomes own", 0).0.contains("A_1,B_2,C\t2"));
+    let learn = |genes| run(&folder, &format!("learn --genomes own --genes {genes}"), 0).0;
+    assert_eq!(learn("A_1,B_2,C"), learn("A_1,B,2,C"));
+}
+
+#[test]
+fn a_file_of_another_kind_is_named_with_its_option() {
+    let folder = folder();
+    let gff = "c\tProkka\tCDS\t1\t90\t.\t+\t0\tID=a\n";
+    for (text, option, message) in [
+        (gff, "--orders", "a GFF3 file, and not a table of gene orders; give it to --genomes"),
+        (gff, "--names", "give it to --genomes"),
+        (gff, "--genes a --genomes genomes --families", "give it to --genomes"),
+        ("a\ta\na\tb\n", "--orders", "MMseqs2 or PPanGGOLiN, and not a table of gene orders"),
+        ("Gene,Non-unique Gene name,Annotation,g\nF,,,a", "--orders", "give it to --families"),
+        ("Orthogroup\tg\th\nOG0000000\ta1\tb1", "--genes a --genomes", "give it to --families"),
+        (gff, "--genes a --genomes", "such as `a` have neither a COG nor a name"),
+        (
+            "F\tq1\nF\tq2",
+            "--genes a --genomes genomes --families",
+            "such as `a`, and the table such as `q1`",
+        ),
+    ] {
+        fs::write(folder.path().join("other"), text).unwrap();
+        let error = run(&folder, &format!("learn {option} other"), 2).1;
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_subset_with_the_same_instances_is_listed_only_when_asked() {
+    let folder = folder();
+    let genomes = ">1|p,A +,B +,C +,D +,>2|p,B +,A +,C +,D +".replace(',', "\n");
+    fs::write(folder.path().join("own"), genomes).unwrap();
+    let listed = |option| run(&folder, &format!("clusters --genomes own{option}"), 0).0;
+    assert_eq!(listed(""), "genes\torders\tinstances\tgenomes\nA,B,C,D\t2\t2\t2\n");
+    assert!(listed(" --subsets").contains("A,B,C\t2\t2\t2\n"));
 }

@@ -6,8 +6,8 @@ use cstar::testers::Suite;
 use cstar::{Membership, Pair, Runner, Symbol, Table, Tree, TreeBuf};
 use genomics::testers::{Duplications, ExhaustiveSearch, RandomSampling};
 use genomics::{
-    ClusterSearch, DecayOracle, Distance, Error, Events, Genomes, Observed, Orders, PqTree,
-    SubstringIndex, build_tree,
+    ClusterSearch, DecayOracle, Distance, Error, Events, GenomeReader, Genomes, Observed, Orders,
+    PqTree, SubstringIndex, build_tree,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -85,6 +85,10 @@ fn replicons() -> impl Strategy<Value = Vec<(u8, String)>> {
 }
 
 fn to_genomes(replicons: &[(u8, String)]) -> Genomes {
+    shaped_genomes(replicons, false)
+}
+
+fn shaped_genomes(replicons: &[(u8, String)], is_circular: bool) -> Genomes {
     let line = |gene: char| {
         format!("{}\t{}\n", gene.to_ascii_lowercase(), if gene.is_lowercase() { '+' } else { '-' })
             .replace('x', "X")
@@ -92,7 +96,8 @@ fn to_genomes(replicons: &[(u8, String)]) -> Genomes {
     let text = |(genome, genes): &(u8, String)| {
         format!(">g{genome}|r\n{}", genes.chars().map(line).collect::<String>())
     };
-    replicons.iter().map(text).collect::<String>().parse().unwrap()
+    let text: String = replicons.iter().map(text).collect();
+    GenomeReader::new().circular(is_circular).parse("", &text).unwrap()
 }
 
 fn words(letters: &str, lengths: std::ops::RangeInclusive<usize>) -> Vec<String> {
@@ -180,6 +185,47 @@ proptest! {
     }
 
     #[test]
+    fn the_search_agrees_with_locating_at_any_gap_and_on_circles(
+        replicons in replicons(),
+        gap in 0..3usize,
+        is_circular: bool,
+    ) {
+        let genomes = shaped_genomes(&replicons, is_circular);
+        let search = ClusterSearch::new().sizes(1..=4).quorum(1).min_orders(1);
+        let found = search.run_with_gap(&genomes, gap)?;
+        for set in words("abcd", 1..=4).iter().map(|word| genes(word)).filter(|set| set.is_sorted_by(|a, b| a < b)) {
+            let located = genomes.locate(&set, gap).ok();
+            let expected = located.map(|all| (all.orders().iter().len(), all.iter().len(), all.genome_count()));
+            let listed = found.iter().find(|cluster| cluster.genes == set);
+            prop_assert_eq!(listed.map(|cluster| (cluster.orders, cluster.instances, cluster.genomes)), expected);
+        }
+        let maximal = search.subsets(false).run_with_gap(&genomes, gap)?;
+        for dropped in found.iter().filter(|cluster| !maximal.contains(cluster)) {
+            let has_it = |larger: &genomics::Cluster| {
+                larger.instances == dropped.instances && dropped.genes.iter().all(|gene| larger.genes.contains(gene))
+            };
+            prop_assert!(maximal.iter().any(has_it));
+        }
+    }
+
+    #[test]
+    fn where_a_circle_starts_changes_neither_instances_nor_blocks(
+        circle in "[abcABCx]{1,9}",
+        turn in 0..12usize,
+        gap in 0..3usize,
+    ) {
+        // The unknown genes make sure that no run closes on itself.
+        let circle = circle + "xxx";
+        let (before, after) = circle.split_at(turn % circle.len());
+        let summary = |genomes: &Genomes| {
+            let orders = genomes.locate(&genes("ab"), gap).ok().map(|all| all.orders().clone());
+            (orders, SubstringIndex::new(genomes).blocks(1, 20).unwrap())
+        };
+        let turned = shaped_genomes(&[(0, format!("{after}{before}"))], true);
+        prop_assert_eq!(summary(&turned), summary(&to_genomes(&[(0, circle.clone())])));
+    }
+
+    #[test]
     fn the_pq_tree_admits_the_orders_that_keep_all_common_intervals(orders in vec(Just(genes("abcde")).prop_shuffle(), 1..4)) {
         let common = orders.iter().map(|order| intervals(order)).reduce(|left, right| &left & &right).unwrap();
         let permutations = words("abcde", 5..=5).into_iter().filter(|word| "abcde".chars().all(|gene| word.contains(gene)));
@@ -197,6 +243,15 @@ fn an_instance_is_turned_by_its_strands_and_on_a_tie_by_its_ids() {
     assert_eq!(instance("xbaAx"), "genes\tcount\nb a a\t1\n");
     assert_eq!(instance("bAA"), "genes\tcount\na a b\t1\n");
     assert_eq!(instance("bAxaB"), "genes\tcount\na b\t2\n");
+    assert_eq!(instance("aBxaBB"), "genes\tcount\na b\t1\na b b\t1\n");
+}
+
+#[test]
+fn a_circle_on_one_strand_has_each_run_once_round() {
+    let genomes = shaped_genomes(&[(0, "abc".into())], true);
+    let index = SubstringIndex::new(&genomes);
+    assert_eq!(["cab", "abca"].map(|run| index.genomes_with(&genes(run))), [1, 0]);
+    assert_eq!(index.blocks(1, 9).unwrap().len(), 6);
 }
 
 #[test]

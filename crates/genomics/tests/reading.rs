@@ -122,3 +122,47 @@ fn score_tables_are_read_by_their_header() {
     }
     assert!("a b\t1\nb a".parse::<ScoreTable>().is_err());
 }
+
+#[test]
+fn a_name_is_never_a_category_a_structure_or_a_description() {
+    for (text, label, description) in [
+        ("A\tE\tBinding protein\tLivK\t\t\t1USG", "LivK", Some("Binding protein")),
+        ("A\tEH\tBinding protein\t\t\t\t1USG", "A", Some("Binding protein")),
+        ("A;Regulator;K;Transcription;", "A", Some("Regulator")),
+        ("A;Regulator;T,K;Signal transduction;Transcription;", "A", Some("Regulator")),
+        ("A;Regulator;K;Transcription;AcrR;", "AcrR", Some("Regulator")),
+        ("A;Transposase\nB;DNA helicase\nC;DNA primase", "A", Some("Transposase")),
+        ("A;TolC\nB;AcrA\nC;DNA primase", "TolC", None),
+    ] {
+        let names: Names = text.parse().unwrap();
+        assert_eq!(names.label("A".into(), &[]), label, "{text}");
+        assert_eq!(names.description("A".into()), description, "{text}");
+    }
+}
+
+#[test]
+fn scores_with_strands_are_found_in_the_direction_of_transcription() {
+    let table: ScoreTable = "Score\tCSB\n9\tA+,B+\n5\tD-,C-\n2\tE+,F-".parse().unwrap();
+    let score = |run: &str| table.score(&run.split(' ').map(Symbol::leaf).collect::<Vec<_>>());
+    let runs = ["A B", "B A", "C D", "D C", "E F", "F E", "A+ B+"];
+    assert_eq!(runs.map(score), [9.0, 0.0, 5.0, 0.0, 2.0, 2.0, 9.0]);
+}
+
+#[test]
+#[cfg(feature = "xlsx")]
+fn a_workbook_is_read_by_its_first_sheet() {
+    let bytes = include_bytes!("fixtures/catalog.xlsx");
+    let table: ScoreTable = genomics::read_table(&bytes[..]).unwrap().parse().unwrap();
+    assert_eq!(table, "genes\tscore\nA B\t99.125\nC A\t7".parse().unwrap());
+    assert!(genomics::read_table(&bytes[..bytes.len() / 2]).is_err());
+}
+
+#[test]
+fn orders_that_look_a_little_like_other_tables_still_read() {
+    for text in ["A\tB\nB\tA", "A\tB\tC\tD\nA\tC\tB\tD\nA\tD\tB\tC", "OG0000001\tOG0000002\t5"] {
+        assert!(text.parse::<Orders>().is_ok(), "{text}");
+    }
+    let taxa: String =
+        (0..30).map(|number| format!("genome{number},Bacteria,Bacillus\n")).collect();
+    assert!(taxa.parse::<Orders>().is_err());
+}

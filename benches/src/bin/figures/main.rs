@@ -3,8 +3,10 @@
 //! A page holds a figure between `<!-- figure: NAME -->` and `<!-- end -->`.
 
 mod ambiguous;
+mod annotations;
 mod black_box;
 mod fitting;
+mod gene_orders;
 mod genes;
 mod measure;
 mod missing;
@@ -34,7 +36,7 @@ struct Options {
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
 type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
 
-const FIGURES: [Figure; 22] = [
+const FIGURES: [Figure; 24] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -56,6 +58,8 @@ const FIGURES: [Figure; 22] = [
     ("english", "performance", true, speed::english),
     ("baselines", "performance", true, genes::baselines),
     ("genomes", "performance", false, genes::scale),
+    ("annotations", "performance", false, annotations::load),
+    ("gene-orders", "gene-clusters", true, gene_orders::held_out),
     ("testers", "gene-clusters", false, genes::testers),
 ];
 

@@ -80,6 +80,11 @@ impl Bench {
         Ok(self.data.as_ref().ok_or("this needs --data")?.join(name).display().to_string())
     }
 
+    /// A new scratch folder, which goes when it is dropped.
+    pub(crate) fn folder(&self) -> Result<TempDir> {
+        Ok(tempfile::tempdir_in(self.scratch.path())?)
+    }
+
     /// Writes a scratch file, and gives its path.
     pub(crate) fn file(&self, name: &str, text: &str) -> Result<String> {
         let path = self.scratch.path().join(name);

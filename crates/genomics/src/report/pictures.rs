@@ -1,15 +1,13 @@
 //! The report's small pictures, with one colour for each gene throughout.
 
-use std::fmt::Write;
-
-use cstar::{Symbol, Tree, Wide};
+use cstar::{Symbol, Wide};
 use hashbrown::HashMap;
-use tree_core::draw::{self, escape_xml, text_width};
+use tree_core::draw::escape_xml;
 
 /// Lightened from Okabe and Ito's set, which stays distinct under colour blindness.
 const COLOURS: [&str; 8] =
     ["#f2c05c", "#8ccdf2", "#6fcfb3", "#e3aecb", "#f6ee85", "#f09b6b", "#8fa8e0", "#cccccc"];
-const TIP: f64 = 10.0;
+const LONGEST_BLOCK: usize = 4;
 
 pub(super) struct Palette(HashMap<Symbol, String>);
 
@@ -24,41 +22,42 @@ impl Palette {
         Self(genes.iter().enumerate().map(|(number, &gene)| (gene, colour(number))).collect())
     }
 
-    fn colour(&self, gene: Symbol) -> &str {
+    pub(super) fn colour(&self, gene: Symbol) -> &str {
         self.0.get(&gene).map_or("#eeeeee", String::as_str)
     }
 
+    fn span(&self, class: &str, gene: Symbol) -> String {
+        let name = escape_xml(gene.name());
+        format!("<span class=\"{class}\" style=\"background:{}\">{name}</span>", self.colour(gene))
+    }
+
     pub(super) fn chip(&self, gene: Symbol) -> String {
-        format!(
-            "<span class=\"gene\" style=\"background:{}\">{}</span>",
-            self.colour(gene),
-            escape_xml(gene.name())
-        )
+        self.span("gene", gene)
     }
 
-    pub(super) fn arrows(&self, order: &[Symbol]) -> String {
-        let (mut body, mut left) = (String::new(), 1.0);
-        for &gene in order {
-            let (shaft, fill, name) =
-                (text_width(gene.name()) + 12.0, self.colour(gene), escape_xml(gene.name()));
-            let outline = format!("M{left:.1} 2h{shaft:.1}l{TIP} 12l-{TIP} 12h-{shaft:.1}z");
-            let _ = write!(body, "<path d=\"{outline}\" fill=\"{fill}\" stroke=\"#667\"/>");
-            let _ = writeln!(body, "<text x=\"{:.1}\" y=\"18.5\">{name}</text>", left + 7.0);
-            left += shaft + TIP + 3.0;
+    /// Some neighbouring genes within a sentence. A long block is given by its ends.
+    pub(super) fn block(&self, genes: &[Symbol]) -> String {
+        match genes {
+            [first, .., last] if genes.len() > LONGEST_BLOCK => {
+                format!("{}…{} ({} genes)", self.chip(*first), self.chip(*last), genes.len())
+            }
+            _ => genes.iter().map(|&gene| self.chip(gene)).collect(),
         }
-        inline(&draw::svg_document(left, 28.0, &body))
     }
 
-    pub(super) fn figure(&self, tree: Tree<'_>, caption: &str) -> String {
-        let picture = draw::svg_with(&[tree], |gene| self.colour(gene).into());
-        let picture = picture.map_or_else(|error| error.to_string(), |svg| inline(&svg));
-        format!("<figure>{picture}<figcaption>{caption}</figcaption></figure>\n")
+    /// An order, as arrows if its strands are known, and else as boxes. It wraps as text does.
+    pub(super) fn genes(&self, order: &[Symbol], is_forward: Option<&[bool]>) -> String {
+        let mut html = String::from("<div class=\"order\">");
+        for (place, &gene) in order.iter().enumerate() {
+            let shape = match is_forward.map(|strands| strands[place]) {
+                Some(true) => "forward",
+                Some(false) => "backward",
+                None => "box",
+            };
+            html += &self.span(shape, gene);
+        }
+        html + "</div>"
     }
-}
-
-/// SVG within HTML needs no namespace.
-fn inline(svg: &str) -> String {
-    svg.replacen(" xmlns=\"http://www.w3.org/2000/svg\"", "", 1)
 }
 
 /// A probability as a percentage, to three digits.
@@ -72,11 +71,12 @@ pub(super) fn percent(probability: Wide) -> String {
     }
 }
 
-/// Two table cells: the probability, and a bar of it.
-pub(super) fn probability_cells(probability: Wide, full: Wide) -> String {
-    let width = ((probability / full).saturating_f64() * 100.0).clamp(0.0, 100.0);
+/// A probability with its name, as a bar of this class and as a number.
+pub(super) fn bar(name: &str, probability: Wide, class: &str) -> String {
+    let width = (probability.saturating_f64() * 100.0).clamp(0.0, 100.0);
     format!(
-        "<td class=\"number\">{}</td><td><span class=\"bar\"><span style=\"width:{width:.1}%\"></span></span></td>",
+        "<div class=\"meter\"><span>{name}</span><span class=\"bar\">\
+         <span class=\"{class}\" style=\"width:{width:.1}%\"></span></span><span>{}</span></div>",
         percent(probability)
     )
 }

@@ -7,9 +7,9 @@ use cstar::Symbol;
 use hashbrown::HashSet;
 use tree_core::{ReadError, ReadErrorKind};
 
-use super::numbers::{Convention, is_number};
-use super::{Row, is_padding, rows};
-use crate::{MAX_ORDER_LENGTH, join};
+use super::numbers::{Convention, is_number, unambiguous};
+use super::{Row, is_padding, rows, wrong_format};
+use crate::{Format, MAX_ORDER_LENGTH, join};
 
 const GENE_HEADERS: [&str; 9] = [
     "genes",
@@ -152,6 +152,12 @@ fn entries<'a>(rows: &'a [Row<'a>], value: Value) -> Result<Vec<Entry<'a>>, Read
 }
 
 pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f64)>, ReadError> {
+    match (Format::of(text), value) {
+        // Scores of pairs of genes may have a cell for each gene, and no gene twice.
+        (None, _) | (Some(Format::Pairs), Value::Score) => {}
+        (Some(found), Value::Count) => return Err(wrong_format(found, "a table of gene orders")),
+        (Some(found), Value::Score) => return Err(wrong_format(found, "a table of scores")),
+    }
     let (rows, name) = (rows(text)?, value.names()[0]);
     let entries = entries(&rows, value)?;
     if entries
@@ -227,14 +233,7 @@ pub(crate) fn write<'a>(
             genes.insert(0, ',');
         }
 
-        // Three decimals could be read as thousands.
-        let number = number.to_string();
-        let padding = if number.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
-            "0"
-        } else {
-            ""
-        };
-        writeln!(f, "{genes}\t{number}{padding}")?;
+        writeln!(f, "{genes}\t{}", unambiguous(number))?;
     }
     Ok(())
 }

@@ -2,10 +2,16 @@
 
 mod gene_rows;
 mod numbers;
+mod splitter;
 
 use tree_core::{ReadError, ReadErrorKind};
 
 pub(crate) use gene_rows::{Value, gene_rows, write};
+#[cfg(feature = "xlsx")]
+pub(crate) use numbers::unambiguous;
+pub(crate) use splitter::Splitter;
+
+use crate::Format;
 
 const MAX_ROWS: usize = 1_500_000;
 const MAX_CELLS: usize = 6_000_000;
@@ -41,40 +47,20 @@ fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '"' | '\u{feff}')
 }
 
-/// The separator on most lines. A comma is the last resort, since cells have commas of their own.
-fn delimiter(text: &str) -> u8 {
-    if let Some(declared) =
-        text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii)
-    {
-        return declared;
-    }
-    let lines =
-        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let lines: Vec<_> = lines.take(1000).collect();
-    let count = |mark: u8| {
-        lines
-            .iter()
-            .filter(|line| line.split('"').step_by(2).any(|part| part.contains(char::from(mark))))
-            .count()
-    };
-    let (tabs, semicolons, commas) = (count(b'\t'), count(b';'), count(b','));
-    // One line with a stray mark may be a title.
-    match tabs.max(semicolons) {
-        0 | 1 if commas > 2 * tabs.max(semicolons) => b',',
-        _ if tabs >= semicolons => b'\t',
-        _ => b';',
+/// Refuses a file of genomes or families. Pairs are let through, since names and taxa look alike.
+pub(crate) fn refuse_other_formats(text: &str, wanted: &str) -> Result<(), ReadError> {
+    match Format::of(text) {
+        None | Some(Format::Pairs) => Ok(()),
+        Some(found) => Err(wrong_format(found, wanted)),
     }
 }
 
+fn wrong_format(found: Format, wanted: &str) -> ReadError {
+    ReadError::new(ReadErrorKind::Syntax, 1, 1, format!("this is {found}, and not {wanted}"))
+}
+
 pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder
-        .delimiter(delimiter(text.trim_start_matches('\u{feff}')))
-        .has_headers(false)
-        .flexible(true);
-    // Each line is read alone, so that a stray quote cannot swallow the rows after it.
-    let (mut reader, mut record) =
-        (builder.from_reader(std::io::Cursor::new(&b""[..])), csv::StringRecord::new());
+    let mut splitter = Splitter::for_text(text);
     let (mut rows, mut next, mut total) = (Vec::new(), 0, 0);
     for whole in text.split_inclusive('\n') {
         let offset = next;
@@ -97,13 +83,8 @@ pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
                 &format!("more than the limit of {MAX_ROWS} rows or {MAX_CELLS} entries"),
             ));
         }
-        *reader.get_mut() = std::io::Cursor::new(line.as_bytes());
-        let read = reader
-            .seek_raw(std::io::SeekFrom::Start(0), csv::Position::new())
-            .and_then(|()| reader.read_record(&mut record));
-        read.map_err(|error| fault(ReadErrorKind::Syntax, &error.to_string()))?;
-        let mut cells: Vec<_> =
-            record.iter().map(|cell| cell.trim_matches(is_padding).to_owned()).collect();
+        let cells = splitter.split(line).map_err(|cause| fault(ReadErrorKind::Syntax, &cause))?;
+        let mut cells: Vec<_> = cells.into_iter().map(str::to_owned).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
         if let Some(indent) = cells.iter().position(|cell| !cell.is_empty()) {
             rows.push(Row { cells: cells.split_off(indent), indent, text, offset });

@@ -5,6 +5,15 @@ pub(super) fn is_number(cell: &str) -> bool {
     read(cell, '.').or_else(|| read(cell, ',')).is_some()
 }
 
+/// The number's text, with a fourth decimal where three could be read as thousands.
+pub(crate) fn unambiguous(number: f64) -> String {
+    let mut text = number.to_string();
+    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
+        text.push('0');
+    }
+    text
+}
+
 /// The cell's value if this is the decimal mark.
 fn read(cell: &str, decimal: char) -> Option<f64> {
     let cell = cell.replace('−', "-");

@@ -58,4 +58,9 @@ impl ReadError {
     pub fn column(&self) -> usize {
         self.column
     }
+
+    /// What is wrong, without the place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
 }

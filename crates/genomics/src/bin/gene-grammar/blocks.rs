@@ -5,7 +5,8 @@ use std::num::NonZeroUsize;
 use cstar::cli::{Failure, Progress};
 use genomics::{Block, SubstringIndex};
 
-use crate::files::{self, Listing};
+use crate::files;
+use crate::genomes::Listing;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -21,8 +22,8 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let mut progress = Progress::default();
-        let (genomes, names, mut output) = self.listing.open(&mut progress)?;
+        let (genomes, names, mut output) = self.listing.open()?;
+        let progress = Progress::default();
         progress.stage("Finding the blocks");
         let blocks = SubstringIndex::new(&genomes)
             .blocks(self.quorum.get(), self.max_length.unwrap_or(usize::MAX));

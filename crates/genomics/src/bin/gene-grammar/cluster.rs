@@ -1,131 +1,162 @@
-//! From the options of `learn` to a cluster's observed trees.
+//! From the options of `learn` to what was seen of a cluster.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use cstar::Symbol;
-use cstar::cli::{Failure, Progress, Source, TreeOptions, say};
-use genomics::{Error, Genomes, Names, Observed, Orders, Score, ScoreTable, SubstringIndex};
+use cstar::cli::{Failure, Source, TreeOptions, count, say};
+use genomics::{
+    Error, Genomes, Instances, LeftOut, Names, Observed, Orders, Sample, Score, ScoreTable, Taxa,
+};
 
 use crate::files;
+use crate::genomes::GenomeOptions;
 
 const EXAMPLE: &str = include_str!("../../../data/acr.trees");
 
 #[derive(clap::Args)]
+#[command(mut_arg("genomes", |genomes| genomes.group("cluster").requires("genes")))]
 pub(crate) struct Input {
-    /// Find the cluster in these genomes, in CSBFinder's format, plain or gzipped
-    #[arg(long, value_name = "FILE", group = "cluster", requires = "genes")]
-    genomes: Option<PathBuf>,
-    /// The cluster's genes: ids, or names with --names
+    #[command(flatten)]
+    genomes: GenomeOptions,
+    /// The cluster's genes, by family id or name, as `gene-grammar clusters` lists them
     #[arg(long, value_name = "ID,ID,…", value_delimiter = ',', requires = "genomes", conflicts_with_all = ["orders", "trees"])]
     genes: Vec<String>,
+    /// Up to this many other genes may lie between two of the cluster's [default: 0]
+    #[arg(long, value_name = "N", requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    gap: Option<usize>,
+    /// The genomes' taxa, for the report: a genome and its lineage on each row
+    #[arg(long, visible_alias = "taxonomy", value_name = "FILE", requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    taxa: Option<PathBuf>,
+    /// Count every genome, and not near-identical ones together as one
+    #[arg(long, requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    all_strains: bool,
     /// Take the cluster from this table of gene orders and counts
-    #[arg(long, value_name = "FILE", group = "cluster")]
+    #[arg(long, value_name = "FILE", group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
     orders: Option<PathBuf>,
     /// Take the cluster from these binary trees and counts
-    #[arg(long, value_name = "FILE", group = "cluster")]
+    #[arg(long, value_name = "FILE", group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
     trees: Option<PathBuf>,
     /// Score runs of genes by this table [default: by the genomes, or else by how many instances have the run]
     #[arg(long, value_name = "FILE", requires = "cluster")]
     scores: Option<PathBuf>,
-    /// Call the genes by the names in this table
+    /// Call the genes by the names in this table [default: by the annotation]
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
 }
 
-/// A cluster's observed trees, over the genes' names.
-pub(crate) struct Cluster<'a> {
-    pub(crate) observed: Observed,
-    pub(crate) score: &'a dyn Score,
-    pub(crate) descriptions: Vec<(Symbol, String)>,
+/// The files that a sample borrows from.
+pub(crate) struct Data {
+    pub(crate) names: Names,
+    genomes: Option<Genomes>,
+    scores: Option<ScoreTable>,
 }
 
 impl Input {
-    /// Reads the cluster and hands it to `job`, since its scores borrow from the files.
-    pub(crate) fn with_cluster(
+    pub(crate) fn read(&self) -> Result<Data, Failure> {
+        let mut names = files::names(self.names.as_deref())?;
+        let scores: Option<ScoreTable> = self.scores.as_deref().map(files::parse).transpose()?;
+        let taxa: Option<Taxa> = self.taxa.as_deref().map(files::parse).transpose()?;
+        let mut genomes = self.genomes.are_given().then(|| self.genomes.read()).transpose()?;
+        if let Some(genomes) = &mut genomes {
+            names = names.or(genomes.names());
+            match taxa.map(|taxa| genomes.set_taxa(&taxa)) {
+                Some(0) => say("warning: the table of taxa has none of the genomes' names"),
+                Some(listed) => {
+                    say(format_args!("The table of taxa has {}.", count(listed, "genome")))
+                }
+                None => {}
+            }
+        }
+        // A name that the annotation gives one family must not hide another family's id.
+        let is_id = |gene: Symbol| genomes.as_ref().is_some_and(|genomes| genomes.has_family(gene));
+        let id = |&gene: &Symbol| if is_id(gene) { gene } else { names.id(gene) };
+        let by_id = |table: ScoreTable| {
+            table.iter().map(|(genes, score)| (genes.iter().map(id).collect(), score)).collect()
+        };
+        let scores = scores.map(by_id);
+        Ok(Data { names, genomes, scores })
+    }
+
+    pub(crate) fn sample<'a>(
         &self,
+        data: &'a Data,
         reading: &TreeOptions,
-        job: impl FnOnce(Cluster<'_>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let (names, mut progress) = (files::names(self.names.as_deref())?, Progress::default());
-        let genomes =
-            self.genomes.as_deref().map(|path| files::genomes(path, &mut progress)).transpose()?;
-        let to_ids = |(genes, number): (&[Symbol], f64)| {
-            (genes.iter().map(|&gene| names.id(gene)).collect(), number)
-        };
-        let (orders, trees) = match (&genomes, &self.orders) {
-            (Some(genomes), _) => {
-                (self.instances(genomes, &names).map_err(|error| self.explain(error))?, None)
+    ) -> Result<Sample<'a>, Failure> {
+        let id = |gene: Symbol| data.names.id(gene);
+        let mut sample = match (&data.genomes, &self.orders) {
+            (Some(genomes), _) => Sample::from_instances(self.locate(genomes, &data.names)?),
+            (_, Some(path)) => {
+                let orders: Orders = files::parse(path)?;
+                let by_id = orders
+                    .iter()
+                    .map(|(order, count)| (order.iter().copied().map(id).collect(), count));
+                Sample::from_orders(Orders::new(by_id).map_err(Failure::input)?)
             }
-            (_, Some(path)) => (
-                Orders::new(files::parse::<Orders>(path)?.iter().map(to_ids))
-                    .map_err(Failure::input)?,
-                None,
-            ),
-            _ => {
-                let trees = self
-                    .read_trees(reading)?
-                    .rename(|gene| names.id(gene))
-                    .map_err(Failure::input)?;
-                (trees.orders().clone(), Some(trees))
+            _ => Sample::from_trees(self.read_trees(reading)?.rename(id).map_err(Failure::input)?),
+        };
+        if let Some(scores) = &data.scores {
+            let mut pairs = sample.orders().iter().flat_map(|(order, _)| order.windows(2));
+            if pairs.all(|pair| scores.score(pair) == 0.0) {
+                say(
+                    "warning: the score table has no pair of neighbours from these orders; do they spell the genes alike?",
+                );
             }
-        };
-        let score: Box<dyn Score> = match (&self.scores, &genomes) {
-            (Some(path), _) => Box::new(
-                files::parse::<ScoreTable>(path)?.iter().map(to_ids).collect::<ScoreTable>(),
-            ),
-            (_, Some(genomes)) => Box::new(SubstringIndex::new(genomes)),
-            _ => Box::new(orders.clone()),
-        };
-        let by_id = trees
-            .map_or_else(|| Observed::from_orders(&orders, &*score), Ok)
-            .map_err(Failure::input)?;
-        drop(progress);
-        let mut pairs = orders.iter().flat_map(|(order, _)| order.windows(2));
-        if self.scores.is_some() && pairs.all(|pair| score.score(pair) == 0.0) {
-            say(
-                "warning: the score table has no pair of neighbours from these orders; do they spell the genes alike?",
-            );
+            drop(pairs);
+            sample = sample.scores(scores);
         }
-
-        let ids = orders.genes();
-        let labels: HashMap<_, _> = ids.iter().map(|&id| (id, names.label(id, &ids))).collect();
-        let ids_by_label: HashMap<_, _> = labels.iter().map(|(&id, &label)| (label, id)).collect();
-        let describe =
-            |id: &Symbol| Some((labels[id], format!("{} ({id})", names.description(*id)?)));
-        job(Cluster {
-            observed: by_id.rename(|id| labels[&id]).map_err(Failure::input)?,
-            score: &|genes: &[Symbol]| {
-                score.score(&genes.iter().map(|label| ids_by_label[label]).collect::<Vec<_>>())
-            },
-            descriptions: ids.iter().filter_map(describe).collect(),
-        })
+        Ok(sample.names(&data.names).group_strains(!self.all_strains))
     }
 
-    fn instances(&self, genomes: &Genomes, names: &Names) -> Result<Orders, Error> {
-        let asked = self.genes.iter().map(|gene| gene.trim()).filter(|gene| !gene.is_empty());
-        let ids = asked.map(|gene| names.resolve(gene, genomes)).collect::<Result<Vec<_>, _>>()?;
-        genomes.instances(&ids).map_err(|mut error| {
-            if let Error::NoInstance { together, .. } = &mut error {
-                together
-                    .iter_mut()
-                    .flat_map(|(genes, _)| genes)
-                    .for_each(|gene| *gene = names.unique_label(*gene));
-            }
-            error
-        })
+    /// The families of `--genes`. A word that is none may be the start of an id with a comma.
+    fn families(&self, genomes: &Genomes, names: &Names) -> Result<Vec<Symbol>, Error> {
+        let words: Vec<&str> =
+            self.genes.iter().map(String::as_str).filter(|word| !word.trim().is_empty()).collect();
+        let mut families = Vec::new();
+        let mut rest = &words[..];
+        while let [first, ..] = rest {
+            let joined = |length: usize| Symbol::leaf(rest[..length].join(",").trim());
+            let longer = || (2..=rest.len()).find(|&length| genomes.has_family(joined(length)));
+            let (family, length) = match names.resolve(first.trim(), genomes) {
+                Ok(family) => (family, 1),
+                Err(error) => longer().map(|length| (joined(length), length)).ok_or(error)?,
+            };
+            families.push(family);
+            rest = &rest[length..];
+        }
+        Ok(families)
     }
 
-    fn explain(&self, error: Error) -> Failure {
-        match error {
-            Error::UnknownGene { .. } if self.names.is_none() => {
-                Failure::input(format!("{error}\nTo use gene names and not ids, give --names."))
+    fn locate<'a>(&self, genomes: &'a Genomes, names: &Names) -> Result<Instances<'a>, Failure> {
+        let located = self
+            .families(genomes, names)
+            .and_then(|families| genomes.locate(&families, self.gap.unwrap_or(0)));
+        let instances = located.map_err(|error| self.explain(error, names))?;
+        say(format_args!(
+            "Found {} in {}.{}",
+            count(instances.iter().len(), "instance"),
+            count(instances.genome_count(), "genome"),
+            left_out_sentence(instances.left_out())
+        ));
+        Ok(instances)
+    }
+
+    fn explain(&self, mut error: Error, names: &Names) -> Failure {
+        let advice = match &mut error {
+            Error::UnknownGene { .. } if *names == Names::default() => {
+                "\nTo use gene names and not ids, give --names.".to_owned()
             }
-            Error::NoInstance { .. } => Failure::input(format!(
-                "{error}\n`gene-grammar clusters` lists the sets that occur in several orders."
-            )),
-            _ => Failure::input(error),
-        }
+            Error::NoInstance { together, left_out, .. } => {
+                for gene in together.iter_mut().flat_map(|(genes, _)| genes) {
+                    *gene = names.unique_label(*gene);
+                }
+                format!(
+                    "\n`gene-grammar clusters` lists the sets that occur in several orders.{}",
+                    left_out_sentence(left_out)
+                )
+            }
+            _ => String::new(),
+        };
+        Failure::input(format!("{error}{advice}"))
     }
 
     fn read_trees(&self, reading: &TreeOptions) -> Result<Observed, Failure> {
@@ -142,4 +173,19 @@ impl Input {
         Observed::new(trees.iter().map(|(tree, &count, _)| (tree, count)))
             .map_err(|error| source.fault(error))
     }
+}
+
+/// What was left out, and the options that would take it in. It starts with a space, or is empty.
+fn left_out_sentence(left_out: &LeftOut) -> String {
+    if left_out.total() == 0 {
+        return String::new();
+    }
+    let mut text = format!(" Left out: {left_out}.");
+    if left_out.across_origin > 0 {
+        text += &format!(" --circular would add {}.", left_out.across_origin);
+    }
+    if let Some((gap, count)) = left_out.interrupted.first_key_value() {
+        text += &format!(" --gap {gap} would add {count}.");
+    }
+    text
 }

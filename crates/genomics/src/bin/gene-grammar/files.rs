@@ -1,69 +1,44 @@
-//! Reading the command's files.
+//! Reading the command's tables, and saying which option a misplaced file is for.
 
 use std::fmt::Display;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 
 use cstar::Symbol;
-use cstar::cli::{Failure, Output, Progress, Source, open};
-use genomics::{Genomes, Names};
+use cstar::cli::{Failure, open};
+use genomics::{Error, Format, Names};
 
+/// What to do with a file of this format.
+fn advice(format: Format) -> &'static str {
+    match format {
+        Format::Embl => "; convert it to GenBank or GFF3, and give that to --genomes",
+        _ if format.is_family_table() => "; give it to --families, with the genomes to --genomes",
+        _ => "; give it to --genomes",
+    }
+}
+
+/// The error's message, with advice if a file was of the wrong kind.
+pub(crate) fn explain(error: &Error) -> String {
+    match error {
+        Error::InFile { file, cause, .. } => format!("{file}: {}", explain(cause)),
+        Error::WrongFormat { found, .. } => format!("{error}{}", advice(*found)),
+        _ => error.to_string(),
+    }
+}
+
+/// Reads a table, which may be gzipped or a workbook.
 pub(crate) fn parse<T: FromStr<Err: Display>>(path: &Path) -> Result<T, Failure> {
-    let source = Source::read(path)?;
-    source.text.parse().map_err(|error| source.fault(error))
+    let (name, reader) = open(path)?;
+    let text = genomics::read_table(reader).map_err(|error| Failure::in_file(&name, error))?;
+    text.parse().map_err(|error: T::Err| {
+        let message = error.to_string();
+        let named = Format::of(&text).filter(|format| message.contains(&format.to_string()));
+        Failure::in_file(&name, message + named.map_or("", advice))
+    })
 }
 
 pub(crate) fn names(path: Option<&Path>) -> Result<Names, Failure> {
     Ok(path.map(parse).transpose()?.unwrap_or_default())
-}
-
-struct Watched<'a> {
-    inner: Box<dyn Read>,
-    bytes: usize,
-    progress: &'a mut Progress,
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        self.bytes += count;
-        self.progress.show(|| format!("Reading the genomes: {} MB", self.bytes / 1_000_000));
-        Ok(count)
-    }
-}
-
-pub(crate) fn genomes(path: &Path, progress: &mut Progress) -> Result<Genomes, Failure> {
-    let (name, inner) = open(path)?;
-    progress.stage("Reading the genomes");
-    Genomes::read(Watched { inner, bytes: 0, progress })
-        .map_err(|error| Failure::in_file(name, error))
-}
-
-/// The options of the commands that list things from genomes.
-#[derive(clap::Args)]
-pub(crate) struct Listing {
-    /// Genomes in CSBFinder's format, plain or gzipped
-    #[arg(long, value_name = "FILE")]
-    genomes: PathBuf,
-    /// Call the genes by the names in this table
-    #[arg(long, value_name = "FILE")]
-    names: Option<PathBuf>,
-    /// Write here, and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-}
-
-impl Listing {
-    /// The genomes are read last, since a fault in the other files shows sooner.
-    pub(crate) fn open(
-        &self,
-        progress: &mut Progress,
-    ) -> Result<(Genomes, Names, Output), Failure> {
-        let (names, output) =
-            (names(self.names.as_deref())?, Output::create(self.output.as_deref())?);
-        Ok((genomes(&self.genomes, progress)?, names, output))
-    }
 }
 
 /// The genes as `--genes` takes them.

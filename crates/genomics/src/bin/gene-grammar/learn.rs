@@ -1,15 +1,18 @@
 //! `gene-grammar learn`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use cstar::cli::{Failure, Results, RunOptions, TreeOptions, count, say, stopping, write_file};
+use cstar::cli::{
+    Failure, Progress, Results, RunOptions, TreeOptions, count, say, stopping, write_file,
+};
 use cstar::testers::Then;
-use cstar::{Equivalence, Oracle, Pair, Runner, StopReason, Strategy, Wide};
+use cstar::{Equivalence, Oracle, Pair, Pcfg, Runner, StopReason, Strategy, Wide};
 use genomics::testers::{Convergence, Duplications, ExhaustiveSearch, RandomSampling};
-use genomics::{DecayOracle, Error, Events, Report, Score};
+use genomics::{DecayOracle, Error, Events, Model, Names, Report, Sample, Score};
 
-use crate::cluster::{Cluster, Input};
+use crate::cluster::Input;
+use crate::instances;
 
 /// By default, the exhaustive search keeps to this many strings of its longest length.
 const MAX_STRINGS: f64 = 100_000.0;
@@ -40,9 +43,9 @@ pub(crate) struct Options {
     /// Which events turn an observed tree into a likely neighbour
     #[arg(long, value_parser = events(), default_value = "both")]
     events: Events,
-    /// The factor that each event costs, above 0 and below 1
-    #[arg(long, default_value_t = 0.2, allow_negative_numbers = true)]
-    decay: f64,
+    /// The factor that each event costs, above 0 and below 1 [default: fitted, with a share for the orders that no events lead to]
+    #[arg(long, allow_negative_numbers = true)]
+    decay: Option<f64>,
     /// How each hypothesis is checked
     #[arg(long, value_enum, default_value = "exact")]
     equivalence: Check,
@@ -60,6 +63,9 @@ pub(crate) struct Options {
     /// Write the observed orders' trees and counts
     #[arg(long, value_name = "FILE", help_heading = "Results")]
     trees_out: Option<PathBuf>,
+    /// Write each instance's genome, replicon, start, end, order, strands and probability, as TSV
+    #[arg(long, value_name = "OUT.tsv", help_heading = "Results", requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    instances_out: Option<PathBuf>,
     /// Write a report, as one HTML file
     #[arg(long, value_name = "OUT.html", help_heading = "Results")]
     report: Option<PathBuf>,
@@ -69,26 +75,59 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        self.run.check_outputs(&[&self.trees_out, &self.report])?;
+        self.run.check_outputs(&[&self.trees_out, &self.instances_out, &self.report])?;
         self.run.limit_time(self.usual_strategy());
-        self.input.with_cluster(&self.reading, |cluster| self.learn(cluster))
-    }
-
-    fn usual_strategy(&self) -> Strategy {
-        if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Table }
-    }
-
-    fn learn(&self, Cluster { observed, score, descriptions }: Cluster<'_>) -> Result<(), Failure> {
-        let oracle = DecayOracle::new(observed, self.events, self.decay).map_err(Failure::input)?;
-        let (observed, orders) = (oracle.observed(), oracle.observed().orders());
+        let data = self.input.read()?;
+        let sample = self.input.sample(&data, &self.reading)?;
+        let orders = sample.orders();
         say(format_args!(
             "{} in {}, with a total count of {}.",
             count(orders.genes().len(), "gene"),
             count(orders.iter().len(), "order"),
             orders.total()
         ));
+        let model = self.model(&sample).map_err(Failure::input)?;
+        self.learn(&model, &data.names)
+    }
+
+    fn usual_strategy(&self) -> Strategy {
+        if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Table }
+    }
+
+    fn model<'a>(&self, sample: &'a Sample<'a>) -> Result<Model<'a>, Error> {
+        if let Some(decay) = self.decay {
+            return Model::with_decay(sample, self.events, decay);
+        }
+        let progress = Progress::default();
+        progress.stage("Fitting the decay");
+        let model = Model::fit(sample, self.events)?;
+        drop(progress);
+        if let (Some(instances), Some(strains)) = (sample.instances(), model.strain_count())
+            && strains < instances.genome_count()
+        {
+            say(format_args!(
+                "Near-identical genomes count as one, which leaves {}; --all-strains counts each.",
+                count(strains, "strain")
+            ));
+        }
+        let origin = if model.is_fitted() {
+            "Fitted"
+        } else {
+            "warning: it is too large to fit, so it gets"
+        };
+        say(format_args!(
+            "{origin} a decay of {}, and a share of {} for orders that no events lead to.",
+            model.oracle().decay(),
+            model.stray_share()
+        ));
+        Ok(model)
+    }
+
+    fn learn(&self, model: &Model<'_>, names: &Names) -> Result<(), Failure> {
+        let oracle = model.oracle();
+        let sample = model.sample();
         let mut results = self.run.run(
-            &mut *self.oracle(&oracle, score).map_err(Failure::input)?,
+            &mut *self.oracle(oracle, sample).map_err(Failure::input)?,
             self.usual_strategy(),
             Runner::new(),
         )?;
@@ -97,10 +136,13 @@ impl Options {
         {
             return Err(Failure::input(divergent));
         }
+        if let Ok(learned) = &mut results.pcfg {
+            *learned = model.grammar(learned).map_err(Failure::input)?;
+        }
         let warning =
-            stopping::last_deadline().run(|| self.shortfall(&oracle, &results)).unwrap_or_default();
+            stopping::last_deadline().run(|| self.shortfall(oracle, &results)).unwrap_or_default();
         if let Some(path) = &self.trees_out {
-            write_file(Some(path), observed)?;
+            write_file(Some(path), sample.observed().map_err(Failure::input)?)?;
         }
         let written = results.write("use --equivalence exact, or raise --max-length");
         if let Some(warning) =
@@ -108,27 +150,17 @@ impl Options {
         {
             say(format_args!("warning: {warning}"));
         }
-        match (&self.report, &results.pcfg) {
-            (Some(path), Ok(pcfg)) => {
-                stopping::set_last_words(|reason| {
-                    say(format_args!("The report was not written: {reason}."))
-                });
-                let report = warning
-                    .into_iter()
-                    .fold(Report::new(observed, pcfg).model(self.events, self.decay), Report::warn);
-                let report = descriptions
-                    .into_iter()
-                    .fold(report, |report, (gene, text)| report.describe(gene, text));
-                write_file(
-                    Some(path),
-                    report.to_html().map_err(|error| Failure::in_file(path.display(), error))?,
-                )?;
+        let Ok(pcfg) = &results.pcfg else {
+            for path in [&self.instances_out, &self.report].into_iter().flatten() {
+                say(format_args!("{} was not written, since there is no PCFG.", path.display()));
             }
-            (Some(path), Err(_)) => say(format_args!(
-                "{} was not written, since there is no PCFG to report on.",
-                path.display()
-            )),
-            (None, _) => {}
+            return written;
+        };
+        if let (Some(path), Some(located)) = (&self.instances_out, sample.instances()) {
+            write_file(Some(path), instances::table(sample, located, pcfg)?)?;
+        }
+        if let Some(path) = &self.report {
+            write_report(path, model, pcfg, names, warning)?;
         }
         written
     }
@@ -174,4 +206,43 @@ impl Options {
             reason => Some(format!("This grammar is incomplete: learning was {reason}.")),
         }
     }
+}
+
+fn write_report(
+    path: &Path,
+    model: &Model<'_>,
+    pcfg: &Pcfg,
+    names: &Names,
+    warning: Option<String>,
+) -> Result<(), Failure> {
+    stopping::set_last_words(|reason| say(format_args!("The report was not written: {reason}.")));
+    let progress = Progress::default();
+    progress.stage("Cross-validating, and writing the report");
+    // If there is none, the report says why.
+    let validation = model.validate().ok().flatten();
+    let mut report = Report::of(model, pcfg);
+    if let Some(validation) = &validation {
+        report = report.validation(validation);
+    }
+    if let Some(warning) = warning {
+        report = report.warn(warning);
+    }
+    for id in model.sample().orders().genes() {
+        let label = model.sample().label(id);
+        match names.description(id) {
+            Some(description) => report = report.describe(label, format!("{description} ({id})")),
+            None if label != id => report = report.describe(label, id.name()),
+            None => {}
+        }
+    }
+    let html = report.to_html().map_err(|error| Failure::in_file(path.display(), error))?;
+    drop(progress);
+    if let Some(validation) = validation.filter(|validation| validation.bits().is_finite()) {
+        say(format_args!(
+            "Cross-validated: {:.3} bits for an instance, and {:.3} for a table of frequencies.",
+            validation.bits(),
+            validation.table_bits()
+        ));
+    }
+    write_file(Some(path), html)
 }

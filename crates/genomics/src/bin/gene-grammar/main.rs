@@ -4,6 +4,8 @@ mod blocks;
 mod cluster;
 mod clusters;
 mod files;
+mod genomes;
+mod instances;
 mod learn;
 
 use std::process::ExitCode;

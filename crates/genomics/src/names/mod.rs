@@ -1,14 +1,15 @@
 //! Gene names for family ids, and finding the family that a user means.
 
+mod table;
+
 use std::collections::BTreeMap;
 use std::fmt;
-use std::str::FromStr;
 
 use cstar::Symbol;
-use hashbrown::HashMap;
-use tree_core::{ReadError, ReadErrorKind};
+use hashbrown::{HashMap, HashSet};
 
-use crate::{Error, Genomes, sheet};
+use crate::genomes::Label;
+use crate::{Error, Genomes};
 
 const SUGGESTIONS: usize = 4;
 
@@ -27,6 +28,44 @@ pub struct Names {
 }
 
 impl Names {
+    fn new(names: BTreeMap<Symbol, Symbol>, descriptions: BTreeMap<Symbol, String>) -> Self {
+        let mut ids: HashMap<Symbol, Vec<Symbol>> = HashMap::new();
+        for (&id, &name) in &names {
+            ids.entry(name).or_default().push(id);
+        }
+        Self { names, descriptions, ids }
+    }
+
+    /// The names of all the families that some genomes have.
+    pub(crate) fn of_families(families: Vec<(Symbol, Label)>) -> Self {
+        let mut names = BTreeMap::new();
+        let mut descriptions = BTreeMap::new();
+        let mut nameless = Vec::new();
+        for (id, Label { name, product }) in families {
+            match name {
+                Some(name) => drop(names.insert(id, Symbol::leaf(&name))),
+                None => nameless.push(id),
+            }
+            if let Some(product) = product {
+                descriptions.insert(id, product);
+            }
+        }
+        // A family whose id is another's name shares that name, so that their labels differ.
+        let taken: HashSet<Symbol> = names.values().copied().collect();
+        names.extend(nameless.into_iter().filter(|id| taken.contains(id)).map(|id| (id, id)));
+        Self::new(names, descriptions)
+    }
+
+    /// These names and descriptions, and those of `others` where they have none.
+    #[must_use]
+    pub fn or(self, others: &Self) -> Self {
+        let mut names = others.names.clone();
+        let mut descriptions = others.descriptions.clone();
+        names.extend(self.names);
+        descriptions.extend(self.descriptions);
+        Self::new(names, descriptions)
+    }
+
     /// What to call `id` among these genes: its name, with the id added if another of them has the
     /// same name, as in `TolC_COG1538`. With no name, it is the id.
     pub fn label(&self, id: Symbol, among: &[Symbol]) -> Symbol {
@@ -34,7 +73,7 @@ impl Names {
         let clashes = |&other: &Symbol| {
             other != id && (other == name || self.names.get(&other) == Some(&name))
         };
-        if among.iter().any(clashes) { qualified(name, id) } else { name }
+        if name != id && among.iter().any(clashes) { qualified(name, id) } else { name }
     }
 
     /// A label that no other family has.
@@ -99,47 +138,6 @@ impl Names {
 
 fn qualified(name: Symbol, id: Symbol) -> Symbol {
     Symbol::leaf(&format!("{name}_{id}"))
-}
-
-/// Reads CSBFinder's `id;description;categories;category names…;name;`, or rows of an id and a name.
-impl FromStr for Names {
-    type Err = ReadError;
-
-    fn from_str(text: &str) -> Result<Self, ReadError> {
-        let mut read = Self::default();
-        for row in sheet::rows(text)? {
-            let (id, rest) = (Symbol::leaf(&row.cells[0]), &row.cells[1..]);
-            if let [description, _, ..] = rest
-                && !description.is_empty()
-            {
-                read.descriptions.insert(id, description.clone());
-            }
-            // Where the name is left out, the last cell is a description.
-            let name = rest.last().filter(|name| !name.contains(' ') && *name != "-");
-            let Some(name) = name.map(|name| Symbol::leaf(name)) else { continue };
-            match read.names.insert(id, name) {
-                None => {}
-                Some(earlier) if earlier == name => {}
-                Some(earlier) => {
-                    return Err(row.fault(
-                        ReadErrorKind::Ambiguous,
-                        rest.len(),
-                        format!("`{id}` is already named `{earlier}`"),
-                    ));
-                }
-            }
-        }
-        read.names.iter().for_each(|(&id, &name)| read.ids.entry(name).or_default().push(id));
-        if read.names.is_empty() {
-            return Err(ReadError::new(
-                ReadErrorKind::Syntax,
-                1,
-                1,
-                "there are no names; expected rows such as `COG1538;TolC`",
-            ));
-        }
-        Ok(read)
-    }
 }
 
 /// Rows of an id, a description and a name, which is `-` if there is none.

@@ -1,0 +1,238 @@
+//! Finding the gene sets that occur in several orders, which are the ones worth a grammar.
+
+mod subsets;
+mod windows;
+
+use std::cmp::Reverse;
+use std::ops::RangeInclusive;
+
+use cstar::Symbol;
+use hashbrown::HashSet;
+
+use crate::error::within;
+use crate::genomes::MAX_GENES;
+use crate::instances::runs;
+use crate::{Error, Genomes};
+use windows::{Walk, Window, hash_of};
+
+/// With no gap there is at most one window for each gene and one for each circle.
+const MAX_WINDOWS: usize = 2 * MAX_GENES;
+/// For each size. They take some ten seconds.
+const MAX_STEPS: usize = 1_000_000_000;
+
+/// A set of genes, with the counts that [`Genomes::instances`] gives for it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cluster {
+    /// The genes' ids, sorted.
+    pub genes: Vec<Symbol>,
+    /// The number of distinct orders.
+    pub orders: usize,
+    /// The number of instances.
+    pub instances: usize,
+    /// The number of genomes with an instance.
+    pub genomes: usize,
+}
+
+/// A search for clusters. By default they have 3 to 6 genes, 2 orders or more, and are in 2
+/// genomes or more, and subsets are listed.
+#[derive(Clone, Debug)]
+pub struct ClusterSearch {
+    sizes: RangeInclusive<usize>,
+    min_orders: usize,
+    quorum: usize,
+    lists_subsets: bool,
+}
+
+/// A cluster, with what is needed to tell whether a larger one has the same instances.
+struct Candidate {
+    cluster: Cluster,
+    set: Vec<u32>,
+    windows: Vec<Window>,
+}
+
+impl Default for ClusterSearch {
+    fn default() -> Self {
+        Self { sizes: 3..=6, min_orders: 2, quorum: 2, lists_subsets: true }
+    }
+}
+
+impl ClusterSearch {
+    /// The default search.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how many distinct genes a cluster may have.
+    #[must_use]
+    pub fn sizes(mut self, sizes: RangeInclusive<usize>) -> Self {
+        self.sizes = sizes;
+        self
+    }
+
+    /// Sets the fewest orders.
+    #[must_use]
+    pub fn min_orders(mut self, orders: usize) -> Self {
+        self.min_orders = orders;
+        self
+    }
+
+    /// Sets the fewest genomes.
+    #[must_use]
+    pub fn quorum(mut self, genomes: usize) -> Self {
+        self.quorum = genomes;
+        self
+    }
+
+    /// Sets whether a set is listed when a larger listed one has the same instances.
+    #[must_use]
+    pub fn subsets(mut self, lists_subsets: bool) -> Self {
+        self.lists_subsets = lists_subsets;
+        self
+    }
+
+    /// The clusters, those in the most genomes first. Each size takes one pass and one sort.
+    pub fn run(&self, genomes: &Genomes) -> Vec<Cluster> {
+        // Only a search with gaps has a limit.
+        self.run_with_gap(genomes, 0).unwrap_or_default()
+    }
+
+    /// The same, with up to `gap` other genes between two of a cluster's, as for
+    /// [`Genomes::locate`].
+    ///
+    /// # Errors
+    /// If there are too many ways to skip genes: about (gap + 1)^(size − 1) for each gene.
+    pub fn run_with_gap(&self, genomes: &Genomes, gap: usize) -> Result<Vec<Cluster>, Error> {
+        let is_usable = self.usable_families(genomes);
+        let mut candidates = Vec::new();
+        for size in self.sizes.clone().filter(|&size| size > 0) {
+            let steps = if gap == 0 { usize::MAX } else { MAX_STEPS };
+            let mut walk = Walk::new(&is_usable, size, gap, steps);
+            let mut windows = all_windows(genomes, &mut walk)?;
+            if windows.is_empty() {
+                break;
+            }
+            windows.sort_unstable();
+            walk.steps_left = usize::MAX;
+            for alike in windows.chunk_by(|left, right| left.set_hash == right.set_hash) {
+                if alike.len() >= self.quorum.max(self.min_orders) {
+                    self.collect(genomes, &mut walk, gap, alike.to_vec(), &mut candidates);
+                }
+            }
+        }
+        if !self.lists_subsets {
+            candidates = subsets::drop_subsets(genomes, gap, candidates);
+        }
+        let mut clusters: Vec<_> = candidates.into_iter().map(|each| each.cluster).collect();
+        clusters.sort_by(|left, right| {
+            let key = |cluster: &Cluster| Reverse((cluster.genomes, cluster.orders));
+            key(left).cmp(&key(right)).then_with(|| left.genes.cmp(&right.genes))
+        });
+        Ok(clusters)
+    }
+
+    /// Whether each family is in a quorum of genomes.
+    fn usable_families(&self, genomes: &Genomes) -> Vec<bool> {
+        let mut having = vec![0; genomes.ids.len()];
+        let mut last_genome = vec![None; genomes.ids.len()];
+        for replicon in &genomes.replicons {
+            for &gene in genomes.genes_of(replicon) {
+                if last_genome[gene as usize].replace(replicon.genome) != Some(replicon.genome) {
+                    having[gene as usize] += 1;
+                }
+            }
+        }
+        having.into_iter().map(|count: usize| count >= self.quorum).collect()
+    }
+
+    /// Makes clusters of windows with one hash, which nearly always have one set.
+    fn collect(
+        &self,
+        genomes: &Genomes,
+        walk: &mut Walk<'_>,
+        gap: usize,
+        mut windows: Vec<Window>,
+        candidates: &mut Vec<Candidate>,
+    ) {
+        while let Some(first) = windows.first() {
+            let set = set_of(genomes, walk, first);
+            let mut orders = HashSet::new();
+            let is_instance = |window: &mut Window| match order_in(genomes, window, &set, gap) {
+                Some(order) => {
+                    orders.insert(order);
+                    true
+                }
+                None => false,
+            };
+            let same: Vec<_> = windows.extract_if(.., is_instance).collect();
+            let genome = |window: &Window| genomes.replicons[window.replicon as usize].genome;
+            let having = same.chunk_by(|left, right| genome(left) == genome(right)).count();
+            debug_assert!(having > 0, "a window is an instance of its own set");
+            if orders.len() >= self.min_orders && having >= self.quorum {
+                let mut genes = genomes.symbols(&set);
+                genes.sort_unstable();
+                let cluster =
+                    Cluster { genes, orders: orders.len(), instances: same.len(), genomes: having };
+                let windows = if self.lists_subsets { Vec::new() } else { same };
+                candidates.push(Candidate { cluster, set, windows });
+            }
+        }
+    }
+}
+
+fn all_windows(genomes: &Genomes, walk: &mut Walk<'_>) -> Result<Vec<Window>, Error> {
+    const WHAT: &str = "ways to skip genes; lower the gap or the size, or raise the quorum";
+    let mut windows = Vec::new();
+    for (number, replicon) in genomes.replicons.iter().enumerate() {
+        let genes = genomes.genes_of(replicon);
+        for start in 0..genes.len() {
+            walk.visit(genes, replicon.is_circular(), start, &mut |set, length| {
+                if windows.len() <= MAX_WINDOWS {
+                    windows.push(Window {
+                        set_hash: hash_of(set),
+                        replicon: number as u32,
+                        start: start as u32,
+                        length: length as u32,
+                    });
+                }
+            });
+            within(windows.len(), MAX_WINDOWS, WHAT)?;
+            if walk.steps_left == 0 {
+                return Err(Error::TooLarge { what: WHAT, limit: MAX_STEPS });
+            }
+        }
+    }
+    Ok(windows)
+}
+
+/// The set that a window was made for. It is found again, since keeping it would take more memory.
+fn set_of(genomes: &Genomes, walk: &mut Walk<'_>, window: &Window) -> Vec<u32> {
+    let replicon = &genomes.replicons[window.replicon as usize];
+    let mut own = Vec::new();
+    let mut take = |set: &[u32], length: usize| {
+        if hash_of(set) == window.set_hash && length == window.length as usize {
+            own = set.to_vec();
+        }
+    };
+    walk.visit(
+        genomes.genes_of(replicon),
+        replicon.is_circular(),
+        window.start as usize,
+        &mut take,
+    );
+    own
+}
+
+/// The order of the set's genes in the window, if it has them all in one run.
+fn order_in(genomes: &Genomes, window: &Window, set: &[u32], gap: usize) -> Option<Vec<u32>> {
+    let replicon = &genomes.replicons[window.replicon as usize];
+    let genes = genomes.genes_of(replicon);
+    let offsets = (window.start..window.start + window.length).map(|at| at as usize % genes.len());
+    let mut run: Vec<usize> = offsets.filter(|&offset| set.contains(&genes[offset])).collect();
+    if replicon.is_circular() && genes.len() - window.length as usize <= gap {
+        // It closes on itself, and must be opened where `locate` opens it.
+        run = runs(&run, gap, replicon.circle()).pop()?;
+    }
+    let order = genomes.oriented(replicon, &run);
+    set.iter().all(|gene| order.contains(gene)).then_some(order)
+}

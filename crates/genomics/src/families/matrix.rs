@@ -1,0 +1,139 @@
+//! A row for each family and a column for each genome, as Roary, Panaroo and OrthoFinder write.
+
+use super::Families;
+use crate::genomes::{Label, genome_name};
+use crate::input::{Line, Lines};
+use crate::sheet::Splitter;
+use crate::{Error, Format};
+
+/// The columns, after the first, that are no genome's.
+const OTHER_COLUMNS: [&str; 15] = [
+    "Non-unique Gene name",
+    "Annotation",
+    "No. isolates",
+    "No. sequences",
+    "Avg sequences per isolate",
+    "Genome Fragment",
+    "Order within Fragment",
+    "Accessory Fragment",
+    "Accessory Order with Fragment",
+    "QC",
+    "Min group size nuc",
+    "Max group size nuc",
+    "Avg group size nuc",
+    "OG",
+    "Gene Tree Parent Clade",
+];
+
+/// What Panaroo appends to the id of a gene that it doubts.
+const PANAROO_MARKS: [&str; 3] = ["_pseudo", "_len", "_stop"];
+
+/// The id as the annotation has it.
+fn plain_id(id: &str, format: Format) -> &str {
+    match format {
+        // Roary makes ids unique by appending `___` and a number.
+        Format::Roary => match id.rsplit_once("___") {
+            Some((plain, number)) if number.parse::<u64>().is_ok() => plain,
+            _ => id,
+        },
+        Format::Panaroo => {
+            PANAROO_MARKS.iter().fold(id, |id, mark| id.strip_suffix(mark).unwrap_or(id))
+        }
+        _ => id,
+    }
+}
+
+/// Roary and Panaroo call a family after its genes, or else `group_` and a number.
+fn label(cells: &[&str]) -> Label {
+    let name = if cells[0].starts_with("group_") { cells[1] } else { cells[0] };
+    let first = |list: &str| {
+        let mut items = list.split([';', '~']).filter(|item| !item.is_empty());
+        items.next().map(str::to_owned)
+    };
+    Label { name: first(name), product: cells.get(2).and_then(|products| first(products)) }
+}
+
+struct Header {
+    /// The numbers of the genomes' columns.
+    genomes: Vec<usize>,
+    width: usize,
+}
+
+impl Header {
+    fn new(cells: &[&str], families: &mut Families) -> Self {
+        let mut genomes = Vec::new();
+        for (column, &title) in cells.iter().enumerate().skip(1) {
+            if !OTHER_COLUMNS.contains(&title) {
+                genomes.push(column);
+                families.columns.insert(genome_name(title).to_owned(), column as u32);
+            }
+        }
+        Self { genomes, width: cells.len() }
+    }
+
+    fn add_row(&self, line: Line<'_>, cells: &[&str], table: &mut Families) -> Result<(), Error> {
+        if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
+            return Err(line.fault("this row has more cells than the header"));
+        }
+        let family = table.word(cells[0])?;
+        if table.format != Format::OrthoFinder && cells.len() > 1 {
+            table.labels.insert(family, label(cells));
+        }
+        for &column in &self.genomes {
+            let Some(cell) = cells.get(column) else { break };
+            for id in cell.split([',', ';', '\t', ' ', '"']).filter(|id| !id.is_empty()) {
+                let gene = table.word(plain_id(id, table.format))?;
+                table.add(gene, family, column as u32)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A row of OrthoFinder's `Orthogroups.txt`, which has no columns: `OG0000001: id id id`.
+fn listed_row(text: &str) -> Option<(&str, &str)> {
+    text.split_once(": ").filter(|(family, _)| family.starts_with("OG") && family.len() == 9)
+}
+
+pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(), Error> {
+    // Cells have tabs, commas and semicolons of their own, so only the header tells the separator.
+    let titles = lines.ahead().lines().find(|line| is_header(line, families.format));
+    let mut splitter = Splitter::for_text(titles.unwrap_or_default());
+    let mut header = None;
+    while let Some(line) = lines.next()? {
+        if line.is_blank_or_comment() {
+            continue;
+        }
+        if let Some((family, genes)) = listed_row(line.text) {
+            let family = families.word(family)?;
+            for id in genes.split_whitespace() {
+                let gene = families.word(id)?;
+                families.add(gene, family, 0)?;
+            }
+            continue;
+        }
+        let cells = splitter.split(line.text).map_err(|cause| line.fault(cause))?;
+        match &header {
+            None if is_header(line.text, families.format) => {
+                header = Some(Header::new(&cells, families));
+            }
+            None if families.format == Format::OrthoFinder && line.text.starts_with("OG") => {
+                return Err(line.fault("the header with the genomes' names is missing"));
+            }
+            Some(header) if cells.first().is_some_and(|family| !family.is_empty()) => {
+                header.add_row(line, &cells, families)?;
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn is_header(line: &str, format: Format) -> bool {
+    if format == Format::OrthoFinder {
+        let first = line.split(['\t', ',', ';']).next().unwrap_or(line).trim_matches([' ', '"']);
+        matches!(first, "" | "Orthogroup" | "HOG") && line.contains(char::is_alphanumeric)
+    } else {
+        line.contains(OTHER_COLUMNS[0])
+    }
+}

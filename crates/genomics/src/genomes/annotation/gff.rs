@@ -1,0 +1,319 @@
+//! GFF3, as version 1.26 of its specification has it.
+//!
+//! The lines of one gene may be anywhere in a document, so genes are put together at its end. A
+//! file may have several documents, each from a `##gff-version` line.
+
+use hashbrown::HashMap;
+use indexmap::IndexMap;
+use noodles_gff::feature::record::Strand;
+use noodles_gff::record::attributes::field::Value;
+
+use super::{Gene, Sequence, Shape, Span};
+use crate::Error;
+use crate::error::within;
+use crate::genomes::MAX_GENES;
+use crate::input::{Line, Lines};
+
+/// A CDS is under a transcript, which is under a gene. The limit ends a cycle of parents.
+const MOST_ANCESTORS: usize = 4;
+const LONGEST_GENE_NAME: usize = 12;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Coding,
+    Transcript,
+    Gene,
+    /// A whole sequence, or whatever else may say that one is circular.
+    Other,
+}
+
+impl Kind {
+    fn of(name: &[u8]) -> Self {
+        match name {
+            b"CDS" | b"cds" | b"SO:0000316" => Self::Coding,
+            b"mRNA" | b"transcript" | b"SO:0000234" => Self::Transcript,
+            b"gene" | b"pseudogene" | b"SO:0000704" => Self::Gene,
+            _ => Self::Other,
+        }
+    }
+}
+
+struct Feature {
+    kind: Kind,
+    sequence: usize,
+    id: Option<String>,
+    parents: Vec<String>,
+    /// The gene of a CDS on a transcript that has several.
+    derives_from: Option<String>,
+    gene: Gene,
+}
+
+#[derive(Default)]
+struct Document {
+    sequences: IndexMap<String, Sequence>,
+    features: Vec<Feature>,
+    organism: Option<String>,
+}
+
+/// Calls `take` with each attribute's tag and value, and with each value of a list.
+fn for_each_attribute(record: &noodles_gff::Record<'_>, mut take: impl FnMut(&str, &str)) {
+    let attributes = record.attributes();
+    // What is left at a fault has no `=`, and so no value.
+    for (tag, value) in attributes.iter().map_while(Result::ok) {
+        let tag = String::from_utf8_lossy(&tag);
+        // A flag with no value, such as `pseudo`, is read as a part of the next tag.
+        let mut tags = tag.rsplit(';').map(str::trim);
+        let tag = tags.next().unwrap_or_default();
+        for flag in tags {
+            take(flag, "");
+        }
+        match value {
+            Value::String(text) => take(tag, String::from_utf8_lossy(&text).trim()),
+            Value::Array(list) => {
+                let items: Vec<_> = list.iter().map(|item| item.to_string()).collect();
+                if tag == "product" {
+                    take(tag, &items.join(","));
+                } else {
+                    for item in &items {
+                        take(tag, item.trim());
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Whether a `Name` is a gene's, and not an accession, a locus tag or a product.
+fn is_gene_name(name: &str, gene: &Gene) -> bool {
+    let digits = name.chars().filter(char::is_ascii_digit).count();
+    name.starts_with(char::is_alphabetic)
+        && name.len() <= LONGEST_GENE_NAME
+        && digits < 4
+        && !name.contains(' ')
+        && gene.label.product.as_deref() != Some(name)
+        && gene.ids.iter().all(|id| id != name)
+}
+
+impl Document {
+    fn sequence(&mut self, name: &str) -> usize {
+        self.sequences.get_index_of(name).unwrap_or_else(|| {
+            let sequence = Sequence { name: name.to_owned(), ..Sequence::default() };
+            self.sequences.insert_full(name.to_owned(), sequence).0
+        })
+    }
+
+    fn add_comment(&mut self, text: &str) {
+        let words: Vec<_> = text.split_whitespace().collect();
+        match words[..] {
+            ["##sequence-region", name, _, end] => {
+                let number = self.sequence(name);
+                self.sequences[number].length = end.parse().ok();
+            }
+            // BioPerl and Bakta write this.
+            ["#", "organism", _, ..] => self.organism = Some(words[2..].join(" ")),
+            _ => {}
+        }
+    }
+
+    fn add_feature(&mut self, line: Line<'_>) -> Result<(), Error> {
+        let mut parsed = noodles_gff::Line::default();
+        noodles_gff::io::Reader::new(line.text.trim().as_bytes()).read_line(&mut parsed)?;
+        let Some(Ok(record)) = parsed.as_record() else {
+            return Err(line.fault("expected the nine columns of GFF3, parted by tabs"));
+        };
+        let (Ok(start), Ok(end)) = (record.start(), record.end()) else {
+            if Kind::of(record.ty()) == Kind::Other {
+                return Ok(());
+            }
+            return Err(line.fault("the start and the end must be whole numbers from 1"));
+        };
+        let span = Span { start: start.get() as u64, end: end.get() as u64 };
+        let sequence = self.sequence(&String::from_utf8_lossy(record.reference_sequence_name()));
+        let kind = Kind::of(record.ty());
+        if kind == Kind::Other {
+            if span.start == 1 {
+                describe(&mut self.sequences[sequence], &record, span);
+            }
+            return Ok(());
+        }
+        if span.start > span.end {
+            return Err(line.fault(
+                "the start is after the end; across the origin, add the sequence's length to the end",
+            ));
+        }
+        let is_minus = match record.strand() {
+            Ok(Strand::Forward) => false,
+            Ok(Strand::Reverse) => true,
+            Ok(_) if kind != Kind::Coding => false,
+            _ => return Err(line.fault("a coding sequence's strand must be + or -")),
+        };
+        let gene = Gene { pieces: vec![span], is_minus, ..Gene::default() };
+        let mut feature =
+            Feature { kind, sequence, id: None, parents: Vec::new(), derives_from: None, gene };
+        feature.read_attributes(&record);
+        if feature.gene.ids.is_empty() && line.text.contains("gene_id \"") {
+            return Err(line.fault("this is GTF, and GFF3 is needed; `gffread` converts it"));
+        }
+        self.features.push(feature);
+        within(self.features.len(), MAX_GENES, "features in one file")
+    }
+
+    /// The numbers of a feature's transcript and gene, the nearest first.
+    fn ancestors(&self, feature: &Feature, by_id: &HashMap<(usize, &str), usize>) -> Vec<usize> {
+        let mut ancestors = Vec::new();
+        let mut current = feature;
+        while ancestors.len() < MOST_ANCESTORS && current.kind != Kind::Gene {
+            let parent = current.derives_from.as_ref().or(current.parents.first());
+            let Some(&number) = parent.and_then(|id| by_id.get(&(current.sequence, id.as_str())))
+            else {
+                break;
+            };
+            ancestors.push(number);
+            current = &self.features[number];
+        }
+        ancestors
+    }
+
+    /// Takes the genes out of the features of this kind, each with its first feature's number.
+    /// Lines with the same ids and parents are pieces of one.
+    fn take_pieced(&mut self, wanted: Kind) -> Vec<(usize, Gene)> {
+        let mut genes: Vec<(usize, Gene)> = Vec::new();
+        let mut places = HashMap::new();
+        for (number, feature) in self.features.iter_mut().enumerate() {
+            if feature.kind != wanted {
+                continue;
+            }
+            let gene = std::mem::take(&mut feature.gene);
+            let place = match &feature.id {
+                Some(id) => {
+                    *places.entry((feature.sequence, id, &feature.parents)).or_insert(genes.len())
+                }
+                None => genes.len(),
+            };
+            match genes.get_mut(place).filter(|(_, known)| known.ids == gene.ids) {
+                Some((_, known)) => known.absorb(gene),
+                None => genes.push((number, gene)),
+            }
+        }
+        genes
+    }
+
+    /// Each gene with its sequence's number. Coding sequences under one gene are one if they
+    /// overlap, as isoforms do, or have one product, as pieces with ids of their own do.
+    fn genes(&mut self) -> Vec<(usize, Gene)> {
+        let has_coding = self.features.iter().any(|feature| feature.kind == Kind::Coding);
+        let wanted = if has_coding { Kind::Coding } else { Kind::Gene };
+        let pieced = self.take_pieced(wanted);
+        let mut by_id = HashMap::new();
+        for (number, feature) in self.features.iter().enumerate() {
+            if let Some(id) = feature.id.as_deref().filter(|_| feature.kind != wanted) {
+                by_id.entry((feature.sequence, id)).or_insert(number);
+            }
+        }
+
+        let mut genes: Vec<(usize, Gene)> = Vec::new();
+        let mut places = HashMap::new();
+        for (number, mut gene) in pieced {
+            let feature = &self.features[number];
+            let ancestors = self.ancestors(feature, &by_id);
+            for &ancestor in &ancestors {
+                gene.inherit(&self.features[ancestor].gene);
+            }
+            let place = match ancestors.last() {
+                Some(&outermost) => *places.entry(outermost).or_insert(genes.len()),
+                None => genes.len(),
+            };
+            let is_same =
+                |known: &Gene| known.overlaps(&gene) || known.label.product == gene.label.product;
+            match genes.get_mut(place).filter(|(_, known)| is_same(known)) {
+                Some((_, known)) => known.absorb(gene),
+                None => genes.push((feature.sequence, gene)),
+            }
+        }
+        genes
+    }
+
+    fn finish(mut self, add: &mut dyn FnMut(Sequence) -> Result<(), Error>) -> Result<(), Error> {
+        for (sequence, gene) in self.genes() {
+            self.sequences[sequence].genes.push(gene);
+        }
+        // A file that marks its circular sequences has said that the others are not.
+        let says = self.sequences.values().any(|sequence| sequence.shape != Shape::Unstated);
+        for mut sequence in self.sequences.into_values() {
+            if sequence.shape == Shape::Unstated && says {
+                sequence.shape = Shape::Linear;
+            }
+            if let Some(organism) = &self.organism {
+                sequence.lineage = vec![organism.clone()];
+            }
+            add(sequence)?;
+        }
+        Ok(())
+    }
+}
+
+/// Takes what a feature from the first base says of the whole sequence.
+fn describe(sequence: &mut Sequence, record: &noodles_gff::Record<'_>, span: Span) {
+    for_each_attribute(record, |tag, value| match tag {
+        "Is_circular" | "is_circular" => {
+            let is_circular = value.eq_ignore_ascii_case("true");
+            sequence.shape = if is_circular { Shape::Circular } else { Shape::Linear };
+            sequence.length.get_or_insert(span.end);
+        }
+        "organism" => sequence.lineage = vec![value.to_owned()],
+        "Dbxref" if value.starts_with("taxon:") && sequence.lineage.is_empty() => {
+            sequence.lineage = vec![value.to_owned()];
+        }
+        _ => {}
+    });
+}
+
+impl Feature {
+    fn read_attributes(&mut self, record: &noodles_gff::Record<'_>) {
+        let mut name = None;
+        for_each_attribute(record, |tag, value| match tag {
+            "ID" => {
+                self.id = Some(value.to_owned());
+                self.gene.ids.insert(0, value.to_owned());
+            }
+            "Parent" => self.parents.push(value.to_owned()),
+            "Derives_from" => self.derives_from = Some(value.to_owned()),
+            "Name" => name = Some(value.to_owned()),
+            _ => self.gene.note(tag, value),
+        });
+        self.gene.is_pseudo |= record.ty() == "pseudogene";
+        match name {
+            Some(name) if is_gene_name(&name, &self.gene) => self.gene.set_name(&name),
+            Some(name) => self.gene.add_id(&name),
+            None => {}
+        }
+        // Prodigal's gene `3_17` is `contig_17` among its proteins.
+        let numbers = self.id.as_deref().and_then(|id| id.split_once('_'));
+        if let Some((_, gene)) = numbers.filter(|(sequence, _)| sequence.parse::<u64>().is_ok()) {
+            self.gene.ids.insert(0, format!("{}_{gene}", record.reference_sequence_name()));
+        }
+    }
+}
+
+pub(super) fn read(
+    lines: &mut Lines<'_>,
+    add: &mut dyn FnMut(Sequence) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let mut document = Document::default();
+    let mut is_in_fasta = false;
+    while let Some(line) = lines.next()? {
+        let text = line.text.trim_start();
+        if text.starts_with("##gff-version") {
+            std::mem::take(&mut document).finish(add)?;
+            is_in_fasta = false;
+        } else if text.starts_with("##FASTA") || text.starts_with('>') {
+            is_in_fasta = true;
+        } else if text.starts_with('#') {
+            document.add_comment(text);
+        } else if !text.is_empty() && (!is_in_fasta || text.trim_end().contains('\t')) {
+            // Features after sequences come of joining files, and are not to be lost.
+            document.add_feature(line)?;
+        }
+    }
+    document.finish(add)
+}
