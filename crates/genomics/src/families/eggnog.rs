@@ -27,7 +27,7 @@ impl Columns {
     fn label(&self, cells: &[&str]) -> Label {
         let text = |column: Option<usize>| {
             let cell = cells.get(column?).filter(|cell| !matches!(**cell, "" | "-"))?;
-            Some((*cell).to_owned())
+            Some((*cell).into())
         };
         Label { name: text(self.name), product: text(self.description) }
     }

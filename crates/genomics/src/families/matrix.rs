@@ -48,7 +48,7 @@ fn label(cells: &[&str]) -> Label {
     let name = if cells[0].starts_with("group_") { cells[1] } else { cells[0] };
     let first = |list: &str| {
         let mut items = list.split([';', '~']).filter(|item| !item.is_empty());
-        items.next().map(str::to_owned)
+        items.next().map(Into::into)
     };
     Label { name: first(name), product: cells.get(2).and_then(|products| first(products)) }
 }

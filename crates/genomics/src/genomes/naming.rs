@@ -1,5 +1,6 @@
 //! Readable names: for a family from what its genes are called, and for a genome from its file.
 
+use compact_str::CompactString;
 use cstar::Symbol;
 
 use crate::{Families, Names};
@@ -26,8 +27,8 @@ const FILLERS: [&str; 7] = [
 /// What a gene or a family is called.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Label {
-    pub(crate) name: Option<String>,
-    pub(crate) product: Option<String>,
+    pub(crate) name: Option<CompactString>,
+    pub(crate) product: Option<CompactString>,
 }
 
 /// A file's name without endings such as `.gff.gz`.
@@ -110,10 +111,10 @@ fn name_from_id(id: &str, is_annotated: bool) -> Option<String> {
 
 /// Texts, with how often each was seen.
 #[derive(Clone, Debug, Default)]
-struct Tally(Vec<(String, usize)>);
+struct Tally(Vec<(CompactString, usize)>);
 
 impl Tally {
-    fn add(&mut self, text: Option<String>) {
+    fn add(&mut self, text: Option<CompactString>) {
         let Some(text) = text else { return };
         if let Some((_, count)) = self.0.iter_mut().find(|(known, _)| *known == text) {
             *count += 1;
@@ -167,7 +168,8 @@ impl Votes {
             let is_annotated = table.is_some() || family < self.names.len();
             let name = name.or_else(|| name_from_id(id, is_annotated));
             let name = name.filter(|name| name != id && !name.is_empty());
-            rows.push((Symbol::leaf(id), Label { name, product: product.map(str::to_owned) }));
+            let label = Label { name: name.map(Into::into), product: product.map(Into::into) };
+            rows.push((Symbol::leaf(id), label));
         }
         Names::of_families(rows)
     }

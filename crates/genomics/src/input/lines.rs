@@ -142,7 +142,10 @@ impl<'a> Lines<'a> {
             self.refill()?;
         }
         let rest = &self.chunk[self.offset..];
-        let Some(whole) = rest.split_inclusive('\n').next() else { return Ok(None) };
+        if rest.is_empty() {
+            return Ok(None);
+        }
+        let whole = memchr::memchr(b'\n', rest.as_bytes()).map_or(rest, |end| &rest[..=end]);
         self.offset += whole.len();
         self.given += 1;
         Ok(Some(Line { text: whole.trim_end_matches(['\n', '\r']), number: self.given }))

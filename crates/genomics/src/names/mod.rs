@@ -47,7 +47,7 @@ impl Names {
                 None => nameless.push(id),
             }
             if let Some(product) = product {
-                descriptions.insert(id, product);
+                descriptions.insert(id, product.into());
             }
         }
         // A family whose id is another's name shares that name, so that their labels differ.

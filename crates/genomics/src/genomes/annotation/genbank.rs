@@ -193,7 +193,7 @@ impl Record {
             }
             return Ok(());
         }
-        let mut gene = Gene { pieces, is_minus, ..Gene::default() };
+        let mut gene = Gene { pieces: pieces.into(), is_minus, ..Gene::default() };
         for (key, value) in &feature.qualifiers {
             let value = value.as_deref().unwrap_or_default();
             // A line may end within an id, and between the words of a text.

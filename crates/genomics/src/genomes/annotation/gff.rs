@@ -3,10 +3,14 @@
 //! The lines of one gene may be anywhere in a document, so genes are put together at its end. A
 //! file may have several documents, each from a `##gff-version` line.
 
-use hashbrown::HashMap;
+use std::borrow::Cow;
+
+use compact_str::{CompactString, format_compact};
+use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 use noodles_gff::feature::record::Strand;
 use noodles_gff::record::attributes::field::Value;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Gene, Sequence, Shape, Span};
 use crate::Error;
@@ -41,18 +45,23 @@ impl Kind {
 struct Feature {
     kind: Kind,
     sequence: usize,
-    id: Option<String>,
-    parents: Vec<String>,
+    id: Option<CompactString>,
+    parents: SmallVec<[CompactString; 1]>,
     /// The gene of a CDS on a transcript that has several.
-    derives_from: Option<String>,
+    derives_from: Option<CompactString>,
     gene: Gene,
 }
 
 #[derive(Default)]
 struct Document {
-    sequences: IndexMap<String, Sequence>,
+    sequences: IndexMap<String, Sequence, DefaultHashBuilder>,
     features: Vec<Feature>,
     organism: Option<String>,
+}
+
+/// The same as `String::from_utf8_lossy`, but quicker on sound text.
+fn text_of(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }
 
 /// Calls `take` with each attribute's tag and value, and with each value of a list.
@@ -60,7 +69,7 @@ fn for_each_attribute(record: &noodles_gff::Record<'_>, mut take: impl FnMut(&st
     let attributes = record.attributes();
     // What is left at a fault has no `=`, and so no value.
     for (tag, value) in attributes.iter().map_while(Result::ok) {
-        let tag = String::from_utf8_lossy(&tag);
+        let tag = text_of(&tag);
         // A flag with no value, such as `pseudo`, is read as a part of the next tag.
         let mut tags = tag.rsplit(';').map(str::trim);
         let tag = tags.next().unwrap_or_default();
@@ -68,15 +77,15 @@ fn for_each_attribute(record: &noodles_gff::Record<'_>, mut take: impl FnMut(&st
             take(flag, "");
         }
         match value {
-            Value::String(text) => take(tag, String::from_utf8_lossy(&text).trim()),
-            Value::Array(list) => {
+            Value::String(text) => take(tag, text_of(&text).trim()),
+            // Not every writer escapes the commas in a product.
+            Value::Array(list) if tag == "product" => {
                 let items: Vec<_> = list.iter().map(|item| item.to_string()).collect();
-                if tag == "product" {
-                    take(tag, &items.join(","));
-                } else {
-                    for item in &items {
-                        take(tag, item.trim());
-                    }
+                take(tag, &items.join(","));
+            }
+            Value::Array(list) => {
+                for item in list.iter() {
+                    take(tag, text_of(&item).trim());
                 }
             }
         }
@@ -115,9 +124,9 @@ impl Document {
         }
     }
 
-    fn add_feature(&mut self, line: Line<'_>) -> Result<(), Error> {
-        let mut parsed = noodles_gff::Line::default();
-        noodles_gff::io::Reader::new(line.text.trim().as_bytes()).read_line(&mut parsed)?;
+    /// `parsed` is a buffer.
+    fn add_feature(&mut self, line: Line<'_>, parsed: &mut noodles_gff::Line) -> Result<(), Error> {
+        noodles_gff::io::Reader::new(line.text.trim().as_bytes()).read_line(parsed)?;
         let Some(Ok(record)) = parsed.as_record() else {
             return Err(line.fault("expected the nine columns of GFF3, parted by tabs"));
         };
@@ -128,7 +137,7 @@ impl Document {
             return Err(line.fault("the start and the end must be whole numbers from 1"));
         };
         let span = Span { start: start.get() as u64, end: end.get() as u64 };
-        let sequence = self.sequence(&String::from_utf8_lossy(record.reference_sequence_name()));
+        let sequence = self.sequence(&text_of(record.reference_sequence_name()));
         let kind = Kind::of(record.ty());
         if kind == Kind::Other {
             if span.start == 1 {
@@ -147,9 +156,15 @@ impl Document {
             Ok(_) if kind != Kind::Coding => false,
             _ => return Err(line.fault("a coding sequence's strand must be + or -")),
         };
-        let gene = Gene { pieces: vec![span], is_minus, ..Gene::default() };
-        let mut feature =
-            Feature { kind, sequence, id: None, parents: Vec::new(), derives_from: None, gene };
+        let gene = Gene { pieces: smallvec![span], is_minus, ..Gene::default() };
+        let mut feature = Feature {
+            kind,
+            sequence,
+            id: None,
+            parents: SmallVec::new(),
+            derives_from: None,
+            gene,
+        };
         feature.read_attributes(&record);
         if feature.gene.ids.is_empty() && line.text.contains("gene_id \"") {
             return Err(line.fault("this is GTF, and GFF3 is needed; `gffread` converts it"));
@@ -159,8 +174,12 @@ impl Document {
     }
 
     /// The numbers of a feature's transcript and gene, the nearest first.
-    fn ancestors(&self, feature: &Feature, by_id: &HashMap<(usize, &str), usize>) -> Vec<usize> {
-        let mut ancestors = Vec::new();
+    fn ancestors(
+        &self,
+        feature: &Feature,
+        by_id: &HashMap<(usize, &str), usize>,
+    ) -> SmallVec<[usize; MOST_ANCESTORS]> {
+        let mut ancestors = SmallVec::new();
         let mut current = feature;
         while ancestors.len() < MOST_ANCESTORS && current.kind != Kind::Gene {
             let parent = current.derives_from.as_ref().or(current.parents.first());
@@ -177,8 +196,9 @@ impl Document {
     /// Takes the genes out of the features of this kind, each with its first feature's number.
     /// Lines with the same ids and parents are pieces of one.
     fn take_pieced(&mut self, wanted: Kind) -> Vec<(usize, Gene)> {
-        let mut genes: Vec<(usize, Gene)> = Vec::new();
-        let mut places = HashMap::new();
+        let count = self.features.iter().filter(|feature| feature.kind == wanted).count();
+        let mut genes: Vec<(usize, Gene)> = Vec::with_capacity(count);
+        let mut places = HashMap::with_capacity(count);
         for (number, feature) in self.features.iter_mut().enumerate() {
             if feature.kind != wanted {
                 continue;
@@ -204,15 +224,15 @@ impl Document {
         let has_coding = self.features.iter().any(|feature| feature.kind == Kind::Coding);
         let wanted = if has_coding { Kind::Coding } else { Kind::Gene };
         let pieced = self.take_pieced(wanted);
-        let mut by_id = HashMap::new();
+        let mut by_id = HashMap::with_capacity(self.features.len() - pieced.len());
         for (number, feature) in self.features.iter().enumerate() {
             if let Some(id) = feature.id.as_deref().filter(|_| feature.kind != wanted) {
                 by_id.entry((feature.sequence, id)).or_insert(number);
             }
         }
 
-        let mut genes: Vec<(usize, Gene)> = Vec::new();
-        let mut places = HashMap::new();
+        let mut genes: Vec<(usize, Gene)> = Vec::with_capacity(pieced.len());
+        let mut places = HashMap::with_capacity(pieced.len());
         for (number, mut gene) in pieced {
             let feature = &self.features[number];
             let ancestors = self.ancestors(feature, &by_id);
@@ -273,12 +293,12 @@ impl Feature {
         let mut name = None;
         for_each_attribute(record, |tag, value| match tag {
             "ID" => {
-                self.id = Some(value.to_owned());
-                self.gene.ids.insert(0, value.to_owned());
+                self.id = Some(value.into());
+                self.gene.ids.insert(0, value.into());
             }
-            "Parent" => self.parents.push(value.to_owned()),
-            "Derives_from" => self.derives_from = Some(value.to_owned()),
-            "Name" => name = Some(value.to_owned()),
+            "Parent" => self.parents.push(value.into()),
+            "Derives_from" => self.derives_from = Some(value.into()),
+            "Name" => name = Some(CompactString::from(value)),
             _ => self.gene.note(tag, value),
         });
         self.gene.is_pseudo |= record.ty() == "pseudogene";
@@ -290,7 +310,7 @@ impl Feature {
         // Prodigal's gene `3_17` is `contig_17` among its proteins.
         let numbers = self.id.as_deref().and_then(|id| id.split_once('_'));
         if let Some((_, gene)) = numbers.filter(|(sequence, _)| sequence.parse::<u64>().is_ok()) {
-            self.gene.ids.insert(0, format!("{}_{gene}", record.reference_sequence_name()));
+            self.gene.ids.insert(0, format_compact!("{}_{gene}", record.reference_sequence_name()));
         }
     }
 }
@@ -301,6 +321,7 @@ pub(super) fn read(
 ) -> Result<(), Error> {
     let mut document = Document::default();
     let mut is_in_fasta = false;
+    let mut buffer = noodles_gff::Line::default();
     while let Some(line) = lines.next()? {
         let text = line.text.trim_start();
         if text.starts_with("##gff-version") {
@@ -312,7 +333,7 @@ pub(super) fn read(
             document.add_comment(text);
         } else if !text.is_empty() && (!is_in_fasta || text.trim_end().contains('\t')) {
             // Features after sequences come of joining files, and are not to be lost.
-            document.add_feature(line)?;
+            document.add_feature(line, &mut buffer)?;
         }
     }
     document.finish(add)

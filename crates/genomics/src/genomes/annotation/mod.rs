@@ -5,6 +5,9 @@
 mod genbank;
 mod gff;
 
+use compact_str::CompactString;
+use smallvec::SmallVec;
+
 use super::part::{Part, Record};
 use super::{Label, Replicon, Shape, Span, UNKNOWN, find_cog};
 use crate::input::Lines;
@@ -13,15 +16,17 @@ use crate::{Error, Families, Format};
 /// What NCBI and Ensembl put before an accession to make a feature's id.
 const ID_PREFIXES: [&str; 5] = ["cds-", "gene-", "CDS:", "gene:", "transcript:"];
 
+/// Its lists and texts are held in place while they are short: there are millions of genes, and
+/// allocating would take half of the time.
 #[derive(Clone, Debug, Default)]
 struct Gene {
     /// The first and last base of each of its pieces.
-    pieces: Vec<Span>,
+    pieces: SmallVec<[Span; 1]>,
     is_minus: bool,
     is_pseudo: bool,
     /// Every id that a table of families may know it by, the likeliest first.
-    ids: Vec<String>,
-    cog: Option<String>,
+    ids: SmallVec<[CompactString; 2]>,
+    cog: Option<CompactString>,
     label: Label,
 }
 
@@ -34,7 +39,7 @@ impl Gene {
             "product" if self.label.product.is_none() => self.label.product = Some(value.into()),
             "pseudo" | "pseudogene" => self.is_pseudo = value != "false",
             "db_xref" | "Dbxref" | "note" | "Note" | "cog" | "COG" if self.cog.is_none() => {
-                self.cog = find_cog(value).map(str::to_owned);
+                self.cog = find_cog(value).map(Into::into);
             }
             _ => {}
         }
@@ -48,7 +53,7 @@ impl Gene {
 
     fn add_id(&mut self, id: &str) {
         if !id.is_empty() && !self.ids.iter().any(|known| known == id) {
-            self.ids.push(id.to_owned());
+            self.ids.push(id.into());
         }
     }
 
@@ -59,7 +64,7 @@ impl Gene {
             _ => name,
         };
         if self.label.name.is_none() && !name.is_empty() {
-            self.label.name = Some(name.to_owned());
+            self.label.name = Some(name.into());
         }
     }
 
@@ -95,7 +100,7 @@ impl Gene {
     }
 
     fn listed_family<'a>(&self, table: &'a Families, column: Option<u32>) -> Option<&'a str> {
-        let ids = || self.ids.iter().map(String::as_str);
+        let ids = || self.ids.iter().map(CompactString::as_str);
         let without_prefix =
             ids().filter_map(|id| ID_PREFIXES.iter().find_map(|prefix| id.strip_prefix(prefix)));
         let last_part = ids().filter_map(|id| Some(id.rsplit_once('|')?.1));
@@ -162,7 +167,7 @@ impl Sequence {
         genome: Option<&str>,
         table: Option<&Families>,
     ) -> Result<(), Error> {
-        let mut genes = Vec::new();
+        let mut genes = Vec::with_capacity(self.genes.len());
         for mut gene in std::mem::take(&mut self.genes) {
             genes.push((self.span(&mut gene.pieces), gene));
         }
@@ -181,7 +186,7 @@ impl Sequence {
             if number != UNKNOWN {
                 part.labels.push((number, gene.label));
             } else if part.unmatched.is_none() {
-                part.unmatched = gene.ids.into_iter().next();
+                part.unmatched = gene.ids.first().map(ToString::to_string);
             }
         }
         Ok(())
