@@ -13,6 +13,7 @@ use crate::error::within;
 use crate::genomes::MAX_GENES;
 use crate::instances::runs;
 use crate::{Error, Genomes};
+use subsets::Place;
 use windows::{Walk, Window, hash_of};
 
 /// With no gap there is at most one window for each gene and one for each circle.
@@ -48,7 +49,8 @@ pub struct ClusterSearch {
 struct Candidate {
     cluster: Cluster,
     set: Vec<u32>,
-    windows: Vec<Window>,
+    /// Its instances, if subsets are to be dropped.
+    places: Vec<Place>,
 }
 
 impl Default for ClusterSearch {
@@ -115,9 +117,11 @@ impl ClusterSearch {
             windows.sort_unstable();
             walk.steps_left = usize::MAX;
             for alike in windows.chunk_by(|left, right| left.set_hash == right.set_hash) {
-                if alike.len() >= self.quorum.max(self.min_orders) {
-                    self.collect(genomes, &mut walk, gap, alike.to_vec(), &mut candidates);
+                let is_too_rare = alike.len() < self.quorum.max(self.min_orders);
+                if is_too_rare || (self.min_orders > 1 && are_copies(genomes, gap, alike)) {
+                    continue;
                 }
+                self.collect(genomes, &mut walk, gap, alike.to_vec(), &mut candidates);
             }
         }
         if !self.lists_subsets {
@@ -173,8 +177,12 @@ impl ClusterSearch {
                 genes.sort_unstable();
                 let cluster =
                     Cluster { genes, orders: orders.len(), instances: same.len(), genomes: having };
-                let windows = if self.lists_subsets { Vec::new() } else { same };
-                candidates.push(Candidate { cluster, set, windows });
+                let places = if self.lists_subsets {
+                    Vec::new()
+                } else {
+                    same.iter().map(Place::of).collect()
+                };
+                candidates.push(Candidate { cluster, set, places });
             }
         }
     }
@@ -205,6 +213,28 @@ fn all_windows(genomes: &Genomes, walk: &mut Walk<'_>) -> Result<Vec<Window>, Er
     Ok(windows)
 }
 
+/// Whether the windows are all one stretch of genes, on either strand, and so have one order.
+/// Most sets are like this, and it is much quicker to see than their orders are to find.
+fn are_copies(genomes: &Genomes, gap: usize, windows: &[Window]) -> bool {
+    let stretch = |window: &Window| {
+        let replicon = &genomes.replicons[window.replicon as usize];
+        let start = replicon.genes.start + window.start as usize;
+        let end = start + window.length as usize;
+        let may_close = replicon.genes.len() - window.length as usize <= gap;
+        if end > replicon.genes.end || (replicon.is_circular() && may_close) {
+            return None;
+        }
+        let strands = genomes.is_minus[start..end].iter().copied();
+        Some(genomes.genes[start..end].iter().copied().zip(strands))
+    };
+    let Some(first) = stretch(&windows[0]) else { return false };
+    let from_other_strand = first.clone().rev().map(|(gene, is_minus)| (gene, !is_minus));
+    windows[1..].iter().all(|window| {
+        stretch(window)
+            .is_some_and(|own| own.clone().eq(first.clone()) || own.eq(from_other_strand.clone()))
+    })
+}
+
 /// The set that a window was made for. It is found again, since keeping it would take more memory.
 fn set_of(genomes: &Genomes, walk: &mut Walk<'_>, window: &Window) -> Vec<u32> {
     let replicon = &genomes.replicons[window.replicon as usize];
@@ -227,7 +257,8 @@ fn set_of(genomes: &Genomes, walk: &mut Walk<'_>, window: &Window) -> Vec<u32> {
 fn order_in(genomes: &Genomes, window: &Window, set: &[u32], gap: usize) -> Option<Vec<u32>> {
     let replicon = &genomes.replicons[window.replicon as usize];
     let genes = genomes.genes_of(replicon);
-    let offsets = (window.start..window.start + window.length).map(|at| at as usize % genes.len());
+    let unwrapped = window.start as usize..(window.start + window.length) as usize;
+    let offsets = unwrapped.map(|offset| offset.checked_sub(genes.len()).unwrap_or(offset));
     let mut run: Vec<usize> = offsets.filter(|&offset| set.contains(&genes[offset])).collect();
     if replicon.is_circular() && genes.len() - window.length as usize <= gap {
         // It closes on itself, and must be opened where `locate` opens it.

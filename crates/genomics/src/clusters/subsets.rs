@@ -6,7 +6,20 @@ use super::Candidate;
 use super::windows::Window;
 use crate::Genomes;
 
-fn lies_within(inner: &Window, outer: &Window, genes: u32, gap: usize) -> bool {
+/// Where a window is. Millions are kept, so it has no more than that.
+pub(super) struct Place {
+    replicon: u32,
+    start: u32,
+    length: u32,
+}
+
+impl Place {
+    pub(super) fn of(window: &Window) -> Self {
+        Self { replicon: window.replicon, start: window.start, length: window.length }
+    }
+}
+
+fn lies_within(inner: &Place, outer: &Place, genes: u32, gap: usize) -> bool {
     let from_start = (inner.start + genes - outer.start) % genes;
     // A window that closes on itself has whatever lies across its opening too.
     let is_nearly_all = (genes - outer.length) as usize <= gap;
@@ -16,22 +29,22 @@ fn lies_within(inner: &Window, outer: &Window, genes: u32, gap: usize) -> bool {
 
 /// Whether each instance of `larger` has one of `smaller`. They have as many, so none is left.
 fn covers(genomes: &Genomes, gap: usize, larger: &Candidate, smaller: &Candidate) -> bool {
-    let has_one = |outer: &Window| {
+    let has_one = |outer: &Place| {
         let genes = genomes.replicons[outer.replicon as usize].genes.len() as u32;
-        let first = smaller.windows.partition_point(|inner| inner.replicon < outer.replicon);
-        let others = smaller.windows[first..].iter();
+        let first = smaller.places.partition_point(|inner| inner.replicon < outer.replicon);
+        let others = smaller.places[first..].iter();
         let mut alongside = others.take_while(|inner| inner.replicon == outer.replicon);
         alongside.any(|inner| lies_within(inner, outer, genes, gap))
     };
     larger.set.len() > smaller.set.len()
         && smaller.set.iter().all(|gene| larger.set.contains(gene))
-        && larger.windows.iter().all(has_one)
+        && larger.places.iter().all(has_one)
 }
 
 pub(super) fn drop_subsets(genomes: &Genomes, gap: usize, all: Vec<Candidate>) -> Vec<Candidate> {
     // Sets with the same instances agree in all of these.
     let key = |candidate: &Candidate, gene: u32| {
-        (gene, candidate.windows.len(), candidate.windows[0].replicon)
+        (gene, candidate.places.len(), candidate.places[0].replicon)
     };
     let mut having: HashMap<_, Vec<&Candidate>> = HashMap::new();
     for candidate in &all {
