@@ -285,3 +285,10 @@ fn real_tables_are_read() {
     let taxa: Taxa = text("tables/taxa_csbfinder.txt").parse().unwrap();
     assert_eq!(taxa.lineage("Acholeplasma_laidlawii_PG_8A_uid58901").unwrap()[2], "Mollicutes");
 }
+
+#[test]
+fn a_line_break_in_a_cell_does_not_lose_its_row() {
+    let table = "Gene,Non-unique Gene name,Annotation,one\nF,,x,a\nG,,\"two\nlines\",b";
+    let error = Families::read(table.as_bytes()).unwrap_err().to_string();
+    assert!(error.starts_with("line 3") && error.contains("line break"), "{error}");
+}

@@ -75,6 +75,9 @@ impl Header {
         if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
             return Err(line.fault("this row has more cells than the header"));
         }
+        if cells.len() < self.width && line.text.matches('"').count() % 2 == 1 {
+            return Err(line.fault("a quoted cell goes on past this line; take its line break out"));
+        }
         let family = table.word(cells[0])?;
         if table.format != Format::OrthoFinder && cells.len() > 1 {
             table.labels.insert(family, label(cells));
