@@ -1,51 +1,53 @@
 //! No reader panics, and what is read prints and reads back the same.
 
 use cstar::adapters::Journal;
-use cstar::tree_core::{Forest, Labels, TreeReader, decode};
+use cstar::tree_core::{Forest, Labels, TreeReader, Words, decode};
 use cstar::{Alphabet, Membership, Mta, Rational, Scorer, Tree, TreeBuf, Wcfg, Weight, Wide};
 use genomics::{ClusterSearch, Families, Genomes, Names, Orders, ScoreTable, SubstringIndex, Taxa};
 
 pub fn trees(bytes: &[u8]) {
     let Ok(text) = decode(bytes) else { return };
     for labels in [Labels::Auto, Labels::First, Labels::None] {
-        for (keep, tags) in [(false, false), (true, false), (false, true)] {
-            let (reader, mut forest) =
-                (TreeReader::new().labels(labels).keep_labels(keep), Forest::new());
-            let Ok(records) = reader.tags_as_leaves(tags).read(&text, &mut forest) else {
-                continue;
-            };
-            let trees: Vec<_> = records.iter().map(|record| record.tree).collect();
-            for term in [false, true] {
-                let print =
-                    |tree: Tree| if term { tree.to_term() } else { tree.to_string() } + "\n";
-                let printed: String = trees.iter().map(|&tree| print(forest.tree(tree))).collect();
-                let again = if keep {
-                    TreeReader::new().labels(Labels::First).keep_labels(true)
-                } else {
-                    TreeReader::new()
-                };
-                let printed = decode(printed.as_bytes()).unwrap();
-                let again = again.read(&printed, &mut forest).unwrap();
-                assert_eq!(
-                    again.iter().map(|record| record.tree).collect::<Vec<_>>(),
-                    trees,
-                    "{printed}"
-                );
-            }
+        let plain = TreeReader::new().labels(labels);
+        let skeletons = [
+            plain.clone(),
+            plain.clone().tags_as_leaves(true),
+            plain.clone().drop_empty(true).words(Words::Joined),
+            plain.clone().drop_empty(true).tags_as_leaves(true).words(Words::First),
+        ];
+        for reader in skeletons {
+            print_and_read_back(&text, &reader, &TreeReader::new());
+        }
+        let literal = TreeReader::new().labels(Labels::First).words(Words::Apart);
+        print_and_read_back(&text, &plain.keep_labels(true), &literal.keep_labels(true));
+    }
+}
+
+fn print_and_read_back(text: &str, reader: &TreeReader, second_reader: &TreeReader) {
+    let mut forest = Forest::new();
+    let Ok(records) = reader.read(text, &mut forest) else { return };
+    // Each is printed alone, since a bare word among other trees may be taken for a title.
+    for record in records {
+        let tree = forest.tree(record.tree);
+        for printed in [tree.to_string(), tree.to_term()] {
+            let printed = decode(printed.as_bytes()).unwrap();
+            let again = second_reader.read(&printed, &mut forest).unwrap();
+            let again: Vec<_> = again.iter().map(|record| record.tree).collect();
+            assert_eq!(again, [record.tree], "{printed}");
         }
     }
 }
 
 fn grammar_of<W: Weight>(text: &str) {
     let Ok(grammar) = text.parse::<Wcfg<W>>() else { return };
-    let Ok(printed) = grammar.to_nltk() else { return };
+    let printed = grammar.to_nltk().unwrap();
     let again: Wcfg<W> = decode(printed.as_bytes()).unwrap().parse().unwrap();
     let rules = |grammar: &Wcfg<W>| {
         let rules = grammar.sorted_rules().into_iter();
         rules.map(|rule| (grammar.production(rule), rule.weight().clone())).collect::<Vec<_>>()
     };
     assert_eq!(rules(&again), rules(&grammar));
-    assert_eq!(again.to_string(), printed);
+    assert_eq!(again.to_string(), grammar.to_string());
     assert_eq!(again.name(again.start()), grammar.name(grammar.start()));
 }
 

@@ -125,7 +125,7 @@ fn bad_input_exits_2_names_the_place_and_leaves_the_output_alone() {
     for (command, text, message) in [
         ("learn --grammar", "S -> S S [0.6] | 'a' [0.6]", "bad: line 1: the grammar diverges"),
         ("normalize", "S -> 'a' [1]\nS -> 'b' [-1]", "bad: line 2: the rule S -> 'b'"),
-        ("normalize", "S -> 'a' [1]\nT -> ", "bad: line 2, column 6"),
+        ("normalize", "S -> 'a' [1]\nT -> ]", "bad: line 2, column 6"),
         ("learn --trees", "(a (a b))", "--labels none"),
         ("learn --trees", "(? a b)\t1\n(? a a)\t-1", "bad: line 2: the weight -1 is negative"),
         ("score --grammar anbn", "(? a b)\t0,5", "bad: line 1, column 9"),

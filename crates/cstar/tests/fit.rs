@@ -335,7 +335,8 @@ mod command {
         folder.run("cstar fit pair --held-out empty").says(2, "empty: there are no trees");
         folder.run("cstar fit pair negative").says(2, "negative: line 2");
         folder.write("quotes", "(? a b)\n(? a '\")");
-        folder.run("cstar fit quotes").says(2, "quotes: line 2: the symbol");
+        let scores = folder.run("cstar fit quotes | cstar score --summary --grammar - quotes").ok();
+        assert!(scores.contains("zero: 0"), "{scores}");
         folder.run("cstar fit pair --keep-labels").says(2, "no labels");
         folder.run("cstar fit pair --nonterminals 1").says(2, "at least 2");
         folder.run("cstar fit pair --journal j").says(2, "--oracle");

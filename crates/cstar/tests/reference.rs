@@ -32,7 +32,8 @@ fn nltk_loads_what_we_write() {
 #[test]
 #[ignore = "needs Python with NLTK"]
 fn nltk_takes_every_character_that_we_allow_in_a_name() {
-    let is_allowed = |name: &String| cstar::Wcfg::<f64>::new(name).to_nltk().is_ok();
+    let is_allowed =
+        |name: &String| !cstar::Wcfg::<f64>::new(name).to_nltk().unwrap().starts_with("# renamed:");
     let name: String = ('\0'..=char::MAX).map(String::from).filter(is_allowed).collect();
     let folder = Folder::with(&[("all", &format!("{name} -> 'a' [1.0]"))]);
     assert_eq!(nltk(&folder, "all", "/dev/null"), [1.0]);

@@ -4,6 +4,7 @@ mod automaton;
 mod chart;
 mod derivation;
 mod draw;
+mod empty;
 mod error;
 pub mod fit;
 mod inline;

@@ -52,6 +52,10 @@ impl<'a, W: Semiring> Component<'a, W> {
         })
     }
 
+    pub(crate) fn contains(&self, nonterminal: usize) -> bool {
+        self.places.contains_key(&nonterminal)
+    }
+
     /// A matrix row's entries for one rule: `value` at each child that is in the component.
     pub(crate) fn entries(&self, rule: &Rule<W>, value: f64) -> impl Iterator<Item = (usize, f64)> {
         rule.children().filter_map(move |child| Some((*self.places.get(&child)?, value)))

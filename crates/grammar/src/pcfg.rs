@@ -17,7 +17,7 @@ pub struct Pcfg {
 }
 
 /// The short decimal that `value` is within rounding of, if there is one, so 0.5 prints as 0.5.
-fn tidy(value: f64) -> f64 {
+pub(crate) fn tidy(value: f64) -> f64 {
     let short = format!("{value:.11e}").parse().unwrap_or(value);
     if value.relative_difference(&short) <= 4e-15 { short } else { value }
 }

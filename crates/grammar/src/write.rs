@@ -3,11 +3,15 @@
 use std::fmt;
 
 use mta::{Weight, Wide};
-use tree_core::Symbol;
 
 use crate::{Error, Item, Rule, Wcfg};
 
 const INLINE_NAMES_ON_A_LINE: usize = 12;
+/// After this line, a backslash in a terminal starts an escape. NLTK takes it for a comment.
+pub(crate) const ESCAPES_DECLARATION: &str = "# escapes: python";
+
+/// A way to write a terminal.
+type Spelling = fn(&str) -> String;
 
 /// Whether NLTK's `\w` matches. Python and Rust disagree on marks and on newer scripts, so this
 /// keeps to the letters of scripts on which they agree.
@@ -26,13 +30,52 @@ pub(crate) fn is_writable_nonterminal(name: &str) -> bool {
         && !name.contains("->")
 }
 
-fn is_writable_terminal(name: &str) -> bool {
-    let unquotable = name.contains('\'') && name.contains('"');
-    !unquotable && !name.contains(['\n', '\r', '\0', '\u{feff}'])
+/// A name for a label that NLTK can spell.
+pub(crate) fn spelled_out(label: &str) -> String {
+    let mut name = String::new();
+    for character in label.chars() {
+        let word = match character {
+            '$' => "DOLLAR",
+            ',' => "COMMA",
+            '.' => "PERIOD",
+            ':' => "COLON",
+            '#' => "HASH",
+            '`' => "LQ",
+            '\'' => "RQ",
+            _ if is_writable_nonterminal(&format!("{name}{character}")) => {
+                name.push(character);
+                continue;
+            }
+            '-' => "",
+            _ => &format!("U{:X}", u32::from(character)),
+        };
+        name.push('_');
+        name.push_str(word);
+    }
+    if name.is_empty() { "_".into() } else { name }
 }
 
-fn quoted(terminal: Symbol) -> String {
-    if terminal.name().contains('\'') { format!("\"{terminal}\"") } else { format!("'{terminal}'") }
+fn is_writable_terminal(name: &str) -> bool {
+    let unquotable = name.contains('\'') && name.contains('"');
+    !unquotable && !name.is_empty() && !name.contains(['\n', '\r', '\0', '\u{feff}'])
+}
+
+/// The text in single quotes, with escapes that put no quote or line break between them.
+fn escaped(text: &str) -> String {
+    let mut spelled = String::from(if text.is_empty() { "\\u{}" } else { "" });
+    for character in text.chars() {
+        match character {
+            '\\' => spelled += "\\\\",
+            '\'' | '\0'..='\u{1f}' => spelled += &format!("\\x{:02x}", u32::from(character)),
+            '\u{feff}' => spelled += "\\ufeff",
+            _ => spelled.push(character),
+        }
+    }
+    format!("'{spelled}'")
+}
+
+fn quoted(terminal: &str) -> String {
+    if terminal.contains('\'') { format!("\"{terminal}\"") } else { format!("'{terminal}'") }
 }
 
 /// Every digit of a weight, with no exponent where NLTK could load it.
@@ -51,9 +94,13 @@ impl<W> Wcfg<W> {
     }
 
     pub(crate) fn right_side(&self, rule: &Rule<W>) -> String {
+        self.spelled_right_side(rule, quoted)
+    }
+
+    fn spelled_right_side(&self, rule: &Rule<W>, spell: Spelling) -> String {
         let text = |item: &Item| match item {
             Item::Nonterminal(nonterminal) => self.name(*nonterminal).to_owned(),
-            Item::Terminal(symbol) => quoted(*symbol),
+            Item::Terminal(symbol) => spell(symbol.name()),
         };
         rule.right.iter().map(text).collect::<Vec<_>>().join(" ")
     }
@@ -75,33 +122,36 @@ impl<W: Weight> Wcfg<W> {
         rules.into_iter().map(|(_, rule)| rule).collect()
     }
 
-    /// The text that `Display` prints, checked to read back the same. A [`Pcfg`](crate::Pcfg)'s
-    /// also loads in `nltk.PCFG.fromstring`.
+    /// The text that `Display` prints, but with a safe name for each non-terminal that NLTK cannot
+    /// spell, such as `PRP$`. A comment gives the true one, so the text reads back the same. A
+    /// [`Pcfg`](crate::Pcfg)'s also loads in `nltk.PCFG.fromstring`.
     ///
     /// # Errors
-    /// [`Error::Unwritable`] for a terminal with a line break or both kinds of quote, and for a
-    /// non-terminal with other characters than letters, digits and `_/^<>-`.
+    /// None at present.
     pub fn to_nltk(&self) -> Result<String, Error> {
-        let lefts = self.rules.iter().map(|rule| rule.left).chain([self.start]).map(Item::from);
-        for item in lefts.chain(self.rules.iter().flat_map(|rule| rule.right.iter().copied())) {
-            let (name, writable): (_, fn(&str) -> bool) = match item {
-                Item::Terminal(symbol) => (symbol.name(), is_writable_terminal),
-                Item::Nonterminal(nonterminal) => (self.name(nonterminal), is_writable_nonterminal),
-            };
-            if !writable(name) {
-                return Err(Error::Unwritable(name.to_owned()));
+        let mut is_used = vec![false; self.names.len()];
+        is_used[self.start.0] = true;
+        for number in self.rules.iter().flat_map(|rule| rule.children().chain([rule.left.0])) {
+            is_used[number] = true;
+        }
+        let mut text = String::new();
+        let mut safe = None;
+        for (number, name) in self.names.iter().enumerate() {
+            if is_writable_nonterminal(name) || !is_used[number] {
+                continue;
             }
+            let safe: &mut Self = safe.get_or_insert_with(|| self.clone());
+            let mut written = spelled_out(name);
+            while safe.names.replace_index(number, written.clone()).is_err() {
+                written = format!("{written}_{number}");
+            }
+            text += &format!("# renamed: {written} {}\n", escaped(name));
         }
-        if let Some(unknown) = self.unknown
-            && !is_writable_terminal(unknown.name())
-        {
-            return Err(Error::Unwritable(unknown.name().to_owned()));
-        }
-        Ok(self.to_string())
+        Ok(text + &safe.as_ref().unwrap_or(self).to_string())
     }
 
     /// The comment lines that name the inline non-terminals and the unknown word.
-    fn write_declarations(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write_declarations(&self, f: &mut fmt::Formatter<'_>, spell: Spelling) -> fmt::Result {
         let mut inline: Vec<_> =
             self.inline_in_use().into_iter().map(|each| self.name(each)).collect();
         inline.sort_unstable();
@@ -109,7 +159,7 @@ impl<W: Weight> Wcfg<W> {
             writeln!(f, "# inline: {}", names.join(" "))?;
         }
         if let Some(unknown) = self.unknown {
-            writeln!(f, "# unknown: {}", quoted(unknown))?;
+            writeln!(f, "# unknown: {}", spell(unknown.name()))?;
         }
         Ok(())
     }
@@ -117,13 +167,21 @@ impl<W: Weight> Wcfg<W> {
 
 impl<W: Weight> fmt::Display for Wcfg<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_declarations(f)?;
+        let mut spell: Spelling = quoted;
+        let mut terminals = self.terminals().into_iter().chain(self.unknown);
+        if terminals.any(|terminal| !is_writable_terminal(terminal.name())) {
+            writeln!(f, "{ESCAPES_DECLARATION}")?;
+            spell = escaped;
+        }
+        self.write_declarations(f, spell)?;
         let rules = self.sorted_rules();
         if rules.first().is_none_or(|first| first.left != self.start) {
             writeln!(f, "%start {}", self.name(self.start))?;
         }
-        rules.iter().try_for_each(|rule| {
-            writeln!(f, "{} [{}]", self.production(rule), weight_text(&rule.weight))
-        })
+        for rule in rules {
+            let right = self.spelled_right_side(rule, spell);
+            writeln!(f, "{} -> {right} [{}]", self.name(rule.left), weight_text(&rule.weight))?;
+        }
+        Ok(())
     }
 }

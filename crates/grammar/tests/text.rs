@@ -1,6 +1,6 @@
 //! Reading and writing grammars.
 
-use grammar::{Error, Item, Wcfg};
+use grammar::{Item, Wcfg};
 use tree_core::ReadErrorKind;
 
 const CLEAN: &str = "S -> 'a' T [0.5]\nS -> 'a' 'b' [0.5]\nT -> S 'b' [1.0]\n";
@@ -16,6 +16,11 @@ fn what_people_type_reads_as_the_clean_file() {
         "\u{feff}# a^n b^n\r\n\r\n S->'a' T[ .5 ]|\"a\" \"b\" [5e-1] # both\r\nT → S 'b' [1]",
         "T -> S 'b'\n% start S\nS -> 'a' T [1/2] | \\\n  'a' 'b' [1/2]",
         "S -> ‘a’ T\n  | “a” 'b'\nT -> S\\  \n'b'",
+        "S -> 'a' T 0.5\nS -> 'a' '' 'b' 1/2\nT --> S 'b' 1",
+        "Grammar with 3 productions (start state = S)\n    T -> S 'b' [1.0]\n    S -> 'a' T [0.5]\n    S -> '\\x61' 'b' [0.5]",
+        "[S -> 'a' T [0.5], S -> 'a' 'b' [0.5],\n T -> S 'b' [1.0]]",
+        "# weights first\n0.5 S --> a T\n0.5\tS\ta b # no arrow\n1 T -> S b",
+        "1/2 S 'a' T\n1/2 S 'a' 'b'\n1 T S 'b'",
         "S -> 'a' T [0.25] | 'a' 'b' [0.5] | 'a' T [0.25]\nT -> S 'b' [1]",
     ] {
         assert_eq!(reprint(text), CLEAN, "{text}");
@@ -34,7 +39,10 @@ fn doubtful_text_gets_warnings() {
 #[test]
 fn faults_name_their_line_and_column() {
     for (text, line, column, cause) in [
-        ("S -> 'a' [1]\nT -> [1]", 2, 9, "empty right side"),
+        ("S -> [1]", 1, 1, "only the empty string"),
+        ("S -> 'a' T\nT -> # CD", 2, 6, "leaves the right side empty"),
+        ("0.5 S --> a\nS --> b", 2, 1, "expected a weight"),
+        ("0,5 S --> a", 1, 1, "decimal point"),
         ("S -> 'a [1]", 1, 6, "closing '"),
         ("S -> 'a' [0,5]", 1, 10, "decimal point"),
         ("S -> 'a' [nan]", 1, 10, "not a finite number"),
@@ -59,18 +67,24 @@ fn weights_keep_every_digit_and_take_no_exponent() {
 }
 
 #[test]
-fn a_name_reads_back_or_is_refused_by_name() {
+fn every_name_is_written_and_reads_back() {
     let write = |start: &str, terminal: &str| {
         let mut grammar = Wcfg::new(start);
         grammar.add_rule(grammar.start(), [Item::terminal(terminal)], 1.0).unwrap();
         grammar.to_nltk()
     };
-    for terminal in ["it's", "\"", "#", "a | b", "[1]", "->", "\\", "", " "] {
+    for terminal in ["it's", "\"", "#", "a | b", "[1]", "->", "\\", "", " ", "'\"", "a\n\\n"] {
         let text = write("Süd/1^<x>", terminal).unwrap();
         assert_eq!(text.parse::<Wcfg>().unwrap().terminals(), [terminal]);
     }
-    assert_eq!(write("S", "'\""), Err(Error::Unwritable("'\"".into())));
-    assert_eq!(write("PRP$", "a"), Err(Error::Unwritable("PRP$".into())));
+    for start in ["PRP$", "S|<A-A>", "''", "#", "a b", "", "%start", "->"] {
+        let grammar: Wcfg = write(start, "a").unwrap().parse().unwrap();
+        assert_eq!(grammar.name(grammar.start()), start);
+    }
+    assert_eq!(
+        write("PRP$", "a").unwrap(),
+        "# renamed: PRP_DOLLAR 'PRP$'\nPRP_DOLLAR -> 'a' [1.0]\n"
+    );
 }
 
 #[test]
@@ -78,4 +92,68 @@ fn names_stay_text_in_pictures() {
     let grammar: Wcfg = "S -> '<b>' '\"' S | '\\N'".parse().unwrap();
     assert!(grammar.to_svg().contains("&lt;b&gt;") && !grammar.to_svg().contains("<b>"));
     assert!(grammar.to_dot().contains(r#"'\"' S"#) && grammar.to_dot().contains(r"'\\N'"));
+}
+
+fn read(text: &str) -> (String, String) {
+    let (grammar, warnings) = Wcfg::<f64>::read(text).unwrap();
+    (grammar.to_string(), warnings.iter().map(ToString::to_string).collect())
+}
+
+#[test]
+fn names_from_the_binariser_and_the_treebank_are_whole() {
+    let text = "S -> N' S|<''--NONE-> [1.0]\nS|<''--NONE-> -> '' A+# [1.0]\n\
+                N' -> 'n' [1.0]\n'' -> \"''\" [1.0]\nA+# -> 'a' [1.0]\n";
+    assert_eq!(read(text), (text.into(), String::new()));
+    assert_eq!(read("<s> ::= <a>|<b>\n<a> ::= 'a'\n<b> ::= 'b'").0.lines().count(), 4);
+}
+
+#[test]
+fn a_backslash_is_an_escape_only_where_python_wrote_it() {
+    let terminals = |text: &str| text.parse::<Wcfg>().unwrap().terminals();
+    assert_eq!(terminals(r#"S -> '1\\/2' '\' "x""#), [r"1\\/2", r"\", "x"]);
+    assert_eq!(terminals(r#"S -> 'it\'s "so"'"#), [r#"it's "so""#]);
+    let printed = "Grammar with 1 productions (start state = S)\n    S -> '1\\\\/2' '1\\xa00'";
+    assert_eq!(terminals(printed), [r"1\/2", "1\u{a0}0"]);
+}
+
+#[test]
+fn what_a_comment_may_have_swallowed_gets_a_warning() {
+    for (text, warning) in [
+        (
+            "S -> CD # CD [1.0]\nCD -> '5' [1.0]",
+            "line 1: `#` starts a comment, which may have swallowed a weight",
+        ),
+        ("S -> CD # CD\nCD -> '5'", "swallowed a symbol"),
+        ("S -> 'a' C#x\nC -> 'c'", "swallowed a symbol"),
+        ("S -> 'a' [0.5] # or | 'b' [0.5]", "swallowed an alternative"),
+        ("S -> CD # CD [1.0]\n# -> '#' [1.0]\nCD -> '5' [1.0]", "line 2: this is read as a rule"),
+        ("1 S CD # CD\n1 CD 5", "read as a terminal"),
+        ("1 S a\n1 S # dollars", "swallowed a symbol"),
+    ] {
+        let said = read(text).1;
+        assert!(said.contains(warning), "{text}: {said}");
+    }
+    assert!(
+        read("S -> CD # CD [1.0]\n# -> '#' [1.0]\nCD -> '5' [1.0]")
+            .0
+            .starts_with("S -> CD # CD [1.0]")
+    );
+    assert_eq!(
+        read("S -> 'a' [1] # was [0.5]\n#S -> 'b' [1]\n# -> see above\nT -> 'b' # a note").1,
+        ""
+    );
+}
+
+#[test]
+fn a_start_symbol_that_is_part_of_something_larger_gets_a_hint() {
+    assert!(read("A -> 'a'\nS -> A B\nB -> 'b'").1.contains("`%start S`"));
+    assert!(read("A -> 'a'\nTop -> A A").1.contains("`%start Top`"));
+    assert_eq!(read("S -> 'a'\nUnused -> S S").1, "");
+    assert_eq!(read("%start A\nA -> 'a'\nS -> A A").1, "");
+}
+
+#[test]
+fn a_tag_that_is_spelt_as_its_word_is_no_loop() {
+    let (text, warning) = read("1 S --> x ,\n0.5 , --> ,\n0.5 , --> ;");
+    assert!(text.contains(", -> ',' [0.5]") && warning.contains("read as a word"));
 }

@@ -17,7 +17,9 @@ pub use forest::{Forest, TreeId};
 pub use symbol::Symbol;
 #[cfg(feature = "encoding")]
 pub use text::decode;
-pub use text::{Labels, ReadError, ReadErrorKind, Record, TreeReader, escape_token, split_tokens};
+pub use text::{
+    Labels, ReadError, ReadErrorKind, Record, TreeReader, Words, escape_token, split_tokens,
+};
 pub use tree::Tree;
 pub use tree_buf::TreeBuf;
 

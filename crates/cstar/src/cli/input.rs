@@ -10,7 +10,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use grammar::Wcfg;
 use mta::{Mta, Weight};
 use serde_json::value::RawValue;
-use tree_core::{Forest, Labels, ReadError, ReadErrorKind, Record, Tree, TreeId, TreeReader};
 
 use super::{Failure, warn};
 
@@ -105,78 +104,5 @@ impl Source {
                 reason.get().trim_matches('"')
             )]);
         }
-    }
-
-    /// The file's trees, with their weights.
-    pub fn trees<W: Weight>(&self, reader: &TreeReader) -> Result<WeightedTrees<W>, Failure> {
-        let mut forest = Forest::new();
-        let records = reader.read(&self.text, &mut forest).map_err(|error| match error.kind() {
-            ReadErrorKind::Ambiguous => self.fault(format!("{error}, as in --labels none")),
-            _ => self.fault(error),
-        })?;
-        let weigh = |Record { tree, weight, line, .. }| {
-            let Some((text, offset)) = weight else { return Ok((tree, W::one(), line)) };
-            let hint = if text.contains(',') { "; write a decimal point and no comma" } else { "" };
-            let fault = |error| {
-                ReadError::at(ReadErrorKind::Syntax, &self.text, offset, format!("{error}{hint}"))
-            };
-            Ok((tree, W::from_text(text).map_err(|error| self.fault(fault(error)))?, line))
-        };
-        Ok(WeightedTrees {
-            entries: records.into_iter().map(weigh).collect::<Result<_, Failure>>()?,
-            forest,
-        })
-    }
-}
-
-/// The trees of a file.
-#[derive(Debug)]
-pub struct WeightedTrees<W> {
-    forest: Forest,
-    entries: Vec<(TreeId, W, usize)>,
-}
-
-impl<W> WeightedTrees<W> {
-    /// Each tree, with its weight and its line.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Tree<'_>, &W, usize)> {
-        self.entries.iter().map(|(tree, weight, line)| (self.forest.tree(*tree), weight, *line))
-    }
-
-    /// The trees alone.
-    pub fn trees(&self) -> impl ExactSizeIterator<Item = Tree<'_>> {
-        self.iter().map(|(tree, ..)| tree)
-    }
-}
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum LabelsOption {
-    /// A label, unless the file looks as if it was typed without labels
-    Auto,
-    /// Always a label
-    First,
-    /// A leaf: (a (a b)) has three leaves
-    None,
-}
-
-/// How files of trees are read.
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Reading trees")]
-pub struct TreeOptions {
-    /// What the first token after an opening bracket is
-    #[arg(long, value_enum, default_value = "auto")]
-    labels: LabelsOption,
-    /// Take a treebank's tags as the leaves, and drop its words
-    #[arg(long, visible_alias = "tags")]
-    tags_as_leaves: bool,
-}
-
-impl TreeOptions {
-    /// A reader of skeletons with these options.
-    pub fn reader(&self) -> TreeReader {
-        TreeReader::new().tags_as_leaves(self.tags_as_leaves).labels(match self.labels {
-            LabelsOption::Auto => Labels::Auto,
-            LabelsOption::First => Labels::First,
-            LabelsOption::None => Labels::None,
-        })
     }
 }

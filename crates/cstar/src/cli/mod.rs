@@ -13,10 +13,12 @@ mod statistics;
 pub mod stopping;
 mod summary;
 mod temporary;
+mod trees;
 
 pub use failure::{Failure, count, exit, say, warn};
-pub use input::{Source, TreeOptions, WeightedTrees, open};
+pub use input::{Source, open};
 pub use output::{Output, check_outputs, write_file};
 pub use progress::Progress;
 pub use results::{BlackBox, Results};
 pub use run::RunOptions;
+pub use trees::{Place, TreeOptions, WeightedTrees};

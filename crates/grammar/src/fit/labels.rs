@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use tree_core::Tree;
 
 use super::Treebank;
-use crate::write::is_writable_nonterminal;
+use crate::write::{is_writable_nonterminal, spelled_out};
 use crate::{Error, Item, Nonterminal, Pcfg, Wcfg};
 
 /// The grammar of a treebank's labels.
@@ -26,43 +26,25 @@ fn without_function_tags(label: &str) -> &str {
     }
 }
 
-/// A name for a label that NLTK can spell.
-fn spelled_out(label: &str) -> String {
-    let mut name = String::new();
-    for character in label.chars() {
-        let word = match character {
-            '$' => "DOLLAR",
-            ',' => "COMMA",
-            '.' => "PERIOD",
-            ':' => "COLON",
-            '#' => "HASH",
-            '`' => "LQ",
-            '\'' => "RQ",
-            _ if is_writable_nonterminal(&format!("{name}{character}")) => {
-                name.push(character);
-                continue;
-            }
-            '-' => "",
-            _ => &format!("U{:X}", u32::from(character)),
-        };
-        name.push('_');
-        name.push_str(word);
-    }
-    name
-}
-
 /// The grammar that gives each rule of a labelled treebank its relative frequency, as NLTK's
 /// `induce_pcfg` does. If the roots differ, a new start symbol leads to each.
 ///
 /// # Errors
-/// If there are no trees, or one has the label `?`.
+/// If there are no trees, or a node other than an outermost bracket has the label `?`.
 pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelled, Error> {
+    // A treebank's outermost bracket may have several children and no label.
+    let is_bare_root = |tree: &Tree<'_>| {
+        tree.symbol() == "?" && !tree.is_leaf() && !tree.children().any(Tree::is_leaf)
+    };
     let label_of = |node: Tree<'_>| match node.symbol().name() {
         label if strips_function_tags => without_function_tags(label),
         label => label,
     };
-    let nodes =
-        || treebank.iter().flat_map(|(tree, count)| tree.preorder().map(move |node| (node, count)));
+    let nodes = || {
+        treebank.iter().flat_map(|(tree, count)| {
+            tree.preorder().skip(usize::from(is_bare_root(&tree))).map(move |node| (node, count))
+        })
+    };
     let inner = || nodes().filter(|(node, _)| !node.is_leaf());
     let labels: IndexSet<_, DefaultHashBuilder> = inner().map(|(node, _)| label_of(node)).collect();
     if treebank.is_empty() {
@@ -83,10 +65,7 @@ pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelle
         if is_writable_nonterminal(label) {
             nonterminals.insert(label, grammar.nonterminal(label));
         } else {
-            let nonterminal = add_unused(
-                &mut grammar,
-                spelled_out(label) + if label.is_empty() { "_" } else { "" },
-            );
+            let nonterminal = add_unused(&mut grammar, spelled_out(label));
             renamed.push((label.to_owned(), grammar.name(nonterminal).to_owned()));
             nonterminals.insert(label, nonterminal);
         }
@@ -99,10 +78,12 @@ pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelle
         }
     };
     // The first root is the first label, so it is the start symbol unless another root differs.
-    if treebank.iter().any(|(tree, _)| item(tree) != grammar.start.into()) {
+    if treebank.iter().any(|(tree, _)| is_bare_root(&tree) || item(tree) != grammar.start.into()) {
         grammar.start = add_unused(&mut grammar, "ROOT".into());
         for (tree, count) in treebank.iter() {
-            grammar.add_rule(grammar.start, [item(tree)], count)?;
+            let tops: Vec<_> =
+                if is_bare_root(&tree) { tree.children().collect() } else { vec![tree] };
+            grammar.add_rule(grammar.start, tops.into_iter().map(item), count)?;
         }
     }
     for (node, count) in inner() {

@@ -1,4 +1,4 @@
-//! The comment lines `# inline: A B` and `# unknown: 'word'`. They are comments so that NLTK loads
+//! The comment lines `# inline: A B`, `# unknown: 'word'` and `# renamed: A 'name'`. They are comments so that NLTK loads
 //! the file. One that names nothing in the grammar may be plain prose, so it only gets a warning.
 //!
 //! A run that was stopped writes `# incomplete:` and its reason, which is passed on as a warning.
@@ -6,22 +6,29 @@
 use tree_core::{ReadError, ReadErrorKind, Symbol};
 
 use super::Warning;
+use super::dialect::{Dialect, python_string};
 use super::lexer::{Lexer, Token};
 use crate::{Nonterminal, Wcfg};
 
 /// Gives a grammar the declarations in the text that it was read from.
 pub(super) fn apply<W>(
     text: &str,
+    has_escapes: bool,
     grammar: &mut Wcfg<W>,
     warnings: &mut Vec<Warning>,
 ) -> Result<(), ReadError> {
+    let mut renamed = Vec::new();
     for (content, line) in text.lines().zip(1..) {
         let content = content.trim_start_matches('\u{feff}').trim();
         let declaration = content.strip_prefix('#').and_then(|comment| comment.split_once(':'));
         let Some((keyword, names)) = declaration else { continue };
         let declared = match keyword.trim().to_ascii_lowercase().as_str() {
             "inline" => declare_inline(grammar, names),
-            "unknown" => declare_unknown(grammar, names),
+            "unknown" => declare_unknown(grammar, names, has_escapes),
+            "renamed" => {
+                renamed.push(names);
+                continue;
+            }
             "incomplete" => Err(format!("this grammar is marked incomplete: {}", names.trim())),
             _ => continue,
         };
@@ -37,6 +44,9 @@ pub(super) fn apply<W>(
         grammar
             .check_inline(rule)
             .map_err(|error| at_line(text, rule.line.unwrap_or(1), &error))?;
+    }
+    for declaration in renamed {
+        let _ = restore_name(grammar, declaration);
     }
     Ok(())
 }
@@ -62,13 +72,23 @@ fn declare_inline<W>(grammar: &mut Wcfg<W>, names: &str) -> Result<(), String> {
     }
 }
 
-fn declare_unknown<W>(grammar: &mut Wcfg<W>, word: &str) -> Result<(), String> {
-    let mut lexer = Lexer::new(word);
+/// Gives a non-terminal its name back, from `PRP_DOLLAR 'PRP$'`. Anything else is prose.
+fn restore_name<W>(grammar: &mut Wcfg<W>, declaration: &str) -> Option<()> {
+    let (written, quoted) = declaration.trim().split_once(' ')?;
+    let is_whole = |(_, length): &(_, usize)| quoted.starts_with('\'') && *length == quoted.len();
+    let (name, _) = python_string(quoted).filter(is_whole)?;
+    let number = grammar.names.get_index_of(written)?;
+    grammar.names.replace_index(number, name.into_owned()).ok().map(drop)
+}
+
+fn declare_unknown<W>(grammar: &mut Wcfg<W>, word: &str, has_escapes: bool) -> Result<(), String> {
+    let dialect = Dialect { has_escapes, ..Dialect::default() };
+    let mut lexer = Lexer::new(word, &dialect);
     match (lexer.next(), lexer.next()) {
         (Ok(Token::Terminal(name)), Ok(Token::End))
-            if grammar.terminals().contains(&Symbol::leaf(name)) =>
+            if grammar.terminals().contains(&Symbol::leaf(&name)) =>
         {
-            grammar.set_unknown_word(name);
+            grammar.set_unknown_word(&name);
             Ok(())
         }
         _ => Err("`# unknown:` takes one of the terminals, in quotes; this is ignored".into()),

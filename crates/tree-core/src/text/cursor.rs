@@ -1,10 +1,11 @@
-//! A position in tree text, and the tree being built from it, shared by the three syntaxes.
+//! A position in tree text, and the nodes read so far, shared by all the syntaxes.
 
 use std::borrow::Cow;
 
 use super::token::{is_space, scan};
+use super::written::{Kind, Node};
 use super::{ReadError, ReadErrorKind};
-use crate::{Forest, MAX_NODES, MAX_RANK, Symbol, TreeId};
+use crate::{MAX_NODES, MAX_RANK, Symbol};
 
 /// A [`ReadError`] whose line is not yet counted, so that trying a syntax and failing is cheap.
 pub(super) struct Fault {
@@ -18,6 +19,10 @@ impl Fault {
         Self { kind: ReadErrorKind::Syntax, offset, message: message.into() }
     }
 
+    pub(super) fn ambiguous(offset: usize, message: impl Into<Cow<'static, str>>) -> Self {
+        Self { kind: ReadErrorKind::Ambiguous, offset, message: message.into() }
+    }
+
     pub(super) fn locate(self, text: &str) -> ReadError {
         ReadError::at(self.kind, text, self.offset, self.message)
     }
@@ -28,14 +33,16 @@ pub(super) const UNCLOSED: &str = "this bracket is never closed";
 pub(super) struct Cursor<'a> {
     pub(super) text: &'a str,
     pub(super) offset: usize,
-    /// The trees as written, labels and all.
-    pub(super) forest: Forest,
-    pub(super) nodes: usize,
+    pub(super) nodes: Vec<Node>,
+    /// How many of the nodes have no parent yet.
+    roots: usize,
+    /// Whether a backslash protects what follows it, or is an ordinary character.
+    pub(super) has_escapes: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, forest: Forest::new(), nodes: 0 }
+        Self { text, offset: 0, nodes: Vec::new(), roots: 0, has_escapes: true }
     }
 
     pub(super) fn rest(&self) -> &'a str {
@@ -63,12 +70,20 @@ impl<'a> Cursor<'a> {
         self.take_while(is_space);
     }
 
+    pub(super) fn rest_of_line(&self) -> &'a str {
+        self.rest().split('\n').next().unwrap_or_default()
+    }
+
     /// Skips space up to the end of the line.
     pub(super) fn skip_blanks(&mut self) {
         self.take_while(|character| is_space(character) && character != '\n');
     }
 
     pub(super) fn name(&mut self, ends: impl Fn(char) -> bool) -> Option<Cow<'a, str>> {
+        if !self.has_escapes {
+            let name = self.take_while(|character| !ends(character));
+            return Some(name.into()).filter(|_| !name.is_empty());
+        }
         let (name, length) = scan(self.rest(), ends);
         self.offset += length;
         (length > 0).then_some(name)
@@ -80,7 +95,7 @@ impl<'a> Cursor<'a> {
 
     /// Refuses to go on if `open` unfinished nodes would take the file past its limit.
     pub(super) fn make_room(&self, open: usize) -> Result<(), Fault> {
-        self.within(self.nodes + open, MAX_NODES, "nodes in one file")
+        self.within(self.nodes.len() + open, MAX_NODES, "nodes in one file")
     }
 
     pub(super) fn within(&self, count: usize, limit: usize, what: &str) -> Result<(), Fault> {
@@ -91,25 +106,47 @@ impl<'a> Cursor<'a> {
         Err(Fault { kind: ReadErrorKind::TooLarge, offset: self.offset, message })
     }
 
-    /// Replaces the trees from `first` on with one node over them.
-    pub(super) fn reduce(
-        &mut self,
-        name: &str,
-        trees: &mut Vec<TreeId>,
-        first: usize,
-    ) -> Result<(), Fault> {
-        let children = &trees[first..];
-        self.nodes += 1;
-        self.make_room(0)?;
-        self.within(children.len(), MAX_RANK, "children under one node")?;
-        let node = self.forest.node(Symbol::new(name, children.len()), children);
-        trees.truncate(first);
-        trees.push(node);
+    pub(super) fn open(&self, offset: usize) -> Result<Open, Fault> {
+        self.within(self.nodes.len() + 1, MAX_NODES, "nodes in one file")?;
+        Ok(Open { offset, first_node: self.nodes.len(), first_root: self.roots })
+    }
+
+    /// The number of children that an open node has so far.
+    pub(super) fn children(&self, open: &Open) -> usize {
+        self.roots - open.first_root
+    }
+
+    /// Makes a node over all that was read since it was opened.
+    pub(super) fn close(&mut self, open: &Open, name: &str, kind: Kind) -> Result<(), Fault> {
+        let children = self.children(open);
+        self.make_room(1)?;
+        self.within(children, MAX_RANK, "children under one node")?;
+        let size = self.nodes.len() - open.first_node + 1;
+        self.nodes.push(Node {
+            symbol: Symbol::new(name, children),
+            kind,
+            offset: open.offset,
+            size,
+        });
+        self.roots = open.first_root + 1;
         Ok(())
     }
 
-    pub(super) fn push_leaf(&mut self, name: &str, trees: &mut Vec<TreeId>) -> Result<(), Fault> {
-        let first = trees.len();
-        self.reduce(name, trees, first)
+    pub(super) fn push_word(&mut self, name: &str, offset: usize) -> Result<(), Fault> {
+        self.close(&self.open(offset)?, name, Kind::Word)
     }
+
+    /// Goes back to where a node was opened, and forgets what was read since.
+    pub(super) fn rewind(&mut self, open: &Open) {
+        self.offset = open.offset;
+        self.nodes.truncate(open.first_node);
+        self.roots = open.first_root;
+    }
+}
+
+/// A node whose children are being read.
+pub(super) struct Open {
+    pub(super) offset: usize,
+    pub(super) first_node: usize,
+    first_root: usize,
 }

@@ -3,9 +3,11 @@
 
 use hashbrown::HashSet;
 
-use super::ReadErrorKind;
 use super::cursor::Fault;
-use crate::Tree;
+use super::written::{File, Kind, Node, children};
+
+/// A file in which this share of the nodes is as in a treebank has labels, whatever the rest are.
+const MOSTLY: f64 = 0.8;
 
 /// How to read the first token after an opening bracket.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,56 +22,150 @@ pub enum Labels {
     None,
 }
 
-pub(super) fn ambiguous(offset: usize, cause: &str) -> Fault {
-    let message = format!(
-        "{cause}, so this tree may have been typed without labels; start each node with `?`, \
-         as in `(? a (? a b))`, or set labels to `none` or `first`"
-    );
-    Fault { kind: ReadErrorKind::Ambiguous, offset, message: message.into() }
+fn is_lowercase(node: &Node) -> bool {
+    node.name().starts_with(char::is_lowercase)
 }
 
-/// A bracketed tree as written.
-pub(super) struct Written<'a> {
-    pub(super) tree: Tree<'a>,
-    pub(super) offset: usize,
-    pub(super) wrapped: bool,
+/// Whether a word stands beside something else under this node. In a treebank each is alone.
+fn has_crowded_word(tree: &[Node], place: usize) -> bool {
+    tree[place].symbol.rank() > 1 && children(tree, place).any(Node::is_leaf)
 }
 
-/// Refuses the first tree with a label that is more likely a leaf.
-pub(super) fn check(
-    trees: &[Written<'_>],
-    known_leaves: &HashSet<String>,
-    known_labels: &HashSet<String>,
-) -> Result<(), Fault> {
-    let nodes = || trees.iter().flat_map(|written| written.tree.preorder());
-    let is_lowercase = |node: Tree<'_>| node.symbol().name().starts_with(char::is_lowercase);
-    let branches = nodes().any(|node| node.symbol().rank() > 1 && node.symbol() != "?");
-    let rooted = trees
-        .iter()
-        .any(|written| written.wrapped || matches!(written.tree.symbol().name(), "ROOT" | "TOP"));
-    // In a treebank each word is alone under its tag, and a tag such as `,` may equal a word.
-    let tagged = nodes().filter(|node| !node.is_leaf()).all(|node| {
-        !is_lowercase(node) && (node.symbol().rank() == 1 || !node.children().any(Tree::is_leaf))
-    });
-    if tagged && (branches || rooted) {
-        return Ok(());
+/// What the bracketed trees of a file are like.
+pub(super) struct Survey<'a> {
+    file: &'a File<'a>,
+    labelled: usize,
+    /// The nodes that have a crowded word.
+    crowded: usize,
+    /// The first node with a crowded word or a lowercase label.
+    first_odd: Option<&'a Node>,
+    /// Whether some labelled node has several children, and whether they are all phrases.
+    branches: bool,
+    has_phrase_of_phrases: bool,
+    is_rooted: bool,
+    has_lowercase_word: bool,
+    has_lowercase_label: bool,
+}
+
+impl<'a> Survey<'a> {
+    /// `is_one_word` tells the nodes whose words make one leaf.
+    pub(super) fn of(file: &'a File<'a>, is_one_word: impl Fn(&Node) -> bool) -> Self {
+        let mut survey = Self {
+            file,
+            labelled: 0,
+            crowded: 0,
+            first_odd: None,
+            branches: false,
+            has_phrase_of_phrases: false,
+            is_rooted: false,
+            has_lowercase_word: false,
+            has_lowercase_label: false,
+        };
+        for tree in file.bracketed() {
+            let root = &tree[tree.len() - 1];
+            let is_wrapped = root.kind == Kind::Unlabelled && root.symbol.rank() == 1;
+            survey.is_rooted |= is_wrapped || matches!(root.name(), "ROOT" | "TOP");
+            for (place, node) in tree.iter().enumerate() {
+                if node.is_leaf() {
+                    survey.has_lowercase_word |= is_lowercase(node);
+                } else if node.kind == Kind::Labelled {
+                    survey.add(node, has_crowded_word(tree, place) && !is_one_word(node));
+                }
+            }
+        }
+        survey
     }
-    let leaves: HashSet<_> =
-        nodes().filter(|node| node.is_leaf()).map(|node| node.symbol().name()).collect();
-    for written in trees {
-        for node in written.tree.preorder().filter(|node| !node.is_leaf()) {
-            let label = node.symbol().name();
-            let cause = if label == "?" || known_labels.contains(label) {
-                continue;
-            } else if leaves.contains(label) || known_leaves.contains(label) {
-                "is also a leaf"
-            } else if node.symbol().rank() == 1 && (is_lowercase(node) || !branches) {
-                "has only one child"
-            } else {
-                continue;
-            };
-            return Err(ambiguous(written.offset, &format!("the label `{label}` {cause}")));
+
+    fn add(&mut self, node: &'a Node, is_crowded: bool) {
+        let branches = node.symbol.rank() > 1 && node.name() != "?";
+        self.labelled += 1;
+        self.crowded += usize::from(is_crowded);
+        self.branches |= branches;
+        self.has_phrase_of_phrases |= branches && !is_crowded;
+        self.has_lowercase_label |= is_lowercase(node);
+        if is_crowded || is_lowercase(node) {
+            self.first_odd.get_or_insert(node);
         }
     }
-    Ok(())
+
+    /// Whether each word is alone under its tag. A tag such as `,` may then equal a word.
+    fn is_tagged(&self) -> bool {
+        self.first_odd.is_none()
+    }
+
+    fn is_mostly_a_treebank(&self) -> bool {
+        let usual = (self.labelled - self.crowded) as f64;
+        self.has_phrase_of_phrases && usual >= MOSTLY * self.labelled as f64
+    }
+
+    fn doubt(&self, node: &Node, cause: &str, seems_labelled: bool) -> Fault {
+        let advice = if seems_labelled || self.is_mostly_a_treebank() {
+            "so it may be a word, though the file seems to have labels; if it has, give `--labels first`"
+        } else {
+            "so this tree may have been typed without labels; start each node with `?`, \
+             as in `(? a (? a b))`, or give `--labels none`"
+        };
+        Fault::ambiguous(node.offset, format!("{cause}, {advice}"))
+    }
+
+    /// Refuses a node with no label, unless it is a treebank's outermost bracket.
+    pub(super) fn check_unlabelled(&self, has_ids: bool) -> Result<(), Fault> {
+        let has_tags =
+            self.is_tagged() && (self.branches || self.is_rooted || self.has_lowercase_word);
+        let is_treebank = has_ids || has_tags || self.is_mostly_a_treebank();
+        for tree in self.file.bracketed() {
+            for (place, node) in
+                tree.iter().enumerate().filter(|(_, node)| node.kind == Kind::Unlabelled)
+            {
+                let wraps =
+                    node.symbol.rank() == 1 || (is_treebank && !has_crowded_word(tree, place));
+                if place + 1 == tree.len() && wraps {
+                    continue;
+                }
+                if !is_treebank {
+                    return Err(self.doubt(node, "this node has no label", false));
+                }
+                let advice = "this node has no label, though the others have; give it one, or give `--labels first`";
+                return Err(Fault::ambiguous(node.offset, advice));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses the first label that is more likely a leaf.
+    pub(super) fn check_labels(
+        &self,
+        known_leaves: &HashSet<String>,
+        known_labels: &HashSet<String>,
+    ) -> Result<(), Fault> {
+        let has_forest =
+            || self.file.bracketed().any(|tree| tree[tree.len() - 1].kind == Kind::Unlabelled);
+        if self.is_tagged() && (self.branches || self.is_rooted || has_forest()) {
+            return Ok(());
+        }
+        let nodes = || self.file.bracketed().flatten();
+        let leaves: HashSet<_> = nodes().filter(|node| node.is_leaf()).map(Node::name).collect();
+        let is_leaf =
+            |node: &Node| leaves.contains(node.name()) || known_leaves.contains(node.name());
+        let is_alone =
+            |node: &Node| node.symbol.rank() == 1 && (is_lowercase(node) || !self.branches);
+        let labelled = nodes().filter(|node| node.kind == Kind::Labelled && node.name() != "?");
+        let unknown = labelled.filter(|node| !known_labels.contains(node.name()));
+        let doubted = unknown.filter(|node| is_leaf(node) || is_alone(node));
+        let Some(first) = doubted.min_by_key(|node| node.offset) else { return Ok(()) };
+
+        // But for this node the file would pass, and its `(, ,)` would be no cause for doubt.
+        if let Some(odd) = self.first_odd.filter(|_| self.is_mostly_a_treebank()) {
+            let oddity = if is_lowercase(odd) {
+                "is in lowercase"
+            } else {
+                "has a word with no tag of its own"
+            };
+            return Err(self.doubt(odd, &format!("the label `{}` {oddity}", odd.name()), true));
+        }
+        let cause = if is_leaf(first) { "is also a leaf" } else { "has only one child" };
+        let differs_in_case =
+            self.has_lowercase_word && !self.has_lowercase_label && !is_leaf(first);
+        Err(self.doubt(first, &format!("the label `{}` {cause}", first.name()), differs_in_case))
+    }
 }

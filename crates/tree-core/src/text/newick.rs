@@ -1,94 +1,202 @@
 //! Newick text: `((a:0.1,'b c'):0.2,d)root;`. Lengths and `[comments]` are dropped, and
 //! underscores are kept, since gene names have them.
+//!
+//! A comment outside the outermost brackets may be the tree's weight: `[&W 1/2]` anywhere there, or
+//! PHYLIP's `[0.5]` straight after the last bracket.
 
-use super::cursor::{Cursor, Fault, UNCLOSED};
+use super::cursor::{Cursor, Fault, Open, UNCLOSED};
 use super::token::ends_name;
-use crate::TreeId;
+use super::written::{Excerpt, Kind};
 
-/// Reads a tree. Unless `needs_end`, the final `;` may be left out of one that has a comma.
-pub(super) fn read(cursor: &mut Cursor<'_>, needs_end: bool) -> Result<TreeId, Fault> {
-    let (mut open, mut trees, mut has_comma) = (Vec::new(), Vec::new(), false);
+/// The longest comment that may have comments within it. Each tree is tried as Newick first, and
+/// this keeps a treebank's stray `[` from being followed to the end of the file every time.
+const LONGEST_NESTED: usize = 4096;
+
+/// The text of the comment that starts here, if one does.
+pub(super) fn comment<'a>(cursor: &mut Cursor<'a>) -> Result<Option<Excerpt<'a>>, Fault> {
+    let start = cursor.offset;
+    if !cursor.eat('[') {
+        return Ok(None);
+    }
+    let mut depth = 1;
+    while depth > 0 {
+        cursor.take_while(|character| !matches!(character, ']' | '['));
+        if cursor.eat(']') {
+            depth -= 1;
+        } else if cursor.eat('[') && (depth == 1 || cursor.offset - start < LONGEST_NESTED) {
+            depth += 1;
+        } else {
+            return Err(Fault::syntax(start, "this comment is never closed"));
+        }
+    }
+    Ok(Some((&cursor.text[start + 1..cursor.offset - 1], start + 1)))
+}
+
+/// The weight in a comment such as `&W 1/2`.
+pub(super) fn weight_in((comment, offset): Excerpt<'_>) -> Option<Excerpt<'_>> {
+    let rest = comment.trim_start().strip_prefix('&')?.strip_prefix(['W', 'w'])?;
+    if rest.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let number =
+        rest.trim_start_matches(|character: char| character.is_whitespace() || character == '=');
+    Some((number.trim_end(), offset + comment.len() - number.len()))
+}
+
+/// Keeps a tree's weight, of which it can have only one.
+pub(super) fn set_weight<'a>(
+    kept: &mut Option<Excerpt<'a>>,
+    found: Option<Excerpt<'a>>,
+) -> Result<(), Fault> {
+    if let (Some(_), Some((_, offset))) = (&kept, found) {
+        return Err(Fault::ambiguous(offset, "this tree has a weight already"));
+    }
+    *kept = kept.or(found);
+    Ok(())
+}
+
+struct Reader<'a, 'b> {
+    cursor: &'b mut Cursor<'a>,
+    open: Vec<Open>,
+    weight: Option<Excerpt<'a>>,
+}
+
+/// Reads a tree, and gives the weight in its comments. Unless `needs_end`, the final `;` may be
+/// left out of one that has a comma.
+pub(super) fn read<'a>(
+    cursor: &mut Cursor<'a>,
+    needs_end: bool,
+) -> Result<Option<Excerpt<'a>>, Fault> {
+    let mut reader = Reader { cursor, open: Vec::new(), weight: None };
+    let mut has_comma = false;
     loop {
-        skip(cursor, true)?;
-        if cursor.eat('(') {
-            cursor.make_room(open.len())?;
-            open.push((trees.len(), cursor.offset - 1));
-            continue;
+        reader.leaf()?;
+        if !reader.close_nodes()? {
+            break;
         }
-        let Some(leaf) = name(cursor)? else { return cursor.fault("a Newick leaf needs a name") };
-        cursor.push_leaf(&leaf, &mut trees)?;
+        has_comma = true;
+    }
+    if reader.end() || (has_comma && !needs_end) {
+        Ok(reader.weight)
+    } else {
+        reader.cursor.fault("expected `;`")
+    }
+}
+
+impl Reader<'_, '_> {
+    /// Reads opening brackets, up to and with a leaf.
+    fn leaf(&mut self) -> Result<(), Fault> {
         loop {
-            skip(cursor, !open.is_empty())?;
-            if cursor.eat(':') {
-                length(cursor)?;
-                skip(cursor, !open.is_empty())?;
-            }
-            let Some(&(first_child, offset)) = open.last() else {
-                return if end(cursor) || (has_comma && !needs_end) {
-                    Ok(trees[0])
-                } else {
-                    cursor.fault("expected `;`")
+            self.skip(true)?;
+            let offset = self.cursor.offset;
+            if !self.cursor.eat('(') {
+                let Some(leaf) = name(self.cursor, is_plain)? else {
+                    return self.cursor.fault("a Newick leaf needs a name");
                 };
+                return self.cursor.push_word(&leaf, offset);
+            }
+            self.cursor.make_room(self.open.len())?;
+            self.open.push(self.cursor.open(offset)?);
+        }
+    }
+
+    /// Reads what follows a leaf, and tells whether a sibling comes next or the tree is whole.
+    fn close_nodes(&mut self) -> Result<bool, Fault> {
+        loop {
+            let after_name = self.cursor.offset;
+            self.skip(!self.open.is_empty())?;
+            if self.cursor.eat(':') {
+                self.length()?;
+                self.skip(!self.open.is_empty())?;
+            }
+            let Some(node) = self.open.pop_if(|_| self.cursor.peek() != Some(',')) else {
+                return Ok(!self.open.is_empty() && self.cursor.eat(','));
             };
-            if cursor.eat(',') {
-                has_comma = true;
-                break;
-            } else if matches!(cursor.peek(), None | Some(';')) {
-                return Err(Fault::syntax(offset, UNCLOSED));
-            } else if !cursor.eat(')') {
-                return cursor.fault("expected `,` or `)`; quote a Newick name that has spaces");
+            if matches!(self.cursor.peek(), None | Some(';')) {
+                return Err(Fault::syntax(node.offset, UNCLOSED));
+            } else if self.cursor.text[after_name..self.cursor.offset] == *"\n"
+                && self.cursor.peek() != Some(')')
+            {
+                let message =
+                    "a line break splits a name here, or a comma is missing; join the lines";
+                return Err(Fault::syntax(after_name, message));
+            } else if !self.cursor.eat(')') {
+                return self
+                    .cursor
+                    .fault("expected `,` or `)`; quote a Newick name that has spaces");
             }
-            open.pop();
             // After the root, what follows a space is the tree's weight and not a label.
-            if !open.is_empty() {
-                skip(cursor, true)?;
+            if self.open.is_empty() {
+                self.phylip_weight()?;
+            } else {
+                self.skip(true)?;
             }
-            let label = name(cursor)?;
-            cursor.reduce(label.as_deref().unwrap_or("?"), &mut trees, first_child)?;
+            let label = name(self.cursor, is_plain)?;
+            self.cursor.close(&node, label.as_deref().unwrap_or("?"), Kind::Labelled)?;
+        }
+    }
+
+    fn phylip_weight(&mut self) -> Result<(), Fault> {
+        let start = self.cursor.offset;
+        self.cursor.skip_space();
+        let number = comment(self.cursor).ok().flatten();
+        let number = number.filter(|(text, _)| text.trim().parse::<f64>().is_ok());
+        if number.is_some() && self.cursor.rest().trim_start().starts_with(';') {
+            return set_weight(&mut self.weight, number);
+        }
+        self.cursor.offset = start;
+        Ok(())
+    }
+
+    /// Takes the closing `;`, which may stand on a later line.
+    fn end(&mut self) -> bool {
+        let offset = self.cursor.offset;
+        self.cursor.skip_space();
+        let has_end = self.cursor.eat(';');
+        if !has_end {
+            self.cursor.offset = offset;
+        }
+        has_end
+    }
+
+    fn skip(&mut self, across_lines: bool) -> Result<(), Fault> {
+        loop {
+            if across_lines {
+                self.cursor.skip_space();
+            } else {
+                self.cursor.skip_blanks();
+            }
+            let Some(comment) = comment(self.cursor)? else { return Ok(()) };
+            if self.open.is_empty() {
+                set_weight(&mut self.weight, weight_in(comment))?;
+            }
+        }
+    }
+
+    fn length(&mut self) -> Result<(), Fault> {
+        self.skip(true)?;
+        let offset = self.cursor.offset;
+        let mut number = self.cursor.take_while(is_plain).to_owned();
+        // Some programs wrap their lines at a fixed width, even within a number.
+        if !self.open.is_empty() && self.cursor.eat('\n') {
+            number += self.cursor.take_while(is_plain);
+        }
+        match number.parse::<f64>() {
+            Ok(_) => Ok(()),
+            Err(_) => Err(Fault::syntax(offset, "expected a branch length")),
         }
     }
 }
 
-/// Takes the closing `;`, which may stand on a later line.
-fn end(cursor: &mut Cursor<'_>) -> bool {
-    let offset = cursor.offset;
-    cursor.skip_space();
-    cursor.eat(';') || {
-        cursor.offset = offset;
-        false
-    }
-}
-
-fn is_plain(character: char) -> bool {
+pub(super) fn is_plain(character: char) -> bool {
     !ends_name(character) && !matches!(character, ',' | ':' | ';' | '[' | '\\')
 }
 
-fn skip(cursor: &mut Cursor<'_>, across_lines: bool) -> Result<(), Fault> {
-    loop {
-        if across_lines {
-            cursor.skip_space()
-        } else {
-            cursor.skip_blanks()
-        }
-        let offset = cursor.offset;
-        if !cursor.eat('[') {
-            return Ok(());
-        }
-        cursor.take_while(|character| !matches!(character, ']' | '['));
-        if !cursor.eat(']') {
-            return Err(Fault::syntax(offset, "this comment is never closed"));
-        }
-    }
-}
-
-fn length(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
-    skip(cursor, true)?;
-    let offset = cursor.offset;
-    let number = cursor.take_while(is_plain).parse::<f64>();
-    number.map(drop).map_err(|_| Fault::syntax(offset, "expected a branch length"))
-}
-
-fn name(cursor: &mut Cursor<'_>) -> Result<Option<String>, Fault> {
+/// A name in quotes, or one of these characters.
+pub(super) fn name(
+    cursor: &mut Cursor<'_>,
+    is_plain: fn(char) -> bool,
+) -> Result<Option<String>, Fault> {
     let offset = cursor.offset;
     let Some(quote) = ['\'', '"'].into_iter().find(|&quote| cursor.eat(quote)) else {
         return Ok(Some(cursor.take_while(is_plain).to_owned()).filter(|name| !name.is_empty()));
@@ -97,7 +205,7 @@ fn name(cursor: &mut Cursor<'_>) -> Result<Option<String>, Fault> {
     loop {
         name += cursor.take_while(|character| character != quote && character != '\n');
         if !cursor.eat(quote) {
-            return Err(Fault::syntax(offset, "this quote is never closed"));
+            return Err(Fault::syntax(offset, "this quote is not closed on its line"));
         }
         if !cursor.eat(quote) {
             return Ok(Some(name));

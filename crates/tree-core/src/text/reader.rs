@@ -1,16 +1,21 @@
-//! Files of trees: which syntax each tree is in, the weight after it, and its skeleton.
+//! The reader of files of trees, and its options.
 
 use std::str::FromStr;
 
 use hashbrown::HashSet;
 
-use super::cursor::{Cursor, Fault};
-use super::labels::{self, Labels, Written};
-use super::token::{ends_name, is_space};
-use super::{ReadError, ReadErrorKind, bracketed, newick, term};
-use crate::{Forest, Tree, TreeBuf, TreeId};
+use super::convert::{self, Conversion};
+use super::cursor::Fault;
+use super::labels::{Labels, Survey};
+use super::markup::Markup;
+use super::traces::{self, Traces};
+use super::words::{self, Reading, Words};
+use super::written::File;
+use super::{ReadError, ReadErrorKind, between, file};
+use crate::{Forest, TreeBuf, TreeId};
 
-const MAX_TREES: usize = 1_000_000;
+/// Finding each one's line takes a pass over the text.
+const MAX_WARNINGS: usize = 10;
 
 /// One tree of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,15 +23,17 @@ const MAX_TREES: usize = 1_000_000;
 pub struct Record<'a> {
     /// The tree, in the forest that was read into.
     pub tree: TreeId,
-    /// The text after the tree on its last line, with its byte offset in the file.
+    /// The text of its weight, with its byte offset in the file.
     pub weight: Option<(&'a str, usize)>,
     /// The line on which the tree starts, from 1.
     pub line: usize,
 }
 
-/// Reads files of trees in bracketed, term or Newick text, by default as skeletons.
+/// Reads files of trees in bracketed, term, Newick or NEXUS text, by default as skeletons.
 ///
-/// A tree may span lines and be followed by a weight. Between trees, `#` starts a comment.
+/// A tree may span lines and be followed by a weight. Between trees, `#` starts a comment, and
+/// markup is skipped. In a file whose trees have an `ID` under an unlabelled root, `ID` and `CODE`
+/// nodes are dropped.
 ///
 /// ```
 /// use tree_core::{Forest, TreeReader};
@@ -41,15 +48,10 @@ pub struct TreeReader {
     labels: Labels,
     keep_labels: bool,
     tags_as_leaves: bool,
+    drops_empty: bool,
+    words: Words,
     known_leaves: HashSet<String>,
     known_labels: HashSet<String>,
-}
-
-struct Parsed<'a> {
-    record: Record<'a>,
-    offset: usize,
-    /// For bracketed text, whether the tree had an unlabelled outer bracket.
-    wrapped: Option<bool>,
 }
 
 impl TreeReader {
@@ -72,10 +74,24 @@ impl TreeReader {
         self
     }
 
-    /// Drops each word that is alone under a tag, and makes the tag the leaf.
+    /// Drops the words under each tag, and makes the tag the leaf.
     #[must_use]
     pub fn tags_as_leaves(mut self, tags: bool) -> Self {
         self.tags_as_leaves = tags;
+        self
+    }
+
+    /// Drops traces, such as `(-NONE- *T*-1)` and `(NP *pro*)`, and the nodes that they leave empty.
+    #[must_use]
+    pub fn drop_empty(mut self, drops_empty: bool) -> Self {
+        self.drops_empty = drops_empty;
+        self
+    }
+
+    /// Sets how several words under one label are read.
+    #[must_use]
+    pub fn words(mut self, words: Words) -> Self {
+        self.words = words;
         self
     }
 
@@ -94,113 +110,94 @@ impl TreeReader {
     /// Reads every tree of `text` into `forest`.
     ///
     /// # Errors
-    /// On bad syntax, on a tree whose labels may be leaves, and past
+    /// On bad syntax, on a tree whose labels may be leaves, on text between the trees, and past
     /// [`MAX_RANK`](crate::MAX_RANK), [`MAX_NODES`](crate::MAX_NODES) or a million trees.
     pub fn read<'a>(
         &self,
         text: &'a str,
         forest: &mut Forest,
     ) -> Result<Vec<Record<'a>>, ReadError> {
-        let mut cursor = Cursor::new(text);
-        let parsed = self.parse(&mut cursor).map_err(|fault| fault.locate(text))?;
-        let written = cursor.forest;
-        // Where labels are kept, nothing is lost by taking a leaf for one.
-        if self.labels == Labels::Auto && !self.tags_as_leaves && !self.keep_labels {
-            let bracketed: Vec<_> = parsed
-                .iter()
-                .filter_map(|Parsed { record, offset, wrapped }| {
-                    let tree = written.tree(record.tree);
-                    Some(Written { tree, offset: *offset, wrapped: (*wrapped)? })
-                })
-                .collect();
-            labels::check(&bracketed, &self.known_leaves, &self.known_labels)
-                .map_err(|fault| fault.locate(text))?;
-        }
-        let convert = |Parsed { record, .. }: Parsed<'a>| Record {
-            tree: self.convert(written.tree(record.tree), forest),
-            ..record
-        };
-        Ok(parsed.into_iter().map(convert).collect())
+        Ok(self.read_with_warnings(text, forest)?.0)
     }
 
-    fn convert(&self, written: Tree<'_>, forest: &mut Forest) -> TreeId {
-        written.fold(|node, children| match children {
-            [_] if self.tags_as_leaves && node.size() == 2 => forest.leaf(node.symbol()),
-            [only] if !self.keep_labels => *only,
-            [_, _, ..] if !self.keep_labels => forest.branch(children),
-            _ => forest.node(node.symbol(), children),
-        })
+    /// The same, with the first ten places where the text may not mean what it was read as.
+    ///
+    /// # Errors
+    /// As for [`TreeReader::read`].
+    pub fn read_with_warnings<'a>(
+        &self,
+        text: &'a str,
+        forest: &mut Forest,
+    ) -> Result<(Vec<Record<'a>>, Vec<ReadError>), ReadError> {
+        let mut warnings = Vec::new();
+        let records =
+            self.records(text, forest, &mut warnings).map_err(|fault| fault.locate(text))?;
+        warnings.truncate(MAX_WARNINGS);
+        Ok((records, warnings.into_iter().map(|warning| warning.locate(text)).collect()))
     }
 
-    fn parse<'a>(&self, cursor: &mut Cursor<'a>) -> Result<Vec<Parsed<'a>>, Fault> {
-        let (mut parsed, mut line, mut counted) = (Vec::new(), 1, 0);
-        loop {
-            cursor.skip_space();
-            let offset = cursor.offset;
-            match cursor.peek() {
-                None => return Ok(parsed),
-                Some('#') => drop(cursor.take_while(|character| character != '\n')),
-                Some(_) => {
-                    cursor.within(parsed.len() + 1, MAX_TREES, "trees in one file")?;
-                    line += cursor.text[counted..offset].matches('\n').count();
-                    counted = offset;
-                    let (tree, wrapped) = self.tree(cursor)?;
-                    let weight = weight(cursor, cursor.forest.tree(tree).is_leaf())?;
-                    parsed.push(Parsed { record: Record { tree, weight, line }, offset, wrapped });
+    fn records<'a>(
+        &self,
+        text: &'a str,
+        forest: &mut Forest,
+        warnings: &mut Vec<Fault>,
+    ) -> Result<Vec<Record<'a>>, Fault> {
+        let markup = Markup::of(text);
+        let mut file = file::read(text, self.labels, &markup)?;
+        let mut doubts = Vec::new();
+        between::sift(&mut file, &markup, &self.known_leaves, &mut doubts)?;
+        let has_ids = traces::mark_notes(&mut file);
+        let conversion = self.conversion(&file, has_ids, warnings)?;
+        warnings.extend(doubts);
+
+        let mut records = Vec::new();
+        let mut line = 1;
+        let mut counted = 0;
+        for written in &file.trees {
+            line += text[counted..written.offset].matches('\n').count();
+            counted = written.offset;
+            match conversion.apply(&file, written, forest)? {
+                Some(tree) => records.push(Record { tree, weight: written.weight, line }),
+                // A note in a tree of its own was never a sentence.
+                None if has_ids && !self.drops_empty => {}
+                None => {
+                    warnings.push(Fault::ambiguous(written.offset, "nothing is left of this tree"))
                 }
             }
         }
+        Ok(records)
     }
 
-    fn tree(&self, cursor: &mut Cursor<'_>) -> Result<(TreeId, Option<bool>), Fault> {
-        let start = cursor.offset;
-        if !matches!(cursor.peek(), Some('(' | '[')) {
-            let Some(name) = cursor.name(ends_name) else {
-                return cursor.fault("this bracket closes nothing");
-            };
-            if cursor.peek() != Some('(') {
-                return Ok((cursor.forest.leaf(&*name), None));
-            }
-            cursor.offset = start;
-            return Ok((term::read(cursor)?, None));
-        }
-        let nodes = cursor.nodes;
-        // `(? ,a)` could be Newick too, but with a space after its first name it must end in `;`.
-        let head = cursor.rest()[1..].split(['(', ')', ',', ':', '[', '\'', '"']).next();
-        let spaced = head.is_some_and(|head| head.trim_start().contains(is_space));
-        let as_newick = match newick::read(cursor, spaced) {
-            Ok(tree) => return Ok((tree, None)),
-            Err(fault) => fault,
+    /// Settles how the file is to be read, or refuses it if that is in doubt.
+    fn conversion(
+        &self,
+        file: &File<'_>,
+        has_ids: bool,
+        warnings: &mut Vec<Fault>,
+    ) -> Result<Conversion, Fault> {
+        let reading = match self.words {
+            Words::Auto if self.tags_as_leaves => Reading::all(Words::First),
+            Words::Auto => Reading::guess(file, warnings),
+            words => Reading::all(words),
         };
-        (cursor.offset, cursor.nodes) = (start, nodes);
-        if cursor.peek() == Some('[') || as_newick.kind == ReadErrorKind::TooLarge {
-            return Err(as_newick);
+        if self.tags_as_leaves {
+            words::check_tags(file, self.words, warnings);
         }
-        // Report the fault in the syntax that the writer meant.
-        let meant_newick = cursor.text[start..as_newick.offset.max(start)].contains(',');
-        match bracketed::read(cursor, self.labels) {
-            Ok(_) if cursor.peek() == Some(';') => Err(as_newick),
-            Ok((tree, wrapped)) => Ok((tree, Some(wrapped))),
-            Err(_) if meant_newick => Err(as_newick),
-            Err(fault) => Err(fault),
+        if self.labels == Labels::Auto {
+            let survey = Survey::of(file, |node| reading.is_one_word(node));
+            survey.check_unlabelled(has_ids)?;
+            // Where labels are kept, nothing is lost by taking a leaf for one.
+            if !self.tags_as_leaves && !self.keep_labels && !has_ids {
+                survey.check_labels(&self.known_leaves, &self.known_labels)?;
+            }
         }
-    }
-}
-
-/// Reads the rest of a tree's line.
-fn weight<'a>(cursor: &mut Cursor<'a>, is_leaf: bool) -> Result<Option<(&'a str, usize)>, Fault> {
-    cursor.skip_blanks();
-    match cursor.peek() {
-        None | Some('\n' | '#') => Ok(None),
-        Some('(') if !is_leaf => Ok(None),
-        Some(')') => cursor.fault("this bracket closes nothing"),
-        Some('0'..='9' | '.' | '-' | '+') => {
-            let offset = cursor.offset;
-            let text = cursor.take_while(|character| !matches!(character, '\n' | '#'));
-            Ok(Some((text.trim_end_matches(is_space), offset)))
-        }
-        Some(_) if is_leaf => cursor.fault("this is a string and not a tree, which has brackets"),
-        Some(_) => cursor.fault("expected a weight or the end of the line"),
+        Ok(Conversion {
+            keeps_labels: self.keep_labels,
+            has_tags_as_leaves: self.tags_as_leaves,
+            traces: self.drops_empty.then(|| Traces::of(file, has_ids)),
+            reading,
+            has_bracketed_words: convert::has_bracketed_words(file),
+        })
     }
 }
 
@@ -209,7 +206,7 @@ impl FromStr for TreeBuf {
 
     fn from_str(text: &str) -> Result<Self, ReadError> {
         let mut forest = Forest::new();
-        let reader = TreeReader::new().labels(Labels::First).keep_labels(true);
+        let reader = TreeReader::new().labels(Labels::First).words(Words::Apart).keep_labels(true);
         match reader.read(text, &mut forest)?.as_slice() {
             [Record { tree, weight: None, .. }] => Ok(forest.tree(*tree).into()),
             records => {

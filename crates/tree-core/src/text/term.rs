@@ -2,32 +2,33 @@
 
 use super::cursor::{Cursor, Fault, UNCLOSED};
 use super::token::ends_name;
-use crate::TreeId;
+use super::written::Kind;
 
-pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<TreeId, Fault> {
-    let (mut open, mut trees) = (Vec::new(), Vec::new());
+pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
+    let mut open = Vec::new();
     loop {
         cursor.skip_space();
+        let offset = cursor.offset;
         let Some(name) = cursor.name(|character| character == ',' || ends_name(character)) else {
             return cursor.fault("expected a name");
         };
         if cursor.eat('(') {
             cursor.make_room(open.len())?;
-            open.push((name, trees.len(), cursor.offset - 1));
+            open.push((name, cursor.open(cursor.offset - 1)?));
             continue;
         }
-        cursor.push_leaf(&name, &mut trees)?;
+        cursor.push_word(&name, offset)?;
         loop {
-            let Some((name, first_child, offset)) = open.last() else { return Ok(trees[0]) };
+            let Some((name, node)) = open.last() else { return Ok(()) };
             cursor.skip_space();
             if cursor.eat(',') {
                 break;
             } else if cursor.peek().is_none() {
-                return Err(Fault::syntax(*offset, UNCLOSED));
+                return Err(Fault::syntax(node.offset, UNCLOSED));
             } else if !cursor.eat(')') {
                 return cursor.fault("expected `,` or `)`");
             }
-            cursor.reduce(name, &mut trees, *first_child)?;
+            cursor.close(node, name, Kind::Labelled)?;
             open.pop();
         }
     }

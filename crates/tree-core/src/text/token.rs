@@ -11,6 +11,11 @@ pub(super) fn is_space(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}'
 }
 
+/// Whether it is a space that typesetters put within a word, as in `1 000`.
+pub(super) fn is_no_break_space(character: char) -> bool {
+    matches!(character, '\u{a0}' | '\u{2007}' | '\u{202f}')
+}
+
 pub(super) fn ends_name(character: char) -> bool {
     is_space(character) || matches!(character, '(' | ')')
 }

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, TreeOptions, say, write_file};
+use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, say, write_file};
 use cstar::tree_core::draw;
 use cstar::{Wcfg, Wide};
 
@@ -21,8 +21,9 @@ enum Format {
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Trees, a grammar or an automaton
-    file: PathBuf,
+    /// A grammar, an automaton, or any number of files of trees
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// The kind of picture [default: by the ending of -o, else svg]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -45,14 +46,19 @@ fn is_grammar(source: &Source) -> bool {
     let head = first.and_then(|line| line.split('(').next()).unwrap_or_default();
     source.is_json()
         || head.starts_with('%')
-        || ["->", "→"].iter().any(|arrow| head.contains(arrow))
-        || source.text.parse::<Wcfg<Wide>>().is_ok()
+        || ["->", "→", "⟶", "::="].iter().any(|arrow| head.contains(arrow))
+        || head.starts_with("Grammar with ")
+        || (head.split_whitespace().count() > 2 && source.text.parse::<Wcfg<Wide>>().is_ok())
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (format, source) = (self.format()?, Source::read(&self.file)?);
+        let format = self.format()?;
+        let source = Source::read(&self.files[0])?;
         let picture = if is_grammar(&source) {
+            if self.files.len() > 1 {
+                return Err(source.fault("a grammar is drawn alone, and there are other files"));
+            }
             let grammar = source.grammar::<Wide>()?;
             let top = self.rules_to_draw(&grammar);
             match format {
@@ -60,8 +66,12 @@ impl Options {
                 Format::Dot => grammar.to_abridged_dot(top),
             }
         } else {
-            let trees =
-                source.trees::<Wide>(&self.reading.reader().keep_labels(!self.skeletons))?;
+            let reader = self.reading.reader().keep_labels(!self.skeletons);
+            let mut trees = WeightedTrees::<Wide>::default();
+            trees.add(&source, &reader)?;
+            for path in &self.files[1..] {
+                trees.add(&Source::read(path)?, &reader)?;
+            }
             let trees: Vec<_> = trees.trees().collect();
             let picture = match format {
                 _ if trees.is_empty() => return Err(source.fault("there is nothing to draw")),

@@ -28,10 +28,8 @@ impl Options {
         let grammar = model.grammar()?;
         let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
         let (mut output, mut separator) = (Output::create(self.output.path.as_deref())?, "");
-        strings::for_each(&input, &grammar, |string, line| {
-            let best = parser
-                .best(string, self.k.get())
-                .map_err(|error| strings::fault(&input, line, &error))?;
+        strings::for_each(&input, &grammar, |string, place| {
+            let best = parser.best(string, self.k.get()).map_err(|error| place.fault(error))?;
             output.text(std::mem::replace(
                 &mut separator,
                 if self.k.get() > 1 { "\n" } else { "" },

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Output, Source, TreeOptions, say};
+use cstar::cli::{Failure, Output, Place, Source, TreeOptions, WeightedTrees, say};
 use cstar::grammar::Likelihood;
 use cstar::mta::Semiring;
-use cstar::{Parser, Rational, Scorer, Wcfg, Weight, Wide};
+use cstar::{Parser, Rational, Scorer, Tree, Wcfg, Weight, Wide};
 
 use crate::Destination;
 use crate::strings::{self, Unknown};
@@ -17,7 +17,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "G")]
     grammar: PathBuf,
     /// The trees or strings
-    file: PathBuf,
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// Read one string of space-separated terminals on each line, and sum over its derivations
     #[arg(long)]
     strings: bool,
@@ -34,25 +35,24 @@ pub(crate) struct Options {
 }
 
 /// A tree or string of the input.
-struct Scored {
+struct Scored<'a> {
     weight: Wide,
     leaves: usize,
     /// How often the file counts it.
     count: Wide,
-    line: usize,
+    place: Place<'a>,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let model = Source::read(&self.grammar)?;
-        let input = Source::read(&self.file)?;
         let mut output = Output::create(self.output.path.as_deref())?;
         let mut likelihood = Likelihood::default();
-        let report = |Scored { weight, leaves, count, line }| {
+        let report = |Scored { weight, leaves, count, place }: Scored<'_>| {
             if weight.is_below_zero() && (self.log || self.summary) {
-                Err(input.fault(format!("line {line}: the weight {weight} has no logarithm")))
+                Err(place.fault(format!("the weight {weight} has no logarithm")))
             } else if self.summary && count.is_below_zero() {
-                Err(input.fault(format!("line {line}: the count {count} is negative")))
+                Err(place.fault(format!("the count {count} is negative")))
             } else if self.summary {
                 likelihood.add(weight, leaves, count.saturating_f64());
                 Ok(())
@@ -63,15 +63,15 @@ impl Options {
             }
         };
         if self.strings {
-            score_strings(&model, &input, report)?;
+            score_strings(&model, &self.files, report)?;
         } else if model.is_json() {
-            self.score_by_automaton(&model, None, &input, report)?;
+            self.score_by_automaton(&model, None, report)?;
         } else {
             let grammar = model.grammar()?;
             if grammar.has_inline() || grammar.unknown_word().is_some() {
-                self.score_by_rules(&model, &grammar, &input, report)?;
+                self.score_by_rules(&model, &grammar, report)?;
             } else {
-                self.score_by_automaton(&model, Some(&grammar), &input, report)?;
+                self.score_by_automaton(&model, Some(&grammar), report)?;
             }
         }
         if self.summary {
@@ -102,24 +102,26 @@ impl Options {
         &self,
         model: &Source,
         grammar: &Wcfg<Wide>,
-        input: &Source,
-        mut report: impl FnMut(Scored) -> Result<(), Failure>,
+        mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let scorer = Scorer::new(grammar).map_err(|error| model.fault(error))?;
         let terminals: HashSet<_> = grammar.terminals().into_iter().collect();
         let labels = grammar.nonterminals().map(|each| grammar.name(each));
-        let trees = input.trees::<Wide>(&self.reading.reader().expecting(&terminals, labels))?;
-        let weights = scorer
-            .weights(&trees.trees().collect::<Vec<_>>())
-            .map_err(|error| input.fault(error))?;
-        let mut unknown = Unknown::of(grammar);
-        for ((tree, &count, line), weight) in trees.iter().zip(weights) {
-            for leaf in tree.leaves().filter(|leaf| !terminals.contains(leaf)) {
-                unknown.note(leaf.name(), line);
+        let reader = self.reading.reader().expecting(&terminals, labels);
+        for path in &self.files {
+            let trees = WeightedTrees::<Wide>::read(std::slice::from_ref(path), &reader)?;
+            let weights = scorer
+                .weights(&trees.trees().collect::<Vec<_>>())
+                .map_err(|error| trees.fault(error))?;
+            let mut unknown = Unknown::of(grammar);
+            for ((tree, &count, place), weight) in trees.iter().zip(weights) {
+                for leaf in tree.leaves().filter(|leaf| !terminals.contains(leaf)) {
+                    unknown.note(leaf.name(), place);
+                }
+                report(Scored { weight, leaves: tree.leaves().count(), count, place })?;
             }
-            report(Scored { weight, leaves: tree.leaves().count(), count, line })?;
+            unknown.warn(&trees.name());
         }
-        unknown.warn(input);
         Ok(())
     }
 
@@ -127,8 +129,7 @@ impl Options {
         &self,
         model: &Source,
         grammar: Option<&Wcfg<Wide>>,
-        input: &Source,
-        mut report: impl FnMut(Scored) -> Result<(), Failure>,
+        mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let (automaton, labels) = match grammar {
             None => (model.automaton::<Wide>()?, Vec::new()),
@@ -150,32 +151,38 @@ impl Options {
         // Where weights subtract, floats can lose every digit.
         let exact =
             automaton.has_negative_weight().then(|| model.automaton::<Rational>()).transpose()?;
-        let weigh = |tree| match &exact {
+        let weigh = |tree: Tree<'_>| match &exact {
             Some(exact) => exact.weight(tree).map(|weight| weight.to_wide()),
             None => automaton.weight(tree),
         };
-        let (trees, mut unknown) = (input.trees::<Wide>(&reader)?, Unknown::default());
-        for (tree, &count, line) in trees.iter() {
-            if let Some(leaf) = tree.leaves().find(|&leaf| !alphabet.contains(leaf)) {
-                unknown.note(leaf.name(), line);
+        for path in &self.files {
+            let trees = WeightedTrees::<Wide>::read(std::slice::from_ref(path), &reader)?;
+            let mut unknown = Unknown::default();
+            for (tree, &count, place) in trees.iter() {
+                if let Some(leaf) = tree.leaves().find(|&leaf| !alphabet.contains(leaf)) {
+                    unknown.note(leaf.name(), place);
+                }
+                let weight = weigh(tree).map_err(|error| place.fault(error))?;
+                report(Scored { weight, leaves: tree.leaves().count(), count, place })?;
             }
-            let weight = weigh(tree).map_err(|error| strings::fault(input, line, &error.into()))?;
-            report(Scored { weight, leaves: tree.leaves().count(), count, line })?;
+            unknown.warn(&trees.name());
         }
-        unknown.warn(input);
         Ok(())
     }
 }
 
 fn score_strings(
     model: &Source,
-    input: &Source,
-    mut report: impl FnMut(Scored) -> Result<(), Failure>,
+    paths: &[PathBuf],
+    mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     let grammar = model.grammar()?;
     let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
-    strings::for_each(input, &grammar, |string, line| {
-        let weight = parser.weight(string).map_err(|error| strings::fault(input, line, &error))?;
-        report(Scored { weight, leaves: string.len(), count: 1.0.into(), line })
-    })
+    for path in paths {
+        strings::for_each(&Source::read(path)?, &grammar, |string, place| {
+            let weight = parser.weight(string).map_err(|error| place.fault(error))?;
+            report(Scored { weight, leaves: string.len(), count: 1.0.into(), place })
+        })?;
+    }
+    Ok(())
 }

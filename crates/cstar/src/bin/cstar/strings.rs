@@ -3,37 +3,44 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use cstar::cli::{Failure, Source, count, say};
-use cstar::grammar::{self, MAX_STRING_LENGTH};
-use cstar::tree_core::split_tokens;
+use cstar::cli::{Failure, Place, Source, count, say, warn};
+use cstar::grammar::MAX_STRING_LENGTH;
+use cstar::tree_core::{escape_token, split_tokens};
 use cstar::{Symbol, Wcfg, Wide};
 
-/// Gives `job` each string with its line. `#` starts a comment, unless it starts a terminal.
+/// The line with each word that has a no-break space escaped, if the grammar has that word.
+fn with_whole_words<'a>(line: &'a str, terminals: &HashSet<&str>) -> Cow<'a, str> {
+    let is_whole = |word: &str| word.contains(char::is_whitespace) && terminals.contains(word);
+    if !line.split_ascii_whitespace().any(is_whole) {
+        return line.into();
+    }
+    let protected = |word| if is_whole(word) { escape_token(word) } else { word.into() };
+    line.split(' ').map(protected).collect::<Vec<_>>().join(" ").into()
+}
+
+/// Gives `job` each string with its place. `#` starts a comment, unless it starts a terminal.
 pub(crate) fn for_each(
     source: &Source,
     grammar: &Wcfg<Wide>,
-    mut job: impl FnMut(&[Cow<'_, str>], usize) -> Result<(), Failure>,
+    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     let terminals: HashSet<_> = grammar.terminals().into_iter().map(Symbol::name).collect();
     let mut unknown = Unknown::of(grammar);
     for (text, line) in source.text.lines().zip(1..) {
-        let tokens = split_tokens(text)
+        let place = Place { file: &source.name, line };
+        let text = with_whole_words(text, &terminals);
+        let tokens = split_tokens(&text)
             .take_while(|token| !token.starts_with('#') || terminals.contains(&**token));
         let string: Vec<_> = tokens.take(MAX_STRING_LENGTH + 1).collect();
-        string
-            .iter()
-            .filter(|token| !terminals.contains(&***token))
-            .for_each(|token| unknown.note(token, line));
+        for token in string.iter().filter(|token| !terminals.contains(&***token)) {
+            unknown.note(token, place);
+        }
         if !string.is_empty() {
-            job(&string, line)?;
+            job(&string, place)?;
         }
     }
-    unknown.warn(source);
+    unknown.warn(&source.name);
     Ok(())
-}
-
-pub(crate) fn fault(source: &Source, line: usize, error: &grammar::Error) -> Failure {
-    source.fault(format!("line {line}: {error}"))
 }
 
 /// The names that are no terminals, each with the first line that has it.
@@ -50,20 +57,21 @@ impl Unknown {
         Self { stand_in: grammar.unknown_word().map(|word| (word, 0)), ..Self::default() }
     }
 
-    pub(crate) fn note(&mut self, name: &str, line: usize) {
+    pub(crate) fn note(&mut self, name: &str, place: Place<'_>) {
         if let Some((_, uses)) = &mut self.stand_in {
             *uses += 1;
         } else if self.seen.len() < 1000 && self.seen.insert(name.to_owned()) {
             self.warnings.push(format!(
-                "line {line}: `{name}` is no terminal of the grammar, so the weight is zero"
+                "line {}: `{name}` is no terminal of the grammar, so the weight is zero",
+                place.line
             ));
         }
     }
 
-    pub(crate) fn warn(&self, source: &Source) {
-        source.warn(&self.warnings);
+    pub(crate) fn warn(&self, file: &str) {
+        warn(file, &self.warnings);
         if let Some((word, uses @ 1..)) = self.stand_in {
-            say(format_args!("{}: read {} as {word}.", source.name, count(uses, "unknown word")));
+            say(format_args!("{file}: read {} as {word}.", count(uses, "unknown word")));
         }
     }
 }

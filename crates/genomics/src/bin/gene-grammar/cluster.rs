@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cstar::Symbol;
-use cstar::cli::{Failure, Source, TreeOptions, count, say};
+use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, count, say};
 use genomics::{
     Error, Genomes, Instances, LeftOut, Names, Observed, Orders, Sample, Score, ScoreTable, Taxa,
 };
@@ -34,8 +34,8 @@ pub(crate) struct Input {
     #[arg(long, value_name = "FILE", group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
     orders: Option<PathBuf>,
     /// Take the cluster from these binary trees and counts
-    #[arg(long, value_name = "FILE", group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
-    trees: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", num_args = 1.., group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
+    trees: Vec<PathBuf>,
     /// Score runs of genes by this table [default: by the genomes, or else by how many instances have the run]
     #[arg(long, value_name = "FILE", requires = "cluster")]
     scores: Option<PathBuf>,
@@ -160,18 +160,20 @@ impl Input {
     }
 
     fn read_trees(&self, reading: &TreeOptions) -> Result<Observed, Failure> {
-        let source = self.trees.as_deref().map(Source::read).transpose()?.unwrap_or_else(|| {
-            say("Learning the built-in example, the AcrAB-TolC efflux pump. See --help for your own data.");
-            Source { name: "the built-in example".into(), text: EXAMPLE.into() }
-        });
-        let trees = source.trees::<f64>(&reading.reader())?;
+        let mut trees = WeightedTrees::<f64>::read(&self.trees, &reading.reader())?;
+        if self.trees.is_empty() {
+            say(
+                "Learning the built-in example, the AcrAB-TolC efflux pump. See --help for your own data.",
+            );
+            let example = Source { name: "the built-in example".into(), text: EXAMPLE.into() };
+            trees.add(&example, &reading.reader())?;
+        }
         // Each tree is tried alone first, so that a fault has its line.
-        for (tree, &count, line) in trees.iter().filter(|(_, count, _)| **count != 0.0) {
-            Observed::new([(tree, count)])
-                .map_err(|error| source.fault(format!("line {line}: {error}")))?;
+        for (tree, &count, place) in trees.iter().filter(|(_, count, _)| **count != 0.0) {
+            Observed::new([(tree, count)]).map_err(|error| place.fault(error))?;
         }
         Observed::new(trees.iter().map(|(tree, &count, _)| (tree, count)))
-            .map_err(|error| source.fault(error))
+            .map_err(|error| trees.fault(error))
     }
 }
 

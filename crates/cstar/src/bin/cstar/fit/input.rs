@@ -1,13 +1,11 @@
 //! The trees that `cstar fit` is given.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, say};
+use cstar::cli::{Failure, Source, WeightedTrees, say};
 use cstar::fit::Treebank;
-use cstar::grammar::{self, Item};
 use cstar::tree_core::TreeReader;
-use cstar::{Error, Sampler, Symbol, Wcfg, Wide};
+use cstar::{Error, Sampler, Wide};
 
 const EXAMPLE: &str = include_str!("../../../../data/otters.pcfg");
 const EXAMPLE_TREES: usize = 3_000;
@@ -15,30 +13,17 @@ const EXAMPLE_TREES: usize = 3_000;
 /// The trees of all these files.
 pub(super) fn treebank(paths: &[PathBuf], reader: &TreeReader) -> Result<Treebank, Failure> {
     let mut treebank = Treebank::new();
-    let mut seen = HashSet::new();
+    // One file at a time, since their trees together may be too many to hold as they are written.
     for path in paths {
-        let source = Source::read(path)?;
-        let trees = source.trees::<Wide>(reader)?;
+        let trees = WeightedTrees::<Wide>::read(std::slice::from_ref(path), reader)?;
         if !trees.iter().any(|(_, count, _)| *count != Wide::default()) {
-            return Err(source.fault("there are no trees"));
+            return Err(trees.fault("there are no trees"));
         }
-        for (tree, count, line) in trees.iter() {
-            for leaf in tree.leaves().filter(|&leaf| seen.insert(leaf)) {
-                check_spelling(leaf)
-                    .map_err(|error| source.fault(format!("line {line}: {error}")))?;
-            }
-            let added = treebank.add(tree, count.saturating_f64());
-            added.map_err(|error| source.fault(format!("line {line}: {error}")))?;
+        for (tree, count, place) in trees.iter() {
+            treebank.add(tree, count.saturating_f64()).map_err(|error| place.fault(error))?;
         }
     }
     Ok(treebank)
-}
-
-/// Fails now for a leaf that no grammar could be written with, and not after the fit.
-fn check_spelling(leaf: Symbol) -> Result<(), grammar::Error> {
-    let mut grammar = Wcfg::new("S");
-    grammar.add_rule(grammar.start(), [Item::Terminal(leaf)], 1.0)?;
-    grammar.to_nltk().map(drop)
 }
 
 /// Samples of a toy English.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees};
+use cstar::cli::{Failure, TreeOptions, WeightedTrees};
 use cstar::testers::Given;
 use cstar::tree_core::MAX_RANK;
 use cstar::{Alphabet, Symbol, Wide};
@@ -18,8 +18,8 @@ pub(super) struct BlackBoxOptions {
     #[arg(long, value_name = "2,3", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..=MAX_RANK as u64))]
     ranks: Vec<u64>,
     /// Typical trees of the target, to test each hypothesis on
-    #[arg(long, value_name = "TREES")]
-    pub(super) tests: Option<PathBuf>,
+    #[arg(long, value_name = "TREES", num_args = 1..)]
+    pub(super) tests: Vec<PathBuf>,
     /// Read weights below this as zero
     #[arg(long, value_name = "WEIGHT")]
     pub(super) floor: Option<Wide>,
@@ -40,13 +40,17 @@ impl BlackBoxOptions {
             let inner = guessed.map(Alphabet::inner).unwrap_or_default();
             alphabet.extend(inner.iter().copied().filter(|symbol| symbol.is_skeletal()));
         }
-        let Some(path) = &self.tests else { return Ok((alphabet, Given::default())) };
-        let source = Source::read(path)?;
-        let trees = source.trees::<Wide>(&reading.reader().expecting(&leaves, [""; 0]))?;
+        if self.tests.is_empty() {
+            return Ok((alphabet, Given::default()));
+        }
+        let trees = WeightedTrees::<Wide>::read(
+            &self.tests,
+            &reading.reader().expecting(&leaves, [""; 0]),
+        )?;
         if self.ranks.is_empty() {
             alphabet.extend(Alphabet::of(trees.trees()).inner().iter().copied());
         }
-        for (tree, _, line) in trees.iter() {
+        for (tree, _, place) in trees.iter() {
             let cause = match alphabet.stranger(tree) {
                 Some(leaf) if leaf.rank() == 0 => {
                     format!("the leaf `{leaf}` is not among --leaves")
@@ -56,7 +60,7 @@ impl BlackBoxOptions {
                 }
                 None => continue,
             };
-            return Err(source.fault(format!("line {line}: {cause}")));
+            return Err(place.fault(cause));
         }
         Ok((alphabet, counted(&trees)))
     }

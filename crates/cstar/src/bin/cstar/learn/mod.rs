@@ -3,7 +3,7 @@
 mod black_box;
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use cstar::cli::{BlackBox, Failure, RunOptions, Source, TreeOptions, WeightedTrees, count, say};
 use cstar::testers::Suite;
@@ -25,8 +25,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "G", group = "target", conflicts_with = "ProcessOptions")]
     grammar: Option<PathBuf>,
     /// The target is these trees, each with its weight or count
-    #[arg(long, value_name = "FILE", group = "target", conflicts_with = "ProcessOptions")]
-    trees: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", num_args = 1.., group = "target", conflicts_with = "ProcessOptions")]
+    trees: Vec<PathBuf>,
     /// The target is this shell command, which answers each line's tree with a number
     #[arg(long, value_name = "CMD", group = "target", requires = "alphabet")]
     oracle: Option<String>,
@@ -83,7 +83,8 @@ impl Options {
         let mut results = results?;
         results.sums_to_one = self.sums_to_one;
         if self.oracle.is_some() {
-            results.black_box = Some(BlackBox { has_given_trees: self.black_box.tests.is_some() });
+            results.black_box =
+                Some(BlackBox { has_given_trees: !self.black_box.tests.is_empty() });
         }
         if !self.multiplied_out {
             results.shorten();
@@ -92,8 +93,8 @@ impl Options {
     }
 
     fn oracle<W: Field>(&self, guessed: Option<&Alphabet>) -> Result<Box<dyn Oracle<W>>, Failure> {
-        match (&self.oracle, &self.trees) {
-            (Some(command), _) => {
+        match &self.oracle {
+            Some(command) => {
                 let (alphabet, given) =
                     self.black_box.alphabet_and_tests(&self.reading, guessed)?;
                 let membership = self.process.open(command, &alphabet, Leaves::OfTheAlphabet)?;
@@ -103,8 +104,8 @@ impl Options {
                     Suite::with_given(self.run.seed, given),
                 )))
             }
-            (_, Some(path)) => Ok(Box::new(self.oracle_of_trees(path)?)),
-            _ => Ok(Box::new(self.oracle_of_grammar()?)),
+            None if self.trees.is_empty() => Ok(Box::new(self.oracle_of_grammar()?)),
+            None => Ok(Box::new(self.oracle_of_trees()?)),
         }
     }
 
@@ -131,19 +132,18 @@ impl Options {
         oracle.map_err(|error| source.fault(error))
     }
 
-    fn oracle_of_trees<W: Field>(&self, path: &Path) -> Result<ExactOracle<W>, Failure> {
-        let source = Source::read(path)?;
-        let trees = source.trees::<W>(&self.reading.reader())?;
+    fn oracle_of_trees<W: Field>(&self) -> Result<ExactOracle<W>, Failure> {
+        let trees = WeightedTrees::<W>::read(&self.trees, &self.reading.reader())?;
         if trees.iter().len() == 0 {
-            return Err(source.fault("there are no trees"));
-        } else if let Some((_, weight, line)) =
+            return Err(trees.fault("there are no trees"));
+        } else if let Some((_, weight, place)) =
             trees.iter().find(|(_, weight, _)| weight.is_below_zero() && self.needs_pcfg())
         {
-            return Err(source.fault(format!("line {line}: the weight {weight} is negative")));
+            return Err(place.fault(format!("the weight {weight} is negative")));
         }
         warn_of_memorizing(&trees);
         ExactOracle::from_trees(trees.iter().map(|(tree, weight, _)| (tree, weight.clone())))
-            .map_err(|error| source.fault(error))
+            .map_err(|error| trees.fault(error))
     }
 }
 

@@ -1,0 +1,176 @@
+//! Words that stand alone between trees: trees of one leaf, or a title, a header or a total.
+//!
+//! A tree of one leaf is written bare only among skeletons and terms. Its word nearly always comes
+//! again, in another tree or alone. So a word that does is a tree, and any other has to fit in.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::cursor::Fault;
+use super::markup::Markup;
+use super::written::{File, Syntax, Written};
+use crate::Symbol;
+
+const TOTALS: [&str; 8] =
+    ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totale", "somme"];
+/// A total is taken for one if it is the sum to this precision, as the weights may be rounded.
+const PRECISION_OF_A_TOTAL: f64 = 1e-2;
+const ADVICE: &str =
+    "start the line with `#`, or write a tree of one leaf in brackets, as `(? leaf)`";
+
+enum Verdict {
+    Tree,
+    /// It is read as a tree, with a warning.
+    Doubtful,
+    Skipped,
+    Refused(&'static str),
+}
+
+/// What the other trees of a file are like.
+struct Company<'a> {
+    leaves: HashSet<&'a str>,
+    /// How often each word stands alone.
+    bare: HashMap<&'static str, usize>,
+    has_skeletons: bool,
+    has_newick: bool,
+    all_have_weights: bool,
+    /// Whether a word with a digit, which is no leaf, stands next to every tree.
+    are_numbered: bool,
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+fn is_rule(word: &str) -> bool {
+    word.starts_with("```") || (word.len() >= 3 && word.chars().all(|mark| "-=_*~".contains(mark)))
+}
+
+impl<'a> Company<'a> {
+    fn of(file: &File<'_>, known_leaves: &'a HashSet<String>) -> Self {
+        let (bare, others): (Vec<&Written<'_>>, Vec<_>) =
+            file.trees.iter().partition(|tree| tree.syntax == Syntax::Bare);
+        let mut leaves: HashSet<&str> = known_leaves.iter().map(String::as_str).collect();
+        for tree in &others {
+            leaves.extend(
+                file.nodes_of(tree).iter().filter(|node| node.is_leaf()).map(|node| node.name()),
+            );
+        }
+        let mut counts = HashMap::new();
+        for tree in &bare {
+            *counts.entry(file.root(tree).name()).or_default() += 1;
+        }
+        let is_id = |word: &&str| {
+            word.contains(|digit: char| digit.is_ascii_digit()) && !leaves.contains(word)
+        };
+        let takes_turns = bare.len() == others.len()
+            && file
+                .trees
+                .windows(2)
+                .all(|pair| (pair[0].syntax == Syntax::Bare) != (pair[1].syntax == Syntax::Bare));
+        let is_one_number = bare.len() == 1 && counts.keys().all(|word| number(word).is_some());
+        let is_skeleton = |tree: &&Written<'_>| match tree.syntax {
+            Syntax::Bracketed => {
+                file.nodes_of(tree).iter().all(|node| node.is_leaf() || node.name() == "?")
+            }
+            syntax => syntax == Syntax::Term,
+        };
+        Self {
+            has_skeletons: others.iter().any(is_skeleton),
+            has_newick: others.iter().any(|tree| tree.syntax == Syntax::Newick),
+            all_have_weights: others.iter().all(|tree| tree.weight.is_some()),
+            are_numbered: takes_turns
+                && counts.keys().all(is_id)
+                && (counts.len() > 1 || is_one_number),
+            leaves,
+            bare: counts,
+        }
+    }
+
+    fn judge(&self, file: &File<'_>, place: usize, markup: &Markup<'_>) -> Verdict {
+        let tree = &file.trees[place];
+        let word = file.root(tree).name();
+        let is_leaf = self.leaves.contains(word);
+        let is_first = place == 0;
+        // PHYLIP's count of taxa or trees, or both.
+        if self.has_newick && is_first && word.parse::<usize>().is_ok() {
+            Verdict::Skipped
+        } else if is_leaf {
+            Verdict::Tree
+        } else if markup.is_tag(word) || is_rule(word) {
+            Verdict::Skipped
+        } else if tree.weight.is_some()
+            && TOTALS.contains(&word.trim_end_matches(':').to_lowercase().as_str())
+        {
+            if is_total(file, place) {
+                Verdict::Skipped
+            } else {
+                Verdict::Refused("looks like a total")
+            }
+        } else if self.are_numbered {
+            Verdict::Refused(
+                "looks like a tree's number, or a weight that is not on its tree's line",
+            )
+        } else if !self.has_skeletons {
+            Verdict::Refused("stands between the trees, and is no leaf of theirs")
+        } else if self.bare[word] > 1 {
+            Verdict::Tree
+        } else if is_first && self.all_have_weights && tree.weight.is_none() {
+            Verdict::Refused("looks like a title")
+        } else {
+            Verdict::Doubtful
+        }
+    }
+}
+
+/// Whether this line's weight is the sum of all the others.
+fn is_total(file: &File<'_>, place: usize) -> bool {
+    let weight = |tree: &Written<'_>| tree.weight.map_or(Some(1.0), |(text, _)| number(text));
+    let all: Option<f64> = file.trees.iter().map(weight).sum();
+    let own = weight(&file.trees[place]);
+    all.zip(own).is_some_and(|(all, own)| (all - 2.0 * own).abs() <= PRECISION_OF_A_TOTAL * own)
+}
+
+/// Takes out of the file the words that are no trees.
+pub(super) fn sift(
+    file: &mut File<'_>,
+    markup: &Markup<'_>,
+    known_leaves: &HashSet<String>,
+    warnings: &mut Vec<Fault>,
+) -> Result<(), Fault> {
+    let bare = file.trees.iter().filter(|tree| tree.syntax == Syntax::Bare).count();
+    if bare == 0 || bare == file.trees.len() {
+        return Ok(());
+    }
+    let company = Company::of(file, known_leaves);
+    let mut kept = Vec::new();
+    for (place, tree) in file.trees.iter().enumerate() {
+        let word = file.root(tree).name();
+        if tree.syntax != Syntax::Bare {
+            kept.push(tree.clone());
+            continue;
+        }
+        if let Some(leaf) =
+            word.strip_suffix(';').filter(|leaf| company.has_newick && !leaf.is_empty())
+        {
+            let leaf = leaf.split(':').next().unwrap_or(leaf).trim_matches('\'');
+            file.nodes[tree.nodes.start].symbol = Symbol::leaf(leaf);
+            kept.push(tree.clone());
+            continue;
+        }
+        match company.judge(file, place, markup) {
+            Verdict::Skipped => continue,
+            Verdict::Refused(why) => {
+                return Err(Fault::ambiguous(tree.offset, format!("`{word}` {why}; {ADVICE}")));
+            }
+            Verdict::Doubtful => {
+                let message =
+                    format!("`{word}` is read as a tree of one leaf, though no other tree has it");
+                warnings.push(Fault::ambiguous(tree.offset, message));
+            }
+            Verdict::Tree => {}
+        }
+        kept.push(tree.clone());
+    }
+    file.trees = kept;
+    Ok(())
+}

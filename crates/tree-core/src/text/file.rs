@@ -1,0 +1,178 @@
+//! A file of trees: which syntax each is in, and the weight after it.
+
+use super::cursor::{Cursor, Fault};
+use super::labels::Labels;
+use super::markup::Markup;
+use super::token::{ends_name, is_space};
+use super::written::{Excerpt, File, Syntax, Written};
+use super::{ReadErrorKind, bracketed, newick, nexus, term};
+
+const MAX_TREES: usize = 1_000_000;
+/// What spreadsheets put in a cell that has no value, unless it ends in `!` or `?`.
+const ERROR_CELLS: [&str; 6] = ["#N/A", "#NV", "#N/D", "#N/B", "#N/V", "#Н/Д"];
+
+pub(super) fn add_tree<'a>(
+    cursor: &Cursor<'_>,
+    trees: &mut Vec<Written<'a>>,
+    tree: Written<'a>,
+) -> Result<(), Fault> {
+    trees.push(tree);
+    cursor.within(trees.len(), MAX_TREES, "trees in one file")
+}
+
+/// Reads a whole file.
+///
+/// Most treebanks know no escapes, and some have a backslash for a word, as in `(SYM \)`. So a file
+/// whose brackets do not match is read once more, with each backslash as itself.
+pub(super) fn read<'a>(
+    text: &'a str,
+    labels: Labels,
+    markup: &Markup<'_>,
+) -> Result<File<'a>, Fault> {
+    let attempt = |has_escapes: bool| {
+        let mut cursor = Cursor::new(text);
+        cursor.has_escapes = has_escapes;
+        let trees = if nexus::is_nexus(text) {
+            nexus::read(&mut cursor)?
+        } else {
+            read_trees(&mut cursor, labels, markup)?
+        };
+        Ok(File { nodes: cursor.nodes, trees })
+    };
+    let mut fault: Fault = match attempt(true) {
+        Ok(file) => return Ok(file),
+        Err(fault) => fault,
+    };
+    let Some(backslash) = text.find("\\)") else { return Err(fault) };
+    let literal = match attempt(false) {
+        Ok(file) => return Ok(file),
+        Err(literal) => literal,
+    };
+    let is_before_backslash = fault.offset < backslash;
+    if is_before_backslash && literal.offset > backslash {
+        return Err(literal);
+    }
+    if is_before_backslash && fault.message == super::cursor::UNCLOSED {
+        *fault.message.to_mut() += "; `\\)` is a bracket within a word, and `\\\\` a backslash";
+    }
+    Err(fault)
+}
+
+fn read_trees<'a>(
+    cursor: &mut Cursor<'a>,
+    labels: Labels,
+    markup: &Markup<'_>,
+) -> Result<Vec<Written<'a>>, Fault> {
+    let mut trees = Vec::new();
+    let mut weight = None;
+    loop {
+        cursor.skip_space();
+        let offset = cursor.offset;
+        if cursor.peek().is_none() {
+            return match weight {
+                Some((_, offset)) => Err(Fault::syntax(offset, "this weight has no tree after it")),
+                None => Ok(trees),
+            };
+        } else if cursor.peek() == Some('#') {
+            refuse_error_cell(cursor, false)?;
+            cursor.take_while(|character| character != '\n');
+        } else if let Some(comment) = newick::comment(cursor)? {
+            newick::set_weight(&mut weight, newick::weight_in(comment))?;
+        } else if !markup.skip(cursor) {
+            let first = cursor.nodes.len();
+            let (syntax, own_weight) = read_tree(cursor, labels)?;
+            newick::set_weight(&mut weight, own_weight)?;
+            newick::set_weight(&mut weight, read_weight(cursor, syntax)?)?;
+            let nodes = first..cursor.nodes.len();
+            add_tree(cursor, &mut trees, Written { syntax, nodes, offset, weight: weight.take() })?;
+        }
+    }
+}
+
+/// Reads a tree, and gives its syntax and any weight that is a part of it.
+fn read_tree<'a>(
+    cursor: &mut Cursor<'a>,
+    labels: Labels,
+) -> Result<(Syntax, Option<Excerpt<'a>>), Fault> {
+    let start = cursor.open(cursor.offset)?;
+    if cursor.peek() != Some('(') {
+        let Some(name) = cursor.name(ends_name) else {
+            return cursor.fault("this bracket closes nothing");
+        };
+        if cursor.peek() != Some('(') {
+            cursor.push_word(&name, start.offset)?;
+            return Ok((Syntax::Bare, None));
+        }
+        cursor.rewind(&start);
+        term::read(cursor)?;
+        return Ok((Syntax::Term, None));
+    }
+    // `(? ,a)` could be Newick too, but with a space after its first name it must end in `;`.
+    let head = cursor.rest()[1..].split(['(', ')', ',', ':', '[', '\'', '"']).next();
+    let is_spaced = head.is_some_and(|head| head.trim_start().contains(is_space));
+    let as_newick = match newick::read(cursor, is_spaced) {
+        Ok(weight) => return Ok((Syntax::Newick, weight)),
+        Err(fault) if fault.kind == ReadErrorKind::TooLarge => return Err(fault),
+        Err(fault) => fault,
+    };
+    cursor.rewind(&start);
+    // Report the fault in the syntax that the writer meant.
+    let meant_newick = cursor.text[start.offset..as_newick.offset.max(start.offset)].contains(',');
+    match bracketed::read(cursor, labels) {
+        Ok(()) if matches!(cursor.peek(), Some(';' | ':')) => Err(as_newick),
+        Ok(()) => Ok((Syntax::Bracketed, None)),
+        Err(_) if meant_newick => Err(as_newick),
+        Err(fault) => Err(fault),
+    }
+}
+
+/// Refuses what looks like a comment, and is a spreadsheet's mark for a cell with no value.
+fn refuse_error_cell(cursor: &Cursor<'_>, is_after_tree: bool) -> Result<(), Fault> {
+    let line = cursor.rest_of_line();
+    let cell = line.split(['\t', ',', ';']).next().unwrap_or(line).trim_end();
+    let is_capitals =
+        !cell.contains(|character: char| character.is_lowercase() || character == ' ');
+    let is_marked = cell.len() > 3 && is_capitals && cell.ends_with(['!', '?']);
+    // A column that is too narrow shows only `#`.
+    let is_overflow = cell.len() > 2 && cell.bytes().all(|byte| byte == b'#');
+    if ERROR_CELLS.contains(&cell) || (is_after_tree && (is_marked || is_overflow)) {
+        return cursor.fault(format!(
+            "`{cell}` is a spreadsheet's cell with no value; mend it, or put a space after `#` for a comment"
+        ));
+    }
+    Ok(())
+}
+
+/// Reads the rest of a tree's line.
+fn read_weight<'a>(cursor: &mut Cursor<'a>, syntax: Syntax) -> Result<Option<Excerpt<'a>>, Fault> {
+    let is_bare = syntax == Syntax::Bare;
+    Markup::skip_closing(cursor);
+    let offset = cursor.offset;
+    match cursor.peek() {
+        None | Some('\n') => Ok(None),
+        Some('#') => refuse_error_cell(cursor, true).map(|()| None),
+        Some('(' | '<') if !is_bare => Ok(None),
+        Some('[') if !is_bare => {
+            // A comment belongs to the tree that follows it on its line, if one does.
+            let comment = newick::comment(cursor)?;
+            cursor.skip_blanks();
+            if matches!(cursor.peek(), None | Some('\n')) {
+                return Ok(comment.and_then(newick::weight_in));
+            }
+            cursor.offset = offset;
+            Ok(None)
+        }
+        Some(')') => cursor.fault("this bracket closes nothing"),
+        Some('0'..='9' | '.' | '-' | '+') => {
+            let text = cursor.take_while(|character| !matches!(character, '\n' | '#' | '<'));
+            Ok(Some((text.trim_end_matches(is_space), offset)))
+        }
+        Some('(') => cursor.fault(
+            "text stands before this tree on its line; a weight goes after its tree, and an id must go",
+        ),
+        Some(_) if is_bare => cursor.fault(
+            "this is a string and not a tree, which has brackets; start a title or a header with `#`",
+        ),
+        Some(_) => cursor.fault("expected a weight or the end of the line"),
+    }
+}
