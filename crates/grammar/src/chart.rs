@@ -12,8 +12,8 @@ use crate::error::within;
 use crate::units::{self, Closure, Numbering};
 use crate::{Error, Wcfg};
 
-const MAX_BYTES: usize = 400 << 20;
-const MAX_WORK: usize = 2_000_000_000;
+pub(crate) const MAX_BYTES: usize = 400 << 20;
+pub(crate) const MAX_WORK: usize = 2_000_000_000;
 
 /// A start of some right sides of two symbols or more.
 #[derive(Clone, Debug, Default)]
@@ -21,8 +21,10 @@ pub(crate) struct Prefix {
     /// The prefix without its last symbol, and that symbol. The empty prefix is number 0.
     pub(crate) parent: usize,
     pub(crate) last: usize,
-    longer: Vec<(u32, u32)>,
-    rules: Vec<usize>,
+    /// Each symbol that may follow, with the longer prefix.
+    pub(crate) longer: Vec<(u32, u32)>,
+    /// The rules whose whole right side it is.
+    pub(crate) rules: Vec<usize>,
 }
 
 /// The shape of a grammar, laid out for parsing.
@@ -31,9 +33,9 @@ pub(crate) struct Trie {
     pub(crate) numbering: Numbering,
     pub(crate) prefixes: Vec<Prefix>,
     /// For each rule of two symbols or more, its whole right side.
-    pub(crate) whole: HashMap<usize, usize>,
+    pub(crate) whole: Vec<Option<usize>>,
     /// For each symbol, the prefix that is that symbol alone.
-    alone: Vec<Option<usize>>,
+    pub(crate) alone: Vec<Option<usize>>,
     /// For each non-terminal, the symbols that its rules start with.
     corners: Vec<Vec<usize>>,
     start: usize,
@@ -43,7 +45,8 @@ impl Trie {
     pub(crate) fn new<W>(grammar: &Wcfg<W>) -> Self {
         let numbering = Numbering::new(grammar);
         let (mut prefixes, mut edges) = (vec![Prefix::default()], HashMap::new());
-        let (mut whole, mut corners) = (HashMap::new(), vec![Vec::new(); numbering.len()]);
+        let mut whole = vec![None; grammar.rules.len()];
+        let mut corners = vec![Vec::new(); numbering.len()];
         for (number, rule) in grammar.rules.iter().enumerate() {
             corners[rule.left.0].push(numbering.of(rule.right[0]));
             if rule.right.len() > 1 {
@@ -57,7 +60,7 @@ impl Trie {
                         })
                     });
                 prefixes[end].rules.push(number);
-                whole.insert(number, end);
+                whole[number] = Some(end);
             }
         }
         for corners in &mut corners {
@@ -85,7 +88,7 @@ impl Trie {
 #[derive(Clone, Debug)]
 pub(crate) struct Weights<V> {
     pub(crate) rules: Vec<(usize, V)>,
-    units: Closure<V>,
+    pub(crate) units: Closure<V>,
 }
 
 impl<V: Semiring> Weights<V> {
@@ -163,8 +166,13 @@ pub(crate) struct Chart<V> {
 }
 
 impl<V: Semiring> Chart<V> {
-    /// Parses terminals that are given by their numbers.
-    pub(crate) fn new(trie: &Trie, weights: &Weights<V>, string: &[usize]) -> Result<Self, Error> {
+    /// Parses terminals that are given by their numbers, in at most `max_work` steps.
+    pub(crate) fn new(
+        trie: &Trie,
+        weights: &Weights<V>,
+        string: &[usize],
+        max_work: usize,
+    ) -> Result<Self, Error> {
         let rows = vec![Row { spans: Vec::new(), entries: Vec::new() }; string.len() + 1];
         let mut chart = Self { prefixes: rows.clone(), symbols: rows, bytes: 0, work: 0 };
         let count = trie.numbering.len();
@@ -218,7 +226,7 @@ impl<V: Semiring> Chart<V> {
                 )?;
             }
             chart.work += scratch_bytes / 16 + count;
-            within(chart.work, MAX_WORK, "steps to parse one string")?;
+            within(chart.work, max_work, "steps to parse one string")?;
             open.iter().for_each(|&prefix| is_open[prefix] = false);
             let wanted = open.iter().flat_map(|&prefix| &trie.prefixes[prefix].longer);
             predicted.push(trie.predict(wanted.map(|(symbol, _)| *symbol as usize)));

@@ -25,6 +25,8 @@ mod scorer;
 mod shorten;
 mod structure;
 mod units;
+mod viterbi;
+mod ways;
 mod wcfg;
 mod write;
 

@@ -1,64 +1,27 @@
 //! The weight of a string, and its best derivations.
+//!
+//! The sparse chart serves any grammar. Where it would be slow, `viterbi` finds the best derivations,
+//! and `inside::Dense` the weights.
 
-use std::ops::{Add, Mul};
+use std::sync::OnceLock;
 
-use mta::{One, Semiring, Weight, Wide, Zero};
+use mta::{Semiring, Weight, Wide};
 
-use crate::chart::{Chart, Trie, Weights};
+use crate::chart::{Chart, MAX_WORK, Trie, Weights};
 use crate::error::within;
-use crate::ranking::{self, Way};
-use crate::{Derivation, Error, Wcfg};
+use crate::inside::{Dense, Input, in_doubles};
+use crate::viterbi::{Rows, Tables};
+use crate::ways::{Best, Filled, Goal, Reader};
+use crate::{Derivation, Error, Wcfg, parallel, ranking};
 
 /// The most terminals in a string that is parsed.
 pub const MAX_STRING_LENGTH: usize = 5_000;
 
-/// A log weight, where the sum of two is the better one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Best(f64);
-
-impl Add for Best {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        if other.0 > self.0 { other } else { self }
-    }
-}
-
-impl Mul for Best {
-    type Output = Self;
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "logarithms multiply by adding")]
-    fn mul(self, other: Self) -> Self {
-        Self(self.0 + other.0)
-    }
-}
-
-impl Zero for Best {
-    fn zero() -> Self {
-        Self(f64::NEG_INFINITY)
-    }
-
-    fn is_zero(&self) -> bool {
-        self.0 == f64::NEG_INFINITY
-    }
-}
-
-impl One for Best {
-    fn one() -> Self {
-        Self(0.0)
-    }
-}
-
-impl Semiring for Best {
-    fn star(&self) -> Option<Self> {
-        (self.0 < 0.0).then(Self::one)
-    }
-}
-
-/// A symbol or a prefix, over a span.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Goal {
-    Symbol(usize, usize, usize),
-    Prefix(usize, usize, usize),
-}
+/// Strings are weighed together until their squared lengths come to this. It gives the kernel long
+/// products, and keeps their charts in the cache.
+const AREA_OF_A_GROUP: usize = 8192;
+/// A step of the sparse chart, with the rules that it completes, takes as long as clearing this many bytes.
+const BYTES_FOR_A_STEP: usize = 128;
 
 /// Parses strings with one grammar, whose rules may have any length and form cycles of unit rules.
 ///
@@ -77,6 +40,26 @@ pub struct Parser {
     trie: Trie,
     total: Weights<Wide>,
     best: Weights<Best>,
+    tables: OnceLock<Tables>,
+    dense: OnceLock<Option<Dense>>,
+}
+
+/// Parts strings into runs that are weighed together. A long one is alone.
+fn groups<S, T: AsRef<[S]>>(strings: &[T]) -> Vec<&[T]> {
+    let mut groups = Vec::new();
+    let mut first = 0;
+    let mut area = 0usize;
+    for (place, string) in strings.iter().enumerate() {
+        let own = string.as_ref().len().saturating_pow(2);
+        area = area.saturating_add(own);
+        if area > AREA_OF_A_GROUP && place > first {
+            groups.push(&strings[first..place]);
+            first = place;
+            area = own;
+        }
+    }
+    groups.push(&strings[first..]);
+    groups
 }
 
 impl Parser {
@@ -89,7 +72,15 @@ impl Parser {
         let trie = Trie::new(&grammar);
         let total = Weights::new(&grammar, &trie)?;
         let best = Weights::new(&grammar.map_weights(|weight| Best(weight.ln())), &trie)?;
-        Ok(Self { by_left: grammar.rules_by_left(), grammar, trie, total, best })
+        Ok(Self {
+            by_left: grammar.rules_by_left(),
+            grammar,
+            trie,
+            total,
+            best,
+            tables: OnceLock::new(),
+            dense: OnceLock::new(),
+        })
     }
 
     /// The total weight of the string's derivations. A word that is no terminal is read as the
@@ -98,10 +89,17 @@ impl Parser {
     /// # Errors
     /// Past [`MAX_STRING_LENGTH`], 400 MiB of chart, or two billion steps.
     pub fn weight(&self, string: &[impl AsRef<str>]) -> Result<Wide, Error> {
-        let chart = self.chart(&self.total, string)?;
-        let weight =
-            chart.and_then(|chart| chart.symbol(self.grammar.start.0, 0, string.len()).copied());
-        Some(weight.unwrap_or_default()).filter(Wide::in_range).ok_or(mta::Error::OutOfRange.into())
+        self.weigh_group(&[string]).swap_remove(0)
+    }
+
+    /// What [`Parser::weight`] gives for each string, to the last digit. It is quicker on a dense
+    /// grammar, and with the `rayon` feature it uses all cores, each with a chart of its own.
+    pub fn weights<S: AsRef<str>>(
+        &self,
+        strings: &[impl AsRef<[S]> + Sync],
+    ) -> Vec<Result<Wide, Error>> {
+        let weights = parallel::map(groups(strings), |group| self.weigh_group(group));
+        weights.into_iter().flatten().collect()
     }
 
     /// The `count` best derivations of the string, best first, or all of them if there are fewer.
@@ -109,11 +107,9 @@ impl Parser {
     /// # Errors
     /// As for [`Parser::weight`], and if the derivations have over five million nodes together.
     pub fn best(&self, string: &[impl AsRef<str>], count: usize) -> Result<Vec<Derivation>, Error> {
-        let Some(chart) = self.chart(&self.best, string)? else { return Ok(Vec::new()) };
-        let root = Goal::Symbol(self.grammar.start.0, 0, string.len());
-        let found = ranking::best(root, count, |goal| self.ways(&chart, goal))?;
+        let Some(terminals) = self.terminals(string)? else { return Ok(Vec::new()) };
         let mut derivations = Vec::new();
-        for rules in &found {
+        for rules in &self.best_rules(&terminals, count)? {
             let derivation = Derivation::leftmost(&self.grammar, rules);
             derivations.push(match self.grammar.unknown {
                 Some(_) => derivation.with_leaves(string),
@@ -123,65 +119,129 @@ impl Parser {
         Ok(derivations)
     }
 
-    fn chart<V: Semiring>(
+    /// What [`Parser::best`] gives for each string. With the `rayon` feature it uses all cores.
+    pub fn best_of_each<S: AsRef<str>>(
         &self,
-        weights: &Weights<V>,
-        string: &[impl AsRef<str>],
-    ) -> Result<Option<Chart<V>>, Error> {
-        within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
-        let numbers: Option<Vec<_>> =
-            string.iter().map(|name| self.trie.numbering.word(name.as_ref())).collect();
-        numbers.map(|numbers| Chart::new(&self.trie, weights, &numbers)).transpose()
+        strings: &[impl AsRef<[S]> + Sync],
+        count: usize,
+    ) -> Vec<Result<Vec<Derivation>, Error>> {
+        parallel::map(strings, |string| self.best(string.as_ref(), count))
     }
 
-    fn ways(&self, chart: &Chart<Best>, goal: Goal) -> Vec<Way<Goal>> {
-        let (symbol, start, end) = match goal {
-            Goal::Prefix(prefix, start, end) => {
-                return self.splits(chart, prefix, start, end).collect();
+    /// The numbers of the string's terminals, if the grammar has them all.
+    fn terminals(&self, string: &[impl AsRef<str>]) -> Result<Option<Vec<usize>>, Error> {
+        within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
+        Ok(string.iter().map(|name| self.trie.numbering.word(name.as_ref())).collect())
+    }
+
+    fn weigh_group<S: AsRef<str>>(&self, strings: &[impl AsRef<[S]>]) -> Vec<Result<Wide, Error>> {
+        let dense = self.dense.get_or_init(|| {
+            let (shape, binary) = in_doubles(&self.grammar)?;
+            Dense::new(&shape, &binary, Input::Strings)
+        });
+        let all: Vec<_> = strings.iter().map(|string| self.terminals(string.as_ref())).collect();
+        let mut by_products = vec![None; all.len()];
+        if let Some(dense) = dense {
+            let mut places = Vec::new();
+            let mut chosen = Vec::new();
+            for (place, terminals) in all.iter().enumerate() {
+                if let Ok(Some(terminals)) = terminals
+                    && dense.can_weigh(terminals.len())
+                {
+                    places.push(place);
+                    chosen.push(&terminals[..]);
+                }
             }
-            Goal::Symbol(symbol, start, end) => (symbol, start, end),
-        };
-        let Some(rules) = self.by_left.get(symbol) else {
-            return vec![Way { score: 0.0, rule: None, subgoals: Vec::new() }];
-        };
-        let mut ways = Vec::new();
-        for &rule in rules {
-            let Best(weight) = self.best.rules[rule].1;
-            let apply = |way: Way<Goal>| Way { score: way.score + weight, rule: Some(rule), ..way };
-            if let Some(&whole) = self.trie.whole.get(&rule) {
-                ways.extend(self.splits(chart, whole, start, end).map(apply));
-            } else {
-                let child = self.trie.numbering.of(self.grammar.rules[rule].right[0]);
-                ways.extend(chart.symbol(child, start, end).map(|&Best(score)| {
-                    apply(Way {
-                        score,
-                        rule: None,
-                        subgoals: vec![Goal::Symbol(child, start, end)],
-                    })
-                }));
+            for (place, weight) in places.into_iter().zip(dense.string_weights(&chosen)) {
+                by_products[place] = weight;
             }
         }
-        ways
+        let weigh = |(terminals, known): (Result<Option<Vec<usize>>, Error>, _)| match (
+            terminals?, known,
+        ) {
+            (_, Some(weight)) => Ok(weight),
+            (Some(terminals), None) => self.weigh_sparsely(&terminals),
+            (None, None) => Ok(Wide::default()),
+        };
+        all.into_iter().zip(by_products).map(weigh).collect()
     }
 
-    /// The ways to part a prefix of two symbols or more from its last symbol.
-    fn splits(
+    fn weigh_sparsely(&self, terminals: &[usize]) -> Result<Wide, Error> {
+        let chart = Chart::new(&self.trie, &self.total, terminals, MAX_WORK)?;
+        let weight = chart.symbol(self.grammar.start.0, 0, terminals.len()).copied();
+        Some(weight.unwrap_or_default()).filter(Wide::in_range).ok_or(mta::Error::OutOfRange.into())
+    }
+
+    /// The sparse chart goes first, for as long as it would take just to clear the rows.
+    fn best_rules(&self, terminals: &[usize], count: usize) -> Result<Vec<Vec<usize>>, Error> {
+        let tables = self.tables();
+        let sparse = |steps| Chart::new(&self.trie, &self.best, terminals, steps);
+        if let Some(bytes) = tables.fixed_bytes(terminals.len()) {
+            if let Ok(chart) = sparse(bytes / BYTES_FOR_A_STEP) {
+                return self.read(&chart, terminals.len(), count);
+            }
+            if let Some(rows) = Rows::new(tables, &self.trie, &self.best, terminals) {
+                return self.read(&rows, terminals.len(), count);
+            }
+        }
+        self.read(&sparse(MAX_WORK)?, terminals.len(), count)
+    }
+
+    fn tables(&self) -> &Tables {
+        self.tables.get_or_init(|| Tables::new(&self.trie, &self.best, self.by_left.len()))
+    }
+
+    /// The leftmost rule sequences of the best derivations in a chart.
+    fn read(
         &self,
-        chart: &Chart<Best>,
-        prefix: usize,
-        start: usize,
-        end: usize,
-    ) -> impl Iterator<Item = Way<Goal>> {
-        let prefix = &self.trie.prefixes[prefix];
-        let parent = &self.trie.prefixes[prefix.parent];
-        chart.ends(prefix.parent, start, end).filter_map(move |(middle, left)| {
-            let right = chart.symbol(prefix.last, middle, end)?;
-            let first = match parent.parent {
-                0 => Goal::Symbol(parent.last, start, middle),
-                _ => Goal::Prefix(prefix.parent, start, middle),
-            };
-            let subgoals = vec![first, Goal::Symbol(prefix.last, middle, end)];
-            Some(Way { score: left.0 + right.0, rule: None, subgoals })
-        })
+        chart: &impl Filled,
+        length: usize,
+        count: usize,
+    ) -> Result<Vec<Vec<usize>>, Error> {
+        let Self { grammar, by_left, trie, best, .. } = self;
+        let reader = Reader { grammar, by_left, trie, weights: best, chart };
+        let root = Goal::Symbol(grammar.start.0, 0, length);
+        ranking::best(root, count, |goal| reader.ways(goal, count))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// Its rules have up to four symbols and few distinct weights, so that there are many ties.
+    fn random_grammar(random: &mut Xoshiro256PlusPlus) -> Wcfg {
+        let symbols = ["A", "B", "C", "D", "'a'", "'b'", "'c'"];
+        let mut text = String::from("A -> 'a' [0.125]\n");
+        for _ in 0..random.random_range(5..60) {
+            text += &format!("{} ->", symbols[random.random_range(0..4)]);
+            for _ in 0..random.random_range(1..=4) {
+                text += &format!(" {}", symbols[random.random_range(0..symbols.len())]);
+            }
+            text += &format!(" [{}]\n", [0.0625, 0.125, 0.03][random.random_range(0..3)]);
+        }
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn rows_give_the_derivations_of_the_sparse_chart() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut parsed = 0;
+        for _ in 0..300 {
+            let parser = Parser::new(&random_grammar(&mut random)).unwrap();
+            let length = random.random_range(1..27);
+            let string: Vec<_> =
+                (0..length).map(|_| ["a", "b", "c"][random.random_range(0..3)]).collect();
+            let Some(terminals) = parser.terminals(&string).unwrap() else { continue };
+            let sparse = Chart::new(&parser.trie, &parser.best, &terminals, MAX_WORK).unwrap();
+            let rows = Rows::new(parser.tables(), &parser.trie, &parser.best, &terminals).unwrap();
+            let expected = parser.read(&sparse, length, 7).unwrap();
+            assert_eq!(parser.read(&rows, length, 7).unwrap(), expected);
+            parsed += usize::from(!expected.is_empty());
+        }
+        assert!(parsed > 100, "{parsed}");
     }
 }

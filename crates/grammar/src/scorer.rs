@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use mta::{Semiring, Weight, Wide, Zero};
 use tree_core::Tree;
 
-use crate::inside::{Binary, Inside, SMALLEST_SAFE, Shape, Shard};
+use crate::inside::{Binary, Dense, Input, Inside, Shape, Shard, in_doubles};
 use crate::pairs::PairAutomaton;
 use crate::{Error, Wcfg, parallel};
 
@@ -29,12 +29,10 @@ pub struct Scorer {
     grammar: Wcfg<Wide>,
     /// Scaled doubles, where the weights allow them.
     fast: Option<(Shape, Binary)>,
+    /// Matrices of those, where the grammar has most of its possible rules.
+    dense: Option<Dense>,
     /// For the trees on which doubles would lose a branch.
     wide: OnceLock<Result<PairAutomaton<Wide>, Error>>,
-}
-
-fn is_moderate(weight: f64) -> bool {
-    (SMALLEST_SAFE..1.0 / SMALLEST_SAFE).contains(&weight)
 }
 
 impl Scorer {
@@ -44,13 +42,20 @@ impl Scorer {
     /// If a weight is negative, or a cycle of unit rules diverges.
     pub fn new<W: Weight>(grammar: &Wcfg<W>) -> Result<Self, Error> {
         let grammar = grammar.to_positive()?;
-        let doubles = grammar.map_weights(|weight| weight.saturating_f64());
-        let fast = Binary::of(&doubles).ok().filter(|(_, binary)| binary.all_weights(is_moderate));
-        let scorer = Self { grammar, fast, wide: OnceLock::new() };
+        let fast = in_doubles(&grammar);
+        let dense =
+            fast.as_ref().and_then(|(shape, binary)| Dense::new(shape, binary, Input::Trees));
+        let scorer = Self { grammar, fast, dense, wide: OnceLock::new() };
         if scorer.fast.is_none() {
             scorer.wide()?;
         }
         Ok(scorer)
+    }
+
+    /// Whether the grammar has so many of its possible rules that they are applied as matrices. A
+    /// scorer is then far quicker than the grammar's automaton.
+    pub fn is_dense(&self) -> bool {
+        self.dense.is_some()
     }
 
     fn wide(&self) -> Result<&PairAutomaton<Wide>, Error> {
@@ -81,6 +86,13 @@ impl Scorer {
     fn weigh_shard(&self, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
         if let Some((shape, binary)) = &self.fast {
             let shard = Shard::new(trees.iter().copied());
+            if let Some(dense) = &self.dense {
+                let weights = dense.tree_weights(&shape.numbering, &shard).into_iter();
+                let mend = |(weight, &tree): (Option<Wide>, _)| {
+                    weight.map_or_else(|| self.wide()?.weight(tree), Ok)
+                };
+                return weights.zip(trees).map(mend).collect();
+            }
             let inside = Inside::new(shape, binary, &shard);
             let weights = inside.weights();
             if inside.is_precise && weights.iter().all(Wide::in_range) {

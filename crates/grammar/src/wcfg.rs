@@ -184,7 +184,13 @@ impl<W> Wcfg<W> {
 
     /// The same grammar with each weight converted.
     pub fn map_weights<V>(&self, mut convert: impl FnMut(&W) -> V) -> Wcfg<V> {
-        self.with_rules(self.rules.iter().map(|rule| rule.with_weight(convert(&rule.weight))))
+        let mut grammar = self.with_rules([]);
+        let rules = self.rules.iter().map(|rule| rule.with_weight(convert(&rule.weight)));
+        grammar.rules = rules.collect();
+        // The index does not depend on the weights.
+        grammar.index = self.index.clone();
+        grammar.hasher = self.hasher.clone();
+        grammar
     }
 
     pub(crate) fn find(&self, left: Nonterminal, right: &[Item]) -> Option<usize> {

@@ -4,13 +4,18 @@
 //! vector is first *built* by those pairs, and then *closed* under the unit rules.
 
 mod binary;
+mod dense;
 mod outside;
+mod scaling;
 mod shard;
 mod strings;
 mod sums;
 mod trees;
 
 pub(crate) use binary::{Binary, Shape};
+pub(crate) use dense::{Dense, Input};
+pub(crate) use scaling::in_doubles;
+use scaling::{SMALLEST_SAFE, is_moderate, power_of_two, times_power_of_two};
 pub(crate) use shard::{Node, Shard};
 pub(crate) use strings::count_string;
-pub(crate) use trees::{Inside, SMALLEST_SAFE};
+pub(crate) use trees::Inside;

@@ -1,7 +1,7 @@
 //! The outside pass over the trees of a shard. It is the derivative of the inside one, so a node
 //! that trees share is visited once.
 
-use super::trees::power_of_two;
+use super::power_of_two;
 use super::{Inside, Node};
 
 /// The nats charged for each use of a rule that has no substitute.

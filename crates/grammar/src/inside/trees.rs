@@ -7,10 +7,7 @@ use std::ops::Range;
 use mta::Wide;
 
 use super::sums::Sums;
-use super::{Binary, Node, Shape, Shard};
-
-/// With weights and entries above this, no product of three of them underflows.
-pub(crate) const SMALLEST_SAFE: f64 = 1e-75;
+use super::{Binary, Node, SMALLEST_SAFE, Shape, Shard, power_of_two, times_power_of_two};
 
 /// The inside vectors of a shard's nodes.
 pub(crate) struct Inside<'a> {
@@ -26,10 +23,6 @@ pub(crate) struct Inside<'a> {
     pub(crate) is_precise: bool,
     /// The rules that were applied, as a measure of time that is the same on every run.
     pub(crate) work: usize,
-}
-
-pub(super) fn power_of_two(exponent: i64) -> f64 {
-    2f64.powi(exponent as i32)
 }
 
 impl<'a> Inside<'a> {
@@ -166,17 +159,7 @@ impl<'a> Inside<'a> {
     pub(crate) fn weights(&self) -> Vec<Wide> {
         let weight = |&root: &usize| {
             let Some(entry) = self.start_entry(root) else { return Wide::default() };
-            let mut weight = Wide::from(self.entries[entry].1);
-            let mut factor = Wide::from(if self.exponents[root] < 0 { 0.5 } else { 2.0 });
-            let mut remaining = self.exponents[root].unsigned_abs();
-            while remaining > 0 {
-                if remaining % 2 == 1 {
-                    weight = weight * factor;
-                }
-                factor = factor * factor;
-                remaining /= 2;
-            }
-            weight
+            times_power_of_two(self.entries[entry].1, self.exponents[root])
         };
         self.shard.roots.iter().map(weight).collect()
     }

@@ -58,8 +58,8 @@ fn plain_name(text: &str) -> &str {
     let ends = |&(at, character): &(usize, char)| {
         is_blank(character)
             || "\n|[]#'\"".contains(character)
-            || arrow(&text[at..]).is_some()
-            || continuation(&text[at..]).is_some()
+            || (!character.is_ascii_alphanumeric()
+                && (arrow(&text[at..]).is_some() || continuation(&text[at..]).is_some()))
     };
     &text[..text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)]
 }

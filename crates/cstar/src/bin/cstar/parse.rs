@@ -28,8 +28,8 @@ impl Options {
         let grammar = model.grammar()?;
         let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
         let (mut output, mut separator) = (Output::create(self.output.path.as_deref())?, "");
-        strings::for_each(&input, &grammar, |string, place| {
-            let best = parser.best(string, self.k.get()).map_err(|error| place.fault(error))?;
+        let parse = |strings: &[Vec<String>]| parser.best_of_each(strings, self.k.get());
+        strings::map(&input, &grammar, self.k.get(), parse, |best, _, _| {
             output.text(std::mem::replace(
                 &mut separator,
                 if self.k.get() > 1 { "\n" } else { "" },

@@ -68,10 +68,13 @@ impl Options {
             self.score_by_automaton(&model, None, report)?;
         } else {
             let grammar = model.grammar()?;
-            if grammar.has_inline() || grammar.unknown_word().is_some() {
-                self.score_by_rules(&model, &grammar, report)?;
-            } else {
-                self.score_by_automaton(&model, Some(&grammar), report)?;
+            let has_automaton = !grammar.has_inline() && grammar.unknown_word().is_none();
+            match Scorer::new(&grammar) {
+                Ok(scorer) if scorer.is_dense() || !has_automaton => {
+                    self.score_by_rules(&scorer, &grammar, report)?;
+                }
+                Err(error) if !has_automaton => return Err(model.fault(error)),
+                _ => self.score_by_automaton(&model, Some(&grammar), report)?,
             }
         }
         if self.summary {
@@ -97,14 +100,13 @@ impl Options {
         Ok(())
     }
 
-    /// For a grammar that no automaton matches.
+    /// For a dense grammar, or one that no automaton matches.
     fn score_by_rules(
         &self,
-        model: &Source,
+        scorer: &Scorer,
         grammar: &Wcfg<Wide>,
         mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let scorer = Scorer::new(grammar).map_err(|error| model.fault(error))?;
         let terminals: HashSet<_> = grammar.terminals().into_iter().collect();
         let labels = grammar.nonterminals().map(|each| grammar.name(each));
         let reader = self.reading.reader().expecting(&terminals, labels);
@@ -179,9 +181,9 @@ fn score_strings(
     let grammar = model.grammar()?;
     let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
     for path in paths {
-        strings::for_each(&Source::read(path)?, &grammar, |string, place| {
-            let weight = parser.weight(string).map_err(|error| place.fault(error))?;
-            report(Scored { weight, leaves: string.len(), count: 1.0.into(), place })
+        let weigh = |strings: &[Vec<String>]| parser.weights(strings);
+        strings::map(&Source::read(path)?, &grammar, 1, weigh, |weight, leaves, place| {
+            report(Scored { weight, leaves, count: 1.0.into(), place })
         })?;
     }
     Ok(())

@@ -8,6 +8,18 @@ use cstar::grammar::MAX_STRING_LENGTH;
 use cstar::tree_core::{escape_token, split_tokens};
 use cstar::{Symbol, Wcfg, Wide};
 
+/// Charts grow as the square of the length. So a batch has some hundreds of sentences, and at most
+/// one string that could take much memory or time.
+const SIZE_OF_A_BATCH: usize = 250_000;
+
+/// Strings that wait to be parsed together.
+#[derive(Default)]
+struct Batch {
+    strings: Vec<Vec<String>>,
+    lines: Vec<usize>,
+    size: usize,
+}
+
 /// The line with each word that has a no-break space escaped, if the grammar has that word.
 fn with_whole_words<'a>(line: &'a str, terminals: &HashSet<&str>) -> Cow<'a, str> {
     let is_whole = |word: &str| word.contains(char::is_whitespace) && terminals.contains(word);
@@ -41,6 +53,33 @@ pub(crate) fn for_each(
     }
     unknown.warn(&source.name);
     Ok(())
+}
+
+/// Gives `report` each string's result, in order. `compute` gets many strings at once, so that it can use
+/// all cores. `copies` is the number of derivations that a result may hold.
+pub(crate) fn map<T>(
+    source: &Source,
+    grammar: &Wcfg<Wide>,
+    copies: usize,
+    compute: impl Fn(&[Vec<String>]) -> Vec<Result<T, cstar::grammar::Error>>,
+    mut report: impl FnMut(T, usize, Place<'_>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut flush = |batch: &mut Batch| {
+        let Batch { strings, lines, .. } = std::mem::take(batch);
+        for ((result, string), line) in compute(&strings).into_iter().zip(&strings).zip(lines) {
+            let place = Place { file: &source.name, line };
+            report(result.map_err(|error| place.fault(error))?, string.len(), place)?;
+        }
+        Ok(())
+    };
+    let mut batch = Batch::default();
+    for_each(source, grammar, |string, place| {
+        batch.strings.push(string.iter().map(ToString::to_string).collect());
+        batch.lines.push(place.line);
+        batch.size += string.len() * string.len().max(copies.min(SIZE_OF_A_BATCH));
+        if batch.size >= SIZE_OF_A_BATCH { flush(&mut batch) } else { Ok(()) }
+    })?;
+    flush(&mut batch)
 }
 
 /// The names that are no terminals, each with the first line that has it.
