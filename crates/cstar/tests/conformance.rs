@@ -192,3 +192,43 @@ proptest! {
         prop_assert_eq!(alphabet.stranger(forest.tree(whole)), None);
     }
 }
+
+fn queries_for_each_transition(oracle: &mut impl cstar::Oracle<Wide>) -> f64 {
+    let outcome = cstar::learn(oracle).unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::Equivalent);
+    let transitions = outcome.automaton.transition_count();
+    assert!(outcome.statistics.equivalence_queries <= transitions);
+    outcome.statistics.membership_queries as f64 / transitions as f64
+}
+
+#[test]
+fn large_counterexamples_cost_few_queries() {
+    for (style, most) in [(Counterexamples::Random(60), 6.0), (Counterexamples::Padded(200), 9.0)] {
+        let target = RandomTarget::new(100, 400).automaton::<Wide>(11).unwrap();
+        let queries = queries_for_each_transition(&mut TestOracle::new(target, style, 11));
+        assert!(queries <= most, "{style:?}: {queries}");
+    }
+}
+
+#[test]
+fn many_final_states_cost_few_queries() {
+    let recipe = RandomTarget::new(200, 2000).ranks([3]).final_states(60);
+    let mut oracle = ExactOracle::from_automaton(recipe.automaton::<Wide>(0).unwrap()).unwrap();
+    let queries = queries_for_each_transition(&mut oracle);
+    assert!(queries <= 2.0, "{queries}");
+}
+
+/// With no weights to tell them apart, and half of all transitions there, states often look alike.
+#[test]
+fn states_that_are_wrongly_merged_are_parted_again() {
+    for seed in 0..6 {
+        let recipe = RandomTarget::new(24, 200 + 20 * seed as usize).final_states(3);
+        let weighted = recipe.automaton::<f64>(seed).unwrap();
+        let target = weighted.map_weights(|&weight| Boolean::from(weight != 0.0)).unwrap();
+        let mut oracle = TestOracle::new(target.clone(), Counterexamples::Padded(80), seed);
+        let outcome = Runner::new().run(&mut Sparse::new(), &mut oracle).unwrap();
+        assert_eq!(outcome.stop_reason, StopReason::Equivalent, "seed {seed}");
+        assert_eq!(outcome.automaton.difference(&target, Tolerance::default()), Ok(None));
+        assert!(outcome.automaton.state_count() <= 24, "seed {seed}");
+    }
+}

@@ -77,6 +77,11 @@ impl Forest {
         Some((self.intern(Link { outer, symbol, position, siblings: siblings.into() }), child))
     }
 
+    /// The context around the node just above the hole, unless `context` is only the hole.
+    pub fn outer(&self, context: Context) -> Option<Context> {
+        Some(self.link(context)?.outer)
+    }
+
     /// The nodes from the hole up to the root.
     pub fn frames(&self, context: Context) -> impl Iterator<Item = Frame<'_>> {
         std::iter::successors(self.link(context), |link| self.link(link.outer)).map(Link::frame)

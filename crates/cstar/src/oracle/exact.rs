@@ -1,6 +1,6 @@
 //! The equivalence query for a target that is known as an automaton.
 
-use mta::{Deadline, Mta, Tolerance, Weight, Witnesses};
+use mta::{Deadline, Mta, State, Tolerance, Weight, Witnesses};
 use tree_core::{Forest, Tree, TreeId};
 
 use super::colinear_form;
@@ -10,11 +10,15 @@ use crate::{Assurance, Counterexample, Equivalence, Error, StopReason, Teacher, 
 /// The most nodes in the sweep's trees together, times the entries that a node's vector may start
 /// with. The full check finds what they leave out.
 const SWEEP_NODES: u64 = 20_000_000;
-/// How many differences to take from one full check, which costs as much as the target is large.
+/// A full check costs as much as the target is large, so it gives at least this many differences, and
+/// one for so many transitions.
 const DIFFERENCES: usize = 256;
+const TRANSITIONS_FOR_A_DIFFERENCE: usize = 8;
 /// Where a tree has many derivations, a rule that is missing shows faintly on the trees of other rules.
 /// Its own tree tells a learner far more, so gross errors are given first.
 const COARSE_LEVELS: &[f64] = &[3e-2, 1e-3, 1e-5, 1e-7];
+/// A learner tries up to this many final states for less than larger counterexamples would cost it.
+const FEW_FINAL_STATES: usize = 8;
 /// Up to this many transitions, a hypothesis is not worth making the target co-linear for.
 const SMALL_HYPOTHESIS: usize = 200;
 /// A co-linear hypothesis is given up with this many more, if the target has no co-linear form in reach.
@@ -49,6 +53,7 @@ impl<W: Weight> Exact<W> {
     pub fn new(target: impl Into<Mta<W>>) -> Result<Self, Error> {
         let (target, mut forest) = (target.into(), Forest::new());
         let witnesses = Witnesses::new(&target, &mut forest);
+        let telling = with_one_final_state(&target)?.map(|one| Witnesses::new(&one, &mut forest));
         let (mut trees, mut nodes) = (Vec::new(), 0u64);
         let width = target
             .transitions()
@@ -56,7 +61,9 @@ impl<W: Weight> Exact<W> {
             .max()
             .unwrap_or(1);
         for transition in target.transitions() {
-            if let Some(tree) = witnesses.through(&transition, &mut forest) {
+            let tree =
+                telling.as_ref().and_then(|telling| telling.through(&transition, &mut forest));
+            if let Some(tree) = tree.or_else(|| witnesses.through(&transition, &mut forest)) {
                 nodes = nodes.saturating_add(forest.tree(tree).size());
                 if nodes > SWEEP_NODES / width {
                     break;
@@ -154,7 +161,8 @@ impl<W: Weight> Exact<W> {
             self.coarse_levels = finer;
         }
         self.cursor = 0;
-        let found = match self.target.differences(hypothesis, tolerance, DIFFERENCES) {
+        let wanted = DIFFERENCES.max(self.target.transition_count() / TRANSITIONS_FOR_A_DIFFERENCE);
+        let found = match self.target.differences(hypothesis, tolerance, wanted) {
             Err(mta::Error::Undecided) => return Ok(Verdict::TestsPassed),
             found => found?,
         };
@@ -181,6 +189,32 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
     fn assurance(&self) -> Assurance {
         self.assurance
     }
+}
+
+/// The target with only one of its final states, if it has many.
+///
+/// A transition into a final state has its smallest tree at the root, where any final state could be its
+/// target. On the way to a single one it has nodes above it, which tell the learner which it is.
+fn with_one_final_state<W: Weight>(target: &Mta<W>) -> Result<Option<Mta<W>>, Error> {
+    let finals = target.final_weights();
+    let is_final = |state: &State| !finals[state.index()].is_zero();
+    if !target.is_colinear() || target.states().filter(is_final).count() <= FEW_FINAL_STATES {
+        return Ok(None);
+    }
+    // The one that most transitions enter is likely to be reached from most states.
+    let mut entering = vec![0usize; target.state_count()];
+    for transition in target.transitions() {
+        entering[transition.target.index()] += 1;
+    }
+    let kept = target.states().filter(is_final).max_by_key(|state| entering[state.index()]);
+    let mut copy = Mta::new(target.alphabet().clone());
+    for state in target.states() {
+        copy.add_state(if Some(state) == kept { W::one() } else { W::zero() });
+    }
+    for each in target.transitions() {
+        copy.add_transition(each.symbol, each.children, each.target, W::one())?;
+    }
+    Ok(Some(copy))
 }
 
 /// Whether the hypothesis gives `tree` this weight, as far as its own rounding lets one tell.

@@ -56,15 +56,20 @@ impl<W: Weight> Cells<W> {
         context: Context,
         tree: TreeId,
     ) -> Result<W, Error> {
-        let row = self.rows.entry(tree).or_default();
-        if let Some(weight) = row.get(&context) {
+        if let Some(weight) = self.row(tree).get(&context) {
             return Ok(weight.clone());
         }
         let weight = teacher.ask_in(context, tree)?;
-        row.insert(context, weight.clone());
-        self.columns.insert(context);
-        self.len += 1;
+        self.record(context, tree, weight.clone());
         Ok(weight)
+    }
+
+    /// Takes in a cell that is the same whole tree as one that has been asked.
+    pub(super) fn record(&mut self, context: Context, tree: TreeId, weight: W) {
+        if self.rows.entry(tree).or_default().insert(context, weight).is_none() {
+            self.columns.insert(context);
+            self.len += 1;
+        }
     }
 
     /// The contexts in which the tree is known to be alive.

@@ -14,6 +14,10 @@ use crate::learner::extensions::Extension;
 use crate::teacher::stop_if;
 use crate::{Error, StopReason, Teacher};
 
+/// A state that many claims were withdrawn from has a test for each. In a large model only
+/// the first and the latest are made, or the queries would grow as claims times refutations.
+const TESTS_AT_EACH_END: usize = 8;
+
 /// How a claim's tree compares with a state.
 pub(super) enum Comparison {
     Same,
@@ -58,8 +62,17 @@ impl<W: Weight> Sparse<W> {
         while let Some(claim) = claims.pop() {
             teacher.check_limits()?;
             let mut differences = Differences::new();
-            let mut found = self.model.try_guesses(teacher, claim, &mut differences)?;
-            let proven = found.is_none() && !self.may_trust(teacher, claim);
+            // After a merge, a state's own tree can be claimed anew.
+            let mut found = self.model.represented.get(&self.model.claims[claim].tree).copied();
+            if found.is_none() {
+                found = self.model.try_guesses(teacher, claim, &mut differences)?;
+            }
+            if found.is_none() && self.trust.is_wary() {
+                let tried = differences.len();
+                found = self.model.try_hints(teacher, claim, &mut differences)?;
+                self.trust.note_false_leads(differences.len() - tried);
+            }
+            let proven = found.is_none() && !self.may_trust(teacher, &differences);
             if proven {
                 found = self.model.try_the_rest(teacher, claim, &mut differences)?;
                 self.trust.note_proof(found.is_none());
@@ -89,7 +102,15 @@ impl<W: Weight> Model<W> {
         tree: TreeId,
         anchor: Context,
     ) -> usize {
-        let claim = Claim { symbol, children, tree, anchor, refutations: Vec::new(), target: None };
+        let claim = Claim {
+            symbol,
+            children,
+            tree,
+            anchor,
+            refutations: Vec::new(),
+            target: None,
+            is_inherited: false,
+        };
         self.index.add(self.claims.len(), &claim);
         self.claim_of.insert(tree, self.claims.len());
         self.claims.push(claim);
@@ -97,7 +118,7 @@ impl<W: Weight> Model<W> {
     }
 
     /// The multiple of the state's row that the claim's would have to be, unless there is none.
-    fn factor(
+    pub(super) fn factor(
         &mut self,
         teacher: &mut Teacher<'_, W>,
         claim: usize,
@@ -133,9 +154,11 @@ impl<W: Weight> Model<W> {
             return Ok(Comparison::Apart(anchor, 1.0));
         };
         let mut confirmed = false;
-        for (number, &context) in
-            required.iter().chain(&self.classes[state.index()].tests).enumerate()
-        {
+        let tests = &self.classes[state.index()].tests;
+        let most = if self.is_thorough() { tests.len() } else { TESTS_AT_EACH_END };
+        let (first, rest) = tests.split_at(tests.len().min(most));
+        let last = &rest[rest.len().saturating_sub(most)..];
+        for (number, &context) in required.iter().chain(first).chain(last).enumerate() {
             if confirmed && !deceptive && number >= required.len() {
                 break;
             }
@@ -182,6 +205,21 @@ impl<W: Weight> Model<W> {
         Ok(None)
     }
 
+    /// Tries the states that fit the lowest nodes of the claim's anchor.
+    fn try_hints(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        differences: &mut Differences,
+    ) -> Result<Option<State>, Error> {
+        for state in self.likeliest_hints(teacher, claim, differences) {
+            if self.matches(teacher, claim, state, differences)? {
+                return Ok(Some(state));
+            }
+        }
+        Ok(None)
+    }
+
     /// Tries the tree on every sign of life, in batches that grow as a match gets less likely.
     fn try_the_rest(
         &mut self,
@@ -191,8 +229,7 @@ impl<W: Weight> Model<W> {
     ) -> Result<Option<State>, Error> {
         let tree = self.claims[claim].tree;
         let tried: HashSet<_> = differences.iter().map(|(state, ..)| *state).collect();
-        let untried: Vec<_> =
-            self.hypothesis.states().filter(|state| !tried.contains(state)).collect();
+        let untried: Vec<_> = self.states().filter(|state| !tried.contains(state)).collect();
         let mut rest = &untried[..];
         while !rest.is_empty() {
             let (now, later) = rest.split_at(rest.len().min(1 + (untried.len() - rest.len()) / 4));
@@ -217,11 +254,21 @@ impl<W: Weight> Model<W> {
         state: State,
     ) -> Result<(), Error> {
         let weight = self.factor(teacher, number, state)?.unwrap_or_else(W::zero);
+        self.set_target(number, state, weight)
+    }
+
+    pub(super) fn set_target(
+        &mut self,
+        number: usize,
+        state: State,
+        weight: W,
+    ) -> Result<(), Error> {
         let claim = &mut self.claims[number];
         self.hypothesis.set_transition(claim.symbol, &claim.children, state, weight)?;
         self.index.retarget(claim, state);
         claim.target = Some(state);
         self.classes[state.index()].entering.push(number);
+        self.retargeted.push(number);
         Ok(())
     }
 
@@ -234,7 +281,7 @@ impl<W: Weight> Model<W> {
         proven: bool,
     ) -> Result<(), Error> {
         let Claim { tree, anchor, .. } = self.claims[claim];
-        let states = self.classes.len() + 1;
+        let states = self.state_count() + 1;
         teacher.admit_state(tree, states)?;
         teacher.note_gap(
             tree,
@@ -259,53 +306,11 @@ impl<W: Weight> Model<W> {
             deceptive: false,
             proven,
             entering: Vec::new(),
+            merged_into: None,
         });
         let state = self.hypothesis.add_state(final_weight);
+        self.represented.insert(tree, state);
         self.index.add_state(state, self.cells.alive(tree));
         self.assign(teacher, claim, state)
-    }
-
-    /// Withdraws a claim that fails in `context`, and those into the same state that fail there
-    /// too. It is `None` if the claim holds after all.
-    pub(super) fn refute(
-        &mut self,
-        teacher: &mut Teacher<'_, W>,
-        claim: usize,
-        context: Context,
-    ) -> Result<Option<Vec<usize>>, Error> {
-        let Claim { tree, anchor, target: Some(state), .. } = self.claims[claim] else {
-            return Ok(Some(vec![claim]));
-        };
-        let representative = self.classes[state.index()].representative;
-        let was_confirmed = self.cells.alive(tree).any(|other| {
-            other != anchor && other != context && self.cells.is_known_alive(other, representative)
-        });
-        self.claims[claim].refutations.push(context);
-        if let Comparison::Same = self.compare(teacher, claim, state)? {
-            return Ok(None);
-        }
-        let is_alive = !self.cells.ask(teacher, context, representative)?.is_zero();
-        let class = &mut self.classes[state.index()];
-        class.deceptive |= was_confirmed;
-        if !class.tests.contains(&context) {
-            class.tests.insert(if is_alive { 1 } else { class.tests.len() }, context);
-        }
-        let others = class.entering[1..].to_vec();
-        teacher.prefetch(others.clone(), |teacher, &other| {
-            self.compare(teacher, other, state).map(drop)
-        })?;
-        let mut withdrawn = Vec::new();
-        self.classes[state.index()].entering.truncate(1);
-        for other in others {
-            match self.compare(teacher, other, state)? {
-                Comparison::Same => self.classes[state.index()].entering.push(other),
-                Comparison::Apart(..) => withdrawn.push(other),
-            }
-        }
-        // The smallest tree is settled first, since it may become a representative.
-        withdrawn.sort_by_key(|&other| {
-            std::cmp::Reverse((teacher.forest().tree(self.claims[other].tree).size(), other))
-        });
-        Ok(Some(withdrawn))
     }
 }

@@ -34,14 +34,57 @@ impl<W: Weight> Sparse<W> {
             site = self.model.search(teacher, tree, &run, steps)?;
         }
         let Site { context, tree: node, children, .. } = site;
-        let Some(&claim) = self.model.claim_of.get(&node) else {
-            let claim =
-                self.model.claim(teacher.forest().tree(node).symbol(), children, node, context);
-            return self.settle(teacher, vec![claim]);
-        };
-        match self.model.refute(teacher, claim, context)? {
-            Some(doubted) => self.settle(teacher, doubted),
-            None => Err(teacher.drift(&self.model.hypothesis, tree)),
+        let blamed = self.model.claim_of.get(&node).copied();
+        if blamed.is_some() {
+            self.trust.note_refutation();
+        }
+        match blamed {
+            None => self.add_upwards(teacher, context, node, children),
+            Some(claim) if self.model.claims[claim].is_inherited => {
+                self.model.retire(claim)?;
+                if teacher.ask_in(context, node)?.is_zero() {
+                    return Ok(());
+                }
+                self.add_upwards(teacher, context, node, children)
+            }
+            Some(claim) => match self.model.refute(teacher, claim, context)? {
+                Some(doubted) => self.settle(teacher, doubted),
+                None => Err(teacher.drift(&self.model.hypothesis, tree)),
+            },
+        }
+    }
+
+    /// Adds the missing transition of `tree`, which is alive in `context`. If that makes a new state,
+    /// the node above is missing too and has the same answer, so it follows with no new search.
+    fn add_upwards(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        mut context: Context,
+        mut tree: TreeId,
+        mut children: Vec<State>,
+    ) -> Result<(), Error> {
+        let weight = self.model.cells.ask(teacher, context, tree)?;
+        loop {
+            let symbol = teacher.forest().tree(tree).symbol();
+            let claim = self.model.claim(symbol, children, tree, context);
+            self.model.cells.record(context, tree, weight.clone());
+            self.settle(teacher, vec![claim])?;
+
+            let forest = teacher.forest_mut();
+            let (Some(frame), Some(outer)) = (forest.frames(context).next(), forest.outer(context))
+            else {
+                return Ok(());
+            };
+            let symbol = frame.symbol;
+            let trees = [frame.left, &[tree], frame.right].concat();
+            let states = trees.iter().map(|tree| self.model.represented.get(tree).copied());
+            let Some(states) = states.collect() else { return Ok(()) };
+            children = states;
+            context = outer;
+            tree = forest.node(symbol, &trees);
+            if self.model.claim_of.contains_key(&tree) {
+                return Ok(());
+            }
         }
     }
 }

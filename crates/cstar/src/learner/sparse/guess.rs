@@ -6,10 +6,14 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 use hashbrown::HashMap;
 use mta::{State, Tolerance, Weight};
-use tree_core::{Context, Forest, Symbol};
+use tree_core::{Context, Symbol};
 
+use super::classify::Differences;
 use super::{Claim, Model};
 use crate::Teacher;
+
+/// Past these, a false hint costs more than the copy of a state that it might save.
+const MOST_HINTS: usize = 4;
 
 /// The claims and states, filed for guessing.
 #[derive(Clone, Debug, Default)]
@@ -65,12 +69,24 @@ impl Index {
         alive_in.for_each(|context| self.found_alive.entry(context).or_default().push(state));
     }
 
-    pub(super) fn retarget(&mut self, claim: &Claim, target: State) {
+    /// The numbers of the claims that may have these children everywhere but at `position`.
+    pub(super) fn with_gap(&self, symbol: Symbol, children: &[State], position: usize) -> &[u32] {
+        let gap = gaps(symbol, children).nth(position);
+        gap.and_then(|gap| self.by_gap.get(&gap)).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn forget_target(&mut self, claim: &Claim) {
         for (end, child) in ends(claim) {
             if let Some(count) = claim.target.and_then(|old| self.ends.get_mut(&(end, child, old)))
             {
                 *count -= 1;
             }
+        }
+    }
+
+    pub(super) fn retarget(&mut self, claim: &Claim, target: State) {
+        self.forget_target(claim);
+        for (end, child) in ends(claim) {
             *self.ends.entry((end, child, target)).or_default() += 1;
         }
     }
@@ -119,104 +135,62 @@ impl<W: Weight> Guesses<W> {
     }
 }
 
-/// A context in terms of states.
-struct Path<W> {
-    /// From the hole up, each node's symbol, children, and the position of the path among them.
-    nodes: Vec<(Symbol, Vec<State>, usize)>,
-    /// The product of the weights of the trees beside the path.
-    beside: W,
-}
-
 impl<W: Weight> Model<W> {
     /// The states that are known or predicted to be alive in the claim's anchor.
     pub(super) fn guesses(&self, teacher: &Teacher<'_, W>, number: usize) -> Guesses<W> {
         let claim = &self.claims[number];
-        let known = self.index.found_alive.get(&claim.anchor).into_iter().flatten();
         let predicted = self.predict(teacher.forest(), claim.anchor).into_iter();
         let mut states: Vec<_> = predicted.map(|(state, weight)| (state, Some(weight))).collect();
-        states.extend(known.map(|&state| (state, None)));
+        states.extend(self.states_found_alive(claim.anchor).map(|state| (state, None)));
         states.sort_by_key(|(state, _)| *state);
         states.dedup_by_key(|(state, _)| *state);
-        // Naive Bayes over the first and the last child.
-        let likelihood = |(state, in_anchor): (State, _)| {
-            let total = self.classes[state.index()].entering.len() as f64;
-            let count = |(end, child)| {
-                f64::from(self.index.ends.get(&(end, child, state)).copied().unwrap_or(0))
-            };
-            (
-                state,
-                ends(claim).map(|end| (count(end) + 0.2) / (total + 2.0)).product::<f64>() * total,
-                in_anchor,
-            )
-        };
-        Guesses { claim: number, candidates: states.into_iter().map(likelihood).collect(), seen: 0 }
+        let candidate = |(state, in_anchor)| (state, self.likelihood(claim, state), in_anchor);
+        Guesses { claim: number, candidates: states.into_iter().map(candidate).collect(), seen: 0 }
     }
 
-    /// The states that the hypothesis says are alive in `context`, with their weights there.
-    fn predict(&self, forest: &Forest, context: Context) -> Vec<(State, W)> {
-        let Some(path) = self.path(forest, context) else { return Vec::new() };
-        let climb = |state| Some((state, self.climb(&path, state)?));
-        match path.nodes.first() {
-            None => self
-                .index
-                .found_alive
-                .get(&context)
-                .into_iter()
-                .flatten()
-                .copied()
-                .filter_map(climb)
-                .collect(),
-            Some((symbol, children, position)) => {
-                let below = self.neighbours(*symbol, children, *position);
-                below.filter_map(|claim| climb(claim.children[*position])).collect()
+    /// The best few hints for a claim, without the states that it has been told apart from.
+    pub(super) fn likeliest_hints(
+        &self,
+        teacher: &Teacher<'_, W>,
+        number: usize,
+        differences: &Differences,
+    ) -> Vec<State> {
+        let claim = &self.claims[number];
+        let mut hints = Vec::new();
+        for (state, fitted) in self.hints(teacher.forest(), claim.anchor) {
+            if differences.iter().all(|(tried, ..)| *tried != state) {
+                hints.push((fitted, self.likelihood(claim, state), state));
             }
         }
+        hints.sort_by(|left, right| right.0.cmp(&left.0).then(right.1.total_cmp(&left.1)));
+        hints.into_iter().take(MOST_HINTS).map(|(.., state)| state).collect()
     }
 
-    /// The claims that have this symbol, and these children everywhere but at `position`.
+    /// Naive Bayes over the first and the last child. One that has no other use says nothing.
+    fn likelihood(&self, claim: &Claim, state: State) -> f64 {
+        let total = self.classes[state.index()].entering.len() as f64;
+        let count = |(end, child)| {
+            f64::from(self.index.ends.get(&(end, child, state)).copied().unwrap_or(0))
+        };
+        let telling = ends(claim).filter(|(_, child)| self.index.uses[child.index()].len() > 1);
+        telling.map(|end| (count(end) + 0.2) / (total + 2.0)).product::<f64>() * total
+    }
+
+    /// The states that were alive in `context` when they were found.
+    pub(super) fn states_found_alive(&self, context: Context) -> impl Iterator<Item = State> {
+        let found = self.index.found_alive.get(&context).into_iter().flatten();
+        found.map(|&state| self.survivor(state))
+    }
+
+    /// The standing claims that have this symbol, and these children everywhere but at `position`.
     pub(super) fn neighbours(
         &self,
         symbol: Symbol,
         children: &[State],
         position: usize,
-    ) -> impl Iterator<Item = &Claim> {
-        let claims =
-            gaps(symbol, children).nth(position).and_then(|gap| self.index.by_gap.get(&gap));
-        let claims = claims.into_iter().flatten().map(|&number| &self.claims[number as usize]);
-        claims.filter(move |claim| claim.symbol == symbol)
-    }
-
-    /// `None` if a transition is missing beside the path.
-    fn path(&self, forest: &Forest, context: Context) -> Option<Path<W>> {
-        let mut path = Path { nodes: Vec::new(), beside: W::one() };
-        for frame in forest.frames(context) {
-            let mut children = Vec::with_capacity(frame.symbol.rank());
-            for &tree in frame.left.iter().chain(frame.right) {
-                let target = self.claim_of.get(&tree).and_then(|&claim| self.claims[claim].target);
-                let represented =
-                    target.filter(|state| self.classes[state.index()].representative == tree);
-                children.push(represented.or_else(|| {
-                    let (state, weight) = self.hypothesis.run(forest.tree(tree))?;
-                    path.beside = path.beside.times(&weight);
-                    Some(state)
-                })?);
-            }
-            children.insert(frame.left.len(), State::new(0));
-            path.nodes.push((frame.symbol, children, frame.left.len()));
-        }
-        Some(path)
-    }
-
-    /// The predicted weight of a state's representative at the foot of a path, unless it is zero.
-    fn climb(&self, path: &Path<W>, mut state: State) -> Option<W> {
-        let (mut product, mut children) = (path.beside.clone(), Vec::new());
-        for (symbol, siblings, position) in &path.nodes {
-            children.clone_from(siblings);
-            children[*position] = state;
-            let (target, weight) = self.hypothesis.transition(*symbol, &children)?;
-            (state, product) = (target, product.times(weight));
-        }
-        Some(product.times(&self.hypothesis.final_weights()[state.index()]))
-            .filter(|weight| !weight.is_zero())
+    ) -> impl DoubleEndedIterator<Item = &Claim> {
+        let numbers = self.index.with_gap(symbol, children, position);
+        let claims = numbers.iter().map(|&number| &self.claims[number as usize]);
+        claims.filter(move |claim| claim.symbol == symbol && claim.target.is_some())
     }
 }

@@ -4,19 +4,24 @@
 //! a context z with T(z\[b\]) ≠ 0. A transition σ(q₁…qₖ) → (q, w) claims that the row of
 //! σ(b₁…bₖ) in the Hankel matrix is w times the row of q's representative.
 //!
-//! `counterexample` finds a claim that is missing or false, `classify` finds the state of a tree
-//! in the order that `guess` suggests, and `trust` decides when a state may be taken as new unproven.
+//! `counterexample` finds a claim that is missing or false, `refute` withdraws a false one, and
+//! `classify` finds the state of a tree
+//! in the order that `guess` suggests from what `predict` reads off the hypothesis. `trust` decides
+//! when a state may be taken as new unproven, and `merge` undoes that where it was wrong.
 //! `redundancy` notices when the states are far more than the rank, and `seed` starts from a guess.
 
 mod cells;
 mod classify;
 mod counterexample;
 mod guess;
+mod merge;
+mod predict;
 mod redundancy;
+mod refute;
 mod seed;
 mod trust;
 
-use hashbrown::{DefaultHashBuilder, HashMap};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexSet;
 use mta::{Cmta, Mta, State, Tolerance, Weight};
 use tree_core::{Alphabet, Context, Forest, Symbol, Tree, TreeId};
@@ -31,6 +36,8 @@ use trust::Trust;
 
 /// Of endless classes, the later ones are only larger.
 const TELLING_STATES: usize = 50;
+/// Up to here, all tests together cost less than the counterexamples that they save.
+const MOST_STATES_TESTED_IN_FULL: usize = 500;
 
 /// A state: a class of trees with co-linear rows.
 #[derive(Clone, Debug)]
@@ -44,6 +51,8 @@ struct Class {
     proven: bool,
     /// The claims that lead to it, its representative's first.
     entering: Vec<usize>,
+    /// The older state that it turned out to be. It then has no transitions.
+    merged_into: Option<State>,
 }
 
 /// A transition, and the evidence for it.
@@ -57,7 +66,10 @@ struct Claim {
     anchor: Context,
     /// The contexts that refuted its earlier targets.
     refutations: Vec<Context>,
+    /// There is none before it is settled, or once it is retired.
     target: Option<State>,
+    /// Whether it comes from a merge, and was never measured. Its tree may be dead in its anchor.
+    is_inherited: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -66,34 +78,58 @@ struct Model<W> {
     classes: Vec<Class>,
     claims: Vec<Claim>,
     claim_of: HashMap<TreeId, usize>,
+    /// By representative, the states that have not been merged.
+    represented: HashMap<TreeId, State>,
+    /// The claims that got a target since `merge` last looked.
+    retargeted: Vec<usize>,
+    /// Pairs of states that were suspected of being one, the older first.
+    told_apart: HashSet<(State, State)>,
     /// Contexts such that each state is alive in one.
     signs: IndexSet<Context, DefaultHashBuilder>,
     cells: Cells<W>,
     index: Index,
     /// How many of the first states came from a guess.
     seeded_states: usize,
+    is_careful: bool,
 }
 
 impl<W> Model<W> {
-    fn new(alphabet: Alphabet) -> Self {
-        let (classes, claims, claim_of, signs, index) = Default::default();
+    fn new(alphabet: Alphabet, trust: &Trust) -> Self {
         Self {
             hypothesis: Cmta::new(alphabet),
-            classes,
-            claims,
-            claim_of,
-            signs,
+            classes: Vec::new(),
+            claims: Vec::new(),
+            claim_of: HashMap::new(),
+            represented: HashMap::new(),
+            retargeted: Vec::new(),
+            told_apart: HashSet::new(),
+            signs: IndexSet::default(),
             cells: Cells::new(),
-            index,
+            index: Index::default(),
             seeded_states: 0,
+            is_careful: !trust.is_allowed(),
         }
+    }
+
+    /// The states that have not been merged, the oldest first.
+    fn states(&self) -> impl Iterator<Item = State> {
+        self.hypothesis.states().filter(|state| self.classes[state.index()].merged_into.is_none())
+    }
+
+    fn state_count(&self) -> usize {
+        self.represented.len()
+    }
+
+    /// Whether every test is made. In a large model a sample does, until a counterexample says otherwise.
+    fn is_thorough(&self) -> bool {
+        self.is_careful || self.state_count() <= MOST_STATES_TESTED_IN_FULL
     }
 }
 
 /// The default learner. It learns only the transitions that counterexamples show, so nothing in
 /// it grows with the rank, and it asks about one equivalence query for each transition.
 ///
-/// Its hypothesis may hold two copies of a state; its [`result`](Learner::result) never does.
+/// Its hypothesis may hold copies of a state, and states that no tree reaches; its [`result`](Learner::result) never does.
 #[derive(Clone, Debug)]
 pub struct Sparse<W = f64> {
     model: Model<W>,
@@ -126,7 +162,7 @@ impl<W: Weight> Sparse<W> {
 
     fn with_trust(trust: Trust) -> Self {
         Self {
-            model: Model::new(Alphabet::default()),
+            model: Model::new(Alphabet::default(), &trust),
             trust,
             counterexamples: Vec::new(),
             watch: None,
@@ -146,15 +182,15 @@ impl<W: Weight> Sparse<W> {
             // and make an exact oracle look noisy.
             teacher.forget_states();
             self.watch_for_redundancy(self.watch.is_some());
-            self.start_over(teacher);
+            // The teacher remembers every answer, so making the model again is nearly free.
+            self.model = Model::new(teacher.alphabet().clone(), &self.trust);
+            self.trust = self.trust.fresh();
             next = 0;
         }
         while let Some(&tree) = self.counterexamples.get(next) {
             teacher.check_limits()?;
-            if self.found_a_copy(teacher)? {
-                self.start_over(teacher);
-                next = 0;
-            } else if teacher.agrees(&self.model.hypothesis, tree)? {
+            self.merge_copies(teacher)?;
+            if teacher.agrees(&self.model.hypothesis, tree)? {
                 next += 1;
             } else {
                 teacher.on_time(|teacher| self.mend(teacher, tree))?;
@@ -162,11 +198,6 @@ impl<W: Weight> Sparse<W> {
         }
         self.unfinished = false;
         Ok(())
-    }
-
-    /// Drops the model. The teacher remembers every answer, so making it again is nearly free.
-    fn start_over(&mut self, teacher: &Teacher<'_, W>) {
-        self.model = Model::new(teacher.alphabet().clone());
     }
 
     pub(super) fn watch_for_redundancy(&mut self, is_watching: bool) {
@@ -179,7 +210,8 @@ impl<W: Weight> Sparse<W> {
 
     /// The first few states' trees in their signs of life, and the counterexamples.
     pub(super) fn telling_trees(&self, forest: &mut Forest) -> Vec<TreeId> {
-        let classes = self.model.classes.iter().take(TELLING_STATES);
+        let states = self.model.states().take(TELLING_STATES);
+        let classes = states.map(|state| &self.model.classes[state.index()]);
         let mut trees: Vec<_> =
             classes.map(|class| forest.plug(class.tests[0], class.representative)).collect();
         trees.extend(&self.counterexamples);
@@ -207,7 +239,7 @@ impl<W: Weight> Learner<W> for Sparse<W> {
         let is_watching = self.watch.is_some();
         *self = Self::with_trust(self.trust.fresh());
         self.watch_for_redundancy(is_watching);
-        self.model = Model::new(teacher.alphabet().clone());
+        self.model = Model::new(teacher.alphabet().clone(), &self.trust);
         self.started_with = Some(teacher.id());
         Ok(())
     }
@@ -244,7 +276,7 @@ impl<W: Weight> Learner<W> for Sparse<W> {
     }
 
     fn shape(&self) -> Shape {
-        let Model { claims, cells, classes, .. } = &self.model;
-        Shape::new(claims.len(), cells.column_count(), cells.len(), classes.len())
+        let Model { claims, cells, .. } = &self.model;
+        Shape::new(claims.len(), cells.column_count(), cells.len(), self.model.state_count())
     }
 }

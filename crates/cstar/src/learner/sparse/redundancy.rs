@@ -83,7 +83,7 @@ pub(super) fn is_redundant<W: Weight>(
     let is_phrase = |state: &State| {
         !teacher.forest().tree(model.classes[state.index()].representative).is_leaf()
     };
-    let phrases: Vec<_> = model.hypothesis.states().filter(is_phrase).collect();
+    let phrases: Vec<_> = model.states().filter(is_phrase).collect();
     let latest = &phrases[phrases.len().saturating_sub(MAX_ROWS)..];
     let mut contexts = contexts_of(teacher, model, latest);
     let mut count = count_combinations(teacher, model, latest, &contexts)?;

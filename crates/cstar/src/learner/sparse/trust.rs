@@ -1,105 +1,126 @@
 //! When to take a state as new without proof.
 //!
-//! Proving a state new takes a query for each sign of life, which comes to n²/2 for n states. But
-//! where counterexamples are small, a tree that matches no guess nearly always is new, and copies
-//! can be merged at the end for no query. So once some proofs in a row have confirmed this, only
-//! a sample is proven. That bounds the copies; and since one copy could still multiply the
-//! transitions of a high rank, a state whose uses mirror another's is compared with it.
+//! Proving a state new takes a query for each sign of life, which comes to n²/2 for n states. A state
+//! that is wrongly taken as new costs only a few, when `merge` finds it out. So states are proven
+//! while there are few, and from then on only where copies would be both common and dear.
+//!
+//! Each proof of a new state allows a bounded number of unproven ones. Proven states all differ, so
+//! where the target has finitely many classes the states, copies included, are finitely many too.
 
-use hashbrown::{HashMap, HashSet};
-use mta::{State, Weight};
-use tree_core::TreeId;
+use mta::Weight;
 
 use super::Sparse;
-use super::classify::Comparison;
-use crate::{Error, Teacher};
+use super::classify::Differences;
+use crate::Teacher;
 
-const PROOFS_BEFORE_TRUST: usize = 6;
+/// So many proofs of new states show that a tree which matches no guess nearly always is new.
+const PROOFS_BEFORE_TRUST: usize = 12;
 const PROOFS_FOR_EACH_MISS: usize = 4;
-/// Between two proofs this many states may go unproven, or this share of all states, which keeps
-/// the cost of proofs linear.
-const BETWEEN_PROOFS: usize = 15;
-const USES_COMPARED: usize = 8;
+/// From this many states on, a proof costs more than a copy does.
+const FEW_STATES: usize = 16;
+/// It does only while there are this many states for each refuted claim, and this many pairs of
+/// states for each transition.
+const STATES_FOR_EACH_REFUTATION: usize = 8;
+const SPARSENESS: usize = 6;
+/// The false leads that may be followed, for each miss and for so many trusted states.
+const LEADS_FOR_EACH_MISS: usize = 8;
+const STATES_FOR_A_LEAD: usize = 4;
+/// Each proof of a new state multiplies by this the unproven states that are allowed.
+const GROWTH_OF_THE_ALLOWANCE: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Trust {
     allowed: bool,
-    /// The proofs that found a new state, and those that found an old one that was not guessed.
+    /// The proofs that found a new state.
     confirmations: usize,
-    misses: usize,
-    since_proof: usize,
-    /// Trees that were once wrongly trusted.
-    copies: HashSet<TreeId>,
+    /// The *misses*: trees that matched no guess and were of an old state, as a proof or a merge showed.
+    failed_proofs: usize,
+    copies: usize,
+    /// The states that were taken on trust, merged ones included.
+    trusted: usize,
+    /// The hints and the suspected copies that proved false.
+    false_leads: usize,
+    /// The claims that a counterexample showed to be false.
+    refutations: usize,
 }
 
 impl Trust {
     pub(super) fn new(allowed: bool) -> Self {
-        Self { allowed, confirmations: 0, misses: 0, since_proof: 0, copies: HashSet::new() }
+        Self {
+            allowed,
+            confirmations: 0,
+            failed_proofs: 0,
+            copies: 0,
+            trusted: 0,
+            false_leads: 0,
+            refutations: 0,
+        }
     }
 
     pub(super) fn fresh(&self) -> Self {
         Self::new(self.allowed)
     }
 
+    pub(super) fn is_allowed(&self) -> bool {
+        self.allowed
+    }
+
     pub(super) fn note_proof(&mut self, is_new: bool) {
-        *(if is_new { &mut self.confirmations } else { &mut self.misses }) += 1;
-        self.since_proof = 0;
+        if is_new {
+            self.confirmations += 1;
+        } else {
+            self.failed_proofs += 1;
+        }
+    }
+
+    pub(super) fn note_refutation(&mut self) {
+        self.refutations += 1;
+    }
+
+    pub(super) fn note_copy(&mut self) {
+        self.copies += 1;
+    }
+
+    pub(super) fn note_false_leads(&mut self, count: usize) {
+        self.false_leads += count;
+    }
+
+    /// Whether queries may be spent on hints and on suspected copies. They pay where counterexamples
+    /// are large, so that several transitions are missing in each. Elsewhere only a few are tried.
+    pub(super) fn is_wary(&self) -> bool {
+        let affordable = LEADS_FOR_EACH_MISS * (self.failed_proofs + self.copies)
+            + self.trusted / STATES_FOR_A_LEAD;
+        self.allowed && self.false_leads < affordable
     }
 }
 
 impl<W: Weight> Sparse<W> {
-    /// Whether this claim's tree, which matched no guess, may become a state unproven.
-    pub(super) fn may_trust(&mut self, teacher: &Teacher<'_, W>, claim: usize) -> bool {
-        let (trust, claim) = (&mut self.trust, &self.model.claims[claim]);
-        // Deep contexts make each proof dearer.
-        let depth = teacher.forest().frames(claim.anchor).count();
-        trust.since_proof += 1;
-        trust.allowed
-            && trust.confirmations >= PROOFS_BEFORE_TRUST + PROOFS_FOR_EACH_MISS * trust.misses
-            && trust.since_proof
-                <= BETWEEN_PROOFS.max(self.model.classes.len() / BETWEEN_PROOFS) * (1 + depth / 32)
-            && !trust.copies.contains(&claim.tree)
-    }
-
-    /// Looks among the states that have become busier for an unproven copy of another.
-    pub(super) fn found_a_copy(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
-        while let Some(state) = self.model.index.busier.pop() {
-            for other in self.mirrors(state) {
-                let (older, younger) =
-                    (state.min(other), &self.model.classes[state.max(other).index()]);
-                let (tree, claim) = (younger.representative, younger.entering[0]);
-                if !younger.proven
-                    && state.max(other).index() >= self.model.seeded_states
-                    && matches!(self.model.compare(teacher, claim, older)?, Comparison::Same)
-                {
-                    self.trust.copies.insert(tree);
-                    (self.trust.confirmations, self.trust.misses) = (0, self.trust.misses + 1);
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
-    }
-
-    /// The states that can stand for `state` in most of its latest uses, with the same result.
-    fn mirrors(&self, state: State) -> Vec<State> {
-        let uses = &self.model.index.uses[state.index()];
-        let (latest, mut counts) =
-            (&uses[uses.len().saturating_sub(USES_COMPARED)..], HashMap::new());
-        for &(claim, position) in latest {
-            let claim = &self.model.claims[claim];
-            for other in self.model.neighbours(claim.symbol, &claim.children, position) {
-                if other.target == claim.target && other.children[position] != state {
-                    *counts.entry(other.children[position]).or_insert(0) += 1;
-                }
-            }
-        }
-        let mut mirrors: Vec<_> = counts
-            .into_iter()
-            .filter(|(_, count)| 4 * count >= 3 * latest.len())
-            .map(|(other, _)| other)
-            .collect();
-        mirrors.sort_unstable();
-        mirrors
+    /// Whether a tree that matched no guess, and had these differences, may become a state unproven.
+    pub(super) fn may_trust(
+        &mut self,
+        teacher: &Teacher<'_, W>,
+        differences: &Differences,
+    ) -> bool {
+        let trust = &mut self.trust;
+        let states = self.model.state_count();
+        let misses = trust.failed_proofs + trust.copies;
+        let is_likely_new =
+            trust.confirmations >= PROOFS_BEFORE_TRUST + PROOFS_FOR_EACH_MISS * misses;
+        // Proofs that often find an old state show that there are few, and so that proofs are cheap.
+        let proofs_are_dear = states >= FEW_STATES + trust.failed_proofs;
+        // Where states deceive or have many uses, copies are slow to show, and breed more.
+        let copies_are_cheap = states >= STATES_FOR_EACH_REFUTATION * trust.refutations
+            && self.model.claim_of.len() * SPARSENESS <= states * states;
+        // A state that differs only by a ratio may be noise, or one of endlessly many. And near the
+        // limit on states, copies would stop a run that fits.
+        let is_safe = differences.iter().all(|(_, _, gap)| *gap >= 1.0)
+            && 2 * states < teacher.limits.states();
+        let is_worth_the_risk = proofs_are_dear && copies_are_cheap && is_safe;
+        let proofs = u32::try_from(trust.confirmations).unwrap_or(u32::MAX);
+        let allowance = GROWTH_OF_THE_ALLOWANCE.saturating_pow(proofs);
+        let is_trusted =
+            trust.allowed && (is_likely_new || is_worth_the_risk) && trust.trusted < allowance;
+        trust.trusted += usize::from(is_trusted);
+        is_trusted
     }
 }
