@@ -5,11 +5,13 @@
 mod ambiguous;
 mod annotations;
 mod black_box;
+mod dense;
 mod fitting;
 mod gene_orders;
 mod genes;
 mod measure;
 mod missing;
+mod peak;
 mod queries;
 mod speed;
 
@@ -36,7 +38,7 @@ struct Options {
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
 type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
 
-const FIGURES: [Figure; 24] = [
+const FIGURES: [Figure; 27] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -55,6 +57,9 @@ const FIGURES: [Figure; 24] = [
     ("missing-english", "black-boxes", true, missing::english),
     ("start-from", "black-boxes", false, missing::start_from),
     ("speed", "performance", false, speed::library),
+    ("tree-sets", "performance", true, speed::tree_sets),
+    ("dense", "performance", false, dense::weights),
+    ("parses", "performance", true, dense::parses),
     ("english", "performance", true, speed::english),
     ("baselines", "performance", true, genes::baselines),
     ("genomes", "performance", false, genes::scale),

@@ -117,3 +117,26 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
     ];
     Ok(table("job | time | comparison", rows))
 }
+
+pub(crate) fn tree_sets(bench: &Bench) -> Result<String> {
+    let learn =
+        |text: &str| bench.command(3, "cstar", &["learn", "--trees", &bench.file("trees", text)?]);
+    let all = fs::read_to_string(bench.data("treebank/gum-train.trees")?)?;
+    let tenth: Vec<_> = all.lines().step_by(10).collect();
+    let comb = |depth: usize| "(? a ".repeat(depth - 1) + "a" + &")".repeat(depth - 1);
+    let mut rows = Vec::new();
+    for (name, large, small) in [
+        ("the 10,910 training trees of GUM", all.clone(), tenth.join("\n")),
+        ("one tree 2,500 deep", comb(2500), comb(250)),
+    ] {
+        let (time, memory) = learn(&large)?;
+        let (small_time, _) = learn(&small)?;
+        rows.push(format!(
+            "{name} | {}, {memory:.0} MiB | {:.0} ({})",
+            duration(time),
+            time / small_time,
+            duration(small_time)
+        ));
+    }
+    Ok(table("`cstar learn --trees` on | time | times that of a tenth", rows))
+}
