@@ -30,7 +30,7 @@ fn each_tree_gets_the_weight_that_its_file_gives_it() {
         ("root.trees", "(? (? dogs bark) .)", 1.0),
         ("id.trees", "(? dogs bark)", 1.0),
         ("lemma.trees --tags", "(? N V)", 1.0),
-        ("nbsp.trees", "(? 1\\\u{a0}000 cats)", 1.0),
+        ("nbsp.trees", r"(? 1\u{a0}000 cats)", 1.0),
         ("bracketed-leaves.trees", "(? dogs bark)", 1.0),
         ("backslash.trees", r"(? a \\ b)", 1.0),
         ("weights.nwk header.nwk", "(? (? a b) c)", 0.875),

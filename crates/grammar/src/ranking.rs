@@ -52,7 +52,7 @@ impl PartialEq for Suggestion {
 impl Eq for Suggestion {}
 
 /// The leftmost rule sequences of the best `count` derivations of `root`, best first.
-/// `list_ways` gives a goal's best `count` ways, best first.
+/// `list_ways` gives at least a goal's best `count` ways.
 pub(crate) fn best<G: Copy + Eq + Hash>(
     root: G,
     count: usize,
@@ -70,7 +70,9 @@ pub(crate) fn best<G: Copy + Eq + Hash>(
         let (mut rules, mut goals, mut step) = (Vec::new(), vec![root], 0);
         while let Some(goal) = goals.pop() {
             let ways = ways.entry(goal).or_insert_with(|| {
-                let ways = list_ways(goal);
+                let mut ways = list_ways(goal);
+                ways.sort_by(|left, right| right.score.total_cmp(&left.score));
+                ways.truncate(count);
                 work += ways.len();
                 ways
             });

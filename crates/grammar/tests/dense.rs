@@ -35,10 +35,14 @@ fn dense_text(random: &mut Random) -> String {
     text
 }
 
-/// The grammar, and the same with so many useless rules that it is sparse.
+/// The grammar, and the same with so many rules for another word that it is sparse.
 fn dense_and_sparse(text: &str) -> [Wcfg<Wide>; 2] {
-    let useless: String = (0..100).map(|each| format!("U{each} -> U{each} U0 [0.5]\n")).collect();
-    let grammars = [text.parse().unwrap(), format!("{text}{useless}").parse().unwrap()];
+    let mut padded = format!("{text}N0 -> U100 U100 [0.5]\n");
+    for each in 1..=100 {
+        padded += &format!("U{each} -> U{} U{each} [0.5] | 'u' [0.5]\n", each - 1);
+    }
+    padded += "U0 -> 'u' [1]";
+    let grammars = [text.parse().unwrap(), padded.parse().unwrap()];
     assert_eq!(
         grammars.each_ref().map(|each| Scorer::new(each).unwrap().is_dense()),
         [true, false]
