@@ -79,6 +79,7 @@ fn stored_spellings_give_back_the_true_names() {
 fn icepahc_reads_as_nltk_reads_it() {
     let script = r"import re, sys, nltk
 def skeleton(tree):
+    if isinstance(tree, str) and sys.argv[1:] and re.match(r'\*[A-Z]+\*', tree): return None
     if isinstance(tree, str): return tree.replace('\\', '\\\\')
     if tree.label() in ('ID', 'CODE'): return None
     if len(tree) == 1 and isinstance(tree[0], str) and sys.argv[1:]:

@@ -117,7 +117,7 @@ fn neither_a_tiny_weight_nor_a_faint_branch_underflows() {
         assert_close(Scorer::new(&dense).unwrap().weight(tree.as_tree()).unwrap(), expected);
     }
     let faint_string = [vec!["a"; 20], vec!["z"]].concat();
-    for string in [faint_string, ["b", "c"].repeat(55)] {
+    for string in [faint_string, ["b", "c"].repeat(75)] {
         let expected = Parser::new(&sparse).unwrap().weight(&string).unwrap();
         assert!(expected != Wide::default() && expected.to_f64().is_none());
         assert_close(Parser::new(&dense).unwrap().weight(&string).unwrap(), expected);
