@@ -103,11 +103,11 @@ fn trees_weigh_the_same_alone_together_and_rule_by_rule() {
     }
 }
 
-/// `Faint` is the only way to a final `z`, and falls ever further below its neighbours.
+/// `Faint` is the only way to the words `x`, `y` and `z`, and falls ever further below its neighbours.
 #[test]
 fn neither_a_tiny_weight_nor_a_faint_branch_underflows() {
     let mut random = Random::seed_from_u64(2);
-    let faint = "N0 -> Faint 'z' [1]\nFaint -> 'a' Faint [1e-30] | 'a' [1]\n";
+    let faint = "N0 -> Faint 'z' [1] | 'x' Faint 'y' [1]\nFaint -> 'a' Faint [1e-30] | 'a' [1]\n";
     let [dense, sparse] = dense_and_sparse(&(dense_text(&mut random) + faint));
     let comb = "(? a ".repeat(119) + "a" + &")".repeat(119);
     for text in [format!("(? {comb} a)"), format!("(? {comb} z)")] {
@@ -116,7 +116,7 @@ fn neither_a_tiny_weight_nor_a_faint_branch_underflows() {
         assert!(expected != Wide::default() && expected.to_f64().is_none());
         assert_close(Scorer::new(&dense).unwrap().weight(tree.as_tree()).unwrap(), expected);
     }
-    let faint_string = [vec!["a"; 20], vec!["z"]].concat();
+    let faint_string = [vec!["x"], vec!["a"; 20], vec!["y"]].concat();
     for string in [faint_string, ["b", "c"].repeat(75)] {
         let expected = Parser::new(&sparse).unwrap().weight(&string).unwrap();
         assert!(expected != Wide::default() && expected.to_f64().is_none());
