@@ -1,13 +1,32 @@
 //! A PCFG's likeliest derivations, over all strings.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use mta::knuth;
 
-use crate::ranking::{self, Way};
+use crate::ranking::{self, Shortlist};
 use crate::{Derivation, Error, Pcfg, Rule, Wcfg};
 
-fn cost(rule: &Rule<f64>, costs: &[f64]) -> f64 {
-    rule.children().map(|child| costs[child]).sum::<f64>() + rule.weight.ln().abs()
+/// Minus the log probability of a derivation that starts with this rule, from those of its children.
+fn cost(rule: &Rule<f64>, children: impl Iterator<Item = f64>) -> f64 {
+    children.sum::<f64>() + rule.weight.ln().abs()
+}
+
+/// A rule, whose costs are kept as bits. Those of a float that is not negative sort as it does.
+struct Costed<'a>(&'a Rule<f64>);
+
+impl knuth::Edge for Costed<'_> {
+    type Cost = u64;
+
+    fn head(&self) -> usize {
+        self.0.left.0
+    }
+
+    fn tails(&self) -> impl Iterator<Item = usize> + Clone {
+        self.0.children()
+    }
+
+    fn cost(&self, children: impl Iterator<Item = u64>) -> u64 {
+        cost(self.0, children.map(f64::from_bits)).to_bits()
+    }
 }
 
 impl Pcfg {
@@ -24,38 +43,22 @@ impl Pcfg {
 impl Wcfg {
     /// The rules of the likeliest derivations of a trimmed grammar of probabilities, leftmost first.
     pub(crate) fn likeliest_rules(&self, count: usize) -> Result<Vec<Vec<usize>>, Error> {
-        let (costs, by_left) = (self.least_costs(), self.rules_by_left());
-        let way = |&number: &usize| {
-            let rule = &self.rules[number];
-            Way {
-                score: -cost(rule, &costs),
-                rule: Some(number),
-                subgoals: rule.children().collect(),
+        let costs = self.least_costs();
+        let by_left = self.rules_by_left();
+        ranking::best(self.start.0, count, |left, ways: &mut Shortlist<usize>| {
+            for &number in &by_left[left] {
+                let rule = &self.rules[number];
+                let children: Vec<_> = rule.children().collect();
+                let score = -cost(rule, children.iter().map(|&child| costs[child]));
+                ways.offer(score, Some(number), &children);
             }
-        };
-        ranking::best(self.start.0, count, |left| by_left[left].iter().map(way).collect())
+        })
     }
 
-    /// Minus the log probability of each non-terminal's best derivation, by Knuth's search. The
-    /// bits of a float that is not negative sort as it does.
+    /// Minus the log probability of each non-terminal's best derivation.
     fn least_costs(&self) -> Vec<f64> {
-        let mut costs = vec![f64::INFINITY; self.names.len()];
-        let (mut uses, mut missing) = (vec![Vec::new(); costs.len()], Vec::new());
-        let entry =
-            |rule: &Rule<f64>, costs: &[f64]| Reverse((cost(rule, costs).to_bits(), rule.left.0));
-        let mut heap = BinaryHeap::new();
-        for (number, rule) in self.rules.iter().enumerate() {
-            rule.children().for_each(|child| uses[child].push(number));
-            missing.push(rule.children().count());
-            heap.extend((missing[number] == 0).then(|| entry(rule, &costs)));
-        }
-        while let Some(Reverse((bits, left))) = heap.pop() {
-            costs[left] = costs[left].min(f64::from_bits(bits));
-            for user in std::mem::take(&mut uses[left]) {
-                missing[user] -= 1;
-                heap.extend((missing[user] == 0).then(|| entry(&self.rules[user], &costs)));
-            }
-        }
-        costs
+        let rules: Vec<_> = self.rules.iter().map(Costed).collect();
+        let costs = knuth::cheapest(self.names.len(), &rules).nodes;
+        costs.into_iter().map(|bits| bits.map_or(f64::INFINITY, f64::from_bits)).collect()
     }
 }

@@ -134,36 +134,56 @@ impl Parser {
         Ok(string.iter().map(|name| self.trie.numbering.word(name.as_ref())).collect())
     }
 
+    /// The matrices weigh what they can, all at once, and the sparse chart does the rest.
     fn weigh_group<S: AsRef<str>>(&self, strings: &[impl AsRef<[S]>]) -> Vec<Result<Wide, Error>> {
-        let dense = self.dense.get_or_init(|| {
-            let (shape, binary) = in_doubles(&self.grammar)?;
-            Dense::new(&shape, &binary, Input::Strings)
-        });
-        let all: Vec<_> = strings.iter().map(|string| self.terminals(string.as_ref())).collect();
-        let mut by_products = vec![None; all.len()];
-        if let Some(dense) = dense {
-            let mut places = Vec::new();
-            let mut chosen = Vec::new();
-            for (place, terminals) in all.iter().enumerate() {
-                if let Ok(Some(terminals)) = terminals
-                    && dense.can_weigh(terminals.len())
-                {
-                    places.push(place);
-                    chosen.push(&terminals[..]);
+        let mut weights = Vec::new();
+        let mut waiting_places = Vec::new();
+        let mut waiting = Vec::new();
+        for string in strings {
+            let mut weight = Ok(Wide::default());
+            match self.terminals(string.as_ref()) {
+                Err(error) => weight = Err(error),
+                Ok(None) => {}
+                Ok(Some(terminals)) => {
+                    if self.dense().is_some_and(|dense| dense.can_weigh(terminals.len())) {
+                        waiting_places.push(weights.len());
+                        waiting.push(terminals);
+                    } else {
+                        weight = self.weigh_sparsely(&terminals);
+                    }
                 }
             }
-            for (place, weight) in places.into_iter().zip(dense.string_weights(&chosen)) {
-                by_products[place] = weight;
-            }
+            weights.push(weight);
         }
-        let weigh = |(terminals, known): (Result<Option<Vec<usize>>, Error>, _)| match (
-            terminals?, known,
-        ) {
-            (_, Some(weight)) => Ok(weight),
-            (Some(terminals), None) => self.weigh_sparsely(&terminals),
-            (None, None) => Ok(Wide::default()),
+        for (place, weight) in waiting_places.into_iter().zip(self.weigh_densely(&waiting)) {
+            weights[place] = weight;
+        }
+        weights
+    }
+
+    fn dense(&self) -> Option<&Dense> {
+        let matrices = || {
+            if !Dense::is_possible(&self.grammar) {
+                return None;
+            }
+            let (shape, binary) = in_doubles(&self.grammar)?;
+            Dense::new(&shape, &binary, Input::Strings)
         };
-        all.into_iter().zip(by_products).map(weigh).collect()
+        self.dense.get_or_init(matrices).as_ref()
+    }
+
+    /// A string on which doubles would lose a branch goes to the sparse chart after all.
+    fn weigh_densely(&self, strings: &[Vec<usize>]) -> Vec<Result<Wide, Error>> {
+        let Some(dense) = self.dense() else { return Vec::new() };
+        let strings: Vec<_> = strings.iter().map(Vec::as_slice).collect();
+        let mut weights = Vec::new();
+        for (terminals, weight) in strings.iter().zip(dense.string_weights(&strings)) {
+            weights.push(match weight {
+                Some(weight) => Ok(weight),
+                None => self.weigh_sparsely(terminals),
+            });
+        }
+        weights
     }
 
     fn weigh_sparsely(&self, terminals: &[usize]) -> Result<Wide, Error> {
@@ -201,7 +221,7 @@ impl Parser {
         let Self { grammar, by_left, trie, best, .. } = self;
         let reader = Reader { grammar, by_left, trie, weights: best, chart };
         let root = Goal::Symbol(grammar.start.0, 0, length);
-        ranking::best(root, count, |goal| reader.ways(goal, count))
+        ranking::best(root, count, |goal, ways| reader.offer_ways(goal, ways))
     }
 }
 

@@ -6,7 +6,7 @@ use mta::{One, Semiring, Wide, Zero};
 
 use crate::Wcfg;
 use crate::chart::{Chart, Trie, Weights};
-use crate::ranking::Way;
+use crate::ranking::Shortlist;
 
 /// A log weight, where the sum of two is the better one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,31 +84,6 @@ pub(crate) enum Goal {
     Prefix(usize, usize, usize),
 }
 
-/// The best ways so far. Of equal ones, the earlier is the better.
-struct Shortlist {
-    ways: Vec<Way<Goal>>,
-    wanted: usize,
-}
-
-impl Shortlist {
-    fn offer(&mut self, score: f64, rule: Option<usize>, subgoals: &[Goal]) {
-        // Once it has been cut, the last that is wanted is at least as good as this one.
-        let is_full = self.ways.len() >= self.wanted;
-        if is_full && score <= self.ways[self.wanted - 1].score {
-            return;
-        }
-        self.ways.push(Way { score, rule, subgoals: subgoals.to_vec() });
-        if self.ways.len().is_multiple_of(self.wanted) {
-            self.cut();
-        }
-    }
-
-    fn cut(&mut self) {
-        self.ways.sort_by(|left, right| right.score.total_cmp(&left.score));
-        self.ways.truncate(self.wanted);
-    }
-}
-
 /// A chart, with the grammar that filled it.
 pub(crate) struct Reader<'a, C> {
     pub(crate) grammar: &'a Wcfg<Wide>,
@@ -119,27 +94,22 @@ pub(crate) struct Reader<'a, C> {
 }
 
 impl<C: Filled> Reader<'_, C> {
-    /// The `wanted` best ways to derive a goal, best first. At least one is wanted.
-    pub(crate) fn ways(&self, goal: Goal, wanted: usize) -> Vec<Way<Goal>> {
-        let mut list = Shortlist { ways: Vec::new(), wanted };
+    /// Offers each way to derive a goal.
+    pub(crate) fn offer_ways(&self, goal: Goal, list: &mut Shortlist<Goal>) {
         match goal {
-            Goal::Prefix(prefix, start, end) => {
-                self.offer_splits(None, prefix, start, end, &mut list)
-            }
+            Goal::Prefix(prefix, start, end) => self.offer_splits(None, prefix, start, end, list),
             Goal::Symbol(symbol, start, end) => match self.by_left.get(symbol) {
                 None => list.offer(0.0, None, &[]),
                 Some(rules) => {
                     for &rule in rules {
-                        self.offer_rule(rule, start, end, &mut list);
+                        self.offer_rule(rule, start, end, list);
                     }
                 }
             },
         }
-        list.cut();
-        list.ways
     }
 
-    fn offer_rule(&self, rule: usize, start: usize, end: usize, list: &mut Shortlist) {
+    fn offer_rule(&self, rule: usize, start: usize, end: usize, list: &mut Shortlist<Goal>) {
         if let Some(whole) = self.trie.whole[rule] {
             return self.offer_splits(Some(rule), whole, start, end, list);
         }
@@ -156,7 +126,7 @@ impl<C: Filled> Reader<'_, C> {
         prefix: usize,
         start: usize,
         end: usize,
-        list: &mut Shortlist,
+        list: &mut Shortlist<Goal>,
     ) {
         let prefix = &self.trie.prefixes[prefix];
         let parent = &self.trie.prefixes[prefix.parent];

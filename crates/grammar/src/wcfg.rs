@@ -74,7 +74,7 @@ impl<W> Rule<W> {
     }
 
     /// The numbers of the non-terminals on the right, with repeats.
-    pub(crate) fn children(&self) -> impl DoubleEndedIterator<Item = usize> + '_ {
+    pub(crate) fn children(&self) -> impl DoubleEndedIterator<Item = usize> + Clone + '_ {
         self.right.iter().filter_map(|item| match item {
             Item::Nonterminal(child) => Some(child.0),
             Item::Terminal(_) => None,

@@ -7,8 +7,12 @@ mod determinize;
 mod error;
 mod evaluate;
 mod explore;
+mod groups;
 #[cfg(feature = "serde")]
 mod json;
+// For `grammar`. It is no part of the API, and may change in any version.
+#[doc(hidden)]
+pub mod knuth;
 mod minimize;
 mod mta;
 mod multilinear;
@@ -16,6 +20,7 @@ mod nnls;
 mod nonnegative;
 mod partition;
 mod span;
+mod useful;
 mod vector;
 mod weight;
 mod witness;

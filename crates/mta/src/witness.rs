@@ -1,107 +1,89 @@
-//! Which states matter: a smallest tree that reaches each, and a smallest context that leads from
-//! it to a final state. Only the transitions' presence counts, not their weights.
+//! A smallest tree that reaches each state, and a smallest context that leads from it to a final
+//! state. Only the transitions' presence counts, not their weights.
+//!
+//! The trees come from Knuth's search, upward from the leaves. Once their sizes are known, a step
+//! from a transition's target down to one child adds a fixed number of nodes, so the contexts come
+//! from Dijkstra's search, downward from the final states.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use tree_core::{Context, Forest, Symbol, TreeId};
 
+use crate::groups::Groups;
+use crate::knuth::{self, Cheapest};
 use crate::{Mta, Semiring, State, Transition};
 
-/// The shortest paths themselves, as numbers into the list of transitions.
-pub(crate) struct Paths<'a, W> {
-    transitions: Vec<Transition<'a, W>>,
-    /// Each reachable state with the root transition of its smallest tree, smallest first.
-    upward: Vec<(State, usize)>,
-    /// Each useful state with the transition and position above it, unless it is final.
-    downward: Vec<(State, Option<(usize, usize)>)>,
-    pub(crate) useful: Vec<bool>,
+/// A transition, whose cost is the size of a tree.
+struct Counted<'a, W>(Transition<'a, W>);
+
+impl<W> knuth::Edge for Counted<'_, W> {
+    type Cost = u64;
+
+    fn head(&self) -> usize {
+        self.0.target.index()
+    }
+
+    fn tails(&self) -> impl Iterator<Item = usize> + Clone {
+        self.0.children.iter().map(|child| child.index())
+    }
+
+    fn cost(&self, sizes: impl Iterator<Item = u64>) -> u64 {
+        sizes.fold(1, u64::saturating_add)
+    }
 }
 
-impl<'a, W: Semiring> Paths<'a, W> {
-    pub(crate) fn new(automaton: &'a Mta<W>) -> Self {
-        let transitions: Vec<_> = automaton.transitions().collect();
-        let useful = vec![false; automaton.state_count()];
-        let mut paths = Self { transitions, upward: vec![], downward: vec![], useful };
-        let (state_sizes, transition_sizes) = paths.search_upward();
-        paths.search_downward(automaton, &state_sizes, &transition_sizes);
-        paths
-    }
+/// A way from a state to a final one. The smallest sorts first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Exit {
+    /// The nodes of its context.
+    size: u64,
+    state: State,
+    /// The transition just above the state, and the state's position in it. A final state has none.
+    above: Option<(usize, usize)>,
+}
 
-    /// Knuth's generalisation of Dijkstra's search. Gives the size of each state's and each
-    /// transition's smallest tree.
-    fn search_upward(&mut self) -> (Vec<Option<u64>>, Vec<Option<u64>>) {
-        let mut uses = vec![Vec::new(); self.useful.len()];
-        let (mut progress, mut heap) = (Vec::new(), BinaryHeap::new());
-        for (number, transition) in self.transitions.iter().enumerate() {
-            transition.children.iter().for_each(|child| uses[child.index()].push(number));
-            progress.push((transition.children.len(), 1u64));
-            heap.extend(transition.children.is_empty().then_some(Reverse((1, number))));
-        }
-        let mut sizes = vec![None; self.useful.len()];
-        while let Some(Reverse((size, number))) = heap.pop() {
-            let target = self.transitions[number].target;
-            if sizes[target.index()].is_some() {
-                continue;
-            }
-            sizes[target.index()] = Some(size);
-            self.upward.push((target, number));
-            for &user in &uses[target.index()] {
-                let (missing, total) = &mut progress[user];
-                (*missing, *total) = (*missing - 1, total.saturating_add(size));
-                heap.extend((*missing == 0).then_some(Reverse((*total, user))));
-            }
-        }
-        (
-            sizes,
-            progress.into_iter().map(|(missing, size)| (missing == 0).then_some(size)).collect(),
-        )
-    }
+/// The smallest exit of each state that has one, each after that of the state above it.
+fn smallest_exits<W>(
+    transitions: &[Counted<'_, W>],
+    sizes: &Cheapest<u64>,
+    is_final: impl Fn(State) -> bool,
+) -> Vec<Exit> {
+    let state_count = sizes.nodes.len();
+    let entering = transitions
+        .iter()
+        .enumerate()
+        .filter_map(|(number, each)| Some((each.0.target.index(), (number, sizes.edges[number]?))));
+    let entering = Groups::new(state_count, entering);
 
-    fn search_downward(
-        &mut self,
-        automaton: &Mta<W>,
-        states: &[Option<u64>],
-        wholes: &[Option<u64>],
-    ) {
-        let mut entering = vec![Vec::new(); self.useful.len()];
-        for (number, transition) in self.transitions.iter().enumerate() {
-            entering[transition.target.index()].extend(wholes[number].map(|size| (number, size)));
+    let mut queue = BinaryHeap::new();
+    for state in (0..state_count).map(State::new) {
+        if sizes.nodes[state.index()].is_some() && is_final(state) {
+            queue.push(Reverse(Exit { size: 0, state, above: None }));
         }
-        let is_final = |state: &State| !automaton.final_weights()[state.index()].is_zero();
-        let reached = self.upward.iter().map(|(state, _)| *state);
-        let mut heap: BinaryHeap<_> =
-            reached.filter(is_final).map(|state| Reverse((0u64, state, None))).collect();
-        while let Some(Reverse((size, state, above))) = heap.pop() {
-            if std::mem::replace(&mut self.useful[state.index()], true) {
-                continue;
-            }
-            self.downward.push((state, above));
-            for &(number, whole) in &entering[state.index()] {
-                for (position, &child) in self.transitions[number].children.iter().enumerate() {
-                    if !self.useful[child.index()] {
-                        let around = whole - states[child.index()].unwrap_or(0);
-                        heap.push(Reverse((
-                            size.saturating_add(around),
-                            child,
-                            Some((number, position)),
-                        )));
-                    }
+    }
+    let mut is_settled = vec![false; state_count];
+    let mut exits = Vec::new();
+    while let Some(Reverse(exit)) = queue.pop() {
+        if is_settled[exit.state.index()] {
+            continue;
+        }
+        is_settled[exit.state.index()] = true;
+        exits.push(exit);
+        for &(number, whole) in &entering[exit.state.index()] {
+            for (position, &child) in transitions[number].0.children.iter().enumerate() {
+                if !is_settled[child.index()] {
+                    let around = whole - sizes.nodes[child.index()].unwrap_or(0);
+                    queue.push(Reverse(Exit {
+                        size: exit.size.saturating_add(around),
+                        state: child,
+                        above: Some((number, position)),
+                    }));
                 }
             }
         }
     }
-
-    /// The transitions among useful states.
-    pub(crate) fn useful_transitions(&self) -> impl Iterator<Item = &Transition<'a, W>> {
-        self.transitions.iter().filter(|transition| {
-            transition
-                .children
-                .iter()
-                .chain([&transition.target])
-                .all(|state| self.useful[state.index()])
-        })
-    }
+    exits
 }
 
 /// For each state, a smallest tree that reaches it and a smallest sign of life: a context that
@@ -115,18 +97,35 @@ pub struct Witnesses {
 impl Witnesses {
     /// Finds the witnesses, and stores them in `forest`.
     pub fn new<W: Semiring>(automaton: &Mta<W>, forest: &mut Forest) -> Self {
-        let paths = Paths::new(automaton);
-        let states = automaton.state_count();
-        let mut found = Self { trees: vec![None; states], contexts: vec![None; states] };
-        for &(state, number) in &paths.upward {
-            let Transition { symbol, children, .. } = paths.transitions[number];
-            found.trees[state.index()] = found.node(symbol, children, forest);
+        let is_final = |state: State| !automaton.final_weights()[state.index()].is_zero();
+        Self::search(automaton, is_final, forest)
+    }
+
+    /// The same, with contexts that all lead to this one state, whether or not it is final.
+    pub fn ending_in<W>(automaton: &Mta<W>, end: State, forest: &mut Forest) -> Self {
+        Self::search(automaton, |state| state == end, forest)
+    }
+
+    fn search<W>(
+        automaton: &Mta<W>,
+        is_final: impl Fn(State) -> bool,
+        forest: &mut Forest,
+    ) -> Self {
+        let state_count = automaton.state_count();
+        let transitions: Vec<_> = automaton.transitions().map(Counted).collect();
+        let sizes = knuth::cheapest(state_count, &transitions);
+        let mut found = Self { trees: vec![None; state_count], contexts: vec![None; state_count] };
+        for &number in &sizes.chosen {
+            let Transition { symbol, children, target, .. } = transitions[number].0;
+            found.trees[target.index()] = found.node(symbol, children, forest);
         }
-        for &(state, above) in &paths.downward {
-            found.contexts[state.index()] = above
-                .map_or(Some(Context::HOLE), |(number, position)| {
-                    found.context_in(&paths.transitions[number], position, forest)
-                });
+        for exit in smallest_exits(&transitions, &sizes, is_final) {
+            found.contexts[exit.state.index()] = match exit.above {
+                None => Some(Context::HOLE),
+                Some((number, position)) => {
+                    found.context_in(&transitions[number].0, position, forest)
+                }
+            };
         }
         found
     }
@@ -169,23 +168,32 @@ impl Witnesses {
     }
 }
 
-impl<W: Semiring> Mta<W> {
-    /// The same automaton without the states that no tree reaches or that lead to no final state.
-    #[must_use]
-    pub fn trim(&self) -> Self {
-        let paths = Paths::new(self);
-        let mut trimmed = Self::new(self.alphabet().clone());
-        let keep =
-            |(useful, weight): (&bool, &W)| useful.then(|| trimmed.add_state(weight.clone()));
-        let renamed: Vec<_> = paths.useful.iter().zip(self.final_weights()).map(keep).collect();
-        for column in &self.columns {
-            let rename = |state: &State| renamed[state.index()];
-            if let Some(children) = column.children.iter().map(rename).collect::<Option<Vec<_>>>() {
-                let entries = column.entries.iter();
-                let kept = entries.filter_map(|(target, w)| Some((rename(target)?, w.clone())));
-                trimmed.store_column(column.symbol, &children, kept.collect());
-            }
-        }
-        trimmed
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_smaller_of_two_ways_is_taken_in_each_direction() {
+        let mut automaton = Mta::default();
+        let [leaf, middle, top] = [0.0, 0.0, 1.0].map(|weight| automaton.add_state(weight));
+        let mut add = |name, children: &[State], target| {
+            let symbol = Symbol::new(name, children.len());
+            automaton.add_transition(symbol, children, target, 1.0).unwrap();
+        };
+        add("a", &[], leaf);
+        add("wide", &[leaf, leaf, leaf], middle);
+        add("narrow", &[leaf], middle);
+        add("wide", &[middle, middle, middle], top);
+        add("pair", &[leaf, middle], top);
+
+        let mut forest = Forest::new();
+        let witnesses = Witnesses::new(&automaton, &mut forest);
+        let whole =
+            forest.plug(witnesses.context(middle).unwrap(), witnesses.tree(middle).unwrap());
+        assert_eq!(forest.tree(whole).to_string(), "(pair a (narrow a))");
+
+        let to_middle = Witnesses::ending_in(&automaton, middle, &mut forest);
+        assert_eq!(to_middle.context(middle), Some(Context::HOLE));
+        assert_eq!(to_middle.context(top), None);
     }
 }

@@ -95,3 +95,26 @@ fn mixtures_that_agree_on_the_first_trees_are_told_apart() {
         }
     }
 }
+
+#[test]
+fn one_comparison_shows_each_false_transition_into_a_state() {
+    // `(top (name a))` weighs 1 for each of these names.
+    let with_names = |names: &[&str]| {
+        let mut automaton = Mta::default();
+        let [leaf, middle, top] = [0.0, 0.0, 1.0].map(|weight| automaton.add_state(weight));
+        automaton.add_transition("a".into(), &[], leaf, 1.0).unwrap();
+        for name in names {
+            automaton.add_transition(Symbol::new(name, 1), &[leaf], middle, 1.0).unwrap();
+        }
+        automaton.add_transition(Symbol::new("top", 1), &[middle], top, 1.0).unwrap();
+        automaton
+    };
+    let few = with_names(&["e"]);
+    let many = with_names(&["e", "f", "g", "h"]);
+    for (left, right) in [(&few, &many), (&many, &few)] {
+        let found = left.differences(right, Tolerance::default(), 10).unwrap();
+        let trees: Vec<_> = found.iter().map(|each| each.tree.to_string()).collect();
+        assert_eq!(trees, ["(top (f a))", "(top (g a))", "(top (h a))"]);
+        assert_eq!(left.differences(right, Tolerance::default(), 2).unwrap().len(), 2);
+    }
+}

@@ -53,7 +53,8 @@ impl<W: Weight> Exact<W> {
     pub fn new(target: impl Into<Mta<W>>) -> Result<Self, Error> {
         let (target, mut forest) = (target.into(), Forest::new());
         let witnesses = Witnesses::new(&target, &mut forest);
-        let telling = with_one_final_state(&target)?.map(|one| Witnesses::new(&one, &mut forest));
+        let telling = telling_final_state(&target)
+            .map(|state| Witnesses::ending_in(&target, state, &mut forest));
         let (mut trees, mut nodes) = (Vec::new(), 0u64);
         let width = target
             .transitions()
@@ -143,37 +144,72 @@ impl<W: Weight> Exact<W> {
                 > self.target.transition_count() + MOST_EXTRA_TRANSITIONS;
         stop_if(is_hopeless, StopReason::CheckLimit)?;
         let tolerance = teacher.tolerance();
+        if let Some(counterexample) = self.try_suspects(hypothesis, tolerance)? {
+            return Ok(Verdict::Wrong(counterexample));
+        }
+        if let Some(counterexample) = self.sweep(hypothesis, teacher)? {
+            return Ok(Verdict::Wrong(counterexample));
+        }
+        self.compare_in_full(hypothesis, tolerance)
+    }
+
+    /// The smallest suspect that is still wrong. Those before it are dropped.
+    fn try_suspects(
+        &mut self,
+        hypothesis: &Mta<W>,
+        tolerance: Tolerance,
+    ) -> Result<Option<Counterexample<W>>, Error> {
         while let Some((tree, weight)) = self.suspects.last() {
-            let tree = self.forest.tree(*tree);
-            if !agrees(hypothesis, tree, weight, tolerance)? {
-                return Ok(Verdict::Wrong(Counterexample::new(tree).with_weight(weight.clone())));
+            if !agrees(hypothesis, self.forest.tree(*tree), weight, tolerance)? {
+                return Ok(self.give_last_suspect());
             }
             self.suspects.pop();
         }
-        loop {
-            let coarse =
-                self.coarse_levels.first().map(|&level| Tolerance::new(level)).transpose()?;
-            let level = coarse.filter(|level| *level > tolerance).unwrap_or(tolerance);
+        Ok(None)
+    }
+
+    /// It joins the sweep, since a later change to the hypothesis can bring its fault back.
+    fn give_last_suspect(&mut self) -> Option<Counterexample<W>> {
+        let (tree, weight) = self.suspects.last()?;
+        if self.sweep.last().is_none_or(|(latest, _)| latest != tree) {
+            self.sweep.push((*tree, weight.clone()));
+        }
+        Some(Counterexample::new(self.forest.tree(*tree)).with_weight(weight.clone()))
+    }
+
+    /// Goes round at each coarse level that is left, and then at the run's tolerance.
+    fn sweep(
+        &mut self,
+        hypothesis: &Mta<W>,
+        teacher: &Teacher<'_, W>,
+    ) -> Result<Option<Counterexample<W>>, Error> {
+        while let Some((&coarse, finer)) = self.coarse_levels.split_first() {
+            let level = Tolerance::new(coarse.max(teacher.tolerance().get()))?;
             if let Some(counterexample) = self.go_round(hypothesis, level, teacher)? {
-                return Ok(Verdict::Wrong(counterexample));
+                return Ok(Some(counterexample));
             }
-            let Some((_, finer)) = self.coarse_levels.split_first() else { break };
             self.coarse_levels = finer;
         }
+        self.go_round(hypothesis, teacher.tolerance(), teacher)
+    }
+
+    /// The differences that this finds are the new suspects.
+    fn compare_in_full(
+        &mut self,
+        hypothesis: &Mta<W>,
+        tolerance: Tolerance,
+    ) -> Result<Verdict<W>, Error> {
         self.cursor = 0;
         let wanted = DIFFERENCES.max(self.target.transition_count() / TRANSITIONS_FOR_A_DIFFERENCE);
-        let found = match self.target.differences(hypothesis, tolerance, wanted) {
+        let differences = match self.target.differences(hypothesis, tolerance, wanted) {
             Err(mta::Error::Undecided) => return Ok(Verdict::TestsPassed),
             found => found?,
         };
-        let suspects = found
-            .iter()
-            .rev()
-            .map(|each| (self.forest.insert(each.tree.as_tree()), each.left.clone()));
-        self.suspects = suspects.collect();
-        Ok(found.into_iter().next().map_or(Verdict::Equivalent, |smallest| {
-            Verdict::Wrong(Counterexample::new(smallest.tree).with_weight(smallest.left))
-        }))
+        for difference in differences.into_iter().rev() {
+            let tree = self.forest.insert(difference.tree.as_tree());
+            self.suspects.push((tree, difference.left));
+        }
+        Ok(self.give_last_suspect().map_or(Verdict::Equivalent, Verdict::Wrong))
     }
 }
 
@@ -191,30 +227,22 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
     }
 }
 
-/// The target with only one of its final states, if it has many.
+/// The one final state that the sweep's trees should end in, if the target has many.
 ///
 /// A transition into a final state has its smallest tree at the root, where any final state could be its
 /// target. On the way to a single one it has nodes above it, which tell the learner which it is.
-fn with_one_final_state<W: Weight>(target: &Mta<W>) -> Result<Option<Mta<W>>, Error> {
+fn telling_final_state<W: Weight>(target: &Mta<W>) -> Option<State> {
     let finals = target.final_weights();
     let is_final = |state: &State| !finals[state.index()].is_zero();
     if !target.is_colinear() || target.states().filter(is_final).count() <= FEW_FINAL_STATES {
-        return Ok(None);
+        return None;
     }
     // The one that most transitions enter is likely to be reached from most states.
     let mut entering = vec![0usize; target.state_count()];
     for transition in target.transitions() {
         entering[transition.target.index()] += 1;
     }
-    let kept = target.states().filter(is_final).max_by_key(|state| entering[state.index()]);
-    let mut copy = Mta::new(target.alphabet().clone());
-    for state in target.states() {
-        copy.add_state(if Some(state) == kept { W::one() } else { W::zero() });
-    }
-    for each in target.transitions() {
-        copy.add_transition(each.symbol, each.children, each.target, W::one())?;
-    }
-    Ok(Some(copy))
+    target.states().filter(is_final).max_by_key(|state| entering[state.index()])
 }
 
 /// Whether the hypothesis gives `tree` this weight, as far as its own rounding lets one tell.

@@ -12,6 +12,7 @@
 
 mod certificate;
 mod masses;
+mod partings;
 mod ratios;
 mod samples;
 mod search;

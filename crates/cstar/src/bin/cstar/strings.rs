@@ -30,12 +30,22 @@ fn with_whole_words<'a>(line: &'a str, terminals: &HashSet<&str>) -> Cow<'a, str
     line.split(' ').map(protected).collect::<Vec<_>>().join(" ").into()
 }
 
-/// Gives `job` each string with its place. `#` starts a comment, unless it starts a terminal.
+/// Gives `job` each string with its place, and then warns of the unknown words.
 pub(crate) fn for_each(
     source: &Source,
     grammar: &Wcfg<Wide>,
-    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
+    job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
+    read(source, grammar, job)?.warn(&source.name);
+    Ok(())
+}
+
+/// Gives `job` each string with its place. `#` starts a comment, unless it starts a terminal.
+fn read(
+    source: &Source,
+    grammar: &Wcfg<Wide>,
+    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
+) -> Result<Unknown, Failure> {
     let terminals: HashSet<_> = grammar.terminals().into_iter().map(Symbol::name).collect();
     let mut unknown = Unknown::of(grammar);
     for (text, line) in source.text.lines().zip(1..) {
@@ -51,8 +61,7 @@ pub(crate) fn for_each(
             job(&string, place)?;
         }
     }
-    unknown.warn(&source.name);
-    Ok(())
+    Ok(unknown)
 }
 
 /// Gives `report` each string's result, in order. `compute` gets many strings at once, so that it can use
@@ -73,13 +82,15 @@ pub(crate) fn map<T>(
         Ok(())
     };
     let mut batch = Batch::default();
-    for_each(source, grammar, |string, place| {
+    let unknown = read(source, grammar, |string, place| {
         batch.strings.push(string.iter().map(ToString::to_string).collect());
         batch.lines.push(place.line);
         batch.size += string.len() * string.len().max(copies.min(SIZE_OF_A_BATCH));
         if batch.size >= SIZE_OF_A_BATCH { flush(&mut batch) } else { Ok(()) }
     })?;
-    flush(&mut batch)
+    flush(&mut batch)?;
+    unknown.warn(&source.name);
+    Ok(())
 }
 
 /// The names that are no terminals, each with the first line that has it.

@@ -4,11 +4,16 @@
 //! a context z with T(z\[b\]) ≠ 0. A transition σ(q₁…qₖ) → (q, w) claims that the row of
 //! σ(b₁…bₖ) in the Hankel matrix is w times the row of q's representative.
 //!
-//! `counterexample` finds a claim that is missing or false, `refute` withdraws a false one, and
-//! `classify` finds the state of a tree
-//! in the order that `guess` suggests from what `predict` reads off the hypothesis. `trust` decides
-//! when a state may be taken as new unproven, and `merge` undoes that where it was wrong.
-//! `redundancy` notices when the states are far more than the rank, and `seed` starts from a guess.
+//! | module | job |
+//! |---|---|
+//! | `counterexample` | finds a claim that is missing or false |
+//! | `refute` | withdraws a false one |
+//! | `classify` | finds the state of a tree |
+//! | `guess` | says which state to try first, from what `predict` reads off the hypothesis |
+//! | `trust` | decides when a state may be taken as new unproven |
+//! | `merge` | undoes that where it was wrong |
+//! | `redundancy` | notices when the states are far more than the rank |
+//! | `seed` | starts from a guess |
 
 mod cells;
 mod classify;
@@ -129,7 +134,8 @@ impl<W> Model<W> {
 /// The default learner. It learns only the transitions that counterexamples show, so nothing in
 /// it grows with the rank, and it asks about one equivalence query for each transition.
 ///
-/// Its hypothesis may hold copies of a state, and states that no tree reaches; its [`result`](Learner::result) never does.
+/// Its hypothesis may hold copies of a state, and states that no tree reaches. Its
+/// [`result`](Learner::result) never does.
 #[derive(Clone, Debug)]
 pub struct Sparse<W = f64> {
     model: Model<W>,

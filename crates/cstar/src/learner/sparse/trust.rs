@@ -85,11 +85,14 @@ impl Trust {
         self.false_leads += count;
     }
 
+    fn misses(&self) -> usize {
+        self.failed_proofs + self.copies
+    }
+
     /// Whether queries may be spent on hints and on suspected copies. They pay where counterexamples
     /// are large, so that several transitions are missing in each. Elsewhere only a few are tried.
     pub(super) fn is_wary(&self) -> bool {
-        let affordable = LEADS_FOR_EACH_MISS * (self.failed_proofs + self.copies)
-            + self.trusted / STATES_FOR_A_LEAD;
+        let affordable = LEADS_FOR_EACH_MISS * self.misses() + self.trusted / STATES_FOR_A_LEAD;
         self.allowed && self.false_leads < affordable
     }
 }
@@ -103,9 +106,8 @@ impl<W: Weight> Sparse<W> {
     ) -> bool {
         let trust = &mut self.trust;
         let states = self.model.state_count();
-        let misses = trust.failed_proofs + trust.copies;
         let is_likely_new =
-            trust.confirmations >= PROOFS_BEFORE_TRUST + PROOFS_FOR_EACH_MISS * misses;
+            trust.confirmations >= PROOFS_BEFORE_TRUST + PROOFS_FOR_EACH_MISS * trust.misses();
         // Proofs that often find an old state show that there are few, and so that proofs are cheap.
         let proofs_are_dear = states >= FEW_STATES + trust.failed_proofs;
         // Where states deceive or have many uses, copies are slow to show, and breed more.

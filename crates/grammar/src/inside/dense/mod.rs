@@ -8,9 +8,11 @@ mod strings;
 mod trees;
 mod vectors;
 
+use hashbrown::HashSet;
 use ndarray::Array2;
 
 use super::{Binary, Shape, is_moderate};
+use crate::{Item, Wcfg};
 
 /// With fewer rules between non-terminals, going through them one by one is as quick.
 const FEWEST_RULES: usize = 200;
@@ -131,6 +133,25 @@ impl<'a> Layout<'a> {
 }
 
 impl Dense {
+    /// Whether [`Dense::new`] could succeed, which is told without cutting the rules into pairs.
+    pub(crate) fn is_possible<W>(grammar: &Wcfg<W>) -> bool {
+        let mut most_pairs = 0;
+        let mut children = HashSet::new();
+        let long_rules = grammar.rules.iter().filter(|rule| rule.right.len() > 1);
+        for rule in long_rules.clone() {
+            most_pairs += rule.right.len() - 1;
+            children.extend(rule.right.iter().copied());
+        }
+        let mut parents = HashSet::new();
+        for rule in long_rules {
+            if children.contains(&Item::Nonterminal(rule.left)) {
+                parents.insert(rule.left);
+            }
+        }
+        let fewest_cells = children.len().saturating_pow(2).saturating_mul(parents.len());
+        most_pairs >= FEWEST_RULES && fewest_cells <= MOST_ENTRIES_FOR_A_RULE * most_pairs
+    }
+
     /// The matrices of a grammar whose weights are moderate, if it is dense enough to gain by them.
     pub(crate) fn new(shape: &Shape, binary: &Binary, input: Input) -> Option<Self> {
         let entries = entries(shape, binary);
