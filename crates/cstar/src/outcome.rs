@@ -10,8 +10,9 @@ use tree_core::{Symbol, TreeBuf};
 use crate::coverage::total_mass;
 use crate::{Error, StopReason};
 
-/// Shortening may change a weight by this share of the tolerance, which is lost in it.
-const SHORTENING: f64 = 0.01;
+/// Shortening may change a weight by this share of the tolerance, which is lost in it. A treebank's
+/// learned weights are off by up to a fiftieth of the default, and a finer share misses its unit rules.
+const SHORTENING: f64 = 0.05;
 
 /// The cost of a run. All but the time is the same on every run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -61,12 +61,12 @@ pub(crate) fn machine(_: &Bench) -> Result<String> {
 }
 
 impl Bench {
-    /// Builds both commands, with this crate's features, so that the libraries are compiled once.
+    /// Builds both commands.
     pub(crate) fn new(data: Option<PathBuf>) -> Result<Self> {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
         output(
             Command::new(env!("CARGO"))
-                .args(["build", "--release", "--features", "cstar/cli,cstar/proptest,genomics/cli"])
+                .args(["build", "--release", "--features", "cstar/cli,genomics/cli"])
                 .current_dir(&root),
         )?;
         Ok(Self {
