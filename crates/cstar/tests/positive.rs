@@ -121,7 +121,7 @@ fn treebank_grammars_come_back_about_as_short_as_they_are() {
             std::fs::read_to_string(shared(&format!("grammars/treebank-{trees}.pcfg"))).unwrap();
         let learned = cstar::learn(&mut oracle::<Wide>(&target)).unwrap().short_pcfg().unwrap();
         let rules = target.parse::<Wcfg>().unwrap().rules().len();
-        assert!(4 * learned.rules().len() <= 5 * rules, "{trees}: {}", learned.rules().len());
+        assert!(20 * learned.rules().len() <= 21 * rules, "{trees}: {}", learned.rules().len());
         assert!(largest_error(&target, &learned.to_string(), 100) < 1e-8, "{trees}");
     }
 }
