@@ -87,8 +87,8 @@ impl Sweep {
                 let (recipe, style) = case(value);
                 let target = recipe.automaton::<Wide>(seed)?;
                 for (name, new_learner) in &self.0 {
-                    let (mut learner, mut oracle) =
-                        (new_learner(), TestOracle::new(target.clone(), style, seed));
+                    let mut learner = new_learner();
+                    let mut oracle = TestOracle::new(target.clone(), style, seed);
                     let outcome = Runner::new()
                         .limits(Limits::new().max_queries(MAX_QUERIES))
                         .run(&mut learner, &mut oracle)?;
@@ -135,8 +135,9 @@ impl SweepResults {
         } in &self.runs
         {
             let Shape { rows, columns, cells, basis, .. } = shape;
-            let (reason, membership, equivalence) =
-                (stop_reason.name(), statistics.membership_queries, statistics.equivalence_queries);
+            let reason = stop_reason.name();
+            let membership = statistics.membership_queries;
+            let equivalence = statistics.equivalence_queries;
             let _ = writeln!(
                 csv,
                 "{axis},{value},{learner},{seed},{reason},{rows},{columns},{cells},{basis},{membership},{equivalence},{transitions},{bound:.3e}"

@@ -55,11 +55,12 @@ pub fn string(tree: &TreeBuf) -> Vec<&'static str> {
 pub fn evaluation(trees: usize, leaves: usize) -> Result<(Cmta, Vec<TreeBuf>)> {
     let complete = RandomTarget::new(30, 915).leaves(15).final_states(30).automaton::<f64>(0)?;
     let automaton = Cmta::try_from(complete.map_weights(|weight| 1.0 + weight * 1e-4)?)?;
-    let (symbols, mut random) =
-        (automaton.alphabet().leaves().to_vec(), Xoshiro256PlusPlus::seed_from_u64(0));
+    let symbols = automaton.alphabet().leaves().to_vec();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let tree = |_| {
         TreeBuf::build(|forest| {
-            let (mut stack, mut remaining) = (Vec::new(), leaves);
+            let mut stack = Vec::new();
+            let mut remaining = leaves;
             while remaining > 0 || stack.len() > 1 {
                 let tree = if stack.len() > 1 && (remaining == 0 || random.random()) {
                     forest.branch(&stack.split_off(stack.len() - 2))
@@ -77,7 +78,8 @@ pub fn evaluation(trees: usize, leaves: usize) -> Result<(Cmta, Vec<TreeBuf>)> {
 
 /// A leaky grammar with 20 rules for each non-terminal, all in one component.
 pub fn tangled_grammar(nonterminals: usize) -> Result<Wcfg> {
-    let (mut grammar, mut random) = (Wcfg::new("N0"), Xoshiro256PlusPlus::seed_from_u64(0));
+    let mut grammar = Wcfg::new("N0");
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let names: Vec<_> =
         (0..nonterminals).map(|number| grammar.nonterminal(&format!("N{number}"))).collect();
     for (number, &left) in names.iter().enumerate() {
@@ -128,7 +130,9 @@ pub fn genomes(count: usize, ancestors: usize) -> String {
         }
         let order = [[0, 1, 2, 3], [0, 1, 2, 3], [3, 0, 1, 2], [2, 3, 0, 1], [1, 0, 2, 3]]
             .choose(&mut random);
-        order.into_iter().flatten().for_each(|&gene| text.extend([PLANTED[gene], "\t+\n"]));
+        for &gene in order.into_iter().flatten() {
+            text.extend([PLANTED[gene], "\t+\n"]);
+        }
     }
     text
 }

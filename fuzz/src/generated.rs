@@ -48,7 +48,8 @@ pub fn normalize(bytes: &[u8]) {
     let Ok(grammar) = grammar(&mut Unstructured::new(bytes)).map(|grammar| grammar.trim()) else {
         return;
     };
-    let (early, late) = (iterate(&grammar, 100), iterate(&grammar, 200));
+    let early = iterate(&grammar, 100);
+    let late = iterate(&grammar, 200);
     match grammar.normalize() {
         Ok(pcfg) => {
             let mass = pcfg.original_mass();

@@ -108,8 +108,8 @@ pub fn names(bytes: &[u8]) {
 
 /// A refused file is untouched, and an accepted one keeps what is added to it.
 pub fn journal(bytes: &[u8]) {
-    let (file, alphabet) =
-        (tempfile::NamedTempFile::new().unwrap(), Alphabet::skeletal(["a", "b"], [2]));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let alphabet = Alphabet::skeletal(["a", "b"], [2]);
     std::fs::write(&file, bytes).unwrap();
     let ask = |answer: f64| {
         let mut journal =

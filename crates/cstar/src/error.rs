@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use mta::Wide;
-use tree_core::{Symbol, TreeBuf};
+use tree_core::support::TooLarge;
+use tree_core::{ReadError, Symbol, TreeBuf};
 
-use crate::StopReason;
+use crate::{StopReason, Strategy};
 
 /// Why an oracle gave no answer.
 #[derive(Debug, thiserror::Error)]
@@ -32,9 +33,9 @@ pub enum OracleError {
     /// The run no longer wants the answers. Pass this on when [`Answers`](crate::Answers) gives it.
     #[error("the query was cancelled")]
     Cancelled,
-    /// Any other failure.
-    #[error(transparent)]
-    Other(Box<dyn std::error::Error + Send + Sync>),
+    /// Any other failure. It is this error's [`source`](std::error::Error::source).
+    #[error("{0}")]
+    Other(#[source] Box<dyn std::error::Error + Send + Sync>),
     /// It answered a fit with this, which is below zero.
     #[error(
         "it answered {0}, and a score cannot be negative; if that is a log, give its exponential"
@@ -63,11 +64,12 @@ pub enum Error {
         /// The first tree that was left without an answer.
         tree: TreeBuf,
         /// What happened.
+        #[source]
         cause: OracleError,
     },
     /// The equivalence oracle failed.
     #[error("the equivalence oracle failed: {0}")]
-    Equivalence(OracleError),
+    Equivalence(#[source] OracleError),
     /// The oracle gave one tree two weights.
     #[error(
         "the oracle contradicted itself: it gave {tree:?} the weight {first}, and later {second}"
@@ -125,4 +127,28 @@ pub enum Error {
     /// A grammar refused.
     #[error(transparent)]
     Grammar(#[from] grammar::Error),
+    /// A text is no grammar.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// This strategy subtracts, and the weights cannot, as [`Boolean`](crate::Boolean) cannot.
+    #[error(
+        "the strategy `{0}` needs weights that can be subtracted; use `sparse`, `eager` or `table`"
+    )]
+    NeedsSubtraction(Strategy),
+    /// A learner from outside this crate failed in a way of its own; see [`Error::learner`].
+    #[error("the learner failed: {0}")]
+    Learner(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// Wraps any error or message of your own [`Learner`](crate::Learner).
+    pub fn learner(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Learner(error.into())
+    }
+}
+
+impl From<TooLarge> for Error {
+    fn from(excess: TooLarge) -> Self {
+        Self::Automaton(excess.into())
+    }
 }

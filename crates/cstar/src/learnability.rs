@@ -8,7 +8,6 @@ use std::time::Instant;
 use grammar::Wcfg;
 use mta::{Cmta, Mta, Rational, Tolerance, Weight};
 
-use crate::oracle::colinear_form;
 use crate::{Error, ExactOracle, Limits, Outcome, Runner, Sparse, StopReason};
 
 /// The digits of a fraction grow with the size of its tree, so larger trees are not weighed exactly.
@@ -60,7 +59,7 @@ pub fn learnability<W: Weight>(
 
 fn decide<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
     let target = grammar.to_automaton()?;
-    let Some(form) = colinear_form(&target, usize::MAX) else {
+    let Ok(form) = target.determinize_modestly(usize::MAX) else {
         return by_learning(grammar, target, limits);
     };
     let minimal = form.minimize(Tolerance::default())?;

@@ -19,6 +19,8 @@ mod outcome;
 mod plot;
 mod runner;
 mod session;
+#[cfg(feature = "serde")]
+mod stored_model;
 mod teacher;
 pub mod testers;
 #[cfg(feature = "proptest")]
@@ -33,7 +35,9 @@ pub use tree_core::{Alphabet, Symbol, Tree, TreeBuf};
 pub use error::{Error, OracleError};
 pub use growth::{Growth, GrowthRecord};
 pub use learnability::{Learnability, learnability};
-pub use learner::{Adaptive, Eager, Learner, Linear, Positive, Shape, Sparse, Strategy, Table};
+pub use learner::{
+    Adaptive, Eager, Learner, Linear, ParseStrategyError, Positive, Shape, Sparse, Strategy, Table,
+};
 pub use limits::{Interrupt, Limits, StopReason};
 pub use observer::{Event, Observer, Step};
 pub use oracle::{
@@ -41,6 +45,8 @@ pub use oracle::{
     Pair, Verdict,
 };
 pub use outcome::{Outcome, Statistics};
-pub use runner::{Runner, learn, learn_black_box};
+pub use runner::{Runner, SendableRunner, learn, learn_black_box};
 pub use session::Session;
+#[cfg(feature = "serde")]
+pub use stored_model::{StoredModel, Weigher};
 pub use teacher::Teacher;

@@ -9,6 +9,18 @@ use mta::Deadline;
 
 use crate::{Assurance, Statistics};
 
+// The defaults. Without a promise of an end, they stop an endless target within seconds.
+const STATES: usize = 500;
+const DEPTH: usize = 64;
+const QUERIES: usize = 1_000_000;
+// With one, the limit on memory is met first.
+const STATES_IF_FINITE: usize = 1_000_000;
+const QUERIES_IF_FINITE: usize = 50_000_000;
+/// The process may take twice what is counted, and should stay under a gigabyte.
+const BYTES: usize = 400 << 20;
+/// It fills a GPU, and is soon answered.
+const BATCH: usize = 4_096;
+
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -219,15 +231,19 @@ impl Limits {
     }
 
     pub(crate) fn states(&self) -> usize {
-        self.states.unwrap_or(if self.is_finite() { 1_000_000 } else { 500 })
+        self.states.unwrap_or(if self.is_finite() { STATES_IF_FINITE } else { STATES })
     }
 
     pub(crate) fn depth(&self) -> Option<usize> {
-        self.depth.or((!self.is_finite() && self.states.is_none()).then_some(64))
+        if self.is_finite() || self.states.is_some() {
+            self.depth
+        } else {
+            self.depth.or(Some(DEPTH))
+        }
     }
 
     pub(crate) fn queries(&self) -> usize {
-        self.queries.unwrap_or(if self.is_finite() { 50_000_000 } else { 1_000_000 })
+        self.queries.unwrap_or(if self.is_finite() { QUERIES_IF_FINITE } else { QUERIES })
     }
 
     pub(crate) fn rounds(&self) -> usize {
@@ -235,7 +251,7 @@ impl Limits {
     }
 
     pub(crate) fn batch(&self) -> usize {
-        self.batch.unwrap_or(4_096)
+        self.batch.unwrap_or(BATCH)
     }
 
     /// Why a run that began at `started` must stop now, if it is late or has been interrupted.
@@ -259,6 +275,6 @@ impl Limits {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.bytes.unwrap_or(400 << 20)
+        self.bytes.unwrap_or(BYTES)
     }
 }

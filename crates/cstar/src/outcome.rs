@@ -1,10 +1,10 @@
 //! What a run leaves: the automaton, why it stopped, and what it cost.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use grammar::{Item, Pcfg, Wcfg};
 use mta::{Mta, Tolerance, Weight, Wide};
-use std::collections::HashMap;
 use tree_core::{Symbol, TreeBuf};
 
 use crate::coverage::total_mass;
@@ -13,9 +13,14 @@ use crate::{Error, StopReason};
 /// Shortening may change a weight by this share of the tolerance, which is lost in it. A treebank's
 /// learned weights are off by up to a fiftieth of the default, and a finer share misses its unit rules.
 const SHORTENING: f64 = 0.05;
+/// Classes that converge come closer by some factor at each step. Where that is less than this, the last
+/// gap before they count as one is within so many tolerances.
+const NEAR_THE_TOLERANCE: f64 = 100.0;
 
 /// The cost of a run. All but the time is the same on every run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+// A field that a later version adds is then zero in what an earlier one stored.
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Statistics {
     /// The distinct trees put to the membership oracle, by the learner or a tester. A weight that
@@ -42,8 +47,8 @@ pub struct Statistics {
 
 impl Statistics {
     /// The gap between the closest states, if it is near enough to the tolerance to be its doing.
-    pub(crate) fn strains(&self, tolerance: Tolerance) -> Option<f64> {
-        self.closest_states.filter(|gap| *gap < 100.0 * tolerance.get())
+    pub(crate) fn gap_near(&self, tolerance: Tolerance) -> Option<f64> {
+        self.closest_states.filter(|gap| *gap < NEAR_THE_TOLERANCE * tolerance.get())
     }
 }
 

@@ -31,7 +31,8 @@ impl Growth {
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
         let page = SVGBackend::with_string(svg, (1200, 560)).into_drawing_area();
         page.fill(&WHITE)?;
-        let (records, last) = (self.records(), self.records().len().saturating_sub(1));
+        let records = self.records();
+        let last = self.records().len().saturating_sub(1);
         let steps = (0..last).step_by(last / MAX_POINTS + 1).chain([last]);
         for (panel, (name, measure)) in page.split_evenly((2, 4)).iter().zip(MEASURES) {
             let points: Vec<_> = steps

@@ -45,25 +45,34 @@ pub fn learn_black_box<W: Weight>(
 /// assert_eq!(growth.records().last().unwrap().shape.basis, 3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Runner<'a, W = f64> {
+///
+/// The last type parameter is the kind of its observers; see [`Runner::sendable`].
+pub struct Runner<'a, W = f64, O: ?Sized = dyn Observer<W> + 'a> {
+    settings: Settings<W>,
+    observers: Vec<&'a mut O>,
+}
+
+/// A [`Runner`] that can go to another thread, since its observers must be `Send`.
+pub type SendableRunner<'a, W = f64> = Runner<'a, W, dyn Observer<W> + Send + 'a>;
+
+struct Settings<W> {
     limits: Limits,
     tolerance: Tolerance,
     floor: Wide,
     sums_to_one: bool,
     guess: Option<Mta<W>>,
-    observers: Vec<&'a mut dyn Observer<W>>,
 }
 
 impl<W> Default for Runner<'_, W> {
     fn default() -> Self {
-        Self {
+        let settings = Settings {
             limits: Limits::default(),
             tolerance: Tolerance::default(),
             floor: Wide::default(),
             sums_to_one: false,
             guess: None,
-            observers: Vec::new(),
-        }
+        };
+        Self { settings, observers: Vec::new() }
     }
 }
 
@@ -73,49 +82,23 @@ impl<'a, W: Weight> Runner<'a, W> {
         Self::default()
     }
 
-    /// Sets the limits.
-    #[must_use]
-    pub fn limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
-        self
-    }
-
-    /// Sets when two weights count as equal. It should be about four times the oracle's noise.
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
-        self.tolerance = tolerance;
-        self
-    }
-
-    /// Reads answers of a smaller magnitude as zero, for an oracle that never says exactly zero.
-    #[must_use]
-    pub fn floor(mut self, floor: impl Into<Wide>) -> Self {
-        self.floor = floor.into();
-        self
-    }
-
-    /// Says whether the oracle's weights sum to 1. If so, the run searches until at most 0.1% of
-    /// that is missing, or ends with [`MissingMass`](crate::StopReason::MissingMass).
-    #[must_use]
-    pub fn sums_to_one(mut self, sums_to_one: bool) -> Self {
-        self.sums_to_one = sums_to_one;
-        self
-    }
-
-    /// Starts from what this automaton suggests. It is only a guess: the weights are asked afresh and
-    /// the result is checked, so a wrong guess costs queries and no more. Its transitions over
-    /// symbols that the oracle lacks are ignored.
-    #[must_use]
-    pub fn start_from(mut self, guess: impl Into<Mta<W>>) -> Self {
-        self.guess = Some(guess.into());
-        self
-    }
-
-    /// Adds an observer.
-    #[must_use]
-    pub fn observer(mut self, observer: &'a mut dyn Observer<W>) -> Self {
-        self.observers.push(observer);
-        self
+    /// The same, to be set up on one thread and run on another.
+    ///
+    /// ```
+    /// use cstar::{ExactOracle, Growth, Limits, Runner, Strategy, Wcfg};
+    /// let target: Wcfg = "S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]".parse()?;
+    /// let mut oracle = ExactOracle::from_grammar(&target)?;
+    /// let mut learner = Strategy::Table.sendable_learner();
+    /// let mut growth = Growth::new();
+    /// let runner = Runner::sendable().limits(Limits::new().max_states(10)).observer(&mut growth);
+    /// let outcome = std::thread::scope(|scope| {
+    ///     scope.spawn(|| runner.run(&mut learner, &mut oracle)).join().unwrap()
+    /// })?;
+    /// assert_eq!(growth.records().last().unwrap().shape.basis, outcome.automaton.state_count());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn sendable() -> SendableRunner<'a, W> {
+        Runner { settings: Self::new().settings, observers: Vec::new() }
     }
 
     /// The same runner, to which observers of a shorter life can be added.
@@ -124,12 +107,57 @@ impl<'a, W: Weight> Runner<'a, W> {
     where
         'a: 's,
     {
-        let Self { limits, tolerance, floor, sums_to_one, guess, observers } = self;
-        let observers = observers.into_iter().map(|observer| observer as _).collect();
-        Runner { limits, tolerance, floor, sums_to_one, guess, observers }
+        Runner { settings: self.settings, observers: as_any_observers(self.observers) }
+    }
+}
+
+impl<'a, W: Weight, O: ObserverKind<W> + ?Sized> Runner<'a, W, O> {
+    /// Sets the limits.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.settings.limits = limits;
+        self
     }
 
-    /// A teacher with these settings, to drive a learner by hand.
+    /// Sets when two weights count as equal. It should be about four times the oracle's noise.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
+        self.settings.tolerance = tolerance;
+        self
+    }
+
+    /// Reads answers of a smaller magnitude as zero, for an oracle that never says exactly zero.
+    #[must_use]
+    pub fn floor(mut self, floor: impl Into<Wide>) -> Self {
+        self.settings.floor = floor.into();
+        self
+    }
+
+    /// Says whether the oracle's weights sum to 1. If so, the run searches until at most 0.1% of
+    /// that is missing, or ends with [`MissingMass`](crate::StopReason::MissingMass).
+    #[must_use]
+    pub fn sums_to_one(mut self, sums_to_one: bool) -> Self {
+        self.settings.sums_to_one = sums_to_one;
+        self
+    }
+
+    /// Starts from what this automaton suggests. It is only a guess: the weights are asked afresh and
+    /// the result is checked, so a wrong guess costs queries and no more. Its transitions over
+    /// symbols that the oracle lacks are ignored.
+    #[must_use]
+    pub fn start_from(mut self, guess: impl Into<Mta<W>>) -> Self {
+        self.settings.guess = Some(guess.into());
+        self
+    }
+
+    /// Adds an observer.
+    #[must_use]
+    pub fn observer(mut self, observer: &'a mut O) -> Self {
+        self.observers.push(observer);
+        self
+    }
+
+    /// A teacher with these settings, to [drive a learner by hand](Teacher::check).
     pub fn teacher<'t>(
         self,
         alphabet: Alphabet,
@@ -139,13 +167,13 @@ impl<'a, W: Weight> Runner<'a, W> {
         'a: 't,
     {
         let mut teacher = Teacher::new(alphabet, membership);
-        if let Some(since) = self.limits.since {
+        if let Some(since) = self.settings.limits.since {
             teacher.resume_clock(since.elapsed());
         }
-        teacher.limits = self.limits;
-        teacher.tolerance = self.tolerance;
-        teacher.floor = self.floor;
-        teacher.observers = self.observers.into_iter().map(|observer| observer as _).collect();
+        teacher.limits = self.settings.limits;
+        teacher.tolerance = self.settings.tolerance;
+        teacher.floor = self.settings.floor;
+        teacher.observers = as_any_observers(self.observers);
         teacher
     }
 
@@ -160,11 +188,12 @@ impl<'a, W: Weight> Runner<'a, W> {
     {
         let alphabet = oracle.alphabet().clone();
         let (membership, equivalence) = oracle.halves();
-        self.limits.assurance = equivalence.assurance();
-        let guess = self.guess.take();
-        let audit = self.sums_to_one.then(Audit::new);
+        self.settings.limits.assurance = equivalence.assurance();
+        let guess = self.settings.guess.take();
+        let audit = self.settings.sums_to_one.then(Audit::new);
         let mut teacher = self.teacher(alphabet, membership);
         teacher.has_guess = guess.is_some();
+        teacher.is_driven = true;
         Session::new(learner, equivalence, teacher, guess, audit)
     }
 
@@ -184,11 +213,39 @@ impl<'a, W: Weight> Runner<'a, W> {
     }
 }
 
-impl<W> fmt::Debug for Runner<'_, W> {
+/// The two kinds of observer that a runner can hold. It cannot be named outside this crate.
+pub trait ObserverKind<W> {
+    /// Forgets whether the observer is `Send`.
+    fn as_any_observer(&mut self) -> &mut dyn Observer<W>;
+}
+
+impl<W> ObserverKind<W> for dyn Observer<W> + '_ {
+    fn as_any_observer(&mut self) -> &mut dyn Observer<W> {
+        self
+    }
+}
+
+impl<W> ObserverKind<W> for dyn Observer<W> + Send + '_ {
+    fn as_any_observer(&mut self) -> &mut dyn Observer<W> {
+        self
+    }
+}
+
+fn as_any_observers<'t, 'a: 't, W, O: ObserverKind<W> + ?Sized>(
+    observers: Vec<&'a mut O>,
+) -> Vec<&'t mut dyn Observer<W>> {
+    let mut converted: Vec<&'t mut dyn Observer<W>> = Vec::new();
+    for observer in observers {
+        converted.push(observer.as_any_observer());
+    }
+    converted
+}
+
+impl<W, O: ?Sized> fmt::Debug for Runner<'_, W, O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Runner")
-            .field("limits", &self.limits)
-            .field("tolerance", &self.tolerance)
+            .field("limits", &self.settings.limits)
+            .field("tolerance", &self.settings.tolerance)
             .finish_non_exhaustive()
     }
 }

@@ -7,7 +7,7 @@ use mta::{Comparison, Deadline, Mta, Tolerance, Weight};
 use tree_core::{TreeBuf, TreeId};
 
 use crate::coverage::{Audit, Finding, unseen_share};
-use crate::teacher::{TeacherId, stop_if};
+use crate::teacher::TeacherId;
 use crate::{
     Counterexample, Equivalence, Error, Event, Learner, Limits, Outcome, Shape, StopReason,
     Teacher, Verdict,
@@ -126,10 +126,11 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
     }
 
     fn rounds(&mut self) -> Result<StopReason, Error> {
+        self.teacher.check_ranks()?;
         self.get_ready()?;
         let mut previous = None;
         loop {
-            self.begin_round()?;
+            self.teacher.open_round(self.learner)?;
             let verdict = self.check()?;
             let counterexample = match verdict {
                 Verdict::Wrong(counterexample) => counterexample,
@@ -172,18 +173,6 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
             self.learner.refine(&mut self.teacher, counterexample.as_tree())?;
             self.unfinished = None;
         }
-        Ok(())
-    }
-
-    fn begin_round(&mut self) -> Result<(), Error> {
-        let teacher = &mut self.teacher;
-        teacher.shape = self.learner.shape();
-        teacher.check_limits()?;
-        let rounds = teacher.statistics.equivalence_queries;
-        stop_if(rounds >= teacher.limits.rounds(), StopReason::QueryLimit)?;
-        teacher.notify(Event::Hypothesis(self.learner.hypothesis()));
-        teacher.forget_tests();
-        teacher.statistics.equivalence_queries += 1;
         Ok(())
     }
 

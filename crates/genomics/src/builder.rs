@@ -1,9 +1,9 @@
 //! From a gene order to its best binary tree.
 
 use cstar::{Symbol, TreeBuf};
+use tree_core::support::within;
 use tree_core::{Forest, TreeId};
 
-use crate::error::within;
 use crate::{Error, Score};
 
 /// The most genes in one order.
@@ -65,7 +65,9 @@ pub(crate) fn build_in(
         best[first][last] = (own + sum(split), split);
     }
     // Listing the spans from the root down and building them backwards needs no recursion.
-    let (mut spans, mut pending, mut built) = (Vec::new(), vec![(0, last)], Vec::new());
+    let mut spans = Vec::new();
+    let mut pending = vec![(0, last)];
+    let mut built = Vec::new();
     while let Some((first, last)) = pending.pop() {
         spans.push((first, last));
         if first < last {

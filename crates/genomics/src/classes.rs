@@ -7,9 +7,9 @@
 use cstar::Symbol;
 use hashbrown::HashMap;
 use indexmap::IndexMap;
+use tree_core::support::within;
 
 use crate::distance::{Profile, Subtrees};
-use crate::error::within;
 use crate::{Error, Events, Observed};
 
 const MAX_STATES: usize = 50_000;

@@ -115,7 +115,8 @@ pub(crate) struct Subtrees {
 
 impl Subtrees {
     pub(crate) fn new<'a>(trees: impl Iterator<Item = Tree<'a>>) -> Self {
-        let (mut all, mut numbers) = (Self::default(), HashMap::new());
+        let mut all = Self::default();
+        let mut numbers = HashMap::new();
         for tree in trees {
             let (root, _) = tree.fold(|node, children: &[(usize, Option<Chain>)]| {
                 *numbers.entry(node).or_insert_with(|| all.add(node, children))
@@ -142,7 +143,9 @@ impl Subtrees {
             _ => None,
         };
         // A chain comes after the one that is a leaf shorter, which is its right child.
-        chain.into_iter().for_each(|(gene, _)| self.chains.entry(gene).or_default().push(parent));
+        if let Some((gene, _)) = chain {
+            self.chains.entry(gene).or_default().push(parent);
+        }
         (parent, chain)
     }
 

@@ -4,6 +4,7 @@ use cstar::{Symbol, TreeBuf};
 use tree_core::ReadError;
 
 use crate::{Format, LeftOut, join};
+use tree_core::support::TooLarge;
 
 /// A refused input or step.
 #[derive(Debug, thiserror::Error)]
@@ -125,6 +126,8 @@ fn describe(together: &[(Vec<Symbol>, usize)]) -> String {
     }
 }
 
-pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), Error> {
-    if count <= limit { Ok(()) } else { Err(Error::TooLarge { what, limit }) }
+impl From<TooLarge> for Error {
+    fn from(TooLarge { what, limit }: TooLarge) -> Self {
+        Self::TooLarge { what, limit }
+    }
 }

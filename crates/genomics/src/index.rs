@@ -3,8 +3,8 @@
 
 use cstar::Symbol;
 use hashbrown::HashMap;
+use tree_core::support::within;
 
-use crate::error::within;
 use crate::genomes::{Replicon, UNKNOWN};
 use crate::score::block_score;
 use crate::{Error, Genomes, Score};
@@ -75,7 +75,8 @@ fn count_genomes<'a>(places: impl IntoIterator<Item = &'a Place>) -> usize {
 impl<'a> SubstringIndex<'a> {
     /// Indexes the genomes.
     pub fn new(genomes: &'a Genomes) -> Self {
-        let (mut text, mut places) = (Vec::new(), vec![Vec::new(); genomes.ids.len()]);
+        let mut text = Vec::new();
+        let mut places = vec![Vec::new(); genomes.ids.len()];
         for replicon in &genomes.replicons {
             for (genes, length) in directons(genomes, replicon) {
                 for gene in genes {
@@ -135,19 +136,23 @@ impl<'a> SubstringIndex<'a> {
     /// # Errors
     /// Past 4 million blocks, or 40 million genes in them together.
     pub fn blocks(&self, quorum: usize, max_length: usize) -> Result<Vec<Block>, Error> {
-        let (mut found, mut total) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut total = 0;
         for places in &self.places {
             // Each range of `places` is all the occurrences of one run, and is split by what follows.
-            let (mut places, mut pending) = (places.clone(), vec![(0..places.len(), 1)]);
+            let mut places = places.clone();
+            let mut pending = vec![(0..places.len(), 1)];
             while let Some((range, length)) = pending.pop() {
                 let next = |place: &Place| {
                     let has_room = length < place.longest as usize;
                     if has_room { self.text[place.offset as usize + length] } else { UNKNOWN }
                 };
-                let (mut end, group) = (range.start, &mut places[range]);
+                let mut end = range.start;
+                let group = &mut places[range];
                 group.sort_by_key(next);
                 for longer in group.chunk_by(|left, right| next(left) == next(right)) {
-                    let (having, start) = (count_genomes(longer), longer[0].offset as usize);
+                    let having = count_genomes(longer);
+                    let start = longer[0].offset as usize;
                     end += longer.len();
                     if having >= quorum && length < max_length && next(&longer[0]) != UNKNOWN {
                         found.push((&self.text[start..=start + length], having));

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use cstar::{Alphabet, Symbol, Tree};
+use tree_core::support::within;
 use tree_core::{Forest, TreeId};
 
 use crate::builder::build_in;
 use crate::distance::Subtrees;
-use crate::error::within;
 use crate::orders::tally;
 use crate::{Error, MAX_ORDER_LENGTH, Orders, Score};
 
@@ -27,8 +27,9 @@ impl Observed {
     /// If there is no tree, a count is negative, or a tree is not binary or has over
     /// [`MAX_ORDER_LENGTH`] genes.
     pub fn new<'a>(trees: impl IntoIterator<Item = (Tree<'a>, f64)>) -> Result<Self, Error> {
-        let (mut forest, mut distinct, mut counted) =
-            (Forest::new(), indexmap::IndexSet::new(), Vec::new());
+        let mut forest = Forest::new();
+        let mut distinct = indexmap::IndexSet::new();
+        let mut counted = Vec::new();
         for (tree, count) in trees.into_iter().filter(|(_, count)| *count != 0.0) {
             let id = forest.insert_skeleton(tree);
             let leaves = usize::try_from(forest.tree(id).size().div_ceil(2)).unwrap_or(usize::MAX);
@@ -95,6 +96,9 @@ impl Observed {
 
 impl fmt::Display for Observed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.iter().try_for_each(|(tree, count)| writeln!(f, "{tree}\t{count}"))
+        for (tree, count) in self.iter() {
+            writeln!(f, "{tree}\t{count}")?;
+        }
+        Ok(())
     }
 }

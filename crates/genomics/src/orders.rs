@@ -20,7 +20,8 @@ pub struct Orders(Vec<(Vec<Symbol>, f64)>);
 pub(crate) fn tally<T: Ord>(
     counted: impl IntoIterator<Item = (T, f64)>,
 ) -> Result<Vec<(T, f64)>, Error> {
-    let (mut counts, mut total) = (BTreeMap::new(), 0.0);
+    let mut counts = BTreeMap::new();
+    let mut total = 0.0;
     for (thing, count) in counted.into_iter().filter(|(_, count)| *count != 0.0) {
         total += count;
         if !(count > 0.0 && total < f64::INFINITY) {

@@ -7,8 +7,8 @@ use std::fmt;
 use cstar::{Symbol, TreeBuf};
 use hashbrown::HashMap;
 use indexmap::IndexSet;
+use tree_core::support::within;
 
-use crate::error::within;
 use crate::{Error, MAX_ORDER_LENGTH, Orders};
 
 /// A tree in which a `P` node's children may come in any order, and a `Q` node's in the given order
@@ -103,7 +103,8 @@ fn common_intervals(
         let places: Vec<_> =
             reference.iter().filter_map(|gene| permutation.get_index_of(gene)).collect();
         for first in 0..places.len() {
-            let (mut low, mut high) = (places[first], places[first]);
+            let mut low = places[first];
+            let mut high = places[first];
             for last in first..places.len() {
                 (low, high) = (low.min(places[last]), high.max(places[last]));
                 common[first][last] &= high - low == last - first;

@@ -99,7 +99,8 @@ pub(crate) fn block_score(genomes: usize, size: usize, length: usize, having: us
     // The leading 1 is that tool's, and is kept so that the scores agree.
     let ln_p =
         (1.0 - (size + 2 - length..=size).map(|factor| (factor as f64).ln()).sum::<f64>()).min(0.0);
-    let (total, p) = (genomes as f64, ln_p.exp());
+    let total = genomes as f64;
+    let p = ln_p.exp();
     let share = having as f64 / total;
     let score = if having == genomes {
         -total * ln_p

@@ -104,7 +104,8 @@ pub struct RandomSampling<'a> {
 impl<'a> RandomSampling<'a> {
     /// Tests `samples` new strings of up to `max_length` genes in each check.
     pub fn new(score: &'a dyn Score, samples: usize, max_length: usize, seed: u64) -> Self {
-        let (score, random) = (Remembered::new(score), Xoshiro256PlusPlus::seed_from_u64(seed));
+        let score = Remembered::new(score);
+        let random = Xoshiro256PlusPlus::seed_from_u64(seed);
         Self { score, samples, max_length: max_length.clamp(1, MAX_ORDER_LENGTH), random }
     }
 }
@@ -163,7 +164,8 @@ impl<W: Weight> Equivalence<W> for Duplications {
             std::iter::from_fn(move || Some((tree.as_tree(), tuples.advance()?.to_vec())))
         });
         teacher.test(hypothesis, |forest| {
-            let ((tree, mut extra), mut built) = (variants.next()?, Vec::new());
+            let (tree, mut extra) = variants.next()?;
+            let mut built = Vec::new();
             for node in tree.preorder().collect::<Vec<_>>().into_iter().rev() {
                 let variant = if node.is_leaf() {
                     chain(forest, node.symbol(), 1 + extra.pop()?)

@@ -1,13 +1,14 @@
 //! Grammars to automata and back. Both directions keep the weight of every skeleton.
 
 use mta::{Deadline, Mta, Semiring, State, Transition, Weight};
+use tree_core::support::within;
 use tree_core::{Symbol, Tree};
 
-use crate::error::within;
 use crate::pairs::PairAutomaton;
 use crate::units::{self, Numbering};
 use crate::{Error, Item, Nonterminal, Wcfg};
 
+/// Unit rules multiply the transitions, and this many take some hundreds of megabytes.
 const MAX_TRANSITIONS: usize = 4_000_000;
 
 impl<W: Semiring> Wcfg<W> {
@@ -29,10 +30,12 @@ impl<W: Semiring> Wcfg<W> {
         // symbol and for those that can be a child.
         let mut matters = vec![false; numbering.len()];
         matters[grammar.start.0] = true;
-        long_rules()
-            .flat_map(|rule| &rule.right)
-            .for_each(|item| matters[state(item).index()] = true);
-        closure.iter_mut().for_each(|above| above.retain(|(top, _)| matters[*top]));
+        for item in long_rules().flat_map(|rule| &rule.right) {
+            matters[state(item).index()] = true;
+        }
+        for above in &mut closure {
+            above.retain(|(top, _)| matters[*top]);
+        }
 
         let mut automaton = Mta::new(self.terminals().into_iter().collect());
         for symbol in 0..numbering.len() {
@@ -43,7 +46,8 @@ impl<W: Semiring> Wcfg<W> {
             let mut entries = automaton.column(symbol, children).to_vec();
             entries.extend(above.map(|(top, chains)| (State::new(*top), chains.times(weight))));
             automaton.set_column(symbol, children, entries)?;
-            within(automaton.transition_count(), MAX_TRANSITIONS, "transitions")
+            within(automaton.transition_count(), MAX_TRANSITIONS, "transitions")?;
+            Ok::<(), Error>(())
         };
         for terminal in grammar.terminals() {
             add(terminal, &[], Item::Terminal(terminal), &W::one())?;
@@ -162,7 +166,10 @@ impl<W: Weight> Writer<'_, W> {
         for Transition { symbol, children, weight, .. } in self.entering[state].clone() {
             Deadline::check()?;
             let mut weight = weight.times(scale);
-            let mut right = Vec::from_iter(children.is_empty().then_some(Item::Terminal(symbol)));
+            let mut right = Vec::new();
+            if children.is_empty() {
+                right.push(Item::Terminal(symbol));
+            }
             for child in children {
                 let (item, factor) = self.item(child.index());
                 right.push(item);

@@ -8,13 +8,26 @@ use tree_core::draw::{escape_dot, escape_xml, svg_document, text_width};
 
 use crate::{Nonterminal, Rule, Wcfg};
 
+// The measures of a picture, in pixels, to suit its 13-pixel font.
 const LINE: f64 = 20.0;
+const MARGIN: f64 = 12.0;
+const TOP_MARGIN: f64 = 4.0;
 const BAR: f64 = 90.0;
+const BAR_ABOVE_BASELINE: f64 = 11.0;
+const GAP_AFTER_BAR: f64 = 8.0;
+const ARROW_AND_MARGIN: f64 = 30.0;
 
-/// Four significant digits.
+const DIGITS_SHOWN: usize = 4;
+
 fn brief(weight: Wide) -> String {
-    let rounded = weight.to_f64().and_then(|plain| format!("{plain:.3e}").parse::<f64>().ok());
-    rounded.map_or_else(|| format!("{weight:.3}"), |plain| Wide::from(plain).to_string())
+    weight.to_rounded_text(DIGITS_SHOWN)
+}
+
+/// Where the columns of the table start.
+struct Columns {
+    bar: f64,
+    weight: f64,
+    right_side: f64,
 }
 
 /// The rules of one non-terminal that are drawn.
@@ -61,48 +74,46 @@ impl<W: Weight> Wcfg<W> {
             let rules = groups.iter().flat_map(|group| &group.rules);
             rules.map(|rule| text_width(&text(rule))).fold(0.0, f64::max)
         };
-        let bar_x = 24.0 + widest(&|rule| self.heading(rule.left));
-        let weight_x = bar_x + BAR + 8.0;
-        let right_x = weight_x + widest(&|rule| brief(rule.weight.to_wide())) + 12.0;
-        let mut width = right_x + widest(&|rule| self.right_side(rule)) + 30.0;
+        let bar = 2.0 * MARGIN + widest(&|rule| self.heading(rule.left));
+        let weight = bar + BAR + GAP_AFTER_BAR;
+        let right_side = weight + widest(&|rule| brief(rule.weight.to_wide())) + MARGIN;
+        let columns = Columns { bar, weight, right_side };
+        let mut width = right_side + widest(&|rule| self.right_side(rule)) + ARROW_AND_MARGIN;
         let mut body = String::new();
-        let mut y = 4.0;
+        let mut y = TOP_MARGIN;
         for Group { left, rules, total, rest } in &groups {
             let name = escape_xml(&self.heading(*left));
-            let _ = writeln!(
-                body,
-                "<text x=\"12\" y=\"{}\" font-weight=\"bold\">{name}</text>",
-                y + LINE
-            );
+            let first = y + LINE;
+            body +=
+                &format!("<text x=\"{MARGIN}\" y=\"{first}\" font-weight=\"bold\">{name}</text>\n");
             for rule in rules {
                 y += LINE;
-                let weight = rule.weight.to_wide();
-                let filled = BAR * (weight.abs() / *total).saturating_f64().max(0.0);
-                let top = y - 11.0;
-                for (width, fill) in [(BAR, "#eef1f5"), (filled, "#4c78a8")] {
-                    let place =
-                        format!("x=\"{bar_x:.1}\" y=\"{top}\" width=\"{width:.1}\" height=\"13\"");
-                    let _ = write!(body, "<rect {place} fill=\"{fill}\"/>");
-                }
-                let weight = brief(weight);
-                let right = escape_xml(&self.right_side(rule));
-                let _ = write!(
-                    body,
-                    "<text x=\"{weight_x:.1}\" y=\"{y}\" fill=\"#556\">{weight}</text>"
-                );
-                let _ = writeln!(body, "<text x=\"{right_x:.1}\" y=\"{y}\">→ {right}</text>");
+                body += &self.rule_svg(rule, *total, &columns, y);
             }
             if let Some(rest) = rest {
                 y += LINE;
-                width = width.max(weight_x + text_width(rest) + 12.0);
-                let _ = writeln!(
-                    body,
-                    "<text x=\"{weight_x:.1}\" y=\"{y}\" fill=\"#778\">{rest}</text>"
-                );
+                width = width.max(weight + text_width(rest) + MARGIN);
+                body += &format!("<text x=\"{weight:.1}\" y=\"{y}\" fill=\"#778\">{rest}</text>\n");
             }
             y += LINE / 2.0;
         }
-        svg_document(width, y + 4.0, &body)
+        svg_document(width, y + TOP_MARGIN, &body)
+    }
+
+    /// One line of the table. The bar shows the rule's share of `total`.
+    fn rule_svg(&self, rule: &Rule<W>, total: Wide, columns: &Columns, y: f64) -> String {
+        let Columns { bar, weight, right_side } = columns;
+        let share = (rule.weight.to_wide().abs() / total).saturating_f64().max(0.0);
+        let top = y - BAR_ABOVE_BASELINE;
+        let mut line = String::new();
+        for (width, fill) in [(BAR, "#eef1f5"), (BAR * share, "#4c78a8")] {
+            let place = format!("x=\"{bar:.1}\" y=\"{top}\" width=\"{width:.1}\" height=\"13\"");
+            line += &format!("<rect {place} fill=\"{fill}\"/>");
+        }
+        let number = brief(rule.weight.to_wide());
+        line += &format!("<text x=\"{weight:.1}\" y=\"{y}\" fill=\"#556\">{number}</text>");
+        let symbols = escape_xml(&self.right_side(rule));
+        line + &format!("<text x=\"{right_side:.1}\" y=\"{y}\">→ {symbols}</text>\n")
     }
 
     /// A Graphviz graph with a box of rules for each non-terminal, and an arrow to each one that
@@ -134,7 +145,7 @@ impl<W: Weight> Wcfg<W> {
         arrows.dedup();
         for (left, label) in &labels {
             let width = if *left == self.start.0 { 2 } else { 1 };
-            let style = if self.is_inline(Nonterminal(*left)) { "style=dashed, " } else { "" };
+            let style = if self.is_inline(self.numbered(*left)) { "style=dashed, " } else { "" };
             let _ = writeln!(text, "  n{left} [{style}penwidth={width}, label=\"\"{label}];");
         }
         for (left, child) in arrows.into_iter().filter(|(_, child)| labels.contains_key(child)) {

@@ -1,6 +1,7 @@
 //! What can go wrong with a grammar.
 
 use tree_core::Symbol;
+use tree_core::support::TooLarge;
 
 /// A refused operation on a grammar. A `line` is there if the grammar was read from text.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -90,7 +91,8 @@ fn at(line: Option<usize>) -> String {
     line.map_or_else(String::new, |line| format!("line {line}: "))
 }
 
-/// Refuses a count that is past its limit.
-pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), Error> {
-    if count <= limit { Ok(()) } else { Err(Error::TooLarge { what, limit }) }
+impl From<TooLarge> for Error {
+    fn from(TooLarge { what, limit }: TooLarge) -> Self {
+        Self::TooLarge { what, limit }
+    }
 }

@@ -4,8 +4,8 @@
 use std::collections::BTreeSet;
 
 use mta::Semiring;
+use tree_core::support::within;
 
-use crate::error::within;
 use crate::{Error, Item, Nonterminal, Rule, Wcfg};
 
 /// The most symbols that multiplying out may write.
@@ -36,9 +36,10 @@ impl<W> Wcfg<W> {
     /// ```
     ///
     /// # Errors
-    /// If it is the start symbol, or stands anywhere but last on a right side of two symbols or more.
+    /// If it is another grammar's or the start symbol, or stands anywhere but last on a right side of
+    /// two symbols or more.
     pub fn set_inline(&mut self, nonterminal: Nonterminal) -> Result<(), Error> {
-        if nonterminal.0 >= self.names.len() {
+        if !self.owns(nonterminal) {
             return Err(Error::ForeignItem);
         }
         let is_misplaced = |rule: &Rule<W>| rule.never_inline().contains(&nonterminal.into());
@@ -133,6 +134,6 @@ impl<W: Semiring> Wcfg<W> {
             }
         }
         let cycle = links.components().into_iter().find(|members| members.len() > 1)?;
-        cycle.into_iter().min().map(Nonterminal)
+        cycle.into_iter().min().map(|first| self.numbered(first))
     }
 }

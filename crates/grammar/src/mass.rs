@@ -3,13 +3,26 @@
 //! Newton's method solves one strongly connected component at a time, from below. Each step is
 //! taken relative to the current values, so totals far outside the range of `f64` are no trouble.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 use mta::{One, Semiring, Wide, Zero};
 
 use crate::linear::{Failure, Solver};
 use crate::{Error, Rule, Wcfg};
 
+/// At a double root each step gains one bit, so even that needs far fewer.
 const MAX_STEPS: usize = 300;
+/// Plain iteration finds the scale, and ends once no total more than doubles in a round.
+const MOST_ROUNDS_FOR_THE_SCALE: usize = 30;
+/// A step that is at least this share of the one before has met the rounding, and gains nothing.
+const STALLED: f64 = 0.75;
+/// Steps shrink quadratically, except at a double root, where they halve. That is told from steps of
+/// these sizes, which are small and still well above the rounding.
+const TELLING_STEPS: Range<f64> = 1e-8..1e-6;
+const ABOUT_HALF: Range<f64> = 0.45..0.55;
+/// Rules that sum to 1 within this are taken to be proper.
+const PROPER_WITHIN: f64 = 1e-14;
 /// A critical grammar whose weights were rounded may diverge by this much, and is accepted.
 const ROUNDING: f64 = 1e-11;
 /// At a double root, Newton's method in double precision gets about this close.
@@ -97,7 +110,7 @@ fn total(rules: &[&Rule<Wide>], totals: &[Wide]) -> Wide {
 impl Component<'_, Wide> {
     /// Iterates plainly until the values are of the right size for relative steps.
     fn find_scale(&self, totals: &mut [Wide]) {
-        for _ in 0..30 {
+        for _ in 0..MOST_ROUNDS_FOR_THE_SCALE {
             let mut settled = true;
             for (member, rules) in &self.members {
                 let next = total(rules, totals);
@@ -114,7 +127,9 @@ impl Component<'_, Wide> {
     fn newton(&self, totals: &mut [Wide]) -> Result<bool, Failure> {
         let largest =
             |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        let (mut solver, mut previous, mut critical) = (Solver::default(), f64::INFINITY, false);
+        let mut solver = Solver::default();
+        let mut previous = f64::INFINITY;
+        let mut critical = false;
         for _ in 0..MAX_STEPS {
             let (jacobian, residuals) = self.linearize(totals);
             if !residuals.iter().all(|residual| residual.is_finite()) {
@@ -126,11 +141,10 @@ impl Component<'_, Wide> {
                 steps => steps?,
             };
             let step = largest(&steps);
-            if nearly_solved && step >= 0.75 * previous {
+            if nearly_solved && step >= STALLED * previous {
                 return Ok(critical);
             }
-            // Steps shrink quadratically, except at a double root, where they halve.
-            critical |= (1e-8..1e-6).contains(&step) && (0.45..0.55).contains(&(step / previous));
+            critical |= TELLING_STEPS.contains(&step) && ABOUT_HALF.contains(&(step / previous));
             for ((member, _), step) in self.members.iter().zip(steps) {
                 totals[*member] = totals[*member] + totals[*member] * Wide::from(step);
             }
@@ -142,17 +156,22 @@ impl Component<'_, Wide> {
         Err(Failure::OutOfBudget)
     }
 
+    /// The Jacobian and the residuals, both relative to the current totals.
     fn linearize(&self, totals: &[Wide]) -> (Vec<Vec<(usize, f64)>>, Vec<f64>) {
-        let row = |(member, rules): &(usize, Vec<&Rule<Wide>>)| {
-            let shares: Vec<_> =
-                rules.iter().map(|rule| rule.mass(totals) / totals[*member]).collect();
-            let entries = rules
-                .iter()
-                .zip(&shares)
-                .flat_map(|(rule, share)| self.entries(rule, share.saturating_f64()));
-            (entries.collect(), shares.iter().copied().sum::<Wide>().saturating_f64() - 1.0)
-        };
-        self.members.iter().map(row).unzip()
+        let mut jacobian = Vec::new();
+        let mut residuals = Vec::new();
+        for (member, rules) in &self.members {
+            let mut row = Vec::new();
+            let mut shares = Vec::new();
+            for rule in rules {
+                let share = rule.mass(totals) / totals[*member];
+                row.extend(self.entries(rule, share.saturating_f64()));
+                shares.push(share);
+            }
+            jacobian.push(row);
+            residuals.push(shares.into_iter().sum::<Wide>().saturating_f64() - 1.0);
+        }
+        (jacobian, residuals)
     }
 
     /// Whether the mean number of steps in a derivation is too large to be told from infinite.
@@ -172,10 +191,12 @@ impl Component<'_, Wide> {
         if !self.members.iter().all(|(member, _)| near_one(totals[*member], CRITICAL_PRECISION)) {
             return false;
         }
-        let replace =
-            |(member, _): &(usize, _)| std::mem::replace(&mut totals[*member], Wide::one());
-        let found: Vec<_> = self.members.iter().map(replace).collect();
-        if self.members.iter().all(|(_, rules)| near_one(total(rules, totals), 1e-14)) {
+        let mut found = Vec::new();
+        for (member, _) in &self.members {
+            found.push(totals[*member]);
+            totals[*member] = Wide::one();
+        }
+        if self.members.iter().all(|(_, rules)| near_one(total(rules, totals), PROPER_WITHIN)) {
             return true;
         }
         for ((member, _), value) in self.members.iter().zip(found) {

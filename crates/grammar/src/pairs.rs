@@ -115,17 +115,4 @@ impl<W: Weight> Wcfg<W> {
         }
         Ok(comparison)
     }
-
-    /// Whether the two are one grammar, but for the order of their rules.
-    fn has_the_rules_of(&self, other: &Self) -> bool {
-        let lines = |grammar: &Self| -> HashSet<_> {
-            let rules = grammar.rules.iter();
-            rules
-                .map(|rule| {
-                    (grammar.production(rule), grammar.is_inline(rule.left), rule.weight.to_text())
-                })
-                .collect()
-        };
-        self.name(self.start) == other.name(other.start) && lines(self) == lines(other)
-    }
 }

@@ -1,17 +1,15 @@
 //! The weight of a string, and its best derivations.
 //!
-//! The sparse chart serves any grammar. Where it would be slow, `viterbi` finds the best derivations,
+//! The sparse chart serves any grammar. Where it would be slow, `chart::Rows` finds the best derivations,
 //! and `inside::Dense` the weights.
 
 use std::sync::OnceLock;
 
 use mta::{Semiring, Weight, Wide};
+use tree_core::support::within;
 
-use crate::chart::{Chart, MAX_WORK, Trie, Weights};
-use crate::error::within;
+use crate::chart::{Best, Chart, Filled, Goal, MAX_WORK, Reader, Rows, Tables, Trie, Weights};
 use crate::inside::{Dense, Input, in_doubles};
-use crate::viterbi::{Rows, Tables};
-use crate::ways::{Best, Filled, Goal, Reader};
 use crate::{Derivation, Error, Wcfg, parallel, ranking};
 
 /// The most terminals in a string that is parsed.
@@ -188,8 +186,11 @@ impl Parser {
 
     fn weigh_sparsely(&self, terminals: &[usize]) -> Result<Wide, Error> {
         let chart = Chart::new(&self.trie, &self.total, terminals, MAX_WORK)?;
-        let weight = chart.symbol(self.grammar.start.0, 0, terminals.len()).copied();
-        Some(weight.unwrap_or_default()).filter(Wide::in_range).ok_or(mta::Error::OutOfRange.into())
+        match chart.symbol(self.grammar.start.0, 0, terminals.len()) {
+            None => Ok(Wide::default()),
+            Some(weight) if weight.in_range() => Ok(*weight),
+            Some(_) => Err(mta::Error::OutOfRange.into()),
+        }
     }
 
     /// The sparse chart goes first, for as long as it would take just to clear the rows.

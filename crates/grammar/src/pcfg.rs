@@ -2,24 +2,33 @@
 
 use std::fmt;
 use std::ops::Deref;
+use std::sync::OnceLock;
 
 use mta::{Weight, Wide};
+use tree_core::Tree;
 
-use crate::{Error, Rule, Wcfg, mass};
+use crate::{Error, Rule, Scorer, Wcfg, mass};
+
+/// A weight is taken for a decimal of this many digits if it is within a few roundings of one.
+const SHORT_DECIMAL_DIGITS: usize = 12;
+const A_FEW_ROUNDINGS: f64 = 4e-15;
 
 /// A grammar whose rules sum to 1 under each left side, whose trees sum to 1, and which has no
 /// useless rule. Only [`Wcfg::normalize`] makes one. It dereferences to [`Wcfg`].
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Pcfg {
     grammar: Wcfg,
     original_mass: Wide,
+    /// Whether it is on the edge of divergence, so that derivations have no mean size.
     pub(crate) critical: bool,
+    scorer: OnceLock<Box<Result<Scorer, Error>>>,
 }
 
 /// The short decimal that `value` is within rounding of, if there is one, so 0.5 prints as 0.5.
 pub(crate) fn tidy(value: f64) -> f64 {
-    let short = format!("{value:.11e}").parse().unwrap_or(value);
-    if value.relative_difference(&short) <= 4e-15 { short } else { value }
+    let decimals = SHORT_DECIMAL_DIGITS - 1;
+    let short = format!("{value:.decimals$e}").parse().unwrap_or(value);
+    if value.relative_difference(&short) <= A_FEW_ROUNDINGS { short } else { value }
 }
 
 fn tidy_wide(value: Wide) -> Wide {
@@ -59,11 +68,27 @@ impl<W: Weight> Wcfg<W> {
         };
         let rules = grammar.rules.iter().map(normalize).collect::<Result<Vec<_>, Error>>()?;
         let original_mass = tidy_wide(totals[self.start.0]);
-        Ok(Pcfg { grammar: grammar.with_rules(rules), original_mass, critical })
+        Ok(Pcfg::new(grammar.with_rules(rules), original_mass, critical))
     }
 }
 
 impl Pcfg {
+    /// `grammar` must be proper.
+    pub(crate) fn new(grammar: Wcfg, original_mass: Wide, critical: bool) -> Self {
+        Self { grammar, original_mass, critical, scorer: OnceLock::new() }
+    }
+
+    /// The probability of the skeleton of `tree`. The first call prepares a [`Scorer`], which is kept.
+    ///
+    /// # Errors
+    /// As for [`Scorer::new`] and [`Scorer::weight`].
+    pub fn probability(&self, tree: Tree<'_>) -> Result<Wide, Error> {
+        match &**self.scorer.get_or_init(|| Box::new(Scorer::new(&self.grammar))) {
+            Ok(scorer) => scorer.weight(tree),
+            Err(error) => Err(error.clone()),
+        }
+    }
+
     /// The total weight of the grammar that this one was normalised from.
     pub fn original_mass(&self) -> Wide {
         self.original_mass
@@ -81,6 +106,15 @@ impl Deref for Pcfg {
 impl From<Pcfg> for Wcfg {
     fn from(pcfg: Pcfg) -> Self {
         pcfg.grammar
+    }
+}
+
+impl fmt::Debug for Pcfg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pcfg")
+            .field("grammar", &self.grammar)
+            .field("original_mass", &self.original_mass)
+            .finish_non_exhaustive()
     }
 }
 

@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 use std::hash::Hash;
 
 use hashbrown::HashMap;
+use tree_core::support::within;
 
 use crate::Error;
-use crate::error::within;
 
 /// All the derivations are held at once, so this bounds their memory.
 const MAX_STEPS: usize = 5_000_000;

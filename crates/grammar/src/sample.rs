@@ -2,8 +2,8 @@
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use tree_core::support::within;
 
-use crate::error::within;
 use crate::{Derivation, Error, Pcfg};
 
 /// Draws derivations from a PCFG. The same seed gives the same ones on every platform.
@@ -52,16 +52,39 @@ impl<'a> Sampler<'a> {
     /// [`Error::TooLarge`] if this draw passed the size limit. Drawing again is fine, and then the
     /// samples follow the distribution of the trees within the limit.
     pub fn sample(&mut self) -> Result<Derivation, Error> {
-        let (mut rules, mut pending, mut size) = (Vec::new(), vec![self.grammar.start.0], 1);
+        let mut rules = Vec::new();
+        let mut pending = vec![self.grammar.start.0];
+        let mut size = 1;
         while let Some(left) = pending.pop() {
-            let (choices, point) = (&self.choices[left], self.random.random::<f64>());
-            let (_, rule) =
-                choices[choices.partition_point(|(sum, _)| *sum <= point).min(choices.len() - 1)];
+            let rule = self.choose_rule(left);
             size += self.grammar.rules[rule].right.len();
             within(size, self.max_size, "nodes in a sampled tree")?;
             pending.extend(self.grammar.rules[rule].children().rev());
             rules.push(rule);
         }
         Ok(Derivation::leftmost(self.grammar, &rules))
+    }
+
+    /// Draws without end. A draw that passes the size limit is an error, and the next may follow it,
+    /// so `flatten` keeps those within the limit.
+    ///
+    /// ```
+    /// use grammar::{Sampler, Wcfg};
+    /// let pcfg = "S -> S S [0.4] | 'a' [0.6]".parse::<Wcfg>()?.normalize()?;
+    /// let small: Vec<_> = Sampler::new(&pcfg, 0).max_size(9).iter().flatten().take(20).collect();
+    /// assert!(small.iter().all(|derivation| derivation.tree.as_tree().size() <= 9));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn iter(&mut self) -> impl Iterator<Item = Result<Derivation, Error>> {
+        std::iter::repeat_with(|| self.sample())
+    }
+
+    fn choose_rule(&mut self, left: usize) -> usize {
+        let choices = &self.choices[left];
+        let point = self.random.random::<f64>();
+        // Rounding can leave the last sum just below 1.
+        let place = choices.partition_point(|(sum, _)| *sum <= point).min(choices.len() - 1);
+        let (_, rule) = choices[place];
+        rule
     }
 }

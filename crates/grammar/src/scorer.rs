@@ -52,6 +52,15 @@ impl Scorer {
         Ok(scorer)
     }
 
+    /// A scorer that [is dense](Scorer::is_dense), if this grammar has one. For most that have none it
+    /// costs only a count of the rules.
+    pub fn if_dense<W: Weight>(grammar: &Wcfg<W>) -> Option<Self> {
+        if !Dense::is_possible(&grammar.trim()) {
+            return None;
+        }
+        Self::new(grammar).ok().filter(Self::is_dense)
+    }
+
     /// Whether the grammar has so many of its possible rules that they are applied as matrices. A
     /// scorer is then far quicker than the grammar's automaton.
     pub fn is_dense(&self) -> bool {
@@ -83,15 +92,23 @@ impl Scorer {
         Ok(weights)
     }
 
+    /// Weighs the trees that the matrices could not.
+    fn fill_in(&self, known: Vec<Option<Wide>>, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
+        let mut weights = Vec::with_capacity(trees.len());
+        for (weight, &tree) in known.into_iter().zip(trees) {
+            weights.push(match weight {
+                Some(weight) => weight,
+                None => self.wide()?.weight(tree)?,
+            });
+        }
+        Ok(weights)
+    }
+
     fn weigh_shard(&self, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
         if let Some((shape, binary)) = &self.fast {
             let shard = Shard::new(trees.iter().copied());
             if let Some(dense) = &self.dense {
-                let weights = dense.tree_weights(&shape.numbering, &shard).into_iter();
-                let mend = |(weight, &tree): (Option<Wide>, _)| {
-                    weight.map_or_else(|| self.wide()?.weight(tree), Ok)
-                };
-                return weights.zip(trees).map(mend).collect();
+                return self.fill_in(dense.tree_weights(&shape.numbering, &shard), trees);
             }
             let inside = Inside::new(shape, binary, &shard);
             let weights = inside.weights();

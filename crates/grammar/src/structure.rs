@@ -10,23 +10,32 @@ impl<W: Semiring> Wcfg<W> {
     /// non-terminals.
     pub(crate) fn productive_rules(&self) -> Vec<usize> {
         let mut uses = vec![Vec::new(); self.names.len()];
-        let (mut missing, mut ready) = (vec![0; self.rules.len()], Vec::new());
-        for (number, rule) in
-            self.rules.iter().enumerate().filter(|(_, rule)| !rule.weight.is_zero())
-        {
-            rule.children().for_each(|child| uses[child].push(number));
-            missing[number] = rule.children().count();
-            ready.extend((missing[number] == 0).then_some(number));
+        let mut unproductive_children = vec![0; self.rules.len()];
+        let mut productive = Vec::new();
+        for (number, rule) in self.rules.iter().enumerate() {
+            if rule.weight.is_zero() {
+                continue;
+            }
+            for child in rule.children() {
+                uses[child].push(number);
+                unproductive_children[number] += 1;
+            }
+            if unproductive_children[number] == 0 {
+                productive.push(number);
+            }
         }
         let mut next = 0;
-        while let Some(&number) = ready.get(next) {
+        while let Some(&number) = productive.get(next) {
+            // Taking the list makes only a left side's first productive rule count.
             for user in std::mem::take(&mut uses[self.rules[number].left.0]) {
-                missing[user] -= 1;
-                ready.extend((missing[user] == 0).then_some(user));
+                unproductive_children[user] -= 1;
+                if unproductive_children[user] == 0 {
+                    productive.push(user);
+                }
             }
             next += 1;
         }
-        ready
+        productive
     }
 
     pub(crate) fn rules_where_useful_is(&self, wanted: bool) -> impl Iterator<Item = &Rule<W>> {
@@ -34,17 +43,16 @@ impl<W: Semiring> Wcfg<W> {
         for number in self.productive_rules() {
             by_left[self.rules[number].left.0].push(number);
         }
-        let (mut useful, mut pending) = (vec![false; self.rules.len()], vec![self.start.0]);
+        let mut useful = vec![false; self.rules.len()];
+        let mut pending = vec![self.start.0];
         while let Some(left) = pending.pop() {
             for number in std::mem::take(&mut by_left[left]) {
                 useful[number] = true;
                 pending.extend(self.rules[number].children());
             }
         }
-        self.rules
-            .iter()
-            .zip(useful)
-            .filter_map(move |(rule, useful)| (useful == wanted).then_some(rule))
+        let marked = self.rules.iter().zip(useful);
+        marked.filter(move |(_, is_useful)| *is_useful == wanted).map(|(rule, _)| rule)
     }
 
     /// The rules that are in no derivation of non-zero weight.

@@ -6,10 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use mta::Semiring;
+use tree_core::support::within;
 
-use crate::error::within;
 use crate::{Error, Item, Wcfg};
 
+/// The closure can be quadratic in size and cubic in time. These are some hundreds of megabytes, and some seconds.
 const MAX_PAIRS: usize = 3_000_000;
 const MAX_WORK: usize = 100_000_000;
 
@@ -67,7 +68,8 @@ pub(crate) fn closure<W: Semiring>(
         above[child].insert(rule.left.0, rule.weight.clone());
         below[rule.left.0].insert(child);
     }
-    let (mut pairs, mut work) = (0, 0);
+    let mut pairs = 0;
+    let mut work = 0;
     for pivot in 0..numbering.nonterminals {
         let around = above[pivot].get(&pivot).map_or(Some(W::one()), W::star);
         let around = around.ok_or_else(|| grammar.divergent(pivot))?;
@@ -77,7 +79,8 @@ pub(crate) fn closure<W: Semiring>(
             let leaving = above[bottom][&pivot].clone();
             for (top, weight) in &entering {
                 let total = above[bottom].entry(*top).or_insert_with(|| {
-                    pairs += usize::from(below[*top].insert(bottom));
+                    below[*top].insert(bottom);
+                    pairs += 1;
                     W::zero()
                 });
                 *total = total.plus(&weight.times(&leaving));

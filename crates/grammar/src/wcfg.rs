@@ -8,18 +8,7 @@ use indexmap::IndexSet;
 use mta::{Semiring, Weight};
 use tree_core::Symbol;
 
-use crate::Error;
-
-/// A non-terminal of one grammar, numbered from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Nonterminal(pub(crate) usize);
-
-impl Nonterminal {
-    /// Its number.
-    pub fn index(self) -> usize {
-        self.0
-    }
-}
+use crate::{Error, Nonterminal};
 
 /// One symbol on a rule's right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,6 +77,9 @@ impl<W> Rule<W> {
 
 /// A weighted context-free grammar. It parses from and prints as NLTK's text.
 ///
+/// `==` compares grammars as written, but for the order of their rules and non-terminals.
+/// [`Wcfg::compare`] compares the weights that they give.
+///
 /// ```
 /// use grammar::{Item, Wcfg};
 /// let mut chain = Wcfg::new("S");
@@ -100,10 +92,13 @@ impl<W> Rule<W> {
 #[derive(Clone, Debug)]
 pub struct Wcfg<W = f64> {
     pub(crate) names: IndexSet<String>,
+    /// One for each name.
+    handles: Vec<Nonterminal>,
     pub(crate) start: Nonterminal,
     pub(crate) rules: Vec<Rule<W>>,
     pub(crate) inline: BTreeSet<Nonterminal>,
     pub(crate) unknown: Option<Symbol>,
+    /// The numbers of the rules, by their two sides.
     index: HashTable<usize>,
     hasher: DefaultHashBuilder,
 }
@@ -114,10 +109,14 @@ impl<W> Wcfg<W> {
         Self::named(IndexSet::from([start.to_owned()]))
     }
 
+    /// A grammar with no rules, whose start symbol is the first name that it has or gets.
     pub(crate) fn named(names: IndexSet<String>) -> Self {
+        let numbered = names.iter().enumerate();
+        let handles: Vec<_> = numbered.map(|(index, name)| Nonterminal::new(index, name)).collect();
         Self {
             names,
-            start: Nonterminal(0),
+            start: handles.first().copied().unwrap_or(Nonterminal::new(0, "")),
+            handles,
             rules: Vec::new(),
             inline: BTreeSet::new(),
             unknown: None,
@@ -128,11 +127,15 @@ impl<W> Wcfg<W> {
 
     /// A grammar with the same non-terminals and these distinct rules.
     pub(crate) fn with_rules<V>(&self, rules: impl IntoIterator<Item = Rule<V>>) -> Wcfg<V> {
-        let mut grammar = Wcfg::named(self.names.clone());
+        let mut grammar = Wcfg::named(IndexSet::new());
+        grammar.names = self.names.clone();
+        grammar.handles = self.handles.clone();
         grammar.start = self.start;
         grammar.inline = self.inline.clone();
         grammar.unknown = self.unknown;
-        rules.into_iter().for_each(|rule| grammar.push(rule));
+        for rule in rules {
+            grammar.push(rule);
+        }
         grammar
     }
 
@@ -143,18 +146,36 @@ impl<W> Wcfg<W> {
 
     /// The non-terminal with this name, which is added if it is new.
     pub fn nonterminal(&mut self, name: &str) -> Nonterminal {
-        let known = self.names.get_index_of(name);
-        Nonterminal(known.unwrap_or_else(|| self.names.insert_full(name.to_owned()).0))
+        if let Some(index) = self.names.get_index_of(name) {
+            return self.handles[index];
+        }
+        let added = Nonterminal::new(self.names.len(), name);
+        if self.names.is_empty() {
+            self.start = added;
+        }
+        self.names.insert(name.to_owned());
+        self.handles.push(added);
+        added
+    }
+
+    /// The non-terminal with this number.
+    pub(crate) fn numbered(&self, index: usize) -> Nonterminal {
+        self.handles[index]
+    }
+
+    /// Whether this is one of its own non-terminals.
+    pub(crate) fn owns(&self, nonterminal: Nonterminal) -> bool {
+        self.handles.get(nonterminal.0) == Some(&nonterminal)
     }
 
     /// All non-terminals.
     pub fn nonterminals(&self) -> impl ExactSizeIterator<Item = Nonterminal> + use<W> {
-        (0..self.names.len()).map(Nonterminal)
+        self.handles.clone().into_iter()
     }
 
     /// A non-terminal's name, which is empty if the grammar has no such non-terminal.
     pub fn name(&self, nonterminal: Nonterminal) -> &str {
-        self.names.get_index(nonterminal.0).map_or("", String::as_str)
+        if self.owns(nonterminal) { &self.names[nonterminal.0] } else { "" }
     }
 
     /// The distinct terminals, in order of first use.
@@ -210,7 +231,9 @@ impl<W> Wcfg<W> {
     /// For each non-terminal, the numbers of its rules.
     pub(crate) fn rules_by_left(&self) -> Vec<Vec<usize>> {
         let mut by_left = vec![Vec::new(); self.names.len()];
-        self.rules.iter().zip(0..).for_each(|(rule, number)| by_left[rule.left.0].push(number));
+        for (number, rule) in self.rules.iter().enumerate() {
+            by_left[rule.left.0].push(number);
+        }
         by_left
     }
 
@@ -235,7 +258,7 @@ impl<W: Semiring> Wcfg<W> {
         let mut rule = Rule { left, right: right.into_iter().collect(), weight, line: None };
         let is_own = |item: &Item| match item {
             Item::Terminal(symbol) => symbol.rank() == 0,
-            Item::Nonterminal(nonterminal) => nonterminal.0 < self.names.len(),
+            Item::Nonterminal(nonterminal) => self.owns(*nonterminal),
         };
         if !is_own(&left.into()) || !rule.right.iter().all(is_own) {
             return Err(Error::ForeignItem);
@@ -247,21 +270,30 @@ impl<W: Semiring> Wcfg<W> {
         if let Some(known) = known {
             rule.weight = rule.weight.plus(&self.rules[known].weight);
         }
+        if !rule.weight.in_range() {
+            return Err(Error::OutOfRange(self.production(&rule)));
+        }
         match known {
-            _ if !rule.weight.in_range() => return Err(Error::OutOfRange(self.production(&rule))),
             Some(known) => self.rules[known].weight = rule.weight,
             None => self.push(rule),
         }
         Ok(())
+    }
+
+    /// Refuses a weight that is out of range, as [`Wcfg::map_weights`] can make.
+    pub(crate) fn check_range(&self) -> Result<(), Error> {
+        match self.rules.iter().find(|rule| !rule.weight.in_range()) {
+            Some(rule) => Err(Error::OutOfRange(self.production(rule))),
+            None => Ok(()),
+        }
     }
 }
 
 impl<W: Weight> Wcfg<W> {
     /// The useful rules with real weights, which must not be negative.
     pub(crate) fn to_positive(&self) -> Result<Wcfg<mta::Wide>, Error> {
-        if let Some(rule) = self.rules.iter().find(|rule| !rule.weight.in_range()) {
-            return Err(Error::OutOfRange(self.production(rule)));
-        } else if let Some(rule) = self.rules.iter().find(|rule| rule.weight.is_below_zero()) {
+        self.check_range()?;
+        if let Some(rule) = self.rules.iter().find(|rule| rule.weight.is_below_zero()) {
             let text = format!("{} [{}]", self.production(rule), rule.weight);
             return Err(Error::NegativeWeight { rule: text, line: rule.line });
         }

@@ -1,5 +1,6 @@
 //! Grammars to NLTK's text, one rule on each line.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use mta::{Weight, Wide};
@@ -12,6 +13,13 @@ pub(crate) const ESCAPES_DECLARATION: &str = "# escapes: python";
 
 /// A way to write a terminal.
 type Spelling = fn(&str) -> String;
+
+#[derive(PartialEq, PartialOrd)]
+struct PrintingOrder {
+    is_not_of_start: bool,
+    first_rule_of_left: usize,
+    negated_weight: Wide,
+}
 
 /// Whether NLTK's `\w` matches. Python and Rust disagree on marks and on newer scripts, so this
 /// keeps to the letters of scripts on which they agree.
@@ -111,14 +119,13 @@ impl<W: Weight> Wcfg<W> {
     /// its first rule, and under it the likeliest first.
     pub fn sorted_rules(&self) -> Vec<&Rule<W>> {
         let by_left = self.rules_by_left();
-        let key = |rule: &Rule<W>| {
-            (rule.left != self.start, by_left[rule.left.0][0], -rule.weight.to_wide())
+        let key = |rule: &Rule<W>| PrintingOrder {
+            is_not_of_start: rule.left != self.start,
+            first_rule_of_left: by_left[rule.left.0][0],
+            negated_weight: -rule.weight.to_wide(),
         };
-        let mut rules: Vec<((bool, usize, Wide), _)> =
-            self.rules.iter().map(|rule| (key(rule), rule)).collect();
-        rules.sort_by(|left, right| {
-            left.0.partial_cmp(&right.0).unwrap_or(std::cmp::Ordering::Equal)
-        });
+        let mut rules: Vec<_> = self.rules.iter().map(|rule| (key(rule), rule)).collect();
+        rules.sort_by(|(left, _), (right, _)| left.partial_cmp(right).unwrap_or(Ordering::Equal));
         rules.into_iter().map(|(_, rule)| rule).collect()
     }
 
@@ -127,8 +134,9 @@ impl<W: Weight> Wcfg<W> {
     /// [`Pcfg`](crate::Pcfg)'s also loads in `nltk.PCFG.fromstring`.
     ///
     /// # Errors
-    /// None at present.
+    /// If a weight is out of range, as NaN is, since no reader would take it.
     pub fn to_nltk(&self) -> Result<String, Error> {
+        self.check_range()?;
         let mut is_used = vec![false; self.names.len()];
         is_used[self.start.0] = true;
         for number in self.rules.iter().flat_map(|rule| rule.children().chain([rule.left.0])) {

@@ -78,9 +78,10 @@ impl<W> TryFrom<Mta<W>> for Cmta<W> {
     type Error = Error;
 
     fn try_from(general: Mta<W>) -> Result<Self, Error> {
-        general
-            .branching_symbol()
-            .map_or(Ok(Self(general)), |symbol| Err(Error::NotColinear(symbol)))
+        match general.branching_symbol() {
+            Some(symbol) => Err(Error::NotColinear(symbol)),
+            None => Ok(Self(general)),
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! What can go wrong with an automaton.
 
 use tree_core::Symbol;
+use tree_core::support::TooLarge;
 
 /// A refused operation on an automaton.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -48,4 +49,10 @@ pub enum Error {
     /// The work was given up at a [`Deadline`](crate::Deadline).
     #[error("the work was given up at its deadline")]
     Cancelled,
+}
+
+impl From<TooLarge> for Error {
+    fn from(TooLarge { what, limit }: TooLarge) -> Self {
+        Self::TooLarge { what, limit }
+    }
 }

@@ -7,6 +7,8 @@ use crate::{Cmta, Deadline, Error, Mta, Semiring, State};
 
 /// Beside a node with this many columns to go through, a look at the clock costs nothing.
 const MANY_COLUMNS: usize = 200;
+/// Looking one column up costs about as much as passing over this many.
+const COLUMNS_FOR_A_LOOKUP: usize = 4;
 
 impl<W: Semiring> Mta<W> {
     /// The weight of a tree.
@@ -44,10 +46,10 @@ impl<W: Semiring> Mta<W> {
         if self.is_colinear() {
             return self.run(tree).into_iter().collect();
         }
+        // A zero anywhere makes the whole tree zero, so the fold ends there.
         let step = |node: Tree<'_>, children: &[Vector<State, W>]| {
-            Some(self.sparse_step(node.symbol(), children))
-                .filter(|step| !step.is_empty())
-                .ok_or(())
+            let vector = self.sparse_step(node.symbol(), children);
+            if vector.is_empty() { Err(()) } else { Ok(vector) }
         };
         tree.try_fold(step).unwrap_or_default()
     }
@@ -101,8 +103,9 @@ impl<W: Semiring> Mta<W> {
         };
         // Go through the children's tuples or the symbol's columns, whichever are fewer.
         let lengths = children.iter().map(|child| child.as_ref().len());
-        if lengths.clone().fold(4, usize::saturating_mul) < columns.len() {
-            let (mut tuples, mut states) = (Tuples::new(lengths.collect()), Vec::new());
+        if lengths.clone().fold(COLUMNS_FOR_A_LOOKUP, usize::saturating_mul) < columns.len() {
+            let mut tuples = Tuples::new(lengths.collect());
+            let mut states = Vec::new();
             while let Some(tuple) = tuples.advance() {
                 states.clear();
                 states.extend(

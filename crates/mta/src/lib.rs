@@ -18,7 +18,6 @@ mod mta;
 mod multilinear;
 mod nnls;
 mod nonnegative;
-mod partition;
 mod span;
 mod useful;
 mod vector;

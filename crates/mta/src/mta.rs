@@ -2,7 +2,7 @@
 //! stored, a column at a time, and every transition's weight is in range.
 
 use std::fmt;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
 use hashbrown::{HashMap, HashTable};
@@ -50,6 +50,7 @@ pub struct Transition<'a, W> {
     pub weight: &'a W,
 }
 
+/// The transitions that share a left side.
 #[derive(Clone)]
 pub(crate) struct Column<W> {
     pub(crate) symbol: Symbol,
@@ -68,6 +69,7 @@ pub struct Mta<W = f64> {
     alphabet: Alphabet,
     finals: Vec<W>,
     pub(crate) columns: Vec<Column<W>>,
+    /// The numbers of the columns, by their left sides.
     index: HashTable<u32>,
     pub(crate) by_symbol: HashMap<Symbol, Vec<u32>>,
     transitions: usize,
@@ -77,11 +79,12 @@ pub struct Mta<W = f64> {
 
 #[inline]
 fn column_hash(symbol: Symbol, children: impl Iterator<Item = State>) -> u64 {
-    // One multiplication for each child; the rotation brings the well-mixed bits down.
-    let mix = |hash: u64, child: State| {
-        hash.wrapping_add(child.0.into()).wrapping_mul(0xf135_7aea_2e62_a9c5)
-    };
-    children.fold(FixedState::default().hash_one(symbol), mix).rotate_left(26)
+    let mut hasher = FixedState::default().build_hasher();
+    symbol.hash(&mut hasher);
+    for child in children {
+        child.hash(&mut hasher);
+    }
+    hasher.finish()
 }
 
 impl<W> Default for Mta<W> {
@@ -94,13 +97,12 @@ impl<W> Mta<W> {
     /// The automaton with no states, which gives every tree zero. Transitions add their symbols
     /// to the alphabet.
     pub fn new(alphabet: Alphabet) -> Self {
-        let (index, by_symbol) = Default::default();
         Self {
             alphabet,
             finals: vec![],
             columns: vec![],
-            index,
-            by_symbol,
+            index: HashTable::new(),
+            by_symbol: HashMap::new(),
             transitions: 0,
             branching: 0,
         }
@@ -182,7 +184,8 @@ impl<W> Mta<W> {
         self.index.find(column_hash(symbol, children.clone()), same).map(|&column| column as usize)
     }
 
-    /// Adds a state with this final weight.
+    /// Adds a state with this final weight. If that is out of range, as NaN is, then so is the weight
+    /// of each tree that reaches the state, and weighing one is an error.
     pub fn add_state(&mut self, final_weight: W) -> State {
         self.finals.push(final_weight);
         State::new(self.finals.len() - 1)
@@ -258,8 +261,12 @@ impl<W: Semiring> Mta<W> {
         };
         let old = &mut self.columns[column].entries;
         self.transitions = self.transitions + entries.len() - old.len();
-        self.branching =
-            self.branching + usize::from(entries.len() > 1) - usize::from(old.len() > 1);
+        if old.len() > 1 {
+            self.branching -= 1;
+        }
+        if entries.len() > 1 {
+            self.branching += 1;
+        }
         *old = entries.into_iter().collect();
     }
 
@@ -286,8 +293,9 @@ impl<W: Semiring> Mta<W> {
 impl<W: PartialEq> PartialEq for Mta<W> {
     fn eq(&self, other: &Self) -> bool {
         let same = |own: &Column<W>| other.column(own.symbol, &own.children) == &own.entries[..];
-        (&self.alphabet, &self.finals, self.transitions)
-            == (&other.alphabet, &other.finals, other.transitions)
+        self.alphabet == other.alphabet
+            && self.finals == other.finals
+            && self.transitions == other.transitions
             && self.columns.iter().all(same)
     }
 }
@@ -308,8 +316,12 @@ impl<W: Semiring + fmt::Display> fmt::Display for Mta<W> {
         for transition in self.transitions() {
             writeln!(f, "{} [{}]", transition.arrow(), transition.weight)?;
         }
-        let mut finals = self.states().zip(&self.finals).filter(|(_, weight)| !weight.is_zero());
-        finals.try_for_each(|(state, weight)| writeln!(f, "final {state} [{weight}]"))
+        for (state, weight) in self.states().zip(&self.finals) {
+            if !weight.is_zero() {
+                writeln!(f, "final {state} [{weight}]")?;
+            }
+        }
+        Ok(())
     }
 }
 

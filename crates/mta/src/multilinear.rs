@@ -1,10 +1,12 @@
 //! The paper's dense view: a k-linear map on d dimensions as a d × d^k matrix.
 
 use ndarray::{Array1, Array2, ArrayView1};
+use tree_core::support::check_rank;
 use tree_core::{Symbol, Tuples};
 
 use crate::{Error, Mta, Semiring, State, vector};
 
+/// Of `f64`, this is 128 MiB.
 const MAX_ENTRIES: usize = 1 << 24;
 
 /// A multilinear map in matrix form. Columns are in lexicographic order of the arguments'
@@ -31,7 +33,11 @@ impl<W: Semiring> MultilinearMap<W> {
     /// The map of `rank` arguments with this matrix, which must be d × d^rank.
     pub fn new(rank: usize, matrix: Array2<W>) -> Result<Self, Error> {
         let fits = width(matrix.nrows(), rank) == Some(matrix.ncols());
-        if fits { Ok(Self { rank, matrix }) } else { Err(Error::WrongShape) }
+        if !fits {
+            return Err(Error::WrongShape);
+        }
+        check_rank(rank)?;
+        Ok(Self { rank, matrix })
     }
 
     /// The number of arguments.
@@ -95,10 +101,12 @@ impl<W: Semiring> Mta<W> {
     /// # Errors
     /// If its matrix would have more than 2²⁴ entries.
     pub fn map(&self, symbol: Symbol) -> Result<MultilinearMap<W>, Error> {
-        let (dimension, rank) = (self.state_count(), symbol.rank());
+        let dimension = self.state_count();
+        let rank = symbol.rank();
         let columns = width(dimension, rank)
             .filter(|columns| columns.saturating_mul(dimension) <= MAX_ENTRIES)
             .ok_or(Error::TooLarge { what: "entries in a dense matrix", limit: MAX_ENTRIES })?;
+        check_rank(rank)?;
         let mut matrix = Array2::from_elem((dimension, columns), W::zero());
         for transition in self.transitions().filter(|transition| transition.symbol == symbol) {
             let column =

@@ -9,7 +9,8 @@ pub(crate) type Vector<K, W> = SmallVec<[(K, W); 2]>;
 
 /// A sum that keeps its signs apart until the end, so that a cancellation is seen whole.
 pub(crate) fn sum<W: Semiring>(terms: impl Iterator<Item = W>) -> W {
-    let (mut positive, mut negative) = (W::zero(), W::zero());
+    let mut positive = W::zero();
+    let mut negative = W::zero();
     for term in terms {
         if Deadline::is_due_for::<W>() {
             return term;

@@ -21,13 +21,14 @@ pub struct Alphabet {
 }
 
 impl Alphabet {
-    /// These leaves, and `?` at each of these ranks.
+    /// These leaves, and `?` at each of these ranks. Rank 0 is that of the leaves, and adds nothing.
     pub fn skeletal(
         leaves: impl IntoIterator<Item: AsRef<str>>,
         ranks: impl IntoIterator<Item = usize>,
     ) -> Self {
         let leaves = leaves.into_iter().map(|name| Symbol::leaf(name.as_ref()));
-        leaves.chain(ranks.into_iter().map(Symbol::skeletal)).collect()
+        let inner = ranks.into_iter().filter(|&rank| rank > 0).map(Symbol::skeletal);
+        leaves.chain(inner).collect()
     }
 
     /// The alphabet of [`TreeBuf::word`]: each letter at rank 1, and the leaf `ε`.
@@ -74,17 +75,27 @@ impl Alphabet {
     }
 
     /// A symbol of `tree` that is not in the alphabet, if there is one.
-    pub fn stranger(&self, tree: Tree<'_>) -> Option<Symbol> {
+    pub fn foreign_symbol(&self, tree: Tree<'_>) -> Option<Symbol> {
         let check = |node: Tree<'_>, _: &[()]| {
             if self.contains(node.symbol()) { Ok(()) } else { Err(node.symbol()) }
         };
         tree.try_fold(check).err()
     }
+
+    /// Another name for [`Alphabet::foreign_symbol`].
+    #[doc(hidden)]
+    pub fn stranger(&self, tree: Tree<'_>) -> Option<Symbol> {
+        self.foreign_symbol(tree)
+    }
 }
 
 impl Extend<Symbol> for Alphabet {
     fn extend<I: IntoIterator<Item = Symbol>>(&mut self, symbols: I) {
-        self.symbols.extend(symbols.into_iter().filter(|&symbol| self.members.insert(symbol)));
+        for symbol in symbols {
+            if self.members.insert(symbol) {
+                self.symbols.push(symbol);
+            }
+        }
         self.symbols.sort_unstable();
     }
 }

@@ -7,8 +7,18 @@ use crate::{Symbol, Tree};
 /// The most nodes that one picture may have.
 pub const MAX_DRAWN_NODES: u64 = 500_000;
 
+// The measures of a picture, in pixels, to suit its 13-pixel font.
 const ROW: f64 = 38.0;
 const MARGIN: f64 = 12.0;
+const HALF_BOX_HEIGHT: f64 = 11.0;
+const BOX_PADDING: f64 = 12.0;
+const LABEL_SPACING: f64 = 20.0;
+const LABEL_CLEARANCE: f64 = 10.0;
+const BASELINE_BELOW_CENTRE: f64 = 4.5;
+const NARROW_CHARACTER: f64 = 7.9;
+const WIDE_CHARACTER: f64 = 13.0;
+/// The East Asian scripts, whose characters are square, start here.
+const FIRST_WIDE_CHARACTER: char = '\u{2e80}';
 
 /// The trees have more than [`MAX_DRAWN_NODES`] nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,7 +52,10 @@ pub fn escape_dot(text: &str) -> String {
 
 /// The width in pixels of `text` in the pictures' 13-pixel monospace font.
 pub fn text_width(text: &str) -> f64 {
-    text.chars().map(|character| if character < '\u{2e80}' { 7.9 } else { 13.0 }).sum()
+    let width = |character| {
+        if character < FIRST_WIDE_CHARACTER { NARROW_CHARACTER } else { WIDE_CHARACTER }
+    };
+    text.chars().map(width).sum()
 }
 
 /// A whole SVG document of this size around `body`, in the font that [`text_width`] measures.
@@ -59,12 +72,19 @@ fn check_size(trees: &[Tree<'_>]) -> Result<(), TooLargeToDraw> {
     if nodes > MAX_DRAWN_NODES { Err(TooLargeToDraw) } else { Ok(()) }
 }
 
-/// A tree's nodes in preorder, each with its parent's number.
-fn numbered(tree: Tree<'_>) -> Vec<(Symbol, Option<usize>)> {
-    let (mut nodes, mut stack) = (Vec::new(), vec![(tree, None)]);
+/// A node, with its parent's number.
+struct Numbered {
+    symbol: Symbol,
+    parent: Option<usize>,
+}
+
+/// A tree's nodes in preorder.
+fn numbered(tree: Tree<'_>) -> Vec<Numbered> {
+    let mut nodes = Vec::new();
+    let mut stack = vec![(tree, None)];
     while let Some((node, parent)) = stack.pop() {
         stack.extend(node.children().rev().map(|child| (child, Some(nodes.len()))));
-        nodes.push((node.symbol(), parent));
+        nodes.push(Numbered { symbol: node.symbol(), parent });
     }
     nodes
 }
@@ -74,7 +94,7 @@ pub fn dot(trees: &[Tree<'_>]) -> Result<String, TooLargeToDraw> {
     check_size(trees)?;
     let mut text = String::from("digraph trees {\n  ordering=out;\n  edge [arrowhead=none];\n");
     for (index, &tree) in trees.iter().enumerate() {
-        for (number, (symbol, parent)) in numbered(tree).into_iter().enumerate() {
+        for (number, Numbered { symbol, parent }) in numbered(tree).into_iter().enumerate() {
             let shape = match symbol.rank() {
                 0 => "box",
                 _ if symbol == "?" => "point",
@@ -101,68 +121,112 @@ pub fn svg_with(
     colour: impl Fn(Symbol) -> String,
 ) -> Result<String, TooLargeToDraw> {
     check_size(trees)?;
-    let (mut body, mut width, mut top) = (String::new(), 0f64, MARGIN + 11.0);
+    let mut body = String::new();
+    let mut width = 0f64;
+    let mut top = MARGIN + HALF_BOX_HEIGHT;
     for &tree in trees {
         let nodes = numbered(tree);
-        let (places, tree_width) = lay_out(&nodes);
-        let point = |number: usize| (MARGIN + places[number].0, top + places[number].1);
-        let gap = |symbol: Symbol| if symbol == "?" && symbol.rank() > 0 { 0.0 } else { 10.0 };
-        for (number, &(symbol, parent)) in nodes.iter().enumerate() {
-            let (x, y) = point(number);
-            if let Some(parent) = parent {
-                let (from_x, from_y) = point(parent);
-                let (from_y, to_y) = (from_y + gap(nodes[parent].0), y - gap(symbol));
-                let bend = (point(parent).1 + ROW - 10.0).min(to_y);
-                let path = format!("M{from_x:.1} {from_y:.1}L{x:.1} {bend:.1}V{to_y:.1}");
-                let _ = writeln!(body, "<path d=\"{path}\" fill=\"none\" stroke=\"#667\"/>");
+        let (centres, tree_width) = lay_out(&nodes);
+        let placed = |number: usize| Placed {
+            symbol: nodes[number].symbol,
+            x: MARGIN + centres[number].x,
+            y: top + centres[number].y,
+        };
+        for (number, node) in nodes.iter().enumerate() {
+            if let Some(parent) = node.parent {
+                body += &edge_svg(placed(parent), placed(number));
             }
-            body += &node_svg(symbol, x, y, &colour);
+            body += &node_svg(placed(number), &colour);
         }
         width = width.max(tree_width);
-        top += places.iter().fold(0.0, |lowest, place| place.1.max(lowest)) + ROW + MARGIN;
+        top += centres.iter().map(|centre| centre.y).fold(0.0, f64::max) + ROW + MARGIN;
     }
-    let height = (top - ROW + 11.0).max(MARGIN);
+    let height = (top - ROW + HALF_BOX_HEIGHT).max(MARGIN);
     Ok(svg_document(width + 2.0 * MARGIN, height, &body))
 }
 
-fn node_svg(symbol: Symbol, x: f64, y: f64, colour: impl Fn(Symbol) -> String) -> String {
-    let name = escape_xml(symbol.name());
-    let text =
-        format!("<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"middle\">{name}</text>\n", y + 4.5);
-    if symbol.rank() == 0 {
-        let (width, fill) = (text_width(symbol.name()) + 12.0, escape_xml(&colour(symbol)));
-        let (left, top) = (x - width / 2.0, y - 11.0);
-        format!(
-            "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"22\" rx=\"4\" \
-             fill=\"{fill}\"/>{text}"
-        )
-    } else if symbol == "?" {
-        format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"#667\"/>\n")
-    } else {
-        text
+/// A node's symbol and centre.
+#[derive(Clone, Copy)]
+struct Placed {
+    symbol: Symbol,
+    x: f64,
+    y: f64,
+}
+
+impl Placed {
+    /// A skeleton's inner node has no label to show.
+    fn is_dot(self) -> bool {
+        self.symbol == "?" && self.symbol.rank() > 0
     }
+
+    /// How far from its centre an edge ends.
+    fn clearance(self) -> f64 {
+        if self.is_dot() { 0.0 } else { LABEL_CLEARANCE }
+    }
+}
+
+/// An edge slants within its parent's row and then drops straight, so it crosses no other subtree.
+fn edge_svg(parent: Placed, child: Placed) -> String {
+    let start = parent.y + parent.clearance();
+    let end = child.y - child.clearance();
+    let bend = (parent.y + ROW - LABEL_CLEARANCE).min(end);
+    let path = format!("M{:.1} {start:.1}L{:.1} {bend:.1}V{end:.1}", parent.x, child.x);
+    format!("<path d=\"{path}\" fill=\"none\" stroke=\"#667\"/>\n")
+}
+
+fn node_svg(node: Placed, colour: impl Fn(Symbol) -> String) -> String {
+    let Placed { symbol, x, y } = node;
+    if node.is_dot() {
+        return format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"#667\"/>\n");
+    }
+    let name = escape_xml(symbol.name());
+    let baseline = y + BASELINE_BELOW_CENTRE;
+    let text =
+        format!("<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"middle\">{name}</text>\n");
+    if symbol.rank() > 0 {
+        return text;
+    }
+    let width = text_width(symbol.name()) + BOX_PADDING;
+    let height = 2.0 * HALF_BOX_HEIGHT;
+    let left = x - width / 2.0;
+    let top = y - HALF_BOX_HEIGHT;
+    let fill = escape_xml(&colour(symbol));
+    format!(
+        "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height}\" rx=\"4\" \
+         fill=\"{fill}\"/>{text}"
+    )
+}
+
+/// A place within one tree's picture.
+struct Point {
+    x: f64,
+    y: f64,
 }
 
 /// Each node's centre, and the whole width. Leaves share the bottom row, so the yield reads
 /// across, and each subtree has a strip of its own that is as wide as its widest label.
-fn lay_out(nodes: &[(Symbol, Option<usize>)]) -> (Vec<(f64, f64)>, f64) {
-    let own_width = |number: usize| text_width(nodes[number].0.name()) + 20.0;
-    let (mut below, mut heights) = (vec![0f64; nodes.len()], vec![0f64; nodes.len()]);
-    for (number, &(_, parent)) in nodes.iter().enumerate().rev() {
-        if let Some(parent) = parent {
-            below[parent] += below[number].max(own_width(number));
+fn lay_out(nodes: &[Numbered]) -> (Vec<Point>, f64) {
+    let own_width = |number: usize| text_width(nodes[number].symbol.name()) + LABEL_SPACING;
+    let mut width_below = vec![0f64; nodes.len()];
+    let mut heights = vec![0f64; nodes.len()];
+    for (number, node) in nodes.iter().enumerate().rev() {
+        if let Some(parent) = node.parent {
+            width_below[parent] += width_below[number].max(own_width(number));
             heights[parent] = heights[parent].max(heights[number] + ROW);
         }
     }
-    let width = |number: usize| below[number].max(own_width(number));
-    let (mut free, mut places) = (vec![0.0; nodes.len()], Vec::with_capacity(nodes.len()));
-    for (number, &(_, parent)) in nodes.iter().enumerate() {
-        let left = parent.map_or(0.0, |parent| free[parent]);
-        if let Some(parent) = parent {
-            free[parent] += width(number);
+    let width = |number: usize| width_below[number].max(own_width(number));
+    // By node, where the strip of its next child starts.
+    let mut next_left = vec![0.0; nodes.len()];
+    let mut centres = Vec::with_capacity(nodes.len());
+    for (number, node) in nodes.iter().enumerate() {
+        let mut left = 0.0;
+        if let Some(parent) = node.parent {
+            left = next_left[parent];
+            next_left[parent] += width(number);
         }
-        free[number] = left + (width(number) - below[number]) / 2.0;
-        places.push((left + width(number) / 2.0, heights[0] - heights[number]));
+        next_left[number] = left + (width(number) - width_below[number]) / 2.0;
+        centres.push(Point { x: left + width(number) / 2.0, y: heights[0] - heights[number] });
     }
-    (places, width(0))
+    (centres, width(0))
 }

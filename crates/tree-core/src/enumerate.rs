@@ -27,14 +27,23 @@ impl Tuples {
 
     /// The next tuple.
     pub fn advance(&mut self) -> Option<&[usize]> {
-        if std::mem::replace(&mut self.started, true) && !self.finished {
-            self.finished =
-                self.current.iter_mut().zip(&self.bounds).rev().all(|(index, &bound)| {
-                    *index = (*index + 1) % bound;
-                    *index == 0
-                });
+        if self.started && !self.finished {
+            self.count_up();
         }
-        (!self.finished).then_some(&self.current)
+        self.started = true;
+        if self.finished { None } else { Some(&self.current) }
+    }
+
+    /// Adds one to the last index and carries, as an odometer does.
+    fn count_up(&mut self) {
+        for (index, &bound) in self.current.iter_mut().zip(&self.bounds).rev() {
+            *index += 1;
+            if *index < bound {
+                return;
+            }
+            *index = 0;
+        }
+        self.finished = true;
     }
 }
 
@@ -94,7 +103,9 @@ impl Enumeration {
                 return Some(tree);
             }
             let sizes = self.next_sizes(symbol.rank(), size - 1);
-            self.symbol += usize::from(sizes.is_none());
+            if sizes.is_none() {
+                self.symbol += 1;
+            }
             self.shape = sizes.map(|sizes| {
                 let counts = sizes.iter().map(|&size| self.levels[size].len()).collect();
                 (sizes, Tuples::new(counts))
@@ -106,10 +117,7 @@ impl Enumeration {
     /// that some tree has, which skips the long runs of impossible shapes under a high rank.
     fn next_sizes(&mut self, rank: usize, total: usize) -> Option<Vec<usize>> {
         let Some((mut sizes, _)) = self.shape.take() else {
-            return match rank {
-                0 => (total == 0).then(Vec::new),
-                _ => (total >= rank).then(|| [vec![1; rank - 1], vec![total + 1 - rank]].concat()),
-            };
+            return first_sizes(rank, total);
         };
         let last = rank.checked_sub(1)?;
         for position in (0..last).rev() {
@@ -123,4 +131,16 @@ impl Enumeration {
         }
         None
     }
+}
+
+/// The first way to share `total` nodes among `rank` children: one each, and the rest to the last.
+fn first_sizes(rank: usize, total: usize) -> Option<Vec<usize>> {
+    let spare = total.checked_sub(rank)?;
+    let mut sizes = vec![1; rank];
+    match sizes.last_mut() {
+        Some(last) => *last += spare,
+        None if spare > 0 => return None,
+        None => {}
+    }
+    Some(sizes)
 }

@@ -4,23 +4,14 @@ use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
-use hashbrown::{DefaultHashBuilder, HashTable};
-use indexmap::IndexSet;
+use hashbrown::HashTable;
 
-use crate::context::Link;
-use crate::{Symbol, Tree};
+use crate::context::Contexts;
+use crate::id::narrow;
+use crate::{Symbol, Tree, TreeId};
 
-/// A tree in a [`Forest`]. Two ids of one forest are equal exactly when their trees are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TreeId(pub(crate) u32);
-
-impl TreeId {
-    /// The id's position in its forest, for use as an index into side tables.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+/// A node's count of parents and its slot in the index, roughly.
+const BYTES_BESIDE_A_NODE: usize = 10;
 
 #[derive(Clone)]
 pub(crate) struct Node {
@@ -45,7 +36,7 @@ pub struct Forest {
     /// The number of nodes that are no child.
     pub(crate) roots: usize,
     index: HashTable<TreeId>,
-    pub(crate) links: IndexSet<Link, DefaultHashBuilder>,
+    pub(crate) contexts: Contexts,
 }
 
 impl Forest {
@@ -66,9 +57,9 @@ impl Forest {
 
     /// Roughly the bytes that the trees and contexts take. It is the same on every run.
     pub fn footprint(&self) -> usize {
-        self.nodes.len() * (size_of::<Node>() + 10)
+        self.nodes.len() * (size_of::<Node>() + BYTES_BESIDE_A_NODE)
             + self.children.len() * size_of::<TreeId>()
-            + self.links.len() * (size_of::<Link>() + 48)
+            + self.contexts.footprint()
     }
 
     /// Borrows a tree.
@@ -106,14 +97,18 @@ impl Forest {
             return id;
         }
         let id = TreeId(narrow(self.nodes.len()));
-        let (first_child, rank) = (narrow(self.children.len()), narrow(children.len()));
+        let first_child = narrow(self.children.len());
+        let rank = narrow(children.len());
         self.nodes.push(Node { symbol, hash, size, first_child, rank });
         self.parents.push(0);
         self.children.extend_from_slice(children);
         self.roots += 1;
         for child in children {
-            self.roots -= usize::from(self.parents[child.index()] == 0);
-            self.parents[child.index()] = self.parents[child.index()].saturating_add(1);
+            let parents = &mut self.parents[child.index()];
+            if *parents == 0 {
+                self.roots -= 1;
+            }
+            *parents = parents.saturating_add(1);
         }
         self.index.insert_unique(hash, id, |id| self.nodes[id.index()].hash);
         id
@@ -141,16 +136,11 @@ impl Forest {
     }
 }
 
-/// Like a `Vec` past its capacity, a forest past 2³² entries (over 100 GB) cannot go on.
-pub(crate) fn narrow(index: usize) -> u32 {
-    u32::try_from(index).expect("a forest holds fewer than 2^32 entries")
-}
-
 impl fmt::Debug for Forest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Forest")
             .field("trees", &self.nodes.len())
-            .field("contexts", &self.links.len())
+            .field("contexts", &self.contexts.len())
             .finish()
     }
 }

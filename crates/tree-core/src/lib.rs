@@ -5,6 +5,12 @@ mod context;
 pub mod draw;
 mod enumerate;
 mod forest;
+mod id;
+mod plugging;
+#[cfg(feature = "serde")]
+mod stored;
+#[doc(hidden)]
+pub mod support;
 mod symbol;
 mod text;
 mod tree;
@@ -13,7 +19,8 @@ mod tree_buf;
 pub use alphabet::Alphabet;
 pub use context::{Context, Frame};
 pub use enumerate::{Enumeration, Tuples};
-pub use forest::{Forest, TreeId};
+pub use forest::Forest;
+pub use id::TreeId;
 pub use symbol::Symbol;
 #[cfg(feature = "encoding")]
 pub use text::decode;

@@ -9,6 +9,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use hashbrown::HashTable;
 
 const SKELETAL: &str = "?";
+/// `?` is wanted for nearly every node, so below this rank it is found without taking the lock.
+const COMMON_RANKS: usize = 64;
 
 /// A name with a rank, the number of children that it takes.
 ///
@@ -36,10 +38,13 @@ impl Symbol {
         static TABLE: Mutex<HashTable<Symbol>> = Mutex::new(HashTable::new());
         let hash = foldhash::quality::FixedState::default().hash_one((name, rank));
         let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
-        *table
-            .entry(hash, |known| known.rank() == rank && known.name() == name, |known| known.0.hash)
-            .or_insert_with(|| Symbol(Box::leak(Box::new(Entry { name: name.into(), rank, hash }))))
-            .get()
+        let is_same = |known: &Symbol| known.rank() == rank && known.name() == name;
+        if let Some(&known) = table.find(hash, is_same) {
+            return known;
+        }
+        let symbol = Symbol(Box::leak(Box::new(Entry { name: name.into(), rank, hash })));
+        table.insert_unique(hash, symbol, |known| known.0.hash);
+        symbol
     }
 
     /// A symbol of rank 0.
@@ -49,9 +54,11 @@ impl Symbol {
 
     /// `?`, the label of a skeleton's inner nodes.
     pub fn skeletal(rank: usize) -> Self {
-        static COMMON: [OnceLock<Symbol>; 64] = [const { OnceLock::new() }; 64];
-        let intern = || Self::new(SKELETAL, rank);
-        COMMON.get(rank).map_or_else(intern, |slot| *slot.get_or_init(intern))
+        static COMMON: [OnceLock<Symbol>; COMMON_RANKS] = [const { OnceLock::new() }; COMMON_RANKS];
+        match COMMON.get(rank) {
+            Some(slot) => *slot.get_or_init(|| Self::new(SKELETAL, rank)),
+            None => Self::new(SKELETAL, rank),
+        }
     }
 
     /// The symbol's name.

@@ -10,6 +10,8 @@ use crate::{Forest, Symbol, TreeBuf, TreeId};
 
 /// Below this size a shared subtree is cheaper to fold again than to look up.
 const WORTH_REMEMBERING: u64 = 24;
+/// A walk's stacks start with this much room, so that a sentence's tree never makes them grow.
+const USUAL_DEPTH: usize = 32;
 
 /// A borrowed tree: what an oracle sees.
 ///
@@ -94,7 +96,8 @@ impl<'a> Tree<'a> {
 
     /// The distinct subtrees, each after its children, ending with the tree itself.
     pub fn subtrees(self) -> Vec<Tree<'a>> {
-        let (mut seen, mut subtrees) = (HashSet::new(), Vec::new());
+        let mut seen = HashSet::new();
+        let mut subtrees = Vec::new();
         self.fold(|node, _: &[()]| {
             if seen.insert(node.id) {
                 subtrees.push(node);
@@ -148,11 +151,12 @@ impl<'a> Tree<'a> {
         self,
         mut combine: impl FnMut(Tree<'a>, &[T]) -> Result<T, E>,
     ) -> Result<T, E> {
-        let (mut values, mut children) = (Vec::<T>::with_capacity(self.id.index()), Vec::new());
+        let mut values = Vec::<T>::with_capacity(self.id.index());
+        let mut children = Vec::new();
         loop {
             let id = TreeId(values.len() as u32);
-            let (node, value_of) =
-                (self.forest.tree(id), |child: &TreeId| values[child.index()].clone());
+            let node = self.forest.tree(id);
+            let value_of = |child: &TreeId| values[child.index()].clone();
             let value = match self.forest.child_ids(id) {
                 [] => combine(node, &[])?,
                 [left, right] => combine(node, &[left, right].map(value_of))?,
@@ -169,6 +173,7 @@ impl<'a> Tree<'a> {
         }
     }
 
+    /// Folds any tree, depth first. `values` holds those of the finished children of each open node.
     #[inline]
     fn walk<T: Clone, E>(
         self,
@@ -176,11 +181,11 @@ impl<'a> Tree<'a> {
     ) -> Result<T, E> {
         let forest = self.forest;
         let mut remembered: HashMap<TreeId, T> = HashMap::new();
-        let mut values: Vec<T> = Vec::with_capacity(32);
-        let mut ancestors = Vec::with_capacity(32);
-        let (mut node, mut rest, mut base) = (self, forest.child_ids(self.id).iter(), 0);
+        let mut values: Vec<T> = Vec::with_capacity(USUAL_DEPTH);
+        let mut ancestors = Vec::with_capacity(USUAL_DEPTH);
+        let mut open = OpenNode::new(self, 0);
         loop {
-            while let Some(&id) = rest.next() {
+            while let Some(&id) = open.children_left.next() {
                 let child = forest.tree(id);
                 if child.is_leaf() {
                     values.push(combine(child, &[])?);
@@ -189,24 +194,39 @@ impl<'a> Tree<'a> {
                 {
                     values.push(value.clone());
                 } else {
-                    ancestors.push((node, rest, base));
-                    (node, rest, base) = (child, forest.child_ids(id).iter(), values.len());
+                    ancestors.push(open);
+                    open = OpenNode::new(child, values.len());
                 }
             }
-            let value = combine(node, &values[base..])?;
+            let value = combine(open.node, &values[open.first_value..])?;
             let Some(parent) = ancestors.pop() else { return Ok(value) };
-            if node.is_large_and_shared() {
-                remembered.insert(node.id, value.clone());
+            if open.node.is_large_and_shared() {
+                remembered.insert(open.node.id, value.clone());
             }
-            values.truncate(base);
+            values.truncate(open.first_value);
             values.push(value);
-            (node, rest, base) = parent;
+            open = parent;
         }
     }
 
     #[inline]
     fn is_large_and_shared(self) -> bool {
         self.size() >= WORTH_REMEMBERING && self.forest.parents[self.id.index()] > 1
+    }
+}
+
+/// A node that a walk has entered and not left.
+struct OpenNode<'a> {
+    node: Tree<'a>,
+    children_left: std::slice::Iter<'a, TreeId>,
+    /// Where its children's values start.
+    first_value: usize,
+}
+
+impl<'a> OpenNode<'a> {
+    #[inline]
+    fn new(node: Tree<'a>, first_value: usize) -> Self {
+        Self { node, children_left: node.forest.child_ids(node.id).iter(), first_value }
     }
 }
 
@@ -218,7 +238,8 @@ impl PartialEq for Tree<'_> {
         if self.node().hash != other.node().hash {
             return false;
         }
-        let (mut pending, mut seen) = (vec![(*self, *other)], HashSet::new());
+        let mut pending = vec![(*self, *other)];
+        let mut seen = HashSet::new();
         while let Some((left, right)) = pending.pop() {
             if left.symbol() != right.symbol() {
                 return false;

@@ -23,7 +23,8 @@ fn recovered(
     distort: impl Fn(f64, Tree<'_>, u64) -> f64,
 ) -> Result<Vec<Outcome>> {
     let grammar: Wcfg = FIMACD.parse()?;
-    let (target, pcfg) = (grammar.to_automaton()?, grammar.normalize()?);
+    let target = grammar.to_automaton()?;
+    let pcfg = grammar.normalize()?;
     let support = |automaton: &Mta| automaton.map_weights(|&weight| Boolean(weight != 0.0));
     let mut outcomes = Vec::new();
     for seed in 0..SEEDS {
@@ -86,7 +87,8 @@ pub(crate) fn others(_: &Bench) -> Result<String> {
     ] {
         let mut exact = [0; 3];
         for grammar in &targets {
-            let (target, pcfg) = (grammar.to_automaton()?, grammar.normalize()?);
+            let target = grammar.to_automaton()?;
+            let pcfg = grammar.normalize()?;
             let mut forest = Forest::new();
             let witnesses = Witnesses::new(&target, &mut forest);
             let covering = target.transitions().filter_map(|each| {

@@ -36,7 +36,8 @@ pub(crate) fn baselines(bench: &Bench) -> Result<String> {
 }
 
 pub(crate) fn scale(bench: &Bench) -> Result<String> {
-    let (genes, mut rows) = (PLANTED.join(","), Vec::new());
+    let genes = PLANTED.join(",");
+    let mut rows = Vec::new();
     for (kind, ancestors) in [("300 ancestors", 300), ("one ancestor", 1)] {
         let small =
             bench.file("small", &workloads::genomes(149, usize::div_ceil(ancestors, 10)))?;
@@ -45,7 +46,8 @@ pub(crate) fn scale(bench: &Bench) -> Result<String> {
         {
             let run =
                 |path| bench.command(3, "gene-grammar", &[job, &["--genomes", path]].concat());
-            let ((tenth, _), (time, memory)) = (run(&small)?, run(&large)?);
+            let (tenth, _) = run(&small)?;
+            let (time, memory) = run(&large)?;
             rows.push(format!(
                 "{kind} | `{}` | {} | {memory:.0} MiB | {:.1}",
                 job[0],
@@ -80,8 +82,8 @@ pub(crate) fn testers(_: &Bench) -> Result<String> {
         CLUSTERS.iter().flat_map(|cluster| Events::ALL.iter().map(move |events| (cluster, events)))
     {
         let oracle = DecayOracle::new(workloads::observed(text)?, events, 0.2)?;
-        let (observed, exact) =
-            (oracle.observed(), oracle.automaton()?.minimize(Tolerance::default())?);
+        let observed = oracle.observed();
+        let exact = oracle.automaton()?.minimize(Tolerance::default())?;
         let length = observed.orders().iter().map(|(order, _)| order.len() + 1).max().unwrap_or(1);
         let testers: [Box<dyn Equivalence<Wide>>; 3] = [
             Box::new(ExhaustiveSearch::new(observed.orders(), length)),

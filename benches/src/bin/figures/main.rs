@@ -69,8 +69,9 @@ const FIGURES: [Figure; 27] = [
 ];
 
 fn growth(bench: &Bench) -> Result<String> {
-    let (sweep, mut growth, plots) =
-        (Sweep::default().run()?, Growth::new(), bench.root.join("docs/plots"));
+    let sweep = Sweep::default().run()?;
+    let mut growth = Growth::new();
+    let plots = bench.root.join("docs/plots");
     Runner::new()
         .observer(&mut growth)
         .run(&mut Table::new(), &mut ExactOracle::from_grammar(&FIMACD.parse::<Wcfg>()?)?)?;
@@ -83,7 +84,8 @@ fn growth(bench: &Bench) -> Result<String> {
 }
 
 fn replace(page: &Path, name: &str, figure: &str) -> Result<()> {
-    let (text, opening) = (fs::read_to_string(page)?, format!("<!-- figure: {name} -->\n"));
+    let text = fs::read_to_string(page)?;
+    let opening = format!("<!-- figure: {name} -->\n");
     let parts = text
         .split_once(&opening)
         .and_then(|(before, rest)| Some((before, rest.split_once("<!-- end -->")?.1)));

@@ -51,8 +51,8 @@ pub(crate) fn machine(_: &Bench) -> Result<String> {
     let model = processors
         .lines()
         .find_map(|line| Some(line.strip_prefix("model name")?.split_once(": ")?.1));
-    let (cores, compiler) =
-        (std::thread::available_parallelism()?, output(Command::new("rustc").arg("--version"))?);
+    let cores = std::thread::available_parallelism()?;
+    let compiler = output(Command::new("rustc").arg("--version"))?;
     Ok(format!(
         "Measured on {cores} cores of {}, with {}.\n",
         model.unwrap_or("an unknown processor"),
@@ -99,8 +99,8 @@ impl Bench {
         program: &str,
         arguments: &[&str],
     ) -> Result<(f64, f64)> {
-        let (program, memory) =
-            (std::env::current_exe()?.with_file_name(program), self.file("memory", "")?);
+        let program = std::env::current_exe()?.with_file_name(program);
+        let memory = self.file("memory", "")?;
         output(
             Command::new("time")
                 .args(["-f", "%M", "-o", &memory])

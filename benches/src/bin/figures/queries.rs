@@ -28,8 +28,8 @@ pub(crate) fn grammars(bench: &Bench) -> Result<String> {
                 &mut ExactOracle::from_grammar(&text.parse::<Wcfg<Wide>>()?)?,
             )?;
             assert_eq!(outcome.stop_reason, StopReason::Equivalent);
-            let (states, transitions) =
-                (outcome.automaton.state_count(), outcome.automaton.transition_count());
+            let states = outcome.automaton.state_count();
+            let transitions = outcome.automaton.transition_count();
             let counts =
                 [outcome.statistics.membership_queries, outcome.statistics.equivalence_queries];
             let [membership, equivalence] =

@@ -24,7 +24,8 @@ pub(crate) fn library(bench: &Bench) -> Result<String> {
                 &["learn", "--grammar", &bench.file("target", &target.to_nltk()?)?],
             )
         };
-        let ((small, _), (large, memory)) = (learn(100, finals[0])?, learn(1000, finals[1])?);
+        let (small, _) = learn(100, finals[0])?;
+        let (large, memory) = learn(1000, finals[1])?;
         rows.push(format!(
             "`cstar learn`: 1,000 states ({} final), 20,000 transitions, rank 3 | {}, {memory:.0} MiB | {:.0} times that of a tenth the size ({})",
             finals[1],
@@ -59,9 +60,10 @@ pub(crate) fn library(bench: &Bench) -> Result<String> {
             ));
         }
     }
-    let (small, large) = (workloads::tangled_grammar(500)?, workloads::tangled_grammar(5000)?);
-    let (small, large) =
-        (seconds(5, || Ok(small.normalize()?))?, seconds(5, || Ok(large.normalize()?))?);
+    let small = workloads::tangled_grammar(500)?;
+    let large = workloads::tangled_grammar(5000)?;
+    let small = seconds(5, || Ok(small.normalize()?))?;
+    let large = seconds(5, || Ok(large.normalize()?))?;
     rows.push(format!(
         "normalising 100,000 rules, 5,000 non-terminals in one component | {} | {:.0} times that of a tenth the size ({})",
         duration(large),
@@ -79,7 +81,8 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
     )?;
     let path = bench.data("grammars/english-news.pcfg")?;
     let grammar: Wcfg = fs::read_to_string(&path)?.parse()?;
-    let (parser, pcfg) = (Parser::new(&grammar)?, grammar.normalize()?);
+    let parser = Parser::new(&grammar)?;
+    let pcfg = grammar.normalize()?;
     let strings: Vec<_> = workloads::skeletons(&pcfg, 0)
         .map(|tree| workloads::string(&tree))
         .filter(|tags| tags.len() == 20)
@@ -96,7 +99,9 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
             .arg(path)
             .stdin(input),
     )?;
-    let (mut ours, mut theirs, mut worst) = (0.0, 0.0, 0.0f64);
+    let mut ours = 0.0;
+    let mut theirs = 0.0;
+    let mut worst = 0.0f64;
     for (tags, answer) in strings.iter().zip(answers.lines()) {
         let (probability, time) = answer.split_once(' ').ok_or("NLTK gave no time")?;
         worst = worst.max(

@@ -35,6 +35,16 @@ impl<M, W> Cache<M, W> {
     pub fn get_ref(&self) -> &M {
         &self.inner
     }
+
+    /// The inner oracle, to change. The answers that are remembered stay.
+    pub fn get_mut(&mut self) -> &mut M {
+        &mut self.inner
+    }
+
+    /// Gives the inner oracle back.
+    pub fn into_inner(self) -> M {
+        self.inner
+    }
 }
 
 impl<W: Weight, M: Membership<W>> Membership<W> for Cache<M, W> {

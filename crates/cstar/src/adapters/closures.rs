@@ -19,6 +19,11 @@ impl<F> Fallible<F> {
     {
         Self(score)
     }
+
+    /// Gives the closure back.
+    pub fn into_inner(self) -> F {
+        self.0
+    }
 }
 
 impl<W, E, F> Membership<W> for Fallible<F>
@@ -45,6 +50,11 @@ impl<F> Batched<F> {
         F: FnMut(&[Tree<'_>]) -> Result<Vec<W>, OracleError>,
     {
         Self(score)
+    }
+
+    /// Gives the closure back.
+    pub fn into_inner(self) -> F {
+        self.0
     }
 }
 

@@ -33,6 +33,16 @@ impl<M> Counter<M> {
     pub fn get_ref(&self) -> &M {
         &self.inner
     }
+
+    /// The inner oracle, to change.
+    pub fn get_mut(&mut self) -> &mut M {
+        &mut self.inner
+    }
+
+    /// Gives the inner oracle back.
+    pub fn into_inner(self) -> M {
+        self.inner
+    }
 }
 
 impl<W, M: Membership<W>> Membership<W> for Counter<M> {

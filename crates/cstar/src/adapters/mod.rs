@@ -7,6 +7,16 @@
 //! let outcome = cstar::learn_black_box::<f64>(alphabet, oracle)?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A `&mut` to any of them is an oracle too, so a run can borrow one and leave it to be read:
+//!
+//! ```
+//! use cstar::{Alphabet, Tree, adapters::Counter};
+//! let mut counter = Counter::new(|tree: Tree| 0.25f64.powi(tree.size() as i32));
+//! let outcome = cstar::learn_black_box(Alphabet::skeletal(["a"], [2]), &mut counter)?;
+//! assert_eq!(counter.batches(), outcome.statistics.batches);
+//! # Ok::<(), cstar::Error>(())
+//! ```
 
 mod cache;
 mod closures;
@@ -29,7 +39,7 @@ pub use parallel::Parallel;
 pub use process::Process;
 
 /// Passes on answers that have all been given. A run that is stopped meanwhile still gets every one.
-fn hand_over<W>(
+pub(crate) fn hand_over<W>(
     weights: impl IntoIterator<Item = W>,
     answers: &mut dyn Answers<W>,
 ) -> Result<(), OracleError> {
@@ -47,5 +57,6 @@ fn hand_over<W>(
 fn batch_of_one<W>(oracle: &mut impl Membership<W>, tree: Tree<'_>) -> Result<W, OracleError> {
     let mut answers = Vec::new();
     oracle.query_batch(&[tree], &mut answers)?;
-    answers.pop().filter(|_| answers.is_empty()).ok_or(OracleError::WrongCount)
+    let [weight] = answers.try_into().map_err(|_| OracleError::WrongCount)?;
+    Ok(weight)
 }

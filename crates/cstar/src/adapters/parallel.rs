@@ -12,18 +12,49 @@ const SHARE: usize = 32;
 /// Shares each batch among `rayon`'s threads, which score with clones of the inner oracle. A
 /// closure that only borrows is cheap to clone.
 #[derive(Clone, Debug)]
-pub struct Parallel<M>(Vec<M>);
+pub struct Parallel<M> {
+    workers: Vec<M>,
+}
 
 impl<M: Clone> Parallel<M> {
     /// Makes one clone of `inner` for each thread.
     pub fn new(inner: M) -> Self {
-        Self(vec![inner; rayon::current_num_threads()])
+        Self { workers: vec![inner; rayon::current_num_threads()] }
+    }
+}
+
+impl<M> Parallel<M> {
+    /// Gives the clones back, one for each thread.
+    pub fn into_inner(self) -> Vec<M> {
+        self.workers
+    }
+
+    /// The answers up to the first failure. Those after it would be out of order.
+    fn score_round<W: Send>(&mut self, trees: &[Tree<'_>]) -> (Vec<W>, Result<(), OracleError>)
+    where
+        M: Membership<W> + Send,
+    {
+        let shares = trees.par_chunks(trees.len().div_ceil(self.workers.len()));
+        let score = |(share, worker): (&[Tree<'_>], &mut M)| {
+            let mut weights = Vec::new();
+            let result = worker.query_batch(share, &mut weights);
+            (weights, result)
+        };
+        let scored: Vec<_> = shares.zip(&mut self.workers).map(score).collect();
+        let mut all = Vec::new();
+        for (weights, result) in scored {
+            all.extend(weights);
+            if result.is_err() {
+                return (all, result);
+            }
+        }
+        (all, Ok(()))
     }
 }
 
 impl<W: Send, M: Membership<W> + Send> Membership<W> for Parallel<M> {
     fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
-        self.0[0].query(tree)
+        self.workers[0].query(tree)
     }
 
     fn query_batch(
@@ -34,22 +65,8 @@ impl<W: Send, M: Membership<W> + Send> Membership<W> for Parallel<M> {
         if let [tree] = trees {
             return answers.push(self.query(*tree)?);
         }
-        for round in trees.chunks(SHARE * self.0.len()) {
-            let shares = round.par_chunks(round.len().div_ceil(self.0.len())).zip(&mut self.0);
-            let score = |(trees, worker): (&[Tree<'_>], &mut M)| {
-                let mut weights = Vec::new();
-                let result = worker.query_batch(trees, &mut weights);
-                (weights, result)
-            };
-            // The answers after a failure cannot be passed on, since they would be out of order.
-            let mut weights = Vec::new();
-            let mut result = Ok(());
-            for (share, its_result) in shares.map(score).collect::<Vec<_>>() {
-                if result.is_ok() {
-                    weights.extend(share);
-                    result = its_result;
-                }
-            }
+        for round in trees.chunks(SHARE * self.workers.len()) {
+            let (weights, result) = self.score_round(round);
             hand_over(weights, answers)?;
             result?;
         }
@@ -57,6 +74,9 @@ impl<W: Send, M: Membership<W> + Send> Membership<W> for Parallel<M> {
     }
 
     fn end_run(&mut self, answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
-        self.0.iter_mut().try_for_each(|worker| worker.end_run(answers))
+        for worker in &mut self.workers {
+            worker.end_run(answers)?;
+        }
+        Ok(())
     }
 }

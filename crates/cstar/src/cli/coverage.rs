@@ -1,6 +1,6 @@
 //! Saying how much of its target a tested run has found, and how to find more.
 
-use mta::{Weight, Wide};
+use mta::Weight;
 
 use super::{BlackBox, Results};
 use crate::{Assurance, StopReason};
@@ -9,6 +9,7 @@ use crate::{Assurance, StopReason};
 const LEAVES_NAMED: usize = 20;
 /// A shortfall of less than this is not worth a search.
 const NEGLIGIBLE: f64 = 0.001;
+const DIGITS_OF_A_MASS: usize = 6;
 
 /// A share as a percentage, with two digits or more.
 fn percent(share: f64) -> String {
@@ -20,12 +21,6 @@ fn percent(share: f64) -> String {
         2
     };
     format!("{:.decimals$}%", 100.0 * share)
-}
-
-/// Six digits, of a number that may be outside the range of `f64`.
-fn brief(mass: Wide) -> String {
-    let rounded = mass.to_f64().and_then(|plain| format!("{plain:.5e}").parse::<f64>().ok());
-    rounded.map_or(mass, Wide::from).to_string()
 }
 
 impl<W: Weight> Results<'_, W> {
@@ -41,8 +36,12 @@ impl<W: Weight> Results<'_, W> {
             return Vec::new();
         }
         let mut lines = vec![self.mass_found(), self.leaves_unused()];
-        lines.extend(self.fresh_trees());
-        lines.extend(self.advice_on_mass());
+        if let Some(estimate) = self.fresh_trees() {
+            lines.push(estimate);
+        }
+        if let Some(advice) = self.advice_on_mass() {
+            lines.push(advice);
+        }
         if let Some(BlackBox { has_given_trees: false }) = self.black_box
             && self.has_passed()
         {
@@ -59,7 +58,7 @@ impl<W: Weight> Results<'_, W> {
         let (Some(mass), Some(missing)) = (self.mass, self.missing_mass()) else {
             return "The mass found is infinite, or could not be computed.".into();
         };
-        let found = format!("The mass found is {}", brief(mass));
+        let found = format!("The mass found is {}", mass.to_rounded_text(DIGITS_OF_A_MASS));
         if missing < NEGLIGIBLE || !self.has_passed() {
             format!("{found}.")
         } else if self.sums_to_one {

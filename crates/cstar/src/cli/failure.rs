@@ -8,13 +8,24 @@ use mta::Tolerance;
 
 use crate::{Error, OracleError};
 
-/// The exit code of a command that was stopped by a limit or Ctrl-C.
+// The exit codes.
+const DONE: u8 = 0;
+const DIFFERENT: u8 = 1;
+const BAD_INPUT: u8 = 2;
+/// By a limit or Ctrl-C.
 pub(super) const STOPPED: u8 = 3;
+const ORACLE_FAILED: u8 = 4;
+
 pub(super) const USE_FIT: &str =
     "`cstar fit TREES --oracle CMD` comes close to it, from typical trees and their scores.";
+/// More would push the result off the screen.
 const MAX_WARNINGS: usize = 10;
 /// Past this, a tolerance merges states that differ.
 const WIDEST_USEFUL_TOLERANCE: f64 = 0.011;
+/// Below this, it is lost in rounding.
+const FINEST_USEFUL_TOLERANCE: f64 = 1e-12;
+/// A comparison of two rows has four answers in it, each with its noise, and some room is wanted.
+const TOLERANCE_OVER_NOISE: f64 = 5.0;
 
 /// An ending other than plain success.
 #[derive(Debug)]
@@ -25,15 +36,15 @@ pub struct Failure {
 
 impl Failure {
     /// Standard output was closed, which is no error.
-    pub const CLOSED_PIPE: Self = Self { code: 0, message: None };
+    pub const CLOSED_PIPE: Self = Self { code: DONE, message: None };
     /// The grammars differ.
-    pub const DIFFERENT: Self = Self { code: 1, message: None };
+    pub const DIFFERENT: Self = Self { code: DIFFERENT, message: None };
     /// A limit or an interrupt stopped the run, which has said so.
     pub const STOPPED: Self = Self { code: STOPPED, message: None };
 
     /// Bad usage or input.
     pub fn input(message: impl Display) -> Self {
-        Self { code: 2, message: Some(message.to_string()) }
+        Self { code: BAD_INPUT, message: Some(message.to_string()) }
     }
 
     /// Bad input in the named file.
@@ -42,28 +53,28 @@ impl Failure {
     }
 
     pub(super) fn is_closed_pipe(&self) -> bool {
-        self.code == 0
+        self.code == DONE
     }
-}
 
-impl Failure {
     /// The error of a run at this tolerance, with advice.
     pub(super) fn of_run(error: Error, tolerance: Tolerance) -> Self {
-        let (code, hint) = match &error {
-            Error::Automaton(_) | Error::Grammar(_) => (2, String::new()),
-            Error::Stopped(_) => (STOPPED, String::new()),
+        let code = match error {
+            Error::Automaton(_) | Error::Grammar(_) | Error::Read(_) => BAD_INPUT,
+            Error::Stopped(_) => STOPPED,
+            _ => ORACLE_FAILED,
+        };
+        let hint = match &error {
             Error::Oracle { cause: OracleError::Hung(_), .. } => {
-                (4, "\nIf it is only slow, raise --oracle-timeout.".into())
+                "\nIf it is only slow, raise --oracle-timeout.".into()
             }
             Error::Oracle { cause, .. } if suggests_logarithms(cause) => {
-                (4, "\nIf it prints natural logarithms, add --log-scores.".into())
+                "\nIf it prints natural logarithms, add --log-scores.".into()
             }
-            Error::Noise { noise, .. } => (4, advice_on_noise(*noise, tolerance)),
-            Error::Contradiction { .. } => (
-                4,
-                format!("\nIf that is slight noise, raise --tolerance. If it is more: {USE_FIT}"),
-            ),
-            _ => (4, String::new()),
+            Error::Noise { noise, .. } => advice_on_noise(*noise, tolerance),
+            Error::Contradiction { .. } => {
+                format!("\nIf that is slight noise, raise --tolerance. If it is more: {USE_FIT}")
+            }
+            _ => String::new(),
         };
         Self { code, message: Some(format!("{error}{hint}")) }
     }
@@ -84,7 +95,8 @@ fn suggests_logarithms(fault: &OracleError) -> bool {
 }
 
 fn advice_on_noise(noise: f64, given: Tolerance) -> String {
-    let wanted = 10f64.powf((noise * 5.0).log10().ceil()).max(1e-12);
+    let wanted =
+        10f64.powf((noise * TOLERANCE_OVER_NOISE).log10().ceil()).max(FINEST_USEFUL_TOLERANCE);
     let mut advice = String::from("\n");
     if wanted > given.get() && wanted <= WIDEST_USEFUL_TOLERANCE {
         advice += &format!("Try --tolerance {wanted:.0e}. ");
@@ -106,15 +118,6 @@ pub fn warn(name: impl Display, warnings: &[impl Display]) {
     }
     if warnings.len() > MAX_WARNINGS {
         say(format_args!("warning: {name}: and {} more", warnings.len() - MAX_WARNINGS));
-    }
-}
-
-/// A number with its noun, as in `1 state` and `2 queries`.
-pub fn count(number: usize, noun: &str) -> String {
-    match (number, noun.strip_suffix('y')) {
-        (1, _) => format!("1 {noun}"),
-        (_, Some(stem)) => format!("{number} {stem}ies"),
-        (_, None) => format!("{number} {noun}s"),
     }
 }
 

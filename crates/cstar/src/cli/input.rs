@@ -1,6 +1,5 @@
 //! Reading users' files.
 
-use std::collections::HashMap;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -9,10 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use grammar::Wcfg;
 use mta::{Mta, Weight};
-use serde_json::value::RawValue;
 
 use super::{Failure, warn};
+use crate::StoredModel;
 
+/// A file is held whole, and what is read from it takes many times its size.
 const MAX_BYTES: u64 = 64 << 20;
 
 /// Opens a file, or standard input for `-`, and gives its name for messages.
@@ -40,7 +40,8 @@ pub struct Source {
 impl Source {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self, Failure> {
-        let ((name, reader), mut bytes) = (open(path)?, Vec::new());
+        let (name, reader) = open(path)?;
+        let mut bytes = Vec::new();
         reader
             .take(MAX_BYTES + 1)
             .read_to_end(&mut bytes)
@@ -68,10 +69,7 @@ impl Source {
 
     /// Whether the file is an automaton.
     pub fn is_json(&self) -> bool {
-        self.text
-            .trim_start()
-            .strip_prefix('{')
-            .is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
+        StoredModel::is_json(&self.text)
     }
 
     /// The file as a grammar, which may be stored as an automaton.
@@ -87,22 +85,26 @@ impl Source {
     /// The file as an automaton, which may be stored as a grammar.
     pub fn automaton<W: Weight>(&self) -> Result<Mta<W>, Failure> {
         if self.is_json() {
-            let automaton = Mta::from_json(&self.text).map_err(|error| self.fault(error))?;
-            self.warn_if_incomplete();
+            let (automaton, incomplete) =
+                Mta::read_json(&self.text).map_err(|error| self.fault(error))?;
+            self.warn_if_incomplete(incomplete.as_deref());
             Ok(automaton)
         } else {
             self.grammar()?.to_automaton().map_err(|error| self.fault(error))
         }
     }
 
-    fn warn_if_incomplete(&self) {
-        // The other fields are skipped, and not built.
-        let fields: Option<HashMap<String, &RawValue>> = serde_json::from_str(&self.text).ok();
-        if let Some(reason) = fields.as_ref().and_then(|fields| fields.get("incomplete")) {
-            self.warn(&[format!(
-                "this automaton is marked incomplete: {}",
-                reason.get().trim_matches('"')
-            )]);
+    /// The file as whichever of the two it is.
+    pub fn model(&self) -> Result<StoredModel, Failure> {
+        let model = StoredModel::read(&self.text).map_err(|error| self.fault(error))?;
+        self.warn(model.warnings());
+        self.warn_if_incomplete(model.incomplete());
+        Ok(model)
+    }
+
+    fn warn_if_incomplete(&self, reason: Option<&str>) {
+        if let Some(reason) = reason {
+            self.warn(&[format!("this automaton is marked incomplete: {reason}")]);
         }
     }
 }

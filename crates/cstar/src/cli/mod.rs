@@ -15,10 +15,11 @@ mod summary;
 mod temporary;
 mod trees;
 
-pub use failure::{Failure, count, exit, say, warn};
+pub use failure::{Failure, exit, say, warn};
 pub use input::{Source, open};
 pub use output::{Output, check_outputs, write_file};
 pub use progress::Progress;
 pub use results::{BlackBox, Results};
 pub use run::RunOptions;
+pub use tree_core::support::count;
 pub use trees::{Place, TreeOptions, WeightedTrees};

@@ -111,14 +111,17 @@ impl<'a, W: Weight> Results<'a, W> {
     pub fn write(&mut self, if_empty: &str) -> Result<(), Failure> {
         self.outcome.statistics.elapsed = stopping::elapsed();
         let RunOptions { automaton, stats, growth, plot, .. } = self.options;
-        let files: [(_, &dyn Fn() -> String); 4] = [
-            (automaton, &|| self.automaton_json()),
-            (stats, &|| self.statistics_json()),
-            (growth, &|| self.growth.to_csv()),
-            (plot, &|| self.growth.to_svg()),
-        ];
-        for (path, text) in files.into_iter().filter(|(path, _)| path.is_some()) {
-            write_file(path.as_deref(), text())?;
+        if let Some(path) = automaton {
+            write_file(Some(path), self.automaton_json())?;
+        }
+        if let Some(path) = stats {
+            write_file(Some(path), self.statistics_json()?)?;
+        }
+        if let Some(path) = growth {
+            write_file(Some(path), self.growth.to_csv())?;
+        }
+        if let Some(path) = plot {
+            write_file(Some(path), self.growth.to_svg())?;
         }
         say(self.summary());
         if self.outcome.stop_reason.is_complete() {
@@ -162,9 +165,10 @@ impl<'a, W: Weight> Results<'a, W> {
         };
         match text {
             Ok(text) => write_file(self.options.output.as_deref(), text),
-            Err(cause) => self
-                .keep_automaton()
-                .and(Err(Failure::input(format!("the learned grammar was not written: {cause}")))),
+            Err(cause) => {
+                self.keep_automaton()?;
+                Err(Failure::input(format!("the learned grammar was not written: {cause}")))
+            }
         }
     }
 
@@ -209,12 +213,11 @@ impl<'a, W: Weight> Results<'a, W> {
     }
 
     fn automaton_json(&self) -> String {
-        let json = self.outcome.automaton.to_json();
-        match self.outcome.stop_reason {
-            reason if reason.is_complete() => json,
-            reason => {
-                json.replacen(",\n", &format!(",\n  \"incomplete\": \"{}\",\n", reason.name()), 1)
-            }
+        let Outcome { automaton, stop_reason, .. } = &self.outcome;
+        if stop_reason.is_complete() {
+            automaton.to_json()
+        } else {
+            automaton.to_incomplete_json(stop_reason.name())
         }
     }
 }

@@ -13,16 +13,14 @@ use crate::testers::Exhaustive;
 use crate::{Adaptive, Growth, Limits, Oracle, Pair, Runner, Strategy};
 
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
-    let by_name = |name: String| {
-        Strategy::ALL.iter().copied().find(|each| each.name() == name).unwrap_or_default()
-    };
-    PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name())).map(by_name)
+    let names = Strategy::ALL.iter().map(|strategy| strategy.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Strategy>())
 }
 
 /// The options that every `learn` command has.
 #[derive(Clone, Debug, clap::Args)]
 pub struct RunOptions {
-    /// The learner [default: sparse with an exact check, else eager, and then positive if the classes do not end; table for gene clusters under a tester]
+    /// The learner. Each command puts its own default in the help.
     #[arg(long, value_parser = strategies())]
     pub strategy: Option<Strategy>,
     /// The relative difference up to which weights count as equal [default: 1e-9]

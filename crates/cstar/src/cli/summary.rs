@@ -50,7 +50,7 @@ impl<W: Weight> Results<'_, W> {
         if let Some(tree) = unanswered {
             text += &format!("\nThe oracle had yet to answer {tree:?}.");
         }
-        if let Some(gap) = statistics.strains(self.options.tolerance.unwrap_or_default())
+        if let Some(gap) = statistics.gap_near(self.options.tolerance.unwrap_or_default())
             && self.strategy != Strategy::Positive
         {
             let ending = if stop_reason.is_complete() {
@@ -73,11 +73,12 @@ impl<W: Weight> Results<'_, W> {
     /// Whether a black box's run went as it does when each answer becomes a rule of its own.
     fn seems_no_grammar(&self) -> bool {
         let Outcome { automaton, stop_reason, statistics, .. } = &self.outcome;
-        let is_strained = statistics.strains(self.options.tolerance.unwrap_or_default()).is_some();
+        let has_near_states =
+            statistics.gap_near(self.options.tolerance.unwrap_or_default()).is_some();
         let met_a_limit = !self.has_passed() && *stop_reason != StopReason::Interrupted;
         self.black_box.is_some()
             && (met_a_limit
-                || (is_strained && self.strategy != Strategy::Positive)
+                || (has_near_states && self.strategy != Strategy::Positive)
                 || automaton.transition_count() > MANY_TRANSITIONS)
     }
 

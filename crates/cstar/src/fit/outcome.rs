@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use grammar::fit::{Record, Treebank};
 use grammar::{Likelihood, Pcfg, Scorer};
+use tree_core::support::count;
 
 use super::Distance;
 use super::measuring::likelihood;
@@ -118,13 +119,10 @@ impl Fit {
 
     /// What was found and how well it fits, in a few lines.
     pub fn summary(&self) -> String {
-        let counted = |number: usize, noun: &str| {
-            format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-        };
         let mut lines = vec![format!(
             "{} and {}, in {:.1} s.",
-            counted(self.pcfg.rules().len(), "rule"),
-            counted(self.nonterminals(), "non-terminal"),
+            count(self.pcfg.rules().len(), "rule"),
+            count(self.nonterminals(), "non-terminal"),
             self.elapsed.as_secs_f64()
         )];
         if self.training.count() > 0.0 {
@@ -137,7 +135,7 @@ impl Fit {
         if let Some(refinement) = self.refinement {
             lines.push(format!(
                 "The oracle gave {}. {}",
-                counted(self.queries, "score"),
+                count(self.queries, "score"),
                 refinement.sentence()
             ));
             match &self.distance {

@@ -215,6 +215,6 @@ impl Bounds {
     }
 
     fn allow(&self, tree: Tree<'_>) -> bool {
-        tree.size() <= self.nodes as u64 && self.alphabet.stranger(tree).is_none()
+        tree.size() <= self.nodes as u64 && self.alphabet.foreign_symbol(tree).is_none()
     }
 }

@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use mta::{Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
-use super::beginning::{classes_of, follow};
+use super::beginning::{classes_of, refine_with};
 use crate::{
     Assurance, Eager, Error, Learner, Positive, Shape, Sparse, StopReason, Strategy, Teacher,
 };
@@ -18,13 +18,15 @@ const MOST_TRANSITIONS_IF_AMBIGUOUS: usize = 100;
 const HIGH_RANK: usize = 5;
 const TRANSITIONS_FOR_A_PAIR_OF_STATES: usize = 4;
 const MULTIPLIED_OUT: usize = 64;
+/// Looking takes as long as the hypothesis is large, so it is done only about this often while that doubles.
+const LOOKS_WHILE_DOUBLING: usize = 4;
 
 /// Starts as [`Sparse`] or [`Eager`], and goes on as [`Positive`] once it notices that the classes do
 /// not end, or that a long rule is being multiplied out.
 ///
 /// A target that the oracle [knows](Assurance::Finite) to have few classes is learned by the first
-/// alone. If the classes do end and no non-negative form is found, the first goes on. Weights that cannot be subtracted, such
-/// as [`Boolean`](mta::Boolean), stay with the first learner.
+/// alone. If the classes do end and no non-negative form is found, the first goes on. Weights that
+/// cannot be subtracted, such as [`Boolean`](mta::Boolean), stay with the first learner.
 ///
 /// ```
 /// use cstar::{Adaptive, ExactOracle, Runner, Strategy, Wcfg};
@@ -155,7 +157,8 @@ impl<W: Weight> Adaptive<W> {
         if hypothesis.transition_count() < self.next_look {
             return false;
         }
-        self.next_look = hypothesis.transition_count() * 5 / 4;
+        self.next_look =
+            hypothesis.transition_count() + hypothesis.transition_count() / LOOKS_WHILE_DOUBLING;
         is_multiplied_out(hypothesis)
     }
 
@@ -174,6 +177,21 @@ impl<W: Weight> Adaptive<W> {
         let trees: Vec<TreeId> = self.first.core().telling_trees(teacher.forest_mut());
         teacher.forget_states();
         self.positive.insert(Positive::unstarted()).take_over(teacher, trees)
+    }
+
+    fn take_counterexample(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        if let Some(positive) = &mut self.positive {
+            return match positive.refine(teacher, counterexample) {
+                Err(Error::Stopped(StopReason::PrecisionLimit)) if self.go_back(teacher) => Ok(()),
+                step => step,
+            };
+        }
+        let step = self.first.learner_mut().refine(teacher, counterexample);
+        self.after(step, teacher)
     }
 }
 
@@ -219,17 +237,7 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
         let started_with = self.first.core().started_with;
-        if !follow(self, started_with, teacher, counterexample)? {
-            return Ok(());
-        }
-        if let Some(positive) = &mut self.positive {
-            return match positive.refine(teacher, counterexample) {
-                Err(Error::Stopped(StopReason::PrecisionLimit)) if self.go_back(teacher) => Ok(()),
-                step => step,
-            };
-        }
-        let step = self.first.learner_mut().refine(teacher, counterexample);
-        self.after(step, teacher)
+        refine_with(self, started_with, teacher, counterexample, Self::take_counterexample)
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
@@ -249,7 +257,7 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
         // Classes that converge fast can end within the tolerance before they are noticed. Without
         // an exact oracle, the same sign may be noise.
         let is_exact = teacher.limits.assurance > Assurance::None;
-        let has_converged = is_exact && teacher.statistics.strains(teacher.tolerance()).is_some();
+        let has_converged = is_exact && teacher.statistics.gap_near(teacher.tolerance()).is_some();
         if has_converged && self.may_change(teacher) {
             self.change(teacher)?;
         }

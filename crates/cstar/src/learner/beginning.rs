@@ -59,24 +59,29 @@ pub(super) fn start_on_trees<W: Weight>(
     for tree in trees_of(guess, teacher)? {
         if teacher.fails(learner.hypothesis(), tree)? {
             let counterexample = TreeBuf::from(teacher.forest().tree(tree));
-            learner.refine(teacher, counterexample.as_tree())?;
+            teacher.without_rounds(|teacher| learner.refine(teacher, counterexample.as_tree()))?;
         }
     }
     Ok(())
 }
 
-/// Starts a learner again unless it was started with this teacher, since its trees mean nothing in
-/// another's forest. It tells whether the counterexample is still to be learned from.
-pub(super) fn follow<W: Weight>(
-    learner: &mut impl Learner<W>,
+/// One refinement, as each of this crate's learners makes it. It belongs to a round. A learner that was
+/// started with another teacher starts again first, since its trees mean nothing in this one's forest.
+pub(super) fn refine_with<W: Weight, L: Learner<W>>(
+    learner: &mut L,
     started_with: Option<TeacherId>,
     teacher: &mut Teacher<'_, W>,
     counterexample: Tree<'_>,
-) -> Result<bool, Error> {
-    if started_with == Some(teacher.id()) {
-        return Ok(true);
-    }
-    learner.start(teacher)?;
-    let tree = teacher.insert(counterexample)?;
-    Ok(!teacher.agrees(learner.hypothesis(), tree)?)
+    learn_from: fn(&mut L, &mut Teacher<'_, W>, Tree<'_>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    teacher.in_round(learner, counterexample, |learner, teacher| {
+        if started_with != Some(teacher.id()) {
+            learner.start(teacher)?;
+            let tree = teacher.insert(counterexample)?;
+            if teacher.agrees(learner.hypothesis(), tree)? {
+                return Ok(());
+            }
+        }
+        learn_from(learner, teacher, counterexample)
+    })
 }

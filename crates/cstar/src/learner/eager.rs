@@ -2,12 +2,15 @@
 
 use hashbrown::HashMap;
 use mta::{Mta, Tolerance, Weight};
-use tree_core::{Symbol, Tree};
+use tree_core::{Context, Symbol, Tree, TreeId};
 
-use super::beginning::{classes_of, follow, start_on_trees};
+use super::beginning::{classes_of, refine_with, start_on_trees};
 use super::extensions::{Extension, extensions, tuple_count};
 use crate::coverage::is_whole;
 use crate::{Assurance, Error, Learner, Shape, Sparse, Teacher};
+
+/// A tenth of the default limit on queries, so that a few symbols of a high rank cannot use that up.
+const DEFAULT_BUDGET: usize = 100_000;
 
 /// [`Sparse`], and also classifies every symbol over every tuple of its states before it offers a
 /// hypothesis. It needs few counterexamples, which suits a black box, where they are hard to find.
@@ -29,7 +32,7 @@ pub struct Eager<W = f64> {
 
 impl<W: Weight> Default for Eager<W> {
     fn default() -> Self {
-        Self::with_budget(100_000)
+        Self::with_budget(DEFAULT_BUDGET)
     }
 }
 
@@ -62,40 +65,14 @@ impl<W: Weight> Eager<W> {
         Ok(())
     }
 
+    /// Each pass extends over the states that the last one found, until one finds none.
     fn extend_until_closed(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         loop {
-            let (trees, signs) = (self.core.representatives(), self.core.signs_of_life());
-            let affordable = |symbol| {
-                tuple_count(symbol, trees.len()).saturating_mul(signs.len()) <= self.budget
-            };
-            for symbol in teacher
-                .alphabet()
-                .symbols()
-                .to_vec()
-                .into_iter()
-                .filter(|&symbol| affordable(symbol))
-            {
-                let before = self.extended.insert(symbol, trees.len());
-                let new = extensions(teacher.forest_mut(), symbol, &trees, before);
-                self.silent.extend(new.into_iter().map(|extension| (extension, 0)));
-            }
-            self.silent.retain(|(extension, _)| {
-                affordable(extension.symbol) && !self.core.knows(extension.tree)
-            });
+            let trees = self.core.representatives();
+            let signs = self.core.signs_of_life();
+            self.list_extensions(teacher, &trees, signs.len());
             for (number, &sign) in signs.iter().enumerate() {
-                let (due, rest): (Vec<_>, _) =
-                    self.silent.drain(..).partition(|(_, tried)| *tried == number);
-                let weights =
-                    teacher.ask_all(due.iter().map(|(extension, _)| (sign, extension.tree)))?;
-                let mut alive = Vec::new();
-                self.silent = rest;
-                for ((extension, _), weight) in due.into_iter().zip(weights) {
-                    if weight.is_zero() {
-                        self.silent.push((extension, number + 1))
-                    } else {
-                        alive.push(extension)
-                    }
-                }
+                let alive = self.take_alive(teacher, number, sign)?;
                 self.core.add_all(teacher, sign, &alive)?;
                 if self.is_closing_deferred
                     && !alive.is_empty()
@@ -110,6 +87,58 @@ impl<W: Weight> Eager<W> {
                 return Ok(());
             }
         }
+    }
+
+    /// Brings `silent` up to date: the extensions of `trees` that have no transition, by the symbols that
+    /// are within the budget for this many signs of life.
+    fn list_extensions(&mut self, teacher: &mut Teacher<'_, W>, trees: &[TreeId], signs: usize) {
+        let is_affordable =
+            |symbol| tuple_count(symbol, trees.len()).saturating_mul(signs) <= self.budget;
+        for symbol in teacher.alphabet().symbols().to_vec() {
+            if is_affordable(symbol) {
+                let before = self.extended.insert(symbol, trees.len());
+                let new = extensions(teacher.forest_mut(), symbol, trees, before);
+                self.silent.extend(new.into_iter().map(|extension| (extension, 0)));
+            }
+        }
+        self.silent.retain(|(extension, _)| {
+            is_affordable(extension.symbol) && !self.core.knows(extension.tree)
+        });
+    }
+
+    /// Tries the sign of life with this number on the extensions whose turn it is, and takes out those
+    /// that are alive in it.
+    fn take_alive(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        number: usize,
+        sign: Context,
+    ) -> Result<Vec<Extension>, Error> {
+        let (due, rest): (Vec<_>, _) =
+            self.silent.drain(..).partition(|(_, tried)| *tried == number);
+        let weights = teacher.ask_all(due.iter().map(|(extension, _)| (sign, extension.tree)))?;
+        self.silent = rest;
+        let mut alive = Vec::new();
+        for ((extension, _), weight) in due.into_iter().zip(weights) {
+            if weight.is_zero() {
+                self.silent.push((extension, number + 1));
+            } else {
+                alive.push(extension);
+            }
+        }
+        Ok(alive)
+    }
+
+    fn take_counterexample(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        if self.core.unfinished {
+            self.forget_extensions();
+        }
+        self.core.refine(teacher, counterexample)?;
+        if self.is_closing_deferred { Ok(()) } else { self.close(teacher) }
     }
 }
 
@@ -140,14 +169,13 @@ impl<W: Weight> Learner<W> for Eager<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        if !follow(self, self.core.started_with, teacher, counterexample)? {
-            return Ok(());
-        }
-        if self.core.unfinished {
-            self.forget_extensions();
-        }
-        self.core.refine(teacher, counterexample)?;
-        if self.is_closing_deferred { Ok(()) } else { self.close(teacher) }
+        refine_with(
+            self,
+            self.core.started_with,
+            teacher,
+            counterexample,
+            Self::take_counterexample,
+        )
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
@@ -172,8 +200,8 @@ impl<W: Weight> Learner<W> for Eager<W> {
     }
 
     fn shape(&self) -> Shape {
-        let (core, tried) =
-            (self.core.shape(), self.silent.iter().map(|(_, tried)| tried).sum::<usize>());
+        let core = self.core.shape();
+        let tried = self.silent.iter().map(|(_, tried)| tried).sum::<usize>();
         Shape {
             rows: core.rows + self.silent.len(),
             columns: core.columns.max(1),

@@ -39,8 +39,12 @@ pub(super) fn extensions(
     trees: &[TreeId],
     before: Option<usize>,
 ) -> Vec<Extension> {
-    let (mut tuples, mut found) = (Tuples::new(vec![trees.len(); symbol.rank()]), Vec::new());
-    while let Some(tuple) = tuples.advance().filter(|_| before != Some(trees.len())) {
+    if before == Some(trees.len()) {
+        return Vec::new();
+    }
+    let mut tuples = Tuples::new(vec![trees.len(); symbol.rank()]);
+    let mut found = Vec::new();
+    while let Some(tuple) = tuples.advance() {
         if before.is_none_or(|before| tuple.iter().any(|&child| child >= before)) {
             let children: Vec<_> = tuple.iter().map(|&child| trees[child]).collect();
             found.push(Extension {

@@ -2,13 +2,13 @@
 //! columns, and every extension of the basis is a combination of them.
 
 use hashbrown::HashMap;
-use mta::{Deadline, Expression, Field, Mta, Span, State};
+use mta::{Deadline, Expression, Field, Mta, Span, State, Weight};
 use tree_core::{Context, Tree, TreeId, Tuples};
 
-use super::beginning::follow;
+use super::beginning::refine_with;
 use super::extensions::Rows;
 use crate::teacher::TeacherId;
-use crate::{Error, Learner, Shape, Teacher};
+use crate::{Error, Learner, Shape, Strategy, Teacher};
 
 /// Elimination loses a few digits by right, so only a row this close to the span hints at noise.
 const SUSPICIOUSLY_CLOSE: f64 = 1e-3;
@@ -30,12 +30,7 @@ type Vectors<W> = HashMap<TreeId, Vec<(State, W)>>;
 
 impl<W: Field> Default for Linear<W> {
     fn default() -> Self {
-        Self {
-            basis: Vec::new(),
-            rows: Rows::new(),
-            hypothesis: Mta::default(),
-            started_with: None,
-        }
+        Self::unstarted()
     }
 }
 
@@ -44,6 +39,18 @@ impl<W: Field> Linear<W> {
     pub fn new() -> Self {
         Self::default()
     }
+}
+
+impl<W: Weight> Linear<W> {
+    /// It refuses to start unless the weights are a field's.
+    pub(super) fn unstarted() -> Self {
+        Self {
+            basis: Vec::new(),
+            rows: Rows::new(),
+            hypothesis: Mta::default(),
+            started_with: None,
+        }
+    }
 
     fn representative(&self, state: State) -> TreeId {
         self.rows.titles[self.basis[state.index()]].tree
@@ -51,43 +58,58 @@ impl<W: Field> Linear<W> {
 
     /// Grows the basis until it spans its own extensions, and reads off the hypothesis.
     fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        let (mut span, mut combinations) = (Span::new(teacher.tolerance()), Vec::new());
+        let mut span = Span::new(teacher.tolerance());
+        let mut combinations = Vec::new();
         loop {
             let trees: Vec<_> = self.basis.iter().map(|&row| self.rows.titles[row].tree).collect();
             self.rows.fill(teacher, &trees)?;
-            let vector = |row: usize| {
-                self.rows.cells[row].iter().cloned().enumerate().filter(|(_, cell)| !cell.is_zero())
-            };
-            for &row in &self.basis[span.dimension()..] {
-                if let Expression::Combination(_) = span.express_or_add(vector(row)) {
-                    return Err(
-                        teacher.noise(self.rows.titles[row].tree, teacher.tolerance().get())
-                    );
-                }
-            }
-            for (row, title) in self.rows.titles.iter().enumerate().skip(combinations.len()) {
-                teacher.check_limits()?;
-                let expression = span.express_or_add(vector(row));
-                Deadline::check()?;
-                combinations.push(match expression {
-                    Expression::Combination(coefficients) => coefficients,
-                    Expression::Added(gap) => {
-                        teacher.admit_state(title.tree, span.dimension())?;
-                        teacher.note_gap(
-                            title.tree,
-                            if gap < SUSPICIOUSLY_CLOSE { gap } else { 1.0 },
-                            span.dimension(),
-                        )?;
-                        self.basis.push(row);
-                        vec![(self.basis.len() - 1, W::one())]
-                    }
-                });
+            self.span_basis(teacher, &mut span)?;
+            for row in combinations.len()..self.rows.titles.len() {
+                combinations.push(self.express(teacher, &mut span, row)?);
             }
             teacher.report(self.shape())?;
             if self.basis.len() == trees.len() {
                 return self.extract(teacher, combinations);
             }
         }
+    }
+
+    /// The non-zero cells of a row.
+    fn vector(&self, row: usize) -> impl Iterator<Item = (usize, W)> {
+        self.rows.cells[row].iter().cloned().enumerate().filter(|(_, cell)| !cell.is_zero())
+    }
+
+    /// Adds the basis rows that `span` lacks. They were independent on fewer columns, so only noise can
+    /// make one dependent now.
+    fn span_basis(&self, teacher: &Teacher<'_, W>, span: &mut Span<W>) -> Result<(), Error> {
+        for &row in &self.basis[span.dimension()..] {
+            if let Expression::Combination(_) = span.express_or_add(self.vector(row)) {
+                return Err(teacher.noise(self.rows.titles[row].tree, teacher.tolerance().get()));
+            }
+        }
+        Ok(())
+    }
+
+    /// A row as a combination of the basis, which it joins if it is none.
+    fn express(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        span: &mut Span<W>,
+        row: usize,
+    ) -> Result<Vec<(usize, W)>, Error> {
+        teacher.check_limits()?;
+        let expression = span.express_or_add(self.vector(row));
+        Deadline::check()?;
+        let gap = match expression {
+            Expression::Combination(coefficients) => return Ok(coefficients),
+            Expression::Added(gap) if gap < SUSPICIOUSLY_CLOSE => gap,
+            Expression::Added(_) => 1.0,
+        };
+        let tree = self.rows.titles[row].tree;
+        teacher.admit_state(tree, span.dimension())?;
+        teacher.note_gap(tree, gap, span.dimension())?;
+        self.basis.push(row);
+        Ok(vec![(self.basis.len() - 1, W::one())])
     }
 
     fn extract(
@@ -97,8 +119,8 @@ impl<W: Field> Linear<W> {
     ) -> Result<(), Error> {
         let mut automaton = Mta::new(teacher.alphabet().clone());
         for &row in &self.basis {
-            combinations[row] =
-                vec![(automaton.add_state(self.rows.cells[row][0].clone()).index(), W::one())];
+            let state = automaton.add_state(self.rows.cells[row][0].clone());
+            combinations[row] = vec![(state.index(), W::one())];
         }
         for (title, combination) in self.rows.titles.iter().zip(combinations) {
             let entries =
@@ -118,7 +140,8 @@ impl<W: Field> Linear<W> {
                 let children: Vec<_> = node.children().map(|child| &vectors[&child.id()]).collect();
                 vectors.insert(node.id(), self.hypothesis.step(node.symbol(), &children));
             }
-            let (mut context, mut node) = (Context::HOLE, tree);
+            let mut context = Context::HOLE;
+            let mut node = tree;
             while let Some(deeper) = self.violating_child(teacher, context, node, &vectors)? {
                 (context, node) = deeper;
             }
@@ -145,15 +168,18 @@ impl<W: Field> Linear<W> {
     ) -> Result<bool, Error> {
         let trees = vector.iter().map(|(state, _)| self.representative(*state)).chain([tree]);
         let weights = teacher.ask_all(trees.map(|tree| (context, tree)))?;
-        // Moving the negative terms across avoids a cancellation.
-        let mut sides = [W::zero(), W::zero()];
-        let terms = vector.iter().map(|(_, factor)| factor.clone()).chain([-W::one()]).zip(weights);
-        for term in terms.map(|(factor, weight)| factor.times(&weight)) {
+        let minus = |weight: W| weight.negated().ok_or(Error::NeedsSubtraction(Strategy::Linear));
+        let factors = vector.iter().map(|(_, factor)| factor.clone()).chain([minus(W::one())?]);
+        // The terms should sum to zero. Keeping their signs apart avoids a cancellation.
+        let mut positive = W::zero();
+        let mut negative = W::zero();
+        for (factor, weight) in factors.zip(weights) {
             Deadline::check()?;
-            let side = &mut sides[usize::from(term.is_below_zero())];
+            let term = factor.times(&weight);
+            let side = if term.is_below_zero() { &mut negative } else { &mut positive };
             *side = side.plus(&term);
         }
-        Ok(!teacher.tolerance().accepts(&sides[0], &-sides[1].clone()))
+        Ok(!teacher.tolerance().accepts(&positive, &minus(negative)?))
     }
 
     /// A child of `tree` that violates its vector, once those to its left are replaced by basis trees.
@@ -164,8 +190,8 @@ impl<W: Field> Linear<W> {
         tree: TreeId,
         vectors: &Vectors<W>,
     ) -> Result<Option<(Context, TreeId)>, Error> {
-        let (symbol, children) =
-            (teacher.forest().tree(tree).symbol(), teacher.forest().child_ids(tree).to_vec());
+        let symbol = teacher.forest().tree(tree).symbol();
+        let children = teacher.forest().child_ids(tree).to_vec();
         for (position, &child) in children.iter().enumerate() {
             let to_left: Vec<_> = children[..position].iter().map(|left| &vectors[left]).collect();
             let mut tuples = Tuples::new(to_left.iter().map(|vector| vector.len()).collect());
@@ -185,11 +211,22 @@ impl<W: Field> Linear<W> {
         }
         Ok(None)
     }
+
+    fn take_counterexample(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        let tree = teacher.insert(counterexample)?;
+        teacher.on_time(|teacher| self.mend(teacher, tree))
+    }
 }
 
-impl<W: Field> Learner<W> for Linear<W> {
+impl<W: Weight> Learner<W> for Linear<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        *self = Self { hypothesis: Mta::new(teacher.alphabet().clone()), ..Self::default() };
+        Strategy::Linear.check_subtraction::<W>()?;
+        teacher.check_ranks()?;
+        *self = Self { hypothesis: Mta::new(teacher.alphabet().clone()), ..Self::unstarted() };
         self.started_with = Some(teacher.id());
         teacher.on_time(|teacher| self.close(teacher))
     }
@@ -203,11 +240,7 @@ impl<W: Field> Learner<W> for Linear<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        if !follow(self, self.started_with, teacher, counterexample)? {
-            return Ok(());
-        }
-        let tree = teacher.insert(counterexample)?;
-        teacher.on_time(|teacher| self.mend(teacher, tree))
+        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
     }
 
     fn shape(&self) -> Shape {

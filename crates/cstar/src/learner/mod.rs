@@ -7,11 +7,10 @@ mod extensions;
 mod linear;
 mod positive;
 mod sparse;
+mod strategy;
 mod table;
 
-use std::fmt;
-
-use mta::{Field, Mta, Tolerance, Weight};
+use mta::{Mta, Tolerance, Weight};
 use tree_core::Tree;
 
 use crate::{Error, Teacher};
@@ -20,10 +19,12 @@ pub use eager::Eager;
 pub use linear::Linear;
 pub use positive::Positive;
 pub use sparse::Sparse;
+pub use strategy::{ParseStrategyError, Strategy};
 pub use table::Table;
 
 /// The size of the part of the Hankel matrix that a learner holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Shape {
     /// The trees that title a row.
@@ -74,7 +75,7 @@ pub trait Learner<W: Weight = f64> {
     fn hypothesis(&self) -> &Mta<W>;
 
     /// Improves the hypothesis, given a tree on which it is wrong. After an error, the learners of
-    /// this crate can be given the tree again.
+    /// this crate can be given the tree again. For a failure of your own, return [`Error::learner`].
     fn refine(
         &mut self,
         teacher: &mut Teacher<'_, W>,
@@ -129,56 +130,5 @@ impl<W: Weight, L: Learner<W> + ?Sized> Learner<W> for Box<L> {
 
     fn shape(&self) -> Shape {
         (**self).shape()
-    }
-}
-
-/// One of this crate's learners, chosen at run time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// See [`Sparse`].
-    #[default]
-    Sparse,
-    /// See [`Eager`].
-    Eager,
-    /// See [`Table`].
-    Table,
-    /// See [`Linear`].
-    Linear,
-    /// See [`Positive`].
-    Positive,
-}
-
-impl Strategy {
-    /// Every strategy.
-    pub const ALL: &[Self] =
-        &[Self::Sparse, Self::Eager, Self::Table, Self::Linear, Self::Positive];
-
-    /// Its name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sparse => "sparse",
-            Self::Eager => "eager",
-            Self::Table => "table",
-            Self::Linear => "linear",
-            Self::Positive => "positive",
-        }
-    }
-
-    /// A new learner of this kind.
-    pub fn learner<W: Field>(self) -> Box<dyn Learner<W>> {
-        match self {
-            Self::Sparse => Box::new(Sparse::new()),
-            Self::Eager => Box::new(Eager::new()),
-            Self::Table => Box::new(Table::new()),
-            Self::Linear => Box::new(Linear::new()),
-            Self::Positive => Box::new(Positive::new()),
-        }
-    }
-}
-
-impl fmt::Display for Strategy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
     }
 }

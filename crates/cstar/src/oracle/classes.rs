@@ -4,11 +4,6 @@ use mta::{Cmta, Mta, Tolerance, Weight};
 
 use crate::Assurance;
 
-/// The states that a co-linear form may have: so many for each of the automaton's, and some more.
-/// Exact weights get fewer, since their digits grow with each state when there is no end.
-const STATES_FOR_A_STATE: usize = 4;
-const SPARE_STATES: usize = 5_000;
-const SPARE_EXACT_STATES: usize = 64;
 /// A co-linear form is far larger than its automaton past this factor, and these few transitions more.
 const INFLATION: usize = 3;
 const FEW_TRANSITIONS: usize = 100;
@@ -21,7 +16,7 @@ const COARSE: f64 = 1e-6;
 /// its classes.
 pub(crate) fn best_form<W: Weight>(target: Mta<W>) -> (Mta<W>, Assurance) {
     let modest = INFLATION * target.transition_count() + FEW_TRANSITIONS;
-    let Some(form) = colinear_form(&target, modest + MANY_TRANSITIONS) else {
+    let Ok(form) = target.determinize_modestly(modest + MANY_TRANSITIONS) else {
         return (target, Assurance::Noiseless);
     };
     if target.is_colinear() || (form.transition_count() <= modest && !converges(&form)) {
@@ -31,27 +26,10 @@ pub(crate) fn best_form<W: Weight>(target: Mta<W>) -> (Mta<W>, Assurance) {
     }
 }
 
-/// The co-linear form of `automaton`, if that is of a modest size.
-pub(crate) fn colinear_form<W: Weight>(
-    automaton: &Mta<W>,
-    max_transitions: usize,
-) -> Option<Cmta<W>> {
-    let spare_states = if W::EXACT { SPARE_EXACT_STATES } else { SPARE_STATES };
-    automaton
-        .determinize_within(
-            STATES_FOR_A_STATE * automaton.state_count() + spare_states,
-            max_transitions,
-        )
-        .ok()
-}
-
 /// Classes that come ever closer show as more of them the more finely one looks.
 fn converges<W: Weight>(form: &Cmta<W>) -> bool {
     let classes = |tolerance| form.minimize(tolerance).map(|minimal| minimal.state_count());
-    let (Ok(coarse), Ok(fine)) =
-        (Tolerance::new(COARSE).and_then(classes), classes(Tolerance::ROUNDING))
-    else {
-        return false;
-    };
+    let Ok(coarse) = Tolerance::new(COARSE).and_then(classes) else { return false };
+    let Ok(fine) = classes(Tolerance::ROUNDING) else { return false };
     fine > coarse
 }

@@ -3,7 +3,6 @@
 use mta::{Deadline, Mta, State, Tolerance, Weight, Witnesses};
 use tree_core::{Forest, Tree, TreeId};
 
-use super::colinear_form;
 use crate::teacher::stop_if;
 use crate::{Assurance, Counterexample, Equivalence, Error, StopReason, Teacher, Verdict};
 
@@ -51,34 +50,13 @@ impl<W: Weight> Exact<W> {
     /// # Errors
     /// If the weight of some transition's smallest tree is out of range.
     pub fn new(target: impl Into<Mta<W>>) -> Result<Self, Error> {
-        let (target, mut forest) = (target.into(), Forest::new());
-        let witnesses = Witnesses::new(&target, &mut forest);
-        let telling = telling_final_state(&target)
-            .map(|state| Witnesses::ending_in(&target, state, &mut forest));
-        let (mut trees, mut nodes) = (Vec::new(), 0u64);
-        let width = target
-            .transitions()
-            .map(|each| target.column(each.symbol, each.children).len() as u64)
-            .max()
-            .unwrap_or(1);
-        for transition in target.transitions() {
-            let tree =
-                telling.as_ref().and_then(|telling| telling.through(&transition, &mut forest));
-            if let Some(tree) = tree.or_else(|| witnesses.through(&transition, &mut forest)) {
-                nodes = nodes.saturating_add(forest.tree(tree).size());
-                if nodes > SWEEP_NODES / width {
-                    break;
-                }
-                trees.push(tree);
-            }
-        }
-        trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));
-        trees.dedup();
-        let weigh = |tree| {
+        let target = target.into();
+        let mut forest = Forest::new();
+        let mut sweep = Vec::new();
+        for tree in trees_of_sweep(&target, &mut forest) {
             Deadline::check()?;
-            Ok((tree, target.weight(forest.tree(tree))?))
-        };
-        let sweep = trees.into_iter().map(weigh).collect::<Result<_, Error>>()?;
+            sweep.push((tree, target.weight(forest.tree(tree))?));
+        }
         let assurance = Assurance::of(&target);
         let coarse_levels = if target.is_colinear() || W::EXACT { &[] } else { COARSE_LEVELS };
         Ok(Self {
@@ -101,7 +79,7 @@ impl<W: Weight> Exact<W> {
             return None;
         }
         if self.colinear.is_none() {
-            let form = colinear_form(&self.target, usize::MAX);
+            let form = self.target.determinize_modestly(usize::MAX).ok();
             let check = form.and_then(|form| Self::new(form).ok());
             // A search that was cut short has not shown that there is no such form.
             Deadline::check().ok()?;
@@ -225,6 +203,28 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
     fn assurance(&self) -> Assurance {
         self.assurance
     }
+}
+
+/// A small tree through each transition, the smallest first, as far as the budget goes.
+fn trees_of_sweep<W: Weight>(target: &Mta<W>, forest: &mut Forest) -> Vec<TreeId> {
+    let witnesses = Witnesses::new(target, forest);
+    let telling = telling_final_state(target).map(|end| Witnesses::ending_in(target, end, forest));
+    let widths = target.transitions().map(|each| target.column(each.symbol, each.children).len());
+    let most_nodes = SWEEP_NODES / widths.max().unwrap_or(1) as u64;
+    let mut trees = Vec::new();
+    let mut nodes = 0u64;
+    for transition in target.transitions() {
+        let tree = telling.as_ref().and_then(|telling| telling.through(&transition, forest));
+        let Some(tree) = tree.or_else(|| witnesses.through(&transition, forest)) else { continue };
+        nodes = nodes.saturating_add(forest.tree(tree).size());
+        if nodes > most_nodes {
+            break;
+        }
+        trees.push(tree);
+    }
+    trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));
+    trees.dedup();
+    trees
 }
 
 /// The one final state that the sweep's trees should end in, if the target has many.

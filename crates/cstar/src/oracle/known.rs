@@ -3,6 +3,7 @@
 use grammar::Wcfg;
 use hashbrown::HashMap;
 use mta::{Cmta, Mta, Weight};
+use tree_core::support::within;
 use tree_core::{Alphabet, Forest, Tree};
 
 use super::best_form;
@@ -11,6 +12,7 @@ use crate::{Equivalence, Error, Exact, Membership, Oracle};
 /// Each node of a listed tree is a state whose sign of life is the rest of the tree, so the time to
 /// learn one is quadratic in its depth.
 const MAX_DEPTH: usize = 2_500;
+/// Each is a state, and many more would pass the default limit on memory.
 const MAX_SUBTREES: usize = 300_000;
 
 /// An [`Oracle`] that answers both kinds of query exactly, from a target that it holds.
@@ -59,23 +61,20 @@ impl<W: Weight> ExactOracle<W> {
     /// If a weight is out of range, a tree is over 2,500 deep, or they have over 300,000 distinct
     /// subtrees.
     pub fn from_trees<'a>(trees: impl IntoIterator<Item = (Tree<'a>, W)>) -> Result<Self, Error> {
-        let (mut forest, mut totals, mut roots) = (Forest::new(), HashMap::new(), Vec::new());
+        let mut forest = Forest::new();
+        let mut totals = HashMap::new();
+        let mut roots = Vec::new();
         for (tree, weight) in trees {
             let root = forest.insert(tree);
-            for (count, limit, what) in [
-                (tree.depth(), MAX_DEPTH, "levels in a tree to learn"),
-                (forest.len(), MAX_SUBTREES, "distinct subtrees to learn"),
-            ] {
-                if count > limit {
-                    return Err(mta::Error::TooLarge { what, limit }.into());
-                }
-            }
+            within(tree.depth(), MAX_DEPTH, "levels in a tree to learn")?;
+            within(forest.len(), MAX_SUBTREES, "distinct subtrees to learn")?;
             let total = totals.entry(root).or_insert_with(W::zero);
             *total = total.plus(&weight);
             roots.push(root);
         }
         // Each distinct subtree is a state.
-        let (mut target, mut states) = (Cmta::default(), HashMap::new());
+        let mut target = Cmta::default();
+        let mut states = HashMap::new();
         for root in roots {
             forest.tree(root).try_fold(|node, children| {
                 let final_weight = || totals.get(&node.id()).cloned().unwrap_or_else(W::zero);

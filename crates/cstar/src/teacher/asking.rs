@@ -11,7 +11,9 @@ use crate::{Answers, Doubt, Error, Event, Limits, OracleError, StopReason};
 
 /// Cells are made into trees this many at a time, or a batch at a time if that is more.
 const CELLS_AT_ONCE: usize = 4096;
-const PROGRESS_EVERY: (Duration, usize) = (Duration::from_millis(200), 1000);
+/// The observers hear of the answers often enough for a line of progress, and too seldom to slow a run.
+const TIME_BETWEEN_NOTICES: Duration = Duration::from_millis(200);
+const QUERIES_BETWEEN_NOTICES: usize = 1000;
 
 /// Takes a batch's answers for as long as they make sense and the run has time.
 struct Inbox<'a, W> {
@@ -38,7 +40,10 @@ impl<W: Weight> Answers<W> for Inbox<'_, W> {
     }
 
     fn poll(&mut self) -> Result<(), OracleError> {
-        self.limits.out_of_time(self.started).map_or(Ok(()), |_| Err(OracleError::Cancelled))
+        match self.limits.out_of_time(self.started) {
+            Some(_) => Err(OracleError::Cancelled),
+            None => Ok(()),
+        }
     }
 
     fn withdraw(&mut self, doubt: Doubt) {
@@ -47,10 +52,12 @@ impl<W: Weight> Answers<W> for Inbox<'_, W> {
 }
 
 pub(super) fn checked<W: Weight>(weight: W) -> Result<W, OracleError> {
-    match weight {
-        _ if weight.in_range() => Ok(weight),
-        _ if weight.to_wide().ln().is_finite() => Err(OracleError::OutOfRange),
-        _ => Err(OracleError::NotFinite(weight.to_string())),
+    if weight.in_range() {
+        Ok(weight)
+    } else if weight.to_wide().ln().is_finite() {
+        Err(OracleError::OutOfRange)
+    } else {
+        Err(OracleError::NotFinite(weight.to_string()))
     }
 }
 
@@ -64,6 +71,7 @@ impl<W: Weight> Teacher<'_, W> {
             return Ok(weight.clone());
         }
         if let Some(gathered) = &mut self.gathered {
+            // The error only ends the job that `prefetch` is running, and goes no further.
             gathered.push(tree);
             return Err(Error::Stopped(StopReason::Interrupted));
         }
@@ -88,7 +96,8 @@ impl<W: Weight> Teacher<'_, W> {
         &mut self,
         cells: impl IntoIterator<Item = (Context, TreeId)>,
     ) -> Result<Vec<W>, Error> {
-        let (mut cells, mut weights) = (cells.into_iter().peekable(), Vec::new());
+        let mut cells = cells.into_iter().peekable();
+        let mut weights = Vec::new();
         while cells.peek().is_some() {
             let mut trees = Vec::new();
             for (context, tree) in cells.by_ref().take(CELLS_AT_ONCE.max(self.limits.batch())) {
@@ -233,10 +242,12 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     fn show_progress(&mut self) {
-        let (time, queries) = self.last_step;
-        if !self.observers.is_empty()
-            && (self.statistics.membership_queries >= queries + PROGRESS_EVERY.1
-                || self.started.elapsed() >= time + PROGRESS_EVERY.0)
+        if self.observers.is_empty() {
+            return;
+        }
+        let last = &self.last_notified;
+        if self.statistics.membership_queries >= last.membership_queries + QUERIES_BETWEEN_NOTICES
+            || self.started.elapsed() >= last.elapsed + TIME_BETWEEN_NOTICES
         {
             self.notify(Event::Answered);
         }

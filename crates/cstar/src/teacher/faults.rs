@@ -11,6 +11,7 @@ use crate::{Assurance, Counterexample, Error, Shape};
 const NEAR: f64 = 0.05;
 /// A target can have some such pairs by right, but hardly this many, and most of its states.
 const MANY_NEAR_MISSES: usize = 24;
+/// An oracle that changes its mind mostly does so on every tree, so a few show it.
 const ASKED_AGAIN: usize = 8;
 /// Positions in a counterexample are counted in 64 bits.
 const MAX_COUNTEREXAMPLE: u64 = 1 << 62;
@@ -21,7 +22,8 @@ impl<W: Weight> Teacher<'_, W> {
     /// # Errors
     /// If it has a symbol from outside the alphabet, or over 2⁶² nodes.
     pub fn insert(&mut self, tree: Tree<'_>) -> Result<TreeId, Error> {
-        if let Some(symbol) = self.alphabet.stranger(tree) {
+        self.check_ranks()?;
+        if let Some(symbol) = self.alphabet.foreign_symbol(tree) {
             return Err(Error::ForeignSymbol { tree: tree.into(), symbol });
         } else if tree.size() > MAX_COUNTEREXAMPLE {
             let limit = usize::try_from(MAX_COUNTEREXAMPLE).unwrap_or(usize::MAX);
@@ -67,17 +69,21 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     fn confirm(&self, id: TreeId, second: W) -> Result<(), Error> {
-        let (first, second, tree) =
-            (&self.answers[&id], self.floored(second), self.forest.tree(id));
-        match first.relative_difference(&second) {
-            _ if self.tolerance.for_size(tree.size()).accepts(first, &second) => Ok(()),
-            noise if noise < NEAR && !W::EXACT => Err(self.noise(id, noise)),
-            _ => Err(Error::Contradiction {
-                tree: tree.into(),
-                first: first.to_wide(),
-                second: second.to_wide(),
-            }),
+        let first = &self.answers[&id];
+        let second = self.floored(second);
+        let tree = self.forest.tree(id);
+        if self.tolerance.for_size(tree.size()).accepts(first, &second) {
+            return Ok(());
         }
+        let difference = first.relative_difference(&second);
+        if difference < NEAR && !W::EXACT {
+            return Err(self.noise(id, difference));
+        }
+        Err(Error::Contradiction {
+            tree: tree.into(),
+            first: first.to_wide(),
+            second: second.to_wide(),
+        })
     }
 
     /// Asks again about a few trees of non-zero weight from all through the run. No other query is
@@ -97,7 +103,10 @@ impl<W: Weight> Teacher<'_, W> {
             .zip(weights)
             .filter_map(|(tree, weight)| self.confirm(tree, weight).err());
         // One answer that is far off outweighs any that are near by chance.
-        faults.min_by_key(|fault| matches!(fault, Error::Noise { .. })).map_or(result, Err)
+        match faults.min_by_key(|fault| matches!(fault, Error::Noise { .. })) {
+            Some(fault) => Err(fault),
+            None => result,
+        }
     }
 
     /// The error for a counterexample that no single step of the hypothesis accounts for.
@@ -132,7 +141,7 @@ impl<W: Weight> Teacher<'_, W> {
         {
             return Ok(());
         }
-        // The largest few may be true differences.
+        // The largest few may be true differences, so the upper quartile stands for the noise.
         let mut gaps: Vec<_> = self.near_misses.values().copied().collect();
         gaps.sort_by(f64::total_cmp);
         Err(self.noise(tree, gaps[count * 3 / 4]))

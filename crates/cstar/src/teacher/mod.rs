@@ -4,18 +4,22 @@
 mod asking;
 mod clock;
 mod faults;
+mod memory;
+mod rounds;
 mod testing;
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexMap;
 use mta::{Deadline, Tolerance, Weight, Wide};
+use tree_core::support::check_rank;
 use tree_core::{Alphabet, Forest, TreeId};
 
 use crate::{Error, Event, Limits, Membership, Observer, Shape, Statistics, Step, StopReason};
+use memory::TableCost;
 use testing::GivenTree;
 
 /// Tells one teacher's trees and answers from another's. What was built on one id is of no use with another.
@@ -32,8 +36,8 @@ impl TeacherId {
 /// What a [`Learner`](crate::Learner) or a tester works with: a forest to build trees in, and
 /// their weights.
 ///
-/// A [`Runner`](crate::Runner) makes one for each run. Make one yourself to drive a learner by
-/// hand. To go on after a limit, keep it and [raise its limits](Teacher::set_limits): given another
+/// A [`Runner`](crate::Runner) makes one for each run. Make one yourself to
+/// [drive a learner by hand](Teacher::check). To go on after a limit, keep it and [raise its limits](Teacher::set_limits): given another
 /// teacher, the learners of this crate start again.
 pub struct Teacher<'a, W = f64> {
     id: TeacherId,
@@ -49,10 +53,12 @@ pub struct Teacher<'a, W = f64> {
     near_misses: HashMap<TreeId, f64>,
     tested: HashSet<TreeId>,
     given: IndexMap<TreeId, GivenTree, DefaultHashBuilder>,
-    /// The bytes of a table that the learner is about to build.
-    reserved: usize,
+    table_cost: TableCost,
+    /// Whether an equivalence query has been counted, and its counterexample is still to be learned from.
+    is_round_open: bool,
     started: Instant,
-    last_step: (Duration, usize),
+    /// The cost when the observers were last told anything.
+    last_notified: Statistics,
     pub(crate) tolerance: Tolerance,
     pub(crate) floor: Wide,
     pub(crate) limits: Limits,
@@ -60,6 +66,8 @@ pub struct Teacher<'a, W = f64> {
     pub(crate) shape: Shape,
     pub(crate) statistics: Statistics,
     pub(crate) unanswered: Option<TreeId>,
+    /// Whether the rounds are counted by a session, or by a step of a learner that is under way.
+    pub(crate) is_driven: bool,
     /// Whether the learner started from a guess, which guides it as given trees do.
     pub(crate) has_guess: bool,
     /// The mass of the first hypothesis that was right on all the given trees.
@@ -81,9 +89,10 @@ impl<'a, W: Weight> Teacher<'a, W> {
             near_misses: HashMap::new(),
             tested: HashSet::new(),
             given: IndexMap::default(),
-            reserved: 0,
+            table_cost: TableCost::Dense,
+            is_round_open: false,
             started: Instant::now(),
-            last_step: (Duration::ZERO, 0),
+            last_notified: Statistics::default(),
             tolerance: Tolerance::default(),
             floor: Wide::default(),
             limits: Limits::default(),
@@ -91,6 +100,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
             shape: Shape::default(),
             statistics: Statistics::default(),
             unanswered: None,
+            is_driven: false,
             has_guess: false,
             mass_from_given: None,
         }
@@ -133,15 +143,26 @@ impl<'a, W: Weight> Teacher<'a, W> {
         statistics
     }
 
-    /// Tells the observers that the learner's table has this shape.
+    /// Tells the observers that the learner's table has this shape. Each cell counts as one weight
+    /// towards the [limit on memory](Limits::max_bytes), and each row as 96 bytes.
     ///
     /// # Errors
     /// [`Error::Stopped`] if that, or anything else, is past a limit.
     pub fn report(&mut self, shape: Shape) -> Result<(), Error> {
-        if std::mem::replace(&mut self.shape, shape) != shape {
+        self.note_shape(shape);
+        self.check_limits()
+    }
+
+    fn note_shape(&mut self, shape: Shape) {
+        if self.shape != shape {
+            self.shape = shape;
             self.notify(Event::Grown);
         }
-        self.check_limits()
+    }
+
+    /// Refuses an alphabet whose nodes would be too wide to build.
+    pub(crate) fn check_ranks(&self) -> Result<(), Error> {
+        Ok(check_rank(self.alphabet.max_rank())?)
     }
 
     /// Asks leave to make `representative` a state, the one that brings their number to `states`.
@@ -154,34 +175,19 @@ impl<'a, W: Weight> Teacher<'a, W> {
         stop_if(self.limits.depth().is_some_and(too_deep), StopReason::DepthLimit)
     }
 
-    /// Asks leave for a table of this size, before it is built.
-    pub(crate) fn reserve(&mut self, rows: usize, columns: usize) -> Result<(), Error> {
-        // Each row is a tree, so each is a query.
-        stop_if(rows > self.limits.queries(), StopReason::QueryLimit)?;
-        self.reserved = rows.saturating_mul(columns * size_of::<W>() + 96);
-        self.check_limits()
-    }
-
     pub(crate) fn check_limits(&self) -> Result<(), Error> {
         stop_if(self.shape.basis > self.limits.states(), StopReason::StateLimit)?;
         self.check_memory()?;
-        self.out_of_time().map_or(Ok(()), |reason| Err(Error::Stopped(reason)))
-    }
-
-    fn check_memory(&self) -> Result<(), Error> {
-        let bytes = self.forest.footprint() + self.answers.len() * (size_of::<W>() + 32);
-        // Where nothing was reserved, the table is taken to be a sparse one.
-        let sparse = || {
-            self.shape.rows.saturating_mul(400).saturating_add(self.shape.cells.saturating_mul(64))
-        };
-        let table = if self.reserved > 0 { self.reserved } else { sparse() };
-        stop_if(bytes.saturating_add(table) > self.limits.bytes(), StopReason::MemoryLimit)
+        match self.out_of_time() {
+            Some(reason) => Err(Error::Stopped(reason)),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn notify(&mut self, event: Event<'_, W>) {
         if !self.observers.is_empty() {
             let step = Step { event, shape: self.shape, statistics: self.statistics() };
-            self.last_step = (step.statistics.elapsed, step.statistics.membership_queries);
+            self.last_notified = step.statistics;
             for observer in &mut self.observers {
                 Deadline::suspend(|| observer.observe(&step));
             }

@@ -31,6 +31,7 @@ impl<W: Weight> Teacher<'_, W> {
         hypothesis: &Mta<W>,
         mut next: impl FnMut(&mut Forest) -> Option<TreeId>,
     ) -> Result<Verdict<W>, Error> {
+        self.check_ranks()?;
         let mut waiting = Vec::new();
         let mut batch = FIRST_BATCH;
         while let Some(tree) = next(&mut self.forest) {
@@ -89,7 +90,8 @@ impl<W: Weight> Teacher<'_, W> {
     /// Starts the count of tested trees afresh, for a new hypothesis.
     pub(crate) fn forget_tests(&mut self) {
         self.tested.clear();
-        (self.statistics.tested_trees, self.statistics.largest_tested) = (0, 0);
+        self.statistics.tested_trees = 0;
+        self.statistics.largest_tested = 0;
     }
 
     /// Whether the hypothesis is surely wrong on a tree that has been answered.
@@ -98,15 +100,18 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     fn is_surely_wrong(&mut self, hypothesis: &Mta<W>, id: TreeId) -> bool {
-        let (tree, truth) = (self.forest.tree(id), &self.answers[&id]);
+        let tree = self.forest.tree(id);
+        let truth = &self.answers[&id];
         let Ok(predicted) = hypothesis.weight(tree) else { return !truth.is_zero() };
         let tolerance = self.tolerance.for_size(tree.size());
         if !tolerance.accepts(&predicted, truth) {
-            let (predicted, truth) = (predicted.to_wide(), truth.to_wide());
+            let predicted = predicted.to_wide();
+            let truth = truth.to_wide();
             let cancelled = || (predicted - truth).abs() <= hypothesis.cancellation(tree);
             return !(self.may_have_underflowed(predicted, truth) || cancelled());
         }
-        self.statistics.tested_trees += usize::from(self.tested.insert(id));
+        self.tested.insert(id);
+        self.statistics.tested_trees = self.tested.len();
         self.statistics.largest_tested = tree.size().max(self.statistics.largest_tested);
         false
     }

@@ -2,6 +2,7 @@
 
 use mta::{Mta, Weight, Witnesses};
 use rand::RngExt;
+use tree_core::{Context, Forest, TreeId};
 
 use super::{Random, rewind_if_cut_short, seeded};
 use crate::{Equivalence, Error, Teacher, Verdict};
@@ -19,6 +20,43 @@ impl Cover {
     pub fn new(max_pairs: usize, seed: u64) -> Self {
         Self { max_pairs, random: seeded(seed) }
     }
+
+    /// Each transition's tree alone, and then in the contexts that its state can fill.
+    fn cells<W: Weight>(
+        &mut self,
+        hypothesis: &Mta<W>,
+        forest: &mut Forest,
+    ) -> Vec<(Context, TreeId)> {
+        let witnesses = Witnesses::new(hypothesis, forest);
+        let mut trees = Vec::new();
+        let mut above = vec![Vec::new(); hypothesis.state_count()];
+        for transition in hypothesis.transitions() {
+            if let Some(tree) = witnesses.node(transition.symbol, transition.children, forest) {
+                trees.push((tree, transition.target));
+            }
+            for (position, child) in transition.children.iter().enumerate() {
+                if let Some(context) = witnesses.context_in(&transition, position, forest) {
+                    above[child.index()].push(context);
+                }
+            }
+        }
+        let pairs: usize = trees.iter().map(|(_, state)| above[state.index()].len()).sum();
+        // When not all pairs fit, each transition gets an equal share of contexts.
+        let share =
+            if pairs <= self.max_pairs { usize::MAX } else { self.max_pairs.div_ceil(trees.len()) };
+        let mut cells: Vec<_> = trees.iter().map(|(tree, _)| (Context::HOLE, *tree)).collect();
+        for &(tree, state) in &trees {
+            let contexts = &above[state.index()];
+            if contexts.len() <= share {
+                cells.extend(contexts.iter().map(|&context| (context, tree)));
+                continue;
+            }
+            for _ in 0..share {
+                cells.push((contexts[self.random.random_range(0..contexts.len())], tree));
+            }
+        }
+        cells
+    }
 }
 
 impl<W: Weight> Equivalence<W> for Cover {
@@ -28,39 +66,7 @@ impl<W: Weight> Equivalence<W> for Cover {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         let before = self.random.clone();
-        let forest = teacher.forest_mut();
-        let witnesses = Witnesses::new(hypothesis, forest);
-        let (mut trees, mut above) = (Vec::new(), vec![Vec::new(); hypothesis.state_count()]);
-        for transition in hypothesis.transitions() {
-            trees.extend(
-                witnesses
-                    .node(transition.symbol, transition.children, forest)
-                    .map(|tree| (tree, transition.target)),
-            );
-            for (position, child) in transition.children.iter().enumerate() {
-                above[child.index()].extend(witnesses.context_in(&transition, position, forest));
-            }
-        }
-        let pairs: usize = trees.iter().map(|(_, state)| above[state.index()].len()).sum();
-        // When not all pairs fit, each transition gets an equal share of contexts.
-        let share =
-            if pairs <= self.max_pairs { usize::MAX } else { self.max_pairs.div_ceil(trees.len()) };
-        let mut cells: Vec<_> =
-            trees.iter().map(|(tree, _)| (tree_core::Context::HOLE, *tree)).collect();
-        for (tree, state) in &trees {
-            let contexts = &above[state.index()];
-            let mut pick = |number| {
-                if share < contexts.len() {
-                    self.random.random_range(0..contexts.len())
-                } else {
-                    number
-                }
-            };
-            cells.extend(
-                (0..contexts.len().min(share)).map(|number| (contexts[pick(number)], *tree)),
-            );
-        }
-        let mut cells = cells.into_iter();
+        let mut cells = self.cells(hypothesis, teacher.forest_mut()).into_iter();
         let verdict = teacher.test(hypothesis, |forest| {
             cells.next().map(|(context, tree)| forest.plug(context, tree))
         });

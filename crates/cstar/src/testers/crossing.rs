@@ -3,15 +3,16 @@
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use mta::{Mta, Weight, Witnesses};
-
-use tree_core::{Context, Frame};
+use tree_core::{Alphabet, Context, Forest, TreeId};
 
 use crate::{Equivalence, Error, Teacher, Verdict};
 
+/// The pairs of a tree and a context are quadratic, so only about as many are tried as there are mutations.
 const MAX_TREES: usize = 6_000;
 
-/// Tests, in the smallest contexts in which any state is alive, each transition's tree, and each leaf that has no state
-/// yet beside each state. That finds a transition that hides a new state, and a leaf's first use.
+/// Tests, in the smallest contexts in which any state is alive, each transition's tree, and each leaf
+/// that has no state yet beside each state. That finds a transition that hides a new state, and a
+/// leaf's first use.
 #[derive(Clone, Debug)]
 pub(super) struct Crossing;
 
@@ -24,45 +25,75 @@ impl<W: Weight> Equivalence<W> for Crossing {
         let alphabet = teacher.alphabet().clone();
         let forest = teacher.forest_mut();
         let witnesses = Witnesses::new(hypothesis, forest);
-        let mut signs = IndexSet::<_, DefaultHashBuilder>::from_iter([Context::HOLE]);
-        for transition in hypothesis.transitions() {
-            signs.extend(
-                (0..transition.children.len())
-                    .filter_map(|position| witnesses.context_in(&transition, position, forest)),
-            );
-        }
-        let size = |frame: Frame<'_>| {
-            frame
-                .left
-                .iter()
-                .chain(frame.right)
-                .fold(1u64, |size, &tree| size.saturating_add(forest.tree(tree).size()))
-        };
-        signs
-            .sort_by_cached_key(|&sign| forest.frames(sign).map(size).fold(0, u64::saturating_add));
+        let contexts = contexts_of_children(hypothesis, &witnesses, forest);
         let mut trees: Vec<_> = hypothesis
             .transitions()
             .filter_map(|each| witnesses.node(each.symbol, each.children, forest))
             .collect();
-        let unused =
-            alphabet.leaves().iter().filter(|&&leaf| hypothesis.column(leaf, &[]).is_empty());
-        let places = alphabet
-            .inner()
+        trees.extend(nodes_over_unused_leaves(hypothesis, &alphabet, &witnesses, forest));
+        let mut cells = contexts
             .iter()
-            .flat_map(|&symbol| (0..symbol.rank()).map(move |position| (symbol, position)));
-        let known = hypothesis.states().filter_map(|state| witnesses.tree(state));
-        let pairs = unused.flat_map(|&leaf| known.clone().map(move |tree| (leaf, tree)));
-        for ((leaf, tree), (symbol, position)) in
-            pairs.flat_map(|pair| places.clone().map(move |place| (pair, place))).take(MAX_TREES)
-        {
-            let mut children = vec![forest.leaf(leaf); symbol.rank()];
-            children[position] = tree;
-            trees.push(forest.node(symbol, &children));
-        }
-        let mut cells = signs
-            .iter()
-            .flat_map(|&sign| trees.iter().map(move |&tree| (sign, tree)))
+            .flat_map(|&context| trees.iter().map(move |&tree| (context, tree)))
             .take(MAX_TREES);
-        teacher.test(hypothesis, |forest| cells.next().map(|(sign, tree)| forest.plug(sign, tree)))
+        teacher.test(hypothesis, |forest| {
+            let (context, tree) = cells.next()?;
+            Some(forest.plug(context, tree))
+        })
     }
+}
+
+/// The hole, and a smallest context for each child of each transition. The smallest come first.
+fn contexts_of_children<W>(
+    hypothesis: &Mta<W>,
+    witnesses: &Witnesses,
+    forest: &mut Forest,
+) -> IndexSet<Context, DefaultHashBuilder> {
+    let mut contexts = IndexSet::from_iter([Context::HOLE]);
+    for transition in hypothesis.transitions() {
+        let positions = 0..transition.children.len();
+        contexts.extend(
+            positions.filter_map(|position| witnesses.context_in(&transition, position, forest)),
+        );
+    }
+    contexts.sort_by_cached_key(|&context| size_of_context(forest, context));
+    contexts
+}
+
+fn size_of_context(forest: &Forest, context: Context) -> u64 {
+    let mut size = 0u64;
+    for frame in forest.frames(context) {
+        size = size.saturating_add(1);
+        for &sibling in frame.left.iter().chain(frame.right) {
+            size = size.saturating_add(forest.tree(sibling).size());
+        }
+    }
+    size
+}
+
+/// Nodes that have one state's tree for a child, and an unused leaf for all the others.
+fn nodes_over_unused_leaves<W>(
+    hypothesis: &Mta<W>,
+    alphabet: &Alphabet,
+    witnesses: &Witnesses,
+    forest: &mut Forest,
+) -> Vec<TreeId> {
+    let unused = alphabet.leaves().iter().filter(|&&leaf| hypothesis.column(leaf, &[]).is_empty());
+    let places = alphabet
+        .inner()
+        .iter()
+        .flat_map(|&symbol| (0..symbol.rank()).map(move |position| (symbol, position)));
+    let mut nodes = Vec::new();
+    for &leaf in unused {
+        for tree in hypothesis.states().filter_map(|state| witnesses.tree(state)) {
+            for (symbol, position) in places.clone().take(MAX_TREES - nodes.len()) {
+                let mut children = vec![forest.leaf(leaf); symbol.rank()];
+                children[position] = tree;
+                nodes.push(forest.node(symbol, &children));
+            }
+            if nodes.len() == MAX_TREES {
+                return nodes;
+            }
+        }
+    }
+    nodes
 }

@@ -34,8 +34,8 @@ impl<W: Weight> Equivalence<W> for Exhaustive {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
-        let (mut trees, mut allowed) =
-            (Enumeration::new(teacher.alphabet(), self.max_size), 0..self.max_trees);
+        let mut trees = Enumeration::new(teacher.alphabet(), self.max_size);
+        let mut allowed = 0..self.max_trees;
         teacher.test(hypothesis, |forest| allowed.next().and_then(|_| trees.advance(forest)))
     }
 }

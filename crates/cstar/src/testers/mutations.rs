@@ -8,6 +8,23 @@ use tree_core::{Alphabet, Forest, TreeId};
 use super::{Random, rewind_if_cut_short, seeded};
 use crate::{Equivalence, Error, Teacher, Verdict};
 
+/// What is done to a node. One that cannot be done becomes `Replace`.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    SwapChildren,
+    ChangeSymbol,
+    AddParent,
+    Replace,
+}
+
+/// A missing rule is most often a new node over known parts, so that is drawn twice as often.
+const KINDS: [Kind; 5] =
+    [Kind::SwapChildren, Kind::ChangeSymbol, Kind::AddParent, Kind::AddParent, Kind::Replace];
+/// One filler in so many is any leaf, so that the leaves of no known tree are tried too.
+const FILLERS_FOR_A_LEAF: u32 = 3;
+/// One new sibling in so many is a copy of the node, as in a duplication or a coordination.
+const SIBLINGS_FOR_A_COPY: u32 = 5;
+
 /// Tests mutations of known non-zero trees, which finds where the hypothesis is zero and wrong.
 #[derive(Clone, Debug)]
 pub struct Mutations {
@@ -43,10 +60,11 @@ impl Mutations {
         alive: &[TreeId],
         forest: &mut Forest,
     ) -> Option<TreeId> {
-        match self.random.random_range(0..3) {
-            0 => Some(forest.leaf(*alphabet.leaves().choose(&mut self.random)?)),
-            _ => Some(self.pick(alive, forest)?.1),
+        if self.random.random_range(0..FILLERS_FOR_A_LEAF) == 0 {
+            return Some(forest.leaf(*alphabet.leaves().choose(&mut self.random)?));
         }
+        let (_, part) = self.pick(alive, forest)?;
+        Some(part)
     }
 
     fn mutate(
@@ -57,23 +75,23 @@ impl Mutations {
     ) -> Option<TreeId> {
         let (context, node) = self.pick(alive, forest)?;
         let mut children = forest.child_ids(node).to_vec();
-        let symbol = alphabet.inner().choose(&mut self.random);
-        let mutant = match (self.random.random_range(0..5), symbol) {
-            (0, _) if children.len() > 1 => {
+        let symbol = alphabet.inner().choose(&mut self.random).copied();
+        let kind = KINDS[self.random.random_range(0..KINDS.len())];
+        let mutant = match (kind, symbol) {
+            (Kind::SwapChildren, _) if children.len() > 1 => {
                 let position = self.random.random_range(1..children.len());
                 children.swap(position - 1, position);
                 forest.node(forest.tree(node).symbol(), &children)
             }
-            // The node's children under another symbol, or the node itself under a new one.
-            (kind @ 1..=3, Some(&symbol)) => {
-                if kind > 1 {
+            (Kind::ChangeSymbol | Kind::AddParent, Some(symbol)) => {
+                if kind == Kind::AddParent {
                     children = vec![node];
                 }
                 while children.len() > symbol.rank() {
                     children.remove(self.random.random_range(0..children.len()));
                 }
                 while children.len() < symbol.rank() {
-                    let sibling = if self.random.random_ratio(1, 5) {
+                    let sibling = if self.random.random_ratio(1, SIBLINGS_FOR_A_COPY) {
                         node
                     } else {
                         self.filler(alphabet, alive, forest)?
@@ -103,7 +121,8 @@ impl<W: Weight> Equivalence<W> for Mutations {
             .map(|(tree, _)| tree)
             .collect();
         alive.sort_by_key(|&tree| teacher.forest().tree(tree).size());
-        let (alphabet, mut allowed) = (teacher.alphabet().clone(), 0..self.count);
+        let alphabet = teacher.alphabet().clone();
+        let mut allowed = 0..self.count;
         let verdict = teacher.test(hypothesis, |forest| {
             allowed.next().and_then(|_| self.mutate(&alphabet, &alive, forest))
         });

@@ -8,6 +8,17 @@ use tree_core::{Forest, TreeId};
 use super::{Random, rewind_if_cut_short, seeded};
 use crate::{Equivalence, Error, Teacher, Verdict};
 
+/// The random nodes in a check's first sample, and how many more its last one has.
+const FEWEST_CHOICES: usize = 2;
+const FURTHER_CHOICES: usize = 30;
+
+/// A node of a tree that is being drawn.
+struct Node<'a, W> {
+    state: State,
+    /// Its transition and the number of its first child, once those are chosen.
+    expansion: Option<(&'a Transition<'a, W>, usize)>,
+}
+
 /// Draws trees that reach a final state. Transitions are chosen evenly and not by weight, so rare
 /// rules are tested as much as common ones, and the weights need not be probabilities.
 pub(crate) struct RandomTrees<'a, W> {
@@ -43,24 +54,24 @@ impl<'a, W: Weight> RandomTrees<'a, W> {
         random: &mut Random,
         forest: &mut Forest,
     ) -> Option<TreeId> {
-        // Each node's state, and once it is expanded its transition and the number of its first child.
-        let mut nodes = vec![(*self.finals.choose(random)?, None)];
+        let mut nodes = vec![Node { state: *self.finals.choose(random)?, expansion: None }];
         let mut open = vec![0];
         for _ in 0..choices {
             if open.is_empty() {
                 break;
             }
             let node = open.swap_remove(random.random_range(0..open.len()));
-            let entering = &self.entering[nodes[node].0.index()];
+            let entering = &self.entering[nodes[node].state.index()];
             let inner: Vec<_> =
                 entering.iter().filter(|each| growing && !each.children.is_empty()).collect();
             let transition = inner.choose(random).copied().or_else(|| entering.choose(random))?;
-            nodes[node].1 = Some((transition, nodes.len()));
+            nodes[node].expansion = Some((transition, nodes.len()));
             open.extend(nodes.len()..nodes.len() + transition.children.len());
-            nodes.extend(transition.children.iter().map(|&child| (child, None)));
+            nodes.extend(transition.children.iter().map(|&state| Node { state, expansion: None }));
         }
+        // Children come after their parents, so the trees are built from the last node to the first.
         let mut trees: Vec<TreeId> = Vec::new();
-        for (state, expansion) in nodes.iter().rev() {
+        for Node { state, expansion } in nodes.iter().rev() {
             trees.push(match expansion {
                 None => self.witnesses.tree(*state)?,
                 Some((transition, first)) => {
@@ -94,13 +105,15 @@ impl<W: Weight> Equivalence<W> for Samples {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
-        let (trees, mut numbers) =
-            (RandomTrees::new(hypothesis, teacher.forest_mut()), 0..self.count);
+        let trees = RandomTrees::new(hypothesis, teacher.forest_mut());
+        let mut numbers = 0..self.count;
         let before = self.random.clone();
         let verdict = teacher.test(hypothesis, |forest| {
             // They get larger as the check goes on, so that a small counterexample comes first.
             let number = numbers.next()?;
-            trees.draw(2 + 30 * number / self.count, number % 2 == 1, &mut self.random, forest)
+            let choices = FEWEST_CHOICES + FURTHER_CHOICES * number / self.count;
+            let is_growing = number % 2 == 1;
+            trees.draw(choices, is_growing, &mut self.random, forest)
         });
         rewind_if_cut_short(&verdict, &mut self.random, before);
         verdict

@@ -6,6 +6,7 @@ use tree_core::{Tree, TreeId};
 
 use crate::{Assurance, Equivalence, Error, Teacher, Verdict};
 
+/// A tree this small is not worth queries, and no tree is worth more than these.
 const SMALL_ENOUGH: u64 = 16;
 const MAX_TRIES: usize = 200;
 
@@ -17,6 +18,11 @@ impl<E> Shrink<E> {
     /// Shrinks the counterexamples of `inner`.
     pub fn new(inner: E) -> Self {
         Self(inner)
+    }
+
+    /// Gives the inner check back.
+    pub fn into_inner(self) -> E {
+        self.0
     }
 }
 
@@ -49,7 +55,8 @@ impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
         };
         let mut tree = teacher.accept(hypothesis, &large)?;
         let witnesses = Witnesses::new(hypothesis, teacher.forest_mut());
-        let (mut number, mut tries) = (0, 0);
+        let mut number = 0;
+        let mut tries = 0;
         while tries < MAX_TRIES
             && teacher.forest().tree(tree).size() > SMALL_ENOUGH
             && let Some((context, node)) = teacher.forest_mut().split(tree, number)
@@ -57,14 +64,17 @@ impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
             let node = teacher.forest().tree(node);
             let mut smaller = stand_ins(hypothesis, &witnesses, node);
             smaller.retain(|&other| teacher.forest().tree(other).size() < node.size());
-            tries += smaller.len().max(usize::from(!node.is_leaf()));
+            // Looking at an inner node takes time even where it finds nothing to try.
+            tries += if node.is_leaf() { smaller.len() } else { smaller.len().max(1) };
             number += 1;
             for other in smaller {
                 let mut candidate = Some(teacher.forest_mut().plug(context, other));
                 if let Verdict::Wrong(still_wrong) =
                     teacher.test(hypothesis, |_| candidate.take())?
                 {
-                    (tree, number) = (teacher.insert(still_wrong.tree())?, number - 1);
+                    tree = teacher.insert(still_wrong.tree())?;
+                    // The new subtree is in the same place, and may shrink further.
+                    number -= 1;
                     break;
                 }
             }

@@ -1,12 +1,16 @@
 //! Seeded random PCFGs of the kind that people write: ambiguous, with shared words and unit rules.
 
+use std::ops::Range;
+
 use grammar::{Item, Nonterminal, Pcfg, Wcfg};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
+use tree_core::MAX_RANK;
 
 use super::ImpossibleTarget;
 use crate::testers::{Random, seeded};
 
+/// Most draws are kept, so a recipe that fails this often has no grammar.
 const ATTEMPTS: usize = 200;
 /// How often a rule is a unit rule, has a right side that another has, or has a word for a child.
 const UNIT_RULES: f64 = 0.15;
@@ -14,6 +18,8 @@ const SHARED_RIGHT_SIDES: f64 = 0.2;
 const WORDS_AS_CHILDREN: f64 = 0.25;
 /// A grammar whose strings are longer than this on average is drawn again.
 const MAX_MEAN_LENGTH: f64 = 25.0;
+/// The share of a non-terminal's weight that its words have. With much less, most draws would diverge.
+const SHARE_OF_WORDS: Range<f64> = 0.4..0.8;
 
 /// A recipe for PCFGs that are seldom invertible, and mostly have infinitely many co-linear classes.
 ///
@@ -68,6 +74,9 @@ impl RandomPcfg {
 
     /// The grammar for this seed. It has no useless rule.
     pub fn grammar(&self, seed: u64) -> Result<Pcfg, ImpossibleTarget> {
+        if self.ranks.iter().any(|&rank| rank > MAX_RANK) {
+            return Err(ImpossibleTarget);
+        }
         let mut random = seeded(seed);
         for _ in 0..ATTEMPTS {
             if let Some(grammar) = self.draw(&mut random)
@@ -102,11 +111,11 @@ impl RandomPcfg {
         for (&left, phrases) in lefts.iter().zip(phrases) {
             let count = if self.is_dense { words.len() } else { random.random_range(1..=2) };
             let lexicon = words.sample(random, count).map(|&word| vec![word]).collect();
-            let share_of_words = random.random_range(0.4..0.8);
+            let share_of_words = random.random_range(SHARE_OF_WORDS);
             self.add(&mut grammar, left, lexicon, share_of_words, random)?;
             self.add(&mut grammar, left, phrases, 1.0 - share_of_words, random)?;
         }
-        (!lefts.is_empty()).then_some(grammar)
+        if lefts.is_empty() { None } else { Some(grammar) }
     }
 
     fn some_phrases(

@@ -1,32 +1,30 @@
 //! One check for every learner.
 
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use grammar::Wcfg;
+use hashbrown::HashSet;
 use mta::{Cmta, Comparison, Mta, Tolerance, Weight};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use tree_core::{Forest, MAX_RANK, Tree, TreeId};
 
-use super::{Counterexamples, RandomPcfg, TestOracle, strategies};
-use crate::{Error, ExactOracle, Learner, Limits, Runner};
+use super::budgets::table_bound;
+use super::{Case, Counterexamples, RandomPcfg, Report, TestOracle, strategies};
+use crate::{Error, Event, ExactOracle, Learner, Limits, Observer, Outcome, Runner, Step};
 
-/// Far more than any sound learner needs, and little enough to stop an unsound one soon.
+// Each limit is far more than any sound learner needs, and little enough to stop an unsound one soon.
 const PATIENCE: Duration = Duration::from_secs(60);
+const STATES_FOR_A_STATE: usize = 20;
+/// For each transition, and each state that it might lead to.
+const ROUNDS_FOR_A_CHOICE: usize = 100;
 const MOST_STATES_FOR_A_PCFG: usize = 100;
-
-/// The most membership queries that the paper's C* asks, for a minimal `target` and
-/// counterexamples of up to `largest_counterexample` nodes.
-///
-/// The paper states n·(t + |Σ|·t^p) with t = n + m·n rows. That leaves out the first column, the
-/// leaves and the zero row, so this is (n + 1)·(t + |Σ|·t^p) with t = |Σ₀| + 1 + n + m·n.
-pub fn paper_bound<W>(target: &Mta<W>, largest_counterexample: u64) -> f64 {
-    let (alphabet, states) = (target.alphabet(), target.state_count() as f64);
-    let rows =
-        alphabet.leaves().len() as f64 + 1.0 + states + largest_counterexample as f64 * states;
-    (states + 1.0)
-        * (rows + alphabet.symbols().len() as f64 * rows.powf(alphabet.max_rank() as f64))
-}
+/// Enough to take each step out of a target's plan, and then to make each number in it small.
+const SHRINKING_STEPS: u32 = 4096;
+/// Bounds are cut to this, so that `usize::MAX` can stand for "large".
+const MOST_STATES: usize = 10_000;
 
 /// A target on which a learner fails, shrunk as far as it would go.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -67,8 +65,11 @@ pub struct Conformance<W = f64> {
     max_states: usize,
     max_rank: usize,
     max_counterexample: u64,
-    budget: fn(&Mta<W>, u64) -> f64,
+    budget: Option<Budget<W>>,
 }
+
+type Budget<W> = fn(&Mta<W>, u64) -> f64;
+type CheckOne<'a, W> = &'a dyn Fn(&Cmta<W>, TestOracle<W>) -> Result<Case, TestCaseError>;
 
 impl<W: Weight> Default for Conformance<W> {
     fn default() -> Self {
@@ -78,14 +79,16 @@ impl<W: Weight> Default for Conformance<W> {
             max_states: 6,
             max_rank: 3,
             max_counterexample: 14,
-            budget: paper_bound,
+            budget: None,
         }
     }
 }
 
 impl<W: Weight> Conformance<W> {
-    /// 128 cases of up to 6 states and rank 3, with counterexamples padded to 14 nodes, within
-    /// [`paper_bound`].
+    /// 128 cases of up to 6 states and rank 3, with counterexamples padded to 14 nodes.
+    ///
+    /// The budget is the cells of the largest table that C* could hold after the counterexamples that
+    /// were given. That is [`paper_bound`](super::paper_bound) without its worst cases.
     pub fn new() -> Self {
         Self::default()
     }
@@ -107,7 +110,8 @@ impl<W: Weight> Conformance<W> {
     /// Sets the most states of a target, and its highest rank.
     #[must_use]
     pub fn targets(mut self, max_states: usize, max_rank: usize) -> Self {
-        (self.max_states, self.max_rank) = (max_states, max_rank);
+        self.max_states = max_states.min(MOST_STATES);
+        self.max_rank = max_rank.min(MAX_RANK);
         self
     }
 
@@ -118,15 +122,30 @@ impl<W: Weight> Conformance<W> {
         self
     }
 
-    /// Sets the budget, from the target and the size of the largest counterexample given.
+    /// Sets the budget, from the target and the size of the largest counterexample given. Hold a
+    /// learner that keeps no table to [`sparse_budget`](super::sparse_budget).
     #[must_use]
     pub fn budget(mut self, budget: fn(&Mta<W>, u64) -> f64) -> Self {
-        self.budget = budget;
+        self.budget = Some(budget);
         self
     }
 
     /// Runs a new learner on each case.
     pub fn check<L: Learner<W>>(&self, new_learner: impl Fn() -> L) -> Result<(), Box<Failure<W>>> {
+        self.report(new_learner)?;
+        Ok(())
+    }
+
+    /// The same, with an account of the targets and of the queries that they took.
+    pub fn report<L: Learner<W>>(
+        &self,
+        new_learner: impl Fn() -> L,
+    ) -> Result<Report, Box<Failure<W>>> {
+        self.run_cases(&|target, oracle| self.check_one(&mut new_learner(), target, oracle))
+    }
+
+    /// This part does not depend on the learner's type, so it is compiled once.
+    fn run_cases(&self, check_one: CheckOne<'_, W>) -> Result<Report, Box<Failure<W>>> {
         let size = self.max_counterexample;
         let styles = vec![
             Counterexamples::Smallest,
@@ -143,18 +162,17 @@ impl<W: Weight> Conformance<W> {
             cases: self.cases,
             rng_seed,
             failure_persistence: None,
-            max_shrink_iters: 4096,
+            max_shrink_iters: SHRINKING_STEPS,
             ..Config::default()
         };
+        let passed = RefCell::new(Vec::new());
         let result = TestRunner::new(config).run(&cases, |(target, style, seed)| {
-            self.check_one(
-                &mut new_learner(),
-                &target,
-                TestOracle::new(target.clone(), style, seed),
-            )
+            let case = check_one(&target, TestOracle::new(target.clone(), style, seed))?;
+            passed.borrow_mut().push(case);
+            Ok(())
         });
         let (fault, (target, counterexamples, seed)) = match result {
-            Ok(()) => return Ok(()),
+            Ok(()) => return Ok(Report { cases: passed.into_inner() }),
             Err(TestError::Fail(fault, case)) => (fault, case),
             Err(TestError::Abort(fault)) => {
                 (fault, (Cmta::default(), Counterexamples::Smallest, 0))
@@ -189,48 +207,77 @@ impl<W: Weight> Conformance<W> {
 
     fn check_one(
         &self,
-        learner: &mut impl Learner<W>,
+        learner: &mut dyn Learner<W>,
         target: &Cmta<W>,
         mut oracle: TestOracle<W>,
-    ) -> Result<(), TestCaseError> {
-        let require = |holds: bool, fault: String| {
-            if holds { Ok(()) } else { Err(TestCaseError::fail(fault)) }
-        };
-        let (states, transitions) = (target.state_count(), target.transition_count());
-        // Far more than any sound learner needs, and little enough to stop an unsound one soon.
+    ) -> Result<Case, TestCaseError> {
+        let states = target.state_count();
         let limits = Limits::new()
-            .max_states(20 * (states + 1))
-            .max_rounds(100 * (transitions + 1) * (states + 1));
-        let outcome = Runner::new().limits(limits.timeout(PATIENCE)).run(learner, &mut oracle);
+            .max_states(STATES_FOR_A_STATE * (states + 1))
+            .max_rounds(ROUNDS_FOR_A_CHOICE * (target.transition_count() + 1) * (states + 1))
+            .timeout(PATIENCE);
+        let mut subtrees = Subtrees::default();
+        let outcome =
+            Runner::new().limits(limits).observer(&mut subtrees).run(learner, &mut oracle);
         let outcome = outcome.map_err(|error| TestCaseError::fail(error.to_string()))?;
-        require(
-            outcome.stop_reason.is_complete(),
-            format!("it did not finish: {}", outcome.stop_reason),
-        )?;
-        let comparison = target.compare(&outcome.automaton, Tolerance::default())?;
-        // Floats that subtract have no proof to give, so tests must do for those alone.
-        let subtracts = !W::EXACT && outcome.automaton.has_negative_weight();
-        require(
-            comparison == Comparison::Equivalent || (subtracts && comparison == Comparison::Tested),
-            format!("its result is not equivalent: {comparison:?}"),
-        )?;
-        let learned = outcome.automaton.state_count();
-        require(
-            learned <= states,
-            format!("its result is not minimal: {learned} states for {states}"),
-        )?;
+        check_result(target, &outcome)?;
         let queries = outcome.statistics.membership_queries;
-        let budget = (self.budget)(target, outcome.statistics.largest_counterexample);
-        require(
-            queries as f64 <= budget,
-            format!("it asked {queries} membership queries, over the budget of {budget}"),
-        )
+        let budget = match self.budget {
+            Some(budget) => budget(target, outcome.statistics.largest_counterexample),
+            None => table_bound(target, subtrees.inner.len()),
+        };
+        if queries as f64 > budget {
+            let fault =
+                format!("it asked {queries} membership queries, over the budget of {budget}");
+            return Err(TestCaseError::fail(fault));
+        }
+        Ok(Case::new(target, queries, budget))
     }
+}
+
+/// Gathers the distinct inner subtrees of a run's counterexamples.
+#[derive(Default)]
+struct Subtrees {
+    forest: Forest,
+    inner: HashSet<TreeId>,
+}
+
+impl<W> Observer<W> for Subtrees {
+    fn observe(&mut self, step: &Step<'_, W>) {
+        if let Event::Counterexample(tree) = step.event {
+            let copy = self.forest.insert(tree);
+            let subtrees = self.forest.tree(copy).subtrees();
+            self.inner.extend(subtrees.into_iter().filter(|tree| !tree.is_leaf()).map(Tree::id));
+        }
+    }
+}
+
+/// Checks that the run finished with the target's equal, in no more states.
+fn check_result<W: Weight>(target: &Cmta<W>, outcome: &Outcome<W>) -> Result<(), TestCaseError> {
+    let fail = |fault: String| Err(TestCaseError::fail(fault));
+    if !outcome.stop_reason.is_complete() {
+        return fail(format!("it did not finish: {}", outcome.stop_reason));
+    }
+    // Floats that subtract have no proof to give, so tests must do for those alone.
+    let subtracts = !W::EXACT && outcome.automaton.has_negative_weight();
+    match target.compare(&outcome.automaton, Tolerance::default())? {
+        Comparison::Equivalent => {}
+        Comparison::Tested if subtracts => {}
+        comparison => return fail(format!("its result is not equivalent: {comparison:?}")),
+    }
+    let learned = outcome.automaton.state_count();
+    if learned > target.state_count() {
+        return fail(format!(
+            "its result is not minimal: {learned} states for {}",
+            target.state_count()
+        ));
+    }
+    Ok(())
 }
 
 /// What is wrong with the learner's result, if anything.
 fn learn_ambiguous<W: Weight>(
-    learner: &mut impl Learner<W>,
+    learner: &mut dyn Learner<W>,
     target: &Wcfg,
 ) -> Result<Option<String>, Error> {
     let target =

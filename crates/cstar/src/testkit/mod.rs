@@ -7,13 +7,17 @@
 //! ```
 
 mod ambiguous;
+mod budgets;
 mod conformance;
+mod report;
 pub mod strategies;
 mod target;
 mod teachers;
 
 pub use ambiguous::RandomPcfg;
-pub use conformance::{AmbiguousFailure, Conformance, Failure, paper_bound};
+pub use budgets::{paper_bound, sparse_budget};
+pub use conformance::{AmbiguousFailure, Conformance, Failure};
 pub use proptest;
+pub use report::{Case, Report};
 pub use target::{ImpossibleTarget, RandomTarget};
 pub use teachers::{Counterexamples, TestOracle};

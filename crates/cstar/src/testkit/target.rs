@@ -1,15 +1,20 @@
 //! Seeded random targets of an exact size.
 
+use std::ops::Range;
+
 use grammar::Wcfg;
 use hashbrown::HashSet;
 use mta::{Cmta, State, Tolerance, Weight};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
-use tree_core::{Alphabet, Symbol};
+use tree_core::{Alphabet, MAX_RANK, Symbol};
 
 use crate::testers::{Random, seeded};
 
+/// A size that can be had at all is mostly met in a draw or two.
 const ATTEMPTS: usize = 200;
+/// A weight is drawn as so many thousandths, which every kind of weight can read.
+const THOUSANDTHS: Range<usize> = 100..1000;
 
 /// No minimal automaton of the size asked for was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -71,6 +76,12 @@ impl RandomTarget {
 
     /// The automaton for this seed.
     pub fn automaton<W: Weight>(&self, seed: u64) -> Result<Cmta<W>, ImpossibleTarget> {
+        let is_possible = self.states <= self.transitions
+            && self.leaves <= self.transitions
+            && self.ranks.iter().all(|&rank| rank <= MAX_RANK);
+        if !is_possible {
+            return Err(ImpossibleTarget);
+        }
         let mut sketch =
             Sketch { transitions: Vec::new(), taken: HashSet::new(), random: seeded(seed) };
         let fits = |automaton: &Cmta<W>| {
@@ -78,9 +89,15 @@ impl RandomTarget {
             automaton.minimize(Tolerance::default()).map(size)
                 == Ok((self.states, self.transitions))
         };
-        let mut draw =
-            || self.draw(&mut sketch).and_then(|()| self.weigh(&mut sketch)).filter(fits);
-        (0..ATTEMPTS).find_map(|_| draw()).ok_or(ImpossibleTarget)
+        for _ in 0..ATTEMPTS {
+            if self.draw(&mut sketch).is_some()
+                && let Some(automaton) = self.weigh(&mut sketch)
+                && fits(&automaton)
+            {
+                return Ok(automaton);
+            }
+        }
+        Err(ImpossibleTarget)
     }
 
     /// The grammar of that automaton. The ranks must be 2 or more.
@@ -91,15 +108,11 @@ impl RandomTarget {
     /// Gives each state a tree, then a use that leads towards the last state, then fills up.
     fn draw(&self, sketch: &mut Sketch) -> Option<()> {
         let leaf_states = self.leaves.min(self.states.div_ceil(2));
-        let leaf = |number| {
-            Some((
-                Symbol::leaf(&format!("a{number}")),
-                vec![],
-                usize::checked_rem(number, leaf_states)?,
-            ))
-        };
-        sketch.transitions =
-            (0..self.leaves).map(leaf).collect::<Option<_>>().filter(|_| leaf_states > 0)?;
+        if leaf_states == 0 {
+            return None;
+        }
+        let leaf = |number| (Symbol::leaf(&format!("a{number}")), vec![], number % leaf_states);
+        sketch.transitions = (0..self.leaves).map(leaf).collect();
         sketch.taken.clear();
         for state in leaf_states..self.states {
             sketch.add(&self.ranks, state, None, state)?;
@@ -121,18 +134,25 @@ impl RandomTarget {
     /// The weights into each state sum to less than 1, so the total weight is finite.
     fn weigh<W: Weight>(&self, Sketch { transitions, random, .. }: &mut Sketch) -> Option<Cmta<W>> {
         let mut weight = |share: usize| {
-            W::from_text(&format!("{}/{}", random.random_range(100..1000), 1000 * share)).ok()
+            W::from_text(&format!(
+                "{}/{}",
+                random.random_range(THOUSANDTHS),
+                THOUSANDTHS.end.saturating_mul(share)
+            ))
+            .ok()
         };
         let mut automaton = Cmta::new(Alphabet::skeletal([""; 0], self.ranks.iter().copied()));
         for state in 0..self.states {
-            automaton.add_state(if state + self.finals >= self.states {
+            automaton.add_state(if state.saturating_add(self.finals) >= self.states {
                 weight(self.finals)?
             } else {
                 W::zero()
             });
         }
         let mut entering = vec![0; self.states];
-        transitions.iter().for_each(|(.., target)| entering[*target] += 1);
+        for (.., target) in transitions.iter() {
+            entering[*target] += 1;
+        }
         for (symbol, children, target) in transitions {
             automaton
                 .set_transition(*symbol, children, State::new(*target), weight(entering[*target])?)

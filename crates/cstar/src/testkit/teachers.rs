@@ -1,12 +1,16 @@
 //! Exact oracles that differ in which counterexample they give.
 
-use mta::{Comparison, Mta, Weight};
-use tree_core::{Alphabet, Forest};
+use mta::{Comparison, Mta, Tolerance, Weight};
+use rand::RngExt;
+use tree_core::{Alphabet, Forest, Tree, TreeBuf};
 
 use crate::testers::{Random, RandomTrees, seeded};
 use crate::{Assurance, Equivalence, Error, Membership, Oracle, Teacher, Verdict};
 
+/// Enough to find most of what a wrong hypothesis is wrong on, and few enough for a check at each round.
 const DRAWS: usize = 40;
+/// A bound on the size is cut to this, so that `u64::MAX` can stand for "large".
+const MOST_CHOICES: u64 = 100_000;
 
 /// Which counterexample a [`TestOracle`] gives. Where it draws none, it gives a smallest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +49,34 @@ impl<W: Weight> TestOracle<W> {
     }
 }
 
+impl<W: Weight> Examiner<W> {
+    /// A counterexample of the chosen kind, if random draws from the target and the hypothesis find one.
+    fn draw(&mut self, hypothesis: &Mta<W>, tolerance: Tolerance) -> Option<TreeBuf> {
+        let (Counterexamples::Random(size) | Counterexamples::Padded(size)) = self.style else {
+            return None;
+        };
+        let is_padded = self.style == Counterexamples::Padded(size);
+        let mut forest = Forest::new();
+        let sources = [&self.target, hypothesis].map(|each| RandomTrees::new(each, &mut forest));
+        let mut draws = Vec::new();
+        for source in sources.iter().cycle().take(DRAWS) {
+            let choices = self.random.random_range(0..=size.min(MOST_CHOICES) as usize);
+            if let Some(tree) = source.draw(choices, is_padded, &mut self.random, &mut forest) {
+                draws.push(tree);
+            }
+        }
+        let is_counterexample = |tree: &Tree<'_>| {
+            let Ok(truth) = self.target.weight(*tree) else { return false };
+            let Ok(predicted) = hypothesis.weight(*tree) else { return false };
+            !tolerance.for_size(tree.size()).accepts(&truth, &predicted)
+        };
+        let draws = draws.into_iter().map(|tree| forest.tree(tree));
+        let mut wrong = draws.filter(|tree| tree.size() <= size).filter(is_counterexample);
+        let chosen = if is_padded { wrong.max_by_key(|tree| tree.size()) } else { wrong.next() };
+        chosen.map(TreeBuf::from)
+    }
+}
+
 impl<W: Weight> Equivalence<W> for Examiner<W> {
     fn check(
         &mut self,
@@ -52,28 +84,8 @@ impl<W: Weight> Equivalence<W> for Examiner<W> {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         let tolerance = teacher.tolerance();
-        if let Counterexamples::Random(size) | Counterexamples::Padded(size) = self.style {
-            let (mut forest, padded) = (Forest::new(), self.style == Counterexamples::Padded(size));
-            let sources = [&self.target, hypothesis]
-                .map(|automaton| RandomTrees::new(automaton, &mut forest));
-            let draws: Vec<_> = (0..DRAWS)
-                .filter_map(|number| {
-                    let choices = rand::RngExt::random_range(&mut self.random, 0..=size as usize);
-                    sources[number % 2].draw(choices, padded, &mut self.random, &mut forest)
-                })
-                .collect();
-            let mut wrong = draws.into_iter().map(|tree| forest.tree(tree)).filter(|&tree| {
-                let weights = self.target.weight(tree).ok().zip(hypothesis.weight(tree).ok());
-                tree.size() <= size
-                    && weights.is_some_and(|(left, right)| {
-                        !tolerance.for_size(tree.size()).accepts(&left, &right)
-                    })
-            });
-            if let Some(tree) =
-                if padded { wrong.max_by_key(|tree| tree.size()) } else { wrong.next() }
-            {
-                return Ok(Verdict::wrong_on(tree));
-            }
+        if let Some(tree) = self.draw(hypothesis, tolerance) {
+            return Ok(Verdict::wrong_on(tree));
         }
         Ok(match self.target.compare(hypothesis, tolerance)? {
             Comparison::Equivalent => Verdict::Equivalent,

@@ -8,8 +8,8 @@ use std::ops::RangeInclusive;
 
 use cstar::Symbol;
 use hashbrown::HashSet;
+use tree_core::support::within;
 
-use crate::error::within;
 use crate::genomes::MAX_GENES;
 use crate::instances::runs;
 use crate::{Error, Genomes};

@@ -11,9 +11,9 @@ use std::io::Read;
 
 use hashbrown::HashMap;
 use string_interner::{DefaultStringInterner, DefaultSymbol, Symbol as _};
+use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
-use crate::error::within;
 use crate::genomes::{Label, MAX_GENES};
 use crate::input::Lines;
 use crate::{Error, Format};
@@ -139,7 +139,8 @@ impl Families {
             let alias = self.word(&last)?;
             self.list(alias, family, column);
         }
-        within(self.further.len(), MAX_IDS, "ids in a table of families")
+        within(self.further.len(), MAX_IDS, "ids in a table of families")?;
+        Ok(())
     }
 
     fn list(&mut self, gene: Word, family: Word, column: u32) {

@@ -4,10 +4,10 @@
 //! gene, and then perhaps another id and an `F` for a fragment.
 
 use string_interner::Symbol as _;
+use tree_core::support::within;
 
 use super::{Families, Word};
 use crate::Error;
-use crate::error::within;
 use crate::genomes::MAX_GENES;
 use crate::input::Lines;
 use crate::sheet::Splitter;

@@ -2,10 +2,10 @@
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
+use tree_core::support::within;
 
 use super::{Label, MAX_FAMILIES, MAX_GENES, MAX_REPLICONS, Replicon, UNKNOWN, UNKNOWN_ID};
 use crate::Error;
-use crate::error::within;
 
 pub(super) struct Record {
     /// The genome that the file puts it in. With none, the file is the genome.
@@ -41,7 +41,8 @@ impl Part {
     pub(super) fn open(&mut self, mut record: Record) -> Result<(), Error> {
         record.replicon.genes = self.genes.len()..self.genes.len();
         self.records.push(record);
-        within(self.records.len(), MAX_REPLICONS, "replicons")
+        within(self.records.len(), MAX_REPLICONS, "replicons")?;
+        Ok(())
     }
 
     /// Adds a gene to the last record, and gives its family's number.

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use cstar::Symbol;
 use hashbrown::{HashMap, HashSet};
+use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
 use super::naming::Votes;
@@ -14,7 +15,6 @@ use super::{
     Genome, Genomes, MAX_FAMILIES, MAX_GENES, MAX_REPLICONS, Shape, UNKNOWN, UNKNOWN_ID, csbfinder,
     genome_name,
 };
-use crate::error::within;
 use crate::input::Lines;
 use crate::{Error, Families, Format, Names};
 
@@ -247,7 +247,8 @@ impl<'a> Merger<'a> {
         }
         within(self.genomes.genes.len(), MAX_GENES, "genes")?;
         within(self.genomes.ids.len(), MAX_FAMILIES, "gene families")?;
-        within(self.genomes.replicons.len(), MAX_REPLICONS, "replicons")
+        within(self.genomes.replicons.len(), MAX_REPLICONS, "replicons")?;
+        Ok(())
     }
 
     fn add_record(&mut self, file: &str, record: Record, first_gene: usize) {

@@ -3,10 +3,10 @@
 use std::io::{Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
+use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
 use crate::Error;
-use crate::error::within;
 
 /// It fits in the processor's cache, and has enough lines to tell a file's format by.
 const CHUNK_BYTES: usize = 256 << 10;
@@ -58,7 +58,8 @@ fn read_more(source: &mut dyn Read, bytes: &mut Vec<u8>, count: usize) -> Result
 
 fn read_rest(source: &mut dyn Read, bytes: &mut Vec<u8>) -> Result<(), Error> {
     read_more(source, bytes, MAX_HELD_BYTES)?;
-    within(bytes.len(), MAX_HELD_BYTES, "bytes in a workbook or in UTF-16; save it as UTF-8 text")
+    within(bytes.len(), MAX_HELD_BYTES, "bytes in a workbook or in UTF-16; save it as UTF-8 text")?;
+    Ok(())
 }
 
 /// The offset after the last line end. A final `\r` may be half of one, and is not taken.

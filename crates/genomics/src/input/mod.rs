@@ -11,8 +11,9 @@ pub use format::Format;
 pub(crate) use format::is_list_of_groups;
 pub(crate) use lines::{Line, Lines};
 
+use tree_core::support::within;
+
 use crate::Error;
-use crate::error::within;
 
 const MAX_TABLE_BYTES: usize = 64 << 20;
 

@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Xlsx};
+use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
 use crate::Error;
-use crate::error::within;
 use crate::sheet::unambiguous;
 
 fn fault(cause: impl Display) -> Error {

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use cstar::Symbol;
+use tree_core::support::within;
 
 use crate::classes::Classes;
-use crate::error::within;
 use crate::{Error, Events, Observed};
 
 /// For one order. Only long runs of one gene come near it.

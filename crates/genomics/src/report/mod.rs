@@ -177,7 +177,7 @@ fn title(genes: &[Symbol]) -> String {
 
 /// A count with its noun, as in `1 genome` and `2.5 instances`.
 fn counted(count: f64, noun: &str) -> String {
+    // Two decimals, unless the count would then show as zero.
     let number = if count >= 0.01 { (count * 100.0).round() / 100.0 } else { count };
-    let ending = if number == 1.0 { "" } else { "s" };
-    format!("{number} {noun}{ending}")
+    tree_core::support::count(number, noun)
 }

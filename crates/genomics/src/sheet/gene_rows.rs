@@ -74,7 +74,8 @@ impl<'a> Entry<'a> {
     }
 
     fn by_position(row: &'a Row<'a>) -> Self {
-        let (first, last) = (row.cells[0].as_str(), row.cells.len() - 1);
+        let first = row.cells[0].as_str();
+        let last = row.cells.len() - 1;
         let ending = row.cells[last].as_str();
         let (genes, value) = if last == 0 {
             // Typed with a space for the tab. Where genes are numbers, that cannot be told.
@@ -158,7 +159,8 @@ pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f6
         (Some(found), Value::Count) => return Err(wrong_format(found, "a table of gene orders")),
         (Some(found), Value::Score) => return Err(wrong_format(found, "a table of scores")),
     }
-    let (rows, name) = (rows(text)?, value.names()[0]);
+    let rows = rows(text)?;
+    let name = value.names()[0];
     let entries = entries(&rows, value)?;
     if entries
         .iter()

@@ -33,7 +33,8 @@ impl Row<'_> {
         cell: usize,
         message: impl Into<String>,
     ) -> ReadError {
-        let (mut start, mut end) = (self.offset, self.offset);
+        let mut start = self.offset;
+        let mut end = self.offset;
         for cell in self.cells.iter().take(cell + 1) {
             if let Some(found) = self.text.get(end..).and_then(|rest| rest.find(cell.as_str())) {
                 (start, end) = (end + found, end + found + cell.len());
@@ -61,7 +62,9 @@ fn wrong_format(found: Format, wanted: &str) -> ReadError {
 
 pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
     let mut splitter = Splitter::for_text(text);
-    let (mut rows, mut next, mut total) = (Vec::new(), 0, 0);
+    let mut rows = Vec::new();
+    let mut next = 0;
+    let mut total = 0;
     for whole in text.split_inclusive('\n') {
         let offset = next;
         next += whole.len();

@@ -43,7 +43,8 @@ impl Convention {
     pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, counts: bool) -> Self {
         let mut convention = Self { point: false, comma: false, counts };
         for cell in cells {
-            let (point, comma) = (read(cell, '.').is_some(), read(cell, ',').is_some());
+            let point = read(cell, '.').is_some();
+            let comma = read(cell, ',').is_some();
             convention.point |= point && !comma;
             convention.comma |= comma && !point;
         }

@@ -10,7 +10,7 @@ use mta::{Weight, Wide};
 use super::Refusal;
 use crate::mass::{self, Component};
 use crate::pcfg::tidy;
-use crate::{Item, Nonterminal, Rule, Wcfg};
+use crate::{Item, Rule, Wcfg};
 
 /// Elimination takes the cube of this. A larger component is left to Newton's method.
 const MOST_ELIMINATED: usize = 100;
@@ -110,8 +110,10 @@ fn approximate<W: Weight>(
                 return Err("cannot be computed where weights are negative");
             }
             let right =
-                component.entries(rule, 0.0).map(|(place, _)| Item::from(Nonterminal(place)));
-            own.push(Rule { left: Nonterminal(left), right: right.collect(), weight, line: None });
+                component.entries(rule, 0.0).map(|(place, _)| Item::from(own.numbered(place)));
+            let rule =
+                Rule { left: own.numbered(left), right: right.collect(), weight, line: None };
+            own.push(rule);
         }
     }
     let solved = mass::solve(&own).map_err(|_| "is infinite, or too nearly so to be computed")?;

@@ -33,8 +33,8 @@ pub(super) fn finish(grammar: &Wcfg) -> Result<Pcfg, Error> {
     named.unknown = pcfg.unknown.filter(|unknown| pcfg.terminals().contains(unknown));
     let mut renamed = vec![named.start; pcfg.names.len()];
     for (number, &old) in order.iter().enumerate().skip(1) {
-        renamed[old] = named.nonterminal(&name(&pcfg, Nonterminal(old), number, &by_left[old]));
-        if pcfg.is_inline(Nonterminal(old)) {
+        renamed[old] = named.nonterminal(&name(&pcfg, pcfg.numbered(old), number, &by_left[old]));
+        if pcfg.is_inline(pcfg.numbered(old)) {
             named.set_inline(renamed[old])?;
         }
     }

@@ -2,9 +2,9 @@
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
+use tree_core::support::within;
 
 use super::{Record, Stage, Watcher};
-use crate::error::within;
 use crate::inside::{Binary, Shape, count_string};
 use crate::{Error, Likelihood, MAX_STRING_LENGTH, Pcfg, Wcfg, parallel};
 

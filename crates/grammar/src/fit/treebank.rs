@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
+use tree_core::support::within;
 use tree_core::{Forest, Tree, TreeId};
 
-use crate::error::within;
 use crate::{Error, Likelihood, Scorer, Wcfg};
 
 /// Fitting keeps three vectors for each node of a tree, so this many take some hundred megabytes.

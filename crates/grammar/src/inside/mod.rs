@@ -9,7 +9,6 @@ mod outside;
 mod scaling;
 mod shard;
 mod strings;
-mod sums;
 mod trees;
 
 pub(crate) use binary::{Binary, Shape};

@@ -1,11 +1,11 @@
 //! Inside and outside passes over all spans of one string, in numbers that cannot underflow.
 
 use mta::{One, Wide, Zero};
+use tree_core::support::within;
 
-use super::sums::Sums;
 use super::{Binary, Shape};
 use crate::Error;
-use crate::error::within;
+use crate::sums::Sums;
 
 const MAX_ENTRIES: usize = 10_000_000;
 const MAX_WORK: usize = 2_000_000_000;

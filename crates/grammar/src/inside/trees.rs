@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use mta::Wide;
 
-use super::sums::Sums;
 use super::{Binary, Node, SMALLEST_SAFE, Shape, Shard, power_of_two, times_power_of_two};
+use crate::sums::Sums;
 
 /// The inside vectors of a shard's nodes.
 pub(crate) struct Inside<'a> {

@@ -1,6 +1,6 @@
 //! From what a text says to a grammar, which may still have empty right sides.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 use mta::Weight;
 use tree_core::{ReadError, ReadErrorKind};
@@ -25,8 +25,8 @@ pub(super) fn build<W: Weight>(statements: &mut Statements<'_>) -> Result<Wcfg<W
         Builder { statements, grammar: Wcfg::named(IndexSet::new()), weighted: HashMap::new() };
     for (number, rule) in rules.into_iter().enumerate() {
         // Non-terminals are numbered as the text names them.
-        if let Some((start, _)) =
-            builder.statements.start.filter(|_| number == builder.statements.rules_before_start)
+        if number == builder.statements.rules_before_start
+            && let Some((start, _)) = builder.statements.start
         {
             builder.grammar.nonterminal(start);
         }
@@ -99,28 +99,7 @@ impl<W: Weight> Builder<'_, '_, W> {
     /// Warns if the first left side seems to be a part of something larger.
     fn suggest_start(&mut self) {
         let grammar = &self.grammar;
-        let mut below = vec![Vec::new(); grammar.names.len()];
-        let mut above = below.clone();
-        for rule in &grammar.rules {
-            for child in rule.children().filter(|&child| child != rule.left.0) {
-                below[rule.left.0].push(child);
-                above[child].push(rule.left.0);
-            }
-        }
-        let is_in_use = reached(&below, grammar.start.0);
-        let leads_to_start = reached(&above, grammar.start.0);
-        let usual = START_NAMES.iter().filter_map(|name| grammar.names.get_index_of(*name));
-        let is_usual = START_NAMES.contains(&grammar.name(grammar.start));
-        let mut named =
-            usual.filter(|&other| leads_to_start[other] || (!is_usual && above[other].is_empty()));
-        let mut unused =
-            (0..above.len()).filter(|&other| above[other].is_empty() && leads_to_start[other]);
-        let outside = |other: &usize| !is_in_use[*other];
-        let Some(other) =
-            named.find(outside).or_else(|| unused.find(outside).filter(|_| !is_usual))
-        else {
-            return;
-        };
+        let Some(other) = likelier_start(grammar) else { return };
         let message = format!(
             "the start symbol is `{}`, the first left side, and none of its rules leads to `{other}`; \
              to start there, add the line `%start {other}`",
@@ -131,27 +110,14 @@ impl<W: Weight> Builder<'_, '_, W> {
     }
 
     fn warn_of_names_without_rules(&mut self) {
-        let mut is_reported = vec![false; self.grammar.names.len()];
+        let has_rules = |child| self.weighted.contains_key(&self.grammar.numbered(child));
+        let mut reported = HashSet::new();
         for rule in &self.grammar.rules {
-            for child in
-                rule.children().filter(|&child| !self.weighted.contains_key(&Nonterminal(child)))
-            {
-                if std::mem::replace(&mut is_reported[child], true) {
-                    continue;
+            for child in rule.children() {
+                if !has_rules(child) && reported.insert(child) {
+                    let message = advice_on_name_without_rules(&self.grammar.names[child]);
+                    self.statements.warn(rule.line.unwrap_or(1), message);
                 }
-                let name = &self.grammar.names[child];
-                let bare = name.trim_matches(['(', ')', '<', '>']);
-                let otherwise = match bare {
-                    "ε" | "ϵ" | "λ" | "eps" | "epsilon" => {
-                        ", or an empty right side, to be written ''".into()
-                    }
-                    _ if is_number(bare) => format!(", or a weight, to be written [{bare}]"),
-                    _ => String::new(),
-                };
-                let message = format!(
-                    "`{name}` has no rules; it may be an unquoted terminal, to be written '{name}'{otherwise}"
-                );
-                self.statements.warn(rule.line.unwrap_or(1), message);
             }
         }
     }
@@ -168,6 +134,48 @@ impl<W: Weight> Builder<'_, '_, W> {
         };
         self.grammar.with_rules(self.grammar.rules.iter().map(weighed))
     }
+}
+
+fn advice_on_name_without_rules(name: &str) -> String {
+    let bare = name.trim_matches(['(', ')', '<', '>']);
+    let otherwise = match bare {
+        "ε" | "ϵ" | "λ" | "eps" | "epsilon" => {
+            ", or an empty right side, to be written ''".into()
+        }
+        _ if is_number(bare) => format!(", or a weight, to be written [{bare}]"),
+        _ => String::new(),
+    };
+    format!(
+        "`{name}` has no rules; it may be an unquoted terminal, to be written '{name}'{otherwise}"
+    )
+}
+
+/// A non-terminal that the start symbol does not lead to, and that looks more like a start: by its
+/// name, or by standing above the start symbol with nothing above itself.
+fn likelier_start<W>(grammar: &Wcfg<W>) -> Option<usize> {
+    let mut below = vec![Vec::new(); grammar.names.len()];
+    let mut above = below.clone();
+    for rule in &grammar.rules {
+        for child in rule.children().filter(|&child| child != rule.left.0) {
+            below[rule.left.0].push(child);
+            above[child].push(rule.left.0);
+        }
+    }
+    let is_in_use = reached(&below, grammar.start.0);
+    let leads_to_start = reached(&above, grammar.start.0);
+    let start_has_usual_name = START_NAMES.contains(&grammar.name(grammar.start));
+    for other in START_NAMES.iter().filter_map(|name| grammar.names.get_index_of(*name)) {
+        let is_likelier =
+            leads_to_start[other] || (!start_has_usual_name && above[other].is_empty());
+        if is_likelier && !is_in_use[other] {
+            return Some(other);
+        }
+    }
+    if start_has_usual_name {
+        return None;
+    }
+    (0..above.len())
+        .find(|&other| above[other].is_empty() && leads_to_start[other] && !is_in_use[other])
 }
 
 /// Which non-terminals these links lead to from one, itself included.

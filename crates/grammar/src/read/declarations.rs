@@ -8,7 +8,7 @@ use tree_core::{ReadError, ReadErrorKind, Symbol};
 use super::Warning;
 use super::dialect::{Dialect, python_string};
 use super::lexer::{Lexer, Token};
-use crate::{Nonterminal, Wcfg};
+use crate::Wcfg;
 
 /// Gives a grammar the declarations in the text that it was read from.
 pub(super) fn apply<W>(
@@ -58,15 +58,15 @@ fn at_line(text: &str, line: usize, error: &crate::Error) -> ReadError {
 
 fn declare_inline<W>(grammar: &mut Wcfg<W>, names: &str) -> Result<(), String> {
     let names = names.split('#').next().unwrap_or_default();
-    let mut strangers = Vec::new();
+    let mut unknown_names = Vec::new();
     for name in names.split(|character: char| character.is_whitespace() || character == ',') {
         if let Some(number) = grammar.names.get_index_of(name) {
-            grammar.inline.insert(Nonterminal(number));
+            grammar.inline.insert(grammar.numbered(number));
         } else if !name.is_empty() {
-            strangers.push(name);
+            unknown_names.push(name);
         }
     }
-    match strangers.first() {
+    match unknown_names.first() {
         Some(name) => Err(format!("`{name}` is declared inline, and is no non-terminal")),
         None => Ok(()),
     }

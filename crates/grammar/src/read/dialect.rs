@@ -7,8 +7,10 @@ use std::borrow::Cow;
 
 use hashbrown::HashSet;
 
-use super::statements::{Excerpt, is_number, lines_of_words};
+use super::statements::{Excerpt, is_number, is_quoted, lines_of_words};
 use crate::write::ESCAPES_DECLARATION;
+
+const WORDS_IN_A_HEADER: usize = 8;
 
 /// `Grammar with 3 productions (start state = S)`.
 pub(super) struct Header<'a> {
@@ -31,8 +33,9 @@ pub(super) struct Dialect<'a> {
 }
 
 fn header(text: &str) -> Option<Header<'_>> {
-    let mut lines =
-        lines_of_words(text).map(|(line, words)| (line, words.take(9).collect::<Vec<_>>()));
+    // One word more shows a line that only starts like a header.
+    let mut lines = lines_of_words(text)
+        .map(|(line, words)| (line, words.take(WORDS_IN_A_HEADER + 1).collect::<Vec<_>>()));
     let (line, words) =
         lines.find(|(_, words)| words.first().is_some_and(|(first, _)| !first.starts_with('#')))?;
     let [
@@ -56,10 +59,12 @@ fn header(text: &str) -> Option<Header<'_>> {
     })
 }
 
-fn is_quoted(word: &str) -> bool {
-    ['\'', '"']
-        .into_iter()
-        .any(|quote| word.len() > 2 && word.starts_with(quote) && word.ends_with(quote))
+/// Whether a right side is a terminal, and then nothing but a weight.
+fn is_one_terminal<'a>(mut words: impl Iterator<Item = Excerpt<'a>>) -> bool {
+    let is_weight = |word: &str| {
+        word.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).is_some_and(is_number)
+    };
+    words.next().is_some_and(|(word, _)| is_quoted(word)) && words.all(|(word, _)| is_weight(word))
 }
 
 impl<'a> Dialect<'a> {
@@ -80,16 +85,7 @@ impl<'a> Dialect<'a> {
             if !is_odd || (name.len() > 1 && name.ends_with(']')) || is_quoted(name) {
                 continue;
             }
-            let mut has_one_terminal = || {
-                let is_weight = |word: &str| {
-                    word.strip_prefix('[')
-                        .and_then(|rest| rest.strip_suffix(']'))
-                        .is_some_and(is_number)
-                };
-                words.next().is_some_and(|(word, _)| is_quoted(word))
-                    && words.all(|(word, _)| is_weight(word))
-            };
-            if name == "#" && (is_printed || has_one_terminal()) {
+            if name == "#" && (is_printed || is_one_terminal(words)) {
                 dialect.hash_rule.get_or_insert(line);
             } else if name.starts_with(['#', '|']) && !is_printed {
                 continue;

@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use tree_core::{ReadError, ReadErrorKind};
 
 use super::dialect::{Dialect, python_string};
-use super::statements::Excerpt;
+use super::statements::{ARROWS, Excerpt, LONG_ARROW};
 
-const ARROWS: [&str; 4] = ["->", "→", "⟶", "::="];
 /// It bounds the look ahead at each token. The binariser spells out a whole right side in a name.
 const LONGEST_ODD_NAME: usize = 4096;
 
@@ -88,7 +87,9 @@ impl<'a, 'b> Lexer<'a, 'b> {
             Token::Weight(_) | Token::LineEnd => self.is_in_right_side = false,
             _ => {}
         }
-        self.line += usize::from(token == Token::LineEnd);
+        if token == Token::LineEnd {
+            self.line += 1;
+        }
         self.offset += length;
         Ok(token)
     }
@@ -107,7 +108,9 @@ impl<'a, 'b> Lexer<'a, 'b> {
             '‘' => self.terminal(rest, '’')?,
             '“' => self.terminal(rest, '”')?,
             ']' => return Err(self.syntax("this bracket closes nothing")),
-            _ if rest.starts_with("-->") && !self.is_in_right_side => (Token::Arrow, "-->".len()),
+            _ if rest.starts_with(LONG_ARROW) && !self.is_in_right_side => {
+                (Token::Arrow, LONG_ARROW.len())
+            }
             _ => match arrow(rest) {
                 Some(arrow) => (Token::Arrow, arrow.len()),
                 None => (Token::Name(plain_name(rest)), plain_name(rest).len()),
@@ -132,7 +135,8 @@ impl<'a, 'b> Lexer<'a, 'b> {
             .flatten()
             .find(|name| self.dialect.odd_names.contains(name))?;
         let is_left_side = || rest[name.len()..].trim_start_matches(is_blank).starts_with("->");
-        Some(name).filter(|_| !name.starts_with('#') || self.is_in_right_side || is_left_side())
+        let is_comment = name.starts_with('#') && !self.is_in_right_side && !is_left_side();
+        if is_comment { None } else { Some(name) }
     }
 
     /// Skips blanks, comments and continued line ends.

@@ -11,7 +11,7 @@ mod weight_first;
 use std::fmt;
 use std::str::FromStr;
 
-use mta::Weight;
+use mta::{Weight, Wide};
 use tree_core::{ReadError, ReadErrorKind};
 
 use crate::Wcfg;
@@ -21,6 +21,7 @@ use dialect::Dialect;
 /// The most symbols that the right sides in one grammar file may have together.
 pub const MAX_SYMBOLS: usize = 1_000_000;
 
+/// A rule takes far more memory than a symbol, so they have a limit of their own.
 const MAX_RULES: usize = 400_000;
 
 /// Something in a grammar's text that was read, but may not be what the writer meant.
@@ -80,6 +81,17 @@ impl<W: Weight> Wcfg<W> {
         }
         Ok((grammar, warnings))
     }
+}
+
+/// Whether a text that is either a grammar or some trees is a grammar. Its first line mostly tells.
+pub fn is_grammar_text(text: &str) -> bool {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+    let head = first.and_then(|line| line.split('(').next()).unwrap_or_default();
+    // With the weight first a rule needs no arrow, and then it has three words at least.
+    head.starts_with('%')
+        || statements::ARROWS.iter().any(|arrow| head.contains(arrow))
+        || head.starts_with("Grammar with ")
+        || (head.split_whitespace().count() > 2 && text.parse::<Wcfg<Wide>>().is_ok())
 }
 
 fn remove_empty<W: Weight>(

@@ -5,7 +5,7 @@ use tree_core::{ReadError, ReadErrorKind};
 
 use super::dialect::Dialect;
 use super::lexer::{Lexer, Token};
-use super::statements::{Statement, Statements, Word, is_number};
+use super::statements::{Statement, Statements, Word, is_number, is_quoted};
 
 struct Reader<'a, 'b> {
     lexer: Lexer<'a, 'b>,
@@ -171,11 +171,7 @@ fn check_comments(statements: &mut Statements<'_>) {
     let mut doubts = Vec::new();
     for rule in &statements.rules {
         let Some((comment, offset)) = rule.comment else { continue };
-        let is_symbol = |word: &str| {
-            let is_quoted =
-                word.len() > 2 && word.starts_with(['\'', '"']) && word.ends_with(['\'', '"']);
-            is_quoted || word == "|" || lefts.contains(word)
-        };
+        let is_symbol = |word: &str| is_quoted(word) || word == "|" || lefts.contains(word);
         let is_within_name = statements.text[..offset].ends_with(char::is_alphanumeric);
         let has_only_symbols = comment[1..].split_whitespace().all(is_symbol);
         let has_alternative = comment.split_whitespace().any(|word| word == "|");

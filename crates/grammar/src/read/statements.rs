@@ -2,9 +2,15 @@
 
 use std::borrow::Cow;
 
+use tree_core::support::within;
 use tree_core::{MAX_RANK, ReadError, ReadErrorKind};
 
 use super::{MAX_RULES, MAX_SYMBOLS, Warning};
+
+/// What may stand between a rule's sides.
+pub(super) const ARROWS: [&str; 4] = ["->", "→", "⟶", "::="];
+/// This may too, but only as a word of its own, since `A-->B` has the name `A-`.
+pub(super) const LONG_ARROW: &str = "-->";
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Word<'a> {
@@ -82,10 +88,9 @@ impl<'a> Statements<'a> {
             (self.symbols + symbols, MAX_SYMBOLS, "symbols in one grammar"),
             (self.rules.len() + 1, MAX_RULES, "rules"),
         ] {
-            if count > limit {
-                let message = format!("more than the limit of {limit} {what}");
-                return Err(self.error(ReadErrorKind::TooLarge, offset, message));
-            }
+            within(count, limit, what).map_err(|excess| {
+                self.error(ReadErrorKind::TooLarge, offset, excess.to_string())
+            })?;
         }
         Ok(())
     }
@@ -105,6 +110,16 @@ pub(super) fn is_number(word: &str) -> bool {
             && part.parse::<f64>().is_ok_and(|number| !number.is_nan())
     };
     word.splitn(2, '/').all(is_decimal)
+}
+
+/// Whether the word is something in quotes of one kind.
+pub(super) fn is_quoted(word: &str) -> bool {
+    unquoted(word).is_some_and(|inside| !inside.is_empty())
+}
+
+/// What is between the word's quotes, if it has them.
+pub(super) fn unquoted(word: &str) -> Option<&str> {
+    ['\'', '"'].into_iter().find_map(|quote| word.strip_prefix(quote)?.strip_suffix(quote))
 }
 
 /// Each line's words, with the line's number and each word's offset.

@@ -5,9 +5,17 @@
 use hashbrown::{HashMap, HashSet};
 use tree_core::{MAX_RANK, ReadError, ReadErrorKind};
 
-use super::statements::{Excerpt, Statement, Statements, Word, is_number, lines_of_words};
+use super::statements::{
+    ARROWS, Excerpt, LONG_ARROW, Statement, Statements, Word, is_number, is_quoted, lines_of_words,
+    unquoted,
+};
 
-const ARROWS: [&str; 4] = ["-->", "->", "→", "⟶"];
+/// A weight, a left side, an arrow, the longest right side, and one word to show a longer one.
+const MOST_WORDS_READ: usize = MAX_RANK + 4;
+
+fn is_arrow(word: &str) -> bool {
+    word == LONG_ARROW || ARROWS.contains(&word)
+}
 
 /// Whether the first line that says anything starts with a weight and a left side.
 pub(super) fn is_weight_first(text: &str) -> bool {
@@ -15,8 +23,9 @@ pub(super) fn is_weight_first(text: &str) -> bool {
         lines_of_words(text).filter_map(|(_, mut words)| Some((words.next()?.0, words.next())));
     match firsts.find(|(first, _)| !first.starts_with(['#', '%'])) {
         Some((first, Some((second, _)))) => {
-            let is_arrow = ARROWS.iter().chain(&["::="]).any(|arrow| second.starts_with(arrow));
-            is_number(&first.replace(',', ".")) && !is_arrow
+            let starts_with_arrow =
+                ARROWS.iter().chain(&[LONG_ARROW]).any(|arrow| second.starts_with(arrow));
+            is_number(&first.replace(',', ".")) && !starts_with_arrow
         }
         _ => false,
     }
@@ -25,13 +34,13 @@ pub(super) fn is_weight_first(text: &str) -> bool {
 pub(super) fn read(text: &str) -> Result<Statements<'_>, ReadError> {
     let mut statements = Statements::new(text);
     for (line, words) in lines_of_words(text) {
-        let words: Vec<Excerpt<'_>> = words.take(MAX_RANK + 4).collect();
+        let words: Vec<Excerpt<'_>> = words.take(MOST_WORDS_READ).collect();
         match words[..] {
             [] => {}
             [(first, _), ..] if first.starts_with('#') => {}
             [("%start", _), start] => statements.set_start(start)?,
             [weight, (left, _), ref right @ ..]
-                if is_number(&weight.0.replace(',', ".")) && !ARROWS.contains(&left) =>
+                if is_number(&weight.0.replace(',', ".")) && !is_arrow(left) =>
             {
                 let rule = rule(&statements, line, weight, left, right)?;
                 statements.push(rule)?;
@@ -56,8 +65,8 @@ fn rule<'a>(
     words: &[Excerpt<'a>],
 ) -> Result<Statement<'a>, ReadError> {
     let right = match words {
-        [(first, _), rest @ ..] if ARROWS.contains(first) => rest,
-        [_, (second, offset), ..] if *second == ARROWS[0] => {
+        [(first, _), rest @ ..] if is_arrow(first) => rest,
+        [_, (second, offset), ..] if *second == LONG_ARROW => {
             let message = "expected one weight and one left side before the arrow";
             return Err(statements.error(ReadErrorKind::Syntax, *offset, message));
         }
@@ -108,19 +117,13 @@ fn drop_comments(statements: &mut Statements<'_>) {
     }
 }
 
-fn unquoted(word: &str) -> Option<&str> {
-    ['\'', '"'].into_iter().find_map(|quote| word.strip_prefix(quote)?.strip_suffix(quote))
-}
-
 fn mark_terminals(statements: &mut Statements<'_>) {
     let mut rules_of: HashMap<&str, usize> = HashMap::new();
     for rule in &statements.rules {
         *rules_of.entry(rule.left).or_default() += 1;
     }
     let words = statements.rules.iter().flat_map(|rule| &rule.right).map(name);
-    let are_quoted = words
-        .filter(|word| !rules_of.contains_key(word))
-        .all(|word| unquoted(word).is_some_and(|inside| !inside.is_empty()));
+    let are_quoted = words.filter(|word| !rules_of.contains_key(word)).all(is_quoted);
     let mut own_words = Vec::new();
     for rule in &mut statements.rules {
         // A tag such as `,` is spelt as its word is, and `, --> ,` is no loop.

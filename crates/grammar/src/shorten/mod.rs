@@ -40,9 +40,7 @@ impl<W: Weight> Wcfg<W> {
     /// # Errors
     /// If a weight is out of range.
     pub fn shorten(&self, tolerance: Tolerance) -> Result<Self, Error> {
-        if let Some(rule) = self.rules.iter().find(|rule| !rule.weight.in_range()) {
-            return Err(Error::OutOfRange(self.production(rule)));
-        }
+        self.check_range()?;
         let subtracts = W::one().negated().is_some();
         let is_signed = self.rules.iter().any(|rule| rule.weight.is_below_zero());
         if !subtracts || is_signed || !self.inline.is_empty() {

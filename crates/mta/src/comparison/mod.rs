@@ -25,8 +25,7 @@ use crate::weight::Residue;
 use crate::{Deadline, Error, Mta, Tolerance, Weight, Wide};
 use search::Findings;
 
-/// Determinising for a proof is given up at this many states or transitions beyond the automaton's own.
-const SPARE_STATES: usize = 5_000;
+/// A co-linear form with this many transitions more than its automaton is too slow to search.
 const SPARE_TRANSITIONS: usize = 200_000;
 /// Determinising merges at [`Tolerance::ROUNDING`], which must be negligible beside the tolerance.
 const FINEST_TOLERANCE_TO_DETERMINIZE: f64 = 1e-11;
@@ -242,10 +241,9 @@ impl<W: Weight> Pair<'_, W> {
 
     fn search_determinized(&self) -> Result<Findings<W>, Error> {
         let determinize = |each: &Mta<W>| {
-            each.map_weights(W::to_wide)?.merge_directions(
-                each.state_count() + SPARE_STATES,
-                each.transition_count() + SPARE_TRANSITIONS,
-            )
+            let floats = each.map_weights(W::to_wide)?;
+            let max_transitions = floats.transition_count() + SPARE_TRANSITIONS;
+            floats.merge_directions(floats.modest_state_count(), max_transitions)
         };
         if self.tolerance.get() >= FINEST_TOLERANCE_TO_DETERMINIZE
             && let Ok(left) = determinize(self.left)

@@ -11,6 +11,7 @@ use crate::explore::{Candidate, Explorer};
 use crate::vector::{self, BySupport};
 use crate::{Error, Expression, Span, Tolerance, Weight};
 
+/// The steps beyond those that the automata's size accounts for: a few seconds, or a millisecond.
 const SPARE_WORK: usize = 10_000_000;
 const SPARE_WORK_OF_A_GLANCE: usize = 10_000;
 /// However loose the comparison, independence is decided this finely: extra trees do no harm.

@@ -65,7 +65,10 @@ impl Subspace {
     ) -> Option<()> {
         // Sparse vectors lose the fewest digits in elimination.
         vectors.sort_by_key(|vector| vector.len());
-        vectors.iter().try_for_each(|vector| self.add(vector, budget))
+        for vector in &vectors {
+            self.add(vector, budget)?;
+        }
+        Some(())
     }
 
     fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {

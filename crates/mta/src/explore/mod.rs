@@ -15,6 +15,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
+use tree_core::support::within;
 use tree_core::{Forest, Symbol, TreeBuf, TreeId};
 
 use crate::vector::Vector;
@@ -127,9 +128,7 @@ impl<W: Semiring> Explorer<W> {
                 candidate.vector = self.trie.finish(&candidate.vector);
             }
             self.work += candidate.vector.len();
-            if self.work > self.max_work {
-                return Err(Error::TooLarge { what: "steps of search", limit: self.max_work });
-            }
+            within(self.work, self.max_work, "steps of search")?;
             if !candidate.vector.iter().all(|(_, weight)| weight.in_range()) {
                 return Err(Error::OutOfRange);
             }

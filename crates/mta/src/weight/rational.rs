@@ -11,6 +11,8 @@ pub type Rational = num_rational::BigRational;
 
 /// A few characters of exponent must not ask for megabytes of digits.
 const MAX_EXPONENT: u64 = 10_000;
+/// An integer of this many bits is within the range of `f64`.
+const BITS_IN_RANGE: u64 = 1000;
 
 fn from_decimal(decimal: &Decimal) -> Option<Rational> {
     let power = |base: u8, exponent: i64| {
@@ -23,7 +25,7 @@ fn from_decimal(decimal: &Decimal) -> Option<Rational> {
 }
 
 fn integer_to_wide(integer: &BigInt) -> Wide {
-    let shift = integer.bits().saturating_sub(1000);
+    let shift = integer.bits().saturating_sub(BITS_IN_RANGE);
     Wide::scaled((integer >> shift).to_f64().unwrap_or(f64::NAN), shift as i64)
 }
 

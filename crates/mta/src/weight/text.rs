@@ -2,6 +2,9 @@
 
 use super::Weight;
 
+/// An error repeats no more of the text than fits on a line.
+const LONGEST_QUOTATION: usize = 80;
+
 /// Text that is not a weight.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -34,7 +37,10 @@ impl Decimal {
         let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
         let digits = [whole, fraction].concat();
-        (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| Self {
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        Some(Self {
             negative: text.starts_with('-'),
             digits: digits.trim_start_matches('0').to_owned(),
             exponent: exponent.saturating_sub(fraction.len() as i64),
@@ -48,7 +54,7 @@ pub(super) fn parse<W: Weight>(
     text: &str,
     convert: impl Fn(&Decimal) -> Option<W>,
 ) -> Result<W, ParseWeightError> {
-    let brief = || text.trim().chars().take(80).collect();
+    let brief = || text.trim().chars().take(LONGEST_QUOTATION).collect();
     let number = |part| match Decimal::parse(part) {
         None => Err(ParseWeightError::NotANumber(brief())),
         Some(decimal) if decimal.digits.is_empty() => Ok(W::zero()),

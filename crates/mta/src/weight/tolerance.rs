@@ -3,6 +3,9 @@
 use super::Weight;
 use crate::Error;
 
+/// At 1, a large tree's weight would count as equal to zero.
+const WIDEST_FOR_A_TREE: f64 = 0.5;
+
 /// The largest relative difference at which two inexact weights count as equal.
 ///
 /// Zero equals only zero, and exact weights must be equal whatever the tolerance.
@@ -44,7 +47,7 @@ impl Tolerance {
     /// node, and each may be off by this much. It does not grow past one half.
     #[must_use]
     pub fn for_size(self, nodes: u64) -> Self {
-        Self((self.0 * nodes as f64).min(0.5).max(self.0))
+        Self((self.0 * nodes as f64).min(WIDEST_FOR_A_TREE).max(self.0))
     }
 }
 

@@ -10,10 +10,16 @@ use num_traits::{One, Zero};
 
 use super::{CANCELLED, Field, ParseWeightError, Semiring, Weight, text};
 
-const EXPONENT_BITS: u64 = 0x7ff << 52;
+// The layout of an `f64`.
+const FRACTION_WIDTH: u32 = 52;
+const EXPONENT_BITS: u64 = 0x7ff << FRACTION_WIDTH;
 const BIAS: i64 = 1023;
 /// Leaves room to add two exponents without overflow.
 const MAX_EXPONENT: i64 = 1 << 61;
+/// Doubling this often makes any subnormal `f64` normal.
+const SUBNORMAL_LIFT: i64 = 64;
+/// A term this many doublings below another cannot change their sum, so it is scaled down no further.
+const LOST_IN_A_SUM: i64 = 200;
 
 /// A float with the precision of `f64` and a 62-bit exponent, so products do not underflow.
 ///
@@ -34,7 +40,7 @@ pub struct Wide {
 /// 2^exponent, for an exponent within the range of `f64`.
 #[inline]
 pub(super) fn power_of_two(exponent: i64) -> f64 {
-    f64::from_bits(((exponent + BIAS) as u64) << 52)
+    f64::from_bits(((exponent + BIAS) as u64) << FRACTION_WIDTH)
 }
 
 impl Wide {
@@ -47,19 +53,25 @@ impl Wide {
             return Self::unusual(value, exponent);
         }
         let bits = value.to_bits();
-        let exponent = exponent.saturating_add(((bits & EXPONENT_BITS) >> 52) as i64 - BIAS);
+        let exponent =
+            exponent.saturating_add(((bits & EXPONENT_BITS) >> FRACTION_WIDTH) as i64 - BIAS);
         if !(-MAX_EXPONENT..=MAX_EXPONENT).contains(&exponent) {
             return Self::NAN;
         }
-        Self { mantissa: f64::from_bits(bits & !EXPONENT_BITS | (BIAS as u64) << 52), exponent }
+        Self {
+            mantissa: f64::from_bits(bits & !EXPONENT_BITS | (BIAS as u64) << FRACTION_WIDTH),
+            exponent,
+        }
     }
 
+    /// The same for zero, a subnormal value, or one that is not finite.
     fn unusual(value: f64, exponent: i64) -> Self {
         match value {
             0.0 => Self::default(),
-            _ if value.is_finite() => {
-                Self::scaled(value * power_of_two(64), exponent.saturating_sub(64))
-            }
+            _ if value.is_finite() => Self::scaled(
+                value * power_of_two(SUBNORMAL_LIFT),
+                exponent.saturating_sub(SUBNORMAL_LIFT),
+            ),
             _ => Self::NAN,
         }
     }
@@ -111,7 +123,7 @@ impl Wide {
             _ => self.exponent.max(other.exponent),
         };
         let at = |number: Self| {
-            number.mantissa * power_of_two((number.exponent - exponent).clamp(-200, 0))
+            number.mantissa * power_of_two((number.exponent - exponent).clamp(-LOST_IN_A_SUM, 0))
         };
         (at(self), at(other), exponent)
     }
@@ -168,11 +180,14 @@ impl Div for Wide {
 /// A compensated sum, whose rounding does not grow with the number of terms.
 impl Sum for Wide {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        let (mut sum, mut lost) = (Self::zero(), Self::zero());
+        let mut sum = Self::zero();
+        let mut lost = Self::zero();
         for term in terms {
-            let (next, (large, small)) =
-                (sum + term, if sum.abs() < term.abs() { (term, sum) } else { (sum, term) });
-            (sum, lost) = (next, lost + (large - next + small));
+            let next = sum + term;
+            let rounding =
+                if sum.abs() < term.abs() { term - next + sum } else { sum - next + term };
+            lost = lost + rounding;
+            sum = next;
         }
         sum + lost
     }

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::token::{is_space, scan};
 use super::written::{Kind, Node};
 use super::{ReadError, ReadErrorKind};
-use crate::{MAX_NODES, MAX_RANK, Symbol};
+use crate::support::{TooLarge, check_rank, within};
+use crate::{MAX_NODES, Symbol};
 
 /// A [`ReadError`] whose line is not yet counted, so that trying a syntax and failing is cheap.
 pub(super) struct Fault {
@@ -55,7 +56,9 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn eat(&mut self, expected: char) -> bool {
         let found = self.peek() == Some(expected);
-        self.offset += if found { expected.len_utf8() } else { 0 };
+        if found {
+            self.offset += expected.len_utf8();
+        }
         found
     }
 
@@ -82,7 +85,7 @@ impl<'a> Cursor<'a> {
     pub(super) fn name(&mut self, ends: impl Fn(char) -> bool) -> Option<Cow<'a, str>> {
         if !self.has_escapes {
             let name = self.take_while(|character| !ends(character));
-            return Some(name.into()).filter(|_| !name.is_empty());
+            return if name.is_empty() { None } else { Some(name.into()) };
         }
         let (name, length) = scan(self.rest(), ends);
         self.offset += length;
@@ -95,19 +98,18 @@ impl<'a> Cursor<'a> {
 
     /// Refuses to go on if `open` unfinished nodes would take the file past its limit.
     pub(super) fn make_room(&self, open: usize) -> Result<(), Fault> {
-        self.within(self.nodes.len() + open, MAX_NODES, "nodes in one file")
+        within(self.nodes.len() + open, MAX_NODES, "nodes in one file")
+            .map_err(|excess| self.too_large(excess))
     }
 
-    pub(super) fn within(&self, count: usize, limit: usize, what: &str) -> Result<(), Fault> {
-        if count <= limit {
-            return Ok(());
-        }
-        let message = format!("more than the limit of {limit} {what}").into();
-        Err(Fault { kind: ReadErrorKind::TooLarge, offset: self.offset, message })
+    /// The fault of passing a limit here.
+    pub(super) fn too_large(&self, excess: TooLarge) -> Fault {
+        let message = excess.to_string().into();
+        Fault { kind: ReadErrorKind::TooLarge, offset: self.offset, message }
     }
 
     pub(super) fn open(&self, offset: usize) -> Result<Open, Fault> {
-        self.within(self.nodes.len() + 1, MAX_NODES, "nodes in one file")?;
+        self.make_room(1)?;
         Ok(Open { offset, first_node: self.nodes.len(), first_root: self.roots })
     }
 
@@ -120,7 +122,7 @@ impl<'a> Cursor<'a> {
     pub(super) fn close(&mut self, open: &Open, name: &str, kind: Kind) -> Result<(), Fault> {
         let children = self.children(open);
         self.make_room(1)?;
-        self.within(children, MAX_RANK, "children under one node")?;
+        check_rank(children).map_err(|excess| self.too_large(excess))?;
         let size = self.nodes.len() - open.first_node + 1;
         self.nodes.push(Node {
             symbol: Symbol::new(name, children),

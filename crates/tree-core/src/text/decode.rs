@@ -23,7 +23,10 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
         for piece in text.split('\u{feff}') {
             let mut lines = piece.split('\r');
             clean.extend(lines.next());
-            lines.for_each(|line| clean.extend(["\n", line.strip_prefix('\n').unwrap_or(line)]));
+            for line in lines {
+                clean.push('\n');
+                clean.push_str(line.strip_prefix('\n').unwrap_or(line));
+            }
         }
         text = clean.into();
     }
@@ -64,7 +67,8 @@ fn foreign_text(text: &str) -> Option<usize> {
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(1024)];
     let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     if odd > head.len() / 4 && even < odd {
         UTF_16LE
     } else if even > head.len() / 4 && odd < even {
@@ -73,7 +77,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         UTF_8
     } else {
         // Windows-1252 forms a UTF-8 sequence only by rare accident.
-        let (mut sequences, mut faults) = (0, 0);
+        let mut sequences = 0;
+        let mut faults = 0;
         for chunk in bytes.utf8_chunks() {
             sequences += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
             faults += usize::from(!chunk.invalid().is_empty());

@@ -37,9 +37,15 @@ impl ReadError {
 
     /// A fault at this byte offset into `text`.
     pub fn at(kind: ReadErrorKind, text: &str, offset: usize, message: impl Into<String>) -> Self {
-        let (mut line, mut column) = (1, 1);
+        let mut line = 1;
+        let mut column = 1;
         for (_, character) in text.char_indices().take_while(|&(index, _)| index < offset) {
-            (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+            if character == '\n' {
+                line += 1;
+                column = 1;
+            } else {
+                column += 1;
+            }
         }
         Self::new(kind, line, column, message)
     }

@@ -6,6 +6,7 @@ use super::markup::Markup;
 use super::token::{ends_name, is_space};
 use super::written::{Excerpt, File, Syntax, Written};
 use super::{ReadErrorKind, bracketed, newick, nexus, term};
+use crate::support::within;
 
 const MAX_TREES: usize = 1_000_000;
 /// What spreadsheets put in a cell that has no value, unless it ends in `!` or `?`.
@@ -17,7 +18,7 @@ pub(super) fn add_tree<'a>(
     tree: Written<'a>,
 ) -> Result<(), Fault> {
     trees.push(tree);
-    cursor.within(trees.len(), MAX_TREES, "trees in one file")
+    within(trees.len(), MAX_TREES, "trees in one file").map_err(|excess| cursor.too_large(excess))
 }
 
 /// Reads a whole file.

@@ -21,7 +21,8 @@ fn write(tree: Tree<'_>, syntax: Syntax, max_nodes: u64, f: &mut impl Write) -> 
         if number == max_nodes {
             return write!(f, "… ({} nodes)", tree.size());
         }
-        let (name, rank) = (node.symbol().name(), node.symbol().rank());
+        let name = node.symbol().name();
+        let rank = node.symbol().rank();
         // Where a tree starts, `#` and `[` would start a comment, and `;` end a Newick tree.
         let first = number == 0 && (rank == 0 || syntax == Syntax::Term);
         // A root's label with punctuation could make the whole tree read as Newick.

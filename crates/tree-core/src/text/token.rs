@@ -6,6 +6,8 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 const ESCAPABLE: [char; 7] = ['(', ')', ',', '#', '\\', ' ', ';'];
+/// As in the last character of Unicode, `10ffff`.
+const MOST_HEX_DIGITS: usize = 6;
 
 pub(super) fn is_space(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}'
@@ -23,7 +25,8 @@ pub(super) fn ends_name(character: char) -> bool {
 /// Reads one name from the start of `text`, and gives it with the bytes that it took.
 pub(super) fn scan(text: &str, ends: impl Fn(char) -> bool) -> (Cow<'_, str>, usize) {
     let plain = text.find(|character| character == '\\' || ends(character)).unwrap_or(text.len());
-    let (mut name, mut rest) = (Cow::Borrowed(&text[..plain]), &text[plain..]);
+    let mut name = Cow::Borrowed(&text[..plain]);
+    let mut rest = &text[plain..];
     while let Some(first) = rest.chars().next().filter(|&character| !ends(character)) {
         let (character, length) = unescape(rest).unwrap_or((Some(first), first.len_utf8()));
         name.to_mut().extend(character);
@@ -36,12 +39,16 @@ pub(super) fn scan(text: &str, ends: impl Fn(char) -> bool) -> (Cow<'_, str>, us
 fn unescape(text: &str) -> Option<(Option<char>, usize)> {
     let escape = text.strip_prefix('\\')?;
     let Some(code) = escape.strip_prefix("u{") else {
-        return escape.chars().next().filter(|next| ESCAPABLE.contains(next)).map(|c| (Some(c), 2));
+        let protected = escape.chars().next().filter(|next| ESCAPABLE.contains(next))?;
+        return Some((Some(protected), 2));
     };
-    match code.bytes().take(7).position(|byte| byte == b'}')? {
-        0 => Some((None, 4)),
-        end => Some((Some(char::from_u32(u32::from_str_radix(&code[..end], 16).ok()?)?), end + 4)),
+    let digits = code.bytes().take(MOST_HEX_DIGITS + 1).position(|byte| byte == b'}')?;
+    let length = "\\u{}".len() + digits;
+    if digits == 0 {
+        return Some((None, length));
     }
+    let number = u32::from_str_radix(&code[..digits], 16).ok()?;
+    Some((Some(char::from_u32(number)?), length))
 }
 
 pub(super) fn escape(name: &str, protect: impl Fn(char) -> bool) -> Cow<'_, str> {

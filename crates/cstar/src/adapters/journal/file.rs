@@ -95,6 +95,8 @@ impl Drop for JournalFile {
     fn drop(&mut self) {
         // There is no one to tell. A run that ends in order has synced already.
         let _ = self.sync();
+        // Closing would not do: a child that another thread is starting holds the file for a moment.
+        let _ = self.file.unlock();
     }
 }
 

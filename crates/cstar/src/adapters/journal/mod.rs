@@ -121,10 +121,24 @@ impl<M, W: Weight> Journal<M, W> {
     pub fn get_ref(&self) -> &M {
         &self.inner
     }
+
+    /// The inner oracle, to change. The answers that are recorded stay.
+    pub fn get_mut(&mut self) -> &mut M {
+        &mut self.inner
+    }
+
+    /// Closes the file, and gives the inner oracle back.
+    pub fn into_inner(self) -> M {
+        self.inner
+    }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("the journal cannot be written: {0}")]
+struct Unwritable(#[source] io::Error);
+
 fn unwritable(error: io::Error) -> OracleError {
-    OracleError::other(format!("the journal cannot be written: {error}"))
+    OracleError::other(Unwritable(error))
 }
 
 impl<W: Weight> Book<W> {

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, say, write_file};
+use cstar::grammar::is_grammar_text;
 use cstar::tree_core::draw;
 use cstar::{Wcfg, Wide};
 
@@ -39,23 +40,11 @@ pub(crate) struct Options {
     reading: TreeOptions,
 }
 
-/// Whether the first line that says anything is a rule or a directive, and not a tree.
-fn is_grammar(source: &Source) -> bool {
-    let first =
-        source.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    let head = first.and_then(|line| line.split('(').next()).unwrap_or_default();
-    source.is_json()
-        || head.starts_with('%')
-        || ["->", "→", "⟶", "::="].iter().any(|arrow| head.contains(arrow))
-        || head.starts_with("Grammar with ")
-        || (head.split_whitespace().count() > 2 && source.text.parse::<Wcfg<Wide>>().is_ok())
-}
-
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let format = self.format()?;
         let source = Source::read(&self.files[0])?;
-        let picture = if is_grammar(&source) {
+        let picture = if source.is_json() || is_grammar_text(&source.text) {
             if self.files.len() > 1 {
                 return Err(source.fault("a grammar is drawn alone, and there are other files"));
             }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use cstar::cli::{Failure, RunOptions, Source, say, write_file};
 use cstar::mta::{Comparison, Difference};
-use cstar::{Error, Mta, Rational, Tolerance, Wcfg, Wide};
+use cstar::{StoredModel, Tolerance, Wide};
 
 use crate::Destination;
 
@@ -29,95 +29,45 @@ pub(crate) struct Options {
     output: Destination,
 }
 
-/// The file's grammar, unless it is an automaton.
-fn grammar(source: &Source) -> Result<Option<Wcfg<Wide>>, Failure> {
-    if source.is_json() { Ok(None) } else { source.grammar().map(Some) }
-}
-
-fn normalized(automaton: &Mta<Wide>) -> Result<Mta<Wide>, Error> {
-    Ok(Wcfg::from_automaton(automaton)?
-        .normalize()?
-        .map_weights(|&weight| Wide::from(weight))
-        .to_automaton()?)
-}
-
-/// Whether the files are equivalent with their weights read as fractions, which floats round.
-fn are_exactly_equivalent([left, right]: &[Source; 2]) -> bool {
-    let (Ok(left), Ok(right)) = (left.automaton::<Rational>(), right.automaton()) else {
-        return false;
-    };
-    left.compare(&right, Tolerance::default()) == Ok(Comparison::Equivalent)
-}
-
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let sources = [Source::read(&self.left)?, Source::read(&self.right)?];
-        let grammars = [grammar(&sources[0])?, grammar(&sources[1])?];
-        if grammars.iter().flatten().any(Wcfg::has_inline) {
-            return self.compare_grammars(grammars, &sources);
-        }
-        let left = self.automaton(&sources[0], grammars[0].as_ref())?;
-        let right = self.automaton(&sources[1], grammars[1].as_ref())?;
+        let left = sources[0].model()?;
+        let right = sources[1].model()?;
+        let has_inline = left.has_inline() || right.has_inline();
+        let left = self.prepare(left, &sources[0], has_inline)?;
+        let right = self.prepare(right, &sources[1], has_inline)?;
         let path = self.output.path.as_deref();
-        match left.compare(&right, self.tolerance).map_err(Error::from)? {
+        match left.compare(&right, self.tolerance)? {
             Comparison::Equivalent => write_file(path, "equivalent\n"),
             Comparison::Different(difference) => {
                 self.report(&difference, &sources)?;
-                self.suggest_normalizing(&left, &right);
+                if !has_inline {
+                    self.suggest_normalizing(&left, &right);
+                }
                 Err(Failure::DIFFERENT)
             }
-            _ if !self.normalize && are_exactly_equivalent(&sources) => {
-                write_file(path, "equivalent\n")
+            _ => {
+                say("No test found a difference, but that is no proof that there is none.");
+                write_file(path, "tested\n")
             }
-            _ => self.say_tested(),
         }
     }
 
-    /// With inline non-terminals a grammar has no automaton.
-    fn compare_grammars(
+    /// Does what can fail for one file alone, so that the message names it.
+    fn prepare(
         &self,
-        [left, right]: [Option<Wcfg<Wide>>; 2],
-        sources: &[Source; 2],
-    ) -> Result<(), Failure> {
-        let prepare = |grammar: Option<Wcfg<Wide>>, source: &Source| {
-            let grammar = grammar.map_or_else(|| source.grammar(), Ok)?;
-            if !self.normalize {
-                return Ok::<_, Failure>(grammar);
-            }
-            let pcfg = grammar.normalize().map_err(|error| source.fault(error))?;
-            Ok(pcfg.map_weights(|&weight| Wide::from(weight)))
-        };
-        let left = prepare(left, &sources[0])?;
-        let right = prepare(right, &sources[1])?;
-        match left.compare(&right, self.tolerance).map_err(Error::from)? {
-            Comparison::Equivalent => write_file(self.output.path.as_deref(), "equivalent\n"),
-            Comparison::Different(difference) => {
-                self.report(&difference, sources)?;
-                Err(Failure::DIFFERENT)
-            }
-            _ => self.say_tested(),
-        }
-    }
-
-    fn say_tested(&self) -> Result<(), Failure> {
-        say("No test found a difference, but that is no proof that there is none.");
-        write_file(self.output.path.as_deref(), "tested\n")
-    }
-
-    fn automaton(
-        &self,
+        model: StoredModel,
         source: &Source,
-        grammar: Option<&Wcfg<Wide>>,
-    ) -> Result<Mta<Wide>, Failure> {
-        let automaton = match grammar {
-            Some(grammar) => grammar.to_automaton().map_err(|error| source.fault(error))?,
-            None => source.automaton()?,
-        };
+        has_inline: bool,
+    ) -> Result<StoredModel, Failure> {
         if self.normalize {
-            normalized(&automaton).map_err(|error| source.fault(error))
-        } else {
-            Ok(automaton)
+            return model.normalize().map_err(|error| source.fault(error));
         }
+        if !has_inline {
+            model.automaton().map_err(|error| source.fault(error))?;
+        }
+        Ok(model)
     }
 
     fn report(&self, difference: &Difference<Wide>, sources: &[Source; 2]) -> Result<(), Failure> {
@@ -135,8 +85,9 @@ impl Options {
         Ok(())
     }
 
-    fn suggest_normalizing(&self, left: &Mta<Wide>, right: &Mta<Wide>) {
-        let (Ok(left), Ok(right)) = (normalized(left), normalized(right)) else { return };
+    fn suggest_normalizing(&self, left: &StoredModel, right: &StoredModel) {
+        let Ok(left) = left.normalize() else { return };
+        let Ok(right) = right.normalize() else { return };
         match left.compare(&right, self.tolerance) {
             Ok(Comparison::Equivalent) => {
                 say("They are equivalent once normalised; see --normalize.");

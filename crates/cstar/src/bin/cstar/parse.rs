@@ -24,22 +24,25 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (model, input) = (Source::read(&self.grammar)?, Source::read(&self.file)?);
+        let model = Source::read(&self.grammar)?;
+        let input = Source::read(&self.file)?;
         let grammar = model.grammar()?;
         let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
-        let (mut output, mut separator) = (Output::create(self.output.path.as_deref())?, "");
+        let mut output = Output::create(self.output.path.as_deref())?;
+        let mut is_first = true;
         let parse = |strings: &[Vec<String>]| parser.best_of_each(strings, self.k.get());
         strings::map(&input, &grammar, self.k.get(), parse, |best, _, _| {
-            output.text(std::mem::replace(
-                &mut separator,
-                if self.k.get() > 1 { "\n" } else { "" },
-            ))?;
+            if !is_first && self.k.get() > 1 {
+                output.line("")?;
+            }
+            is_first = false;
             if best.is_empty() {
                 output.line("# no parse\t0")?;
             }
-            best.iter().try_for_each(|derivation| {
-                output.line(format_args!("{}\t{}", derivation.tree, derivation.weight))
-            })
+            for derivation in best {
+                output.line(format_args!("{}\t{}", derivation.tree, derivation.weight))?;
+            }
+            Ok(())
         })?;
         output.finish()
     }

@@ -50,18 +50,18 @@ impl Options {
             }
             return output.finish();
         }
-        let (mut sampler, mut dropped) =
-            (Sampler::new(&pcfg, self.seed).max_size(self.max_size as usize), 0);
+        let mut sampler = Sampler::new(&pcfg, self.seed).max_size(self.max_size as usize);
+        let mut dropped = 0;
         for _ in 0..self.n {
-            let drawn =
-                (0..MAX_REDRAWS).find_map(|_| sampler.sample().inspect_err(|_| dropped += 1).ok());
-            let too_low = || {
-                source.fault(format!(
+            let mut draws = sampler.iter().take(MAX_REDRAWS).enumerate();
+            let Some((too_large, Ok(derivation))) = draws.find(|(_, draw)| draw.is_ok()) else {
+                return Err(source.fault(format!(
                     "{MAX_REDRAWS} draws in a row passed the limit of {} nodes; raise --max-size",
                     self.max_size
-                ))
+                )));
             };
-            output.line(self.text(&drawn.ok_or_else(too_low)?))?;
+            dropped += too_large;
+            output.line(self.text(&derivation))?;
         }
         if dropped > 0 {
             say(format_args!(
@@ -75,12 +75,13 @@ impl Options {
 
     fn text(&self, derivation: &Derivation) -> String {
         let tree = derivation.tree.as_tree();
-        match (self.strings, self.derivations) {
-            (true, _) => {
-                tree.leaves().map(|leaf| escape_token(leaf.name())).collect::<Vec<_>>().join(" ")
-            }
-            (_, true) => tree.to_string(),
-            _ => tree.skeleton().to_string(),
+        if self.strings {
+            let words: Vec<_> = tree.leaves().map(|leaf| escape_token(leaf.name())).collect();
+            words.join(" ")
+        } else if self.derivations {
+            tree.to_string()
+        } else {
+            tree.skeleton().to_string()
         }
     }
 }

@@ -1,12 +1,12 @@
 //! `cstar score`.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use cstar::cli::{Failure, Output, Place, Source, TreeOptions, WeightedTrees, say};
 use cstar::grammar::Likelihood;
 use cstar::mta::Semiring;
-use cstar::{Parser, Rational, Scorer, Tree, Wcfg, Weight, Wide};
+use cstar::tree_core::TreeReader;
+use cstar::{Alphabet, Parser, StoredModel, Wide};
 
 use crate::Destination;
 use crate::strings::{self, Unknown};
@@ -64,18 +64,8 @@ impl Options {
         };
         if self.strings {
             score_strings(&model, &self.files, report)?;
-        } else if model.is_json() {
-            self.score_by_automaton(&model, None, report)?;
         } else {
-            let grammar = model.grammar()?;
-            let has_automaton = !grammar.has_inline() && grammar.unknown_word().is_none();
-            match Scorer::new(&grammar) {
-                Ok(scorer) if scorer.is_dense() || !has_automaton => {
-                    self.score_by_rules(&scorer, &grammar, report)?;
-                }
-                Err(error) if !has_automaton => return Err(model.fault(error)),
-                _ => self.score_by_automaton(&model, Some(&grammar), report)?,
-            }
+            self.score_trees(&model, report)?;
         }
         if self.summary {
             self.summarize(likelihood, &mut output)?;
@@ -100,76 +90,47 @@ impl Options {
         Ok(())
     }
 
-    /// For a dense grammar, or one that no automaton matches.
-    fn score_by_rules(
+    fn score_trees(
         &self,
-        scorer: &Scorer,
-        grammar: &Wcfg<Wide>,
+        source: &Source,
         mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let terminals: HashSet<_> = grammar.terminals().into_iter().collect();
-        let labels = grammar.nonterminals().map(|each| grammar.name(each));
-        let reader = self.reading.reader().expecting(&terminals, labels);
+        let model = source.model()?;
+        let weigher = model.weigher().map_err(|error| source.fault(error))?;
+        let (reader, terminals) = self.reader_and_terminals(&model)?;
         for path in &self.files {
             let trees = WeightedTrees::<Wide>::read(std::slice::from_ref(path), &reader)?;
-            let weights = scorer
-                .weights(&trees.trees().collect::<Vec<_>>())
-                .map_err(|error| trees.fault(error))?;
-            let mut unknown = Unknown::of(grammar);
+            let weights = weigher.weights(&trees.trees().collect::<Vec<_>>());
+            let mut unknown = model.grammar().map(Unknown::of).unwrap_or_default();
             for ((tree, &count, place), weight) in trees.iter().zip(weights) {
-                for leaf in tree.leaves().filter(|leaf| !terminals.contains(leaf)) {
-                    unknown.note(leaf.name(), place);
+                let mut leaves = 0;
+                for leaf in tree.leaves() {
+                    leaves += 1;
+                    if !terminals.contains(leaf) {
+                        unknown.note(leaf.name(), place);
+                    }
                 }
-                report(Scored { weight, leaves: tree.leaves().count(), count, place })?;
+                let weight = weight.map_err(|error| place.fault(error))?;
+                report(Scored { weight, leaves, count, place })?;
             }
             unknown.warn(&trees.name());
         }
         Ok(())
     }
 
-    fn score_by_automaton(
-        &self,
-        model: &Source,
-        grammar: Option<&Wcfg<Wide>>,
-        mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let (automaton, labels) = match grammar {
-            None => (model.automaton::<Wide>()?, Vec::new()),
-            Some(grammar) => {
-                let labels =
-                    grammar.nonterminals().map(|each| grammar.name(each).to_owned()).collect();
-                (grammar.to_automaton().map_err(|error| model.fault(error))?, labels)
-            }
-        };
-        let alphabet = automaton.alphabet();
-        // Only an automaton over skeletons wants the labels dropped.
-        let labelled = !alphabet.symbols().iter().all(|symbol| symbol.is_skeletal());
-        let labels = labels
-            .iter()
-            .map(String::as_str)
-            .chain(alphabet.inner().iter().map(|symbol| symbol.name()));
-        let reader =
-            self.reading.reader().keep_labels(labelled).expecting(alphabet.leaves(), labels);
-        // Where weights subtract, floats can lose every digit.
-        let exact =
-            automaton.has_negative_weight().then(|| model.automaton::<Rational>()).transpose()?;
-        let weigh = |tree: Tree<'_>| match &exact {
-            Some(exact) => exact.weight(tree).map(|weight| weight.to_wide()),
-            None => automaton.weight(tree),
-        };
-        for path in &self.files {
-            let trees = WeightedTrees::<Wide>::read(std::slice::from_ref(path), &reader)?;
-            let mut unknown = Unknown::default();
-            for (tree, &count, place) in trees.iter() {
-                if let Some(leaf) = tree.leaves().find(|&leaf| !alphabet.contains(leaf)) {
-                    unknown.note(leaf.name(), place);
-                }
-                let weight = weigh(tree).map_err(|error| place.fault(error))?;
-                report(Scored { weight, leaves: tree.leaves().count(), count, place })?;
-            }
-            unknown.warn(&trees.name());
+    /// A reader that knows the model's names, and the model's leaves.
+    fn reader_and_terminals(&self, model: &StoredModel) -> Result<(TreeReader, Alphabet), Failure> {
+        let reader = self.reading.reader();
+        if let Some(grammar) = model.grammar() {
+            let terminals = grammar.terminals();
+            let labels = grammar.nonterminals().map(|each| grammar.name(each)).chain(["?"]);
+            return Ok((reader.expecting(&terminals, labels), terminals.into_iter().collect()));
         }
-        Ok(())
+        let alphabet = model.automaton()?.alphabet();
+        // Only an automaton over skeletons wants the labels dropped.
+        let has_labels = !alphabet.symbols().iter().all(|symbol| symbol.is_skeletal());
+        let reader = reader.keep_labels(has_labels).expecting(alphabet.leaves(), alphabet.inner());
+        Ok((reader, alphabet.clone()))
     }
 }
 

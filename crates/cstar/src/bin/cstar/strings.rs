@@ -11,6 +11,8 @@ use cstar::{Symbol, Wcfg, Wide};
 /// Charts grow as the square of the length. So a batch has some hundreds of sentences, and at most
 /// one string that could take much memory or time.
 const SIZE_OF_A_BATCH: usize = 250_000;
+/// Only a few are shown, so counting stops here.
+const MOST_UNKNOWN_NAMES: usize = 1000;
 
 /// Strings that wait to be parsed together.
 #[derive(Default)]
@@ -110,7 +112,7 @@ impl Unknown {
     pub(crate) fn note(&mut self, name: &str, place: Place<'_>) {
         if let Some((_, uses)) = &mut self.stand_in {
             *uses += 1;
-        } else if self.seen.len() < 1000 && self.seen.insert(name.to_owned()) {
+        } else if self.seen.len() < MOST_UNKNOWN_NAMES && self.seen.insert(name.to_owned()) {
             self.warnings.push(format!(
                 "line {}: `{name}` is no terminal of the grammar, so the weight is zero",
                 place.line

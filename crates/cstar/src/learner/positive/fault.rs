@@ -101,7 +101,8 @@ impl<W: Weight> Model<W> {
                 site.children.push(probe);
                 continue;
             }
-            let (left, right) = (&children[..position], &children[position + 1..]);
+            let left = &children[..position];
+            let right = &children[position + 1..];
             let context = teacher.forest_mut().extend(outer, symbol, left, right);
             match self.new_state(teacher, context, child)? {
                 Some(fault) if fault.survival() >= PLAIN_TO_SEE => return Ok(Some(fault)),

@@ -27,9 +27,9 @@ mod uses;
 use mta::{Field, Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
-use super::beginning::{follow, trees_of, usable};
+use super::beginning::{refine_with, trees_of, usable};
 use crate::teacher::TeacherId;
-use crate::{Error, Learner, Shape, Teacher};
+use crate::{Error, Learner, Shape, Strategy, Teacher};
 use forms::{Effort, Forms};
 use model::{Change, Model, OUT_OF_PRECISION};
 
@@ -42,6 +42,11 @@ const TERMS_WORTH_POLISHING: usize = 16;
 /// The times that a sparse model may choose its frame again, when it is stuck or has passed with a
 /// negative weight.
 const SPARE_ELECTIONS: usize = 4;
+/// The power law through the two points that [`precision`] names.
+const PRECISION_FACTOR: f64 = 0.3;
+const PRECISION_EXPONENT: f64 = 1.5;
+/// An oracle's own sums and products round a few times.
+const FINEST_PRECISION: f64 = 10.0 * f64::EPSILON;
 
 /// Learns any small PCFG as a PCFG, however ambiguous, and large ones whose non-terminals each have
 /// a place of their own in some rule, as a treebank's do.
@@ -84,11 +89,11 @@ impl<W: Field> Positive<W> {
 /// How exact the oracle is taken to be: 1e-14 at the default tolerance, and single precision at 1e-4.
 /// The gap between the two is the room that there is for losing digits.
 fn precision(tolerance: Tolerance) -> f64 {
-    (0.3 * tolerance.get().powf(1.5)).max(10.0 * f64::EPSILON)
+    (PRECISION_FACTOR * tolerance.get().powf(PRECISION_EXPONENT)).max(FINEST_PRECISION)
 }
 
 impl<W: Weight> Positive<W> {
-    /// The weights must be a field's, though the type does not say so.
+    /// It refuses to start unless the weights are a field's.
     pub(super) fn unstarted() -> Self {
         Self {
             model: Model::new(Mta::default(), 0.0),
@@ -211,10 +216,25 @@ impl<W: Weight> Positive<W> {
         let helped = self.reelect(teacher, negligible)? || self.seek_form(teacher, Effort::Full)?;
         if helped || had_form { Ok(()) } else { Err(OUT_OF_PRECISION) }
     }
+
+    fn take_counterexample(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        let tree = teacher.insert(counterexample)?;
+        let is_stale = std::mem::replace(&mut self.unfinished, true);
+        teacher.on_time(|teacher| self.learn_from(teacher, tree, is_stale))?;
+        self.unfinished = false;
+        Ok(())
+    }
 }
 
 impl<W: Weight> Learner<W> for Positive<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        Strategy::Positive.check_subtraction::<W>()?;
+        teacher.check_ranks()?;
+        teacher.charge_as_scattered();
         let rounding =
             if W::EXACT { 0.0 } else { ROUNDING_IN_PRECISIONS * precision(teacher.tolerance()) };
         *self = Self::unstarted();
@@ -245,14 +265,7 @@ impl<W: Weight> Learner<W> for Positive<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        if !follow(self, self.started_with, teacher, counterexample)? {
-            return Ok(());
-        }
-        let tree = teacher.insert(counterexample)?;
-        let is_stale = std::mem::replace(&mut self.unfinished, true);
-        teacher.on_time(|teacher| self.learn_from(teacher, tree, is_stale))?;
-        self.unfinished = false;
-        Ok(())
+        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {

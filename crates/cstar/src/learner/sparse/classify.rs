@@ -9,6 +9,7 @@ use hashbrown::HashSet;
 use mta::{State, Weight};
 use tree_core::{Context, Symbol, TreeId};
 
+use super::trust::Case;
 use super::{Claim, Class, Model, Sparse};
 use crate::learner::extensions::Extension;
 use crate::teacher::stop_if;
@@ -17,6 +18,8 @@ use crate::{Error, StopReason, Teacher};
 /// A state that many claims were withdrawn from has a test for each. In a large model only
 /// the first and the latest are made, or the queries would grow as claims times refutations.
 const TESTS_AT_EACH_END: usize = 8;
+/// What a batch asks after the state that matches is wasted. Batches grow so that this stays a small share.
+const TRIES_FOR_A_WASTED_ONE: usize = 4;
 
 /// How a claim's tree compares with a state.
 pub(super) enum Comparison {
@@ -25,8 +28,22 @@ pub(super) enum Comparison {
     Apart(Context, f64),
 }
 
-/// The states that a tree has been told apart from, each with the context and the amount.
-pub(super) type Differences = Vec<(State, Context, f64)>;
+/// How a tree was told apart from a state.
+pub(super) struct Difference {
+    pub(super) state: State,
+    pub(super) context: Context,
+    /// The relative amount. It is 1 if just one of the two is zero there.
+    pub(super) gap: f64,
+}
+
+impl Difference {
+    /// Whether both are alive in the context, and only their ratio is off.
+    pub(super) fn is_of_ratio(&self) -> bool {
+        self.gap < 1.0
+    }
+}
+
+pub(super) type Differences = Vec<Difference>;
 
 impl<W: Weight> Sparse<W> {
     /// Adds transitions for extensions that are alive in `anchor`, with their queries batched.
@@ -61,35 +78,56 @@ impl<W: Weight> Sparse<W> {
     ) -> Result<(), Error> {
         while let Some(claim) = claims.pop() {
             teacher.check_limits()?;
-            let mut differences = Differences::new();
-            // After a merge, a state's own tree can be claimed anew.
-            let mut found = self.model.represented.get(&self.model.claims[claim].tree).copied();
-            if found.is_none() {
-                found = self.model.try_guesses(teacher, claim, &mut differences)?;
-            }
-            if found.is_none() && self.trust.is_wary() {
-                let tried = differences.len();
-                found = self.model.try_hints(teacher, claim, &mut differences)?;
-                self.trust.note_false_leads(differences.len() - tried);
-            }
-            let proven = found.is_none() && !self.may_trust(teacher, &differences);
-            if proven {
-                found = self.model.try_the_rest(teacher, claim, &mut differences)?;
-                self.trust.note_proof(found.is_none());
-            }
-            match found {
-                Some(state) => self.model.assign(teacher, claim, state)?,
-                None => {
-                    self.model.add_state(teacher, claim, &differences, proven)?;
-                    if let Some(watch) = &mut self.watch {
-                        let is_redundant =
-                            watch.finds_redundancy(teacher, &self.model, &differences)?;
-                        stop_if(is_redundant, StopReason::StateLimit)?;
-                    }
-                }
-            }
+            self.settle_one(teacher, claim)?;
         }
         Ok(())
+    }
+
+    fn settle_one(&mut self, teacher: &mut Teacher<'_, W>, claim: usize) -> Result<(), Error> {
+        let mut differences = Differences::new();
+        if let Some(state) = self.try_likely_states(teacher, claim, &mut differences)? {
+            return self.model.assign(teacher, claim, state);
+        }
+        let needs_proof = !self.trust.grant(&Case {
+            states: self.model.state_count(),
+            transitions: self.model.claim_of.len(),
+            max_states: teacher.limits.states(),
+            is_near_a_state: differences.iter().any(Difference::is_of_ratio),
+        });
+        if needs_proof {
+            let found = self.model.try_the_rest(teacher, claim, &mut differences)?;
+            self.trust.note_proof(found.is_none());
+            if let Some(state) = found {
+                return self.model.assign(teacher, claim, state);
+            }
+        }
+        self.model.add_state(teacher, claim, &differences, needs_proof)?;
+        if let Some(watch) = &mut self.watch {
+            let is_redundant = watch.finds_redundancy(teacher, &self.model, &differences)?;
+            stop_if(is_redundant, StopReason::StateLimit)?;
+        }
+        Ok(())
+    }
+
+    /// Tries the guesses, and then the hints if those have been paying.
+    fn try_likely_states(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        differences: &mut Differences,
+    ) -> Result<Option<State>, Error> {
+        // After a merge, a state's own tree can be claimed anew.
+        if let Some(&state) = self.model.represented.get(&self.model.claims[claim].tree) {
+            return Ok(Some(state));
+        }
+        let guessed = self.model.try_guesses(teacher, claim, differences)?;
+        if guessed.is_some() || !self.trust.can_follow_leads() {
+            return Ok(guessed);
+        }
+        let tried = differences.len();
+        let hinted = self.model.try_hints(teacher, claim, differences)?;
+        self.trust.note_false_leads(differences.len() - tried);
+        Ok(hinted)
     }
 }
 
@@ -102,15 +140,7 @@ impl<W: Weight> Model<W> {
         tree: TreeId,
         anchor: Context,
     ) -> usize {
-        let claim = Claim {
-            symbol,
-            children,
-            tree,
-            anchor,
-            refutations: Vec::new(),
-            target: None,
-            is_inherited: false,
-        };
+        let claim = Claim::new(symbol, children, tree, anchor);
         self.index.add(self.claims.len(), &claim);
         self.claim_of.insert(tree, self.claims.len());
         self.claims.push(claim);
@@ -127,10 +157,11 @@ impl<W: Weight> Model<W> {
         let Claim { anchor, tree, .. } = self.claims[claim];
         let theirs = self.cells.ask(teacher, anchor, self.classes[state.index()].representative)?;
         let own = self.cells.ask(teacher, anchor, tree)?;
-        match (!theirs.is_zero()).then(|| own.over(&theirs)) {
-            Some(factor) if !factor.in_range() => Err(mta::Error::OutOfRange.into()),
-            factor => Ok(factor),
+        if theirs.is_zero() {
+            return Ok(None);
         }
+        let factor = own.over(&theirs);
+        if factor.in_range() { Ok(Some(factor)) } else { Err(mta::Error::OutOfRange.into()) }
     }
 
     /// Compares on what is known already, and then on what is still needed.
@@ -147,7 +178,9 @@ impl<W: Weight> Model<W> {
             if first.is_zero() != second.is_zero() {
                 return Ok(Comparison::Apart(context, 1.0));
             }
-            required.extend((!first.is_zero()).then_some(context));
+            if !first.is_zero() {
+                required.push(context);
+            }
         }
         required.extend(&self.claims[claim].refutations);
         let Some(factor) = self.factor(teacher, claim, state)? else {
@@ -184,7 +217,7 @@ impl<W: Weight> Model<W> {
         let Comparison::Apart(context, gap) = self.compare(teacher, claim, state)? else {
             return Ok(true);
         };
-        differences.push((state, context, gap));
+        differences.push(Difference { state, context, gap });
         Ok(false)
     }
 
@@ -228,11 +261,12 @@ impl<W: Weight> Model<W> {
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
         let tree = self.claims[claim].tree;
-        let tried: HashSet<_> = differences.iter().map(|(state, ..)| *state).collect();
+        let tried: HashSet<_> = differences.iter().map(|each| each.state).collect();
         let untried: Vec<_> = self.states().filter(|state| !tried.contains(state)).collect();
         let mut rest = &untried[..];
         while !rest.is_empty() {
-            let (now, later) = rest.split_at(rest.len().min(1 + (untried.len() - rest.len()) / 4));
+            let tried = untried.len() - rest.len();
+            let (now, later) = rest.split_at(rest.len().min(1 + tried / TRIES_FOR_A_WASTED_ONE));
             teacher
                 .ask_all(now.iter().map(|state| (self.classes[state.index()].tests[0], tree)))?;
             for &state in now {
@@ -283,11 +317,8 @@ impl<W: Weight> Model<W> {
         let Claim { tree, anchor, .. } = self.claims[claim];
         let states = self.state_count() + 1;
         teacher.admit_state(tree, states)?;
-        teacher.note_gap(
-            tree,
-            differences.iter().fold(1.0, |least, (.., gap)| gap.min(least)),
-            states,
-        )?;
+        let least_gap = differences.iter().map(|each| each.gap).fold(1.0, f64::min);
+        teacher.note_gap(tree, least_gap, states)?;
         let final_weight = self.cells.ask(teacher, Context::HOLE, tree)?;
 
         // An old sign of life is preferred, since each new one is a query in every later proof.
@@ -295,7 +326,7 @@ impl<W: Weight> Model<W> {
         let old_sign = alive.iter().filter_map(|context| self.signs.get_index_of(context)).min();
         let mut tests = vec![old_sign.map_or(anchor, |number| self.signs[number])];
         self.signs.insert(tests[0]);
-        for context in alive.into_iter().chain(differences.iter().map(|(_, context, _)| *context)) {
+        for context in alive.into_iter().chain(differences.iter().map(|each| each.context)) {
             if !tests.contains(&context) {
                 tests.push(context);
             }

@@ -1,104 +1,46 @@
-//! Which state to try first. All of this is read off the hypothesis and costs no query; a wrong
-//! guess costs queries, but never makes a wrong result.
+//! Which state to try first for a claim's tree. All of this is read off the hypothesis and costs no
+//! query. A wrong guess costs queries, but never makes a wrong result.
+//!
+//! The candidates are the states that are alive in the claim's anchor. Each starts with a prior, from
+//! the claims that begin and end as this one does. Every failed try asks the tree in some new context, and
+//! that answer is held against what the hypothesis predicts there for the candidates that are left.
 
-use std::hash::BuildHasher;
-
-use foldhash::quality::FixedState;
-use hashbrown::HashMap;
 use mta::{State, Tolerance, Weight};
 use tree_core::{Context, Symbol};
 
 use super::classify::Differences;
+use super::index::OuterChild;
 use super::{Claim, Model};
 use crate::Teacher;
 
 /// Past these, a false hint costs more than the copy of a state that it might save.
 const MOST_HINTS: usize = 4;
+/// A ratio of two weights is seldom right by chance, so one fit outweighs any ordinary prior.
+const IF_RATIO_FITS: f64 = 1e4;
+/// A misfit counts for less than a fit, since the prediction may rest on a claim that is false.
+const IF_RATIO_DOES_NOT_FIT: f64 = 1e-3;
+/// A predicted ratio is a product of several measured weights, and has about this many of their errors.
+const FACTORS_IN_A_RATIO: u64 = 8;
+/// Smoothing of the prior: each state is taken to have had these imagined claims, and this many of them
+/// with any given outer child. So a child that is new to a state does not rule it out.
+const IMAGINED_CLAIMS: f64 = 2.0;
+const IMAGINED_CLAIMS_WITH_A_CHILD: f64 = 0.2;
 
-/// The claims and states, filed for guessing.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Index {
-    /// By the hash of a symbol and all children but one, the claims that have them.
-    by_gap: HashMap<u64, Vec<u32>>,
-    /// By state, the claims and positions at which it is a child.
-    pub(super) uses: Vec<Vec<(usize, usize)>>,
-    /// The states whose number of uses has just doubled.
-    pub(super) busier: Vec<State>,
-    /// By context, the states that were alive in it when they were found.
-    found_alive: HashMap<Context, Vec<State>>,
-    /// How many claims with this child at this end lead to this state.
-    ends: HashMap<(End, State, State), u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum End {
-    First,
-    Last,
-}
-
-fn ends(claim: &Claim) -> impl Iterator<Item = (End, State)> {
-    let ends = [(End::First, claim.children.first()), (End::Last, claim.children.last())];
-    ends.into_iter().filter_map(|(end, child)| Some((end, *child?)))
-}
-
-/// For each position, a hash of the symbol and the children at the others.
-fn gaps(symbol: Symbol, children: &[State]) -> impl Iterator<Item = u64> {
-    let part = move |(position, child)| FixedState::default().hash_one((symbol, position, child));
-    let parts =
-        children.iter().enumerate().map(move |(position, &child)| part((position, Some(child))));
-    let whole = parts.clone().fold(0, u64::wrapping_add);
-    parts
-        .enumerate()
-        .map(move |(position, own)| whole.wrapping_sub(own).wrapping_add(part((position, None))))
-}
-
-impl Index {
-    pub(super) fn add(&mut self, number: usize, claim: &Claim) {
-        for (position, (gap, child)) in
-            gaps(claim.symbol, &claim.children).zip(&claim.children).enumerate()
-        {
-            self.by_gap.entry(gap).or_default().push(number as u32);
-            let uses = &mut self.uses[child.index()];
-            uses.push((number, position));
-            self.busier.extend((uses.len() > 1 && uses.len().is_power_of_two()).then_some(*child));
-        }
-    }
-
-    pub(super) fn add_state(&mut self, state: State, alive_in: impl Iterator<Item = Context>) {
-        self.uses.push(Vec::new());
-        alive_in.for_each(|context| self.found_alive.entry(context).or_default().push(state));
-    }
-
-    /// The numbers of the claims that may have these children everywhere but at `position`.
-    pub(super) fn with_gap(&self, symbol: Symbol, children: &[State], position: usize) -> &[u32] {
-        let gap = gaps(symbol, children).nth(position);
-        gap.and_then(|gap| self.by_gap.get(&gap)).map_or(&[], Vec::as_slice)
-    }
-
-    pub(super) fn forget_target(&mut self, claim: &Claim) {
-        for (end, child) in ends(claim) {
-            if let Some(count) = claim.target.and_then(|old| self.ends.get_mut(&(end, child, old)))
-            {
-                *count -= 1;
-            }
-        }
-    }
-
-    pub(super) fn retarget(&mut self, claim: &Claim, target: State) {
-        self.forget_target(claim);
-        for (end, child) in ends(claim) {
-            *self.ends.entry((end, child, target)).or_default() += 1;
-        }
-    }
+struct Candidate<W> {
+    state: State,
+    /// It is only compared with the others'.
+    likelihood: f64,
+    /// Its weight in the claim's anchor, unless it is only known to be alive there.
+    in_anchor: Option<W>,
 }
 
 /// The states still to be tried for one claim.
 pub(super) struct Guesses<W> {
     claim: usize,
-    /// By state: its likelihood, and its predicted weight in the claim's anchor.
-    candidates: Vec<(State, f64, Option<W>)>,
+    /// In order of state.
+    candidates: Vec<Candidate<W>>,
     /// How many of the tree's known cells have been taken into account.
-    seen: usize,
+    cells_seen: usize,
 }
 
 impl<W: Weight> Guesses<W> {
@@ -106,46 +48,79 @@ impl<W: Weight> Guesses<W> {
     pub(super) fn next(&mut self, model: &Model<W>, teacher: &Teacher<'_, W>) -> Option<State> {
         let Claim { tree, anchor, .. } = model.claims[self.claim];
         let row = model.cells.row(tree);
-        for (&context, weight) in &row[std::mem::replace(&mut self.seen, row.len())..] {
+        for (&context, weight) in &row[self.cells_seen..] {
             if context != anchor && self.candidates.len() > 1 {
                 let ratio = weight.over(row.get(&anchor)?);
                 self.weigh(model.predict(teacher.forest(), context), &ratio, teacher.tolerance());
             }
         }
-        let likelier = |best: usize, next: usize| {
-            if self.candidates[next].1 > self.candidates[best].1 { next } else { best }
-        };
-        let best = (0..self.candidates.len()).reduce(likelier)?;
-        Some(self.candidates.remove(best).0)
+        self.cells_seen = row.len();
+        self.take_likeliest()
     }
 
     /// Favours the states that are predicted to have this ratio between a context and the anchor.
     /// A predicted zero says little, since it may be a transition that is still to be found.
     fn weigh(&mut self, predictions: Vec<(State, W)>, ratio: &W, tolerance: Tolerance) {
+        let tolerance = tolerance.for_size(FACTORS_IN_A_RATIO);
         for (state, predicted) in predictions {
-            if let Ok(place) = self.candidates.binary_search_by_key(&state, |(state, ..)| *state) {
-                let (_, likelihood, in_anchor) = &mut self.candidates[place];
-                let fits = |in_anchor: &W| {
-                    tolerance.for_size(8).accepts(&predicted.over(in_anchor), ratio)
-                };
-                *likelihood *=
-                    if in_anchor.as_ref().map_or(!ratio.is_zero(), fits) { 1e4 } else { 1e-3 };
-            }
+            let Ok(place) = self.candidates.binary_search_by_key(&state, |each| each.state) else {
+                continue;
+            };
+            let candidate = &mut self.candidates[place];
+            let fits = match &candidate.in_anchor {
+                Some(in_anchor) => tolerance.accepts(&predicted.over(in_anchor), ratio),
+                None => !ratio.is_zero(),
+            };
+            candidate.likelihood *= if fits { IF_RATIO_FITS } else { IF_RATIO_DOES_NOT_FIT };
         }
     }
+
+    /// Of those that are equally likely, it takes the oldest.
+    fn take_likeliest(&mut self) -> Option<State> {
+        if self.candidates.is_empty() {
+            return None;
+        }
+        let mut best = 0;
+        for (place, candidate) in self.candidates.iter().enumerate() {
+            if candidate.likelihood > self.candidates[best].likelihood {
+                best = place;
+            }
+        }
+        Some(self.candidates.remove(best).state)
+    }
+}
+
+/// A state that fits the lowest nodes of a claim's anchor.
+struct Hint {
+    state: State,
+    nodes_fitted: usize,
+    prior: f64,
 }
 
 impl<W: Weight> Model<W> {
     /// The states that are known or predicted to be alive in the claim's anchor.
     pub(super) fn guesses(&self, teacher: &Teacher<'_, W>, number: usize) -> Guesses<W> {
         let claim = &self.claims[number];
-        let predicted = self.predict(teacher.forest(), claim.anchor).into_iter();
-        let mut states: Vec<_> = predicted.map(|(state, weight)| (state, Some(weight))).collect();
-        states.extend(self.states_found_alive(claim.anchor).map(|state| (state, None)));
-        states.sort_by_key(|(state, _)| *state);
-        states.dedup_by_key(|(state, _)| *state);
-        let candidate = |(state, in_anchor)| (state, self.likelihood(claim, state), in_anchor);
-        Guesses { claim: number, candidates: states.into_iter().map(candidate).collect(), seen: 0 }
+        let mut alive = Vec::new();
+        for (state, weight) in self.predict(teacher.forest(), claim.anchor) {
+            alive.push((state, Some(weight)));
+        }
+        for state in self.states_found_alive(claim.anchor) {
+            alive.push((state, None));
+        }
+        // The sort is stable, so a state that is in both lists keeps its prediction.
+        alive.sort_by_key(|(state, _)| *state);
+        alive.dedup_by_key(|(state, _)| *state);
+        let candidate = |(state, in_anchor)| Candidate {
+            state,
+            likelihood: self.prior(claim, state),
+            in_anchor,
+        };
+        Guesses {
+            claim: number,
+            candidates: alive.into_iter().map(candidate).collect(),
+            cells_seen: 0,
+        }
     }
 
     /// The best few hints for a claim, without the states that it has been told apart from.
@@ -157,29 +132,34 @@ impl<W: Weight> Model<W> {
     ) -> Vec<State> {
         let claim = &self.claims[number];
         let mut hints = Vec::new();
-        for (state, fitted) in self.hints(teacher.forest(), claim.anchor) {
-            if differences.iter().all(|(tried, ..)| *tried != state) {
-                hints.push((fitted, self.likelihood(claim, state), state));
+        for (state, nodes_fitted) in self.hints(teacher.forest(), claim.anchor) {
+            if differences.iter().all(|difference| difference.state != state) {
+                hints.push(Hint { state, nodes_fitted, prior: self.prior(claim, state) });
             }
         }
-        hints.sort_by(|left, right| right.0.cmp(&left.0).then(right.1.total_cmp(&left.1)));
-        hints.into_iter().take(MOST_HINTS).map(|(.., state)| state).collect()
+        hints.sort_by(|left, right| {
+            right.nodes_fitted.cmp(&left.nodes_fitted).then(right.prior.total_cmp(&left.prior))
+        });
+        hints.into_iter().take(MOST_HINTS).map(|hint| hint.state).collect()
     }
 
     /// Naive Bayes over the first and the last child. One that has no other use says nothing.
-    fn likelihood(&self, claim: &Claim, state: State) -> f64 {
-        let total = self.classes[state.index()].entering.len() as f64;
-        let count = |(end, child)| {
-            f64::from(self.index.ends.get(&(end, child, state)).copied().unwrap_or(0))
-        };
-        let telling = ends(claim).filter(|(_, child)| self.index.uses[child.index()].len() > 1);
-        telling.map(|end| (count(end) + 0.2) / (total + 2.0)).product::<f64>() * total
+    fn prior(&self, claim: &Claim, state: State) -> f64 {
+        let entering = self.classes[state.index()].entering.len() as f64;
+        let mut chance_of_children = 1.0;
+        for child in OuterChild::of(claim) {
+            if self.index.uses[child.state().index()].len() > 1 {
+                let with_child = f64::from(self.index.claims_into(state, child));
+                chance_of_children *=
+                    (with_child + IMAGINED_CLAIMS_WITH_A_CHILD) / (entering + IMAGINED_CLAIMS);
+            }
+        }
+        chance_of_children * entering
     }
 
     /// The states that were alive in `context` when they were found.
     pub(super) fn states_found_alive(&self, context: Context) -> impl Iterator<Item = State> {
-        let found = self.index.found_alive.get(&context).into_iter().flatten();
-        found.map(|&state| self.survivor(state))
+        self.index.found_alive_in(context).iter().map(|&state| self.survivor(state))
     }
 
     /// The standing claims that have this symbol, and these children everywhere but at `position`.
@@ -192,5 +172,38 @@ impl<W: Weight> Model<W> {
         let numbers = self.index.with_gap(symbol, children, position);
         let claims = numbers.iter().map(|&number| &self.claims[number as usize]);
         claims.filter(move |claim| claim.symbol == symbol && claim.target.is_some())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// States from 0 with these priors, which all weigh 1 in the anchor.
+    fn guesses(priors: &[f64]) -> Guesses<f64> {
+        let candidate = |(state, &likelihood)| Candidate {
+            state: State::new(state),
+            likelihood,
+            in_anchor: Some(1.0),
+        };
+        let candidates = priors.iter().enumerate().map(candidate).collect();
+        Guesses { claim: 0, candidates, cells_seen: 0 }
+    }
+
+    fn order(mut guesses: Guesses<f64>) -> Vec<usize> {
+        std::iter::from_fn(|| guesses.take_likeliest()).map(State::index).collect()
+    }
+
+    #[test]
+    fn the_likeliest_comes_first_and_of_equals_the_oldest() {
+        assert_eq!(order(guesses(&[1.0, 3.0, 3.0, 2.0])), [1, 2, 3, 0]);
+    }
+
+    #[test]
+    fn a_ratio_that_fits_beats_the_prior_and_no_prediction_beats_a_wrong_one() {
+        let mut guesses = guesses(&[50.0, 10.0, 1.0]);
+        let predictions = vec![(State::new(0), 0.5), (State::new(2), 0.25)];
+        guesses.weigh(predictions, &0.25, Tolerance::default());
+        assert_eq!(order(guesses), [2, 1, 0]);
     }
 }

@@ -16,7 +16,7 @@ use crate::{Error, Teacher};
 
 /// A busy state is compared with those that can stand for it in most of this many latest uses.
 const USES_COMPARED: usize = 8;
-const MIRRORED_SHARE: f64 = 0.75;
+const SHARE_OF_USES_ALIKE: f64 = 0.75;
 /// A claim is held against this many of the latest into its state, which bounds the time for each.
 const CLAIMS_COMPARED: usize = 16;
 
@@ -32,10 +32,12 @@ impl<W: Weight> Sparse<W> {
                     self.trust.note_copy();
                 }
                 self.trust.note_false_leads(self.model.told_apart.len() - apart);
-            } else if let Some(state) = self.model.index.busier.pop() {
-                suspects.extend(self.model.mirrors(state).into_iter().map(|other| (state, other)));
+            } else if let Some(state) = self.model.index.uses_doubled.pop() {
+                suspects.extend(
+                    self.model.states_used_alike(state).into_iter().map(|other| (state, other)),
+                );
             } else if let Some(claim) = self.model.retargeted.pop() {
-                if self.trust.is_wary() {
+                if self.trust.can_follow_leads() {
                     suspects = self.model.suspects_under(claim);
                 }
             } else {
@@ -56,7 +58,8 @@ impl<W: Weight> Model<W> {
 
     /// Whether the two states are yet to be told apart.
     fn may_be_one(&self, first: State, second: State) -> bool {
-        let (older, younger) = (first.min(second), first.max(second));
+        let older = first.min(second);
+        let younger = first.max(second);
         older != younger
             && !self.classes[younger.index()].proven
             && younger.index() >= self.seeded_states
@@ -64,7 +67,7 @@ impl<W: Weight> Model<W> {
     }
 
     /// The states that can stand for `state` in most of its latest uses, with the same result.
-    fn mirrors(&self, state: State) -> Vec<State> {
+    fn states_used_alike(&self, state: State) -> Vec<State> {
         let uses = &self.index.uses[state.index()];
         let latest = &uses[uses.len().saturating_sub(USES_COMPARED)..];
         let mut counts: HashMap<State, usize> = HashMap::new();
@@ -76,10 +79,10 @@ impl<W: Weight> Model<W> {
                 }
             }
         }
-        counts.retain(|_, count| *count as f64 >= MIRRORED_SHARE * latest.len() as f64);
-        let mut mirrors: Vec<_> = counts.into_keys().collect();
-        mirrors.sort_unstable();
-        mirrors
+        counts.retain(|_, count| *count as f64 >= SHARE_OF_USES_ALIKE * latest.len() as f64);
+        let mut alike: Vec<_> = counts.into_keys().collect();
+        alike.sort_unstable();
+        alike
     }
 
     /// The pairs of states whose merging would make this claim one with another into the same
@@ -122,7 +125,8 @@ impl<W: Weight> Model<W> {
         if !self.may_be_one(first, second) {
             return Ok(false);
         }
-        let (older, copy) = (first.min(second), first.max(second));
+        let older = first.min(second);
+        let copy = first.max(second);
         let founder = self.classes[copy.index()].entering[0];
         let ratio = match self.compare(teacher, founder, older)? {
             Comparison::Same => self.factor(teacher, founder, older)?,
@@ -176,7 +180,9 @@ impl<W: Weight> Model<W> {
                 children.iter().map(|child| self.classes[child.index()].representative).collect();
             let tree = teacher.forest_mut().node(symbol, &trees);
             if let Some(&known) = self.claim_of.get(&tree) {
-                suspects.extend(self.claims[known].target.map(|other| (target, other)));
+                if let Some(other) = self.claims[known].target {
+                    suspects.push((target, other));
+                }
             } else {
                 let heir = self.claim(symbol, children, tree, anchor);
                 self.claims[heir].is_inherited = true;

@@ -10,6 +10,7 @@
 //! | `refute` | withdraws a false one |
 //! | `classify` | finds the state of a tree |
 //! | `guess` | says which state to try first, from what `predict` reads off the hypothesis |
+//! | `index` | files the claims for those two |
 //! | `trust` | decides when a state may be taken as new unproven |
 //! | `merge` | undoes that where it was wrong |
 //! | `redundancy` | notices when the states are far more than the rank |
@@ -19,6 +20,7 @@ mod cells;
 mod classify;
 mod counterexample;
 mod guess;
+mod index;
 mod merge;
 mod predict;
 mod redundancy;
@@ -31,11 +33,11 @@ use indexmap::IndexSet;
 use mta::{Cmta, Mta, State, Tolerance, Weight};
 use tree_core::{Alphabet, Context, Forest, Symbol, Tree, TreeId};
 
-use super::beginning::{classes_of, follow, start_on_trees};
+use super::beginning::{classes_of, refine_with, start_on_trees};
 use crate::teacher::TeacherId;
 use crate::{Error, Learner, Shape, Teacher};
 use cells::Cells;
-use guess::Index;
+use index::Index;
 use redundancy::Watch;
 use trust::Trust;
 
@@ -77,11 +79,28 @@ struct Claim {
     is_inherited: bool,
 }
 
+impl Claim {
+    /// A claim that has no target yet.
+    fn new(symbol: Symbol, children: Vec<State>, tree: TreeId, anchor: Context) -> Self {
+        Self {
+            symbol,
+            children,
+            tree,
+            anchor,
+            refutations: Vec::new(),
+            target: None,
+            is_inherited: false,
+        }
+    }
+}
+
+/// The hypothesis, and the evidence for it. Each of its transitions is a claim that has a target.
 #[derive(Clone, Debug)]
 struct Model<W> {
     hypothesis: Cmta<W>,
     classes: Vec<Class>,
     claims: Vec<Claim>,
+    /// By tree, the claims that have not been retired.
     claim_of: HashMap<TreeId, usize>,
     /// By representative, the states that have not been merged.
     represented: HashMap<TreeId, State>,
@@ -183,7 +202,9 @@ impl<W: Weight> Sparse<W> {
         teacher: &mut Teacher<'_, W>,
         mut next: usize,
     ) -> Result<(), Error> {
-        if std::mem::replace(&mut self.unfinished, true) {
+        let was_cut_short = self.unfinished;
+        self.unfinished = true;
+        if was_cut_short {
             // What was seen of the old states would be held against the first few of the new ones,
             // and make an exact oracle look noisy.
             teacher.forget_states();
@@ -238,10 +259,22 @@ impl<W: Weight> Sparse<W> {
     pub(super) fn knows(&self, tree: TreeId) -> bool {
         self.model.claim_of.contains_key(&tree)
     }
+
+    fn take_counterexample(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexample: Tree<'_>,
+    ) -> Result<(), Error> {
+        let next = self.counterexamples.len();
+        self.counterexamples.push(teacher.insert(counterexample)?);
+        self.catch_up(teacher, next)
+    }
 }
 
 impl<W: Weight> Learner<W> for Sparse<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        teacher.check_ranks()?;
+        teacher.charge_as_scattered();
         let is_watching = self.watch.is_some();
         *self = Self::with_trust(self.trust.fresh());
         self.watch_for_redundancy(is_watching);
@@ -267,12 +300,7 @@ impl<W: Weight> Learner<W> for Sparse<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        if !follow(self, self.started_with, teacher, counterexample)? {
-            return Ok(());
-        }
-        let next = self.counterexamples.len();
-        self.counterexamples.push(teacher.insert(counterexample)?);
-        self.catch_up(teacher, next)
+        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
     }
 
     fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {

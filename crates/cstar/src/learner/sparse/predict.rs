@@ -29,18 +29,21 @@ impl<W: Weight> Model<W> {
     /// The states that are predicted to be alive in `context`, with their weights there.
     pub(super) fn predict(&self, forest: &Forest, context: Context) -> Vec<(State, W)> {
         let mut path = Vec::new();
-        let mut narrowest = (usize::MAX, 0);
+        let mut fewest_claims = usize::MAX;
+        let mut narrowest = 0;
         for frame in forest.frames(context) {
             let Some(step) = self.step(forest, frame) else { return Vec::new() };
             let claims = self.index.with_gap(step.symbol, &step.children, step.position).len();
             if claims == 0 {
                 return Vec::new();
-            } else if claims <= narrowest.0 {
-                narrowest = (claims, path.len());
+            }
+            if claims <= fewest_claims {
+                fewest_claims = claims;
+                narrowest = path.len();
             }
             path.push(step);
         }
-        let (below, above) = path.split_at(narrowest.1);
+        let (below, above) = path.split_at(narrowest);
         let entering: Vec<State> = match above.first() {
             Some(step) => self.fillers(step).collect(),
             None => self.states_found_alive(Context::HOLE).collect(),
@@ -120,7 +123,7 @@ impl<W: Weight> Model<W> {
             product = product.times(&weight);
         }
         let weight = product.times(&self.hypothesis.final_weights()[state.index()]);
-        Some(weight).filter(|weight| !weight.is_zero())
+        if weight.is_zero() { None } else { Some(weight) }
     }
 
     /// From the states that are alive at a node to those that are alive in its gap.

@@ -54,9 +54,9 @@ impl Watch {
         differences: &Differences,
     ) -> Result<bool, Error> {
         let Some(class) = model.classes.last() else { return Ok(false) };
-        let near = differences.iter().filter(|(_, _, gap)| *gap < 1.0);
+        let near = differences.iter().filter(|difference| difference.is_of_ratio());
         let near: Vec<_> =
-            near.map(|(state, ..)| model.classes[state.index()].representative).collect();
+            near.map(|difference| model.classes[difference.state.index()].representative).collect();
         if !near.is_empty() {
             let subtrees = teacher.forest().tree(class.representative).subtrees();
             if subtrees.iter().any(|subtree| near.contains(&subtree.id())) {
@@ -121,8 +121,11 @@ fn contexts_of<W: Weight>(
     for &state in states {
         contexts.extend(&model.classes[state.index()].tests);
         for (claim, position) in some_uses(model, state) {
-            let slot = teacher.forest_mut().descend(claim.anchor, claim.tree, position);
-            contexts.extend(slot.map(|(context, _)| context));
+            if let Some((slot, _)) =
+                teacher.forest_mut().descend(claim.anchor, claim.tree, position)
+            {
+                contexts.insert(slot);
+            }
         }
     }
     contexts
@@ -139,8 +142,9 @@ fn longer_contexts_of<W: Weight>(
         for (claim, position) in some_uses(model, state) {
             let Some(target) = claim.target else { continue };
             for &test in &model.classes[target.index()].tests {
-                let slot = teacher.forest_mut().descend(test, claim.tree, position);
-                contexts.extend(slot.map(|(context, _)| context));
+                if let Some((slot, _)) = teacher.forest_mut().descend(test, claim.tree, position) {
+                    contexts.insert(slot);
+                }
             }
         }
     }

@@ -46,7 +46,7 @@ impl<W: Weight> Sparse<W> {
             }
         }
         // The guess is the evidence that these states differ.
-        self.model.index.busier.clear();
+        self.model.index.uses_doubled.clear();
         self.model.retargeted.clear();
         self.model.seeded_states = self.model.classes.len();
         self.unfinished = false;

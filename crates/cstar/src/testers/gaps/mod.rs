@@ -224,6 +224,7 @@ impl<W: Weight> Equivalence<W> for Gaps {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
+        teacher.check_ranks()?;
         let found = self.search(hypothesis, usize::MAX, teacher)?;
         Ok(found.map_or(Verdict::TestsPassed, Verdict::wrong_on))
     }

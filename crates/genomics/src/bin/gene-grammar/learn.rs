@@ -16,6 +16,7 @@ use crate::instances;
 
 /// By default, the exhaustive search keeps to this many strings of its longest length.
 const MAX_STRINGS: f64 = 100_000.0;
+const STRATEGY_HELP: &str = "The learner [default: sparse for --equivalence exact, and else table]";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Check {
@@ -37,6 +38,7 @@ fn events() -> impl TypedValueParser<Value = Events> {
 }
 
 #[derive(clap::Args)]
+#[command(mut_arg("strategy", |strategy| strategy.help(STRATEGY_HELP)))]
 pub(crate) struct Options {
     #[command(flatten)]
     input: Input,
@@ -170,7 +172,8 @@ impl Options {
         oracle: &DecayOracle,
         score: &'a dyn Score,
     ) -> Result<Box<dyn Oracle<Wide> + 'a>, Error> {
-        let (observed, orders) = (oracle.observed(), oracle.observed().orders());
+        let observed = oracle.observed();
+        let orders = oracle.observed().orders();
         let longest = orders.iter().map(|(order, _)| order.len()).max().unwrap_or(1);
         let affordable = MAX_STRINGS.log(orders.genes().len() as f64) as usize;
         let length = self.max_length.unwrap_or((longest + 1).min(affordable));

@@ -6,9 +6,10 @@
 use gb_io::reader::SeqReader;
 use gb_io::seq::{Feature, Location};
 
+use tree_core::support::within;
+
 use super::{Gene, Sequence, Shape, Span};
 use crate::Error;
-use crate::error::within;
 use crate::genomes::MAX_GENES;
 use crate::input::{Line, Lines};
 
@@ -169,7 +170,8 @@ impl Record {
         } else if !self.feature.is_empty() {
             self.feature.extend(["                     ", text, "\n"]);
         }
-        within(self.feature.len(), MAX_FEATURE_BYTES, "bytes in one feature")
+        within(self.feature.len(), MAX_FEATURE_BYTES, "bytes in one feature")?;
+        Ok(())
     }
 
     fn end_feature(&mut self) -> Result<(), Error> {
@@ -205,7 +207,8 @@ impl Record {
         } else {
             self.add_coding(gene);
         }
-        within(self.loci.len() + self.sequence.genes.len(), MAX_GENES, "features in one record")
+        within(self.loci.len() + self.sequence.genes.len(), MAX_GENES, "features in one record")?;
+        Ok(())
     }
 
     fn add_coding(&mut self, mut gene: Gene) {

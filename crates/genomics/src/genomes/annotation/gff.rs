@@ -11,10 +11,10 @@ use indexmap::IndexMap;
 use noodles_gff::feature::record::Strand;
 use noodles_gff::record::attributes::field::Value;
 use smallvec::{SmallVec, smallvec};
+use tree_core::support::within;
 
 use super::{Gene, Sequence, Shape, Span};
 use crate::Error;
-use crate::error::within;
 use crate::genomes::MAX_GENES;
 use crate::input::{Line, Lines};
 
@@ -170,7 +170,8 @@ impl Document {
             return Err(line.fault("this is GTF, and GFF3 is needed; `gffread` converts it"));
         }
         self.features.push(feature);
-        within(self.features.len(), MAX_GENES, "features in one file")
+        within(self.features.len(), MAX_GENES, "features in one file")?;
+        Ok(())
     }
 
     /// The numbers of a feature's transcript and gene, the nearest first.

@@ -51,7 +51,7 @@ impl BlackBoxOptions {
             alphabet.extend(Alphabet::of(trees.trees()).inner().iter().copied());
         }
         for (tree, _, place) in trees.iter() {
-            let cause = match alphabet.stranger(tree) {
+            let cause = match alphabet.foreign_symbol(tree) {
                 Some(leaf) if leaf.rank() == 0 => {
                     format!("the leaf `{leaf}` is not among --leaves")
                 }

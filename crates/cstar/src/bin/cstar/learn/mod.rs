@@ -14,12 +14,17 @@ use black_box::BlackBoxOptions;
 
 /// A set of trees is taken for a sample if this many occur once, and those are this share of all.
 /// That share is also Good and Turing's estimate of how many fresh trees would be new.
-const SINGLE_TREES_IN_A_SAMPLE: (usize, f64) = (20, 0.1);
+const SINGLE_TREES_IN_A_SAMPLE: usize = 20;
+const SHARE_OF_SINGLE_TREES_IN_A_SAMPLE: f64 = 0.1;
+
+const STRATEGY_HELP: &str = "The learner [default: eager for --oracle and else sparse, and then positive \
+                             if the classes do not end]";
 
 const EXAMPLE: &str = include_str!("../../../../data/fimacd.pcfg");
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("alphabet").args(["leaves", "start_from"]).multiple(true))]
+#[command(mut_arg("strategy", |strategy| strategy.help(STRATEGY_HELP)))]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
     #[arg(long, value_name = "G", group = "target", conflicts_with = "ProcessOptions")]
@@ -155,8 +160,7 @@ fn warn_of_memorizing<W: Field>(trees: &WeightedTrees<W>) {
     let singles = counts.values().filter(|&&count| count == 1.0).count();
     let share = singles as f64
         / trees.iter().map(|(_, weight, _)| weight.to_wide().saturating_f64()).sum::<f64>();
-    let (fewest, least_share) = SINGLE_TREES_IN_A_SAMPLE;
-    if singles >= fewest && share >= least_share {
+    if singles >= SINGLE_TREES_IN_A_SAMPLE && share >= SHARE_OF_SINGLE_TREES_IN_A_SAMPLE {
         say(format_args!(
             "warning: `learn` memorises these trees, and gives every other zero. As {} occur only once, about {:.0}% of fresh \
              ones would get zero. `cstar fit` gives a grammar that generalises.",

@@ -1,0 +1,168 @@
+//! A grammar or an automaton as a file has it, with the safeguards that only its text allows.
+//!
+//! Reading a weight as a float rounds it. Mostly that does no harm, but it can leave two equal models
+//! without a proof, and where weights subtract it can cost every digit of a tree's weight. The text has
+//! each weight as an exact fraction, so it is kept, and read again in just those cases.
+
+mod weigher;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use grammar::{Warning, Wcfg};
+use mta::{Comparison, Mta, Rational, Tolerance, Wide};
+
+use crate::Error;
+pub use weigher::Weigher;
+
+/// A grammar's text or an automaton's JSON, to be compared or to weigh trees. It is what `cstar equiv`
+/// and `cstar score` use.
+///
+/// ```
+/// use cstar::{StoredModel, Tolerance, TreeBuf, mta::Comparison};
+/// let left = StoredModel::read("S -> 'a' S [1/3] | 'b' [2/3]")?;
+/// let right = StoredModel::read("S -> 'a' S [1/3] | 'b' [2]")?;
+/// assert!(matches!(left.compare(&right, Tolerance::default())?, Comparison::Different(_)));
+/// assert_eq!(left.compare(&right.normalize()?, Tolerance::default())?, Comparison::Equivalent);
+///
+/// let tree: TreeBuf = "b".parse()?;
+/// assert_eq!(right.weigher()?.weight(tree.as_tree())?.to_f64(), Some(2.0));
+/// # Ok::<(), cstar::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct StoredModel {
+    /// There is none once the weights have been changed.
+    text: Option<String>,
+    form: Form,
+    warnings: Vec<Warning>,
+    incomplete: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    /// With its automaton, once that has been needed.
+    Grammar(Box<Wcfg<Wide>>, OnceLock<Result<Mta<Wide>, grammar::Error>>),
+    Automaton(Mta<Wide>),
+}
+
+impl Form {
+    fn of_grammar(grammar: Wcfg<Wide>) -> Self {
+        Self::Grammar(Box::new(grammar), OnceLock::new())
+    }
+}
+
+impl StoredModel {
+    /// Whether a text is an automaton's JSON, and not a grammar.
+    pub fn is_json(text: &str) -> bool {
+        let inside = text.trim_start().strip_prefix('{');
+        inside.is_some_and(|inside| inside.trim_start().starts_with(['"', '}']))
+    }
+
+    /// Reads either kind of text.
+    ///
+    /// # Errors
+    /// As for [`Wcfg::read`] and [`Mta::from_json`].
+    pub fn read(text: &str) -> Result<Self, Error> {
+        let kept = Some(text.to_owned());
+        if Self::is_json(text) {
+            let (automaton, incomplete) = Mta::read_json(text)?;
+            let form = Form::Automaton(automaton);
+            return Ok(Self { text: kept, form, warnings: Vec::new(), incomplete });
+        }
+        let (grammar, warnings) = Wcfg::read(text)?;
+        Ok(Self { text: kept, form: Form::of_grammar(grammar), warnings, incomplete: None })
+    }
+
+    /// What in a grammar's text may not be what its writer meant.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Why its run was stopped, if it is an automaton that is marked incomplete.
+    pub fn incomplete(&self) -> Option<&str> {
+        self.incomplete.as_deref()
+    }
+
+    /// Its grammar, if it is stored as one.
+    pub fn grammar(&self) -> Option<&Wcfg<Wide>> {
+        match &self.form {
+            Form::Grammar(grammar, _) => Some(grammar),
+            Form::Automaton(_) => None,
+        }
+    }
+
+    /// Its automaton, which is made once if it is stored as a grammar.
+    ///
+    /// # Errors
+    /// As for [`Wcfg::to_automaton`].
+    pub fn automaton(&self) -> Result<&Mta<Wide>, Error> {
+        match &self.form {
+            Form::Automaton(automaton) => Ok(automaton),
+            Form::Grammar(grammar, automaton) => {
+                match automaton.get_or_init(|| grammar.to_automaton()) {
+                    Ok(automaton) => Ok(automaton),
+                    Err(error) => Err(error.clone().into()),
+                }
+            }
+        }
+    }
+
+    /// Whether it is a grammar with inline non-terminals. Those are compared with no automaton.
+    pub fn has_inline(&self) -> bool {
+        self.grammar().is_some_and(Wcfg::has_inline)
+    }
+
+    /// The model with its weights scaled to sum to 1.
+    ///
+    /// # Errors
+    /// As for [`Wcfg::normalize`].
+    pub fn normalize(&self) -> Result<Self, Error> {
+        let widen = |weight: &f64| Wide::from(*weight);
+        let form = if self.has_inline() {
+            Form::of_grammar(self.to_grammar()?.normalize()?.map_weights(widen))
+        } else {
+            // In the automaton, negative weights of the rules may have cancelled.
+            let pcfg = Wcfg::from_automaton(self.automaton()?)?.normalize()?;
+            Form::Automaton(pcfg.map_weights(widen).to_automaton()?)
+        };
+        Ok(Self { text: None, form, warnings: Vec::new(), incomplete: self.incomplete.clone() })
+    }
+
+    /// Compares the weights that the two give to skeletons, as [`Mta::compare`] does. Where floats give
+    /// neither a proof nor a difference, it tries for a proof with the weights as fractions.
+    ///
+    /// # Errors
+    /// If a cycle of unit rules diverges, or a weight leaves its range.
+    pub fn compare(&self, other: &Self, tolerance: Tolerance) -> Result<Comparison<Wide>, Error> {
+        if self.has_inline() || other.has_inline() {
+            return Ok(self.to_grammar()?.compare(&*other.to_grammar()?, tolerance)?);
+        }
+        let comparison = self.automaton()?.compare(other.automaton()?, tolerance)?;
+        if comparison == Comparison::Tested && self.is_exactly_equivalent(other) {
+            return Ok(Comparison::Equivalent);
+        }
+        Ok(comparison)
+    }
+
+    fn to_grammar(&self) -> Result<Cow<'_, Wcfg<Wide>>, Error> {
+        Ok(match &self.form {
+            Form::Grammar(grammar, _) => Cow::Borrowed(grammar),
+            Form::Automaton(automaton) => Cow::Owned(Wcfg::from_automaton(automaton)?),
+        })
+    }
+
+    fn is_exactly_equivalent(&self, other: &Self) -> bool {
+        let Ok(Some(left)) = self.in_fractions() else { return false };
+        let Ok(Some(right)) = other.in_fractions() else { return false };
+        left.compare(&right, Tolerance::default()) == Ok(Comparison::Equivalent)
+    }
+
+    /// The automaton with the weights that the text has, if there is a text.
+    fn in_fractions(&self) -> Result<Option<Mta<Rational>>, Error> {
+        let Some(text) = &self.text else { return Ok(None) };
+        Ok(Some(match self.form {
+            Form::Grammar(..) => text.parse::<Wcfg<Rational>>()?.to_automaton()?,
+            Form::Automaton(_) => Mta::from_json(text)?,
+        }))
+    }
+}

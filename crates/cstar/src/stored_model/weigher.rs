@@ -1,0 +1,69 @@
+//! Weighing trees by a stored model, in the quickest way that keeps their digits.
+
+use grammar::Scorer;
+use mta::{Mta, Rational, Weight, Wide};
+use tree_core::Tree;
+
+use super::StoredModel;
+use crate::Error;
+
+/// Weighs trees by a [`StoredModel`]. Unless that is an automaton with labels, give it skeletons.
+#[derive(Debug)]
+pub struct Weigher<'a>(Method<'a>);
+
+#[derive(Debug)]
+enum Method<'a> {
+    /// For a dense grammar, or one that no automaton matches.
+    Rules(Box<Scorer>),
+    Floats(&'a Mta<Wide>),
+    /// Where weights subtract.
+    Fractions(Box<Mta<Rational>>),
+}
+
+impl StoredModel {
+    /// Prepares to weigh trees. The weights are taken as they are, and need not be probabilities.
+    ///
+    /// # Errors
+    /// If a cycle of unit rules diverges, or a grammar that no automaton matches has a negative weight.
+    pub fn weigher(&self) -> Result<Weigher<'_>, Error> {
+        if let Some(grammar) = self.grammar() {
+            let has_automaton = !grammar.has_inline() && grammar.unknown_word().is_none();
+            let scorer =
+                if has_automaton { Scorer::if_dense(grammar) } else { Some(Scorer::new(grammar)?) };
+            if let Some(scorer) = scorer {
+                return Ok(Weigher(Method::Rules(Box::new(scorer))));
+            }
+        }
+        let automaton = self.automaton()?;
+        if automaton.has_negative_weight()
+            && let Some(exact) = self.in_fractions()?
+        {
+            return Ok(Weigher(Method::Fractions(Box::new(exact))));
+        }
+        Ok(Weigher(Method::Floats(automaton)))
+    }
+}
+
+impl Weigher<'_> {
+    /// The weight of a tree.
+    ///
+    /// # Errors
+    /// If it is outside even the range of [`Wide`].
+    pub fn weight(&self, tree: Tree<'_>) -> Result<Wide, Error> {
+        Ok(match &self.0 {
+            Method::Rules(scorer) => scorer.weight(tree)?,
+            Method::Floats(automaton) => automaton.weight(tree)?,
+            Method::Fractions(automaton) => automaton.weight(tree)?.to_wide(),
+        })
+    }
+
+    /// The weight of each tree. For a dense grammar this is far quicker than one at a time.
+    pub fn weights(&self, trees: &[Tree<'_>]) -> Vec<Result<Wide, Error>> {
+        if let Method::Rules(scorer) = &self.0
+            && let Ok(weights) = scorer.weights(trees)
+        {
+            return weights.into_iter().map(Ok).collect();
+        }
+        trees.iter().map(|&tree| self.weight(tree)).collect()
+    }
+}

@@ -1,0 +1,33 @@
+//! The crate's tests from outside. They are one program, so that generic code is compiled once.
+
+mod adapters;
+mod black_box;
+#[cfg(feature = "proptest")]
+mod broken;
+mod by_hand;
+#[cfg(all(unix, feature = "cli"))]
+mod command;
+mod common;
+#[cfg(feature = "proptest")]
+mod conformance;
+#[cfg(all(unix, feature = "cli"))]
+mod endings;
+#[cfg(all(unix, feature = "cli"))]
+mod files;
+mod fit;
+mod habits;
+mod journal;
+mod learning;
+mod missing;
+#[cfg(all(unix, feature = "cli"))]
+mod oracle_command;
+mod paper;
+mod positive;
+#[cfg(unix)]
+mod process;
+#[cfg(all(unix, feature = "cli"))]
+mod reference;
+mod resuming;
+#[cfg(feature = "serde")]
+mod stored;
+mod verdicts;

@@ -1,0 +1,12 @@
+//! The crate's tests from outside. They are one program, so that generic code is compiled once.
+
+mod dense;
+mod derivations;
+mod empty;
+mod fit;
+mod identity;
+mod inline;
+mod invertible;
+mod normalize;
+mod shorten;
+mod text;

@@ -1,0 +1,42 @@
+//! Helpers that the crates above this one share. They are no part of the API, and may change in any
+//! version.
+
+use std::fmt::{self, Display};
+
+/// A count that is past its limit. Each crate's error has a variant that it converts into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge {
+    /// What was counted.
+    pub what: &'static str,
+    /// The most that is allowed.
+    pub limit: usize,
+}
+
+impl Display for TooLarge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "more than the limit of {} {}", self.limit, self.what)
+    }
+}
+
+/// Refuses a count that is past its limit.
+#[inline]
+pub fn within(count: usize, limit: usize, what: &'static str) -> Result<(), TooLarge> {
+    if count <= limit { Ok(()) } else { Err(TooLarge { what, limit }) }
+}
+
+/// Refuses a rank that no file could hold, before anything of that size is made.
+pub fn check_rank(rank: usize) -> Result<(), TooLarge> {
+    within(rank, crate::MAX_RANK, "children under one node")
+}
+
+/// A number with its noun, as in `1 state` and `2 queries`.
+pub fn count(number: impl Display, noun: &str) -> String {
+    let number = number.to_string();
+    if number == "1" {
+        return format!("1 {noun}");
+    }
+    match noun.strip_suffix('y') {
+        Some(stem) => format!("{number} {stem}ies"),
+        None => format!("{number} {noun}s"),
+    }
+}

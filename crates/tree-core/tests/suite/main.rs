@@ -1,0 +1,5 @@
+//! The crate's tests from outside. They are one program, so that generic code is compiled once.
+
+mod corpora;
+mod text;
+mod trees;
