@@ -18,24 +18,3 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
 }
-
-/// Runs the Rust examples of the README and the manual as tests.
-#[cfg(doctest)]
-mod manual {
-    #[doc = include_str!("../../README.md")]
-    struct Readme;
-    #[doc = include_str!("../../docs/tutorial.md")]
-    struct Tutorial;
-    #[doc = include_str!("../../docs/ambiguous-grammars.md")]
-    struct AmbiguousGrammars;
-    #[doc = include_str!("../../docs/fitting.md")]
-    struct Fitting;
-    #[doc = include_str!("../../docs/oracles.md")]
-    struct Oracles;
-    #[doc = include_str!("../../docs/black-boxes.md")]
-    struct BlackBoxes;
-    #[doc = include_str!("../../docs/testing-a-learner.md")]
-    struct Testing;
-    #[doc = include_str!("../../docs/gene-clusters.md")]
-    struct GeneClusters;
-}

@@ -17,6 +17,9 @@ mod oracle;
 mod outcome;
 #[cfg(feature = "plot")]
 mod plot;
+#[cfg(all(debug_assertions, feature = "proptest", not(test)))]
+#[doc(hidden)]
+pub mod precompiled;
 mod runner;
 mod session;
 #[cfg(feature = "serde")]

@@ -7,11 +7,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tree_core::Symbol;
 use tree_core::support::check_rank;
 
-use crate::{Cmta, Error, Mta, State, Weight};
+use crate::{Cmta, Error, Mta, Semiring, State, Weight};
 
 const FORMAT: u64 = 1;
-/// How a float that is no number is written. [`Mta::add_state`] takes one, so it must read back. Any
-/// other spelling is someone's mistake, and is refused.
+/// How a final weight that is no number is written. [`Mta::add_state`] takes one, so it must read
+/// back. Any other spelling is someone's mistake, and is refused.
 const NOT_A_NUMBER: &str = "NaNp0";
 
 #[derive(Serialize, Deserialize)]
@@ -68,7 +68,7 @@ impl Stored {
             alphabet: symbols
                 .map(|each| StoredSymbol { name: each.name().into(), rank: each.rank() })
                 .collect(),
-            final_weights: automaton.final_weights().iter().map(W::to_text).collect(),
+            final_weights: automaton.final_weights().iter().map(final_weight_text).collect(),
             transitions: transitions.collect(),
         }
     }
@@ -96,6 +96,10 @@ impl Stored {
         }
         Ok(automaton)
     }
+}
+
+fn final_weight_text<W: Weight>(weight: &W) -> String {
+    if weight.to_wide().in_range() { weight.to_text() } else { NOT_A_NUMBER.into() }
 }
 
 fn read_final_weight<W: Weight>(text: &str) -> Result<W, Error> {

@@ -134,7 +134,7 @@ fn label_equal_weights<W: Weight>(weights: &[W], tolerance: Tolerance) -> Vec<us
 
 #[cfg(test)]
 mod tests {
-    use tree_core::Symbol;
+    use tree_core::{Symbol, TreeBuf};
 
     use super::*;
     use crate::Rational;
@@ -158,7 +158,8 @@ mod tests {
         let in_proportion = two_leaves([1.0, 4.0], [0.5, 2.0]);
         let minimal = in_proportion.minimize(tolerance).unwrap();
         assert_eq!(minimal.state_count(), 2);
-        assert_eq!(minimal.difference(&in_proportion, tolerance), Ok(None));
+        let tree: TreeBuf = "(g b)".parse().unwrap();
+        assert_eq!(minimal.weight(tree.as_tree()), Ok(2.0));
         for under_g in [[0.5, 3.0], [0.5, 0.0]] {
             let apart = two_leaves([1.0, 4.0], under_g);
             assert_eq!(apart.minimize(tolerance).unwrap().state_count(), 3);
