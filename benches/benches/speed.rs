@@ -10,11 +10,15 @@ fn evaluation(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("evaluation");
     for (trees, leaves) in [(1000, 25), (1, 500_000)] {
         let (automaton, trees) = workloads::evaluation(trees, leaves).unwrap();
-        group
-            .throughput(Throughput::Elements(trees.iter().map(|tree| tree.as_tree().size()).sum()));
+        group.throughput(Throughput::Elements(
+            trees.iter().map(|tree| tree.as_tree().size()).sum(),
+        ));
         group.bench_function(format!("{leaves} leaves"), |bencher| {
             bencher.iter(|| {
-                trees.iter().flat_map(|tree| automaton.weight(tree.as_tree())).sum::<f64>()
+                trees
+                    .iter()
+                    .flat_map(|tree| automaton.weight(tree.as_tree()))
+                    .sum::<f64>()
             });
         });
     }
@@ -25,12 +29,18 @@ fn learning(criterion: &mut Criterion) {
     let fimacd = ExactOracle::from_grammar(&FIMACD.parse::<Wcfg>().unwrap()).unwrap();
     for strategy in Strategy::ALL {
         group.bench_function(format!("fimacd, {strategy}"), |bencher| {
-            bencher
-                .iter(|| Runner::new().run(&mut strategy.learner(), &mut fimacd.clone()).unwrap());
+            bencher.iter(|| {
+                Runner::new()
+                    .run(&mut strategy.learner(), &mut fimacd.clone())
+                    .unwrap()
+            });
         });
     }
     let random = ExactOracle::from_automaton(
-        RandomTarget::new(100, 2000).ranks([3]).automaton::<f64>(0).unwrap(),
+        RandomTarget::new(100, 2000)
+            .ranks([3])
+            .automaton::<f64>(0)
+            .unwrap(),
     )
     .unwrap();
     group.bench_function("100 states of rank 3", |bencher| {
@@ -46,11 +56,18 @@ fn learning(criterion: &mut Criterion) {
 }
 
 fn equivalence(criterion: &mut Criterion) {
-    let target = RandomTarget::new(100, 2000).ranks([3]).automaton::<f64>(0).unwrap();
+    let target = RandomTarget::new(100, 2000)
+        .ranks([3])
+        .automaton::<f64>(0)
+        .unwrap();
     let general = FIMACD.parse::<Wcfg>().unwrap().to_automaton().unwrap();
     for (name, automaton) in [("co-linear", &*target), ("general", &general)] {
         criterion.bench_function(&format!("equivalence/{name}"), |bencher| {
-            bencher.iter(|| automaton.difference(automaton, Tolerance::default()).unwrap());
+            bencher.iter(|| {
+                automaton
+                    .difference(automaton, Tolerance::default())
+                    .unwrap()
+            });
         });
     }
 }
@@ -59,9 +76,11 @@ fn normalisation(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("normalisation");
     for nonterminals in [50, 5000] {
         let grammar = workloads::tangled_grammar(nonterminals).unwrap();
-        group.sample_size(10).bench_function(format!("{nonterminals} non-terminals"), |bencher| {
-            bencher.iter(|| grammar.normalize().unwrap())
-        });
+        group
+            .sample_size(10)
+            .bench_function(format!("{nonterminals} non-terminals"), |bencher| {
+                bencher.iter(|| grammar.normalize().unwrap())
+            });
     }
 }
 
@@ -83,8 +102,9 @@ fn parsing(criterion: &mut Criterion) {
 fn genomes(criterion: &mut Criterion) {
     let genomes: Genomes = workloads::genomes(40, 4).parse().unwrap();
     let index = SubstringIndex::new(&genomes);
-    criterion
-        .bench_function("genomes/index", |bencher| bencher.iter(|| SubstringIndex::new(&genomes)));
+    criterion.bench_function("genomes/index", |bencher| {
+        bencher.iter(|| SubstringIndex::new(&genomes))
+    });
     criterion.bench_function("genomes/blocks", |bencher| {
         bencher.iter(|| index.blocks(10, usize::MAX).unwrap())
     });
@@ -94,5 +114,13 @@ fn genomes(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, evaluation, learning, equivalence, normalisation, parsing, genomes);
+criterion_group!(
+    benches,
+    evaluation,
+    learning,
+    equivalence,
+    normalisation,
+    parsing,
+    genomes
+);
 criterion_main!(benches);

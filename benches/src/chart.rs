@@ -28,7 +28,11 @@ pub(crate) struct Panel {
 }
 
 fn colour(number: usize, series: &Series) -> RGBColor {
-    if series.is_reference { GREYS[number % GREYS.len()] } else { COLOURS[number % COLOURS.len()] }
+    if series.is_reference {
+        GREYS[number % GREYS.len()]
+    } else {
+        COLOURS[number % COLOURS.len()]
+    }
 }
 
 pub(crate) fn draw(panels: &[Panel; 4]) -> Result<String> {
@@ -42,13 +46,26 @@ pub(crate) fn draw(panels: &[Panel; 4]) -> Result<String> {
             [(left, 22), (left + 24, 22)],
             colour(number, series).stroke_width(3),
         ))?;
-        legend.draw(&Text::new(series.name.clone(), (left + 30, 16), ("sans-serif", 17)))?;
+        legend.draw(&Text::new(
+            series.name.clone(),
+            (left + 30, 16),
+            ("sans-serif", 17),
+        ))?;
         left += 56 + 7 * series.name.len() as i32;
     }
-    for (area, Panel { x_label, y_label, series }) in body.split_evenly((2, 2)).iter().zip(panels) {
+    for (
+        area,
+        Panel {
+            x_label,
+            y_label,
+            series,
+        },
+    ) in body.split_evenly((2, 2)).iter().zip(panels)
+    {
         let points = || series.iter().flat_map(|series| &series.points);
-        let (low, high) = points()
-            .fold((f64::INFINITY, 1.0f64), |(low, high), (x, _)| (low.min(*x), high.max(*x)));
+        let (low, high) = points().fold((f64::INFINITY, 1.0f64), |(low, high), (x, _)| {
+            (low.min(*x), high.max(*x))
+        });
         let top = points().fold(100.0f64, |top, (_, y)| top.max(*y));
         let ticks = series[0].points.iter().map(|(x, _)| *x).collect();
         let mut chart = ChartBuilder::on(area)

@@ -10,7 +10,10 @@ pub fn mass_curves(runs: &[Vec<(f64, f64)>]) -> Result<String> {
     let mut svg = String::new();
     let page = SVGBackend::with_string(&mut svg, (760, 440)).into_drawing_area();
     page.fill(&WHITE)?;
-    let most = runs.iter().flatten().fold(1.0, |most: f64, (queries, _)| most.max(*queries));
+    let most = runs
+        .iter()
+        .flatten()
+        .fold(1.0, |most: f64, (queries, _)| most.max(*queries));
     let mut chart = ChartBuilder::on(&page)
         .margin(20)
         .x_label_area_size(44)

@@ -30,8 +30,9 @@ impl RuleSets {
     pub fn grammar(&self, seed: u64) -> Pcfg {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         loop {
-            if let Some(pcfg) =
-                self.draw(&mut random).filter(|pcfg| self.allows(pcfg) == Some(true))
+            if let Some(pcfg) = self
+                .draw(&mut random)
+                .filter(|pcfg| self.allows(pcfg) == Some(true))
             {
                 return pcfg;
             }
@@ -39,7 +40,11 @@ impl RuleSets {
     }
 
     fn allows(&self, pcfg: &Pcfg) -> Option<bool> {
-        let classes = pcfg.to_automaton().ok()?.determinize(4 * self.states.end()).ok()?;
+        let classes = pcfg
+            .to_automaton()
+            .ok()?
+            .determinize(4 * self.states.end())
+            .ok()?;
         let states = classes.minimize(Tolerance::default()).ok()?.state_count();
         Some(self.states.contains(&states) && pcfg.expected_length().ok()? <= LONGEST_MEAN)
     }
@@ -55,7 +60,11 @@ impl RuleSets {
             let mut rules = Vec::new();
             for rule in 0..random.random_range(1..=4) {
                 // A first rule uses only later non-terminals, so that every one derives something.
-                let usable = if rule == 0 { &names[number + 1..] } else { &names[..] };
+                let usable = if rule == 0 {
+                    &names[number + 1..]
+                } else {
+                    &names[..]
+                };
                 let length = if random.random_bool(self.lexical) {
                     1
                 } else {
@@ -63,11 +72,13 @@ impl RuleSets {
                 };
                 let mut right = Vec::new();
                 for _ in 0..length {
-                    right.push(if length == 1 || usable.is_empty() || random.random_bool(WORDS) {
-                        Item::terminal(&format!("w{}", random.random_range(0..words)))
-                    } else {
-                        usable[random.random_range(0..usable.len())].into()
-                    });
+                    right.push(
+                        if length == 1 || usable.is_empty() || random.random_bool(WORDS) {
+                            Item::terminal(&format!("w{}", random.random_range(0..words)))
+                        } else {
+                            usable[random.random_range(0..usable.len())].into()
+                        },
+                    );
                 }
                 if rights.insert(right.clone()) {
                     rules.push((right, random.random_range(0.1..1.0)));
@@ -79,6 +90,9 @@ impl RuleSets {
             }
         }
         // Normalising a leaky grammar would make its recursive rules too rare to matter.
-        grammar.normalize().ok().filter(|pcfg| pcfg.original_mass().saturating_f64() > 1.0 - 1e-9)
+        grammar
+            .normalize()
+            .ok()
+            .filter(|pcfg| pcfg.original_mass().saturating_f64() > 1.0 - 1e-9)
     }
 }

@@ -12,20 +12,36 @@ const SEEDS: u64 = 5;
 const MAX_QUERIES: usize = 500_000;
 
 /// A property of the target or the teacher, its values, and the case at each.
-struct Axis(&'static str, &'static [usize], fn(usize) -> (RandomTarget, Counterexamples));
+struct Axis(
+    &'static str,
+    &'static [usize],
+    fn(usize) -> (RandomTarget, Counterexamples),
+);
 
 const AXES: [Axis; 4] = [
     Axis("states", &[5, 10, 20, 40, 80], |states| {
-        (RandomTarget::new(states, 3 * states).leaves(2), Counterexamples::Smallest)
+        (
+            RandomTarget::new(states, 3 * states).leaves(2),
+            Counterexamples::Smallest,
+        )
     }),
     Axis("rank", &[2, 3, 4, 5, 6], |rank| {
-        (RandomTarget::new(6, 14).ranks([rank]), Counterexamples::Smallest)
+        (
+            RandomTarget::new(6, 14).ranks([rank]),
+            Counterexamples::Smallest,
+        )
     }),
     Axis("leaves", &[2, 4, 8, 16, 32, 64], |leaves| {
-        (RandomTarget::new(12, 36 + leaves).leaves(leaves), Counterexamples::Smallest)
+        (
+            RandomTarget::new(12, 36 + leaves).leaves(leaves),
+            Counterexamples::Smallest,
+        )
     }),
     Axis("counterexample size", &[10, 20, 40, 80, 160], |size| {
-        (RandomTarget::new(10, 40), Counterexamples::Padded(size as u64))
+        (
+            RandomTarget::new(10, 40),
+            Counterexamples::Padded(size as u64),
+        )
     }),
 ];
 
@@ -73,7 +89,8 @@ impl Sweep {
         name: &str,
         new: impl Fn() -> L + 'static,
     ) -> Self {
-        self.0.push((name.into(), Box::new(move || Box::new(new()))));
+        self.0
+            .push((name.into(), Box::new(move || Box::new(new()))));
         self
     }
 
@@ -81,8 +98,9 @@ impl Sweep {
     pub fn run(&self) -> Result<SweepResults> {
         let mut runs = Vec::new();
         for Axis(axis, values, case) in AXES {
-            for (&value, seed) in
-                values.iter().flat_map(|value| (0..SEEDS).map(move |seed| (value, seed)))
+            for (&value, seed) in values
+                .iter()
+                .flat_map(|value| (0..SEEDS).map(move |seed| (value, seed)))
             {
                 let (recipe, style) = case(value);
                 let target = recipe.automaton::<Wide>(seed)?;
@@ -106,13 +124,18 @@ impl Sweep {
                 }
             }
         }
-        Ok(SweepResults { learners: self.0.iter().map(|(name, _)| name.clone()).collect(), runs })
+        Ok(SweepResults {
+            learners: self.0.iter().map(|(name, _)| name.clone()).collect(),
+            runs,
+        })
     }
 }
 
 impl std::fmt::Debug for Sweep {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_list().entries(self.0.iter().map(|(name, _)| name)).finish()
+        f.debug_list()
+            .entries(self.0.iter().map(|(name, _)| name))
+            .finish()
     }
 }
 
@@ -134,7 +157,13 @@ impl SweepResults {
             bound,
         } in &self.runs
         {
-            let Shape { rows, columns, cells, basis, .. } = shape;
+            let Shape {
+                rows,
+                columns,
+                cells,
+                basis,
+                ..
+            } = shape;
             let reason = stop_reason.name();
             let membership = statistics.membership_queries;
             let equivalence = statistics.equivalence_queries;
@@ -155,8 +184,9 @@ impl SweepResults {
                         (run.axis, run.value, &*run.learner) == (axis, value, learner)
                     })
                 };
-                let points =
-                    values.iter().map(|&value| (value as f64, median(at(value).map(measure))));
+                let points = values
+                    .iter()
+                    .map(|&value| (value as f64, median(at(value).map(measure))));
                 Series {
                     name: name.into(),
                     is_reference,
@@ -170,13 +200,28 @@ impl SweepResults {
                     f64::INFINITY
                 }
             };
-            let mut all: Vec<_> =
-                self.learners.iter().map(|name| series(name, name, false, queries)).collect();
-            all.push(series("the paper's bound", Strategy::Sparse.name(), true, |run| run.bound));
-            all.push(series("one for each transition", Strategy::Sparse.name(), true, |run| {
-                run.transitions as f64
-            }));
-            Panel { x_label: axis, y_label: "membership queries", series: all }
+            let mut all: Vec<_> = self
+                .learners
+                .iter()
+                .map(|name| series(name, name, false, queries))
+                .collect();
+            all.push(series(
+                "the paper's bound",
+                Strategy::Sparse.name(),
+                true,
+                |run| run.bound,
+            ));
+            all.push(series(
+                "one for each transition",
+                Strategy::Sparse.name(),
+                true,
+                |run| run.transitions as f64,
+            ));
+            Panel {
+                x_label: axis,
+                y_label: "membership queries",
+                series: all,
+            }
         };
         chart::draw(&AXES.each_ref().map(panel))
     }

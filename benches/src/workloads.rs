@@ -30,11 +30,13 @@ pub fn observed(text: &str) -> Result<Observed> {
     let mut forest = Forest::new();
     let records = TreeReader::new().read(text, &mut forest)?;
     let count = |weight: Option<(&str, usize)>| {
-        weight.and_then(|(count, _)| count.parse().ok()).unwrap_or(1.0)
+        weight
+            .and_then(|(count, _)| count.parse().ok())
+            .unwrap_or(1.0)
     };
-    Ok(Observed::new(
-        records.iter().map(|record| (forest.tree(record.tree), count(record.weight))),
-    )?)
+    Ok(Observed::new(records.iter().map(|record| {
+        (forest.tree(record.tree), count(record.weight))
+    }))?)
 }
 
 /// Endless skeletons from a PCFG.
@@ -53,7 +55,10 @@ pub fn string(tree: &TreeBuf) -> Vec<&'static str> {
 /// An automaton of 30 states and 15 leaves with all 900 binary transitions, each of weight near 1,
 /// and random trees of this many leaves. No transition is missing, so no evaluation ends early.
 pub fn evaluation(trees: usize, leaves: usize) -> Result<(Cmta, Vec<TreeBuf>)> {
-    let complete = RandomTarget::new(30, 915).leaves(15).final_states(30).automaton::<f64>(0)?;
+    let complete = RandomTarget::new(30, 915)
+        .leaves(15)
+        .final_states(30)
+        .automaton::<f64>(0)?;
     let automaton = Cmta::try_from(complete.map_weights(|weight| 1.0 + weight * 1e-4)?)?;
     let symbols = automaton.alphabet().leaves().to_vec();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
@@ -80,14 +85,17 @@ pub fn evaluation(trees: usize, leaves: usize) -> Result<(Cmta, Vec<TreeBuf>)> {
 pub fn tangled_grammar(nonterminals: usize) -> Result<Wcfg> {
     let mut grammar = Wcfg::new("N0");
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-    let names: Vec<_> =
-        (0..nonterminals).map(|number| grammar.nonterminal(&format!("N{number}"))).collect();
+    let names: Vec<_> = (0..nonterminals)
+        .map(|number| grammar.nonterminal(&format!("N{number}")))
+        .collect();
     for (number, &left) in names.iter().enumerate() {
         grammar.add_rule(left, [Item::terminal("a")], random.random_range(0.2..0.5))?;
         for rule in 0..19 {
-            let first =
-                names[if rule == 0 { number + 1 } else { random.random_range(0..nonterminals) }
-                    % nonterminals];
+            let first = names[if rule == 0 {
+                number + 1
+            } else {
+                random.random_range(0..nonterminals)
+            } % nonterminals];
             let second = names[random.random_range(0..nonterminals)];
             grammar.add_rule(
                 left,
@@ -106,8 +114,11 @@ pub const PLANTED: [&str; 4] = ["PlantA", "PlantB", "PlantC", "PlantD"];
 /// shared operons, with one gene in a hundred changed and the planted cluster in one of four orders.
 pub fn genomes(count: usize, ancestors: usize) -> String {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-    let operon =
-        |_| (0..random.random_range(1..12)).map(|_| random.random_range(0..4600)).collect();
+    let operon = |_| {
+        (0..random.random_range(1..12))
+            .map(|_| random.random_range(0..4600))
+            .collect()
+    };
     let mut operons: Vec<Vec<u32>> = (0..2000).map(operon).collect();
     let ancestor = |_| {
         operons.shuffle(&mut random);
@@ -125,11 +136,21 @@ pub fn genomes(count: usize, ancestors: usize) -> String {
             let _ = writeln!(
                 text,
                 "COG{:04}\t{strand}",
-                if random.random_ratio(1, 100) { random.random_range(0..4600) } else { gene }
+                if random.random_ratio(1, 100) {
+                    random.random_range(0..4600)
+                } else {
+                    gene
+                }
             );
         }
-        let order = [[0, 1, 2, 3], [0, 1, 2, 3], [3, 0, 1, 2], [2, 3, 0, 1], [1, 0, 2, 3]]
-            .choose(&mut random);
+        let order = [
+            [0, 1, 2, 3],
+            [0, 1, 2, 3],
+            [3, 0, 1, 2],
+            [2, 3, 0, 1],
+            [1, 0, 2, 3],
+        ]
+        .choose(&mut random);
         for &gene in order.into_iter().flatten() {
             text.extend([PLANTED[gene], "\t+\n"]);
         }

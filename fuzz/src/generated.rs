@@ -12,15 +12,20 @@ use cstar::{
 fn grammar(input: &mut Unstructured<'_>) -> Result<Wcfg> {
     let mut grammar = Wcfg::new("N0");
     let names = ["N0", "N1", "N2", "N3", "N4"].map(|name| grammar.nonterminal(name));
-    let items: Vec<_> =
-        names.iter().map(|&name| name.into()).chain(["a", "b"].map(Item::terminal)).collect();
+    let items: Vec<_> = names
+        .iter()
+        .map(|&name| name.into())
+        .chain(["a", "b"].map(Item::terminal))
+        .collect();
     while !input.is_empty() {
         let right = (0..input.int_in_range(1..=4)?)
             .map(|_| input.choose(&items).copied())
             .collect::<Result<Vec<_>>>()?;
         let weight = f64::from(input.int_in_range(1..=32)?) / 16.0
             * input.choose(&[1.0, 1.0, 0.1, 1e-3, 1e-20, 1e20])?;
-        grammar.add_rule(*input.choose(&names)?, right, weight).unwrap();
+        grammar
+            .add_rule(*input.choose(&names)?, right, weight)
+            .unwrap();
     }
     Ok(grammar)
 }
@@ -54,8 +59,13 @@ pub fn normalize(bytes: &[u8]) {
         Ok(pcfg) => {
             let mass = pcfg.original_mass();
             assert!(late <= mass * 1.000_001.into(), "{grammar}");
-            assert!(early != late || mass.relative_difference(&late) < 1e-6, "{grammar}");
-            for rules in pcfg.sorted_rules().chunk_by(|first, second| first.left() == second.left())
+            assert!(
+                early != late || mass.relative_difference(&late) < 1e-6,
+                "{grammar}"
+            );
+            for rules in pcfg
+                .sorted_rules()
+                .chunk_by(|first, second| first.left() == second.left())
             {
                 assert!(
                     (rules.iter().map(|rule| rule.weight()).sum::<f64>() - 1.0).abs() < 1e-12,
@@ -84,7 +94,9 @@ fn target(input: &mut Unstructured<'_>) -> Result<Cmta<Rational>> {
         let children = (0..symbol.rank())
             .map(|_| input.choose(&states).copied())
             .collect::<Result<Vec<_>>>()?;
-        target.set_transition(symbol, &children, *input.choose(&states)?, weight(input)?).unwrap();
+        target
+            .set_transition(symbol, &children, *input.choose(&states)?, weight(input)?)
+            .unwrap();
     }
     Ok(target)
 }
@@ -92,7 +104,9 @@ fn target(input: &mut Unstructured<'_>) -> Result<Cmta<Rational>> {
 /// Every strategy ends equivalent and minimal, unless its table outgrows a small budget.
 pub fn learn(bytes: &[u8]) {
     let [choice, rest @ ..] = bytes else { return };
-    let Ok(exact) = target(&mut Unstructured::new(rest)) else { return };
+    let Ok(exact) = target(&mut Unstructured::new(rest)) else {
+        return;
+    };
     let states = exact.minimize(Tolerance::default()).unwrap().state_count();
     // Most inputs go to the first strategy, which is the quickest.
     let first_of_the_others = usize::from(u8::MAX / 4) + 1 - Strategy::ALL.len();
@@ -101,7 +115,12 @@ pub fn learn(bytes: &[u8]) {
         strategy @ (Strategy::Linear | Strategy::Positive) => {
             check(exact.into(), states, strategy, *choice)
         }
-        strategy => check(exact.map_weights(Weight::to_wide).unwrap(), states, strategy, *choice),
+        strategy => check(
+            exact.map_weights(Weight::to_wide).unwrap(),
+            states,
+            strategy,
+            *choice,
+        ),
     }
 }
 
@@ -113,7 +132,9 @@ pub fn ambiguous(bytes: &[u8]) {
         return;
     };
     let target = pcfg.map_weights(|&weight| Wide::from(weight));
-    let Ok(mut oracle) = ExactOracle::from_grammar(&target) else { return };
+    let Ok(mut oracle) = ExactOracle::from_grammar(&target) else {
+        return;
+    };
     let runner = Runner::new().limits(Limits::new().max_queries(5_000));
     let outcome = match runner.run(&mut Positive::new(), &mut oracle) {
         Err(cstar::Error::Noise { .. }) => return,
@@ -121,8 +142,13 @@ pub fn ambiguous(bytes: &[u8]) {
     };
     if outcome.stop_reason == StopReason::Equivalent && !outcome.automaton.has_negative_weight() {
         let short = outcome.short_grammar().unwrap().to_automaton().unwrap();
-        let comparison = short.compare(oracle.target(), Tolerance::new(1e-8).unwrap()).unwrap();
-        assert!(!matches!(comparison, Comparison::Different(_)), "{target}{comparison:?}");
+        let comparison = short
+            .compare(oracle.target(), Tolerance::new(1e-8).unwrap())
+            .unwrap();
+        assert!(
+            !matches!(comparison, Comparison::Different(_)),
+            "{target}{comparison:?}"
+        );
     }
 }
 
@@ -135,17 +161,28 @@ fn check<W: Field>(target: Mta<W>, minimal: usize, strategy: Strategy, choice: u
                 Counterexamples::Random(20),
                 Counterexamples::Padded(40),
             ];
-            Box::new(TestOracle::new(target.clone(), styles[usize::from(style) - 1], 0))
+            Box::new(TestOracle::new(
+                target.clone(),
+                styles[usize::from(style) - 1],
+                0,
+            ))
         }
     };
 
-    let budget = if strategy == Strategy::Sparse { 1_000_000 } else { 5_000 };
+    let budget = if strategy == Strategy::Sparse {
+        1_000_000
+    } else {
+        5_000
+    };
     let outcome = Runner::new()
         .limits(Limits::new().max_queries(budget))
         .run(&mut strategy.learner(), &mut *oracle)
         .unwrap();
     if outcome.stop_reason == StopReason::Equivalent {
-        assert_eq!(outcome.automaton.difference(&target, Tolerance::default()), Ok(None));
+        assert_eq!(
+            outcome.automaton.difference(&target, Tolerance::default()),
+            Ok(None)
+        );
         let states = outcome.automaton.state_count();
         match strategy {
             Strategy::Linear => assert!(states <= minimal),

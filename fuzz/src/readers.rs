@@ -13,7 +13,11 @@ pub fn trees(bytes: &[u8]) {
             plain.clone(),
             plain.clone().tags_as_leaves(true),
             plain.clone().drop_empty(true).words(Words::Joined),
-            plain.clone().drop_empty(true).tags_as_leaves(true).words(Words::First),
+            plain
+                .clone()
+                .drop_empty(true)
+                .tags_as_leaves(true)
+                .words(Words::First),
         ];
         for reader in skeletons {
             print_and_read_back(&text, &reader, &TreeReader::new());
@@ -25,7 +29,9 @@ pub fn trees(bytes: &[u8]) {
 
 fn print_and_read_back(text: &str, reader: &TreeReader, second_reader: &TreeReader) {
     let mut forest = Forest::new();
-    let Ok(records) = reader.read(text, &mut forest) else { return };
+    let Ok(records) = reader.read(text, &mut forest) else {
+        return;
+    };
     // Each is printed alone, since a bare word among other trees may be taken for a title.
     for record in records {
         let tree = forest.tree(record.tree);
@@ -39,12 +45,16 @@ fn print_and_read_back(text: &str, reader: &TreeReader, second_reader: &TreeRead
 }
 
 fn grammar_of<W: Weight>(text: &str) {
-    let Ok(grammar) = text.parse::<Wcfg<W>>() else { return };
+    let Ok(grammar) = text.parse::<Wcfg<W>>() else {
+        return;
+    };
     let printed = grammar.to_nltk().unwrap();
     let again: Wcfg<W> = decode(printed.as_bytes()).unwrap().parse().unwrap();
     let rules = |grammar: &Wcfg<W>| {
         let rules = grammar.sorted_rules().into_iter();
-        rules.map(|rule| (grammar.production(rule), rule.weight().clone())).collect::<Vec<_>>()
+        rules
+            .map(|rule| (grammar.production(rule), rule.weight().clone()))
+            .collect::<Vec<_>>()
     };
     assert_eq!(rules(&again), rules(&grammar));
     assert_eq!(again.to_string(), grammar.to_string());
@@ -57,7 +67,12 @@ pub fn grammar(bytes: &[u8]) {
     grammar_of::<Wide>(&text);
     grammar_of::<Rational>(&text);
     if let Ok(grammar) = text.parse::<Wcfg<Wide>>() {
-        let _ = (grammar.normalize(), grammar.to_automaton(), grammar.to_svg(), grammar.to_dot());
+        let _ = (
+            grammar.normalize(),
+            grammar.to_automaton(),
+            grammar.to_svg(),
+            grammar.to_dot(),
+        );
         let wide: TreeBuf = "(? a b (? a a) a)".parse().unwrap();
         let _ = Scorer::new(&grammar).map(|scorer| scorer.weight(wide.as_tree()));
         let _ = grammar.clashing_rules();
@@ -72,15 +87,29 @@ pub fn automaton(bytes: &[u8]) {
 }
 
 pub fn genomes(bytes: &[u8]) {
-    let Ok(genomes) = Genomes::read(bytes) else { return };
+    let Ok(genomes) = Genomes::read(bytes) else {
+        return;
+    };
     let printed = genomes.to_string();
-    assert_eq!(Genomes::read(printed.as_bytes()).unwrap().to_string(), printed);
+    assert_eq!(
+        Genomes::read(printed.as_bytes()).unwrap().to_string(),
+        printed
+    );
     let index = SubstringIndex::new(&genomes);
     for block in index.blocks(1, 4).unwrap().iter().take(20) {
         assert_eq!(index.genomes_with(&block.genes), block.genomes);
     }
-    for cluster in ClusterSearch::new().sizes(1..=3).quorum(1).run(&genomes).iter().take(20) {
-        assert_eq!(genomes.instances(&cluster.genes).unwrap().iter().len(), cluster.orders);
+    for cluster in ClusterSearch::new()
+        .sizes(1..=3)
+        .quorum(1)
+        .run(&genomes)
+        .iter()
+        .take(20)
+    {
+        assert_eq!(
+            genomes.instances(&cluster.genes).unwrap().iter().len(),
+            cluster.orders
+        );
     }
 }
 
@@ -88,7 +117,9 @@ pub fn tables(bytes: &[u8]) {
     if let Ok(families) = Families::read(bytes) {
         assert!(families.format().is_family_table());
     }
-    let Ok(text) = genomics::read_table(bytes) else { return };
+    let Ok(text) = genomics::read_table(bytes) else {
+        return;
+    };
     if let Ok(taxa) = text.parse::<Taxa>() {
         assert_ne!(taxa, Taxa::default());
     }

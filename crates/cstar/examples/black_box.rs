@@ -17,7 +17,10 @@ fn score(tree: Tree<'_>) -> f64 {
 
 fn main() -> Result<(), cstar::Error> {
     let outcome = cstar::learn_black_box(Alphabet::skeletal(["x", "y"], [2]), score)?;
-    println!("# {} after {} queries", outcome.stop_reason, outcome.statistics.membership_queries);
+    println!(
+        "# {} after {} queries",
+        outcome.stop_reason, outcome.statistics.membership_queries
+    );
     print!("{}", outcome.short_pcfg()?);
     Ok(())
 }

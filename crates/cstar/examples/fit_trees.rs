@@ -17,10 +17,15 @@ fn sample(source: &Pcfg, seed: u64, count: usize) -> Result<Treebank, Error> {
 
 fn main() -> Result<(), Error> {
     let source = SOURCE.parse::<Wcfg>()?.normalize()?;
-    let fit = Fitter::new().max_rules(12).fit(&sample(&source, 0, 1_000)?)?;
+    let fit = Fitter::new()
+        .max_rules(12)
+        .fit(&sample(&source, 0, 1_000)?)?;
     print!("{}", fit.pcfg);
     let fresh = sample(&source, 1, 500)?;
-    println!("# On fresh trees, the fit gets {}.", fresh.likelihood(&fit.pcfg)?);
+    println!(
+        "# On fresh trees, the fit gets {}.",
+        fresh.likelihood(&fit.pcfg)?
+    );
     println!("# Their source gets {}.", fresh.likelihood(&source)?);
     Ok(())
 }

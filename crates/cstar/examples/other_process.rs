@@ -11,7 +11,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let process = Counter::new(Process::new(format!("python3 \"{script}\"")));
         let mut journal = Journal::open(folder.path().join("journal"), &alphabet, process)?;
         let outcome = cstar::learn_black_box::<f64>(alphabet.clone(), &mut journal)?;
-        println!("# The {run} run asked Python about {} trees.", journal.into_inner().queries());
+        println!(
+            "# The {run} run asked Python about {} trees.",
+            journal.into_inner().queries()
+        );
         print!("{}", outcome.short_pcfg()?);
     }
     Ok(())

@@ -19,15 +19,19 @@ impl Learner for Memoriser {
     fn refine(&mut self, teacher: &mut Teacher<'_>, counterexample: Tree<'_>) -> Result<(), Error> {
         let tree = teacher.insert(counterexample)?;
         teacher.ask(tree)?;
-        let known = teacher.answers().map(|(tree, &weight)| (teacher.forest().tree(tree), weight));
+        let known = teacher
+            .answers()
+            .map(|(tree, &weight)| (teacher.forest().tree(tree), weight));
         self.0 = ExactOracle::from_trees(known)?.target().clone();
         Ok(())
     }
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let report =
-        Conformance::new().cases(1_000).budget(sparse_budget).report(Sparse::<f64>::new)?;
+    let report = Conformance::new()
+        .cases(1_000)
+        .budget(sparse_budget)
+        .report(Sparse::<f64>::new)?;
     println!("Sparse passes.\n{report}");
     if let Err(failure) = Conformance::new().check(Memoriser::default) {
         print!("The memoriser fails: {failure}");

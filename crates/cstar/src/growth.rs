@@ -38,8 +38,18 @@ impl Growth {
             "step,rows,columns,cells,basis,membership_queries,equivalence_queries,seconds\n",
         );
         for (step, GrowthRecord { shape, statistics }) in self.records.iter().enumerate() {
-            let Shape { rows, columns, cells, basis } = shape;
-            let Statistics { membership_queries, equivalence_queries, elapsed, .. } = statistics;
+            let Shape {
+                rows,
+                columns,
+                cells,
+                basis,
+            } = shape;
+            let Statistics {
+                membership_queries,
+                equivalence_queries,
+                elapsed,
+                ..
+            } = statistics;
             let seconds = elapsed.as_secs_f64();
             let _ = writeln!(
                 csv,
@@ -52,8 +62,14 @@ impl Growth {
 
 impl<W> Observer<W> for Growth {
     fn observe(&mut self, step: &Step<'_, W>) {
-        if matches!(step.event, Event::Grown | Event::Hypothesis(_) | Event::Stopped(_)) {
-            self.records.push(GrowthRecord { shape: step.shape, statistics: step.statistics });
+        if matches!(
+            step.event,
+            Event::Grown | Event::Hypothesis(_) | Event::Stopped(_)
+        ) {
+            self.records.push(GrowthRecord {
+                shape: step.shape,
+                statistics: step.statistics,
+            });
         }
     }
 }
@@ -75,7 +91,11 @@ mod stored {
 
     impl Serialize for Growth {
         fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            Stored { format: FORMAT, records: &self.records }.serialize(serializer)
+            Stored {
+                format: FORMAT,
+                records: &self.records,
+            }
+            .serialize(serializer)
         }
     }
 

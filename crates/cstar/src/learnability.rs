@@ -52,9 +52,14 @@ pub fn learnability<W: Weight>(
 ) -> Result<Learnability, Error> {
     // It may take two runs, which share one clock.
     let started = *limits.since.get_or_insert_with(Instant::now);
-    limits.deadline(started).run(|| decide(grammar, limits.clone())).unwrap_or_else(|_| {
-        Ok(Learnability::NotWithin(limits.out_of_time(started).unwrap_or(StopReason::Timeout)))
-    })
+    limits
+        .deadline(started)
+        .run(|| decide(grammar, limits.clone()))
+        .unwrap_or_else(|_| {
+            Ok(Learnability::NotWithin(
+                limits.out_of_time(started).unwrap_or(StopReason::Timeout),
+            ))
+        })
 }
 
 fn decide<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
@@ -69,7 +74,9 @@ fn decide<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, 
     if target.is_colinear() || W::EXACT || ends_exactly(grammar, &form) {
         Ok(learnable(&minimal))
     } else {
-        Ok(Learnability::Converges { states: minimal.state_count() })
+        Ok(Learnability::Converges {
+            states: minimal.state_count(),
+        })
     }
 }
 
@@ -88,7 +95,11 @@ fn in_fractions<W: Weight>(grammar: &Wcfg<W>) -> Option<Mta<Rational>> {
         readable &= fraction.is_ok();
         fraction.unwrap_or_default()
     });
-    if readable { fractions.to_automaton().ok() } else { None }
+    if readable {
+        fractions.to_automaton().ok()
+    } else {
+        None
+    }
 }
 
 /// Whether the grammar's trees take finitely many directions, about as many as `form` has states.
@@ -128,5 +139,7 @@ fn by_learning<W: Weight>(
 }
 
 fn run<W: Weight>(target: Mta<W>, limits: Limits) -> Result<Outcome<W>, Error> {
-    Runner::new().limits(limits).run(&mut Sparse::new(), &mut ExactOracle::as_written(target)?)
+    Runner::new()
+        .limits(limits)
+        .run(&mut Sparse::new(), &mut ExactOracle::as_written(target)?)
 }

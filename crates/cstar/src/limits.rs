@@ -70,19 +70,24 @@ impl StopReason {
             Self::Equivalent => ("equivalent", "equivalent to the target"),
             Self::TestsPassed => ("tests_passed", "passed its tests"),
             Self::Fitted => ("fitted", "fitted"),
-            Self::MissingMass => ("missing_mass", "stopped with some of the probability missing"),
+            Self::MissingMass => (
+                "missing_mass",
+                "stopped with some of the probability missing",
+            ),
             Self::ExcessMass => ("excess_mass", "stopped with a total weight above 1"),
             Self::StateLimit => ("max_states", "stopped by the limit on states"),
-            Self::DepthLimit => {
-                ("max_depth", "stopped by the limit on the depth of a state's tree")
-            }
+            Self::DepthLimit => (
+                "max_depth",
+                "stopped by the limit on the depth of a state's tree",
+            ),
             Self::QueryLimit => ("max_queries", "stopped by the limit on queries"),
             Self::MemoryLimit => ("max_memory", "stopped by the limit on memory"),
             Self::Timeout => ("timeout", "stopped by the limit on time"),
             Self::Interrupted => ("interrupted", "interrupted"),
-            Self::CheckLimit => {
-                ("check_limit", "stopped by the limit on the size of a hypothesis to check")
-            }
+            Self::CheckLimit => (
+                "check_limit",
+                "stopped by the limit on the size of a hypothesis to check",
+            ),
             Self::PrecisionLimit => ("precision", "stopped by the precision of the weights"),
         }
     }
@@ -223,7 +228,10 @@ impl Limits {
     }
 
     pub(crate) fn for_finite_target(&self) -> Self {
-        Self { assurance: Assurance::Finite, ..self.clone() }
+        Self {
+            assurance: Assurance::Finite,
+            ..self.clone()
+        }
     }
 
     fn is_finite(&self) -> bool {
@@ -231,7 +239,11 @@ impl Limits {
     }
 
     pub(crate) fn states(&self) -> usize {
-        self.states.unwrap_or(if self.is_finite() { STATES_IF_FINITE } else { STATES })
+        self.states.unwrap_or(if self.is_finite() {
+            STATES_IF_FINITE
+        } else {
+            STATES
+        })
     }
 
     pub(crate) fn depth(&self) -> Option<usize> {
@@ -243,7 +255,11 @@ impl Limits {
     }
 
     pub(crate) fn queries(&self) -> usize {
-        self.queries.unwrap_or(if self.is_finite() { QUERIES_IF_FINITE } else { QUERIES })
+        self.queries.unwrap_or(if self.is_finite() {
+            QUERIES_IF_FINITE
+        } else {
+            QUERIES
+        })
     }
 
     pub(crate) fn rounds(&self) -> usize {
@@ -258,7 +274,10 @@ impl Limits {
     pub(crate) fn out_of_time(&self, started: Instant) -> Option<StopReason> {
         if self.interrupt.is_raised() {
             Some(StopReason::Interrupted)
-        } else if self.timeout.is_some_and(|timeout| started.elapsed() >= timeout) {
+        } else if self
+            .timeout
+            .is_some_and(|timeout| started.elapsed() >= timeout)
+        {
             Some(StopReason::Timeout)
         } else {
             None
@@ -268,7 +287,10 @@ impl Limits {
     /// The deadline that passes when such a run is out of time.
     pub(crate) fn deadline(&self, started: Instant) -> Deadline {
         let deadline = Deadline::never().when_set(self.interrupt.0.clone());
-        match self.timeout.and_then(|timeout| started.checked_add(timeout)) {
+        match self
+            .timeout
+            .and_then(|timeout| started.checked_add(timeout))
+        {
             Some(time) => deadline.at(time),
             None => deadline,
         }

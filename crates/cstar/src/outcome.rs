@@ -20,7 +20,11 @@ const NEAR_THE_TOLERANCE: f64 = 100.0;
 /// The cost of a run. All but the time is the same on every run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 // A field that a later version adds is then zero in what an earlier one stored.
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default)
+)]
 #[non_exhaustive]
 pub struct Statistics {
     /// The distinct trees put to the membership oracle, by the learner or a tester. A weight that
@@ -48,7 +52,8 @@ pub struct Statistics {
 impl Statistics {
     /// The gap between the closest states, if it is near enough to the tolerance to be its doing.
     pub(crate) fn gap_near(&self, tolerance: Tolerance) -> Option<f64> {
-        self.closest_states.filter(|gap| *gap < NEAR_THE_TOLERANCE * tolerance.get())
+        self.closest_states
+            .filter(|gap| *gap < NEAR_THE_TOLERANCE * tolerance.get())
     }
 }
 
@@ -91,7 +96,11 @@ impl<W: Weight> Outcome<W> {
     /// The oracle's leaves that are in no tree of the automaton. If they can occur, rules are missing.
     pub fn unused_leaves(&self) -> Vec<Symbol> {
         let useful = self.automaton.trim();
-        self.leaves.iter().copied().filter(|&leaf| useful.column(leaf, &[]).is_empty()).collect()
+        self.leaves
+            .iter()
+            .copied()
+            .filter(|&leaf| useful.column(leaf, &[]).is_empty())
+            .collect()
     }
 
     /// The automaton's grammar, with the oracle's weights. Unlike [`Outcome::pcfg`], it is given
@@ -132,7 +141,11 @@ impl<W: Weight> Outcome<W> {
     }
 
     fn require_complete(&self) -> Result<(), Error> {
-        if self.stop_reason.is_complete() { Ok(()) } else { Err(Error::Stopped(self.stop_reason)) }
+        if self.stop_reason.is_complete() {
+            Ok(())
+        } else {
+            Err(Error::Stopped(self.stop_reason))
+        }
     }
 }
 
@@ -142,7 +155,9 @@ fn renumbered<W: Weight>(grammar: &Wcfg<W>) -> Result<Wcfg<W>, Error> {
     let mut names = HashMap::from([(grammar.start(), renamed.start())]);
     for rule in grammar.sorted_rules() {
         let name = format!("N{}", names.len());
-        names.entry(rule.left()).or_insert_with(|| renamed.nonterminal(&name));
+        names
+            .entry(rule.left())
+            .or_insert_with(|| renamed.nonterminal(&name));
     }
     for rule in grammar.rules() {
         let rename = |&item: &Item| match item {

@@ -14,9 +14,15 @@ const MEASURES: [Measure; 7] = [
     ("columns", |record| record.shape.columns as f64),
     ("cells", |record| record.shape.cells as f64),
     ("basis size", |record| record.shape.basis as f64),
-    ("membership queries", |record| record.statistics.membership_queries as f64),
-    ("equivalence queries", |record| record.statistics.equivalence_queries as f64),
-    ("milliseconds", |record| record.statistics.elapsed.as_secs_f64() * 1e3),
+    ("membership queries", |record| {
+        record.statistics.membership_queries as f64
+    }),
+    ("equivalence queries", |record| {
+        record.statistics.equivalence_queries as f64
+    }),
+    ("milliseconds", |record| {
+        record.statistics.elapsed.as_secs_f64() * 1e3
+    }),
 ];
 
 impl Growth {
@@ -55,7 +61,10 @@ impl Growth {
                 .label_style(("sans-serif", 14))
                 .x_desc("step")
                 .draw()?;
-            chart.draw_series(LineSeries::new(points, RGBColor(0, 114, 178).stroke_width(2)))?;
+            chart.draw_series(LineSeries::new(
+                points,
+                RGBColor(0, 114, 178).stroke_width(2),
+            ))?;
         }
         Ok(page.present()?)
     }

@@ -28,7 +28,10 @@ pub fn learn_black_box<W: Weight>(
     alphabet: Alphabet,
     membership: impl Membership<W>,
 ) -> Result<Outcome<W>, Error> {
-    Runner::new().run(&mut Adaptive::eager(), &mut Pair::new(alphabet, membership, Suite::new(0)))
+    Runner::new().run(
+        &mut Adaptive::eager(),
+        &mut Pair::new(alphabet, membership, Suite::new(0)),
+    )
 }
 
 /// Drives a learner against an oracle, within limits and under observers.
@@ -72,7 +75,10 @@ impl<W> Default for Runner<'_, W> {
             sums_to_one: false,
             guess: None,
         };
-        Self { settings, observers: Vec::new() }
+        Self {
+            settings,
+            observers: Vec::new(),
+        }
     }
 }
 
@@ -98,7 +104,10 @@ impl<'a, W: Weight> Runner<'a, W> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn sendable() -> SendableRunner<'a, W> {
-        Runner { settings: Self::new().settings, observers: Vec::new() }
+        Runner {
+            settings: Self::new().settings,
+            observers: Vec::new(),
+        }
     }
 
     /// The same runner, to which observers of a shorter life can be added.
@@ -107,7 +116,10 @@ impl<'a, W: Weight> Runner<'a, W> {
     where
         'a: 's,
     {
-        Runner { settings: self.settings, observers: as_any_observers(self.observers) }
+        Runner {
+            settings: self.settings,
+            observers: as_any_observers(self.observers),
+        }
     }
 }
 

@@ -148,7 +148,8 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
                 return Err(Error::NoProgress(counterexample.tree));
             }
             previous = position;
-            self.teacher.notify(Event::Counterexample(counterexample.tree()));
+            self.teacher
+                .notify(Event::Counterexample(counterexample.tree()));
             self.unfinished = Some(counterexample.tree);
             self.refine()?;
         }
@@ -170,7 +171,8 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
 
     fn refine(&mut self) -> Result<(), Error> {
         if let Some(counterexample) = &self.unfinished {
-            self.learner.refine(&mut self.teacher, counterexample.as_tree())?;
+            self.learner
+                .refine(&mut self.teacher, counterexample.as_tree())?;
             self.unfinished = None;
         }
         Ok(())
@@ -186,7 +188,11 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
 
     /// What becomes of a hypothesis that has passed its check.
     fn conclude(&mut self, is_proven: bool) -> Result<Finding, Error> {
-        let passed = if is_proven { StopReason::Equivalent } else { StopReason::TestsPassed };
+        let passed = if is_proven {
+            StopReason::Equivalent
+        } else {
+            StopReason::TestsPassed
+        };
         match &mut self.audit {
             Some(audit) => audit.conclude(self.learner.hypothesis(), passed, &mut self.teacher),
             None => Ok(Finding::End(passed)),
@@ -205,7 +211,10 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
 
     fn outcome(&mut self, ending: StopReason) -> Result<Outcome<W>, Error> {
         let (automaton, mut stop_reason) = self.result(ending)?;
-        let limit = self.teacher.limits.behind(stop_reason, &self.teacher.statistics);
+        let limit = self
+            .teacher
+            .limits
+            .behind(stop_reason, &self.teacher.statistics);
         let mut search_ended_by = None;
         if let Some(audit) = &self.audit
             && audit.was_cut_short(stop_reason, &automaton, self.unfinished.is_some())
@@ -215,9 +224,10 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         }
         let teacher = &mut self.teacher;
         let unseen_share = match stop_reason {
-            StopReason::TestsPassed => {
-                teacher.deadline().run(|| unseen_share(&automaton, teacher)).unwrap_or_default()
-            }
+            StopReason::TestsPassed => teacher
+                .deadline()
+                .run(|| unseen_share(&automaton, teacher))
+                .unwrap_or_default(),
             _ => None,
         };
         teacher.shape = self.learner.shape();
@@ -227,7 +237,9 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
             stop_reason,
             limit,
             statistics: teacher.statistics(),
-            unanswered: teacher.unanswered.map(|tree| teacher.forest().tree(tree).into()),
+            unanswered: teacher
+                .unanswered
+                .map(|tree| teacher.forest().tree(tree).into()),
             unseen_share,
             search_ended_by,
             leaves: teacher.alphabet().leaves().to_vec(),
@@ -248,7 +260,9 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
             let holds = ending != StopReason::Equivalent || is_rewriting(&result, hypothesis);
             Ok((result, holds))
         });
-        let Ok(tidied) = tidied else { return Ok((hypothesis.trim(), ending)) };
+        let Ok(tidied) = tidied else {
+            return Ok((hypothesis.trim(), ending));
+        };
         let (result, ending_holds) = tidied?;
         if ending_holds {
             return Ok((result, ending));
@@ -290,6 +304,8 @@ fn unless_stopped(check: Result<(), Error>) -> Result<(), Error> {
 
 impl<W, L: ?Sized> fmt::Debug for Session<'_, W, L> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Session").field("teacher", &self.teacher).finish_non_exhaustive()
+        f.debug_struct("Session")
+            .field("teacher", &self.teacher)
+            .finish_non_exhaustive()
     }
 }

@@ -59,7 +59,11 @@ pub(crate) fn build_in(
         }
         let sum = |split: usize| best[first][split - 1].0 + best[split][last].0;
         let better = |kept: usize, split: usize| {
-            if sum(split) > sum(kept) + TIE * f64::abs(sum(kept)) { split } else { kept }
+            if sum(split) > sum(kept) + TIE * f64::abs(sum(kept)) {
+                split
+            } else {
+                kept
+            }
         };
         let split = (first + 2..=last).fold(first + 1, better);
         best[first][last] = (own + sum(split), split);
@@ -71,7 +75,10 @@ pub(crate) fn build_in(
     while let Some((first, last)) = pending.pop() {
         spans.push((first, last));
         if first < last {
-            pending.extend([(first, best[first][last].1 - 1), (best[first][last].1, last)]);
+            pending.extend([
+                (first, best[first][last].1 - 1),
+                (best[first][last].1, last),
+            ]);
         }
     }
     for (first, last) in spans.into_iter().rev() {

@@ -57,7 +57,9 @@ impl Classes {
 
     /// The class of a tree with this profile, unless no events lead to it.
     fn classify(&mut self, subtrees: &Subtrees, profile: Profile) -> Result<Option<Join>, Error> {
-        let Some(least) = profile.least() else { return Ok(None) };
+        let Some(least) = profile.least() else {
+            return Ok(None);
+        };
         let distances = profile
             .distances
             .iter()
@@ -71,7 +73,11 @@ impl Classes {
             self.profiles.push(profile);
             self.profiles.len() - 1
         });
-        within(self.profiles.len(), MAX_STATES, "states in the exact oracle")?;
+        within(
+            self.profiles.len(),
+            MAX_STATES,
+            "states in the exact oracle",
+        )?;
         Ok(Some(Join { class, least }))
     }
 
@@ -90,7 +96,11 @@ impl Classes {
                         self.joins.insert([left, right], join);
                     }
                 }
-                within(self.joins.len(), MAX_TRANSITIONS, "transitions in the exact oracle")?;
+                within(
+                    self.joins.len(),
+                    MAX_TRANSITIONS,
+                    "transitions in the exact oracle",
+                )?;
             }
             class += 1;
         }
@@ -100,7 +110,10 @@ impl Classes {
 
 /// The classes that are near a sibling of a subtree that this profile is near.
 fn partners(subtrees: &Subtrees, profile: &Profile, near: &[Vec<usize>]) -> Vec<usize> {
-    let slots = profile.distances.iter().flat_map(|(subtree, _)| &subtrees.slots[*subtree]);
+    let slots = profile
+        .distances
+        .iter()
+        .flat_map(|(subtree, _)| &subtrees.slots[*subtree]);
     let mut siblings: Vec<usize> = slots.map(|slot| slot.sibling).collect();
     // A chain grows by a leaf even where no observed tree has that pair.
     if let Some((gene, _)) = profile.chain {
@@ -108,8 +121,11 @@ fn partners(subtrees: &Subtrees, profile: &Profile, near: &[Vec<usize>]) -> Vec<
     }
     siblings.sort_unstable();
     siblings.dedup();
-    let mut partners: Vec<usize> =
-        siblings.iter().flat_map(|&sibling| &near[sibling]).copied().collect();
+    let mut partners: Vec<usize> = siblings
+        .iter()
+        .flat_map(|&sibling| &near[sibling])
+        .copied()
+        .collect();
     partners.sort_unstable();
     partners.dedup();
     partners

@@ -17,7 +17,10 @@ pub trait Distance {
 
     /// The distance to each observed tree, in their order.
     fn distances(&self, tree: Tree<'_>, observed: &Observed) -> Vec<f64> {
-        observed.iter().map(|(other, _)| self.distance(tree, other)).collect()
+        observed
+            .iter()
+            .map(|(other, _)| self.distance(tree, other))
+            .collect()
     }
 }
 
@@ -74,7 +77,9 @@ impl Distance for Events {
 pub(crate) type Chain = (Symbol, u64);
 
 fn chain_of(left: Option<Chain>, right: Option<Chain>) -> Option<Chain> {
-    let ((gene, 1), (other, length)) = (left?, right?) else { return None };
+    let ((gene, 1), (other, length)) = (left?, right?) else {
+        return None;
+    };
     (gene == other).then_some((gene, length + 1))
 }
 
@@ -91,7 +96,10 @@ impl Profile {
     }
 
     pub(crate) fn to(&self, subtree: usize) -> Option<u64> {
-        let place = self.distances.binary_search_by_key(&subtree, |(subtree, _)| *subtree).ok()?;
+        let place = self
+            .distances
+            .binary_search_by_key(&subtree, |(subtree, _)| *subtree)
+            .ok()?;
         Some(self.distances[place].1)
     }
 }
@@ -119,7 +127,9 @@ impl Subtrees {
         let mut numbers = HashMap::new();
         for tree in trees {
             let (root, _) = tree.fold(|node, children: &[(usize, Option<Chain>)]| {
-                *numbers.entry(node).or_insert_with(|| all.add(node, children))
+                *numbers
+                    .entry(node)
+                    .or_insert_with(|| all.add(node, children))
             });
             all.roots.push(root);
         }
@@ -136,8 +146,16 @@ impl Subtrees {
         let chain = match *children {
             [] => Some((node.symbol(), 1)),
             [(left, left_chain), (right, right_chain)] => {
-                self.slots[left].push(Slot { parent, sibling: right, is_right: false });
-                self.slots[right].push(Slot { parent, sibling: left, is_right: true });
+                self.slots[left].push(Slot {
+                    parent,
+                    sibling: right,
+                    is_right: false,
+                });
+                self.slots[right].push(Slot {
+                    parent,
+                    sibling: left,
+                    is_right: true,
+                });
                 chain_of(left_chain, right_chain)
             }
             _ => None,
@@ -173,8 +191,10 @@ impl Subtrees {
     pub(crate) fn join(&self, events: Events, left: &Profile, right: &Profile) -> Profile {
         let chain = chain_of(left.chain, right.chain);
         // Between chains, the difference in length is never more than the sum over the children.
-        let mut distances: Vec<_> =
-            chain.into_iter().flat_map(|chain| self.to_chains(chain)).collect();
+        let mut distances: Vec<_> = chain
+            .into_iter()
+            .flat_map(|chain| self.to_chains(chain))
+            .collect();
         for &(subtree, first) in &left.distances {
             for slot in self.slots[subtree]
                 .iter()
@@ -205,7 +225,11 @@ impl Subtrees {
     pub(crate) fn to_roots(&self, profile: &Profile) -> Vec<f64> {
         self.roots
             .iter()
-            .map(|&root| profile.to(root).map_or(f64::INFINITY, |events| events as f64))
+            .map(|&root| {
+                profile
+                    .to(root)
+                    .map_or(f64::INFINITY, |events| events as f64)
+            })
             .collect()
     }
 }

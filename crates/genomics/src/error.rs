@@ -48,7 +48,10 @@ pub enum Error {
         nearest: Vec<String>,
     },
     /// Several genes have this name.
-    #[error("`{name}` is the name of {}; give the id of the one that you mean", join(ids, " and "))]
+    #[error(
+        "`{name}` is the name of {}; give the id of the one that you mean",
+        join(ids, " and ")
+    )]
     #[non_exhaustive]
     AmbiguousName {
         /// The name.
@@ -117,8 +120,10 @@ fn suggest(nearest: &[String]) -> String {
 }
 
 fn describe(together: &[(Vec<Symbol>, usize)]) -> String {
-    let sets: Vec<_> =
-        together.iter().map(|(genes, count)| format!("{} (×{count})", join(genes, ","))).collect();
+    let sets: Vec<_> = together
+        .iter()
+        .map(|(genes, count)| format!("{} (×{count})", join(genes, ",")))
+        .collect();
     if sets.is_empty() {
         "no two of them do".into()
     } else {

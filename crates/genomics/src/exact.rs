@@ -42,6 +42,10 @@ impl DecayOracle<Events> {
     /// As for that method.
     pub fn exact(&self) -> Result<Pair<Self, Exact<Wide>>, Error> {
         let minimal = self.automaton()?.minimize(cstar::Tolerance::ROUNDING)?;
-        Ok(Pair::new(self.observed().alphabet(), self.clone(), Exact::new(minimal)?))
+        Ok(Pair::new(
+            self.observed().alphabet(),
+            self.clone(),
+            Exact::new(minimal)?,
+        ))
     }
 }

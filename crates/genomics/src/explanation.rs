@@ -67,8 +67,9 @@ fn partners(from: &[Run<'_>], to: &[Run<'_>]) -> Vec<Option<usize>> {
     for left in 0..from.len() {
         if partners[left].is_none() {
             let is_free = |right: &usize| !partners.contains(&Some(*right));
-            partners[left] =
-                (0..to.len()).filter(|&right| to[right][0] == from[left][0]).find(is_free);
+            partners[left] = (0..to.len())
+                .filter(|&right| to[right][0] == from[left][0])
+                .find(is_free);
         }
     }
     partners
@@ -77,16 +78,26 @@ fn partners(from: &[Run<'_>], to: &[Run<'_>]) -> Vec<Option<usize>> {
 /// The genes of each stretch of runs that have no partner.
 fn unpaired(runs: &[Run<'_>], is_paired: impl Fn(usize) -> bool) -> Vec<Vec<Symbol>> {
     let places: Vec<usize> = (0..runs.len()).filter(|&place| !is_paired(place)).collect();
-    let genes =
-        |stretch: &[usize]| stretch.iter().flat_map(|&place| runs[place]).copied().collect();
-    places.chunk_by(|left, right| left + 1 == *right).map(genes).collect()
+    let genes = |stretch: &[usize]| {
+        stretch
+            .iter()
+            .flat_map(|&place| runs[place])
+            .copied()
+            .collect()
+    };
+    places
+        .chunk_by(|left, right| left + 1 == *right)
+        .map(genes)
+        .collect()
 }
 
 /// The places before which the ranks do not count on by one. The ends count as neighbours.
 fn breaks(ranks: &[usize]) -> Vec<usize> {
     let expected = |place: usize| if place == 0 { 0 } else { ranks[place - 1] + 1 };
     let actual = |place: usize| ranks.get(place).copied().unwrap_or(ranks.len());
-    (0..=ranks.len()).filter(|&place| actual(place) != expected(place)).collect()
+    (0..=ranks.len())
+        .filter(|&place| actual(place) != expected(place))
+        .collect()
 }
 
 /// The step between these cuts that leaves the fewest breaks, with the ranks after it.
@@ -108,7 +119,9 @@ fn best_step(ranks: &[usize], cuts: &[usize], genes: &[Symbol]) -> Option<(Event
             }
         }
     }
-    steps.into_iter().min_by_key(|(_, after)| breaks(after).len())
+    steps
+        .into_iter()
+        .min_by_key(|(_, after)| breaks(after).len())
 }
 
 /// The steps that sort the ranks. `genes` has the gene of each rank.
@@ -120,7 +133,11 @@ fn rearrange(mut ranks: Vec<usize>, genes: &[Symbol], events: &mut Vec<Event>) {
     {
         let is_reversal = ranks[start..end].is_sorted_by(|left, right| left > right);
         let reversal = Event::Reversal(block(&ranks[start..end]));
-        events.push(if is_reversal { reversal } else { Event::Shuffle(cuts.len() - 1) });
+        events.push(if is_reversal {
+            reversal
+        } else {
+            Event::Shuffle(cuts.len() - 1)
+        });
         return;
     }
     // Moving the first misplaced rank to its place always mends a break, so this ends.
@@ -135,23 +152,34 @@ pub(crate) fn explain(from: &[Symbol], to: &[Symbol]) -> Vec<Event> {
     let from: Vec<Run<'_>> = from.chunk_by(|left, right| left == right).collect();
     let to: Vec<Run<'_>> = to.chunk_by(|left, right| left == right).collect();
     let partners = partners(&from, &to);
-    let mut events: Vec<Event> =
-        unpaired(&from, |place| partners[place].is_some()).into_iter().map(Event::Loss).collect();
+    let mut events: Vec<Event> = unpaired(&from, |place| partners[place].is_some())
+        .into_iter()
+        .map(Event::Loss)
+        .collect();
 
     let places: Vec<usize> = partners.iter().flatten().copied().collect();
     let mut sorted = places.clone();
     sorted.sort_unstable();
-    let ranks = places.iter().map(|place| sorted.partition_point(|other| other < place)).collect();
+    let ranks = places
+        .iter()
+        .map(|place| sorted.partition_point(|other| other < place))
+        .collect();
     let genes: Vec<Symbol> = sorted.iter().map(|&place| to[place][0]).collect();
     rearrange(ranks, &genes, &mut events);
 
     for (run, partner) in from.iter().zip(&partners) {
-        if let Some(other) = partner.map(|place| to[place]).filter(|other| other.len() != run.len())
+        if let Some(other) = partner
+            .map(|place| to[place])
+            .filter(|other| other.len() != run.len())
         {
             events.push(Event::Tandem(run[0], run.len(), other.len()));
         }
     }
-    events.extend(unpaired(&to, |place| places.contains(&place)).into_iter().map(Event::Gain));
+    events.extend(
+        unpaired(&to, |place| places.contains(&place))
+            .into_iter()
+            .map(Event::Gain),
+    );
     events
 }
 
@@ -163,7 +191,10 @@ mod tests {
     use super::*;
 
     fn genes(letters: &str) -> Vec<Symbol> {
-        letters.chars().map(|letter| Symbol::leaf(&letter.to_string())).collect()
+        letters
+            .chars()
+            .map(|letter| Symbol::leaf(&letter.to_string()))
+            .collect()
     }
 
     #[test]
@@ -171,7 +202,11 @@ mod tests {
         for (from, to, event) in [
             ("abcde", "adbce", Event::Swap(genes("bc"), genes("d"))),
             ("abcde", "aedcb", Event::Reversal(genes("bcde"))),
-            ("abcdefghijklmnop", "ponmlkjihgfedcba", Event::Reversal(genes("abcdefghijklmnop"))),
+            (
+                "abcdefghijklmnop",
+                "ponmlkjihgfedcba",
+                Event::Reversal(genes("abcdefghijklmnop")),
+            ),
             ("abbc", "abc", Event::Tandem(Symbol::leaf("b"), 2, 1)),
             ("abc", "cabc", Event::Gain(genes("c"))),
             ("abcabc", "abc", Event::Loss(genes("abc"))),

@@ -49,7 +49,10 @@ fn directons(genomes: &Genomes, replicon: &Replicon) -> Vec<(Vec<u32>, usize)> {
     let is_minus = |place: &usize| genomes.is_minus[*place];
     let mut is_ring = false;
     if replicon.is_circular() {
-        match places.windows(2).position(|pair| is_minus(&pair[0]) != is_minus(&pair[1])) {
+        match places
+            .windows(2)
+            .position(|pair| is_minus(&pair[0]) != is_minus(&pair[1]))
+        {
             Some(last) => places.rotate_left(last + 1),
             None => is_ring = true,
         }
@@ -64,12 +67,18 @@ fn directons(genomes: &Genomes, replicon: &Replicon) -> Vec<(Vec<u32>, usize)> {
         }
         (genes, places.len())
     };
-    places.chunk_by(|left, right| is_minus(left) == is_minus(right)).map(read).collect()
+    places
+        .chunk_by(|left, right| is_minus(left) == is_minus(right))
+        .map(read)
+        .collect()
 }
 
 fn count_genomes<'a>(places: impl IntoIterator<Item = &'a Place>) -> usize {
     let mut last = None;
-    places.into_iter().filter(|place| last.replace(place.genome) != Some(place.genome)).count()
+    places
+        .into_iter()
+        .filter(|place| last.replace(place.genome) != Some(place.genome))
+        .count()
 }
 
 impl<'a> SubstringIndex<'a> {
@@ -92,7 +101,11 @@ impl<'a> SubstringIndex<'a> {
                 text.push(UNKNOWN);
             }
         }
-        Self { genomes, text, places }
+        Self {
+            genomes,
+            text,
+            places,
+        }
     }
 
     /// The number of genomes that have these genes, by id, side by side within a directon.
@@ -107,12 +120,17 @@ impl<'a> SubstringIndex<'a> {
     }
 
     fn count_among(&self, genes: &[Symbol], is_counted: impl Fn(u32) -> bool) -> usize {
-        let Some(wanted) =
-            genes.iter().map(|gene| self.genomes.number(gene.name())).collect::<Option<Vec<_>>>()
+        let Some(wanted) = genes
+            .iter()
+            .map(|gene| self.genomes.number(gene.name()))
+            .collect::<Option<Vec<_>>>()
         else {
             return 0;
         };
-        let all_places = wanted.iter().map(|&gene| &self.places[gene as usize]).enumerate();
+        let all_places = wanted
+            .iter()
+            .map(|&gene| &self.places[gene as usize])
+            .enumerate();
         let Some((position, rarest)) = all_places.min_by_key(|(_, places)| places.len()) else {
             return 0;
         };
@@ -145,7 +163,11 @@ impl<'a> SubstringIndex<'a> {
             while let Some((range, length)) = pending.pop() {
                 let next = |place: &Place| {
                     let has_room = length < place.longest as usize;
-                    if has_room { self.text[place.offset as usize + length] } else { UNKNOWN }
+                    if has_room {
+                        self.text[place.offset as usize + length]
+                    } else {
+                        UNKNOWN
+                    }
                 };
                 let mut end = range.start;
                 let group = &mut places[range];
@@ -160,7 +182,11 @@ impl<'a> SubstringIndex<'a> {
                         total += length + 1;
                     }
                 }
-                within(found.len(), MAX_BLOCKS, "blocks; raise the quorum or limit their length")?;
+                within(
+                    found.len(),
+                    MAX_BLOCKS,
+                    "blocks; raise the quorum or limit their length",
+                )?;
                 within(
                     total,
                     MAX_BLOCK_GENES,
@@ -168,7 +194,12 @@ impl<'a> SubstringIndex<'a> {
                 )?;
             }
         }
-        let symbols: Vec<_> = self.genomes.ids.iter().map(|&id| Symbol::leaf(id)).collect();
+        let symbols: Vec<_> = self
+            .genomes
+            .ids
+            .iter()
+            .map(|&id| Symbol::leaf(id))
+            .collect();
         let mut scores = HashMap::new();
         let block = |(genes, having): (&[u32], usize)| Block {
             genes: genes.iter().map(|&gene| symbols[gene as usize]).collect(),
@@ -179,7 +210,10 @@ impl<'a> SubstringIndex<'a> {
         };
         let mut blocks: Vec<_> = found.into_iter().map(block).collect();
         blocks.sort_unstable_by(|left, right| {
-            right.score.total_cmp(&left.score).then_with(|| left.genes.cmp(&right.genes))
+            right
+                .score
+                .total_cmp(&left.score)
+                .then_with(|| left.genes.cmp(&right.genes))
         });
         Ok(blocks)
     }

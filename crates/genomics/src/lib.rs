@@ -48,5 +48,9 @@ pub use taxa::Taxa;
 
 /// The genes' names, with this between them.
 fn join(genes: &[cstar::Symbol], separator: &str) -> String {
-    genes.iter().map(|gene| gene.name()).collect::<Vec<_>>().join(separator)
+    genes
+        .iter()
+        .map(|gene| gene.name())
+        .collect::<Vec<_>>()
+        .join(separator)
 }

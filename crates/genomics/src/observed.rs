@@ -34,18 +34,31 @@ impl Observed {
             let id = forest.insert_skeleton(tree);
             let leaves = usize::try_from(forest.tree(id).size().div_ceil(2)).unwrap_or(usize::MAX);
             within(leaves, MAX_ORDER_LENGTH, "genes in one order")?;
-            if forest.tree(id).preorder().any(|node| node.symbol().rank() > 2) {
+            if forest
+                .tree(id)
+                .preorder()
+                .any(|node| node.symbol().rank() > 2)
+            {
                 return Err(Error::NotBinary(tree.into()));
             }
             counted.push((distinct.insert_full(id).0, count));
         }
-        let trees: Vec<_> =
-            tally(counted)?.into_iter().map(|(number, count)| (distinct[number], count)).collect();
+        let trees: Vec<_> = tally(counted)?
+            .into_iter()
+            .map(|(number, count)| (distinct[number], count))
+            .collect();
         let orders = Orders::new(
-            trees.iter().map(|&(tree, count)| (forest.tree(tree).leaves().collect(), count)),
+            trees
+                .iter()
+                .map(|&(tree, count)| (forest.tree(tree).leaves().collect(), count)),
         )?;
         let subtrees = Subtrees::new(trees.iter().map(|&(tree, _)| forest.tree(tree)));
-        Ok(Self { forest, trees, orders, subtrees })
+        Ok(Self {
+            forest,
+            trees,
+            orders,
+            subtrees,
+        })
     }
 
     /// The best tree of each order; see [`build_tree`](crate::build_tree).
@@ -54,10 +67,15 @@ impl Observed {
     /// As for that function.
     pub fn from_orders(orders: &Orders, score: &(impl Score + ?Sized)) -> Result<Self, Error> {
         let mut forest = Forest::new();
-        let trees =
-            orders.iter().map(|(order, count)| Ok((build_in(&mut forest, order, score)?, count)));
+        let trees = orders
+            .iter()
+            .map(|(order, count)| Ok((build_in(&mut forest, order, score)?, count)));
         let trees = trees.collect::<Result<Vec<_>, Error>>()?;
-        Self::new(trees.into_iter().map(|(tree, count)| (forest.tree(tree), count)))
+        Self::new(
+            trees
+                .into_iter()
+                .map(|(tree, count)| (forest.tree(tree), count)),
+        )
     }
 
     /// The same with each gene renamed.
@@ -69,18 +87,31 @@ impl Observed {
         let mut copy = |tree: Tree<'_>| {
             tree.fold(|node, children| {
                 forest.node(
-                    if node.is_leaf() { rename(node.symbol()) } else { node.symbol() },
+                    if node.is_leaf() {
+                        rename(node.symbol())
+                    } else {
+                        node.symbol()
+                    },
                     children,
                 )
             })
         };
-        let trees: Vec<_> = self.iter().map(|(tree, count)| (copy(tree), count)).collect();
-        Self::new(trees.into_iter().map(|(tree, count)| (forest.tree(tree), count)))
+        let trees: Vec<_> = self
+            .iter()
+            .map(|(tree, count)| (copy(tree), count))
+            .collect();
+        Self::new(
+            trees
+                .into_iter()
+                .map(|(tree, count)| (forest.tree(tree), count)),
+        )
     }
 
     /// Each tree with its count.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Tree<'_>, f64)> {
-        self.trees.iter().map(|&(tree, count)| (self.forest.tree(tree), count))
+        self.trees
+            .iter()
+            .map(|&(tree, count)| (self.forest.tree(tree), count))
     }
 
     /// The trees' yields.

@@ -25,8 +25,16 @@ impl<D: Distance> DecayOracle<D> {
             return Err(Error::BadDecay(decay));
         }
         let total = Wide::from(observed.orders().total());
-        let frequencies = observed.iter().map(|(_, count)| Wide::from(count) / total).collect();
-        Ok(Self { observed, distance, decay, frequencies })
+        let frequencies = observed
+            .iter()
+            .map(|(_, count)| Wide::from(count) / total)
+            .collect();
+        Ok(Self {
+            observed,
+            distance,
+            decay,
+            frequencies,
+        })
     }
 
     /// The observed trees.
@@ -54,27 +62,42 @@ impl<D: Distance> DecayOracle<D> {
 
     pub(crate) fn decayed(&self, events: f64) -> Wide {
         let plain = self.decay.powf(events);
-        if plain.is_normal() { plain.into() } else { Wide::from_ln(events * self.decay.ln()) }
+        if plain.is_normal() {
+            plain.into()
+        } else {
+            Wide::from_ln(events * self.decay.ln())
+        }
     }
 
     /// The weight of a tree with these distances, which is the observed one with number `own`, if any.
     pub(crate) fn weigh(&self, own: Option<usize>, distances: impl Iterator<Item = f64>) -> Wide {
         let larger = |most: Wide, next: Wide| if next > most { next } else { most };
-        let near =
-            self.frequencies.iter().zip(distances).filter(|(_, distance)| distance.is_finite());
+        let near = self
+            .frequencies
+            .iter()
+            .zip(distances)
+            .filter(|(_, distance)| distance.is_finite());
         let weights = near.map(|(&frequency, distance)| frequency * self.decayed(distance));
-        own.map_or_else(|| weights.fold(Wide::default(), larger), |own| self.frequencies[own])
+        own.map_or_else(
+            || weights.fold(Wide::default(), larger),
+            |own| self.frequencies[own],
+        )
     }
 }
 
 impl<D: Distance> Membership<Wide> for DecayOracle<D> {
     fn query(&mut self, tree: Tree<'_>) -> Result<Wide, OracleError> {
         let distances = self.distance.distances(tree, &self.observed);
-        if let Some(bad) = distances.iter().find(|distance| distance.is_nan() || **distance < 0.0) {
+        if let Some(bad) = distances
+            .iter()
+            .find(|distance| distance.is_nan() || **distance < 0.0)
+        {
             return Err(OracleError::other(format!("a distance must not be {bad}")));
         }
         Ok(self.weigh(
-            self.observed.iter().position(|(observed, _)| observed == tree),
+            self.observed
+                .iter()
+                .position(|(observed, _)| observed == tree),
             distances.into_iter(),
         ))
     }

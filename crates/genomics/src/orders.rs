@@ -31,7 +31,11 @@ pub(crate) fn tally<T: Ord>(
     }
     let mut tally: Vec<(T, f64)> = counts.into_iter().collect();
     tally.sort_by(|left, right| right.1.total_cmp(&left.1));
-    if tally.is_empty() { Err(Error::NothingObserved) } else { Ok(tally) }
+    if tally.is_empty() {
+        Err(Error::NothingObserved)
+    } else {
+        Ok(tally)
+    }
 }
 
 impl Orders {
@@ -68,7 +72,8 @@ impl Orders {
     /// Whether no order lacks a gene that another has.
     pub(crate) fn have_every_gene(&self) -> bool {
         let genes = self.genes();
-        self.iter().all(|(order, _)| genes.iter().all(|gene| order.contains(gene)))
+        self.iter()
+            .all(|(order, _)| genes.iter().all(|gene| order.contains(gene)))
     }
 }
 
@@ -78,7 +83,9 @@ impl Score for Orders {
     fn score(&self, genes: &[Symbol]) -> f64 {
         let has_run = |order: &[Symbol]| {
             let from = |start: usize| {
-                order[start..].chunk_by(|left, right| left == right).map(|run| &run[0])
+                order[start..]
+                    .chunk_by(|left, right| left == right)
+                    .map(|run| &run[0])
             };
             (0..order.len()).any(|start| from(start).take(genes.len()).eq(genes))
         };
@@ -110,7 +117,9 @@ fn is_keyed(rows: &[(Vec<Symbol>, f64)]) -> bool {
         *uses.entry(gene).or_default() += 1;
     }
     rows.len() >= FEWEST_ROWS
-        && rows.iter().all(|(genes, _)| genes.iter().any(|gene| uses[gene] == 1))
+        && rows
+            .iter()
+            .all(|(genes, _)| genes.iter().any(|gene| uses[gene] == 1))
 }
 
 impl fmt::Display for Orders {

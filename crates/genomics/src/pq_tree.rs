@@ -39,11 +39,15 @@ impl PqTree {
     pub fn new(orders: &Orders) -> Result<Self, Error> {
         let genes = orders.genes().len();
         within(genes, MAX_ORDER_LENGTH, "genes in a PQ-tree")?;
-        let firsts = orders
-            .iter()
-            .map(|(order, _)| (order.iter().copied().collect::<IndexSet<Symbol>>(), order.len()));
-        let (permutations, lengths): (Vec<_>, Vec<_>) =
-            firsts.filter(|(permutation, _)| permutation.len() == genes).unzip();
+        let firsts = orders.iter().map(|(order, _)| {
+            (
+                order.iter().copied().collect::<IndexSet<Symbol>>(),
+                order.len(),
+            )
+        });
+        let (permutations, lengths): (Vec<_>, Vec<_>) = firsts
+            .filter(|(permutation, _)| permutation.len() == genes)
+            .unzip();
         let reference = permutations.first().ok_or(Error::NothingObserved)?;
         let common = common_intervals(reference, &permutations);
         let tree = TreeBuf::build(|forest| {
@@ -58,14 +62,22 @@ impl PqTree {
                     (end < last).then(|| nodes[&(end + 1)])
                 })
                 .collect();
-                let label = if parts.len() > 2 && common[first][parts[1].0] { "Q" } else { "P" };
+                let label = if parts.len() > 2 && common[first][parts[1].0] {
+                    "Q"
+                } else {
+                    "P"
+                };
                 let children: Vec<_> = parts.iter().map(|(_, child)| *child).collect();
                 nodes.insert(first, (last, forest.node(label, &children)));
             }
             nodes[&0].1
         });
         let with_repeats = lengths.iter().filter(|&&length| length > genes).count();
-        Ok(Self { tree, with_repeats, left_out: orders.iter().len() - lengths.len() })
+        Ok(Self {
+            tree,
+            with_repeats,
+            left_out: orders.iter().len() - lengths.len(),
+        })
     }
 
     /// The tree, with inner nodes labelled `P` and `Q`.
@@ -79,7 +91,10 @@ impl PqTree {
             3.. if symbol == "Q" => 2.0,
             children => (1..=children).map(|factor| factor as f64).product(),
         };
-        self.as_tree().preorder().map(|node| ways(node.symbol())).product()
+        self.as_tree()
+            .preorder()
+            .map(|node| ways(node.symbol()))
+            .product()
     }
 
     /// How many orders repeat a gene, and were read with only its first copy.
@@ -100,8 +115,10 @@ fn common_intervals(
 ) -> Vec<Vec<bool>> {
     let mut common = vec![vec![true; reference.len()]; reference.len()];
     for permutation in permutations {
-        let places: Vec<_> =
-            reference.iter().filter_map(|gene| permutation.get_index_of(gene)).collect();
+        let places: Vec<_> = reference
+            .iter()
+            .filter_map(|gene| permutation.get_index_of(gene))
+            .collect();
         for first in 0..places.len() {
             let mut low = places[first];
             let mut high = places[first];
@@ -117,10 +134,12 @@ fn common_intervals(
 /// The common intervals of two genes or more that overlap no other, the shorter first.
 fn strong_intervals(common: &[Vec<bool>]) -> Vec<(usize, usize)> {
     let count = common.len();
-    let furthest: Vec<_> =
-        (0..count).map(|first| (first..count).rfind(|&last| common[first][last])).collect();
-    let earliest: Vec<_> =
-        (0..count).map(|last| (0..=last).find(|&first| common[first][last])).collect();
+    let furthest: Vec<_> = (0..count)
+        .map(|first| (first..count).rfind(|&last| common[first][last]))
+        .collect();
+    let earliest: Vec<_> = (0..count)
+        .map(|last| (0..=last).find(|&first| common[first][last]))
+        .collect();
     let is_strong = |&(first, last): &(usize, usize)| {
         common[first][last]
             && (first + 1..=last).all(|at| furthest[at] <= Some(last))

@@ -39,7 +39,10 @@ impl FromIterator<(Vec<Symbol>, f64)> for ScoreTable {
     fn from_iter<I: IntoIterator<Item = (Vec<Symbol>, f64)>>(rows: I) -> Self {
         let mut table = BTreeMap::new();
         for (genes, score) in rows {
-            table.entry(genes).and_modify(|known| *known = score.max(*known)).or_insert(score);
+            table
+                .entry(genes)
+                .and_modify(|known| *known = score.max(*known))
+                .or_insert(score);
         }
         Self(table)
     }
@@ -70,10 +73,14 @@ impl FromStr for ScoreTable {
 /// How a run such as `A+,B-` reads without its strands, if every gene has one: in the direction of
 /// transcription, or both ways if it is on both strands.
 fn readings(genes: &[Symbol]) -> Option<Vec<Vec<Symbol>>> {
-    let plain = genes.iter().map(|gene| gene.name().strip_suffix(['+', '-']));
+    let plain = genes
+        .iter()
+        .map(|gene| gene.name().strip_suffix(['+', '-']));
     let plain =
         plain.map(|name| name.filter(|name| !name.is_empty() && !name.ends_with(['+', '-'])));
-    let forward: Vec<_> = plain.map(|name| name.map(Symbol::leaf)).collect::<Option<_>>()?;
+    let forward: Vec<_> = plain
+        .map(|name| name.map(Symbol::leaf))
+        .collect::<Option<_>>()?;
     let mut readings = Vec::new();
     if genes.iter().any(|gene| gene.name().ends_with('-')) {
         readings.push(forward.iter().rev().copied().collect());
@@ -97,8 +104,11 @@ pub(crate) fn block_score(genomes: usize, size: usize, length: usize, having: us
         return 0.0;
     }
     // The leading 1 is that tool's, and is kept so that the scores agree.
-    let ln_p =
-        (1.0 - (size + 2 - length..=size).map(|factor| (factor as f64).ln()).sum::<f64>()).min(0.0);
+    let ln_p = (1.0
+        - (size + 2 - length..=size)
+            .map(|factor| (factor as f64).ln())
+            .sum::<f64>())
+    .min(0.0);
     let total = genomes as f64;
     let p = ln_p.exp();
     let share = having as f64 / total;

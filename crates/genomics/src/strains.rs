@@ -24,9 +24,13 @@ const LOWEST_HASHES: usize = 8;
 fn adjacencies(genomes: &Genomes, genome: u32) -> Vec<u64> {
     let mut hashes = Vec::new();
     for replicon in genomes.replicons_of(genome) {
-        let places = replicon.genes.clone().filter(|&place| genomes.genes[place] != UNKNOWN);
-        let mut genes: Vec<_> =
-            places.map(|place| (genomes.genes[place], genomes.is_minus[place])).collect();
+        let places = replicon
+            .genes
+            .clone()
+            .filter(|&place| genomes.genes[place] != UNKNOWN);
+        let mut genes: Vec<_> = places
+            .map(|place| (genomes.genes[place], genomes.is_minus[place]))
+            .collect();
         if replicon.is_circular() && !genes.is_empty() {
             genes.push(genes[0]);
         }
@@ -65,12 +69,19 @@ pub(crate) fn strains(genomes: &Genomes, chosen: &[u32]) -> Vec<usize> {
     let mut groups = Vec::new();
     for &genome in chosen {
         let own = adjacencies(genomes, genome);
-        let lowest = if own.len() < FEWEST_ADJACENCIES { &[] } else { &own[..LOWEST_HASHES] };
+        let lowest = if own.len() < FEWEST_ADJACENCIES {
+            &[]
+        } else {
+            &own[..LOWEST_HASHES]
+        };
         let sharing = lowest.iter().filter_map(|hash| by_hash.get(hash));
         let mut candidates: Vec<usize> = sharing.flatten().copied().collect();
         candidates.sort_unstable();
         candidates.dedup();
-        if let Some(&group) = candidates.iter().find(|&&group| are_near(&own, &founders[group])) {
+        if let Some(&group) = candidates
+            .iter()
+            .find(|&&group| are_near(&own, &founders[group]))
+        {
             groups.push(group);
             continue;
         }

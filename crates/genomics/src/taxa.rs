@@ -30,7 +30,9 @@ fn assembly(name: &str) -> Option<&str> {
 impl Taxa {
     /// The taxa of the genome with this name, or with the assembly's accession that it starts with.
     pub fn lineage(&self, genome: &str) -> Option<&[String]> {
-        let mut names = genome.split(['/', '|']).flat_map(|part| [Some(part), assembly(part)]);
+        let mut names = genome
+            .split(['/', '|'])
+            .flat_map(|part| [Some(part), assembly(part)]);
         let by_part = || names.find_map(|name| self.0.get(name?));
         self.0.get(genome).or_else(by_part).map(Vec::as_slice)
     }
@@ -39,7 +41,11 @@ impl Taxa {
 /// A taxon without GTDB's mark of its rank, if it is given.
 fn taxon(text: &str) -> Option<String> {
     let text = text.trim();
-    let name = if text.get(1..3) == Some("__") { &text[3..] } else { text };
+    let name = if text.get(1..3) == Some("__") {
+        &text[3..]
+    } else {
+        text
+    };
     Some(name.to_owned()).filter(|name| !matches!(name.as_str(), "" | "-" | "NA" | "N/A"))
 }
 
@@ -50,18 +56,26 @@ impl FromStr for Taxa {
         sheet::refuse_other_formats(text, "a table of taxa")?;
         let mut splitter = Splitter::for_text(text);
         let mut taxa = BTreeMap::new();
-        for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.starts_with('#')) {
+        for (line, number) in text
+            .lines()
+            .zip(1..)
+            .filter(|(line, _)| !line.starts_with('#'))
+        {
             let fault = |cause| ReadError::new(ReadErrorKind::Syntax, number, 1, cause);
             let mut cells = splitter.split(line).map_err(fault)?;
             cells.retain(|cell| !cell.is_empty());
-            let [genome, rest @ ..] = &cells[..] else { continue };
+            let [genome, rest @ ..] = &cells[..] else {
+                continue;
+            };
             // GTDB-Tk has more columns after the lineage.
             let lineage = match rest.iter().find(|cell| cell.contains(';')) {
                 Some(joined) => joined.split(';').filter_map(taxon).collect(),
                 None => rest.iter().copied().filter_map(taxon).collect::<Vec<_>>(),
             };
-            let genome =
-                genome.strip_prefix("RS_").or(genome.strip_prefix("GB_")).unwrap_or(genome);
+            let genome = genome
+                .strip_prefix("RS_")
+                .or(genome.strip_prefix("GB_"))
+                .unwrap_or(genome);
             if !lineage.is_empty() {
                 taxa.insert(genome_name(genome).to_owned(), lineage);
             }

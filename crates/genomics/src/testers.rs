@@ -28,7 +28,10 @@ impl<'a> Remembered<'a> {
     const LONGEST: usize = 8;
 
     fn new(score: &'a dyn Score) -> Self {
-        Self { score, known: RefCell::default() }
+        Self {
+            score,
+            known: RefCell::default(),
+        }
     }
 
     /// Tests the best tree of each string.
@@ -40,9 +43,13 @@ impl<'a> Remembered<'a> {
     ) -> Result<Verdict<W>, Error> {
         let mut failure = None;
         let verdict = teacher.test(hypothesis, |forest| {
-            build_in(forest, &strings.next()?, self).map_err(|error| failure = Some(error)).ok()
+            build_in(forest, &strings.next()?, self)
+                .map_err(|error| failure = Some(error))
+                .ok()
         })?;
-        failure.map_or(Ok(verdict), |error| Err(Error::Equivalence(OracleError::other(error))))
+        failure.map_or(Ok(verdict), |error| {
+            Err(Error::Equivalence(OracleError::other(error)))
+        })
     }
 }
 
@@ -51,7 +58,11 @@ impl Score for Remembered<'_> {
         if genes.len() > Self::LONGEST {
             return self.score.score(genes);
         }
-        *self.known.borrow_mut().entry_ref(genes).or_insert_with(|| self.score.score(genes))
+        *self
+            .known
+            .borrow_mut()
+            .entry_ref(genes)
+            .or_insert_with(|| self.score.score(genes))
     }
 }
 
@@ -71,7 +82,10 @@ pub struct ExhaustiveSearch<'a> {
 impl<'a> ExhaustiveSearch<'a> {
     /// Tests strings of up to `max_length` genes, with their trees built by `score`.
     pub fn new(score: &'a dyn Score, max_length: usize) -> Self {
-        Self { score: Remembered::new(score), max_length: max_length.min(MAX_ORDER_LENGTH) }
+        Self {
+            score: Remembered::new(score),
+            max_length: max_length.min(MAX_ORDER_LENGTH),
+        }
     }
 }
 
@@ -106,7 +120,12 @@ impl<'a> RandomSampling<'a> {
     pub fn new(score: &'a dyn Score, samples: usize, max_length: usize, seed: u64) -> Self {
         let score = Remembered::new(score);
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Self { score, samples, max_length: max_length.clamp(1, MAX_ORDER_LENGTH), random }
+        Self {
+            score,
+            samples,
+            max_length: max_length.clamp(1, MAX_ORDER_LENGTH),
+            random,
+        }
     }
 }
 
@@ -159,8 +178,10 @@ impl<W: Weight> Equivalence<W> for Duplications {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         let mut variants = self.trees.iter().flat_map(|tree| {
-            let mut tuples =
-                Tuples::new(vec![self.max_duplications + 1; tree.as_tree().leaves().count()]);
+            let mut tuples = Tuples::new(vec![
+                self.max_duplications + 1;
+                tree.as_tree().leaves().count()
+            ]);
             std::iter::from_fn(move || Some((tree.as_tree(), tuples.advance()?.to_vec())))
         });
         teacher.test(hypothesis, |forest| {

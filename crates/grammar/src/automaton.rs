@@ -39,7 +39,11 @@ impl<W: Semiring> Wcfg<W> {
 
         let mut automaton = Mta::new(self.terminals().into_iter().collect());
         for symbol in 0..numbering.len() {
-            automaton.add_state(if symbol == grammar.start.0 { W::one() } else { W::zero() });
+            automaton.add_state(if symbol == grammar.start.0 {
+                W::one()
+            } else {
+                W::zero()
+            });
         }
         let mut add = |symbol: Symbol, children: &[State], item: Item, weight: &W| {
             let above = closure[numbering.of(item)].iter();
@@ -55,7 +59,12 @@ impl<W: Semiring> Wcfg<W> {
         for rule in long_rules() {
             Deadline::check()?;
             let children: Vec<_> = rule.right.iter().map(state).collect();
-            add(Symbol::skeletal(children.len()), &children, rule.left.into(), &rule.weight)?;
+            add(
+                Symbol::skeletal(children.len()),
+                &children,
+                rule.left.into(),
+                &rule.weight,
+            )?;
         }
         Ok(automaton.trim())
     }
@@ -130,13 +139,19 @@ impl<W: Weight> Writer<'_, W> {
             return Ok(());
         }
         let mut is_child = vec![false; self.items.len()];
-        for child in self.entering.iter().flatten().flat_map(|transition| transition.children) {
+        for child in self
+            .entering
+            .iter()
+            .flatten()
+            .flat_map(|transition| transition.children)
+        {
             is_child[child.index()] = true;
         }
         for &(state, weight) in finals {
             if is_child[state] {
                 let (item, factor) = self.item(state);
-                self.grammar.add_rule(start, [item], weight.times(&factor))?;
+                self.grammar
+                    .add_rule(start, [item], weight.times(&factor))?;
             } else {
                 self.expand(state, start, weight)?;
             }
@@ -154,16 +169,27 @@ impl<W: Weight> Writer<'_, W> {
     }
 
     fn item(&mut self, state: usize) -> (Item, W) {
-        if let Some(known) = self.items[state].clone().or_else(|| self.only_terminal(state)) {
+        if let Some(known) = self.items[state]
+            .clone()
+            .or_else(|| self.only_terminal(state))
+        {
             return known;
         }
-        let named = self.grammar.nonterminal(&format!("N{}", self.grammar.names.len()));
+        let named = self
+            .grammar
+            .nonterminal(&format!("N{}", self.grammar.names.len()));
         self.queue.push((state, named, W::one()));
         self.items[state].insert((named.into(), W::one())).clone()
     }
 
     fn expand(&mut self, state: usize, left: Nonterminal, scale: &W) -> Result<(), Error> {
-        for Transition { symbol, children, weight, .. } in self.entering[state].clone() {
+        for Transition {
+            symbol,
+            children,
+            weight,
+            ..
+        } in self.entering[state].clone()
+        {
             Deadline::check()?;
             let mut weight = weight.times(scale);
             let mut right = Vec::new();

@@ -24,8 +24,9 @@ impl Derivation {
             // For each finished rule, the trees that it gives its parent, last one first.
             let mut finished: Vec<Vec<TreeId>> = Vec::new();
             for rule in rules.iter().rev().map(|&rule| &grammar.rules[rule]) {
-                let mut below =
-                    finished.split_off(finished.len() - rule.children().count()).into_iter();
+                let mut below = finished
+                    .split_off(finished.len() - rule.children().count())
+                    .into_iter();
                 let mut children = Vec::new();
                 for item in rule.right.iter().rev() {
                     match item {
@@ -50,15 +51,23 @@ impl Derivation {
 
     /// The same derivation over other words, one for each leaf.
     pub(crate) fn with_leaves(self, words: &[impl AsRef<str>]) -> Self {
-        let nodes: Vec<_> = self.tree.as_tree().preorder().map(|node| node.symbol()).collect();
+        let nodes: Vec<_> = self
+            .tree
+            .as_tree()
+            .preorder()
+            .map(|node| node.symbol())
+            .collect();
         let mut words = words.iter().rev().map(|word| Symbol::leaf(word.as_ref()));
         let tree = TreeBuf::build(|forest| {
             let mut finished = Vec::new();
             for symbol in nodes.into_iter().rev() {
                 let mut children = finished.split_off(finished.len() - symbol.rank());
                 children.reverse();
-                let name =
-                    if children.is_empty() { words.next().unwrap_or(symbol) } else { symbol };
+                let name = if children.is_empty() {
+                    words.next().unwrap_or(symbol)
+                } else {
+                    symbol
+                };
                 finished.push(forest.node(name, &children));
             }
             finished[0]

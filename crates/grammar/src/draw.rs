@@ -44,7 +44,10 @@ impl<W: Weight> Wcfg<W> {
     fn groups(&self, most: usize) -> Vec<Group<'_, W>> {
         let sum = |rules: &[&Rule<W>]| rules.iter().map(|rule| rule.weight.to_wide().abs()).sum();
         let mut groups = Vec::new();
-        for rules in self.sorted_rules().chunk_by(|first, second| first.left == second.left) {
+        for rules in self
+            .sorted_rules()
+            .chunk_by(|first, second| first.left == second.left)
+        {
             let (drawn, others) = rules.split_at(most.clamp(1, rules.len()));
             let rest = (!others.is_empty())
                 .then(|| format!("{} in {} more", brief(sum(others)), others.len()));
@@ -59,7 +62,15 @@ impl<W: Weight> Wcfg<W> {
     }
 
     fn heading(&self, left: Nonterminal) -> String {
-        format!("{}{}", self.name(left), if self.is_inline(left) { " (inline)" } else { "" })
+        format!(
+            "{}{}",
+            self.name(left),
+            if self.is_inline(left) {
+                " (inline)"
+            } else {
+                ""
+            }
+        )
     }
 
     /// An SVG table of the rules, where a bar shows each one's share of its left side's weight.
@@ -72,16 +83,28 @@ impl<W: Weight> Wcfg<W> {
         let groups = self.groups(most);
         let widest = |text: &dyn Fn(&Rule<W>) -> String| {
             let rules = groups.iter().flat_map(|group| &group.rules);
-            rules.map(|rule| text_width(&text(rule))).fold(0.0, f64::max)
+            rules
+                .map(|rule| text_width(&text(rule)))
+                .fold(0.0, f64::max)
         };
         let bar = 2.0 * MARGIN + widest(&|rule| self.heading(rule.left));
         let weight = bar + BAR + GAP_AFTER_BAR;
         let right_side = weight + widest(&|rule| brief(rule.weight.to_wide())) + MARGIN;
-        let columns = Columns { bar, weight, right_side };
+        let columns = Columns {
+            bar,
+            weight,
+            right_side,
+        };
         let mut width = right_side + widest(&|rule| self.right_side(rule)) + ARROW_AND_MARGIN;
         let mut body = String::new();
         let mut y = TOP_MARGIN;
-        for Group { left, rules, total, rest } in &groups {
+        for Group {
+            left,
+            rules,
+            total,
+            rest,
+        } in &groups
+        {
             let name = escape_xml(&self.heading(*left));
             let first = y + LINE;
             body +=
@@ -102,8 +125,14 @@ impl<W: Weight> Wcfg<W> {
 
     /// One line of the table. The bar shows the rule's share of `total`.
     fn rule_svg(&self, rule: &Rule<W>, total: Wide, columns: &Columns, y: f64) -> String {
-        let Columns { bar, weight, right_side } = columns;
-        let share = (rule.weight.to_wide().abs() / total).saturating_f64().max(0.0);
+        let Columns {
+            bar,
+            weight,
+            right_side,
+        } = columns;
+        let share = (rule.weight.to_wide().abs() / total)
+            .saturating_f64()
+            .max(0.0);
         let top = y - BAR_ABOVE_BASELINE;
         let mut line = String::new();
         for (width, fill) in [(BAR, "#eef1f5"), (BAR * share, "#4c78a8")] {
@@ -129,26 +158,50 @@ impl<W: Weight> Wcfg<W> {
         );
         let mut labels: BTreeMap<usize, String> = BTreeMap::new();
         let mut arrows = Vec::new();
-        for Group { left, rules, rest, .. } in self.groups(most) {
+        for Group {
+            left, rules, rest, ..
+        } in self.groups(most)
+        {
             let line = |rule: &&Rule<W>| {
-                format!("{} [{}]", self.production(rule), brief(rule.weight.to_wide()))
+                format!(
+                    "{} [{}]",
+                    self.production(rule),
+                    brief(rule.weight.to_wide())
+                )
             };
             for line in rules.iter().map(line).chain(rest) {
                 // Graphviz limits the length of one quoted string, but joins them with `+`.
-                let _ =
-                    write!(labels.entry(left.0).or_default(), " + \"{}\\l\"", escape_dot(&line));
+                let _ = write!(
+                    labels.entry(left.0).or_default(),
+                    " + \"{}\\l\"",
+                    escape_dot(&line)
+                );
             }
-            arrows
-                .extend(rules.iter().flat_map(|rule| rule.children()).map(|child| (left.0, child)));
+            arrows.extend(
+                rules
+                    .iter()
+                    .flat_map(|rule| rule.children())
+                    .map(|child| (left.0, child)),
+            );
         }
         arrows.sort_unstable();
         arrows.dedup();
         for (left, label) in &labels {
             let width = if *left == self.start.0 { 2 } else { 1 };
-            let style = if self.is_inline(self.numbered(*left)) { "style=dashed, " } else { "" };
-            let _ = writeln!(text, "  n{left} [{style}penwidth={width}, label=\"\"{label}];");
+            let style = if self.is_inline(self.numbered(*left)) {
+                "style=dashed, "
+            } else {
+                ""
+            };
+            let _ = writeln!(
+                text,
+                "  n{left} [{style}penwidth={width}, label=\"\"{label}];"
+            );
         }
-        for (left, child) in arrows.into_iter().filter(|(_, child)| labels.contains_key(child)) {
+        for (left, child) in arrows
+            .into_iter()
+            .filter(|(_, child)| labels.contains_key(child))
+        {
             let _ = writeln!(text, "  n{left} -> n{child};");
         }
         text + "}\n"

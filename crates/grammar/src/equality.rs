@@ -11,11 +11,17 @@ impl<W: PartialEq> Wcfg<W> {
         self.name(self.start) == other.name(other.start)
             && self.inline_names() == other.inline_names()
             && self.rules.len() == other.rules.len()
-            && self.rules.iter().all(|rule| self.weight_in(other, rule) == Some(&rule.weight))
+            && self
+                .rules
+                .iter()
+                .all(|rule| self.weight_in(other, rule) == Some(&rule.weight))
     }
 
     fn inline_names(&self) -> BTreeSet<&str> {
-        self.inline_in_use().into_iter().map(|inline| self.name(inline)).collect()
+        self.inline_in_use()
+            .into_iter()
+            .map(|inline| self.name(inline))
+            .collect()
     }
 
     /// The weight that `other` has for one of this grammar's rules.

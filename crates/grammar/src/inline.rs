@@ -51,7 +51,11 @@ impl<W> Wcfg<W> {
     }
 
     pub(crate) fn check_inline(&self, rule: &Rule<W>) -> Result<(), Error> {
-        match rule.never_inline().iter().find_map(|&item| self.as_inline(item)) {
+        match rule
+            .never_inline()
+            .iter()
+            .find_map(|&item| self.as_inline(item))
+        {
             Some(inline) => Err(Error::MisplacedInline(self.name(inline).to_owned())),
             None => Ok(()),
         }
@@ -71,8 +75,14 @@ impl<W> Wcfg<W> {
 
     /// The inline non-terminals that some rule names.
     pub(crate) fn inline_in_use(&self) -> BTreeSet<Nonterminal> {
-        let lefts = self.rules.iter().map(|rule| rule.left).filter(|&left| self.is_inline(left));
-        lefts.chain(self.rules.iter().filter_map(|rule| self.continuation(rule))).collect()
+        let lefts = self
+            .rules
+            .iter()
+            .map(|rule| rule.left)
+            .filter(|&left| self.is_inline(left));
+        lefts
+            .chain(self.rules.iter().filter_map(|rule| self.continuation(rule)))
+            .collect()
     }
 }
 
@@ -98,24 +108,38 @@ impl<W: Semiring> Wcfg<W> {
         let by_left = self.rules_by_left();
         let mut flat = self.with_rules([]);
         flat.inline.clear();
-        let mut pending: Vec<_> =
-            self.rules.iter().rev().filter(|rule| !self.is_inline(rule.left)).cloned().collect();
+        let mut pending: Vec<_> = self
+            .rules
+            .iter()
+            .rev()
+            .filter(|rule| !self.is_inline(rule.left))
+            .cloned()
+            .collect();
         let mut written = 0;
         while let Some(rule) = pending.pop() {
             let Some(inline) = self.continuation(&rule) else {
                 flat.add_rule(rule.left, rule.right, rule.weight)?;
                 continue;
             };
-            for next in by_left[inline.0].iter().rev().map(|&number| &self.rules[number]) {
-                let right: Box<[_]> =
-                    [&rule.right[..rule.right.len() - 1], &next.right].concat().into();
+            for next in by_left[inline.0]
+                .iter()
+                .rev()
+                .map(|&number| &self.rules[number])
+            {
+                let right: Box<[_]> = [&rule.right[..rule.right.len() - 1], &next.right]
+                    .concat()
+                    .into();
                 written += right.len();
                 within(
                     written,
                     MAX_MULTIPLIED_OUT,
                     "symbols with the inline non-terminals multiplied out",
                 )?;
-                pending.push(Rule { right, weight: rule.weight.times(&next.weight), ..rule });
+                pending.push(Rule {
+                    right,
+                    weight: rule.weight.times(&next.weight),
+                    ..rule
+                });
             }
         }
         Ok(flat)
@@ -128,12 +152,18 @@ impl<W: Semiring> Wcfg<W> {
             match self.continuation(rule) {
                 Some(next) if next == rule.left => return Some(next),
                 Some(next) if links.find(rule.left, &[next.into()]).is_none() => {
-                    links.push(Rule { right: [next.into()].into(), ..rule.with_weight(W::one()) });
+                    links.push(Rule {
+                        right: [next.into()].into(),
+                        ..rule.with_weight(W::one())
+                    });
                 }
                 _ => {}
             }
         }
-        let cycle = links.components().into_iter().find(|members| members.len() > 1)?;
+        let cycle = links
+            .components()
+            .into_iter()
+            .find(|members| members.len() > 1)?;
         cycle.into_iter().min().map(|first| self.numbered(first))
     }
 }

@@ -36,7 +36,10 @@ impl Pcfg {
     /// If they have over five million nodes together.
     pub fn likeliest(&self, count: usize) -> Result<Vec<Derivation>, Error> {
         let found = self.likeliest_rules(count)?;
-        Ok(found.iter().map(|rules| Derivation::leftmost(self, rules)).collect())
+        Ok(found
+            .iter()
+            .map(|rules| Derivation::leftmost(self, rules))
+            .collect())
     }
 }
 
@@ -59,6 +62,9 @@ impl Wcfg {
     fn least_costs(&self) -> Vec<f64> {
         let rules: Vec<_> = self.rules.iter().map(Costed).collect();
         let costs = knuth::cheapest(self.names.len(), &rules).nodes;
-        costs.into_iter().map(|bits| bits.map_or(f64::INFINITY, f64::from_bits)).collect()
+        costs
+            .into_iter()
+            .map(|bits| bits.map_or(f64::INFINITY, f64::from_bits))
+            .collect()
     }
 }

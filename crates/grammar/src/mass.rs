@@ -41,7 +41,8 @@ pub(crate) struct Masses {
 impl Rule<Wide> {
     /// The total weight of the derivations that start with this rule.
     pub(crate) fn mass(&self, totals: &[Wide]) -> Wide {
-        self.children().fold(self.weight, |product, child| product * totals[child])
+        self.children()
+            .fold(self.weight, |product, child| product * totals[child])
     }
 }
 
@@ -57,10 +58,16 @@ impl<'a, W: Semiring> Component<'a, W> {
         let by_left = grammar.rules_by_left();
         grammar.components().into_iter().filter_map(move |members| {
             let places = members.iter().copied().zip(0..).collect();
-            let rules =
-                |member: usize| by_left[member].iter().map(|&rule| &grammar.rules[rule]).collect();
-            let members: Vec<(_, Vec<_>)> =
-                members.into_iter().map(|member| (member, rules(member))).collect();
+            let rules = |member: usize| {
+                by_left[member]
+                    .iter()
+                    .map(|&rule| &grammar.rules[rule])
+                    .collect()
+            };
+            let members: Vec<(_, Vec<_>)> = members
+                .into_iter()
+                .map(|member| (member, rules(member)))
+                .collect();
             (!members[0].1.is_empty()).then_some(Self { members, places })
         })
     }
@@ -71,11 +78,17 @@ impl<'a, W: Semiring> Component<'a, W> {
 
     /// A matrix row's entries for one rule: `value` at each child that is in the component.
     pub(crate) fn entries(&self, rule: &Rule<W>, value: f64) -> impl Iterator<Item = (usize, f64)> {
-        rule.children().filter_map(move |child| Some((*self.places.get(&child)?, value)))
+        rule.children()
+            .filter_map(move |child| Some((*self.places.get(&child)?, value)))
     }
 
     pub(crate) fn error(&self, grammar: &Wcfg<W>, failure: Failure) -> Error {
-        let first = self.members.iter().map(|(member, _)| *member).min().unwrap_or(0);
+        let first = self
+            .members
+            .iter()
+            .map(|(member, _)| *member)
+            .min()
+            .unwrap_or(0);
         match failure {
             Failure::Divergent => grammar.divergent(first),
             Failure::OutOfBudget => Error::Unsolved(grammar.names[first].clone()),
@@ -87,7 +100,11 @@ impl<'a, W: Semiring> Component<'a, W> {
 pub(crate) fn solve(grammar: &Wcfg<Wide>) -> Result<Masses, Error> {
     // The weight of one derivation is a positive start that is below the least solution.
     let mut totals = vec![Wide::zero(); grammar.names.len()];
-    for rule in grammar.productive_rules().into_iter().map(|rule| &grammar.rules[rule]) {
+    for rule in grammar
+        .productive_rules()
+        .into_iter()
+        .map(|rule| &grammar.rules[rule])
+    {
         if totals[rule.left.0].is_zero() {
             totals[rule.left.0] = rule.mass(&totals);
         }
@@ -95,8 +112,9 @@ pub(crate) fn solve(grammar: &Wcfg<Wide>) -> Result<Masses, Error> {
     let mut critical = false;
     for component in Component::all(grammar) {
         component.find_scale(&mut totals);
-        let slowed =
-            component.newton(&mut totals).map_err(|failure| component.error(grammar, failure))?;
+        let slowed = component
+            .newton(&mut totals)
+            .map_err(|failure| component.error(grammar, failure))?;
         let is_exact = component.snap_to_one(&mut totals);
         critical |= slowed && component.is_critical(&totals, is_exact);
     }
@@ -125,8 +143,11 @@ impl Component<'_, Wide> {
 
     /// Tells whether the method slowed down, as it does at or near a double root.
     fn newton(&self, totals: &mut [Wide]) -> Result<bool, Failure> {
-        let largest =
-            |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+        let largest = |values: &[f64]| {
+            values
+                .iter()
+                .fold(0.0, |most: f64, value| most.max(value.abs()))
+        };
         let mut solver = Solver::default();
         let mut previous = f64::INFINITY;
         let mut critical = false;
@@ -176,7 +197,11 @@ impl Component<'_, Wide> {
 
     /// Whether the mean number of steps in a derivation is too large to be told from infinite.
     fn is_critical(&self, totals: &[Wide], is_exact: bool) -> bool {
-        let endless = if is_exact { ENDLESS_STEPS_IF_EXACT } else { ENDLESS_STEPS };
+        let endless = if is_exact {
+            ENDLESS_STEPS_IF_EXACT
+        } else {
+            ENDLESS_STEPS
+        };
         let (jacobian, _) = self.linearize(totals);
         match Solver::default().solve(&jacobian, &vec![1.0; self.members.len()]) {
             Ok(steps) => steps.iter().any(|&mean| mean >= endless),
@@ -188,7 +213,11 @@ impl Component<'_, Wide> {
     /// above this one would turn an error of ε here into one of √ε. Tells whether it did.
     fn snap_to_one(&self, totals: &mut [Wide]) -> bool {
         let near_one = |value: Wide, margin| (value.saturating_f64() - 1.0).abs() <= margin;
-        if !self.members.iter().all(|(member, _)| near_one(totals[*member], CRITICAL_PRECISION)) {
+        if !self
+            .members
+            .iter()
+            .all(|(member, _)| near_one(totals[*member], CRITICAL_PRECISION))
+        {
             return false;
         }
         let mut found = Vec::new();
@@ -196,7 +225,11 @@ impl Component<'_, Wide> {
             found.push(totals[*member]);
             totals[*member] = Wide::one();
         }
-        if self.members.iter().all(|(_, rules)| near_one(total(rules, totals), PROPER_WITHIN)) {
+        if self
+            .members
+            .iter()
+            .all(|(_, rules)| near_one(total(rules, totals), PROPER_WITHIN))
+        {
             return true;
         }
         for ((member, _), value) in self.members.iter().zip(found) {

@@ -56,8 +56,18 @@ impl Component<'_, f64> {
         for (_, rules) in &self.members {
             // The members' own means are still zero, so they add nothing to the right side.
             let below = |rule: &Rule<f64>| rule.children().map(|child| means[child]).sum::<f64>();
-            right.push(rules.iter().map(|rule| rule.weight * (of_rule(rule) + below(rule))).sum());
-            matrix.push(rules.iter().flat_map(|rule| self.entries(rule, rule.weight)).collect());
+            right.push(
+                rules
+                    .iter()
+                    .map(|rule| rule.weight * (of_rule(rule) + below(rule)))
+                    .sum(),
+            );
+            matrix.push(
+                rules
+                    .iter()
+                    .flat_map(|rule| self.entries(rule, rule.weight))
+                    .collect(),
+            );
         }
         let mut solver = Solver::default();
         let solution = solver.solve(&matrix, &right)?;

@@ -29,7 +29,9 @@ impl<W: Semiring> PairAutomaton<W> {
         paired.inline.clear();
         let mark = Item::terminal(MARK);
         for rule in &grammar.rules {
-            let Some((&last, before)) = rule.right.split_last() else { continue };
+            let Some((&last, before)) = rule.right.split_last() else {
+                continue;
+            };
             let mut tail = last;
             for &item in before.iter().skip(1).rev() {
                 let longer = paired.fresh_nonterminal();
@@ -44,7 +46,11 @@ impl<W: Semiring> PairAutomaton<W> {
             paired.add_rule(rule.left, right, rule.weight.clone())?;
         }
         let terminals = grammar.terminals().into_iter().collect();
-        Ok(Self { automaton: paired.to_automaton()?, terminals, unknown: grammar.unknown })
+        Ok(Self {
+            automaton: paired.to_automaton()?,
+            terminals,
+            unknown: grammar.unknown,
+        })
     }
 
     /// The weight of the skeleton of `tree`.
@@ -67,7 +73,11 @@ impl<W: Semiring> PairAutomaton<W> {
     }
 
     fn read_word(&self, word: Symbol) -> Symbol {
-        if self.terminals.contains(&word) { word } else { self.unknown.unwrap_or(word) }
+        if self.terminals.contains(&word) {
+            word
+        } else {
+            self.unknown.unwrap_or(word)
+        }
     }
 }
 
@@ -102,7 +112,9 @@ impl<W: Weight> Wcfg<W> {
     /// If a cycle of unit rules diverges, or a weight leaves its range.
     pub fn compare(&self, other: &Self, tolerance: Tolerance) -> Result<Comparison<W>, Error> {
         if self.inline.is_empty() && other.inline.is_empty() {
-            return Ok(self.to_automaton()?.compare(&other.to_automaton()?, tolerance)?);
+            return Ok(self
+                .to_automaton()?
+                .compare(&other.to_automaton()?, tolerance)?);
         }
         let left = PairAutomaton::new(self)?.automaton;
         if self.has_the_rules_of(other) {

@@ -105,7 +105,9 @@ impl Parser {
     /// # Errors
     /// As for [`Parser::weight`], and if the derivations have over five million nodes together.
     pub fn best(&self, string: &[impl AsRef<str>], count: usize) -> Result<Vec<Derivation>, Error> {
-        let Some(terminals) = self.terminals(string)? else { return Ok(Vec::new()) };
+        let Some(terminals) = self.terminals(string)? else {
+            return Ok(Vec::new());
+        };
         let mut derivations = Vec::new();
         for rules in &self.best_rules(&terminals, count)? {
             let derivation = Derivation::leftmost(&self.grammar, rules);
@@ -129,7 +131,10 @@ impl Parser {
     /// The numbers of the string's terminals, if the grammar has them all.
     fn terminals(&self, string: &[impl AsRef<str>]) -> Result<Option<Vec<usize>>, Error> {
         within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
-        Ok(string.iter().map(|name| self.trie.numbering.word(name.as_ref())).collect())
+        Ok(string
+            .iter()
+            .map(|name| self.trie.numbering.word(name.as_ref()))
+            .collect())
     }
 
     /// The matrices weigh what they can, all at once, and the sparse chart does the rest.
@@ -143,7 +148,10 @@ impl Parser {
                 Err(error) => weight = Err(error),
                 Ok(None) => {}
                 Ok(Some(terminals)) => {
-                    if self.dense().is_some_and(|dense| dense.can_weigh(terminals.len())) {
+                    if self
+                        .dense()
+                        .is_some_and(|dense| dense.can_weigh(terminals.len()))
+                    {
                         waiting_places.push(weights.len());
                         waiting.push(terminals);
                     } else {
@@ -172,7 +180,9 @@ impl Parser {
 
     /// A string on which doubles would lose a branch goes to the sparse chart after all.
     fn weigh_densely(&self, strings: &[Vec<usize>]) -> Vec<Result<Wide, Error>> {
-        let Some(dense) = self.dense() else { return Vec::new() };
+        let Some(dense) = self.dense() else {
+            return Vec::new();
+        };
         let strings: Vec<_> = strings.iter().map(Vec::as_slice).collect();
         let mut weights = Vec::new();
         for (terminals, weight) in strings.iter().zip(dense.string_weights(&strings)) {
@@ -209,7 +219,8 @@ impl Parser {
     }
 
     fn tables(&self) -> &Tables {
-        self.tables.get_or_init(|| Tables::new(&self.trie, &self.best, self.by_left.len()))
+        self.tables
+            .get_or_init(|| Tables::new(&self.trie, &self.best, self.by_left.len()))
     }
 
     /// The leftmost rule sequences of the best derivations in a chart.
@@ -219,8 +230,20 @@ impl Parser {
         length: usize,
         count: usize,
     ) -> Result<Vec<Vec<usize>>, Error> {
-        let Self { grammar, by_left, trie, best, .. } = self;
-        let reader = Reader { grammar, by_left, trie, weights: best, chart };
+        let Self {
+            grammar,
+            by_left,
+            trie,
+            best,
+            ..
+        } = self;
+        let reader = Reader {
+            grammar,
+            by_left,
+            trie,
+            weights: best,
+            chart,
+        };
         let root = Goal::Symbol(grammar.start.0, 0, length);
         ranking::best(root, count, |goal, ways| reader.offer_ways(goal, ways))
     }
@@ -254,9 +277,12 @@ mod tests {
         for _ in 0..300 {
             let parser = Parser::new(&random_grammar(&mut random)).unwrap();
             let length = random.random_range(1..27);
-            let string: Vec<_> =
-                (0..length).map(|_| ["a", "b", "c"][random.random_range(0..3)]).collect();
-            let Some(terminals) = parser.terminals(&string).unwrap() else { continue };
+            let string: Vec<_> = (0..length)
+                .map(|_| ["a", "b", "c"][random.random_range(0..3)])
+                .collect();
+            let Some(terminals) = parser.terminals(&string).unwrap() else {
+                continue;
+            };
             let sparse = Chart::new(&parser.trie, &parser.best, &terminals, MAX_WORK).unwrap();
             let rows = Rows::new(parser.tables(), &parser.trie, &parser.best, &terminals).unwrap();
             let expected = parser.read(&sparse, length, 7).unwrap();

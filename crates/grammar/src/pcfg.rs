@@ -28,7 +28,11 @@ pub struct Pcfg {
 pub(crate) fn tidy(value: f64) -> f64 {
     let decimals = SHORT_DECIMAL_DIGITS - 1;
     let short = format!("{value:.decimals$e}").parse().unwrap_or(value);
-    if value.relative_difference(&short) <= A_FEW_ROUNDINGS { short } else { value }
+    if value.relative_difference(&short) <= A_FEW_ROUNDINGS {
+        short
+    } else {
+        value
+    }
 }
 
 fn tidy_wide(value: Wide) -> Wide {
@@ -41,7 +45,9 @@ impl<W: Weight> Wcfg<W> {
     /// # Errors
     /// If a weight is negative or the total is infinite.
     pub fn mass(&self) -> Result<Wide, Error> {
-        Ok(tidy_wide(mass::solve(&self.to_positive()?)?.totals[self.start.0]))
+        Ok(tidy_wide(
+            mass::solve(&self.to_positive()?)?.totals[self.start.0],
+        ))
     }
 
     /// The PCFG that gives each derivation its share of the total weight.
@@ -57,7 +63,12 @@ impl<W: Weight> Wcfg<W> {
         let mass::Masses { totals, critical } = mass::solve(&grammar)?;
         // These sums equal the totals, but dividing by them leaves the rules proper to the last digit.
         let sum = |rules: Vec<usize>| {
-            tidy_wide(rules.iter().map(|&rule| grammar.rules[rule].mass(&totals)).sum())
+            tidy_wide(
+                rules
+                    .iter()
+                    .map(|&rule| grammar.rules[rule].mass(&totals))
+                    .sum(),
+            )
         };
         let sums: Vec<_> = grammar.rules_by_left().into_iter().map(sum).collect();
         let normalize = |rule: &Rule<Wide>| {
@@ -66,16 +77,29 @@ impl<W: Weight> Wcfg<W> {
                 probability.ok_or_else(|| Error::OutOfRange(grammar.production(rule)))?;
             Ok(rule.with_weight(tidy(probability).min(1.0)))
         };
-        let rules = grammar.rules.iter().map(normalize).collect::<Result<Vec<_>, Error>>()?;
+        let rules = grammar
+            .rules
+            .iter()
+            .map(normalize)
+            .collect::<Result<Vec<_>, Error>>()?;
         let original_mass = tidy_wide(totals[self.start.0]);
-        Ok(Pcfg::new(grammar.with_rules(rules), original_mass, critical))
+        Ok(Pcfg::new(
+            grammar.with_rules(rules),
+            original_mass,
+            critical,
+        ))
     }
 }
 
 impl Pcfg {
     /// `grammar` must be proper.
     pub(crate) fn new(grammar: Wcfg, original_mass: Wide, critical: bool) -> Self {
-        Self { grammar, original_mass, critical, scorer: OnceLock::new() }
+        Self {
+            grammar,
+            original_mass,
+            critical,
+            scorer: OnceLock::new(),
+        }
     }
 
     /// The probability of the skeleton of `tree`. The first call prepares a [`Scorer`], which is kept.
@@ -83,7 +107,10 @@ impl Pcfg {
     /// # Errors
     /// As for [`Scorer::new`] and [`Scorer::weight`].
     pub fn probability(&self, tree: Tree<'_>) -> Result<Wide, Error> {
-        match &**self.scorer.get_or_init(|| Box::new(Scorer::new(&self.grammar))) {
+        match &**self
+            .scorer
+            .get_or_init(|| Box::new(Scorer::new(&self.grammar)))
+        {
             Ok(scorer) => scorer.weight(tree),
             Err(error) => Err(error.clone()),
         }

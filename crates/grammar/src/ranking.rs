@@ -38,7 +38,11 @@ impl<G: Copy> Shortlist<G> {
         if is_full && score <= self.ways[self.wanted - 1].score {
             return;
         }
-        self.ways.push(Way { score, rule, subgoals: subgoals.to_vec() });
+        self.ways.push(Way {
+            score,
+            rule,
+            subgoals: subgoals.to_vec(),
+        });
         if self.ways.len().is_multiple_of(self.wanted) {
             self.cut();
         }
@@ -46,7 +50,8 @@ impl<G: Copy> Shortlist<G> {
 
     /// Keeps those that are wanted, the best first.
     fn cut(&mut self) {
-        self.ways.sort_by(|left, right| right.score.total_cmp(&left.score));
+        self.ways
+            .sort_by(|left, right| right.score.total_cmp(&left.score));
         self.ways.truncate(self.wanted);
     }
 }
@@ -63,7 +68,10 @@ struct Suggestion {
 
 impl Ord for Suggestion {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.loss.total_cmp(&self.loss).then((other.base, other.step).cmp(&(self.base, self.step)))
+        other
+            .loss
+            .total_cmp(&self.loss)
+            .then((other.base, other.step).cmp(&(self.base, self.step)))
     }
 }
 
@@ -94,7 +102,12 @@ pub(crate) fn best<G: Copy + Eq + Hash>(
         offer_ways,
         ways: HashMap::new(),
         ranks_taken: vec![Vec::new()],
-        suggestions: BinaryHeap::from([Suggestion { loss: 0.0, base: 0, step: 0, rank: 0 }]),
+        suggestions: BinaryHeap::from([Suggestion {
+            loss: 0.0,
+            base: 0,
+            step: 0,
+            rank: 0,
+        }]),
         work: 0,
     };
     let mut found = Vec::new();
@@ -131,7 +144,10 @@ impl<G: Copy + Eq + Hash, F: Fn(G, &mut Shortlist<G>)> Ranking<G, F> {
         let mut step = 0;
         while let Some(goal) = goals.pop() {
             let ways = self.ways.entry(goal).or_insert_with(|| {
-                let mut list = Shortlist { ways: Vec::new(), wanted: self.count };
+                let mut list = Shortlist {
+                    ways: Vec::new(),
+                    wanted: self.count,
+                };
                 (self.offer_ways)(goal, &mut list);
                 list.cut();
                 self.work += list.ways.len();
@@ -139,7 +155,9 @@ impl<G: Copy + Eq + Hash, F: Fn(G, &mut Shortlist<G>)> Ranking<G, F> {
             });
             // After its last departure, a derivation takes the best ways.
             let rank = ranks.get(step).map_or(0, |&rank| rank as usize);
-            let Some(way) = ways.get(rank) else { return Ok(None) };
+            let Some(way) = ways.get(rank) else {
+                return Ok(None);
+            };
             if step >= taken.step
                 && let Some(next) = ways.get(rank + 1)
             {
@@ -156,7 +174,11 @@ impl<G: Copy + Eq + Hash, F: Fn(G, &mut Shortlist<G>)> Ranking<G, F> {
             goals.extend(way.subgoals.iter().rev());
             step += 1;
             self.work += 1;
-            within(self.work, MAX_STEPS, "steps to list derivations; ask for fewer")?;
+            within(
+                self.work,
+                MAX_STEPS,
+                "steps to list derivations; ask for fewer",
+            )?;
         }
         ranks.resize(step, 0);
         self.ranks_taken.push(ranks);

@@ -36,7 +36,12 @@ impl<'a> Sampler<'a> {
             choices[rule.left.0].push((before + rule.weight, number));
         }
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Self { grammar, choices, random, max_size: Self::DEFAULT_MAX_SIZE }
+        Self {
+            grammar,
+            choices,
+            random,
+            max_size: Self::DEFAULT_MAX_SIZE,
+        }
     }
 
     /// Sets the most nodes that a derivation may have, up to [`tree_core::MAX_NODES`].
@@ -83,7 +88,9 @@ impl<'a> Sampler<'a> {
         let choices = &self.choices[left];
         let point = self.random.random::<f64>();
         // Rounding can leave the last sum just below 1.
-        let place = choices.partition_point(|(sum, _)| *sum <= point).min(choices.len() - 1);
+        let place = choices
+            .partition_point(|(sum, _)| *sum <= point)
+            .min(choices.len() - 1);
         let (_, rule) = choices[place];
         rule
     }

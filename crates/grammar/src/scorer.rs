@@ -43,9 +43,15 @@ impl Scorer {
     pub fn new<W: Weight>(grammar: &Wcfg<W>) -> Result<Self, Error> {
         let grammar = grammar.to_positive()?;
         let fast = in_doubles(&grammar);
-        let dense =
-            fast.as_ref().and_then(|(shape, binary)| Dense::new(shape, binary, Input::Trees));
-        let scorer = Self { grammar, fast, dense, wide: OnceLock::new() };
+        let dense = fast
+            .as_ref()
+            .and_then(|(shape, binary)| Dense::new(shape, binary, Input::Trees));
+        let scorer = Self {
+            grammar,
+            fast,
+            dense,
+            wide: OnceLock::new(),
+        };
         if scorer.fast.is_none() {
             scorer.wide()?;
         }
@@ -68,7 +74,10 @@ impl Scorer {
     }
 
     fn wide(&self) -> Result<&PairAutomaton<Wide>, Error> {
-        self.wide.get_or_init(|| PairAutomaton::new(&self.grammar)).as_ref().map_err(Error::clone)
+        self.wide
+            .get_or_init(|| PairAutomaton::new(&self.grammar))
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     /// The total weight of the derivations that have the skeleton of `tree`.
@@ -85,8 +94,9 @@ impl Scorer {
     /// As for [`Scorer::weight`].
     pub fn weights(&self, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
         let mut weights = Vec::with_capacity(trees.len());
-        for shard in parallel::map(trees.chunks(TREES_IN_A_SHARD), |trees| self.weigh_shard(trees))
-        {
+        for shard in parallel::map(trees.chunks(TREES_IN_A_SHARD), |trees| {
+            self.weigh_shard(trees)
+        }) {
             weights.extend(shard?);
         }
         Ok(weights)
@@ -176,6 +186,11 @@ impl fmt::Display for Likelihood {
             write!(f, "{nats:.4} nats a leaf, perplexity {:.2}; ", nats.exp())?;
         }
         let rounded = |count: f64| (count * 1e3).round() / 1e3;
-        write!(f, "{} of {} get zero", rounded(self.zeros), rounded(self.count))
+        write!(
+            f,
+            "{} of {} get zero",
+            rounded(self.zeros),
+            rounded(self.count)
+        )
     }
 }

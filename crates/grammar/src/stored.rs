@@ -67,7 +67,11 @@ impl Stored {
         let mut rules = Vec::new();
         for rule in grammar.rules() {
             let right = rule.right.iter().map(item).collect();
-            rules.push(StoredRule { left: name(rule.left), right, weight: rule.weight.to_text() });
+            rules.push(StoredRule {
+                left: name(rule.left),
+                right,
+                weight: rule.weight.to_text(),
+            });
         }
         Ok(Self {
             format: FORMAT,
@@ -104,7 +108,11 @@ impl Stored {
                     StoredItem::Nonterminal(name) => listed(&grammar, name)?.into(),
                 });
             }
-            grammar.add_rule(listed(&grammar, &rule.left)?, right, W::from_text(&rule.weight)?)?;
+            grammar.add_rule(
+                listed(&grammar, &rule.left)?,
+                right,
+                W::from_text(&rule.weight)?,
+            )?;
         }
         Ok(grammar)
     }
@@ -134,13 +142,17 @@ fn listed<W>(grammar: &Wcfg<W>, name: &str) -> Result<Nonterminal, Fault> {
 
 impl<W: Weight> Serialize for Wcfg<W> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Stored::new(self).map_err(ser::Error::custom)?.serialize(serializer)
+        Stored::new(self)
+            .map_err(ser::Error::custom)?
+            .serialize(serializer)
     }
 }
 
 impl<'de, W: Weight> Deserialize<'de> for Wcfg<W> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer)?.open().map_err(de::Error::custom)
+        Stored::deserialize(deserializer)?
+            .open()
+            .map_err(de::Error::custom)
     }
 }
 
@@ -154,6 +166,8 @@ impl Serialize for Pcfg {
 
 impl<'de> Deserialize<'de> for Pcfg {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer)?.open_pcfg().map_err(de::Error::custom)
+        Stored::deserialize(deserializer)?
+            .open_pcfg()
+            .map_err(de::Error::custom)
     }
 }

@@ -52,7 +52,9 @@ impl<W: Semiring> Wcfg<W> {
             }
         }
         let marked = self.rules.iter().zip(useful);
-        marked.filter(move |(_, is_useful)| *is_useful == wanted).map(|(rule, _)| rule)
+        marked
+            .filter(move |(_, is_useful)| *is_useful == wanted)
+            .map(|(rule, _)| rule)
     }
 
     /// The rules that are in no derivation of non-zero weight.
@@ -79,6 +81,8 @@ impl<W: Semiring> Wcfg<W> {
         }
         // Unlike petgraph's Tarjan, its Kosaraju does not recurse.
         let components = petgraph::algo::kosaraju_scc(&graph).into_iter();
-        components.map(|members| members.into_iter().map(NodeIndex::index).collect()).collect()
+        components
+            .map(|members| members.into_iter().map(NodeIndex::index).collect())
+            .collect()
     }
 }

@@ -10,7 +10,10 @@ pub(crate) struct Sums<V> {
 
 impl<V: Zero + Clone> Sums<V> {
     pub(crate) fn new(length: usize) -> Self {
-        Self { values: vec![V::zero(); length], touched: Vec::new() }
+        Self {
+            values: vec![V::zero(); length],
+            touched: Vec::new(),
+        }
     }
 
     #[inline]
@@ -30,7 +33,9 @@ impl<V: Zero + Clone> Sums<V> {
 
     /// The non-zero entries, in the order of `touched`.
     pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, &V)> {
-        self.touched.iter().map(|&place| (place, &self.values[place]))
+        self.touched
+            .iter()
+            .map(|&place| (place, &self.values[place]))
     }
 
     /// Puts the entries in order of place.
@@ -40,7 +45,10 @@ impl<V: Zero + Clone> Sums<V> {
 
     /// Clears it, and gives what it held.
     pub(crate) fn take(&mut self) -> Vec<(usize, V)> {
-        let entries = self.entries().map(|(place, value)| (place, value.clone())).collect();
+        let entries = self
+            .entries()
+            .map(|(place, value)| (place, value.clone()))
+            .collect();
         self.clear();
         entries
     }

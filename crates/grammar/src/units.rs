@@ -26,7 +26,11 @@ impl Numbering {
     pub(crate) fn new<W>(grammar: &Wcfg<W>) -> Self {
         Self {
             nonterminals: grammar.names.len(),
-            terminals: grammar.terminals().into_iter().map(|symbol| symbol.name()).collect(),
+            terminals: grammar
+                .terminals()
+                .into_iter()
+                .map(|symbol| symbol.name())
+                .collect(),
             unknown: grammar.unknown.map(|symbol| symbol.name()),
         }
     }
@@ -73,8 +77,10 @@ pub(crate) fn closure<W: Semiring>(
     for pivot in 0..numbering.nonterminals {
         let around = above[pivot].get(&pivot).map_or(Some(W::one()), W::star);
         let around = around.ok_or_else(|| grammar.divergent(pivot))?;
-        let entering: Vec<_> =
-            above[pivot].iter().map(|(&top, w)| (top, w.times(&around))).collect();
+        let entering: Vec<_> = above[pivot]
+            .iter()
+            .map(|(&top, w)| (top, w.times(&around)))
+            .collect();
         for bottom in below[pivot].clone() {
             let leaving = above[bottom][&pivot].clone();
             for (top, weight) in &entering {

@@ -71,7 +71,12 @@ impl<W> Rule<W> {
     }
 
     pub(crate) fn with_weight<V>(&self, weight: V) -> Rule<V> {
-        Rule { left: self.left, right: self.right.clone(), weight, line: self.line }
+        Rule {
+            left: self.left,
+            right: self.right.clone(),
+            weight,
+            line: self.line,
+        }
     }
 }
 
@@ -112,7 +117,9 @@ impl<W> Wcfg<W> {
     /// A grammar with no rules, whose start symbol is the first name that it has or gets.
     pub(crate) fn named(names: IndexSet<String>) -> Self {
         let numbered = names.iter().enumerate();
-        let handles: Vec<_> = numbered.map(|(index, name)| Nonterminal::new(index, name)).collect();
+        let handles: Vec<_> = numbered
+            .map(|(index, name)| Nonterminal::new(index, name))
+            .collect();
         Self {
             names,
             start: handles.first().copied().unwrap_or(Nonterminal::new(0, "")),
@@ -175,7 +182,11 @@ impl<W> Wcfg<W> {
 
     /// A non-terminal's name, which is empty if the grammar has no such non-terminal.
     pub fn name(&self, nonterminal: Nonterminal) -> &str {
-        if self.owns(nonterminal) { &self.names[nonterminal.0] } else { "" }
+        if self.owns(nonterminal) {
+            &self.names[nonterminal.0]
+        } else {
+            ""
+        }
     }
 
     /// The distinct terminals, in order of first use.
@@ -185,7 +196,10 @@ impl<W> Wcfg<W> {
             Item::Terminal(symbol) => Some(*symbol),
             Item::Nonterminal(_) => None,
         });
-        terminals.collect::<IndexSet<_, DefaultHashBuilder>>().into_iter().collect()
+        terminals
+            .collect::<IndexSet<_, DefaultHashBuilder>>()
+            .into_iter()
+            .collect()
     }
 
     /// The terminal that stands for every word that is no terminal, if there is one.
@@ -206,7 +220,10 @@ impl<W> Wcfg<W> {
     /// The same grammar with each weight converted.
     pub fn map_weights<V>(&self, mut convert: impl FnMut(&W) -> V) -> Wcfg<V> {
         let mut grammar = self.with_rules([]);
-        let rules = self.rules.iter().map(|rule| rule.with_weight(convert(&rule.weight)));
+        let rules = self
+            .rules
+            .iter()
+            .map(|rule| rule.with_weight(convert(&rule.weight)));
         grammar.rules = rules.collect();
         // The index does not depend on the weights.
         grammar.index = self.index.clone();
@@ -217,14 +234,18 @@ impl<W> Wcfg<W> {
     pub(crate) fn find(&self, left: Nonterminal, right: &[Item]) -> Option<usize> {
         let same =
             |&rule: &usize| self.rules[rule].left == left && *self.rules[rule].right == *right;
-        self.index.find(self.hasher.hash_one((left, right)), same).copied()
+        self.index
+            .find(self.hasher.hash_one((left, right)), same)
+            .copied()
     }
 
     pub(crate) fn push(&mut self, rule: Rule<W>) {
         let number = self.rules.len();
         self.rules.push(rule);
-        let hash =
-            |&rule: &usize| self.hasher.hash_one((self.rules[rule].left, &*self.rules[rule].right));
+        let hash = |&rule: &usize| {
+            self.hasher
+                .hash_one((self.rules[rule].left, &*self.rules[rule].right))
+        };
         self.index.insert_unique(hash(&number), number, hash);
     }
 
@@ -238,8 +259,15 @@ impl<W> Wcfg<W> {
     }
 
     pub(crate) fn divergent(&self, nonterminal: usize) -> Error {
-        let line = self.rules.iter().find(|rule| rule.left.0 == nonterminal).and_then(Rule::line);
-        Error::Divergent { nonterminal: self.names[nonterminal].clone(), line }
+        let line = self
+            .rules
+            .iter()
+            .find(|rule| rule.left.0 == nonterminal)
+            .and_then(Rule::line);
+        Error::Divergent {
+            nonterminal: self.names[nonterminal].clone(),
+            line,
+        }
     }
 }
 
@@ -255,7 +283,12 @@ impl<W: Semiring> Wcfg<W> {
         right: impl IntoIterator<Item = Item>,
         weight: W,
     ) -> Result<(), Error> {
-        let mut rule = Rule { left, right: right.into_iter().collect(), weight, line: None };
+        let mut rule = Rule {
+            left,
+            right: right.into_iter().collect(),
+            weight,
+            line: None,
+        };
         let is_own = |item: &Item| match item {
             Item::Terminal(symbol) => symbol.rank() == 0,
             Item::Nonterminal(nonterminal) => self.owns(*nonterminal),
@@ -295,7 +328,10 @@ impl<W: Weight> Wcfg<W> {
         self.check_range()?;
         if let Some(rule) = self.rules.iter().find(|rule| rule.weight.is_below_zero()) {
             let text = format!("{} [{}]", self.production(rule), rule.weight);
-            return Err(Error::NegativeWeight { rule: text, line: rule.line });
+            return Err(Error::NegativeWeight {
+                rule: text,
+                line: rule.line,
+            });
         }
         Ok(self.trim().map_weights(W::to_wide))
     }

@@ -34,7 +34,9 @@ fn is_word_character(character: char) -> bool {
 pub(crate) fn is_writable_nonterminal(name: &str) -> bool {
     let is_first = |character| is_word_character(character) || character == '/';
     name.starts_with(is_first)
-        && name.chars().all(|character| is_first(character) || "^<>-".contains(character))
+        && name
+            .chars()
+            .all(|character| is_first(character) || "^<>-".contains(character))
         && !name.contains("->")
 }
 
@@ -83,7 +85,11 @@ fn escaped(text: &str) -> String {
 }
 
 fn quoted(terminal: &str) -> String {
-    if terminal.contains('\'') { format!("\"{terminal}\"") } else { format!("'{terminal}'") }
+    if terminal.contains('\'') {
+        format!("\"{terminal}\"")
+    } else {
+        format!("'{terminal}'")
+    }
 }
 
 /// Every digit of a weight, with no exponent where NLTK could load it.
@@ -139,7 +145,11 @@ impl<W: Weight> Wcfg<W> {
         self.check_range()?;
         let mut is_used = vec![false; self.names.len()];
         is_used[self.start.0] = true;
-        for number in self.rules.iter().flat_map(|rule| rule.children().chain([rule.left.0])) {
+        for number in self
+            .rules
+            .iter()
+            .flat_map(|rule| rule.children().chain([rule.left.0]))
+        {
             is_used[number] = true;
         }
         let mut text = String::new();
@@ -160,8 +170,11 @@ impl<W: Weight> Wcfg<W> {
 
     /// The comment lines that name the inline non-terminals and the unknown word.
     fn write_declarations(&self, f: &mut fmt::Formatter<'_>, spell: Spelling) -> fmt::Result {
-        let mut inline: Vec<_> =
-            self.inline_in_use().into_iter().map(|each| self.name(each)).collect();
+        let mut inline: Vec<_> = self
+            .inline_in_use()
+            .into_iter()
+            .map(|each| self.name(each))
+            .collect();
         inline.sort_unstable();
         for names in inline.chunks(INLINE_NAMES_ON_A_LINE) {
             writeln!(f, "# inline: {}", names.join(" "))?;
@@ -188,7 +201,12 @@ impl<W: Weight> fmt::Display for Wcfg<W> {
         }
         for rule in rules {
             let right = self.spelled_right_side(rule, spell);
-            writeln!(f, "{} -> {right} [{}]", self.name(rule.left), weight_text(&rule.weight))?;
+            writeln!(
+                f,
+                "{} -> {right} [{}]",
+                self.name(rule.left),
+                weight_text(&rule.weight)
+            )?;
         }
         Ok(())
     }

@@ -27,7 +27,10 @@ impl<W> Cmta<W> {
     /// The target and weight of the transition from `symbol(children…)`, unless it is zero.
     #[inline]
     pub fn transition(&self, symbol: Symbol, children: &[State]) -> Option<(State, &W)> {
-        self.0.column(symbol, children).first().map(|(target, weight)| (*target, weight))
+        self.0
+            .column(symbol, children)
+            .first()
+            .map(|(target, weight)| (*target, weight))
     }
 }
 

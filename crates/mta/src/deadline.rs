@@ -72,7 +72,9 @@ impl Deadline {
     }
 
     fn has_passed(&self) -> bool {
-        self.flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.flag
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
             || self.time.is_some_and(|time| Instant::now() >= time)
     }
 
@@ -82,10 +84,17 @@ impl Deadline {
     /// [`Error::Cancelled`] if the work was cut short. Calls within it may have failed for that
     /// reason, so it should not unwrap their results.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> Result<T, Error> {
-        let scope = Scope { deadline: self.clone(), was_due: false };
+        let scope = Scope {
+            deadline: self.clone(),
+            was_due: false,
+        };
         let _restore = Restore(IN_FORCE.replace(scope));
         let result = work();
-        if Self::was_due() { Err(Error::Cancelled) } else { Ok(result) }
+        if Self::was_due() {
+            Err(Error::Cancelled)
+        } else {
+            Ok(result)
+        }
     }
 
     /// Does `work` with no deadline in force, as is right for a caller's own code.
@@ -107,7 +116,11 @@ impl Deadline {
     /// # Errors
     /// [`Error::Cancelled`] if the deadline in force has passed.
     pub fn check() -> Result<(), Error> {
-        if Self::is_due() { Err(Error::Cancelled) } else { Ok(()) }
+        if Self::is_due() {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether some loop has found it due. This takes no look at the clock.
@@ -133,16 +146,25 @@ mod tests {
 
     #[test]
     fn work_that_swallows_its_cancellation_is_still_thrown_away() {
-        assert_eq!(passed().run(|| Deadline::check().is_ok()), Err(Error::Cancelled));
+        assert_eq!(
+            passed().run(|| Deadline::check().is_ok()),
+            Err(Error::Cancelled)
+        );
         assert_eq!(passed().run(|| "never looked"), Ok("never looked"));
         assert!(!Deadline::is_due());
     }
 
     #[test]
     fn only_the_innermost_deadline_is_in_force() {
-        assert_eq!(passed().run(|| Deadline::suspend(Deadline::is_due)), Ok(false));
+        assert_eq!(
+            passed().run(|| Deadline::suspend(Deadline::is_due)),
+            Ok(false)
+        );
         let inner_then_outer = || (passed().run(Deadline::is_due), Deadline::is_due());
-        assert_eq!(Deadline::never().run(inner_then_outer), Ok((Err(Error::Cancelled), false)));
+        assert_eq!(
+            Deadline::never().run(inner_then_outer),
+            Ok((Err(Error::Cancelled), false))
+        );
     }
 
     #[test]

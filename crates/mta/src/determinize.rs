@@ -65,7 +65,11 @@ impl<W: Weight> Mta<W> {
     }
 
     pub(crate) fn modest_state_count(&self) -> usize {
-        let spare = if W::EXACT { SPARE_EXACT_STATES } else { SPARE_STATES };
+        let spare = if W::EXACT {
+            SPARE_EXACT_STATES
+        } else {
+            SPARE_STATES
+        };
         STATES_FOR_A_STATE * self.state_count() + spare
     }
 
@@ -101,7 +105,11 @@ impl<W: Weight> Mta<W> {
         while let Some(candidate) = construction.explorer.next()? {
             if candidate.is_tree() {
                 construction.add_transition(candidate)?;
-                within(construction.result.transition_count(), max_transitions, "transitions")?;
+                within(
+                    construction.result.transition_count(),
+                    max_transitions,
+                    "transitions",
+                )?;
             } else {
                 construction.explorer.admit(candidate);
             }
@@ -131,7 +139,12 @@ impl<W: Weight> Construction<'_, W> {
     fn add_transition(&mut self, tree: Candidate<W>) -> Result<(), Error> {
         let symbol = tree.symbol;
         let scale = tree.vector[0].1.clone();
-        let children: Vec<_> = self.explorer.children(&tree).into_iter().map(State::new).collect();
+        let children: Vec<_> = self
+            .explorer
+            .children(&tree)
+            .into_iter()
+            .map(State::new)
+            .collect();
         let direction = vector::direction(&tree.vector);
         let target = match self.known_state(&tree, &direction, &children) {
             Some(state) => state,
@@ -153,11 +166,21 @@ impl<W: Weight> Construction<'_, W> {
         if self.subtracts && !direction.is_empty() && has_mixed_child() {
             return None;
         }
-        let merging = if self.subtracts { Tolerance(0.0) } else { Tolerance::ROUNDING };
-        let is_same = |other: &[W]| {
-            other.iter().zip(direction).all(|(theirs, own)| merging.accepts(theirs, own))
+        let merging = if self.subtracts {
+            Tolerance(0.0)
+        } else {
+            Tolerance::ROUNDING
         };
-        known.iter().find(|(other, _)| is_same(other)).map(|(_, state)| *state)
+        let is_same = |other: &[W]| {
+            other
+                .iter()
+                .zip(direction)
+                .all(|(theirs, own)| merging.accepts(theirs, own))
+        };
+        known
+            .iter()
+            .find(|(other, _)| is_same(other))
+            .map(|(_, state)| *state)
     }
 
     fn add_state(
@@ -174,7 +197,10 @@ impl<W: Weight> Construction<'_, W> {
         let entries = tree.vector.iter().map(|(state, weight)| (*state, weight));
         let state = self.result.add_state(self.source.final_product(entries)?);
         self.is_mixed.push(!direction.is_empty());
-        self.directions.entry(support).or_default().push((direction, state));
+        self.directions
+            .entry(support)
+            .or_default()
+            .push((direction, state));
         self.explorer.admit(tree);
         Ok(state)
     }
@@ -201,21 +227,33 @@ mod tests {
         let mut automaton = Mta::default();
         for factor in factors {
             let state = automaton.add_state(1.0);
-            automaton.add_transition("a".into(), &[], state, 1.0).unwrap();
-            automaton.add_transition(Symbol::new("f", 1), &[state], state, factor).unwrap();
+            automaton
+                .add_transition("a".into(), &[], state, 1.0)
+                .unwrap();
+            automaton
+                .add_transition(Symbol::new("f", 1), &[state], state, factor)
+                .unwrap();
         }
         automaton
     }
 
     #[test]
     fn states_that_stay_in_proportion_become_one() {
-        let form = two_chains([0.5, 0.5]).determinize_modestly(usize::MAX).unwrap();
+        let form = two_chains([0.5, 0.5])
+            .determinize_modestly(usize::MAX)
+            .unwrap();
         assert_eq!(form.final_weights(), [2.0]);
     }
 
     #[test]
     fn endless_directions_meet_the_limit() {
         let error = two_chains([0.5, 0.499]).determinize(7).unwrap_err();
-        assert_eq!(error, Error::TooLarge { what: "states", limit: 7 });
+        assert_eq!(
+            error,
+            Error::TooLarge {
+                what: "states",
+                limit: 7
+            }
+        );
     }
 }

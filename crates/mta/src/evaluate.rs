@@ -16,7 +16,11 @@ impl<W: Semiring> Mta<W> {
     /// # Errors
     /// [`Error::OutOfRange`] if it underflows or overflows, so that neither passes for a value.
     pub fn weight(&self, tree: Tree<'_>) -> Result<W, Error> {
-        self.final_product(self.sparse_vector(tree).iter().map(|(state, w)| (state.index(), w)))
+        self.final_product(
+            self.sparse_vector(tree)
+                .iter()
+                .map(|(state, w)| (state.index(), w)),
+        )
     }
 
     /// The non-zero entries of the tree's vector μ(t), by state.
@@ -39,7 +43,11 @@ impl<W: Semiring> Mta<W> {
         if Deadline::was_due() {
             return Err(Error::Cancelled);
         }
-        if weight.in_range() { Ok(weight) } else { Err(Error::OutOfRange) }
+        if weight.in_range() {
+            Ok(weight)
+        } else {
+            Err(Error::OutOfRange)
+        }
     }
 
     fn sparse_vector(&self, tree: Tree<'_>) -> Vector<State, W> {
@@ -49,7 +57,11 @@ impl<W: Semiring> Mta<W> {
         // A zero anywhere makes the whole tree zero, so the fold ends there.
         let step = |node: Tree<'_>, children: &[Vector<State, W>]| {
             let vector = self.sparse_step(node.symbol(), children);
-            if vector.is_empty() { Err(()) } else { Ok(vector) }
+            if vector.is_empty() {
+                Err(())
+            } else {
+                Ok(vector)
+            }
         };
         tree.try_fold(step).unwrap_or_default()
     }
@@ -73,7 +85,12 @@ impl<W: Semiring> Mta<W> {
         }
         let states = children.iter().map(|(state, _)| *state);
         let (target, weight) = self.column_of(symbol, states).first().ok_or(())?;
-        Ok((*target, children.iter().fold(weight.clone(), |product, (_, w)| product.times(w))))
+        Ok((
+            *target,
+            children
+                .iter()
+                .fold(weight.clone(), |product, (_, w)| product.times(w)),
+        ))
     }
 
     fn sparse_step(
@@ -81,8 +98,13 @@ impl<W: Semiring> Mta<W> {
         symbol: Symbol,
         children: &[impl AsRef<[(State, W)]>],
     ) -> Vector<State, W> {
-        let columns = self.by_symbol.get(&symbol).filter(|_| symbol.rank() == children.len());
-        let Some(columns) = columns else { return Vector::new() };
+        let columns = self
+            .by_symbol
+            .get(&symbol)
+            .filter(|_| symbol.rank() == children.len());
+        let Some(columns) = columns else {
+            return Vector::new();
+        };
         if columns.len() >= MANY_COLUMNS && Deadline::is_due() {
             return Vector::new();
         }
@@ -91,25 +113,36 @@ impl<W: Semiring> Mta<W> {
             if Deadline::is_due_for::<W>() {
                 return;
             }
-            let factor =
-                children.iter().zip(states).try_fold(W::one(), |product, (child, &state)| {
+            let factor = children
+                .iter()
+                .zip(states)
+                .try_fold(W::one(), |product, (child, &state)| {
                     Some(product.times(vector::get(child.as_ref(), state)?))
                 });
             if let Some(factor) = factor {
                 terms.extend(
-                    entries.iter().map(|(target, weight)| (*target, weight.times(&factor))),
+                    entries
+                        .iter()
+                        .map(|(target, weight)| (*target, weight.times(&factor))),
                 );
             }
         };
         // Go through the children's tuples or the symbol's columns, whichever are fewer.
         let lengths = children.iter().map(|child| child.as_ref().len());
-        if lengths.clone().fold(COLUMNS_FOR_A_LOOKUP, usize::saturating_mul) < columns.len() {
+        if lengths
+            .clone()
+            .fold(COLUMNS_FOR_A_LOOKUP, usize::saturating_mul)
+            < columns.len()
+        {
             let mut tuples = Tuples::new(lengths.collect());
             let mut states = Vec::new();
             while let Some(tuple) = tuples.advance() {
                 states.clear();
                 states.extend(
-                    children.iter().zip(tuple).map(|(child, &entry)| child.as_ref()[entry].0),
+                    children
+                        .iter()
+                        .zip(tuple)
+                        .map(|(child, &entry)| child.as_ref()[entry].0),
                 );
                 add(&states, self.column(symbol, &states));
             }

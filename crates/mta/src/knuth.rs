@@ -109,7 +109,12 @@ mod tests {
     #[test]
     fn a_repeated_tail_is_paid_twice_and_a_cycle_derives_nothing() {
         let edge = |head, tails, toll| Toll { head, tails, toll };
-        let edges = [edge(1, &[], 9), edge(1, &[0, 0], 1), edge(0, &[], 3), edge(2, &[1, 2], 0)];
+        let edges = [
+            edge(1, &[], 9),
+            edge(1, &[0, 0], 1),
+            edge(0, &[], 3),
+            edge(2, &[1, 2], 0),
+        ];
         let found = cheapest(3, &edges);
         assert_eq!(found.nodes, [Some(3), Some(7), None]);
         assert_eq!(found.edges, [Some(9), Some(7), Some(3), None]);

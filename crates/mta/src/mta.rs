@@ -135,14 +135,20 @@ impl<W> Mta<W> {
 
     /// The transitions, in the order in which their columns were first set.
     pub fn transitions(&self) -> impl Iterator<Item = Transition<'_, W>> {
-        self.columns.iter().flat_map(|Column { symbol, children, entries }| {
-            entries.iter().map(|(target, weight)| Transition {
-                symbol: *symbol,
-                children,
-                target: *target,
-                weight,
-            })
-        })
+        self.columns.iter().flat_map(
+            |Column {
+                 symbol,
+                 children,
+                 entries,
+             }| {
+                entries.iter().map(|(target, weight)| Transition {
+                    symbol: *symbol,
+                    children,
+                    target: *target,
+                    weight,
+                })
+            },
+        )
     }
 
     /// Whether no column has two non-zero entries, so that each tree has one state at most.
@@ -151,7 +157,10 @@ impl<W> Mta<W> {
     }
 
     pub(crate) fn branching_symbol(&self) -> Option<Symbol> {
-        self.columns.iter().find(|column| column.entries.len() > 1).map(|column| column.symbol)
+        self.columns
+            .iter()
+            .find(|column| column.entries.len() > 1)
+            .map(|column| column.symbol)
     }
 
     /// The targets and weights of the transitions from `symbol(children…)`, by target.
@@ -171,7 +180,8 @@ impl<W> Mta<W> {
         symbol: Symbol,
         children: impl Iterator<Item = State> + Clone,
     ) -> &[(State, W)] {
-        self.find(symbol, children).map_or(&[], |column| &self.columns[column].entries)
+        self.find(symbol, children)
+            .map_or(&[], |column| &self.columns[column].entries)
     }
 
     #[inline(always)]
@@ -179,9 +189,15 @@ impl<W> Mta<W> {
         let same = |&column: &u32| {
             let column = &self.columns[column as usize];
             column.symbol == symbol
-                && column.children.iter().zip(children.clone()).all(|(own, asked)| *own == asked)
+                && column
+                    .children
+                    .iter()
+                    .zip(children.clone())
+                    .all(|(own, asked)| *own == asked)
         };
-        self.index.find(column_hash(symbol, children.clone()), same).map(|&column| column as usize)
+        self.index
+            .find(column_hash(symbol, children.clone()), same)
+            .map(|&column| column as usize)
     }
 
     /// Adds a state with this final weight. If that is out of range, as NaN is, then so is the weight
@@ -193,13 +209,21 @@ impl<W> Mta<W> {
 
     fn add_column(&mut self, symbol: Symbol, children: &[State]) -> usize {
         let number = self.columns.len();
-        self.columns.push(Column { symbol, children: children.into(), entries: SmallVec::new() });
+        self.columns.push(Column {
+            symbol,
+            children: children.into(),
+            entries: SmallVec::new(),
+        });
         let hash = |&column: &u32| {
             let column = &self.columns[column as usize];
             column_hash(column.symbol, column.children.iter().copied())
         };
-        self.index.insert_unique(hash(&(number as u32)), number as u32, hash);
-        self.by_symbol.entry(symbol).or_default().push(number as u32);
+        self.index
+            .insert_unique(hash(&(number as u32)), number as u32, hash);
+        self.by_symbol
+            .entry(symbol)
+            .or_default()
+            .push(number as u32);
         self.alphabet.insert(symbol);
         number
     }
@@ -233,10 +257,15 @@ impl<W: Semiring> Mta<W> {
         entries: impl IntoIterator<Item = (State, W)>,
     ) -> Result<(), Error> {
         if symbol.rank() != children.len() {
-            return Err(Error::WrongRank { symbol, children: children.len() });
+            return Err(Error::WrongRank {
+                symbol,
+                children: children.len(),
+            });
         }
         let entries = vector::collect(entries);
-        let mut states = children.iter().chain(entries.iter().map(|(target, _)| target));
+        let mut states = children
+            .iter()
+            .chain(entries.iter().map(|(target, _)| target));
         if let Some(unknown) = states.find(|state| state.index() >= self.finals.len()) {
             return Err(Error::UnknownState(unknown.index()));
         }
@@ -272,7 +301,10 @@ impl<W: Semiring> Mta<W> {
 
     /// Whether a transition or a final weight is below zero.
     pub fn has_negative_weight(&self) -> bool {
-        self.transitions().map(|each| each.weight).chain(&self.finals).any(W::is_below_zero)
+        self.transitions()
+            .map(|each| each.weight)
+            .chain(&self.finals)
+            .any(W::is_below_zero)
     }
 
     /// The same automaton over another kind of weight.
@@ -282,11 +314,22 @@ impl<W: Semiring> Mta<W> {
     pub fn map_weights<V: Semiring>(&self, convert: impl Fn(&W) -> V) -> Result<Mta<V>, Error> {
         let mut mapped = Mta::new(self.alphabet.clone());
         mapped.finals = self.finals.iter().map(&convert).collect();
-        for Column { symbol, children, entries } in &self.columns {
-            let entries = entries.iter().map(|(target, weight)| (*target, convert(weight)));
+        for Column {
+            symbol,
+            children,
+            entries,
+        } in &self.columns
+        {
+            let entries = entries
+                .iter()
+                .map(|(target, weight)| (*target, convert(weight)));
             mapped.set_column(*symbol, children, entries)?;
         }
-        if mapped.finals.iter().all(V::in_range) { Ok(mapped) } else { Err(Error::OutOfRange) }
+        if mapped.finals.iter().all(V::in_range) {
+            Ok(mapped)
+        } else {
+            Err(Error::OutOfRange)
+        }
     }
 }
 
@@ -327,8 +370,10 @@ impl<W: Semiring + fmt::Display> fmt::Display for Mta<W> {
 
 impl<W: fmt::Debug> fmt::Debug for Mta<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let transitions: Vec<_> =
-            self.transitions().map(|each| (each.arrow(), each.weight)).collect();
+        let transitions: Vec<_> = self
+            .transitions()
+            .map(|each| (each.arrow(), each.weight))
+            .collect();
         f.debug_struct("Mta")
             .field("finals", &self.finals)
             .field("transitions", &transitions)

@@ -57,10 +57,17 @@ impl<W: Semiring> MultilinearMap<W> {
             return Err(Error::WrongShape);
         }
         let kronecker = arguments.iter().fold(vec![W::one()], |product, argument| {
-            product.iter().flat_map(|left| argument.iter().map(|right| left.times(right))).collect()
+            product
+                .iter()
+                .flat_map(|left| argument.iter().map(|right| left.times(right)))
+                .collect()
         });
         let dot = |row: ArrayView1<'_, W>| {
-            vector::sum(row.iter().zip(&kronecker).map(|(entry, factor)| entry.times(factor)))
+            vector::sum(
+                row.iter()
+                    .zip(&kronecker)
+                    .map(|(entry, factor)| entry.times(factor)),
+            )
         };
         Ok(self.matrix.rows().into_iter().map(dot).collect())
     }
@@ -72,8 +79,10 @@ impl<W: Semiring> Mta<W> {
         final_weights: impl IntoIterator<Item = W>,
         maps: impl IntoIterator<Item = (&'a str, MultilinearMap<W>)>,
     ) -> Result<Self, Error> {
-        let maps: Vec<_> =
-            maps.into_iter().map(|(name, map)| (Symbol::new(name, map.rank), map)).collect();
+        let maps: Vec<_> = maps
+            .into_iter()
+            .map(|(name, map)| (Symbol::new(name, map.rank), map))
+            .collect();
         let mut automaton = Self::new(maps.iter().map(|(symbol, _)| *symbol).collect());
         for weight in final_weights {
             automaton.add_state(weight);
@@ -84,8 +93,13 @@ impl<W: Semiring> Mta<W> {
             }
             let mut tuples = Tuples::new(vec![matrix.nrows(); rank]);
             for column in matrix.columns() {
-                let children: Vec<_> =
-                    tuples.advance().into_iter().flatten().copied().map(State::new).collect();
+                let children: Vec<_> = tuples
+                    .advance()
+                    .into_iter()
+                    .flatten()
+                    .copied()
+                    .map(State::new)
+                    .collect();
                 automaton.set_column(
                     symbol,
                     &children,
@@ -105,12 +119,20 @@ impl<W: Semiring> Mta<W> {
         let rank = symbol.rank();
         let columns = width(dimension, rank)
             .filter(|columns| columns.saturating_mul(dimension) <= MAX_ENTRIES)
-            .ok_or(Error::TooLarge { what: "entries in a dense matrix", limit: MAX_ENTRIES })?;
+            .ok_or(Error::TooLarge {
+                what: "entries in a dense matrix",
+                limit: MAX_ENTRIES,
+            })?;
         check_rank(rank)?;
         let mut matrix = Array2::from_elem((dimension, columns), W::zero());
-        for transition in self.transitions().filter(|transition| transition.symbol == symbol) {
-            let column =
-                transition.children.iter().fold(0, |high, low| high * dimension + low.index());
+        for transition in self
+            .transitions()
+            .filter(|transition| transition.symbol == symbol)
+        {
+            let column = transition
+                .children
+                .iter()
+                .fold(0, |high, low| high * dimension + low.index());
             matrix[(transition.target.index(), column)] = transition.weight.clone();
         }
         Ok(MultilinearMap { rank, matrix })

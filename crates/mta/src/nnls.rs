@@ -27,7 +27,9 @@ pub(crate) fn nnls(columns: &[Vec<f64>], target: &[f64]) -> Vec<f64> {
     let mut active: Vec<usize> = Vec::new();
     for _ in 0..STEPS_FOR_EACH_COLUMN * columns.len() {
         let factors = Factors::new(columns, &active);
-        let Some(entering) = factors.best_addition(columns, &active, target) else { break };
+        let Some(entering) = factors.best_addition(columns, &active, target) else {
+            break;
+        };
         active.push(entering);
         settle(columns, target, &mut active, &mut coefficients);
     }
@@ -65,13 +67,18 @@ struct Factors {
 
 impl Factors {
     fn new(columns: &[Vec<f64>], active: &[usize]) -> Self {
-        let mut factors = Self { orthonormal: Vec::new(), triangle: Vec::new() };
+        let mut factors = Self {
+            orthonormal: Vec::new(),
+            triangle: Vec::new(),
+        };
         for &column in active {
             let (mut coordinates, rest) = factors.project(&columns[column]);
             let length = norm(&rest);
             coordinates.push(length);
             factors.triangle.push(coordinates);
-            factors.orthonormal.push(rest.iter().map(|entry| entry / length).collect());
+            factors
+                .orthonormal
+                .push(rest.iter().map(|entry| entry / length).collect());
         }
         factors
     }
@@ -120,10 +127,13 @@ impl Factors {
             }
         }
         helpful.sort_by(|left, right| right.1.total_cmp(&left.1));
-        helpful.into_iter().map(|(number, _)| number).find(|&number| {
-            let (_, rest) = self.project(&columns[number]);
-            norm(&rest) > DEPENDENT * norm(&columns[number])
-        })
+        helpful
+            .into_iter()
+            .map(|(number, _)| number)
+            .find(|&number| {
+                let (_, rest) = self.project(&columns[number]);
+                norm(&rest) > DEPENDENT * norm(&columns[number])
+            })
     }
 }
 
@@ -133,7 +143,11 @@ mod tests {
 
     #[test]
     fn a_point_inside_the_cone_is_reached_and_one_outside_is_projected() {
-        let columns = [vec![1.0, 1.0, 0.1], vec![1.0, 0.0, 0.0], vec![0.0, 1.0, 0.0]];
+        let columns = [
+            vec![1.0, 1.0, 0.1],
+            vec![1.0, 0.0, 0.0],
+            vec![0.0, 1.0, 0.0],
+        ];
         let inside = nnls(&columns, &[3.0, 2.0, 0.1]);
         approx::assert_abs_diff_eq!(&inside[..], &[1.0, 2.0, 1.0][..], epsilon = 1e-13);
         let outside = nnls(&columns, &[3.0, 2.0, -1.0]);

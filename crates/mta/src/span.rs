@@ -58,7 +58,11 @@ pub struct Span<W> {
 impl<W: Weight> Span<W> {
     /// The span of nothing.
     pub fn new(tolerance: Tolerance) -> Self {
-        Self { rows: Vec::new(), pivots: HashMap::new(), tolerance }
+        Self {
+            rows: Vec::new(),
+            pivots: HashMap::new(),
+            tolerance,
+        }
     }
 
     /// The number of basis vectors.
@@ -72,7 +76,9 @@ impl<W: Weight> Span<W> {
         vector: impl IntoIterator<Item = (usize, W)>,
     ) -> Expression<W> {
         let residue = self.eliminate(vector);
-        let given = residue.iter().filter(|entry| matches!(entry.axis, Axis::Given(_)));
+        let given = residue
+            .iter()
+            .filter(|entry| matches!(entry.axis, Axis::Given(_)));
         // The entry that lost the fewest digits makes the safest pivot.
         let Some(pivot) = given.min_by(|left, right| right.survival().total_cmp(&left.survival()))
         else {
@@ -97,15 +103,21 @@ impl<W: Weight> Span<W> {
     fn eliminate(&self, vector: impl IntoIterator<Item = (usize, W)>) -> Vec<Entry<W>> {
         let mut entries: HashMap<Axis, Entry<W>> = HashMap::new();
         let mut pending = BTreeSet::new();
-        let mut terms: Vec<_> =
-            vector.into_iter().map(|(at, value)| (Axis::Given(at), value)).collect();
+        let mut terms: Vec<_> = vector
+            .into_iter()
+            .map(|(at, value)| (Axis::Given(at), value))
+            .collect();
         let survives = |entry: &Entry<W>| {
             !entry.value.is_zero()
                 && (!entry.value.in_range() || entry.survival() > self.tolerance.get())
         };
         loop {
             for (axis, term) in terms.drain(..) {
-                let blank = || Entry { axis, value: W::zero(), largest_term: Wide::default() };
+                let blank = || Entry {
+                    axis,
+                    value: W::zero(),
+                    largest_term: Wide::default(),
+                };
                 let entry = entries.entry(axis).or_insert_with(blank);
                 if !W::EXACT && term.to_wide().abs() > entry.largest_term {
                     entry.largest_term = term.to_wide().abs();
@@ -116,10 +128,16 @@ impl<W: Weight> Span<W> {
             if Deadline::is_due_for::<W>() {
                 return Vec::new();
             }
-            let Some(row) = pending.pop_first() else { break };
+            let Some(row) = pending.pop_first() else {
+                break;
+            };
             let (pivot, others) = &self.rows[row];
             if let Some(entry) = entries.remove(pivot).filter(survives) {
-                terms.extend(others.iter().map(|(axis, value)| (*axis, value.times(&entry.value))));
+                terms.extend(
+                    others
+                        .iter()
+                        .map(|(axis, value)| (*axis, value.times(&entry.value))),
+                );
             }
         }
         let mut residue: Vec<_> = entries.into_values().filter(survives).collect();

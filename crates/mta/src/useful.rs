@@ -17,7 +17,12 @@ impl<W: Semiring> Mta<W> {
         }
         let rename = |state: &State| renamed[state.index()];
         for column in &self.columns {
-            if let Some(children) = column.children.iter().map(rename).collect::<Option<Vec<_>>>() {
+            if let Some(children) = column
+                .children
+                .iter()
+                .map(rename)
+                .collect::<Option<Vec<_>>>()
+            {
                 let entries = column.entries.iter();
                 let kept =
                     entries.filter_map(|(target, weight)| Some((rename(target)?, weight.clone())));
@@ -31,7 +36,10 @@ impl<W: Semiring> Mta<W> {
     pub(crate) fn useful_states(&self) -> Vec<bool> {
         let usable = self.usable_columns();
         let entries = usable.iter().flat_map(|&column| {
-            self.columns[column].entries.iter().map(move |(target, _)| (target.index(), column))
+            self.columns[column]
+                .entries
+                .iter()
+                .map(move |(target, _)| (target.index(), column))
         });
         let entering = Groups::new(self.state_count(), entries);
 
@@ -58,14 +66,25 @@ impl<W: Semiring> Mta<W> {
 
     /// The columns whose children are all reached by some tree.
     fn usable_columns(&self) -> Vec<usize> {
-        let uses = self.columns.iter().enumerate().flat_map(|(number, column)| {
-            column.children.iter().map(move |child| (child.index(), number))
-        });
+        let uses = self
+            .columns
+            .iter()
+            .enumerate()
+            .flat_map(|(number, column)| {
+                column
+                    .children
+                    .iter()
+                    .map(move |child| (child.index(), number))
+            });
         let uses = Groups::new(self.state_count(), uses);
-        let mut unreached_children: Vec<usize> =
-            self.columns.iter().map(|column| column.children.len()).collect();
-        let mut usable: Vec<usize> =
-            (0..self.columns.len()).filter(|&column| unreached_children[column] == 0).collect();
+        let mut unreached_children: Vec<usize> = self
+            .columns
+            .iter()
+            .map(|column| column.children.len())
+            .collect();
+        let mut usable: Vec<usize> = (0..self.columns.len())
+            .filter(|&column| unreached_children[column] == 0)
+            .collect();
         let mut is_reached = vec![false; self.state_count()];
         let mut next = 0;
         while let Some(&column) = usable.get(next) {
@@ -99,10 +118,18 @@ mod tests {
         let [leaf, stranded, unreached, top] =
             [0.0, 0.0, 1.0, 1.0].map(|weight| automaton.add_state(weight));
         let pair = Symbol::new("f", 2);
-        automaton.add_transition("a".into(), &[], leaf, 1.0).unwrap();
-        automaton.add_transition("b".into(), &[], stranded, 1.0).unwrap();
-        automaton.add_transition(pair, &[leaf, leaf], top, 1.0).unwrap();
-        automaton.add_transition(pair, &[stranded, unreached], top, 1.0).unwrap();
+        automaton
+            .add_transition("a".into(), &[], leaf, 1.0)
+            .unwrap();
+        automaton
+            .add_transition("b".into(), &[], stranded, 1.0)
+            .unwrap();
+        automaton
+            .add_transition(pair, &[leaf, leaf], top, 1.0)
+            .unwrap();
+        automaton
+            .add_transition(pair, &[stranded, unreached], top, 1.0)
+            .unwrap();
         assert_eq!(automaton.useful_states(), [true, false, false, true]);
         assert_eq!(automaton.trim().transition_count(), 2);
     }

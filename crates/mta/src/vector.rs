@@ -15,7 +15,11 @@ pub(crate) fn sum<W: Semiring>(terms: impl Iterator<Item = W>) -> W {
         if Deadline::is_due_for::<W>() {
             return term;
         }
-        let side = if term.is_below_zero() { &mut negative } else { &mut positive };
+        let side = if term.is_below_zero() {
+            &mut negative
+        } else {
+            &mut positive
+        };
         *side = side.plus(&term);
     }
     negative.plus(&positive)
@@ -39,7 +43,9 @@ pub(crate) fn collect<K: Copy + Ord, W: Semiring>(
 
 /// The entry at `coordinate`, unless it is zero.
 pub(crate) fn get<K: Copy + Ord, W>(vector: &[(K, W)], coordinate: K) -> Option<&W> {
-    let position = vector.binary_search_by_key(&coordinate, |(coordinate, _)| *coordinate).ok()?;
+    let position = vector
+        .binary_search_by_key(&coordinate, |(coordinate, _)| *coordinate)
+        .ok()?;
     Some(&vector[position].1)
 }
 
@@ -52,5 +58,9 @@ pub(crate) fn support<W>(vector: &[(usize, W)]) -> SmallVec<[usize; 2]> {
 
 /// The entries after the first, divided by the first: equal for co-linear vectors.
 pub(crate) fn direction<W: Weight>(vector: &[(usize, W)]) -> SmallVec<[W; 1]> {
-    vector.iter().skip(1).map(|(_, weight)| weight.over(&vector[0].1)).collect()
+    vector
+        .iter()
+        .skip(1)
+        .map(|(_, weight)| weight.over(&vector[0].1))
+        .collect()
 }

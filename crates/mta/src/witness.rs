@@ -59,7 +59,11 @@ fn smallest_exits<W>(
     let mut queue = BinaryHeap::new();
     for state in (0..state_count).map(State::new) {
         if sizes.nodes[state.index()].is_some() && is_final(state) {
-            queue.push(Reverse(Exit { size: 0, state, above: None }));
+            queue.push(Reverse(Exit {
+                size: 0,
+                state,
+                above: None,
+            }));
         }
     }
     let mut is_settled = vec![false; state_count];
@@ -114,9 +118,17 @@ impl Witnesses {
         let state_count = automaton.state_count();
         let transitions: Vec<_> = automaton.transitions().map(Counted).collect();
         let sizes = knuth::cheapest(state_count, &transitions);
-        let mut found = Self { trees: vec![None; state_count], contexts: vec![None; state_count] };
+        let mut found = Self {
+            trees: vec![None; state_count],
+            contexts: vec![None; state_count],
+        };
         for &number in &sizes.chosen {
-            let Transition { symbol, children, target, .. } = transitions[number].0;
+            let Transition {
+                symbol,
+                children,
+                target,
+                ..
+            } = transitions[number].0;
             found.trees[target.index()] = found.node(symbol, children, forest);
         }
         for exit in smallest_exits(&transitions, &sizes, is_final) {
@@ -154,7 +166,11 @@ impl Witnesses {
         forest: &mut Forest,
     ) -> Option<Context> {
         let node = self.node(transition.symbol, transition.children, forest)?;
-        Some(forest.descend(self.context(transition.target)?, node, position)?.0)
+        Some(
+            forest
+                .descend(self.context(transition.target)?, node, position)?
+                .0,
+        )
     }
 
     /// A smallest tree that uses `transition` and ends in a final state.
@@ -178,7 +194,9 @@ mod tests {
         let [leaf, middle, top] = [0.0, 0.0, 1.0].map(|weight| automaton.add_state(weight));
         let mut add = |name, children: &[State], target| {
             let symbol = Symbol::new(name, children.len());
-            automaton.add_transition(symbol, children, target, 1.0).unwrap();
+            automaton
+                .add_transition(symbol, children, target, 1.0)
+                .unwrap();
         };
         add("a", &[], leaf);
         add("wide", &[leaf, leaf, leaf], middle);
@@ -188,8 +206,10 @@ mod tests {
 
         let mut forest = Forest::new();
         let witnesses = Witnesses::new(&automaton, &mut forest);
-        let whole =
-            forest.plug(witnesses.context(middle).unwrap(), witnesses.tree(middle).unwrap());
+        let whole = forest.plug(
+            witnesses.context(middle).unwrap(),
+            witnesses.tree(middle).unwrap(),
+        );
         assert_eq!(forest.tree(whole).to_string(), "(pair a (narrow a))");
 
         let to_middle = Witnesses::ending_in(&automaton, middle, &mut forest);

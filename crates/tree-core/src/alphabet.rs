@@ -27,19 +27,28 @@ impl Alphabet {
         ranks: impl IntoIterator<Item = usize>,
     ) -> Self {
         let leaves = leaves.into_iter().map(|name| Symbol::leaf(name.as_ref()));
-        let inner = ranks.into_iter().filter(|&rank| rank > 0).map(Symbol::skeletal);
+        let inner = ranks
+            .into_iter()
+            .filter(|&rank| rank > 0)
+            .map(Symbol::skeletal);
         leaves.chain(inner).collect()
     }
 
     /// The alphabet of [`TreeBuf::word`]: each letter at rank 1, and the leaf `ε`.
     pub fn words(letters: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        let letters = letters.into_iter().map(|name| Symbol::new(name.as_ref(), 1));
+        let letters = letters
+            .into_iter()
+            .map(|name| Symbol::new(name.as_ref(), 1));
         letters.chain([Symbol::leaf(TreeBuf::EMPTY_WORD)]).collect()
     }
 
     /// The symbols that occur in these trees.
     pub fn of<'a>(trees: impl IntoIterator<Item = Tree<'a>>) -> Self {
-        trees.into_iter().flat_map(Tree::subtrees).map(Tree::symbol).collect()
+        trees
+            .into_iter()
+            .flat_map(Tree::subtrees)
+            .map(Tree::symbol)
+            .collect()
     }
 
     /// All symbols.
@@ -70,14 +79,21 @@ impl Alphabet {
     /// Adds a symbol, if it is not there already.
     pub fn insert(&mut self, symbol: Symbol) {
         if self.members.insert(symbol) {
-            self.symbols.insert(self.symbols.partition_point(|&other| other < symbol), symbol);
+            self.symbols.insert(
+                self.symbols.partition_point(|&other| other < symbol),
+                symbol,
+            );
         }
     }
 
     /// A symbol of `tree` that is not in the alphabet, if there is one.
     pub fn foreign_symbol(&self, tree: Tree<'_>) -> Option<Symbol> {
         let check = |node: Tree<'_>, _: &[()]| {
-            if self.contains(node.symbol()) { Ok(()) } else { Err(node.symbol()) }
+            if self.contains(node.symbol()) {
+                Ok(())
+            } else {
+                Err(node.symbol())
+            }
         };
         tree.try_fold(check).err()
     }

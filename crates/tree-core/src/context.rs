@@ -45,7 +45,11 @@ pub(crate) struct Link {
 impl Link {
     pub(crate) fn frame(&self) -> Frame<'_> {
         let (left, right) = self.siblings.split_at(self.position);
-        Frame { symbol: self.symbol, left, right }
+        Frame {
+            symbol: self.symbol,
+            left,
+            right,
+        }
     }
 }
 

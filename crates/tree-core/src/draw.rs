@@ -47,13 +47,19 @@ pub fn escape_xml(text: &str) -> String {
 /// Text that is safe inside a quoted DOT label, where Graphviz also expands entities.
 pub fn escape_dot(text: &str) -> String {
     let text = text.replace(char::is_control, "\u{fffd}");
-    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    text.replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
 }
 
 /// The width in pixels of `text` in the pictures' 13-pixel monospace font.
 pub fn text_width(text: &str) -> f64 {
     let width = |character| {
-        if character < FIRST_WIDE_CHARACTER { NARROW_CHARACTER } else { WIDE_CHARACTER }
+        if character < FIRST_WIDE_CHARACTER {
+            NARROW_CHARACTER
+        } else {
+            WIDE_CHARACTER
+        }
     };
     text.chars().map(width).sum()
 }
@@ -68,8 +74,14 @@ pub fn svg_document(width: f64, height: f64, body: &str) -> String {
 }
 
 fn check_size(trees: &[Tree<'_>]) -> Result<(), TooLargeToDraw> {
-    let nodes = trees.iter().fold(0u64, |total, tree| total.saturating_add(tree.size()));
-    if nodes > MAX_DRAWN_NODES { Err(TooLargeToDraw) } else { Ok(()) }
+    let nodes = trees
+        .iter()
+        .fold(0u64, |total, tree| total.saturating_add(tree.size()));
+    if nodes > MAX_DRAWN_NODES {
+        Err(TooLargeToDraw)
+    } else {
+        Ok(())
+    }
 }
 
 /// A node, with its parent's number.
@@ -83,8 +95,15 @@ fn numbered(tree: Tree<'_>) -> Vec<Numbered> {
     let mut nodes = Vec::new();
     let mut stack = vec![(tree, None)];
     while let Some((node, parent)) = stack.pop() {
-        stack.extend(node.children().rev().map(|child| (child, Some(nodes.len()))));
-        nodes.push(Numbered { symbol: node.symbol(), parent });
+        stack.extend(
+            node.children()
+                .rev()
+                .map(|child| (child, Some(nodes.len()))),
+        );
+        nodes.push(Numbered {
+            symbol: node.symbol(),
+            parent,
+        });
     }
     nodes
 }
@@ -101,7 +120,10 @@ pub fn dot(trees: &[Tree<'_>]) -> Result<String, TooLargeToDraw> {
                 _ => "plaintext",
             };
             let label = escape_dot(symbol.name());
-            let _ = writeln!(text, "  t{index}_{number} [shape={shape}, label=\"{label}\"];");
+            let _ = writeln!(
+                text,
+                "  t{index}_{number} [shape={shape}, label=\"{label}\"];"
+            );
             if let Some(parent) = parent {
                 let _ = writeln!(text, "  t{index}_{parent} -> t{index}_{number};");
             }
@@ -170,7 +192,10 @@ fn edge_svg(parent: Placed, child: Placed) -> String {
     let start = parent.y + parent.clearance();
     let end = child.y - child.clearance();
     let bend = (parent.y + ROW - LABEL_CLEARANCE).min(end);
-    let path = format!("M{:.1} {start:.1}L{:.1} {bend:.1}V{end:.1}", parent.x, child.x);
+    let path = format!(
+        "M{:.1} {start:.1}L{:.1} {bend:.1}V{end:.1}",
+        parent.x, child.x
+    );
     format!("<path d=\"{path}\" fill=\"none\" stroke=\"#667\"/>\n")
 }
 
@@ -226,7 +251,10 @@ fn lay_out(nodes: &[Numbered]) -> (Vec<Point>, f64) {
             next_left[parent] += width(number);
         }
         next_left[number] = left + (width(number) - width_below[number]) / 2.0;
-        centres.push(Point { x: left + width(number) / 2.0, y: heights[0] - heights[number] });
+        centres.push(Point {
+            x: left + width(number) / 2.0,
+            y: heights[0] - heights[number],
+        });
     }
     (centres, width(0))
 }

@@ -22,7 +22,12 @@ impl Tuples {
     /// Tuples with one index for each bound. No bounds give one tuple, the empty one.
     pub fn new(bounds: Vec<usize>) -> Self {
         let finished = bounds.contains(&0);
-        Self { current: vec![0; bounds.len()], bounds, started: false, finished }
+        Self {
+            current: vec![0; bounds.len()],
+            bounds,
+            started: false,
+            finished,
+        }
     }
 
     /// The next tuple.
@@ -31,7 +36,11 @@ impl Tuples {
             self.count_up();
         }
         self.started = true;
-        if self.finished { None } else { Some(&self.current) }
+        if self.finished {
+            None
+        } else {
+            Some(&self.current)
+        }
     }
 
     /// Adds one to the last index and carries, as an odometer does.
@@ -75,7 +84,13 @@ impl Enumeration {
             _ => max_size,
         };
         let symbols = alphabet.symbols().to_vec();
-        Self { symbols, max_size, levels: vec![vec![]; 2], symbol: 0, shape: None }
+        Self {
+            symbols,
+            max_size,
+            levels: vec![vec![]; 2],
+            symbol: 0,
+            shape: None,
+        }
     }
 
     /// Makes the next tree. Pass the same forest every time.

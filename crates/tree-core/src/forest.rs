@@ -99,7 +99,13 @@ impl Forest {
         let id = TreeId(narrow(self.nodes.len()));
         let first_child = narrow(self.children.len());
         let rank = narrow(children.len());
-        self.nodes.push(Node { symbol, hash, size, first_child, rank });
+        self.nodes.push(Node {
+            symbol,
+            hash,
+            size,
+            first_child,
+            rank,
+        });
         self.parents.push(0);
         self.children.extend_from_slice(children);
         self.roots += 1;
@@ -110,7 +116,8 @@ impl Forest {
             }
             *parents = parents.saturating_add(1);
         }
-        self.index.insert_unique(hash, id, |id| self.nodes[id.index()].hash);
+        self.index
+            .insert_unique(hash, id, |id| self.nodes[id.index()].hash);
         id
     }
 

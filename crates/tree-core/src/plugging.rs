@@ -15,7 +15,12 @@ impl Forest {
     ) -> Context {
         let symbol = name.into().with_rank(left.len() + 1 + right.len());
         let siblings = [left, right].concat().into();
-        self.contexts.intern(Link { outer, symbol, position: left.len(), siblings })
+        self.contexts.intern(Link {
+            outer,
+            symbol,
+            position: left.len(),
+            siblings,
+        })
     }
 
     /// One step down from `tree` in the hole of `outer`: the child at `position`, and the context
@@ -32,7 +37,12 @@ impl Forest {
         }
         let child = siblings.remove(position);
         let symbol = self.tree(tree).symbol();
-        let link = Link { outer, symbol, position, siblings: siblings.into() };
+        let link = Link {
+            outer,
+            symbol,
+            position,
+            siblings: siblings.into(),
+        };
         Some((self.contexts.intern(link), child))
     }
 
@@ -50,7 +60,11 @@ impl Forest {
     pub fn plug(&mut self, mut context: Context, mut tree: TreeId) -> TreeId {
         let mut children = Vec::new();
         while let Some(link) = self.contexts.link(context) {
-            let Frame { symbol, left, right } = link.frame();
+            let Frame {
+                symbol,
+                left,
+                right,
+            } = link.frame();
             children.clear();
             children.extend(left.iter().chain([&tree]).chain(right));
             context = link.outer;
@@ -96,7 +110,12 @@ impl Forest {
     pub fn context_tree(&self, context: Context) -> TreeBuf {
         TreeBuf::build(|copy| {
             let mut below = copy.leaf("◇");
-            for Frame { symbol, left, right } in self.frames(context) {
+            for Frame {
+                symbol,
+                left,
+                right,
+            } in self.frames(context)
+            {
                 let siblings = left.iter().chain(right);
                 let mut children: Vec<_> = siblings.map(|&id| copy.insert(self.tree(id))).collect();
                 children.insert(left.len(), below);

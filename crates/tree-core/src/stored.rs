@@ -17,7 +17,11 @@ struct StoredSymbol {
 impl Serialize for Symbol {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         check_rank(self.rank()).map_err(ser::Error::custom)?;
-        StoredSymbol { name: self.name().into(), rank: self.rank() }.serialize(serializer)
+        StoredSymbol {
+            name: self.name().into(),
+            rank: self.rank(),
+        }
+        .serialize(serializer)
     }
 }
 
@@ -37,7 +41,9 @@ impl Serialize for Alphabet {
 
 impl<'de> Deserialize<'de> for Alphabet {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Vec::<Symbol>::deserialize(deserializer)?.into_iter().collect())
+        Ok(Vec::<Symbol>::deserialize(deserializer)?
+            .into_iter()
+            .collect())
     }
 }
 
@@ -63,6 +69,8 @@ impl Serialize for TreeBuf {
 
 impl<'de> Deserialize<'de> for TreeBuf {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+        String::deserialize(deserializer)?
+            .parse()
+            .map_err(de::Error::custom)
     }
 }

@@ -21,7 +21,11 @@ impl Display for TooLarge {
 /// Refuses a count that is past its limit.
 #[inline]
 pub fn within(count: usize, limit: usize, what: &'static str) -> Result<(), TooLarge> {
-    if count <= limit { Ok(()) } else { Err(TooLarge { what, limit }) }
+    if count <= limit {
+        Ok(())
+    } else {
+        Err(TooLarge { what, limit })
+    }
 }
 
 /// Refuses a rank that no file could hold, before anything of that size is made.

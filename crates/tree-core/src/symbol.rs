@@ -42,7 +42,11 @@ impl Symbol {
         if let Some(&known) = table.find(hash, is_same) {
             return known;
         }
-        let symbol = Symbol(Box::leak(Box::new(Entry { name: name.into(), rank, hash })));
+        let symbol = Symbol(Box::leak(Box::new(Entry {
+            name: name.into(),
+            rank,
+            hash,
+        })));
         table.insert_unique(hash, symbol, |known| known.0.hash);
         symbol
     }
@@ -80,7 +84,11 @@ impl Symbol {
 
     #[inline]
     pub(crate) fn with_rank(self, rank: usize) -> Self {
-        if self.rank() == rank { self } else { Self::new(self.name(), rank) }
+        if self.rank() == rank {
+            self
+        } else {
+            Self::new(self.name(), rank)
+        }
     }
 }
 

@@ -48,12 +48,18 @@ impl<'a> Tree<'a> {
     pub fn children(
         self,
     ) -> impl ExactSizeIterator<Item = Tree<'a>> + DoubleEndedIterator + Clone + use<'a> {
-        self.forest.child_ids(self.id).iter().map(move |&id| self.forest.tree(id))
+        self.forest
+            .child_ids(self.id)
+            .iter()
+            .map(move |&id| self.forest.tree(id))
     }
 
     /// The child at this position, from 0.
     pub fn child(self, position: usize) -> Option<Tree<'a>> {
-        self.forest.child_ids(self.id).get(position).map(|&id| self.forest.tree(id))
+        self.forest
+            .child_ids(self.id)
+            .get(position)
+            .map(|&id| self.forest.tree(id))
     }
 
     /// Whether the root has no children.
@@ -91,7 +97,9 @@ impl<'a> Tree<'a> {
 
     /// The yield: the leaves' symbols, left to right.
     pub fn leaves(self) -> impl Iterator<Item = Symbol> + use<'a> {
-        self.preorder().filter(|node| node.is_leaf()).map(Tree::symbol)
+        self.preorder()
+            .filter(|node| node.is_leaf())
+            .map(Tree::symbol)
     }
 
     /// The distinct subtrees, each after its children, ending with the tree itself.
@@ -113,7 +121,10 @@ impl<'a> Tree<'a> {
 
     /// The letters of a tree made by [`TreeBuf::word`], or `None` if a node has several children.
     pub fn word(self) -> Option<Vec<Symbol>> {
-        let inner = self.preorder().filter(|node| !node.is_leaf()).map(Tree::symbol);
+        let inner = self
+            .preorder()
+            .filter(|node| !node.is_leaf())
+            .map(Tree::symbol);
         let mut letters = inner
             .map(|symbol| (symbol.rank() == 1).then_some(symbol))
             .collect::<Option<Vec<_>>>()?;
@@ -199,7 +210,9 @@ impl<'a> Tree<'a> {
                 }
             }
             let value = combine(open.node, &values[open.first_value..])?;
-            let Some(parent) = ancestors.pop() else { return Ok(value) };
+            let Some(parent) = ancestors.pop() else {
+                return Ok(value);
+            };
             if open.node.is_large_and_shared() {
                 remembered.insert(open.node.id, value.clone());
             }
@@ -226,7 +239,11 @@ struct OpenNode<'a> {
 impl<'a> OpenNode<'a> {
     #[inline]
     fn new(node: Tree<'a>, first_value: usize) -> Self {
-        Self { node, children_left: node.forest.child_ids(node.id).iter(), first_value }
+        Self {
+            node,
+            children_left: node.forest.child_ids(node.id).iter(),
+            first_value,
+        }
     }
 }
 

@@ -41,9 +41,14 @@ impl TreeBuf {
         let mut children: Vec<_> = children.into_iter().collect();
         // Growing the largest child's forest keeps the building of a deep tree linear.
         let largest = (0..children.len()).max_by_key(|&child| children[child].forest.len());
-        let Some(largest) = largest else { return Self::leaf(name) };
+        let Some(largest) = largest else {
+            return Self::leaf(name);
+        };
         let Self { mut forest, root } = children.remove(largest);
-        let mut ids: Vec<_> = children.iter().map(|child| forest.insert(child.as_tree())).collect();
+        let mut ids: Vec<_> = children
+            .iter()
+            .map(|child| forest.insert(child.as_tree()))
+            .collect();
         ids.insert(largest, root);
         let root = forest.node(name, &ids);
         Self { forest, root }
@@ -53,7 +58,9 @@ impl TreeBuf {
     pub fn word(letters: impl IntoIterator<Item: AsRef<str>>) -> Self {
         Self::build(|forest| {
             let empty = forest.leaf(Self::EMPTY_WORD);
-            letters.into_iter().fold(empty, |word, letter| forest.node(letter.as_ref(), &[word]))
+            letters
+                .into_iter()
+                .fold(empty, |word, letter| forest.node(letter.as_ref(), &[word]))
         })
     }
 

@@ -30,9 +30,13 @@ fn small(number: usize) -> RandomPcfg {
 
 const FAMILIES: [Family; 5] = [
     ("3 to 8 non-terminals", 200, small),
-    ("the same, weights up to 10⁶ apart", 50, |number| small(number).spread(1e6)),
+    ("the same, weights up to 10⁶ apart", 50, |number| {
+        small(number).spread(1e6)
+    }),
     ("dense, 3 to 5", 60, |number| {
-        RandomPcfg::new(3 + number % 3).words(3 + number / 3 % 4).dense()
+        RandomPcfg::new(3 + number % 3)
+            .words(3 + number / 3 % 4)
+            .dense()
     }),
     ("sparse, 20", 20, |_| RandomPcfg::new(20).words(10)),
     ("sparse, 50", 10, |_| RandomPcfg::new(50).words(25)),
@@ -51,7 +55,9 @@ struct Run {
 fn samples(pcfg: &Pcfg, seed: u64) -> Vec<TreeBuf> {
     let mut sampler = Sampler::new(pcfg, seed).max_size(LARGEST_SAMPLE);
     let derivations = (0..SAMPLES).filter_map(|_| sampler.sample().ok());
-    derivations.map(|derivation| derivation.tree.as_tree().skeleton()).collect()
+    derivations
+        .map(|derivation| derivation.tree.as_tree().skeleton())
+        .collect()
 }
 
 fn widened(pcfg: &Pcfg) -> Wcfg<Wide> {
@@ -60,11 +66,16 @@ fn widened(pcfg: &Pcfg) -> Wcfg<Wide> {
 
 /// The largest relative difference on fresh samples of both.
 fn largest_error(target: &Pcfg, learned: &Pcfg) -> Result<f64> {
-    let automata = [widened(target).to_automaton()?, widened(learned).to_automaton()?];
+    let automata = [
+        widened(target).to_automaton()?,
+        widened(learned).to_automaton()?,
+    ];
     let mut largest = 0.0;
     for tree in samples(target, 1).into_iter().chain(samples(learned, 2)) {
         let truth = automata[0].weight(tree.as_tree())?;
-        largest = truth.relative_difference(&automata[1].weight(tree.as_tree())?).max(largest);
+        largest = truth
+            .relative_difference(&automata[1].weight(tree.as_tree())?)
+            .max(largest);
     }
     Ok(largest)
 }
@@ -72,13 +83,20 @@ fn largest_error(target: &Pcfg, learned: &Pcfg) -> Result<f64> {
 fn judged(target: &Pcfg, learn: impl FnOnce() -> Result<Outcome<Wide>>) -> Result<Run> {
     let started = Instant::now();
     let outcome = learn().ok();
-    let learned = outcome.as_ref().and_then(|outcome| outcome.short_pcfg().ok());
+    let learned = outcome
+        .as_ref()
+        .and_then(|outcome| outcome.short_pcfg().ok());
     let seconds = started.elapsed().as_secs_f64();
-    let error = learned.as_ref().map(|learned| largest_error(target, learned)).transpose()?;
+    let error = learned
+        .as_ref()
+        .map(|learned| largest_error(target, learned))
+        .transpose()?;
     Ok(Run {
         length: learned.map(|learned| learned.rules().len() as f64 / target.rules().len() as f64),
         is_right: error.is_some_and(|error| error <= ACCURACY),
-        is_proven: outcome.as_ref().is_some_and(|each| each.stop_reason == StopReason::Equivalent),
+        is_proven: outcome
+            .as_ref()
+            .is_some_and(|each| each.stop_reason == StopReason::Equivalent),
         queries: outcome.map_or(0, |outcome| outcome.statistics.membership_queries),
         seconds,
     })
@@ -100,8 +118,11 @@ fn summary(
     let length = median(runs.iter().filter_map(|run| run.length));
     let queries = median(runs.iter().map(|run| run.queries as f64));
     let seconds = duration(median(runs.iter().map(|run| run.seconds)));
-    let slowest_right =
-        runs.iter().filter(|run| run.is_right).map(|run| run.seconds).fold(0.0, f64::max);
+    let slowest_right = runs
+        .iter()
+        .filter(|run| run.is_right)
+        .map(|run| run.seconds)
+        .fold(0.0, f64::max);
     Ok(format!(
         "{name} | {right} of {count} | {proven} | {wrong} | {length:.2} | {queries} | {seconds} ({})",
         duration(slowest_right)
@@ -111,8 +132,11 @@ fn summary(
 const HEADER: &str = "targets | right | proven | wrong | rules | membership queries | time";
 
 pub(crate) fn random(_: &Bench) -> Result<String> {
-    let learn =
-        |target: &Pcfg| Ok(cstar::learn(&mut ExactOracle::from_grammar(&widened(target))?)?);
+    let learn = |target: &Pcfg| {
+        Ok(cstar::learn(&mut ExactOracle::from_grammar(&widened(
+            target,
+        ))?)?)
+    };
     let rows = FAMILIES.into_iter().map(|family| summary(family, learn));
     Ok(table(HEADER, rows.collect::<Result<Vec<_>>>()?))
 }
@@ -120,8 +144,11 @@ pub(crate) fn random(_: &Bench) -> Result<String> {
 pub(crate) fn black_boxes(_: &Bench) -> Result<String> {
     let learn = |target: &Pcfg| {
         let exact = widened(target).to_automaton()?;
-        let mut oracle =
-            Pair::new(exact.alphabet().clone(), exact, Suite::with_trees(0, samples(target, 0)));
+        let mut oracle = Pair::new(
+            exact.alphabet().clone(),
+            exact,
+            Suite::with_trees(0, samples(target, 0)),
+        );
         Ok(Runner::new().run(&mut Adaptive::eager(), &mut oracle)?)
     };
     Ok(table(HEADER, [summary(FAMILIES[0], learn)?]))
@@ -138,7 +165,9 @@ pub(crate) fn treebanks(bench: &Bench) -> Result<String> {
         }
         let started = Instant::now();
         let mut oracle = ExactOracle::from_grammar(&target)?;
-        let outcome = Runner::new().limits(limits).run(&mut Adaptive::new(), &mut oracle)?;
+        let outcome = Runner::new()
+            .limits(limits)
+            .run(&mut Adaptive::new(), &mut oracle)?;
         let learned = outcome.short_pcfg();
         let time = duration(started.elapsed().as_secs_f64());
         let result = match learned {

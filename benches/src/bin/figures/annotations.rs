@@ -41,7 +41,11 @@ fn features(genome: usize, random: &mut Xoshiro256PlusPlus, pairs: &mut String) 
     let mut text = String::from("##gff-version 3\n");
     for gene in 0..GENES {
         let is_core = gene < 3 || random.random_ratio(4, 5);
-        let family = if is_core { gene } else { random.random_range(GENES..FAMILIES) };
+        let family = if is_core {
+            gene
+        } else {
+            random.random_range(GENES..FAMILIES)
+        };
         let id = format!("GENOME{genome:04}_{gene:05}");
         let contig = format!("contig_{}", gene * CONTIGS / GENES);
         let start = gene % (GENES / CONTIGS) * BASES_FOR_A_GENE + 1;
@@ -66,7 +70,10 @@ fn write_genomes(folder: &Path, is_gzipped: bool) -> Result<(Vec<String>, usize)
     let mut paths = Vec::new();
     let mut total = 0;
     for genome in 0..FILES {
-        let mut bytes = packed(features(genome, &mut random, &mut pairs).as_bytes(), is_gzipped)?;
+        let mut bytes = packed(
+            features(genome, &mut random, &mut pairs).as_bytes(),
+            is_gzipped,
+        )?;
         bytes.extend(&bases);
         total += bytes.len();
         let path = folder.join(format!("genome{genome}.gff"));
@@ -98,5 +105,8 @@ pub(crate) fn load(bench: &Bench) -> Result<String> {
             time / tenth
         ));
     }
-    Ok(table("files | time | memory | times that of 150 files", rows))
+    Ok(table(
+        "files | time | memory | times that of 150 files",
+        rows,
+    ))
 }

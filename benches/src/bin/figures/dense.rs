@@ -41,7 +41,11 @@ fn random_tree(leaves: usize, random: &mut Xoshiro256PlusPlus) -> String {
         return format!("w{}", random.random_range(0..WORDS));
     }
     let left = random.random_range(1..leaves);
-    format!("(? {} {})", random_tree(left, random), random_tree(leaves - left, random))
+    format!(
+        "(? {} {})",
+        random_tree(left, random),
+        random_tree(leaves - left, random)
+    )
 }
 
 fn spans(length: usize) -> f64 {
@@ -70,7 +74,12 @@ fn numpy(bench: &Bench, arguments: [&str; 3], ours: &[Wide]) -> Result<(f64, f64
     for _ in 0..RUNS {
         let script = bench.root.join("benches/python/time_numpy.py");
         let mut command = Command::new("python3");
-        let printed = output(command.arg(script).args(arguments).env("OPENBLAS_NUM_THREADS", "1"))?;
+        let printed = output(
+            command
+                .arg(script)
+                .args(arguments)
+                .env("OPENBLAS_NUM_THREADS", "1"),
+        )?;
         let mut lines = printed.lines();
         times.push(lines.next().ok_or("NumPy gave no time")?.parse::<f64>()?);
         for weight in ours {
@@ -104,16 +113,26 @@ pub(crate) fn weights(bench: &Bench) -> Result<String> {
     let strings: Vec<Vec<String>> = (0..400).map(|_| string()).collect();
     let lines: Vec<_> = strings.iter().map(|string| string.join(" ")).collect();
     let parser = Parser::new(&grammar)?;
-    let ours = parser.weights(&strings).into_iter().collect::<std::result::Result<Vec<_>, _>>()?;
+    let ours = parser
+        .weights(&strings)
+        .into_iter()
+        .collect::<std::result::Result<Vec<_>, _>>()?;
     let of_strings = row(
         "400 strings of 25",
         on_one_and_all(RUNS, || parser.weights(&strings))?,
-        numpy(bench, [&path, "strings", &bench.file("strings", &lines.join("\n"))?], &ours)?,
+        numpy(
+            bench,
+            [&path, "strings", &bench.file("strings", &lines.join("\n"))?],
+            &ours,
+        )?,
         400.0 * 2.0 * size * size * (spans(25) * size + splits(25)),
     );
 
     let lines: Vec<_> = (0..5000).map(|_| random_tree(20, &mut random)).collect();
-    let owned = lines.iter().map(|line| Ok(line.parse()?)).collect::<Result<Vec<TreeBuf>>>()?;
+    let owned = lines
+        .iter()
+        .map(|line| Ok(line.parse()?))
+        .collect::<Result<Vec<TreeBuf>>>()?;
     let trees: Vec<_> = owned.iter().map(TreeBuf::as_tree).collect();
     let scorer = Scorer::new(&grammar)?;
     // Subtrees that recur are weighed once, so those with two leaves are not counted.
@@ -123,7 +142,11 @@ pub(crate) fn weights(bench: &Bench) -> Result<String> {
     let of_trees = row(
         "5,000 trees of 20 leaves",
         on_one_and_all(RUNS, || scorer.weights(&trees))?,
-        numpy(bench, [&path, "trees", &bench.file("trees", &lines.join("\n"))?], &ours)?,
+        numpy(
+            bench,
+            [&path, "trees", &bench.file("trees", &lines.join("\n"))?],
+            &ours,
+        )?,
         products * 2.0 * size.powi(3),
     );
     let header = "weights of | NumPy | one core | all cores | share of peak | relative difference";
@@ -139,7 +162,10 @@ fn operations_of(grammar: &Wcfg) -> impl Fn(usize) -> f64 {
     let mut rules = 0.0;
     let mut prefixes = HashSet::new();
     for right in grammar.rules().iter().map(|rule| rule.right()) {
-        if right.iter().all(|item| matches!(item, Item::Nonterminal(_))) {
+        if right
+            .iter()
+            .all(|item| matches!(item, Item::Nonterminal(_)))
+        {
             rules += 1.0;
             prefixes.extend((2..=right.len()).map(|length| &right[..length]));
         }
@@ -158,16 +184,28 @@ pub(crate) fn parses(bench: &Bench) -> Result<String> {
     sentences.retain(|tags| tags.len() <= LONGEST_SENTENCE);
 
     let mut fit = Command::new(std::env::current_exe()?.with_file_name("cstar"));
-    fit.args(["fit", &bench.data("treebank/gum-train.trees")?, "--nonterminals", "96"]);
+    fit.args([
+        "fit",
+        &bench.data("treebank/gum-train.trees")?,
+        "--nonterminals",
+        "96",
+    ]);
     let fitted = output(fit.args(["--held-out", &held_out]))?;
     let treebank = fs::read_to_string(bench.data("grammars/treebank-all.pcfg")?)?;
     let peak = peak::operations_per_second()?;
     let mut rows = Vec::new();
-    for (name, text) in [("`treebank-all`", treebank), ("96 non-terminals fitted to GUM", fitted)] {
+    for (name, text) in [
+        ("`treebank-all`", treebank),
+        ("96 non-terminals fitted to GUM", fitted),
+    ] {
         let grammar: Wcfg = text.parse()?;
         let parser = Parser::new(&grammar)?;
         let (one, all) = on_one_and_all(1, || parser.best_of_each(&sentences, 1))?;
-        let operations: f64 = sentences.iter().map(Vec::len).map(operations_of(&grammar)).sum();
+        let operations: f64 = sentences
+            .iter()
+            .map(Vec::len)
+            .map(operations_of(&grammar))
+            .sum();
         let count = sentences.len() as f64;
         rows.push(format!(
             "{name}, {} rules | {} | {:.0} | {:.1}%",

@@ -43,9 +43,14 @@ fn fit(bench: &Bench, arguments: &[&str]) -> Result<Run> {
         return Err(messages.into());
     }
     let usage = fs::read_to_string(usage)?;
-    let (seconds, kibibytes) = usage.trim().split_once(' ').ok_or("time printed no figures")?;
+    let (seconds, kibibytes) = usage
+        .trim()
+        .split_once(' ')
+        .ok_or("time printed no figures")?;
     Ok(Run {
-        pcfg: String::from_utf8(run.stdout)?.parse::<Wcfg>()?.normalize()?,
+        pcfg: String::from_utf8(run.stdout)?
+            .parse::<Wcfg>()?
+            .normalize()?,
         messages,
         seconds: seconds.parse()?,
         mebibytes: kibibytes.parse::<f64>()? / 1024.0,
@@ -56,20 +61,28 @@ fn read(path: impl AsRef<Path>) -> Result<Treebank> {
     let text = fs::read_to_string(path)?;
     let mut forest = Forest::new();
     let records = TreeReader::new().read(&text, &mut forest)?;
-    Ok(Treebank::of(records.iter().map(|record| forest.tree(record.tree)))?)
+    Ok(Treebank::of(
+        records.iter().map(|record| forest.tree(record.tree)),
+    )?)
 }
 
 fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Result<Treebank> {
     let mut sampler = Sampler::new(grammar, seed).max_size(2_000);
     let mut treebank = Treebank::new();
-    for derivation in std::iter::repeat_with(|| sampler.sample()).flatten().take(count) {
+    for derivation in std::iter::repeat_with(|| sampler.sample())
+        .flatten()
+        .take(count)
+    {
         treebank.add(derivation.tree.as_tree(), 1.0)?;
     }
     Ok(treebank)
 }
 
 fn nats(trees: &Treebank, grammar: &Pcfg) -> Result<f64> {
-    Ok(trees.likelihood(grammar)?.nats_per_leaf().ok_or("every tree gets zero")?)
+    Ok(trees
+        .likelihood(grammar)?
+        .nats_per_leaf()
+        .ok_or("every tree gets zero")?)
 }
 
 pub(crate) fn gum(bench: &Bench) -> Result<String> {
@@ -88,8 +101,11 @@ pub(crate) fn gum(bench: &Bench) -> Result<String> {
         "--keep-labels",
     ] {
         let mut arguments = vec![train.as_str()];
-        arguments
-            .extend(options.split(' ').map(|word| if word == "DEV" { &dev_path } else { word }));
+        arguments.extend(
+            options
+                .split(' ')
+                .map(|word| if word == "DEV" { &dev_path } else { word }),
+        );
         let run = fit(bench, &arguments)?;
         rows.push(format!(
             "`{options}` | {} | {} | {:.3} | {} | {} | {:.0} MiB",
@@ -101,7 +117,10 @@ pub(crate) fn gum(bench: &Bench) -> Result<String> {
             run.mebibytes
         ));
     }
-    Ok(table("options | non-terminals | rules | nats a leaf | trees at zero | time | memory", rows))
+    Ok(table(
+        "options | non-terminals | rules | nats a leaf | trees at zero | time | memory",
+        rows,
+    ))
 }
 
 /// The seconds of the quicker of the last two passes of a fit with 30 non-terminals, and of the whole fit.
@@ -113,12 +132,18 @@ fn last_pass(trees: &Treebank) -> Result<[f64; 2]> {
         }
     };
     let held_out = Treebank::of(trees.iter().take(1_000).map(|(tree, _)| tree))?;
-    let fit =
-        Fitter::new().nonterminals(30).held_out(&held_out).observer(&mut observer).fit(trees)?;
+    let fit = Fitter::new()
+        .nonterminals(30)
+        .held_out(&held_out)
+        .observer(&mut observer)
+        .fit(trees)?;
     let [.., first, second, third] = ends[..] else {
         return Err("there were too few passes".into());
     };
-    Ok([(second - first).min(third - second), fit.elapsed.as_secs_f64()])
+    Ok([
+        (second - first).min(third - second),
+        fit.elapsed.as_secs_f64(),
+    ])
 }
 
 pub(crate) fn passes(bench: &Bench) -> Result<String> {
@@ -154,14 +179,20 @@ pub(crate) fn networks(bench: &Bench) -> Result<String> {
         bench.file(&format!("{count}.trees"), &trees)
     };
     let row = |name: &str, run: &Run, fresh: &Treebank, reference: f64| -> Result<String> {
-        let distance =
-            run.messages.split_once("oracle: ").and_then(|(_, rest)| rest.split_once(" nats"));
+        let distance = run
+            .messages
+            .split_once("oracle: ")
+            .and_then(|(_, rest)| rest.split_once(" nats"));
         Ok(format!(
             "{name} | {} | {:+.3} | {} | {} | {} | {}",
             run.pcfg.rules().len(),
             nats(fresh, &run.pcfg)? - reference,
             fresh.likelihood(&run.pcfg)?.zeros(),
-            if run.messages.contains("Kept:") { "yes" } else { "no" },
+            if run.messages.contains("Kept:") {
+                "yes"
+            } else {
+                "no"
+            },
             distance.map_or("", |(figure, _)| figure),
             duration(run.seconds)
         ))
@@ -177,9 +208,22 @@ pub(crate) fn networks(bench: &Bench) -> Result<String> {
         let trees = draw(&model, "20000", seed)?;
         let run = fit(
             bench,
-            &[&trees, "--max-rules", "100", "--seed", &seed.to_string(), "--oracle", &oracle],
+            &[
+                &trees,
+                "--max-rules",
+                "100",
+                "--seed",
+                &seed.to_string(),
+                "--oracle",
+                &oracle,
+            ],
         )?;
-        rows.push(row(&format!("otters, seed {seed}"), &run, &fresh, nats(&fresh, &truth)?)?);
+        rows.push(row(
+            &format!("otters, seed {seed}"),
+            &run,
+            &fresh,
+            nats(&fresh, &truth)?,
+        )?);
     }
     let model = bench.data("networks/english.npz")?;
     let trees = draw(&model, "20000", FIRST_SEED)?;
@@ -187,9 +231,20 @@ pub(crate) fn networks(bench: &Bench) -> Result<String> {
     let alone = fit(bench, &[&trees, "--nonterminals", "96"])?;
     let scored = fit(
         bench,
-        &[&trees, "--nonterminals", "96", "--oracle", &format!("python3 '{script}' '{model}'")],
+        &[
+            &trees,
+            "--nonterminals",
+            "96",
+            "--oracle",
+            &format!("python3 '{script}' '{model}'"),
+        ],
     )?;
-    rows.push(row("English, with scores", &scored, &fresh, nats(&fresh, &alone.pcfg)?)?);
+    rows.push(row(
+        "English, with scores",
+        &scored,
+        &fresh,
+        nats(&fresh, &alone.pcfg)?,
+    )?);
     Ok(table(
         "network | rules | nats a leaf over the reference | at zero | refinement kept | distance from the network | time",
         rows,

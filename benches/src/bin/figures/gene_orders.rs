@@ -33,19 +33,27 @@ fn folds(text: &str) -> Result<[Genomes; 2]> {
 }
 
 fn parser(model: &Model<'_>) -> Result<Parser> {
-    let learned = model.oracle().normalize(&cstar::learn(&mut model.oracle().exact()?)?)?;
+    let learned = model
+        .oracle()
+        .normalize(&cstar::learn(&mut model.oracle().exact()?)?)?;
     let pcfg = model.grammar(&learned)?;
     Ok(Parser::new(&pcfg)?)
 }
 
 fn count(orders: &Orders, order: &[Symbol]) -> f64 {
-    orders.iter().find(|(other, _)| *other == order).map_or(0.0, |(_, count)| count)
+    orders
+        .iter()
+        .find(|(other, _)| *other == order)
+        .map_or(0.0, |(_, count)| count)
 }
 
 /// For each instance of the cluster, the bits of each predictor that learned from the other fold.
 fn bits(genes: &[Symbol], folds: &[Genomes; 2], all: &Orders) -> Result<Vec<[f64; 7]>> {
     let permutations: f64 = (1..=genes.len()).map(|factor| factor as f64).product();
-    let with_copies = all.iter().filter(|(order, _)| order.len() > genes.len()).count() as f64;
+    let with_copies = all
+        .iter()
+        .filter(|(order, _)| order.len() > genes.len())
+        .count() as f64;
     let mut instances = Vec::new();
     for (kept, held_out) in [(&folds[0], &folds[1]), (&folds[1], &folds[0])] {
         let sample = Sample::from_instances(kept.locate(genes, 0)?);
@@ -64,7 +72,10 @@ fn bits(genes: &[Symbol], folds: &[Genomes; 2], all: &Orders) -> Result<Vec<[f64
                 added / (seen.total() + seen.iter().len() as f64 + 1.0),
                 count(all, order) / all.total(),
             ];
-            instances.extend(vec![probabilities.map(|each| -each.log2()); copies as usize]);
+            instances.extend(vec![
+                probabilities.map(|each| -each.log2());
+                copies as usize
+            ]);
         }
     }
     Ok(instances)
@@ -73,8 +84,11 @@ fn bits(genes: &[Symbol], folds: &[Genomes; 2], all: &Orders) -> Result<Vec<[f64
 /// Each cluster's mean bits under this predictor, over the instances that pass the test.
 fn means(clusters: &[Vec<[f64; 7]>], predictor: usize, test: fn(&[f64; 7]) -> bool) -> Vec<f64> {
     let mean = |instances: &Vec<[f64; 7]>| {
-        let bits: Vec<f64> =
-            instances.iter().filter(|each| test(each)).map(|each| each[predictor]).collect();
+        let bits: Vec<f64> = instances
+            .iter()
+            .filter(|each| test(each))
+            .map(|each| each[predictor])
+            .collect();
         bits.iter().sum::<f64>() / bits.len() as f64
     };
     clusters.iter().map(mean).collect()
@@ -87,7 +101,11 @@ pub(crate) fn held_out(bench: &Bench) -> Result<String> {
     let mut clusters = Vec::new();
     let search = ClusterSearch::new().min_orders(4).quorum(15).subsets(false);
     for cluster in search.run(&genomes).iter().take(CLUSTERS) {
-        clusters.push(bits(&cluster.genes, &folds, &genomes.instances(&cluster.genes)?)?);
+        clusters.push(bits(
+            &cluster.genes,
+            &folds,
+            &genomes.instances(&cluster.genes)?,
+        )?);
     }
     let instances = clusters.concat();
     let fitted = means(&clusters, 0, |_| true);
@@ -97,12 +115,27 @@ pub(crate) fn held_out(bench: &Bench) -> Result<String> {
         let reached = means(&clusters, predictor, |bits| bits[1].is_finite());
         let [mean, mean_reached] =
             [&all, &reached].map(|each| each.iter().sum::<f64>() / CLUSTERS as f64);
-        let zeros = instances.iter().filter(|bits| bits[predictor].is_infinite()).count();
-        let beaten = fitted.iter().zip(&all).filter(|(own, other)| own < other).count();
+        let zeros = instances
+            .iter()
+            .filter(|bits| bits[predictor].is_infinite())
+            .count();
+        let beaten = fitted
+            .iter()
+            .zip(&all)
+            .filter(|(own, other)| own < other)
+            .count();
         rows.push(format!(
             "{name} | {zeros} | {} | {mean_reached:.2} | {}",
-            if mean.is_finite() { format!("{mean:.2}") } else { "∞".into() },
-            if predictor == 0 { String::new() } else { beaten.to_string() }
+            if mean.is_finite() {
+                format!("{mean:.2}")
+            } else {
+                "∞".into()
+            },
+            if predictor == 0 {
+                String::new()
+            } else {
+                beaten.to_string()
+            }
         ));
     }
     let header = format!(

@@ -13,7 +13,13 @@ pub(crate) fn baselines(bench: &Bench) -> Result<String> {
     let (time, memory) = bench.command(
         21,
         "gene-grammar",
-        &["blocks", "--quorum", "10", "--genomes", &bench.data("genomes/plasmid_genomes.fasta")?],
+        &[
+            "blocks",
+            "--quorum",
+            "10",
+            "--genomes",
+            &bench.data("genomes/plasmid_genomes.fasta")?,
+        ],
     )?;
     let mut rows = vec![format!(
         "495 blocks of 471 genomes | {}, {memory:.0} MiB | CSBFinder-S: 2.0 s, 280 MB | {:.0}",
@@ -24,7 +30,13 @@ pub(crate) fn baselines(bench: &Bench) -> Result<String> {
         let (time, _) = bench.command(
             51,
             "gene-grammar",
-            &["learn", "--events", "duplication", "--trees", &bench.file("trees", text)?],
+            &[
+                "learn",
+                "--events",
+                "duplication",
+                "--trees",
+                &bench.file("trees", text)?,
+            ],
         )?;
         rows.push(format!(
             "`{name}` under duplication | {} | CFGLearner: {theirs} s | {:.0}",
@@ -32,18 +44,26 @@ pub(crate) fn baselines(bench: &Bench) -> Result<String> {
             theirs / time
         ));
     }
-    Ok(table("job | `gene-grammar` | baseline | times faster", rows))
+    Ok(table(
+        "job | `gene-grammar` | baseline | times faster",
+        rows,
+    ))
 }
 
 pub(crate) fn scale(bench: &Bench) -> Result<String> {
     let genes = PLANTED.join(",");
     let mut rows = Vec::new();
     for (kind, ancestors) in [("300 ancestors", 300), ("one ancestor", 1)] {
-        let small =
-            bench.file("small", &workloads::genomes(149, usize::div_ceil(ancestors, 10)))?;
+        let small = bench.file(
+            "small",
+            &workloads::genomes(149, usize::div_ceil(ancestors, 10)),
+        )?;
         let large = bench.file("large", &workloads::genomes(1487, ancestors))?;
-        for job in [&["learn", "--genes", &genes][..], &["blocks", "--quorum", "10"], &["clusters"]]
-        {
+        for job in [
+            &["learn", "--genes", &genes][..],
+            &["blocks", "--quorum", "10"],
+            &["clusters"],
+        ] {
             let run =
                 |path| bench.command(3, "gene-grammar", &[job, &["--genomes", path]].concat());
             let (tenth, _) = run(&small)?;
@@ -56,7 +76,10 @@ pub(crate) fn scale(bench: &Bench) -> Result<String> {
             ));
         }
     }
-    Ok(table("genomes from | command | time | memory | times that of 149 genomes", rows))
+    Ok(table(
+        "genomes from | command | time | memory | times that of 149 genomes",
+        rows,
+    ))
 }
 
 /// What is wrong with `learned`: its states, and how far its total weight is off.
@@ -66,7 +89,10 @@ fn miss(learned: &Mta<Wide>, exact: &Mta<Wide>) -> Result<String> {
     };
     let mass = |automaton| cstar::Wcfg::from_automaton(automaton)?.mass();
     let excess = match mass(learned) {
-        Ok(total) => format!("{:+.2}%", ((total / mass(exact)?).saturating_f64() - 1.0) * 100.0),
+        Ok(total) => format!(
+            "{:+.2}%",
+            ((total / mass(exact)?).saturating_f64() - 1.0) * 100.0
+        ),
         Err(_) => "diverges".into(),
     };
     Ok(format!(
@@ -78,13 +104,19 @@ fn miss(learned: &Mta<Wide>, exact: &Mta<Wide>) -> Result<String> {
 
 pub(crate) fn testers(_: &Bench) -> Result<String> {
     let mut rows = Vec::new();
-    for ((name, text), &events) in
-        CLUSTERS.iter().flat_map(|cluster| Events::ALL.iter().map(move |events| (cluster, events)))
+    for ((name, text), &events) in CLUSTERS
+        .iter()
+        .flat_map(|cluster| Events::ALL.iter().map(move |events| (cluster, events)))
     {
         let oracle = DecayOracle::new(workloads::observed(text)?, events, 0.2)?;
         let observed = oracle.observed();
         let exact = oracle.automaton()?.minimize(Tolerance::default())?;
-        let length = observed.orders().iter().map(|(order, _)| order.len() + 1).max().unwrap_or(1);
+        let length = observed
+            .orders()
+            .iter()
+            .map(|(order, _)| order.len() + 1)
+            .max()
+            .unwrap_or(1);
         let testers: [Box<dyn Equivalence<Wide>>; 3] = [
             Box::new(ExhaustiveSearch::new(observed.orders(), length)),
             Box::new(RandomSampling::new(observed.orders(), 10_000, length, 0)),
@@ -102,7 +134,14 @@ pub(crate) fn testers(_: &Bench) -> Result<String> {
             )
         };
         let cells = testers.into_iter().map(learn).collect::<Result<Vec<_>>>()?;
-        rows.push(format!("{name} | {events} | {} | {}", exact.state_count(), cells.join(" | ")));
+        rows.push(format!(
+            "{name} | {events} | {} | {}",
+            exact.state_count(),
+            cells.join(" | ")
+        ));
     }
-    Ok(table("cluster | events | true states | `exhaustive` | `random` | `duplications`", rows))
+    Ok(table(
+        "cluster | events | true states | `exhaustive` | `random` | `duplications`",
+        rows,
+    ))
 }

@@ -36,15 +36,30 @@ struct Options {
 }
 
 /// A figure's name, its page, whether it needs the reference data, and how it is made.
-type Figure = (&'static str, &'static str, bool, fn(&Bench) -> Result<String>);
+type Figure = (
+    &'static str,
+    &'static str,
+    bool,
+    fn(&Bench) -> Result<String>,
+);
 
 const FIGURES: [Figure; 27] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
     ("ambiguous", "ambiguous-grammars", false, ambiguous::random),
-    ("ambiguous-black-boxes", "ambiguous-grammars", false, ambiguous::black_boxes),
-    ("treebanks", "ambiguous-grammars", true, ambiguous::treebanks),
+    (
+        "ambiguous-black-boxes",
+        "ambiguous-grammars",
+        false,
+        ambiguous::black_boxes,
+    ),
+    (
+        "treebanks",
+        "ambiguous-grammars",
+        true,
+        ambiguous::treebanks,
+    ),
     ("fit-gum", "fitting", true, fitting::gum),
     ("fit-passes", "fitting", true, fitting::passes),
     ("fit-networks", "fitting", true, fitting::networks),
@@ -72,15 +87,18 @@ fn growth(bench: &Bench) -> Result<String> {
     let sweep = Sweep::default().run()?;
     let mut growth = Growth::new();
     let plots = bench.root.join("docs/plots");
-    Runner::new()
-        .observer(&mut growth)
-        .run(&mut Table::new(), &mut ExactOracle::from_grammar(&FIMACD.parse::<Wcfg>()?)?)?;
+    Runner::new().observer(&mut growth).run(
+        &mut Table::new(),
+        &mut ExactOracle::from_grammar(&FIMACD.parse::<Wcfg>()?)?,
+    )?;
     fs::write(plots.join("growth.svg"), growth.to_svg())?;
     fs::write(plots.join("sweep.svg"), sweep.to_svg()?)?;
     fs::write(plots.join("sweep.csv"), sweep.to_csv())?;
-    Ok("![Membership queries of each strategy as the target grows](plots/sweep.svg)\n\n\
+    Ok(
+        "![Membership queries of each strategy as the target grows](plots/sweep.svg)\n\n\
         ![The growth of the table strategy on FimACD](plots/growth.svg)\n"
-        .into())
+            .into(),
+    )
 }
 
 fn replace(page: &Path, name: &str, figure: &str) -> Result<()> {
@@ -91,12 +109,17 @@ fn replace(page: &Path, name: &str, figure: &str) -> Result<()> {
         .and_then(|(before, rest)| Some((before, rest.split_once("<!-- end -->")?.1)));
     let (before, after) =
         parts.ok_or_else(|| format!("{} has no place for the figure {name}", page.display()))?;
-    Ok(fs::write(page, format!("{before}{opening}\n{figure}\n<!-- end -->{after}"))?)
+    Ok(fs::write(
+        page,
+        format!("{before}{opening}\n{figure}\n<!-- end -->{after}"),
+    )?)
 }
 
 fn main() -> Result<()> {
     let Options { data, names } = Options::parse();
-    if let Some(unknown) = names.iter().find(|name| FIGURES.iter().all(|(known, ..)| known != name))
+    if let Some(unknown) = names
+        .iter()
+        .find(|name| FIGURES.iter().all(|(known, ..)| known != name))
     {
         return Err(format!("there is no figure {unknown}").into());
     }

@@ -35,11 +35,16 @@ pub(crate) fn duration(seconds: f64) -> String {
 /// A Markdown table, from lines whose cells are parted by ` | `.
 pub(crate) fn table(header: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rows: String = rows.into_iter().map(|row| format!("| {row} |\n")).collect();
-    format!("| {header} |\n|{}\n{rows}", "---|".repeat(header.split(" | ").count()))
+    format!(
+        "| {header} |\n|{}\n{rows}",
+        "---|".repeat(header.split(" | ").count())
+    )
 }
 
 pub(crate) fn output(command: &mut Command) -> Result<String> {
-    let output = command.output().map_err(|error| format!("{command:?}: {error}"))?;
+    let output = command
+        .output()
+        .map_err(|error| format!("{command:?}: {error}"))?;
     if !output.status.success() {
         return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
@@ -77,7 +82,13 @@ impl Bench {
     }
 
     pub(crate) fn data(&self, name: &str) -> Result<String> {
-        Ok(self.data.as_ref().ok_or("this needs --data")?.join(name).display().to_string())
+        Ok(self
+            .data
+            .as_ref()
+            .ok_or("this needs --data")?
+            .join(name)
+            .display()
+            .to_string())
     }
 
     /// A new scratch folder, which goes when it is dropped.
@@ -108,8 +119,12 @@ impl Bench {
                 .args(arguments)
                 .stdout(Stdio::null()),
         )?;
-        let time =
-            seconds(runs, || output(Command::new(&program).args(arguments).stdout(Stdio::null())))?;
-        Ok((time, fs::read_to_string(memory)?.trim().parse::<f64>()? / 1024.0))
+        let time = seconds(runs, || {
+            output(Command::new(&program).args(arguments).stdout(Stdio::null()))
+        })?;
+        Ok((
+            time,
+            fs::read_to_string(memory)?.trim().parse::<f64>()? / 1024.0,
+        ))
     }
 }

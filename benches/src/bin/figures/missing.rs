@@ -22,13 +22,25 @@ const FRESH_SEED: u64 = 999;
 type Family = (&'static str, Box<dyn Fn(u64) -> Result<Pcfg>>);
 
 fn rule_sets(name: &'static str, longest: usize, lexical: f64) -> Family {
-    (name, Box::new(move |seed| Ok(RuleSets { states: 8..=11, longest, lexical }.grammar(seed))))
+    (
+        name,
+        Box::new(move |seed| {
+            Ok(RuleSets {
+                states: 8..=11,
+                longest,
+                lexical,
+            }
+            .grammar(seed))
+        }),
+    )
 }
 
 fn automata(name: &'static str, ranks: &'static [usize]) -> Family {
     let draw = move |seed: u64| {
         let states = 8 + seed as usize % 4;
-        let recipe = RandomTarget::new(states, 3 * states).leaves(3).ranks(ranks.iter().copied());
+        let recipe = RandomTarget::new(states, 3 * states)
+            .leaves(3)
+            .ranks(ranks.iter().copied());
         Ok(recipe.grammar::<f64>(seed)?.normalize()?)
     };
     (name, Box::new(draw))
@@ -36,7 +48,10 @@ fn automata(name: &'static str, ranks: &'static [usize]) -> Family {
 
 fn ambiguous() -> Family {
     let draw = |seed: u64| Ok(RandomPcfg::new(3 + seed as usize % 6).grammar(seed)?);
-    ("ambiguous `RandomPcfg`s, 3 to 8 non-terminals", Box::new(draw))
+    (
+        "ambiguous `RandomPcfg`s, 3 to 8 non-terminals",
+        Box::new(draw),
+    )
 }
 
 fn black_box(
@@ -45,13 +60,18 @@ fn black_box(
     runner: Runner<'_, Wide>,
 ) -> Result<Outcome<Wide>> {
     let automaton = wide(target)?;
-    let mut oracle =
-        Pair::new(automaton.alphabet().clone(), automaton, Suite::with_trees(0, given));
+    let mut oracle = Pair::new(
+        automaton.alphabet().clone(),
+        automaton,
+        Suite::with_trees(0, given),
+    );
     Ok(runner.run(&mut Adaptive::eager(), &mut oracle)?)
 }
 
 fn wide(grammar: &Wcfg) -> Result<Mta<Wide>> {
-    Ok(grammar.map_weights(|&weight| Wide::from(weight)).to_automaton()?)
+    Ok(grammar
+        .map_weights(|&weight| Wide::from(weight))
+        .to_automaton()?)
 }
 
 /// The share of the target's fresh trees that the result weighs rightly.
@@ -124,8 +144,11 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
                 next_point = queries + QUERIES_BETWEEN_POINTS;
             }
         };
-        let outcome =
-            black_box(&target, given, Runner::new().sums_to_one(true).observer(&mut observer))?;
+        let outcome = black_box(
+            &target,
+            given,
+            Runner::new().sums_to_one(true).observer(&mut observer),
+        )?;
         let mass = |outcome: &Outcome<Wide>| outcome.mass().map_or(f64::NAN, Wide::saturating_f64);
         curve.push((outcome.statistics.membership_queries as f64, mass(&outcome)));
         let reached = curve.iter().find(|(_, mass)| *mass >= 0.9);
@@ -140,7 +163,10 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
         ));
         curves.push(curve);
     }
-    fs::write(bench.root.join("docs/plots/mass.svg"), mass_curves(&curves)?)?;
+    fs::write(
+        bench.root.join("docs/plots/mass.svg"),
+        mass_curves(&curves)?,
+    )?;
     let header = "without the flag: missing | estimated | queries | with it: mass | fresh trees right | queries to 90%";
     Ok(table(header, rows)
         + "\n![The mass found against the queries, in five runs](plots/mass.svg)\n")
@@ -171,9 +197,10 @@ enum Setting {
 /// The queries of both kinds that a run takes, if it learns the target.
 fn cost(target: &Pcfg, setting: Setting, runner: Runner<'_, Wide>) -> Result<Option<f64>> {
     let outcome = match setting {
-        Setting::Exact => {
-            runner.run(&mut Adaptive::new(), &mut ExactOracle::from_automaton(wide(target)?)?)?
-        }
+        Setting::Exact => runner.run(
+            &mut Adaptive::new(),
+            &mut ExactOracle::from_automaton(wide(target)?)?,
+        )?,
         Setting::BlackBox { given } => {
             black_box(target, skeletons(target, 0).take(given).collect(), runner)?
         }
@@ -183,36 +210,53 @@ fn cost(target: &Pcfg, setting: Setting, runner: Runner<'_, Wide>) -> Result<Opt
 }
 
 pub(crate) fn start_from(_: &Bench) -> Result<String> {
-    let fimacd: Family = ("FimACD", Box::new(|_| Ok(FIMACD.parse::<Wcfg>()?.normalize()?)));
+    let fimacd: Family = (
+        "FimACD",
+        Box::new(|_| Ok(FIMACD.parse::<Wcfg>()?.normalize()?)),
+    );
     let settings = [
         ("exact", Setting::Exact),
         ("black box", Setting::BlackBox { given: 0 }),
         ("200 given trees", Setting::BlackBox { given: 200 }),
     ];
     let mut rows = Vec::new();
-    for (targets, (name, draw)) in
-        [(1, fimacd), (30, rule_sets("rules of 1 to 3 symbols", 3, 0.3)), (30, ambiguous())]
-    {
+    for (targets, (name, draw)) in [
+        (1, fimacd),
+        (30, rule_sets("rules of 1 to 3 symbols", 3, 0.3)),
+        (30, ambiguous()),
+    ] {
         for (oracle, setting) in settings {
             let mut ratios = [Vec::new(), Vec::new()];
             for seed in SEEDS.take(targets) {
                 let target = draw(seed)?;
-                let Some(cold) = cost(&target, setting, Runner::new())? else { continue };
+                let Some(cold) = cost(&target, setting, Runner::new())? else {
+                    continue;
+                };
                 let weight = |number: &usize| *target.rules()[*number].weight();
                 let lightest =
                     (0..target.rules().len()).min_by(|a, b| weight(a).total_cmp(&weight(b)));
                 for (lacking, ratios) in [None, lightest].into_iter().zip(&mut ratios) {
-                    let warm =
-                        cost(&target, setting, Runner::new().start_from(guess(&target, lacking)?))?;
+                    let warm = cost(
+                        &target,
+                        setting,
+                        Runner::new().start_from(guess(&target, lacking)?),
+                    )?;
                     ratios.push(warm.map_or(f64::INFINITY, |warm| warm / cold));
                 }
             }
             let cells = ratios.map(|ratios| {
                 let fewer = ratios.iter().filter(|&&ratio| ratio < 1.0).count();
-                format!("{:.2} ({fewer} of {})", median(ratios.iter().copied()), ratios.len())
+                format!(
+                    "{:.2} ({fewer} of {})",
+                    median(ratios.iter().copied()),
+                    ratios.len()
+                )
             });
             rows.push(format!("{name} | {oracle} | {}", cells.join(" | ")));
         }
     }
-    Ok(table("targets | oracle | other weights | those, and the lightest rule missing", rows))
+    Ok(table(
+        "targets | oracle | other weights | those, and the lightest rule missing",
+        rows,
+    ))
 }

@@ -30,8 +30,10 @@ pub(crate) fn grammars(bench: &Bench) -> Result<String> {
             assert_eq!(outcome.stop_reason, StopReason::Equivalent);
             let states = outcome.automaton.state_count();
             let transitions = outcome.automaton.transition_count();
-            let counts =
-                [outcome.statistics.membership_queries, outcome.statistics.equivalence_queries];
+            let counts = [
+                outcome.statistics.membership_queries,
+                outcome.statistics.equivalence_queries,
+            ];
             let [membership, equivalence] =
                 counts.map(|count| format!("{count} ({:.2})", count as f64 / transitions as f64));
             rows.push(format!(
@@ -53,12 +55,17 @@ pub(crate) fn random(_: &Bench) -> Result<String> {
         (30, "`Exact`", None),
         (100, "`Exact`", None),
         (1, "smallest, no weight", Some(Counterexamples::Smallest)),
-        (1, "random, up to 60 nodes", Some(Counterexamples::Random(60))),
+        (
+            1,
+            "random, up to 60 nodes",
+            Some(Counterexamples::Random(60)),
+        ),
         (1, "padded to 200 nodes", Some(Counterexamples::Padded(200))),
     ] {
         let learn = |seed| {
-            let target =
-                RandomTarget::new(100, 400).final_states(finals).automaton::<Wide>(seed)?;
+            let target = RandomTarget::new(100, 400)
+                .final_states(finals)
+                .automaton::<Wide>(seed)?;
             let outcome = match style {
                 None => cstar::learn(&mut ExactOracle::from_automaton(target)?)?,
                 Some(style) => cstar::learn(&mut TestOracle::new(target, style, seed))?,
@@ -80,5 +87,8 @@ pub(crate) fn random(_: &Bench) -> Result<String> {
             spread(|run| run.equivalence_queries)
         ));
     }
-    Ok(table("final states | counterexamples | membership queries | equivalence queries", rows))
+    Ok(table(
+        "final states | counterexamples | membership queries | equivalence queries",
+        rows,
+    ))
 }

@@ -21,7 +21,11 @@ pub(crate) fn library(bench: &Bench) -> Result<String> {
             bench.command(
                 runs,
                 "cstar",
-                &["learn", "--grammar", &bench.file("target", &target.to_nltk()?)?],
+                &[
+                    "learn",
+                    "--grammar",
+                    &bench.file("target", &target.to_nltk()?)?,
+                ],
             )
         };
         let (small, _) = learn(100, finals[0])?;
@@ -34,18 +38,25 @@ pub(crate) fn library(bench: &Bench) -> Result<String> {
             duration(small)
         ));
     }
-    for (name, trees, leaves) in
-        [("1,000 trees of 49 nodes", 1000, 25), ("one tree of a million nodes", 1, 500_000)]
-    {
+    for (name, trees, leaves) in [
+        ("1,000 trees of 49 nodes", 1000, 25),
+        ("one tree of a million nodes", 1, 500_000),
+    ] {
         let (automaton, trees) = workloads::evaluation(trees, leaves)?;
         let nodes: u64 = trees.iter().map(|tree| tree.as_tree().size()).sum();
         let mut forest = Forest::new();
-        let ids: Vec<_> = trees.iter().map(|tree| forest.insert(tree.as_tree())).collect();
+        let ids: Vec<_> = trees
+            .iter()
+            .map(|tree| forest.insert(tree.as_tree()))
+            .collect();
         forest.leaf("another tree");
         let owned: Vec<_> = trees.iter().map(|tree| tree.as_tree()).collect();
         for (place, trees) in [
             ("owned", owned),
-            ("in a shared forest", ids.iter().map(|&id| forest.tree(id)).collect()),
+            (
+                "in a shared forest",
+                ids.iter().map(|&id| forest.tree(id)).collect(),
+            ),
         ] {
             let time = seconds(51, || {
                 Ok(trees
@@ -77,7 +88,11 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
     let (whole, memory) = bench.command(
         11,
         "cstar",
-        &["learn", "--grammar", &bench.data("grammars/english-large.pcfg")?],
+        &[
+            "learn",
+            "--grammar",
+            &bench.data("grammars/english-large.pcfg")?,
+        ],
     )?;
     let path = bench.data("grammars/english-news.pcfg")?;
     let grammar: Wcfg = fs::read_to_string(&path)?.parse()?;
@@ -88,11 +103,15 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
         .filter(|tags| tags.len() == 20)
         .take(5)
         .collect();
-    let input =
-        File::open(bench.file(
+    let input = File::open(
+        bench.file(
             "strings",
-            &strings.iter().map(|tags| tags.join(" ") + "\n").collect::<String>(),
-        )?)?;
+            &strings
+                .iter()
+                .map(|tags| tags.join(" ") + "\n")
+                .collect::<String>(),
+        )?,
+    )?;
     let answers = output(
         Command::new("python3")
             .arg(bench.root.join("benches/python/time_nltk.py"))
@@ -112,7 +131,10 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
         theirs += time.parse::<f64>()? / 5.0;
     }
     let rows = [
-        format!("`cstar learn` on `english-large` | {}, {memory:.0} MiB | ", duration(whole)),
+        format!(
+            "`cstar learn` on `english-large` | {}, {memory:.0} MiB | ",
+            duration(whole)
+        ),
         format!(
             "best parse of 20 tags by `english-news` | {} | {:.0} times faster than NLTK's `ViterbiParser` ({}); probabilities agree to {worst:.0e}",
             duration(ours),
@@ -124,14 +146,23 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
 }
 
 pub(crate) fn tree_sets(bench: &Bench) -> Result<String> {
-    let learn =
-        |text: &str| bench.command(3, "cstar", &["learn", "--trees", &bench.file("trees", text)?]);
+    let learn = |text: &str| {
+        bench.command(
+            3,
+            "cstar",
+            &["learn", "--trees", &bench.file("trees", text)?],
+        )
+    };
     let all = fs::read_to_string(bench.data("treebank/gum-train.trees")?)?;
     let tenth: Vec<_> = all.lines().step_by(10).collect();
     let comb = |depth: usize| "(? a ".repeat(depth - 1) + "a" + &")".repeat(depth - 1);
     let mut rows = Vec::new();
     for (name, large, small) in [
-        ("the 10,910 training trees of GUM", all.clone(), tenth.join("\n")),
+        (
+            "the 10,910 training trees of GUM",
+            all.clone(),
+            tenth.join("\n"),
+        ),
         ("one tree 2,500 deep", comb(2500), comb(250)),
     ] {
         let (time, memory) = learn(&large)?;
@@ -143,5 +174,8 @@ pub(crate) fn tree_sets(bench: &Bench) -> Result<String> {
             duration(small_time)
         ));
     }
-    Ok(table("`cstar learn --trees` on | time | times that of a tenth", rows))
+    Ok(table(
+        "`cstar learn --trees` on | time | times that of a tenth",
+        rows,
+    ))
 }

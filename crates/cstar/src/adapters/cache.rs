@@ -26,8 +26,11 @@ struct Store<W> {
 impl<M, W> Cache<M, W> {
     /// An empty cache in front of `inner`.
     pub fn new(inner: M) -> Self {
-        let store =
-            Store { forest: Forest::new(), answers: IndexMap::default(), start_of_batch: 0 };
+        let store = Store {
+            forest: Forest::new(),
+            answers: IndexMap::default(),
+            start_of_batch: 0,
+        };
         Self { inner, store }
     }
 
@@ -75,12 +78,17 @@ impl<W: Weight> Memory<W> for Store<W> {
     }
 
     fn remember(&mut self, tree: Tree<'_>, weight: &W) -> Result<(), OracleError> {
-        self.answers.insert(self.forest.insert(tree), weight.clone());
+        self.answers
+            .insert(self.forest.insert(tree), weight.clone());
         Ok(())
     }
 
     fn withdraw(&mut self, doubt: Doubt) -> Result<(), OracleError> {
-        self.answers.truncate(if doubt == Doubt::Batch { self.start_of_batch } else { 0 });
+        self.answers.truncate(if doubt == Doubt::Batch {
+            self.start_of_batch
+        } else {
+            0
+        });
         Ok(())
     }
 }

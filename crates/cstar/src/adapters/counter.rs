@@ -16,7 +16,11 @@ pub struct Counter<M> {
 impl<M> Counter<M> {
     /// Counts from zero.
     pub fn new(inner: M) -> Self {
-        Self { inner, queries: 0, batches: 0 }
+        Self {
+            inner,
+            queries: 0,
+            batches: 0,
+        }
     }
 
     /// The trees asked.

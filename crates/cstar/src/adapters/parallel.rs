@@ -19,7 +19,9 @@ pub struct Parallel<M> {
 impl<M: Clone> Parallel<M> {
     /// Makes one clone of `inner` for each thread.
     pub fn new(inner: M) -> Self {
-        Self { workers: vec![inner; rayon::current_num_threads()] }
+        Self {
+            workers: vec![inner; rayon::current_num_threads()],
+        }
     }
 }
 

@@ -46,7 +46,14 @@ impl<'a, W: Weight> Relay<'a, W> {
         outer: &'a mut dyn Answers<W>,
     ) -> Self {
         memory.begin_batch();
-        Self { sources, asked, received: Vec::new(), doubt: None, memory, outer }
+        Self {
+            sources,
+            asked,
+            received: Vec::new(),
+            doubt: None,
+            memory,
+            outer,
+        }
     }
 
     /// Passes on all that is ready.
@@ -80,7 +87,10 @@ impl<'a, W: Weight> Relay<'a, W> {
 
 impl<W: Weight> Answers<W> for Relay<'_, W> {
     fn push(&mut self, weight: W) -> Result<(), OracleError> {
-        let tree = *self.asked.get(self.received.len()).ok_or(OracleError::WrongCount)?;
+        let tree = *self
+            .asked
+            .get(self.received.len())
+            .ok_or(OracleError::WrongCount)?;
         if weight.in_range() {
             self.memory.remember(tree, &weight)?;
         }

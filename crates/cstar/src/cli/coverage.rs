@@ -42,7 +42,9 @@ impl<W: Weight> Results<'_, W> {
         if let Some(advice) = self.advice_on_mass() {
             lines.push(advice);
         }
-        if let Some(BlackBox { has_given_trees: false }) = self.black_box
+        if let Some(BlackBox {
+            has_given_trees: false,
+        }) = self.black_box
             && self.has_passed()
         {
             lines.push(
@@ -58,7 +60,10 @@ impl<W: Weight> Results<'_, W> {
         let (Some(mass), Some(missing)) = (self.mass, self.missing_mass()) else {
             return "The mass found is infinite, or could not be computed.".into();
         };
-        let found = format!("The mass found is {}", mass.to_rounded_text(DIGITS_OF_A_MASS));
+        let found = format!(
+            "The mass found is {}",
+            mass.to_rounded_text(DIGITS_OF_A_MASS)
+        );
         if missing < NEGLIGIBLE || !self.has_passed() {
             format!("{found}.")
         } else if self.sums_to_one {
@@ -75,8 +80,11 @@ impl<W: Weight> Results<'_, W> {
 
     fn leaves_unused(&self) -> String {
         let unused = self.outcome.unused_leaves();
-        let names: Vec<_> =
-            unused.iter().take(LEAVES_NAMED).map(|leaf| format!("`{leaf}`")).collect();
+        let names: Vec<_> = unused
+            .iter()
+            .take(LEAVES_NAMED)
+            .map(|leaf| format!("`{leaf}`"))
+            .collect();
         match unused.len() {
             0 => "Every leaf is used.".into(),
             1 => format!("No rule uses the leaf {}.", names[0]),
@@ -92,8 +100,11 @@ impl<W: Weight> Results<'_, W> {
     /// The estimate from the given trees. A known total gives the exact figure, and needs none.
     fn fresh_trees(&self) -> Option<String> {
         let share = self.outcome.unseen_share.filter(|_| !self.sums_to_one)?;
-        let estimate =
-            if share < NEGLIGIBLE { "few".into() } else { format!("about {} of", percent(share)) };
+        let estimate = if share < NEGLIGIBLE {
+            "few".into()
+        } else {
+            format!("about {} of", percent(share))
+        };
         Some(format!(
             "Going by how many of the given trees alone showed some rule, {estimate} fresh ones would get zero."
         ))

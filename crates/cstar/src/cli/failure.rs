@@ -36,15 +36,27 @@ pub struct Failure {
 
 impl Failure {
     /// Standard output was closed, which is no error.
-    pub const CLOSED_PIPE: Self = Self { code: DONE, message: None };
+    pub const CLOSED_PIPE: Self = Self {
+        code: DONE,
+        message: None,
+    };
     /// The grammars differ.
-    pub const DIFFERENT: Self = Self { code: DIFFERENT, message: None };
+    pub const DIFFERENT: Self = Self {
+        code: DIFFERENT,
+        message: None,
+    };
     /// A limit or an interrupt stopped the run, which has said so.
-    pub const STOPPED: Self = Self { code: STOPPED, message: None };
+    pub const STOPPED: Self = Self {
+        code: STOPPED,
+        message: None,
+    };
 
     /// Bad usage or input.
     pub fn input(message: impl Display) -> Self {
-        Self { code: BAD_INPUT, message: Some(message.to_string()) }
+        Self {
+            code: BAD_INPUT,
+            message: Some(message.to_string()),
+        }
     }
 
     /// Bad input in the named file.
@@ -64,9 +76,10 @@ impl Failure {
             _ => ORACLE_FAILED,
         };
         let hint = match &error {
-            Error::Oracle { cause: OracleError::Hung(_), .. } => {
-                "\nIf it is only slow, raise --oracle-timeout.".into()
-            }
+            Error::Oracle {
+                cause: OracleError::Hung(_),
+                ..
+            } => "\nIf it is only slow, raise --oracle-timeout.".into(),
             Error::Oracle { cause, .. } if suggests_logarithms(cause) => {
                 "\nIf it prints natural logarithms, add --log-scores.".into()
             }
@@ -76,7 +89,10 @@ impl Failure {
             }
             _ => String::new(),
         };
-        Self { code, message: Some(format!("{error}{hint}")) }
+        Self {
+            code,
+            message: Some(format!("{error}{hint}")),
+        }
     }
 }
 
@@ -95,8 +111,9 @@ fn suggests_logarithms(fault: &OracleError) -> bool {
 }
 
 fn advice_on_noise(noise: f64, given: Tolerance) -> String {
-    let wanted =
-        10f64.powf((noise * TOLERANCE_OVER_NOISE).log10().ceil()).max(FINEST_USEFUL_TOLERANCE);
+    let wanted = 10f64
+        .powf((noise * TOLERANCE_OVER_NOISE).log10().ceil())
+        .max(FINEST_USEFUL_TOLERANCE);
     let mut advice = String::from("\n");
     if wanted > given.get() && wanted <= WIDEST_USEFUL_TOLERANCE {
         advice += &format!("Try --tolerance {wanted:.0e}. ");
@@ -117,13 +134,18 @@ pub fn warn(name: impl Display, warnings: &[impl Display]) {
         say(format_args!("warning: {name}: {warning}"));
     }
     if warnings.len() > MAX_WARNINGS {
-        say(format_args!("warning: {name}: and {} more", warnings.len() - MAX_WARNINGS));
+        say(format_args!(
+            "warning: {name}: and {} more",
+            warnings.len() - MAX_WARNINGS
+        ));
     }
 }
 
 /// Reports a command's result, and gives its exit code.
 pub fn exit(result: Result<(), Failure>) -> ExitCode {
-    let Err(Failure { code, message }) = result else { return ExitCode::SUCCESS };
+    let Err(Failure { code, message }) = result else {
+        return ExitCode::SUCCESS;
+    };
     if let Some(message) = message {
         say(format_args!("error: {message}"));
     }

@@ -22,7 +22,9 @@ pub fn open(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
         let file = File::open(path).map_err(|error| Failure::in_file(path.display(), error))?;
         Ok((path.display().to_string(), Box::new(file)))
     } else if TAKEN.swap(true, Ordering::Relaxed) {
-        Err(Failure::input("only one file can be `-`, the standard input"))
+        Err(Failure::input(
+            "only one file can be `-`, the standard input",
+        ))
     } else {
         Ok(("standard input".into(), Box::new(std::io::stdin())))
     }
@@ -52,8 +54,9 @@ impl Source {
                 format!("larger than the limit of {} MiB", MAX_BYTES >> 20),
             ));
         }
-        let text =
-            tree_core::decode(&bytes).map_err(|error| Failure::in_file(&name, error))?.into_owned();
+        let text = tree_core::decode(&bytes)
+            .map_err(|error| Failure::in_file(&name, error))?
+            .into_owned();
         Ok(Self { name, text })
     }
 
@@ -90,7 +93,9 @@ impl Source {
             self.warn_if_incomplete(incomplete.as_deref());
             Ok(automaton)
         } else {
-            self.grammar()?.to_automaton().map_err(|error| self.fault(error))
+            self.grammar()?
+                .to_automaton()
+                .map_err(|error| self.fault(error))
         }
     }
 

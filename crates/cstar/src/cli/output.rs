@@ -17,7 +17,9 @@ pub struct Output {
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Failure {
-    let cause = error.get_ref().map_or_else(|| error.kind().to_string(), ToString::to_string);
+    let cause = error
+        .get_ref()
+        .map_or_else(|| error.kind().to_string(), ToString::to_string);
     Failure::in_file(path.display(), format!("cannot be written: {cause}"))
 }
 
@@ -44,7 +46,11 @@ impl Output {
                 Box::new(file)
             }
         };
-        Ok(Self { name, writer: BufWriter::new(writer), temporary })
+        Ok(Self {
+            name,
+            writer: BufWriter::new(writer),
+            temporary,
+        })
     }
 
     fn failure(name: &str, error: &io::Error) -> Failure {
@@ -67,7 +73,11 @@ impl Output {
 
     /// Puts the file in its place.
     pub fn finish(self) -> Result<(), Failure> {
-        let Self { name, mut writer, temporary } = self;
+        let Self {
+            name,
+            mut writer,
+            temporary,
+        } = self;
         let flushed = writer.flush();
         drop(writer);
         flushed
@@ -78,7 +88,9 @@ impl Output {
 
 impl std::fmt::Debug for Output {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Output").field("name", &self.name).finish_non_exhaustive()
+        f.debug_struct("Output")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }
 
@@ -96,7 +108,10 @@ pub fn check_outputs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<()
         };
         Output::create(Some(path))?;
         if seen.contains(&target) {
-            return Err(Failure::in_file(path.display(), "is named for two different results"));
+            return Err(Failure::in_file(
+                path.display(),
+                "is named for two different results",
+            ));
         }
         seen.push(target);
     }

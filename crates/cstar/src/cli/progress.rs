@@ -17,7 +17,10 @@ pub struct Progress {
 
 impl Default for Progress {
     fn default() -> Self {
-        Self { spinner: ProgressBar::new_spinner(), shown: Instant::now() }
+        Self {
+            spinner: ProgressBar::new_spinner(),
+            shown: Instant::now(),
+        }
     }
 }
 
@@ -41,7 +44,12 @@ impl Progress {
 }
 
 impl<W> Observer<W> for Progress {
-    fn observe(&mut self, Step { shape, statistics, .. }: &Step<'_, W>) {
+    fn observe(
+        &mut self,
+        Step {
+            shape, statistics, ..
+        }: &Step<'_, W>,
+    ) {
         self.show(|| {
             format!(
                 "{} states, {} rows; {} membership and {} equivalence queries; {} s",
@@ -59,9 +67,19 @@ impl fit::Observer for Progress {
     fn observe(&mut self, step: &fit::Step) {
         let doing = match step.record {
             None => format!("asking: {} scores", step.queries),
-            Some(fit::Record { stage, nonterminals, rules, training, .. }) => {
+            Some(fit::Record {
+                stage,
+                nonterminals,
+                rules,
+                training,
+                ..
+            }) => {
                 let rules = rules.map_or_else(String::new, |rules| format!(", {rules} rules"));
-                let unit = if stage == fit::Stage::Scores { "mean loss" } else { "nats a leaf" };
+                let unit = if stage == fit::Stage::Scores {
+                    "mean loss"
+                } else {
+                    "nats a leaf"
+                };
                 format!(
                     "{}: {nonterminals} non-terminals{rules}, {training:.4} {unit}",
                     stage.name()

@@ -45,8 +45,9 @@ impl<'a, W: Weight> Results<'a, W> {
     ) -> Self {
         let deadline = stopping::last_deadline();
         let late = || stopping::out_of_time(options.timeout).unwrap_or(StopReason::Timeout);
-        let grammar =
-            deadline.run(|| outcome.grammar()).unwrap_or_else(|_| Err(Error::Stopped(late())));
+        let grammar = deadline
+            .run(|| outcome.grammar())
+            .unwrap_or_else(|_| Err(Error::Stopped(late())));
         let pcfg = deadline.run(|| match &grammar {
             Ok(grammar) => Ok(grammar.normalize()?),
             Err(_) => Ok(outcome.grammar()?.normalize()?),
@@ -110,7 +111,13 @@ impl<'a, W: Weight> Results<'a, W> {
     /// when testing found no tree at all.
     pub fn write(&mut self, if_empty: &str) -> Result<(), Failure> {
         self.outcome.statistics.elapsed = stopping::elapsed();
-        let RunOptions { automaton, stats, growth, plot, .. } = self.options;
+        let RunOptions {
+            automaton,
+            stats,
+            growth,
+            plot,
+            ..
+        } = self.options;
         if let Some(path) = automaton {
             write_file(Some(path), self.automaton_json())?;
         }
@@ -159,15 +166,17 @@ impl<'a, W: Weight> Results<'a, W> {
                 );
                 return self.keep_automaton();
             }
-            Err(error) => {
-                Err(format!("{error}; --weighted writes the grammar without normalising it"))
-            }
+            Err(error) => Err(format!(
+                "{error}; --weighted writes the grammar without normalising it"
+            )),
         };
         match text {
             Ok(text) => write_file(self.options.output.as_deref(), text),
             Err(cause) => {
                 self.keep_automaton()?;
-                Err(Failure::input(format!("the learned grammar was not written: {cause}")))
+                Err(Failure::input(format!(
+                    "the learned grammar was not written: {cause}"
+                )))
             }
         }
     }
@@ -194,7 +203,10 @@ impl<'a, W: Weight> Results<'a, W> {
     fn write_incomplete(&self) -> Result<(), Failure> {
         let grammar = match &self.pcfg {
             Ok(pcfg) if !self.options.weighted => pcfg.to_string(),
-            _ => format!("# The weights are not normalised.\n{}", self.weighted_text()?),
+            _ => format!(
+                "# The weights are not normalised.\n{}",
+                self.weighted_text()?
+            ),
         };
         let reason = self.outcome.stop_reason;
         write_file(
@@ -213,7 +225,11 @@ impl<'a, W: Weight> Results<'a, W> {
     }
 
     fn automaton_json(&self) -> String {
-        let Outcome { automaton, stop_reason, .. } = &self.outcome;
+        let Outcome {
+            automaton,
+            stop_reason,
+            ..
+        } = &self.outcome;
         if stop_reason.is_complete() {
             automaton.to_json()
         } else {

@@ -78,14 +78,22 @@ impl RunOptions {
 
     /// Reads a time in seconds.
     pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-        let seconds =
-            text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let seconds = text
+            .parse()
+            .ok()
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         seconds.ok_or("expected a number of seconds")
     }
 
     /// Fails before the run if a result, among these or `others`, could not be kept after it.
     pub fn check_outputs(&self, others: &[&Option<PathBuf>]) -> Result<(), Failure> {
-        let own = [&self.output, &self.automaton, &self.stats, &self.growth, &self.plot];
+        let own = [
+            &self.output,
+            &self.automaton,
+            &self.stats,
+            &self.growth,
+            &self.plot,
+        ];
         check_outputs(own.iter().chain(others).filter_map(|path| path.as_deref()))
     }
 
@@ -174,6 +182,12 @@ impl RunOptions {
         };
         let outcome =
             outcome.map_err(|error| Failure::of_run(error, self.tolerance.unwrap_or_default()))?;
-        Ok(Results::new(self, strategy, outcome, growth, oracle.halves().1.assurance()))
+        Ok(Results::new(
+            self,
+            strategy,
+            outcome,
+            growth,
+            oracle.halves().1.assurance(),
+        ))
     }
 }

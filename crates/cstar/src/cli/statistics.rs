@@ -36,14 +36,26 @@ struct Fields {
 
 impl<W: Weight> Results<'_, W> {
     pub(super) fn statistics_json(&self) -> Result<String, Failure> {
-        let json = self.fields().and_then(|fields| serde_json::to_string_pretty(&fields));
+        let json = self
+            .fields()
+            .and_then(|fields| serde_json::to_string_pretty(&fields));
         Ok(json.map_err(Failure::input)? + "\n")
     }
 
     fn fields(&self) -> serde_json::Result<Fields> {
-        let Outcome { automaton, stop_reason, statistics, unseen_share, .. } = &self.outcome;
-        let unused_leaves: Vec<_> =
-            self.outcome.unused_leaves().iter().map(|leaf| leaf.name()).collect();
+        let Outcome {
+            automaton,
+            stop_reason,
+            statistics,
+            unseen_share,
+            ..
+        } = &self.outcome;
+        let unused_leaves: Vec<_> = self
+            .outcome
+            .unused_leaves()
+            .iter()
+            .map(|leaf| leaf.name())
+            .collect();
         Ok(Fields {
             format: FORMAT,
             strategy: self.strategy,
@@ -52,8 +64,14 @@ impl<W: Weight> Results<'_, W> {
             states: automaton.state_count(),
             transitions: automaton.transition_count(),
             // A mass that is no number has no spelling in JSON.
-            mass: self.mass.and_then(|mass| RawValue::from_string(mass.to_string()).ok()),
-            missing_mass: if self.sums_to_one { self.missing_mass() } else { None },
+            mass: self
+                .mass
+                .and_then(|mass| RawValue::from_string(mass.to_string()).ok()),
+            missing_mass: if self.sums_to_one {
+                self.missing_mass()
+            } else {
+                None
+            },
             unseen_share: *unseen_share,
             unused_leaves: to_raw_value(&unused_leaves)?,
             membership_queries: statistics.membership_queries,

@@ -11,7 +11,13 @@ const MANY_TRANSITIONS: usize = 2_000;
 
 impl<W: Weight> Results<'_, W> {
     pub(super) fn summary(&self) -> String {
-        let Outcome { automaton, stop_reason, statistics, unanswered, .. } = &self.outcome;
+        let Outcome {
+            automaton,
+            stop_reason,
+            statistics,
+            unanswered,
+            ..
+        } = &self.outcome;
         let tolerance = self.options.tolerance.unwrap_or_default().get();
         let mut text = String::new();
         if self.strategy == Strategy::Positive && self.options.strategy.is_none() {
@@ -72,9 +78,15 @@ impl<W: Weight> Results<'_, W> {
 
     /// Whether a black box's run went as it does when each answer becomes a rule of its own.
     fn seems_no_grammar(&self) -> bool {
-        let Outcome { automaton, stop_reason, statistics, .. } = &self.outcome;
-        let has_near_states =
-            statistics.gap_near(self.options.tolerance.unwrap_or_default()).is_some();
+        let Outcome {
+            automaton,
+            stop_reason,
+            statistics,
+            ..
+        } = &self.outcome;
+        let has_near_states = statistics
+            .gap_near(self.options.tolerance.unwrap_or_default())
+            .is_some();
         let met_a_limit = !self.has_passed() && *stop_reason != StopReason::Interrupted;
         self.black_box.is_some()
             && (met_a_limit
@@ -84,7 +96,9 @@ impl<W: Weight> Results<'_, W> {
 
     /// The count that met the limit, as the end of a sentence.
     fn limit_met(&self) -> String {
-        let Some(limit) = self.outcome.limit else { return String::new() };
+        let Some(limit) = self.outcome.limit else {
+            return String::new();
+        };
         match self.outcome.stop_reason {
             StopReason::StateLimit if self.outcome.automaton.state_count() < limit => format!(
                 ", when it held {limit}; the others were copies, or led to no final state yet"

@@ -39,7 +39,11 @@ impl Temporary {
             existing.push(path.clone());
             (file, path)
         };
-        let mut temporary = Self { path, target, has_the_owner: true };
+        let mut temporary = Self {
+            path,
+            target,
+            has_the_owner: true,
+        };
         if let Ok(replaced) = fs::metadata(&temporary.target) {
             temporary.has_the_owner = give_owner(&file, &replaced);
             file.set_permissions(replaced.permissions())?;
@@ -52,7 +56,10 @@ impl Temporary {
     pub(super) fn persist(self) -> io::Result<()> {
         let _existing = existing();
         if !self.has_the_owner
-            && let Ok(mut old) = File::options().write(true).truncate(true).open(&self.target)
+            && let Ok(mut old) = File::options()
+                .write(true)
+                .truncate(true)
+                .open(&self.target)
         {
             return io::copy(&mut File::open(&self.path)?, &mut old).map(drop);
         }

@@ -50,7 +50,11 @@ pub struct WeightedTrees<W> {
 
 impl<W> Default for WeightedTrees<W> {
     fn default() -> Self {
-        Self { forest: Forest::new(), files: Vec::new(), entries: Vec::new() }
+        Self {
+            forest: Forest::new(),
+            files: Vec::new(),
+            entries: Vec::new(),
+        }
     }
 }
 
@@ -69,10 +73,18 @@ impl<W: Weight> WeightedTrees<W> {
         let read = reader.read_with_warnings(&source.text, &mut self.forest);
         let (records, warnings) = read.map_err(|error| source.fault(error))?;
         source.warn(&warnings);
-        for Record { tree, weight, line, .. } in records {
+        for Record {
+            tree, weight, line, ..
+        } in records
+        {
             let weight =
                 weight.map_or(Ok(W::one()), |(text, offset)| weigh(source, text, offset))?;
-            self.entries.push(Entry { tree, weight, file: self.files.len(), line });
+            self.entries.push(Entry {
+                tree,
+                weight,
+                file: self.files.len(),
+                line,
+            });
         }
         self.files.push(source.name.clone());
         Ok(())
@@ -81,7 +93,10 @@ impl<W: Weight> WeightedTrees<W> {
     /// Each tree, with its weight and its place.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Tree<'_>, &W, Place<'_>)> {
         self.entries.iter().map(|entry| {
-            let place = Place { file: &self.files[entry.file], line: entry.line };
+            let place = Place {
+                file: &self.files[entry.file],
+                line: entry.line,
+            };
             (self.forest.tree(entry.tree), &entry.weight, place)
         })
     }
@@ -107,9 +122,18 @@ impl<W: Weight> WeightedTrees<W> {
 
 fn weigh<W: Weight>(source: &Source, text: &str, offset: usize) -> Result<W, Failure> {
     W::from_text(text).map_err(|error| {
-        let hint = if text.contains(',') { "; write a decimal point and no comma" } else { "" };
+        let hint = if text.contains(',') {
+            "; write a decimal point and no comma"
+        } else {
+            ""
+        };
         let message = format!("{error}{hint}");
-        source.fault(ReadError::at(ReadErrorKind::Syntax, &source.text, offset, message))
+        source.fault(ReadError::at(
+            ReadErrorKind::Syntax,
+            &source.text,
+            offset,
+            message,
+        ))
     })
 }
 

@@ -106,7 +106,8 @@ impl Audit {
         if in_hand.is_some() || Mass::of(hypothesis) != Mass::Short {
             return Ok(in_hand);
         }
-        self.gaps.search(hypothesis, until.min(self.last_query(teacher)), teacher)
+        self.gaps
+            .search(hypothesis, until.min(self.last_query(teacher)), teacher)
     }
 
     /// The count of queries at which the search must end.

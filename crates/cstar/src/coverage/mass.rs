@@ -51,7 +51,11 @@ fn sum_by_levels(automaton: &Mta<Wide>) -> Option<Wide> {
         if !deeper.iter().all(mta::Semiring::in_range) {
             return None;
         }
-        if deeper.iter().zip(&totals).all(|(new, old)| new.relative_difference(old) <= SETTLED) {
+        if deeper
+            .iter()
+            .zip(&totals)
+            .all(|(new, old)| new.relative_difference(old) <= SETTLED)
+        {
             let terms = automaton.final_weights().iter().zip(deeper);
             return Some(terms.map(|(weight, total)| *weight * total).sum());
         }
@@ -69,14 +73,23 @@ fn grammar_of_runs<W: Weight>(automaton: &Mta<W>) -> Option<Wcfg<Wide>> {
         let name = grammar.nonterminal(&number.to_string());
         names.push(name);
         if !weight.is_zero() {
-            grammar.add_rule(grammar.start(), [name.into()], weight.to_wide()).ok()?;
+            grammar
+                .add_rule(grammar.start(), [name.into()], weight.to_wide())
+                .ok()?;
         }
     }
     for transition in automaton.transitions() {
         let mut right = vec![Item::terminal(transition.symbol.name())];
-        right.extend(transition.children.iter().map(|child| Item::from(names[child.index()])));
+        right.extend(
+            transition
+                .children
+                .iter()
+                .map(|child| Item::from(names[child.index()])),
+        );
         let left = names[transition.target.index()];
-        grammar.add_rule(left, right, transition.weight.to_wide()).ok()?;
+        grammar
+            .add_rule(left, right, transition.weight.to_wide())
+            .ok()?;
     }
     Some(grammar)
 }
@@ -127,7 +140,9 @@ mod tests {
         let second = chains.add_state(0.75);
         chains.add_transition("a".into(), &[], first, 1.0).unwrap();
         chains.add_transition(link, &[first], second, 1.0).unwrap();
-        chains.set_column(link, &[second], [(first, -0.125), (second, 0.75)]).unwrap();
+        chains
+            .set_column(link, &[second], [(first, -0.125), (second, 0.75)])
+            .unwrap();
         chains
     }
 
@@ -135,7 +150,10 @@ mod tests {
     fn weights_of_both_signs_have_a_mass_unless_they_diverge() {
         let mass = total_mass(&chains()).unwrap().saturating_f64();
         assert!((mass - (2.0 + 4.0 / 3.0)).abs() < 1e-8, "{mass}");
-        assert_eq!(total_mass(&chains().map_weights(|weight| 3.0 * weight).unwrap()), None);
+        assert_eq!(
+            total_mass(&chains().map_weights(|weight| 3.0 * weight).unwrap()),
+            None
+        );
     }
 
     #[test]
@@ -146,6 +164,10 @@ mod tests {
         let mut forest = Forest::new();
         let trees = draw(&automaton, 100, &mut forest);
         assert_eq!(forest.tree(trees[1]).to_string(), "(? a (? a b) b)");
-        assert!(trees.iter().all(|&tree| automaton.weight(forest.tree(tree)).unwrap() > 0.0));
+        assert!(
+            trees
+                .iter()
+                .all(|&tree| automaton.weight(forest.tree(tree)).unwrap() > 0.0)
+        );
     }
 }

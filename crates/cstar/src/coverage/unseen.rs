@@ -61,10 +61,19 @@ impl<'a> Index<'a> {
     fn new<W: Weight>(support: &'a Mta<Boolean>, final_weights: &[W]) -> Self {
         let mut entering: HashMap<_, Vec<_>> = HashMap::new();
         for each in support.transitions() {
-            entering.entry((each.symbol, each.target)).or_default().push(each.children);
+            entering
+                .entry((each.symbol, each.target))
+                .or_default()
+                .push(each.children);
         }
-        let finals = support.states().filter(|state| !final_weights[state.index()].is_zero());
-        Self { support, finals: finals.collect(), entering }
+        let finals = support
+            .states()
+            .filter(|state| !final_weights[state.index()].is_zero());
+        Self {
+            support,
+            finals: finals.collect(),
+            entering,
+        }
     }
 
     /// The transitions of the runs that take `tree` to a final state.
@@ -85,7 +94,12 @@ impl<'a> Index<'a> {
             if !visited.insert((node.id(), state)) {
                 continue;
             }
-            for &children in self.entering.get(&(node.symbol(), state)).into_iter().flatten() {
+            for &children in self
+                .entering
+                .get(&(node.symbol(), state))
+                .into_iter()
+                .flatten()
+            {
                 if node.children().zip(children).all(reaches) {
                     rules.insert((node.symbol(), children, state));
                     pending.extend(node.children().zip(children.iter().copied()));

@@ -29,7 +29,11 @@ impl<W: Weight> Answers<W> for Receiver<'_> {
     }
 
     fn poll(&mut self) -> Result<(), OracleError> {
-        if self.watcher.should_stop() { Err(OracleError::Cancelled) } else { Ok(()) }
+        if self.watcher.should_stop() {
+            Err(OracleError::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -46,7 +50,11 @@ pub(super) fn ask<W: Weight>(
             break;
         }
         let queries: Vec<_> = batch.iter().map(|&tree| forest.tree(tree)).collect();
-        let mut receiver = Receiver { scores: Vec::new(), expected: batch.len(), watcher: watch };
+        let mut receiver = Receiver {
+            scores: Vec::new(),
+            expected: batch.len(),
+            watcher: watch,
+        };
         let result = oracle.query_batch(&queries, &mut receiver);
         let answers = receiver.scores;
         let cause = match result {
@@ -65,9 +73,16 @@ pub(super) fn ask<W: Weight>(
         scores.extend(batch.iter().copied().zip(answers));
     }
     // Fitting takes long, and must not begin on answers that a fault has shifted.
-    let mut receiver = Receiver { scores: Vec::new(), expected: 0, watcher: watch };
+    let mut receiver = Receiver {
+        scores: Vec::new(),
+        expected: 0,
+        watcher: watch,
+    };
     match (oracle.end_run(&mut receiver), trees.last()) {
         (Ok(()) | Err(OracleError::Cancelled), _) | (_, None) => Ok(scores),
-        (Err(cause), Some(&last)) => Err(Error::Oracle { tree: forest.tree(last).into(), cause }),
+        (Err(cause), Some(&last)) => Err(Error::Oracle {
+            tree: forest.tree(last).into(),
+            cause,
+        }),
     }
 }

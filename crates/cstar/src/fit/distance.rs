@@ -53,8 +53,15 @@ pub struct Distance {
 /// The mean of some values that each have a count, and their standard deviation.
 pub(super) fn mean_and_deviation(values: &[(f64, f64)]) -> (f64, f64) {
     let count: f64 = values.iter().map(|(_, count)| count).sum();
-    let mean = values.iter().map(|(value, count)| value * count).sum::<f64>() / count;
-    let squares: f64 = values.iter().map(|(value, count)| (value - mean).powi(2) * count).sum();
+    let mean = values
+        .iter()
+        .map(|(value, count)| value * count)
+        .sum::<f64>()
+        / count;
+    let squares: f64 = values
+        .iter()
+        .map(|(value, count)| (value - mean).powi(2) * count)
+        .sum();
     (mean, (squares / (count - 1.0).max(1.0)).sqrt())
 }
 
@@ -67,7 +74,14 @@ impl Distance {
         is_held_out: bool,
     ) -> Option<Self> {
         let is_normalized = total.log.abs() <= 3.0 * total.standard_error + NEARLY_ONE;
-        let total = if is_normalized { Total { log: 0.0, standard_error: 0.0 } } else { total };
+        let total = if is_normalized {
+            Total {
+                log: 0.0,
+                standard_error: 0.0,
+            }
+        } else {
+            total
+        };
         let mut rows = Vec::new();
         let mut gaps = Vec::new();
         let mut lengths = Vec::new();
@@ -87,7 +101,10 @@ impl Distance {
             }
             rows.push((gap.abs(), tree, score, probability));
         }
-        let measured = gaps.iter().map(|(_, count)| *count).reduce(|sum, count| sum + count)?;
+        let measured = gaps
+            .iter()
+            .map(|(_, count)| *count)
+            .reduce(|sum, count| sum + count)?;
         let (mean_gap, spread) = mean_and_deviation(&gaps);
         let (mean_length, _) = mean_and_deviation(&lengths);
         let nats_per_leaf = mean_gap / mean_length;
@@ -98,14 +115,19 @@ impl Distance {
         let (_, deviation) =
             mean_and_deviation(&gaps.iter().zip(&lengths).map(residual).collect::<Vec<_>>());
         rows.sort_by(|first, second| {
-            second.0.total_cmp(&first.0).then(first.1.size().cmp(&second.1.size()))
+            second
+                .0
+                .total_cmp(&first.0)
+                .then(first.1.size().cmp(&second.1.size()))
         });
         rows.truncate(DISAGREEMENTS);
-        let worst = rows.into_iter().map(|(_, tree, score, probability)| Disagreement {
-            tree: tree.into(),
-            score,
-            probability,
-        });
+        let worst = rows
+            .into_iter()
+            .map(|(_, tree, score, probability)| Disagreement {
+                tree: tree.into(),
+                score,
+                probability,
+            });
         Some(Self {
             nats_per_leaf,
             standard_error: (deviation / measured.sqrt()).hypot(total.standard_error) / mean_length,
@@ -120,7 +142,11 @@ impl Distance {
     }
 
     pub(super) fn sentences(&self) -> Vec<String> {
-        let kind = if self.is_held_out { "held-out" } else { "training" };
+        let kind = if self.is_held_out {
+            "held-out"
+        } else {
+            "training"
+        };
         let mut sentences = vec![format!(
             "Distance from the oracle: {:.4} ± {:.4} nats a leaf (one standard error), on {:.0} {kind} trees.",
             self.nats_per_leaf, self.standard_error, self.trees
@@ -156,7 +182,11 @@ pub(super) fn brief(number: Wide) -> String {
         }
         _ => {
             let digits = number.ln() / std::f64::consts::LN_10;
-            format!("{:.2}e{}", 10f64.powf(digits - digits.floor()), digits.floor())
+            format!(
+                "{:.2}e{}",
+                10f64.powf(digits - digits.floor()),
+                digits.floor()
+            )
         }
     }
 }

@@ -64,7 +64,9 @@ pub(super) struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     /// The trees that were given or drawn, and do not only judge.
     fn sampled(&self) -> impl Iterator<Item = &Scored<'a>> {
-        self.sample.iter().filter(|scored| scored.copies.sampled() > 0.0)
+        self.sample
+            .iter()
+            .filter(|scored| scored.copies.sampled() > 0.0)
     }
 
     /// The weight of one copy of a tree, if the log of the total is this.
@@ -75,19 +77,28 @@ impl<'a> Evidence<'a> {
     /// The total at which the weights sum to 1, with Bennett's standard error. `None` if the scores
     /// and the grammar have too few trees in common.
     pub(super) fn total(&self) -> Option<Total> {
-        let ratios =
-            self.sample.iter().map(|scored| scored.log_ratio).filter(|ratio| ratio.is_finite());
+        let ratios = self
+            .sample
+            .iter()
+            .map(|scored| scored.log_ratio)
+            .filter(|ratio| ratio.is_finite());
         let mut low = ratios.clone().reduce(f64::min)? - SEARCH_MARGIN;
         let mut high = ratios.reduce(f64::max)? + SEARCH_MARGIN;
         let sum = |log: f64| -> f64 {
-            self.sampled().map(|scored| scored.copies.sampled() * self.weight(scored, log)).sum()
+            self.sampled()
+                .map(|scored| scored.copies.sampled() * self.weight(scored, log))
+                .sum()
         };
         if !(sum(low) > 1.0 && sum(high) < 1.0) {
             return None;
         }
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle = (low + high) / 2.0;
-            if sum(middle) > 1.0 { low = middle } else { high = middle }
+            if sum(middle) > 1.0 {
+                low = middle
+            } else {
+                high = middle
+            }
         }
         let mut overlap = 0.0;
         for scored in self.sampled() {
@@ -95,7 +106,10 @@ impl<'a> Evidence<'a> {
             overlap += scored.copies.sampled() * given * (1.0 - given);
         }
         let variance = 1.0 / overlap - 1.0 / self.sizes.given - 1.0 / self.sizes.drawn;
-        Some(Total { log: low, standard_error: variance.max(0.0).sqrt() })
+        Some(Total {
+            log: low,
+            standard_error: variance.max(0.0).sqrt(),
+        })
     }
 
     /// The total, with the trees that judge for the given ones. The first grammar was fitted to the
@@ -105,8 +119,16 @@ impl<'a> Evidence<'a> {
         for scored in &mut sample {
             scored.copies.given = scored.copies.judging;
         }
-        let sizes = Copies { given: self.sizes.judging, ..self.sizes };
-        Self { sample, unasked: Vec::new(), sizes }.total()
+        let sizes = Copies {
+            given: self.sizes.judging,
+            ..self.sizes
+        };
+        Self {
+            sample,
+            unasked: Vec::new(),
+            sizes,
+        }
+        .total()
     }
 
     /// The sample as two treebanks, whose counts add up to the number of trees that it is worth. The
@@ -118,13 +140,18 @@ impl<'a> Evidence<'a> {
         random: &mut impl Rng,
     ) -> Result<[Treebank; 2], Error> {
         let sample: Vec<_> = self.sampled().collect();
-        let weights: Vec<_> = sample.iter().map(|scored| self.weight(scored, total.log)).collect();
+        let weights: Vec<_> = sample
+            .iter()
+            .map(|scored| self.weight(scored, total.log))
+            .collect();
         let mut squares = 0.0;
         for (scored, weight) in sample.iter().zip(&weights) {
             squares += scored.copies.sampled() * weight * weight;
         }
         // The copies of a tree share the noise in its score, so they are not worth as many trees.
-        let worth = squares.recip().min(self.sizes.given.max(sample.len() as f64));
+        let worth = squares
+            .recip()
+            .min(self.sizes.given.max(sample.len() as f64));
         let mut training = Treebank::new();
         let mut held_out = Treebank::new();
         for (Scored { tree, copies, .. }, weight) in sample.into_iter().zip(weights) {
@@ -134,7 +161,11 @@ impl<'a> Evidence<'a> {
             let kept = (copies.sampled() - held) * weight * worth;
             training.add(
                 *tree,
-                if copies.given > 0.0 { kept.max(LEAST_COUNT) } else { thinned(kept, random) },
+                if copies.given > 0.0 {
+                    kept.max(LEAST_COUNT)
+                } else {
+                    thinned(kept, random)
+                },
             )?;
             held_out.add(*tree, thinned(held * weight * worth, random))?;
         }
@@ -147,7 +178,10 @@ impl<'a> Evidence<'a> {
     /// The scores to regress on.
     pub(super) fn scores(&self) -> Vec<Score<'a>> {
         let mut scores = Vec::new();
-        for scored in self.sampled().filter(|scored| scored.log_ratio < f64::INFINITY) {
+        for scored in self
+            .sampled()
+            .filter(|scored| scored.log_ratio < f64::INFINITY)
+        {
             let importance = scored.copies.sampled().powf(POWER_OF_COPIES);
             scores.push(Score::new(scored.tree, scored.score).importance(importance));
         }
@@ -157,5 +191,9 @@ impl<'a> Evidence<'a> {
 
 /// A count below 1 becomes 1 or 0, with the same mean. That is as good, and leaves fewer trees to fit.
 fn thinned(count: f64, random: &mut impl Rng) -> f64 {
-    if count < 1.0 { f64::from(random.random_bool(count)) } else { count }
+    if count < 1.0 {
+        f64::from(random.random_bool(count))
+    } else {
+        count
+    }
 }

@@ -97,8 +97,9 @@ impl<'a> Fitter<'a> {
     }
 
     fn settings(&self) -> Settings {
-        let mut settings =
-            Settings::new().seed(self.seed).closed_vocabulary(self.closed_vocabulary);
+        let mut settings = Settings::new()
+            .seed(self.seed)
+            .closed_vocabulary(self.closed_vocabulary);
         if let Some(most) = self.nonterminals {
             settings = settings.nonterminals(most);
         }
@@ -158,7 +159,10 @@ impl<'a> Fitter<'a> {
         let (pcfg, likelihood) = fit::strings(start, strings, passes, &mut watch)?;
         let parser = Parser::new(&pcfg)?;
         let mut parses = Treebank::new();
-        for string in strings.iter().step_by(strings.len().div_ceil(STRINGS_TO_SHOW).max(1)) {
+        for string in strings
+            .iter()
+            .step_by(strings.len().div_ceil(STRINGS_TO_SHOW).max(1))
+        {
             if !watch.stop_reason().is_complete() {
                 break;
             }
@@ -192,11 +196,17 @@ impl<'a> Fitter<'a> {
             nonterminals: self.nonterminals,
             max_rules: self.max_rules,
             seed: self.seed,
-            jury: Jury { held_out: &fit.held_out_trees, are_given: self.held_out.is_some() },
+            jury: Jury {
+                held_out: &fit.held_out_trees,
+                are_given: self.held_out.is_some(),
+            },
             candidates: Vec::new(),
             budget: self.limits.queries.unwrap_or(DEFAULT_QUERIES),
         };
-        refiner.run(oracle, Watch::new(&self.limits, &mut self.observers, fit.elapsed))
+        refiner.run(
+            oracle,
+            Watch::new(&self.limits, &mut self.observers, fit.elapsed),
+        )
     }
 }
 

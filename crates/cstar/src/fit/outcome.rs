@@ -114,7 +114,12 @@ impl Fit {
 
     /// The number of non-terminals that have rules.
     pub fn nonterminals(&self) -> usize {
-        self.pcfg.rules().iter().map(|rule| rule.left()).collect::<HashSet<_>>().len()
+        self.pcfg
+            .rules()
+            .iter()
+            .map(|rule| rule.left())
+            .collect::<HashSet<_>>()
+            .len()
     }
 
     /// What was found and how well it fits, in a few lines.
@@ -126,7 +131,11 @@ impl Fit {
             self.elapsed.as_secs_f64()
         )];
         if self.training.count() > 0.0 {
-            let data = if self.is_of_strings { "Strings" } else { "Training trees" };
+            let data = if self.is_of_strings {
+                "Strings"
+            } else {
+                "Training trees"
+            };
             lines.push(format!("{data}: {}.", self.training));
         }
         if let Some(held_out) = self.held_out {

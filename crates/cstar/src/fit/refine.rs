@@ -50,15 +50,31 @@ impl Refiner<'_> {
         oracle: &mut dyn Membership<W>,
         mut watch: Watch<'_, '_>,
     ) -> Result<Fit, Error> {
-        let Fit { pcfg, training_trees, held_out_trees, .. } = self.first;
+        let Fit {
+            pcfg,
+            training_trees,
+            held_out_trees,
+            ..
+        } = self.first;
         let is_held_out = !held_out_trees.is_empty();
-        let judges = if is_held_out { held_out_trees } else { training_trees };
+        let judges = if is_held_out {
+            held_out_trees
+        } else {
+            training_trees
+        };
         let mut survey = Survey::new(pcfg, [training_trees, judges], self.budget, self.seed);
         let total = self.find_candidates(&mut survey, oracle, &mut watch)?;
         let first = self.candidates.remove(0);
-        let best = self.jury.choose(first, self.candidates, &survey.some_scores())?;
+        let best = self
+            .jury
+            .choose(first, self.candidates, &survey.some_scores())?;
         watch.records = best.records;
-        let mut fit = Fit::new(best.pcfg, training_trees.clone(), held_out_trees.clone(), watch)?;
+        let mut fit = Fit::new(
+            best.pcfg,
+            training_trees.clone(),
+            held_out_trees.clone(),
+            watch,
+        )?;
         fit.refinement = Some(best.refinement);
         fit.distance = total.and_then(|total| {
             Distance::new(&survey.judges(), total, &best.probabilities, is_held_out)
@@ -78,18 +94,28 @@ impl Refiner<'_> {
         oracle: &mut dyn Membership<W>,
         watch: &mut Watch<'_, '_>,
     ) -> Result<Option<Total>, Error> {
-        let Fit { pcfg, records, may_change_rules, .. } = self.first;
+        let Fit {
+            pcfg,
+            records,
+            may_change_rules,
+            ..
+        } = self.first;
         // Other counts would make other words unknown, and then no two likelihoods could be compared.
         let may_fit_again = *may_change_rules && pcfg.unknown_word().is_none();
-        let first_round =
-            if may_fit_again { (FIRST_ROUND * self.budget as f64) as usize } else { self.budget };
+        let first_round = if may_fit_again {
+            (FIRST_ROUND * self.budget as f64) as usize
+        } else {
+            self.budget
+        };
         survey.extend(pcfg, first_round, oracle, watch)?;
         watch.records.clone_from(records);
         self.add(pcfg.clone(), Refinement::None, survey, watch)?;
         if watch.should_stop() {
             return Ok(None);
         }
-        let Some((evidence, total)) = survey.evidence()? else { return Ok(None) };
+        let Some((evidence, total)) = survey.evidence()? else {
+            return Ok(None);
+        };
         let first_total = evidence.total_by_judges();
         if !may_fit_again {
             self.regress_closest(&evidence, survey, watch)?;
@@ -106,7 +132,9 @@ impl Refiner<'_> {
         if watch.should_stop() {
             return Ok(first_total);
         }
-        let Some((evidence, total)) = survey.evidence()? else { return Ok(first_total) };
+        let Some((evidence, total)) = survey.evidence()? else {
+            return Ok(first_total);
+        };
         let weighted = self.treebanks(&evidence, total)?;
         self.fit_again(&weighted, survey, watch)?;
         self.regress_closest(&evidence, survey, watch)?;
@@ -122,24 +150,38 @@ impl Refiner<'_> {
         watch: &mut Watch<'_, '_>,
     ) -> Result<(), Error> {
         let records = std::mem::take(&mut watch.records);
-        self.candidates.push(self.jury.hear(pcfg, refinement, records, &survey.judges())?);
+        self.candidates.push(
+            self.jury
+                .hear(pcfg, refinement, records, &survey.judges())?,
+        );
         Ok(())
     }
 
     /// The candidate whose log probabilities follow the log scores best.
     fn closest(&self) -> &Candidate {
         let first = &self.candidates[0];
-        self.candidates
-            .iter()
-            .fold(first, |best, other| if other.spread < best.spread { other } else { best })
+        self.candidates.iter().fold(first, |best, other| {
+            if other.spread < best.spread {
+                other
+            } else {
+                best
+            }
+        })
     }
 
     /// The weighted trees to fit, and those to hold out.
     fn treebanks(&self, evidence: &Evidence<'_>, total: Total) -> Result<[Treebank; 2], Error> {
         let given = &self.first.held_out_trees;
-        let share = if given.count() >= ENOUGH_HELD_OUT { 0.0 } else { SHARE_HELD_OUT };
-        let [training, mut held_out] =
-            evidence.treebanks(total, share, &mut Xoshiro256PlusPlus::seed_from_u64(self.seed))?;
+        let share = if given.count() >= ENOUGH_HELD_OUT {
+            0.0
+        } else {
+            SHARE_HELD_OUT
+        };
+        let [training, mut held_out] = evidence.treebanks(
+            total,
+            share,
+            &mut Xoshiro256PlusPlus::seed_from_u64(self.seed),
+        )?;
         for (tree, count) in given.iter() {
             held_out.add(tree, count)?;
         }
@@ -171,8 +213,11 @@ impl Refiner<'_> {
         }
         watch.records.clone_from(&start.records);
         let is_first = start.refinement == Refinement::None;
-        let refinement =
-            if is_first { Refinement::Regressed } else { Refinement::ReweightedAndRegressed };
+        let refinement = if is_first {
+            Refinement::Regressed
+        } else {
+            Refinement::ReweightedAndRegressed
+        };
         match fit::scores(&start.pcfg, &evidence.scores(), self.seed, watch) {
             Err(grammar::Error::NothingToFit(_)) => Ok(()),
             pcfg => self.add(pcfg?, refinement, survey, watch),
@@ -194,9 +239,15 @@ impl Refiner<'_> {
         if self.max_rules.is_some() || !may_be_short || watch.should_stop() {
             return Ok(());
         }
-        let nonterminals =
-            self.nonterminals.unwrap_or(usize::MAX).saturating_sub(FALLBACK_NONTERMINALS);
-        let settings = self.settings.clone().max_rules(SHORT_GRAMMAR).nonterminals(nonterminals);
+        let nonterminals = self
+            .nonterminals
+            .unwrap_or(usize::MAX)
+            .saturating_sub(FALLBACK_NONTERMINALS);
+        let settings = self
+            .settings
+            .clone()
+            .max_rules(SHORT_GRAMMAR)
+            .nonterminals(nonterminals);
         let short = fit::trees(training, held_out, &settings, watch)
             .and_then(|short| fit::scores(&short, &evidence.scores(), self.seed, watch));
         let pcfg = match short {

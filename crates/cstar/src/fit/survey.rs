@@ -51,8 +51,10 @@ impl Survey {
         let mut forest = Forest::new();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut choose = |treebank: &Treebank, most: usize| {
-            let mut trees: Vec<_> =
-                treebank.iter().map(|(tree, count)| (forest.insert(tree), count)).collect();
+            let mut trees: Vec<_> = treebank
+                .iter()
+                .map(|(tree, count)| (forest.insert(tree), count))
+                .collect();
             trees.shuffle(&mut random);
             let others = trees.split_off(trees.len().min(most));
             (trees, others)
@@ -96,15 +98,21 @@ impl Survey {
             && !watch.should_stop()
         {
             draws += 1;
-            let Ok(derivation) = sampler.sample() else { continue };
+            let Ok(derivation) = sampler.sample() else {
+                continue;
+            };
             let skeleton = self.forest.insert_skeleton(derivation.tree.as_tree());
             if self.bounds.allow(self.forest.tree(skeleton)) {
                 self.chosen.entry(skeleton).or_default().drawn += 1.0;
             }
         }
         self.sources.push((Scorer::new(grammar)?, draws as f64));
-        let new: Vec<_> =
-            self.chosen.keys().copied().filter(|tree| !self.scores.contains_key(tree)).collect();
+        let new: Vec<_> = self
+            .chosen
+            .keys()
+            .copied()
+            .filter(|tree| !self.scores.contains_key(tree))
+            .collect();
         self.scores.extend(ask(oracle, &self.forest, &new, watch)?);
         Ok(())
     }
@@ -122,13 +130,18 @@ impl Survey {
         let is_scored = |tree: &TreeId| self.scores.get(tree).is_some_and(|score| !score.is_zero());
         let mut trees: Vec<_> = self.chosen.keys().copied().filter(is_scored).collect();
         trees.sort_by(|first, second| {
-            self.chosen[second].drawn.total_cmp(&self.chosen[first].drawn)
+            self.chosen[second]
+                .drawn
+                .total_cmp(&self.chosen[first].drawn)
         });
         trees.truncate(TREES_TO_REPEAT.min(spare));
         let before = watch.queries;
         for earlier in 1..=spare / trees.len().max(1) {
             let again = ask(oracle, &self.forest, &trees, watch)?;
-            if again.iter().all(|(tree, score)| self.scores[tree] == *score) {
+            if again
+                .iter()
+                .all(|(tree, score)| self.scores[tree] == *score)
+            {
                 break;
             }
             let share = 1.0 / (earlier + 1) as f64;
@@ -155,7 +168,10 @@ impl Survey {
             .keys()
             .filter_map(|&tree| Some((self.forest.tree(tree), *self.scores.get(&tree)?)));
         let spacing = self.chosen.len().div_ceil(SCORES_TO_COMPARE_ON).max(1);
-        scored.step_by(spacing).filter(|(_, score)| !score.is_zero()).collect()
+        scored
+            .step_by(spacing)
+            .filter(|(_, score)| !score.is_zero())
+            .collect()
     }
 
     /// What the scores say, and their total. `None` if a stop left some trees without one, or too few
@@ -164,11 +180,20 @@ impl Survey {
         if self.scores.len() < self.chosen.len() {
             return Ok(None);
         }
-        let trees: Vec<_> = self.chosen.keys().map(|&tree| self.forest.tree(tree)).collect();
+        let trees: Vec<_> = self
+            .chosen
+            .keys()
+            .map(|&tree| self.forest.tree(tree))
+            .collect();
         let sizes = Copies {
             given: self.chosen.values().map(|copies| copies.given).sum(),
             judging: self.judges.iter().map(|(_, count)| count).sum(),
-            drawn: self.sources.iter().map(|(_, draws)| draws).sum::<f64>().max(1.0),
+            drawn: self
+                .sources
+                .iter()
+                .map(|(_, draws)| draws)
+                .sum::<f64>()
+                .max(1.0),
         };
         let mut probabilities = vec![Wide::zero(); trees.len()];
         for (scorer, draws) in &self.sources {
@@ -177,8 +202,10 @@ impl Survey {
             }
         }
         let mut sample = Vec::new();
-        for ((tree, &copies), probability) in
-            trees.into_iter().zip(self.chosen.values()).zip(probabilities)
+        for ((tree, &copies), probability) in trees
+            .into_iter()
+            .zip(self.chosen.values())
+            .zip(probabilities)
         {
             let score = self.scores[&tree.id()];
             let log_ratio = if score.is_zero() {
@@ -188,11 +215,23 @@ impl Survey {
             } else {
                 f64::INFINITY
             };
-            sample.push(Scored { tree, copies, score, log_ratio });
+            sample.push(Scored {
+                tree,
+                copies,
+                score,
+                log_ratio,
+            });
         }
-        let unasked =
-            self.unasked.iter().map(|&(tree, count)| (self.forest.tree(tree), count)).collect();
-        let evidence = Evidence { sample, unasked, sizes };
+        let unasked = self
+            .unasked
+            .iter()
+            .map(|&(tree, count)| (self.forest.tree(tree), count))
+            .collect();
+        let evidence = Evidence {
+            sample,
+            unasked,
+            sizes,
+        };
         Ok(evidence.total().map(|total| (evidence, total)))
     }
 }
@@ -205,13 +244,24 @@ struct Bounds {
 
 impl Bounds {
     fn of(grammar: &Pcfg, given: [&Treebank; 2]) -> Self {
-        let trees = || given.iter().flat_map(|treebank| treebank.iter()).map(|(tree, _)| tree);
+        let trees = || {
+            given
+                .iter()
+                .flat_map(|treebank| treebank.iter())
+                .map(|(tree, _)| tree)
+        };
         let mut alphabet: Alphabet = Alphabet::of(trees()).inner().iter().copied().collect();
         alphabet.extend(
-            grammar.terminals().into_iter().filter(|&word| Some(word) != grammar.unknown_word()),
+            grammar
+                .terminals()
+                .into_iter()
+                .filter(|&word| Some(word) != grammar.unknown_word()),
         );
         let largest = trees().map(Tree::size).max().unwrap_or(0) as usize;
-        Self { alphabet, nodes: largest * LARGEST_DRAW }
+        Self {
+            alphabet,
+            nodes: largest * LARGEST_DRAW,
+        }
     }
 
     fn allow(&self, tree: Tree<'_>) -> bool {

@@ -56,14 +56,32 @@ impl Jury<'_> {
     ) -> Result<Candidate, Error> {
         let scorer = Scorer::new(&pcfg)?;
         let held_out: Vec<_> = self.held_out.iter().map(|(tree, _)| tree).collect();
-        let logs = scorer.weights(&held_out)?.into_iter().map(Wide::ln).collect();
+        let logs = scorer
+            .weights(&held_out)?
+            .into_iter()
+            .map(Wide::ln)
+            .collect();
         let probabilities =
             scorer.weights(&judges.iter().map(|(tree, ..)| *tree).collect::<Vec<_>>())?;
         // The spread does not depend on the total.
-        let distance =
-            Distance::new(judges, Total { log: 0.0, standard_error: 0.0 }, &probabilities, true);
+        let distance = Distance::new(
+            judges,
+            Total {
+                log: 0.0,
+                standard_error: 0.0,
+            },
+            &probabilities,
+            true,
+        );
         let spread = distance.map_or(f64::INFINITY, |distance| distance.spread);
-        Ok(Candidate { pcfg, refinement, records, probabilities, spread, logs })
+        Ok(Candidate {
+            pcfg,
+            refinement,
+            records,
+            probabilities,
+            spread,
+            logs,
+        })
     }
 
     /// The mean gain in log probability over the held-out trees, and its standard error.
@@ -93,7 +111,11 @@ impl Jury<'_> {
         let is_closer = new.spread < first.spread / 2.0
             || new.spread < NARROW_SPREAD.min(CLOSER * first.spread);
         // On the user's own held-out trees the result is never worse, even by chance.
-        let least_gain = if self.are_given { 0.0 } else { -SIGNIFICANT * error };
+        let least_gain = if self.are_given {
+            0.0
+        } else {
+            -SIGNIFICANT * error
+        };
         gain > SIGNIFICANT * error || (is_closer && gain >= least_gain)
     }
 
@@ -145,7 +167,12 @@ fn misfit(grammar: &Pcfg, scores: &[(Tree<'_>, Wide)]) -> Result<f64, Error> {
         .map(|((_, score), probability)| score.ln() - probability.ln())
         .collect();
     gaps.sort_by(f64::total_cmp);
-    let Some(median) = gaps.get(gaps.len() / 2) else { return Ok(0.0) };
-    Ok(gaps.iter().map(|gap| (gap - median).abs().min(WORST_MISFIT)).sum::<f64>()
+    let Some(median) = gaps.get(gaps.len() / 2) else {
+        return Ok(0.0);
+    };
+    Ok(gaps
+        .iter()
+        .map(|gap| (gap - median).abs().min(WORST_MISFIT))
+        .sum::<f64>()
         / gaps.len() as f64)
 }

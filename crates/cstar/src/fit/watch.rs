@@ -48,8 +48,19 @@ impl<'a, 'o> Watch<'a, 'o> {
         earlier: Duration,
     ) -> Self {
         // An earlier fit's time includes any that passed before it.
-        let started = limits.since.filter(|_| earlier.is_zero()).unwrap_or_else(Instant::now);
-        Self { limits, observers, started, earlier, queries: 0, records: Vec::new(), stopped: None }
+        let started = limits
+            .since
+            .filter(|_| earlier.is_zero())
+            .unwrap_or_else(Instant::now);
+        Self {
+            limits,
+            observers,
+            started,
+            earlier,
+            queries: 0,
+            records: Vec::new(),
+            stopped: None,
+        }
     }
 
     pub(super) fn elapsed(&self) -> Duration {
@@ -61,7 +72,11 @@ impl<'a, 'o> Watch<'a, 'o> {
     }
 
     pub(super) fn show(&mut self, record: Option<Record>) {
-        let step = Step { record, queries: self.queries, elapsed: self.elapsed() };
+        let step = Step {
+            record,
+            queries: self.queries,
+            elapsed: self.elapsed(),
+        };
         for observer in self.observers.iter_mut() {
             observer.observe(&step);
         }
@@ -82,7 +97,11 @@ impl Watcher for Watch<'_, '_> {
     fn should_stop(&mut self) -> bool {
         if self.limits.interrupt.is_raised() {
             self.stopped.get_or_insert(StopReason::Interrupted);
-        } else if self.limits.timeout.is_some_and(|timeout| self.elapsed() >= timeout) {
+        } else if self
+            .limits
+            .timeout
+            .is_some_and(|timeout| self.elapsed() >= timeout)
+        {
             self.stopped.get_or_insert(StopReason::Timeout);
         }
         self.stopped.is_some()

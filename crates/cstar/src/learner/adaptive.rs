@@ -93,7 +93,12 @@ impl<W: Weight> Adaptive<W> {
     }
 
     fn starting_as(first: First<W>) -> Self {
-        Self { first, positive: None, next_look: MULTIPLIED_OUT, has_returned: false }
+        Self {
+            first,
+            positive: None,
+            next_look: MULTIPLIED_OUT,
+            has_returned: false,
+        }
     }
 
     /// The strategy that it is following now.
@@ -140,7 +145,11 @@ impl<W: Weight> Adaptive<W> {
             }
             Err(_) => false,
         };
-        if should_change { self.change(teacher) } else { step }
+        if should_change {
+            self.change(teacher)
+        } else {
+            step
+        }
     }
 
     fn may_change(&self, teacher: &Teacher<'_, W>) -> bool {
@@ -176,7 +185,9 @@ impl<W: Weight> Adaptive<W> {
     fn change(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         let trees: Vec<TreeId> = self.first.core().telling_trees(teacher.forest_mut());
         teacher.forget_states();
-        self.positive.insert(Positive::unstarted()).take_over(teacher, trees)
+        self.positive
+            .insert(Positive::unstarted())
+            .take_over(teacher, trees)
     }
 
     fn take_counterexample(
@@ -198,7 +209,10 @@ impl<W: Weight> Adaptive<W> {
 /// Whether some symbol of a high rank has many transitions over few states.
 fn is_multiplied_out<W>(hypothesis: &Mta<W>) -> bool {
     let mut by_symbol = HashMap::<_, (usize, HashSet<_>)>::new();
-    for transition in hypothesis.transitions().filter(|each| each.children.len() >= HIGH_RANK) {
+    for transition in hypothesis
+        .transitions()
+        .filter(|each| each.children.len() >= HIGH_RANK)
+    {
         let (count, states) = by_symbol.entry(transition.symbol).or_default();
         *count += 1;
         states.extend(transition.children.iter().copied());
@@ -221,7 +235,10 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
             // The first learner must be ready, in case positive learning is given up.
             self.first.core().start(teacher)?;
             self.first.core().unfinished = true;
-            return self.positive.insert(Positive::unstarted()).start_from(teacher, guess);
+            return self
+                .positive
+                .insert(Positive::unstarted())
+                .start_from(teacher, guess);
         }
         let step = self.first.learner_mut().start_from(teacher, guess);
         self.after(step, teacher)
@@ -237,7 +254,13 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
         let started_with = self.first.core().started_with;
-        refine_with(self, started_with, teacher, counterexample, Self::take_counterexample)
+        refine_with(
+            self,
+            started_with,
+            teacher,
+            counterexample,
+            Self::take_counterexample,
+        )
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {

@@ -13,7 +13,10 @@ pub(super) fn usable<W: Weight>(guess: &Mta<W>, teacher: &Teacher<'_, W>) -> Res
     for weight in guess.final_weights() {
         usable.add_state(weight.clone());
     }
-    for each in guess.transitions().filter(|each| teacher.alphabet().contains(each.symbol)) {
+    for each in guess
+        .transitions()
+        .filter(|each| teacher.alphabet().contains(each.symbol))
+    {
         usable.add_transition(each.symbol, each.children, each.target, each.weight.clone())?;
     }
     Ok(usable.trim())
@@ -41,8 +44,10 @@ pub(super) fn trees_of<W: Weight>(
     let guess = usable(guess, teacher)?;
     let forest = teacher.forest_mut();
     let witnesses = Witnesses::new(&guess, forest);
-    let mut trees: Vec<_> =
-        guess.transitions().filter_map(|each| witnesses.through(&each, forest)).collect();
+    let mut trees: Vec<_> = guess
+        .transitions()
+        .filter_map(|each| witnesses.through(&each, forest))
+        .collect();
     trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));
     trees.dedup();
     teacher.ask_all(trees.iter().map(|&tree| (Context::HOLE, tree)))?;

@@ -98,7 +98,8 @@ impl<W: Weight> Eager<W> {
             if is_affordable(symbol) {
                 let before = self.extended.insert(symbol, trees.len());
                 let new = extensions(teacher.forest_mut(), symbol, trees, before);
-                self.silent.extend(new.into_iter().map(|extension| (extension, 0)));
+                self.silent
+                    .extend(new.into_iter().map(|extension| (extension, 0)));
             }
         }
         self.silent.retain(|(extension, _)| {
@@ -114,8 +115,10 @@ impl<W: Weight> Eager<W> {
         number: usize,
         sign: Context,
     ) -> Result<Vec<Extension>, Error> {
-        let (due, rest): (Vec<_>, _) =
-            self.silent.drain(..).partition(|(_, tried)| *tried == number);
+        let (due, rest): (Vec<_>, _) = self
+            .silent
+            .drain(..)
+            .partition(|(_, tried)| *tried == number);
         let weights = teacher.ask_all(due.iter().map(|(extension, _)| (sign, extension.tree)))?;
         self.silent = rest;
         let mut alive = Vec::new();
@@ -138,7 +141,11 @@ impl<W: Weight> Eager<W> {
             self.forget_extensions();
         }
         self.core.refine(teacher, counterexample)?;
-        if self.is_closing_deferred { Ok(()) } else { self.close(teacher) }
+        if self.is_closing_deferred {
+            Ok(())
+        } else {
+            self.close(teacher)
+        }
     }
 }
 

@@ -26,10 +26,9 @@ pub(super) fn tuple_count(symbol: Symbol, trees: usize) -> usize {
 
 /// The size of Σ(T) for this many trees, saturating.
 pub(super) fn extension_count(alphabet: &Alphabet, trees: usize) -> usize {
-    alphabet
-        .symbols()
-        .iter()
-        .fold(0, |count, &symbol| count.saturating_add(tuple_count(symbol, trees)))
+    alphabet.symbols().iter().fold(0, |count, &symbol| {
+        count.saturating_add(tuple_count(symbol, trees))
+    })
 }
 
 /// The extensions by `symbol` that are new since the list had `before` trees, or all if `None`.
@@ -69,7 +68,12 @@ pub(super) struct Rows<W> {
 impl<W: Weight> Rows<W> {
     /// No rows, and the hole as the only column.
     pub(super) fn new() -> Self {
-        Self { titles: Vec::new(), cells: Vec::new(), columns: vec![Context::HOLE], extended: None }
+        Self {
+            titles: Vec::new(),
+            cells: Vec::new(),
+            columns: vec![Context::HOLE],
+            extended: None,
+        }
     }
 
     /// Adds the rows that `trees` now calls for, and asks for every empty cell.
@@ -78,15 +82,29 @@ impl<W: Weight> Rows<W> {
         teacher: &mut Teacher<'_, W>,
         trees: &[TreeId],
     ) -> Result<(), Error> {
-        teacher.reserve(extension_count(teacher.alphabet(), trees.len()), self.columns.len())?;
+        teacher.reserve(
+            extension_count(teacher.alphabet(), trees.len()),
+            self.columns.len(),
+        )?;
         for symbol in teacher.alphabet().symbols().to_vec() {
-            self.titles.extend(extensions(teacher.forest_mut(), symbol, trees, self.extended));
+            self.titles.extend(extensions(
+                teacher.forest_mut(),
+                symbol,
+                trees,
+                self.extended,
+            ));
         }
         self.extended = Some(trees.len());
         self.cells.resize(self.titles.len(), Vec::new());
-        let empty = self.titles.iter().zip(&self.cells).flat_map(|(title, cells)| {
-            self.columns[cells.len()..].iter().map(|&column| (column, title.tree))
-        });
+        let empty = self
+            .titles
+            .iter()
+            .zip(&self.cells)
+            .flat_map(|(title, cells)| {
+                self.columns[cells.len()..]
+                    .iter()
+                    .map(|&column| (column, title.tree))
+            });
         let mut weights = teacher.ask_all(empty)?.into_iter();
         for cells in &mut self.cells {
             cells.extend(weights.by_ref().take(self.columns.len() - cells.len()));

@@ -61,7 +61,11 @@ impl<W: Weight> Linear<W> {
         let mut span = Span::new(teacher.tolerance());
         let mut combinations = Vec::new();
         loop {
-            let trees: Vec<_> = self.basis.iter().map(|&row| self.rows.titles[row].tree).collect();
+            let trees: Vec<_> = self
+                .basis
+                .iter()
+                .map(|&row| self.rows.titles[row].tree)
+                .collect();
             self.rows.fill(teacher, &trees)?;
             self.span_basis(teacher, &mut span)?;
             for row in combinations.len()..self.rows.titles.len() {
@@ -76,7 +80,11 @@ impl<W: Weight> Linear<W> {
 
     /// The non-zero cells of a row.
     fn vector(&self, row: usize) -> impl Iterator<Item = (usize, W)> {
-        self.rows.cells[row].iter().cloned().enumerate().filter(|(_, cell)| !cell.is_zero())
+        self.rows.cells[row]
+            .iter()
+            .cloned()
+            .enumerate()
+            .filter(|(_, cell)| !cell.is_zero())
     }
 
     /// Adds the basis rows that `span` lacks. They were independent on fewer columns, so only noise can
@@ -123,8 +131,9 @@ impl<W: Weight> Linear<W> {
             combinations[row] = vec![(state.index(), W::one())];
         }
         for (title, combination) in self.rows.titles.iter().zip(combinations) {
-            let entries =
-                combination.into_iter().map(|(state, weight)| (State::new(state), weight));
+            let entries = combination
+                .into_iter()
+                .map(|(state, weight)| (State::new(state), weight));
             automaton.set_column(title.symbol, &title.states(), entries)?;
         }
         self.hypothesis = automaton;
@@ -166,17 +175,31 @@ impl<W: Weight> Linear<W> {
         tree: TreeId,
         vector: &[(State, W)],
     ) -> Result<bool, Error> {
-        let trees = vector.iter().map(|(state, _)| self.representative(*state)).chain([tree]);
+        let trees = vector
+            .iter()
+            .map(|(state, _)| self.representative(*state))
+            .chain([tree]);
         let weights = teacher.ask_all(trees.map(|tree| (context, tree)))?;
-        let minus = |weight: W| weight.negated().ok_or(Error::NeedsSubtraction(Strategy::Linear));
-        let factors = vector.iter().map(|(_, factor)| factor.clone()).chain([minus(W::one())?]);
+        let minus = |weight: W| {
+            weight
+                .negated()
+                .ok_or(Error::NeedsSubtraction(Strategy::Linear))
+        };
+        let factors = vector
+            .iter()
+            .map(|(_, factor)| factor.clone())
+            .chain([minus(W::one())?]);
         // The terms should sum to zero. Keeping their signs apart avoids a cancellation.
         let mut positive = W::zero();
         let mut negative = W::zero();
         for (factor, weight) in factors.zip(weights) {
             Deadline::check()?;
             let term = factor.times(&weight);
-            let side = if term.is_below_zero() { &mut negative } else { &mut positive };
+            let side = if term.is_below_zero() {
+                &mut negative
+            } else {
+                &mut positive
+            };
             *side = side.plus(&term);
         }
         Ok(!teacher.tolerance().accepts(&positive, &minus(negative)?))
@@ -193,7 +216,10 @@ impl<W: Weight> Linear<W> {
         let symbol = teacher.forest().tree(tree).symbol();
         let children = teacher.forest().child_ids(tree).to_vec();
         for (position, &child) in children.iter().enumerate() {
-            let to_left: Vec<_> = children[..position].iter().map(|left| &vectors[left]).collect();
+            let to_left: Vec<_> = children[..position]
+                .iter()
+                .map(|left| &vectors[left])
+                .collect();
             let mut tuples = Tuples::new(to_left.iter().map(|vector| vector.len()).collect());
             while let Some(tuple) = tuples.advance() {
                 teacher.check_limits()?;
@@ -203,7 +229,9 @@ impl<W: Weight> Linear<W> {
                     .map(|(vector, &entry)| self.representative(vector[entry].0))
                     .collect();
                 let inner =
-                    teacher.forest_mut().extend(context, symbol, &left, &children[position + 1..]);
+                    teacher
+                        .forest_mut()
+                        .extend(context, symbol, &left, &children[position + 1..]);
                 if self.violates(teacher, inner, child, &vectors[&child])? {
                     return Ok(Some((inner, child)));
                 }
@@ -226,7 +254,10 @@ impl<W: Weight> Learner<W> for Linear<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         Strategy::Linear.check_subtraction::<W>()?;
         teacher.check_ranks()?;
-        *self = Self { hypothesis: Mta::new(teacher.alphabet().clone()), ..Self::unstarted() };
+        *self = Self {
+            hypothesis: Mta::new(teacher.alphabet().clone()),
+            ..Self::unstarted()
+        };
         self.started_with = Some(teacher.id());
         teacher.on_time(|teacher| self.close(teacher))
     }
@@ -240,7 +271,13 @@ impl<W: Weight> Learner<W> for Linear<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
+        refine_with(
+            self,
+            self.started_with,
+            teacher,
+            counterexample,
+            Self::take_counterexample,
+        )
     }
 
     fn shape(&self) -> Shape {

@@ -40,7 +40,12 @@ pub struct Shape {
 impl Shape {
     /// A shape with these counts.
     pub fn new(rows: usize, columns: usize, cells: usize, basis: usize) -> Self {
-        Self { rows, columns, cells, basis }
+        Self {
+            rows,
+            columns,
+            cells,
+            basis,
+        }
     }
 }
 
@@ -95,7 +100,10 @@ pub trait Learner<W: Weight = f64> {
 
     /// The size of the learner's table. By default only the basis is known.
     fn shape(&self) -> Shape {
-        Shape { basis: self.hypothesis().state_count(), ..Shape::default() }
+        Shape {
+            basis: self.hypothesis().state_count(),
+            ..Shape::default()
+        }
     }
 }
 

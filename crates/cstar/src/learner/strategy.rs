@@ -32,8 +32,13 @@ pub enum Strategy {
 
 impl Strategy {
     /// Every strategy.
-    pub const ALL: &[Self] =
-        &[Self::Sparse, Self::Eager, Self::Table, Self::Linear, Self::Positive];
+    pub const ALL: &[Self] = &[
+        Self::Sparse,
+        Self::Eager,
+        Self::Table,
+        Self::Linear,
+        Self::Positive,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -84,7 +89,10 @@ impl fmt::Display for Strategy {
 pub struct ParseStrategyError(String);
 
 fn names() -> String {
-    let names: Vec<_> = Strategy::ALL.iter().map(|strategy| strategy.name()).collect();
+    let names: Vec<_> = Strategy::ALL
+        .iter()
+        .map(|strategy| strategy.name())
+        .collect();
     names.join(", ")
 }
 
@@ -93,7 +101,11 @@ impl FromStr for Strategy {
     type Err = ParseStrategyError;
 
     fn from_str(name: &str) -> Result<Self, ParseStrategyError> {
-        let found = Self::ALL.iter().find(|strategy| strategy.name().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| ParseStrategyError(name.into()))
+        let found = Self::ALL
+            .iter()
+            .find(|strategy| strategy.name().eq_ignore_ascii_case(name));
+        found
+            .copied()
+            .ok_or_else(|| ParseStrategyError(name.into()))
     }
 }

@@ -28,8 +28,15 @@ pub(crate) fn best_form<W: Weight>(target: Mta<W>) -> (Mta<W>, Assurance) {
 
 /// Classes that come ever closer show as more of them the more finely one looks.
 fn converges<W: Weight>(form: &Cmta<W>) -> bool {
-    let classes = |tolerance| form.minimize(tolerance).map(|minimal| minimal.state_count());
-    let Ok(coarse) = Tolerance::new(COARSE).and_then(classes) else { return false };
-    let Ok(fine) = classes(Tolerance::ROUNDING) else { return false };
+    let classes = |tolerance| {
+        form.minimize(tolerance)
+            .map(|minimal| minimal.state_count())
+    };
+    let Ok(coarse) = Tolerance::new(COARSE).and_then(classes) else {
+        return false;
+    };
+    let Ok(fine) = classes(Tolerance::ROUNDING) else {
+        return false;
+    };
     fine > coarse
 }

@@ -15,7 +15,10 @@ pub struct Counterexample<W = f64> {
 impl<W> Counterexample<W> {
     /// A counterexample whose weight is left to a membership query.
     pub fn new(tree: impl Into<TreeBuf>) -> Self {
-        Self { tree: tree.into(), weight: None }
+        Self {
+            tree: tree.into(),
+            weight: None,
+        }
     }
 
     /// Adds its true weight, as the paper's teacher does. That saves a query.
@@ -67,7 +70,11 @@ pub enum Assurance {
 
 impl Assurance {
     pub(crate) fn of<W>(target: &Mta<W>) -> Self {
-        if target.is_colinear() { Self::Finite } else { Self::Noiseless }
+        if target.is_colinear() {
+            Self::Finite
+        } else {
+            Self::Noiseless
+        }
     }
 }
 

@@ -58,7 +58,11 @@ impl<W: Weight> Exact<W> {
             sweep.push((tree, target.weight(forest.tree(tree))?));
         }
         let assurance = Assurance::of(&target);
-        let coarse_levels = if target.is_colinear() || W::EXACT { &[] } else { COARSE_LEVELS };
+        let coarse_levels = if target.is_colinear() || W::EXACT {
+            &[]
+        } else {
+            COARSE_LEVELS
+        };
         Ok(Self {
             target,
             assurance,
@@ -187,7 +191,9 @@ impl<W: Weight> Exact<W> {
             let tree = self.forest.insert(difference.tree.as_tree());
             self.suspects.push((tree, difference.left));
         }
-        Ok(self.give_last_suspect().map_or(Verdict::Equivalent, Verdict::Wrong))
+        Ok(self
+            .give_last_suspect()
+            .map_or(Verdict::Equivalent, Verdict::Wrong))
     }
 }
 
@@ -209,13 +215,19 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
 fn trees_of_sweep<W: Weight>(target: &Mta<W>, forest: &mut Forest) -> Vec<TreeId> {
     let witnesses = Witnesses::new(target, forest);
     let telling = telling_final_state(target).map(|end| Witnesses::ending_in(target, end, forest));
-    let widths = target.transitions().map(|each| target.column(each.symbol, each.children).len());
+    let widths = target
+        .transitions()
+        .map(|each| target.column(each.symbol, each.children).len());
     let most_nodes = SWEEP_NODES / widths.max().unwrap_or(1) as u64;
     let mut trees = Vec::new();
     let mut nodes = 0u64;
     for transition in target.transitions() {
-        let tree = telling.as_ref().and_then(|telling| telling.through(&transition, forest));
-        let Some(tree) = tree.or_else(|| witnesses.through(&transition, forest)) else { continue };
+        let tree = telling
+            .as_ref()
+            .and_then(|telling| telling.through(&transition, forest));
+        let Some(tree) = tree.or_else(|| witnesses.through(&transition, forest)) else {
+            continue;
+        };
         nodes = nodes.saturating_add(forest.tree(tree).size());
         if nodes > most_nodes {
             break;
@@ -242,7 +254,10 @@ fn telling_final_state<W: Weight>(target: &Mta<W>) -> Option<State> {
     for transition in target.transitions() {
         entering[transition.target.index()] += 1;
     }
-    target.states().filter(is_final).max_by_key(|state| entering[state.index()])
+    target
+        .states()
+        .filter(is_final)
+        .max_by_key(|state| entering[state.index()])
 }
 
 /// Whether the hypothesis gives `tree` this weight, as far as its own rounding lets one tell.

@@ -44,7 +44,10 @@ impl<W: Weight> ExactOracle<W> {
     }
 
     pub(crate) fn as_written(target: Mta<W>) -> Result<Self, Error> {
-        Ok(Self { equivalence: Exact::new(target.clone())?, membership: target })
+        Ok(Self {
+            equivalence: Exact::new(target.clone())?,
+            membership: target,
+        })
     }
 
     /// The oracle of a grammar's skeletons. The grammar need not be invertible.
@@ -78,9 +81,12 @@ impl<W: Weight> ExactOracle<W> {
         for root in roots {
             forest.tree(root).try_fold(|node, children| {
                 let final_weight = || totals.get(&node.id()).cloned().unwrap_or_else(W::zero);
-                let state =
-                    *states.entry(node.id()).or_insert_with(|| target.add_state(final_weight()));
-                target.set_transition(node.symbol(), children, state, W::one()).map(|()| state)
+                let state = *states
+                    .entry(node.id())
+                    .or_insert_with(|| target.add_state(final_weight()));
+                target
+                    .set_transition(node.symbol(), children, state, W::one())
+                    .map(|()| state)
             })?;
         }
         Self::from_automaton(target)

@@ -44,7 +44,11 @@ pub struct Pair<M, E> {
 impl<M, E> Pair<M, E> {
     /// Puts the halves together.
     pub fn new(alphabet: Alphabet, membership: M, equivalence: E) -> Self {
-        Self { alphabet, membership, equivalence }
+        Self {
+            alphabet,
+            membership,
+            equivalence,
+        }
     }
 
     /// Gives the halves back.

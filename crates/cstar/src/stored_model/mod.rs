@@ -67,10 +67,20 @@ impl StoredModel {
         if Self::is_json(text) {
             let (automaton, incomplete) = Mta::read_json(text)?;
             let form = Form::Automaton(automaton);
-            return Ok(Self { text: kept, form, warnings: Vec::new(), incomplete });
+            return Ok(Self {
+                text: kept,
+                form,
+                warnings: Vec::new(),
+                incomplete,
+            });
         }
         let (grammar, warnings) = Wcfg::read(text)?;
-        Ok(Self { text: kept, form: Form::of_grammar(grammar), warnings, incomplete: None })
+        Ok(Self {
+            text: kept,
+            form: Form::of_grammar(grammar),
+            warnings,
+            incomplete: None,
+        })
     }
 
     /// What in a grammar's text may not be what its writer meant.
@@ -125,7 +135,12 @@ impl StoredModel {
             let pcfg = Wcfg::from_automaton(self.automaton()?)?.normalize()?;
             Form::Automaton(pcfg.map_weights(widen).to_automaton()?)
         };
-        Ok(Self { text: None, form, warnings: Vec::new(), incomplete: self.incomplete.clone() })
+        Ok(Self {
+            text: None,
+            form,
+            warnings: Vec::new(),
+            incomplete: self.incomplete.clone(),
+        })
     }
 
     /// Compares the weights that the two give to skeletons, as [`Mta::compare`] does. Where floats give
@@ -135,7 +150,9 @@ impl StoredModel {
     /// If a cycle of unit rules diverges, or a weight leaves its range.
     pub fn compare(&self, other: &Self, tolerance: Tolerance) -> Result<Comparison<Wide>, Error> {
         if self.has_inline() || other.has_inline() {
-            return Ok(self.to_grammar()?.compare(&*other.to_grammar()?, tolerance)?);
+            return Ok(self
+                .to_grammar()?
+                .compare(&*other.to_grammar()?, tolerance)?);
         }
         let comparison = self.automaton()?.compare(other.automaton()?, tolerance)?;
         if comparison == Comparison::Tested && self.is_exactly_equivalent(other) {
@@ -152,14 +169,20 @@ impl StoredModel {
     }
 
     fn is_exactly_equivalent(&self, other: &Self) -> bool {
-        let Ok(Some(left)) = self.in_fractions() else { return false };
-        let Ok(Some(right)) = other.in_fractions() else { return false };
+        let Ok(Some(left)) = self.in_fractions() else {
+            return false;
+        };
+        let Ok(Some(right)) = other.in_fractions() else {
+            return false;
+        };
         left.compare(&right, Tolerance::default()) == Ok(Comparison::Equivalent)
     }
 
     /// The automaton with the weights that the text has, if there is a text.
     fn in_fractions(&self) -> Result<Option<Mta<Rational>>, Error> {
-        let Some(text) = &self.text else { return Ok(None) };
+        let Some(text) = &self.text else {
+            return Ok(None);
+        };
         Ok(Some(match self.form {
             Form::Grammar(..) => text.parse::<Wcfg<Rational>>()?.to_automaton()?,
             Form::Automaton(_) => Mta::from_json(text)?,

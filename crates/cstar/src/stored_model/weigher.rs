@@ -28,8 +28,11 @@ impl StoredModel {
     pub fn weigher(&self) -> Result<Weigher<'_>, Error> {
         if let Some(grammar) = self.grammar() {
             let has_automaton = !grammar.has_inline() && grammar.unknown_word().is_none();
-            let scorer =
-                if has_automaton { Scorer::if_dense(grammar) } else { Some(Scorer::new(grammar)?) };
+            let scorer = if has_automaton {
+                Scorer::if_dense(grammar)
+            } else {
+                Some(Scorer::new(grammar)?)
+            };
             if let Some(scorer) = scorer {
                 return Ok(Weigher(Method::Rules(Box::new(scorer))));
             }

@@ -26,7 +26,13 @@ struct Inbox<'a, W> {
 
 impl<'a, W> Inbox<'a, W> {
     fn new(expected: usize, limits: &'a Limits, started: Instant) -> Self {
-        Self { weights: Vec::with_capacity(expected), expected, limits, started, doubt: None }
+        Self {
+            weights: Vec::with_capacity(expected),
+            expected,
+            limits,
+            started,
+            doubt: None,
+        }
     }
 }
 
@@ -143,7 +149,10 @@ impl<W: Weight> Teacher<'_, W> {
             self.gathered = Some(Vec::new());
             items.retain(|item| job(self, item).is_err());
             let wanted = self.gathered.take().unwrap_or_default();
-            if self.ask_all(wanted.into_iter().map(|tree| (Context::HOLE, tree)))?.is_empty() {
+            if self
+                .ask_all(wanted.into_iter().map(|tree| (Context::HOLE, tree)))?
+                .is_empty()
+            {
                 break;
             }
         }
@@ -172,7 +181,9 @@ impl<W: Weight> Teacher<'_, W> {
         let mut inbox = Inbox::new(ids.len(), &self.limits, self.started);
         let result = Deadline::suspend(|| self.membership.query_batch(&trees, &mut inbox));
         self.statistics.batches += 1;
-        let Inbox { mut weights, doubt, .. } = inbox;
+        let Inbox {
+            mut weights, doubt, ..
+        } = inbox;
         let result = match (result, self.out_of_time()) {
             (Ok(()), _) if weights.len() == ids.len() => Ok(()),
             (Err(OracleError::Cancelled), Some(reason)) => {
@@ -197,7 +208,9 @@ impl<W: Weight> Teacher<'_, W> {
 
     /// Tells the oracle that the run has ended, and takes any fault that it then reports.
     pub(crate) fn finish(&mut self) -> Result<(), Error> {
-        let Some((&last, _)) = self.answers.last() else { return Ok(()) };
+        let Some((&last, _)) = self.answers.last() else {
+            return Ok(());
+        };
         let mut inbox = Inbox::new(0, &self.limits, self.started);
         let result = self.membership.end_run(&mut inbox);
         let doubt = inbox.doubt;
@@ -207,7 +220,10 @@ impl<W: Weight> Teacher<'_, W> {
                 if let Some(doubt) = doubt {
                     self.withdraw(doubt);
                 }
-                Err(Error::Oracle { tree: self.forest.tree(last).into(), cause })
+                Err(Error::Oracle {
+                    tree: self.forest.tree(last).into(),
+                    cause,
+                })
             }
         }
     }

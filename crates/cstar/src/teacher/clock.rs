@@ -27,7 +27,9 @@ impl<W: Weight> Teacher<'_, W> {
     ) -> Result<T, Error> {
         match self.deadline().run(|| work(self)) {
             Ok(result) => result,
-            Err(_) => Err(Error::Stopped(self.out_of_time().unwrap_or(StopReason::Timeout))),
+            Err(_) => Err(Error::Stopped(
+                self.out_of_time().unwrap_or(StopReason::Timeout),
+            )),
         }
     }
 

@@ -24,10 +24,17 @@ impl<W: Weight> Teacher<'_, W> {
     pub fn insert(&mut self, tree: Tree<'_>) -> Result<TreeId, Error> {
         self.check_ranks()?;
         if let Some(symbol) = self.alphabet.foreign_symbol(tree) {
-            return Err(Error::ForeignSymbol { tree: tree.into(), symbol });
+            return Err(Error::ForeignSymbol {
+                tree: tree.into(),
+                symbol,
+            });
         } else if tree.size() > MAX_COUNTEREXAMPLE {
             let limit = usize::try_from(MAX_COUNTEREXAMPLE).unwrap_or(usize::MAX);
-            return Err(mta::Error::TooLarge { what: "nodes in a counterexample", limit }.into());
+            return Err(mta::Error::TooLarge {
+                what: "nodes in a counterexample",
+                limit,
+            }
+            .into());
         }
         Ok(self.forest.insert(tree))
     }
@@ -40,7 +47,10 @@ impl<W: Weight> Teacher<'_, W> {
         let truth = self.ask(tree)?;
         let predicted =
             self.on_time(|teacher| Ok(hypothesis.weight(teacher.forest.tree(tree))?))?;
-        Ok(self.tolerance.for_size(self.forest.tree(tree).size()).accepts(&predicted, &truth))
+        Ok(self
+            .tolerance
+            .for_size(self.forest.tree(tree).size())
+            .accepts(&predicted, &truth))
     }
 
     /// Takes in a counterexample, if it is one.
@@ -51,8 +61,10 @@ impl<W: Weight> Teacher<'_, W> {
     ) -> Result<TreeId, Error> {
         let tree = self.insert(given.tree())?;
         if let Some(weight) = given.weight.clone() {
-            let weight = checked(weight)
-                .map_err(|cause| Error::Oracle { tree: given.tree.clone(), cause })?;
+            let weight = checked(weight).map_err(|cause| Error::Oracle {
+                tree: given.tree.clone(),
+                cause,
+            })?;
             if self.answers.contains_key(&tree) {
                 self.confirm(tree, weight)?;
             } else {
@@ -61,7 +73,10 @@ impl<W: Weight> Teacher<'_, W> {
         }
         if self.agrees(hypothesis, tree)? {
             let weight = self.answers[&tree].to_wide();
-            return Err(Error::FalseCounterexample { tree: given.tree.clone(), weight });
+            return Err(Error::FalseCounterexample {
+                tree: given.tree.clone(),
+                weight,
+            });
         }
         let largest = &mut self.statistics.largest_counterexample;
         *largest = given.tree().size().max(*largest);
@@ -89,13 +104,22 @@ impl<W: Weight> Teacher<'_, W> {
     /// Asks again about a few trees of non-zero weight from all through the run. No other query is
     /// ever repeated, so this is where an oracle that changes its mind shows.
     pub(crate) fn ask_again(&mut self) -> Result<(), Error> {
-        let live: Vec<_> =
-            self.answers().filter(|(_, weight)| !weight.is_zero()).map(|(tree, _)| tree).collect();
-        let wanted = ASKED_AGAIN.min(self.queries_left()).min(self.limits.batch());
+        let live: Vec<_> = self
+            .answers()
+            .filter(|(_, weight)| !weight.is_zero())
+            .map(|(tree, _)| tree)
+            .collect();
+        let wanted = ASKED_AGAIN
+            .min(self.queries_left())
+            .min(self.limits.batch());
         if live.is_empty() || wanted == 0 || self.out_of_time().is_some() {
             return Ok(());
         }
-        let trees: Vec<_> = live.iter().copied().step_by(live.len().div_ceil(wanted)).collect();
+        let trees: Vec<_> = live
+            .iter()
+            .copied()
+            .step_by(live.len().div_ceil(wanted))
+            .collect();
         let (weights, result) = self.consult(&trees);
         self.statistics.repeated_queries += weights.len();
         let faults = trees
@@ -118,7 +142,10 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     pub(crate) fn noise(&self, tree: TreeId, noise: f64) -> Error {
-        Error::Noise { tree: self.forest.tree(tree).into(), noise }
+        Error::Noise {
+            tree: self.forest.tree(tree).into(),
+            noise,
+        }
     }
 
     /// Forgets how close the states were, when a learner gives them up for others.

@@ -58,5 +58,6 @@ impl<W: Weight> Teacher<'_, W> {
 }
 
 fn dense_bytes<W>(rows: usize, cells: usize) -> usize {
-    rows.saturating_mul(BYTES_BESIDE_A_ROW).saturating_add(cells.saturating_mul(size_of::<W>()))
+    rows.saturating_mul(BYTES_BESIDE_A_ROW)
+        .saturating_add(cells.saturating_mul(size_of::<W>()))
 }

@@ -172,11 +172,17 @@ impl<'a, W: Weight> Teacher<'a, W> {
     pub fn admit_state(&self, representative: TreeId, states: usize) -> Result<(), Error> {
         stop_if(states > self.limits.states(), StopReason::StateLimit)?;
         let too_deep = |limit| self.forest.tree(representative).depth() > limit;
-        stop_if(self.limits.depth().is_some_and(too_deep), StopReason::DepthLimit)
+        stop_if(
+            self.limits.depth().is_some_and(too_deep),
+            StopReason::DepthLimit,
+        )
     }
 
     pub(crate) fn check_limits(&self) -> Result<(), Error> {
-        stop_if(self.shape.basis > self.limits.states(), StopReason::StateLimit)?;
+        stop_if(
+            self.shape.basis > self.limits.states(),
+            StopReason::StateLimit,
+        )?;
         self.check_memory()?;
         match self.out_of_time() {
             Some(reason) => Err(Error::Stopped(reason)),
@@ -186,7 +192,11 @@ impl<'a, W: Weight> Teacher<'a, W> {
 
     pub(crate) fn notify(&mut self, event: Event<'_, W>) {
         if !self.observers.is_empty() {
-            let step = Step { event, shape: self.shape, statistics: self.statistics() };
+            let step = Step {
+                event,
+                shape: self.shape,
+                statistics: self.statistics(),
+            };
             self.last_notified = step.statistics;
             for observer in &mut self.observers {
                 Deadline::suspend(|| observer.observe(&step));
@@ -196,11 +206,17 @@ impl<'a, W: Weight> Teacher<'a, W> {
 }
 
 pub(crate) fn stop_if(reached: bool, reason: StopReason) -> Result<(), Error> {
-    if reached { Err(Error::Stopped(reason)) } else { Ok(()) }
+    if reached {
+        Err(Error::Stopped(reason))
+    } else {
+        Ok(())
+    }
 }
 
 impl<W> fmt::Debug for Teacher<'_, W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Teacher").field("statistics", &self.statistics).finish_non_exhaustive()
+        f.debug_struct("Teacher")
+            .field("statistics", &self.statistics)
+            .finish_non_exhaustive()
     }
 }

@@ -11,8 +11,10 @@ const FIRST_BATCH: usize = 4;
 const LARGEST_BATCH: usize = 256;
 
 /// For single and double precision, the smallest normal number and the step between those below.
-const UNDERFLOWS: [(f64, f64); 2] =
-    [(f32::MIN_POSITIVE as f64, 1.5e-45), (f64::MIN_POSITIVE, 5e-324)];
+const UNDERFLOWS: [(f64, f64); 2] = [
+    (f32::MIN_POSITIVE as f64, 1.5e-45),
+    (f64::MIN_POSITIVE, 5e-324),
+];
 
 /// What is known of a tree that was given as typical.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,7 +71,9 @@ impl<W: Weight> Teacher<'_, W> {
             }
         }
         let failures = failures.into_iter().map(|tree| self.forest.tree(tree));
-        Ok(failures.min_by_key(|tree| tree.size()).map_or(Verdict::TestsPassed, Verdict::wrong_on))
+        Ok(failures
+            .min_by_key(|tree| tree.size())
+            .map_or(Verdict::TestsPassed, Verdict::wrong_on))
     }
 
     /// Notes that a tree was given this many times, as typical of the target.
@@ -102,7 +106,9 @@ impl<W: Weight> Teacher<'_, W> {
     fn is_surely_wrong(&mut self, hypothesis: &Mta<W>, id: TreeId) -> bool {
         let tree = self.forest.tree(id);
         let truth = &self.answers[&id];
-        let Ok(predicted) = hypothesis.weight(tree) else { return !truth.is_zero() };
+        let Ok(predicted) = hypothesis.weight(tree) else {
+            return !truth.is_zero();
+        };
         let tolerance = self.tolerance.for_size(tree.size());
         if !tolerance.accepts(&predicted, truth) {
             let predicted = predicted.to_wide();

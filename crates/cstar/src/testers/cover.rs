@@ -18,7 +18,10 @@ pub struct Cover {
 impl Cover {
     /// Tests every pair, or `max_pairs` random ones where there are more.
     pub fn new(max_pairs: usize, seed: u64) -> Self {
-        Self { max_pairs, random: seeded(seed) }
+        Self {
+            max_pairs,
+            random: seeded(seed),
+        }
     }
 
     /// Each transition's tree alone, and then in the contexts that its state can fill.
@@ -40,11 +43,20 @@ impl Cover {
                 }
             }
         }
-        let pairs: usize = trees.iter().map(|(_, state)| above[state.index()].len()).sum();
+        let pairs: usize = trees
+            .iter()
+            .map(|(_, state)| above[state.index()].len())
+            .sum();
         // When not all pairs fit, each transition gets an equal share of contexts.
-        let share =
-            if pairs <= self.max_pairs { usize::MAX } else { self.max_pairs.div_ceil(trees.len()) };
-        let mut cells: Vec<_> = trees.iter().map(|(tree, _)| (Context::HOLE, *tree)).collect();
+        let share = if pairs <= self.max_pairs {
+            usize::MAX
+        } else {
+            self.max_pairs.div_ceil(trees.len())
+        };
+        let mut cells: Vec<_> = trees
+            .iter()
+            .map(|(tree, _)| (Context::HOLE, *tree))
+            .collect();
         for &(tree, state) in &trees {
             let contexts = &above[state.index()];
             if contexts.len() <= share {
@@ -68,7 +80,9 @@ impl<W: Weight> Equivalence<W> for Cover {
         let before = self.random.clone();
         let mut cells = self.cells(hypothesis, teacher.forest_mut()).into_iter();
         let verdict = teacher.test(hypothesis, |forest| {
-            cells.next().map(|(context, tree)| forest.plug(context, tree))
+            cells
+                .next()
+                .map(|(context, tree)| forest.plug(context, tree))
         });
         rewind_if_cut_short(&verdict, &mut self.random, before);
         verdict

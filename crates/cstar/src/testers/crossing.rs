@@ -30,7 +30,9 @@ impl<W: Weight> Equivalence<W> for Crossing {
             .transitions()
             .filter_map(|each| witnesses.node(each.symbol, each.children, forest))
             .collect();
-        trees.extend(nodes_over_unused_leaves(hypothesis, &alphabet, &witnesses, forest));
+        trees.extend(nodes_over_unused_leaves(
+            hypothesis, &alphabet, &witnesses, forest,
+        ));
         let mut cells = contexts
             .iter()
             .flat_map(|&context| trees.iter().map(move |&tree| (context, tree)))
@@ -77,14 +79,20 @@ fn nodes_over_unused_leaves<W>(
     witnesses: &Witnesses,
     forest: &mut Forest,
 ) -> Vec<TreeId> {
-    let unused = alphabet.leaves().iter().filter(|&&leaf| hypothesis.column(leaf, &[]).is_empty());
+    let unused = alphabet
+        .leaves()
+        .iter()
+        .filter(|&&leaf| hypothesis.column(leaf, &[]).is_empty());
     let places = alphabet
         .inner()
         .iter()
         .flat_map(|&symbol| (0..symbol.rank()).map(move |position| (symbol, position)));
     let mut nodes = Vec::new();
     for &leaf in unused {
-        for tree in hypothesis.states().filter_map(|state| witnesses.tree(state)) {
+        for tree in hypothesis
+            .states()
+            .filter_map(|state| witnesses.tree(state))
+        {
             for (symbol, position) in places.clone().take(MAX_TREES - nodes.len()) {
                 let mut children = vec![forest.leaf(leaf); symbol.rank()];
                 children[position] = tree;

@@ -17,7 +17,10 @@ pub struct Exhaustive {
 impl Exhaustive {
     /// Tests the trees of at most `max_size` nodes.
     pub fn new(max_size: usize) -> Self {
-        Self { max_size, max_trees: usize::MAX }
+        Self {
+            max_size,
+            max_trees: usize::MAX,
+        }
     }
 
     /// Tests only the first `trees` of them.
@@ -36,7 +39,9 @@ impl<W: Weight> Equivalence<W> for Exhaustive {
     ) -> Result<Verdict<W>, Error> {
         let mut trees = Enumeration::new(teacher.alphabet(), self.max_size);
         let mut allowed = 0..self.max_trees;
-        teacher.test(hypothesis, |forest| allowed.next().and_then(|_| trees.advance(forest)))
+        teacher.test(hypothesis, |forest| {
+            allowed.next().and_then(|_| trees.advance(forest))
+        })
     }
 }
 
@@ -70,10 +75,17 @@ impl Given {
 
     /// The same, for trees that each come with the number of times that they were seen.
     pub fn counted(trees: impl IntoIterator<Item = (impl Into<TreeBuf>, usize)>) -> Self {
-        let mut trees: Vec<(TreeBuf, usize)> =
-            trees.into_iter().map(|(tree, count)| (tree.into(), count)).collect();
+        let mut trees: Vec<(TreeBuf, usize)> = trees
+            .into_iter()
+            .map(|(tree, count)| (tree.into(), count))
+            .collect();
         trees.sort_by_key(|(tree, _)| tree.as_tree().size());
-        Self { trees, cursor: 0, asked: None, has_passed: false }
+        Self {
+            trees,
+            cursor: 0,
+            asked: None,
+            has_passed: false,
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {

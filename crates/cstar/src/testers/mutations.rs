@@ -18,8 +18,13 @@ enum Kind {
 }
 
 /// A missing rule is most often a new node over known parts, so that is drawn twice as often.
-const KINDS: [Kind; 5] =
-    [Kind::SwapChildren, Kind::ChangeSymbol, Kind::AddParent, Kind::AddParent, Kind::Replace];
+const KINDS: [Kind; 5] = [
+    Kind::SwapChildren,
+    Kind::ChangeSymbol,
+    Kind::AddParent,
+    Kind::AddParent,
+    Kind::Replace,
+];
 /// One filler in so many is any leaf, so that the leaves of no known tree are tried too.
 const FILLERS_FOR_A_LEAF: u32 = 3;
 /// One new sibling in so many is a copy of the node, as in a duplication or a coordination.
@@ -37,7 +42,11 @@ pub struct Mutations {
 impl Mutations {
     /// Tests `count` new mutations in each check.
     pub fn new(count: usize, seed: u64) -> Self {
-        Self { count, random: seeded(seed), unfinished: None }
+        Self {
+            count,
+            random: seeded(seed),
+            unfinished: None,
+        }
     }
 
     /// A random node and the context around it. `alive` is sorted by size, and its small trees are
@@ -124,7 +133,9 @@ impl<W: Weight> Equivalence<W> for Mutations {
         let alphabet = teacher.alphabet().clone();
         let mut allowed = 0..self.count;
         let verdict = teacher.test(hypothesis, |forest| {
-            allowed.next().and_then(|_| self.mutate(&alphabet, &alive, forest))
+            allowed
+                .next()
+                .and_then(|_| self.mutate(&alphabet, &alive, forest))
         });
         self.unfinished = verdict.is_err().then_some(answers);
         rewind_if_cut_short(&verdict, &mut self.random, before);

@@ -32,7 +32,11 @@ impl<'a, W: Weight> RandomTrees<'a, W> {
         let witnesses = Witnesses::new(automaton, forest);
         let mut entering = vec![Vec::new(); automaton.state_count()];
         for transition in automaton.transitions() {
-            if transition.children.iter().all(|&child| witnesses.tree(child).is_some()) {
+            if transition
+                .children
+                .iter()
+                .all(|&child| witnesses.tree(child).is_some())
+            {
                 entering[transition.target.index()].push(transition);
             }
         }
@@ -42,7 +46,11 @@ impl<'a, W: Weight> RandomTrees<'a, W> {
             .filter(is_final)
             .filter(|&state| witnesses.tree(state).is_some())
             .collect();
-        Self { witnesses, entering, finals }
+        Self {
+            witnesses,
+            entering,
+            finals,
+        }
     }
 
     /// A tree in which up to `choices` nodes are random, and the rest is as small as can be. With
@@ -54,7 +62,10 @@ impl<'a, W: Weight> RandomTrees<'a, W> {
         random: &mut Random,
         forest: &mut Forest,
     ) -> Option<TreeId> {
-        let mut nodes = vec![Node { state: *self.finals.choose(random)?, expansion: None }];
+        let mut nodes = vec![Node {
+            state: *self.finals.choose(random)?,
+            expansion: None,
+        }];
         let mut open = vec![0];
         for _ in 0..choices {
             if open.is_empty() {
@@ -62,12 +73,20 @@ impl<'a, W: Weight> RandomTrees<'a, W> {
             }
             let node = open.swap_remove(random.random_range(0..open.len()));
             let entering = &self.entering[nodes[node].state.index()];
-            let inner: Vec<_> =
-                entering.iter().filter(|each| growing && !each.children.is_empty()).collect();
-            let transition = inner.choose(random).copied().or_else(|| entering.choose(random))?;
+            let inner: Vec<_> = entering
+                .iter()
+                .filter(|each| growing && !each.children.is_empty())
+                .collect();
+            let transition = inner
+                .choose(random)
+                .copied()
+                .or_else(|| entering.choose(random))?;
             nodes[node].expansion = Some((transition, nodes.len()));
             open.extend(nodes.len()..nodes.len() + transition.children.len());
-            nodes.extend(transition.children.iter().map(|&state| Node { state, expansion: None }));
+            nodes.extend(transition.children.iter().map(|&state| Node {
+                state,
+                expansion: None,
+            }));
         }
         // Children come after their parents, so the trees are built from the last node to the first.
         let mut trees: Vec<TreeId> = Vec::new();
@@ -95,7 +114,10 @@ pub struct Samples {
 impl Samples {
     /// Tests `count` new samples in each check.
     pub fn new(count: usize, seed: u64) -> Self {
-        Self { count, random: seeded(seed) }
+        Self {
+            count,
+            random: seeded(seed),
+        }
     }
 }
 

@@ -30,15 +30,21 @@ impl<E> Shrink<E> {
 /// from within it.
 fn stand_ins<W: Weight>(hypothesis: &Mta<W>, witnesses: &Witnesses, node: Tree<'_>) -> Vec<TreeId> {
     let state = |tree| hypothesis.vector(tree).first().map(|(state, _)| *state);
-    let spine: Vec<_> =
-        std::iter::successors(Some(node), |tree| tree.children().max_by_key(|child| child.size()))
-            .collect();
+    let spine: Vec<_> = std::iter::successors(Some(node), |tree| {
+        tree.children().max_by_key(|child| child.size())
+    })
+    .collect();
     let own = state(node);
     let within = [spine.len() / 2, spine.len() / 2 + 1, 2, 1]
         .into_iter()
         .filter_map(|depth| spine.get(depth));
-    let alike = within.filter(|tree| state(**tree) == own).map(|tree| tree.id());
-    own.and_then(|state| witnesses.tree(state)).into_iter().chain(alike).collect()
+    let alike = within
+        .filter(|tree| state(**tree) == own)
+        .map(|tree| tree.id());
+    own.and_then(|state| witnesses.tree(state))
+        .into_iter()
+        .chain(alike)
+        .collect()
 }
 
 impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
@@ -65,7 +71,11 @@ impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
             let mut smaller = stand_ins(hypothesis, &witnesses, node);
             smaller.retain(|&other| teacher.forest().tree(other).size() < node.size());
             // Looking at an inner node takes time even where it finds nothing to try.
-            tries += if node.is_leaf() { smaller.len() } else { smaller.len().max(1) };
+            tries += if node.is_leaf() {
+                smaller.len()
+            } else {
+                smaller.len().max(1)
+            };
             number += 1;
             for other in smaller {
                 let mut candidate = Some(teacher.forest_mut().plug(context, other));

@@ -98,8 +98,12 @@ impl Generated {
         } else {
             MUTATIONS_IF_UNGUIDED
         };
-        let testers: [&mut dyn Equivalence<W>; 4] =
-            [&mut exhaustive, &mut self.cover, &mut self.samples, &mut self.mutations];
+        let testers: [&mut dyn Equivalence<W>; 4] = [
+            &mut exhaustive,
+            &mut self.cover,
+            &mut self.samples,
+            &mut self.mutations,
+        ];
         for tester in testers.into_iter().skip(self.passed) {
             if let wrong @ Verdict::Wrong(_) = tester.check(hypothesis, teacher)? {
                 return Ok(wrong);
@@ -118,7 +122,9 @@ impl Generated {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         let leaves = teacher.alphabet().leaves();
-        let uses_all_leaves = leaves.iter().all(|&leaf| !hypothesis.column(leaf, &[]).is_empty());
+        let uses_all_leaves = leaves
+            .iter()
+            .all(|&leaf| !hypothesis.column(leaf, &[]).is_empty());
         let verdict = if (self.has_given_trees && uses_all_leaves) || is_whole(hypothesis, teacher)?
         {
             Verdict::TestsPassed
@@ -153,7 +159,11 @@ impl<W: Weight> Equivalence<W> for Generated {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
         let snapshot = || hypothesis.map_weights(W::to_wide).ok();
-        if self.cut_short_on.take().is_none_or(|earlier| Some(earlier) != snapshot()) {
+        if self
+            .cut_short_on
+            .take()
+            .is_none_or(|earlier| Some(earlier) != snapshot())
+        {
             self.passed = 0;
         }
         let verdict = self.verdict(hypothesis, teacher);

@@ -41,7 +41,13 @@ impl RandomPcfg {
     /// Grammars with three words and ranks 2 and 3. Each non-terminal has one or two words and one to
     /// three other rules, whose weights are within a factor of 10.
     pub fn new(nonterminals: usize) -> Self {
-        Self { nonterminals, words: 3, ranks: vec![2, 3], is_dense: false, spread: 10.0 }
+        Self {
+            nonterminals,
+            words: 3,
+            ranks: vec![2, 3],
+            is_dense: false,
+            spread: 10.0,
+        }
     }
 
     /// Sets the number of words.
@@ -82,7 +88,9 @@ impl RandomPcfg {
             if let Some(grammar) = self.draw(&mut random)
                 && grammar.useless_rules().is_empty()
                 && let Ok(pcfg) = grammar.normalize()
-                && pcfg.expected_length().is_ok_and(|length| length <= MAX_MEAN_LENGTH)
+                && pcfg
+                    .expected_length()
+                    .is_ok_and(|length| length <= MAX_MEAN_LENGTH)
             {
                 return Ok(pcfg);
             }
@@ -92,10 +100,12 @@ impl RandomPcfg {
 
     fn draw(&self, random: &mut Random) -> Option<Wcfg> {
         let mut grammar = Wcfg::new("N0");
-        let lefts: Vec<_> =
-            (0..self.nonterminals).map(|left| grammar.nonterminal(&format!("N{left}"))).collect();
-        let words: Vec<_> =
-            (0..self.words).map(|word| Item::terminal(&format!("w{word}"))).collect();
+        let lefts: Vec<_> = (0..self.nonterminals)
+            .map(|left| grammar.nonterminal(&format!("N{left}")))
+            .collect();
+        let words: Vec<_> = (0..self.words)
+            .map(|word| Item::terminal(&format!("w{word}")))
+            .collect();
         let mut phrases: Vec<Vec<Vec<Item>>> = Vec::new();
         for _ in &lefts {
             let own = if self.is_dense {
@@ -109,13 +119,24 @@ impl RandomPcfg {
             connect(&lefts, &mut phrases, random)?;
         }
         for (&left, phrases) in lefts.iter().zip(phrases) {
-            let count = if self.is_dense { words.len() } else { random.random_range(1..=2) };
-            let lexicon = words.sample(random, count).map(|&word| vec![word]).collect();
+            let count = if self.is_dense {
+                words.len()
+            } else {
+                random.random_range(1..=2)
+            };
+            let lexicon = words
+                .sample(random, count)
+                .map(|&word| vec![word])
+                .collect();
             let share_of_words = random.random_range(SHARE_OF_WORDS);
             self.add(&mut grammar, left, lexicon, share_of_words, random)?;
             self.add(&mut grammar, left, phrases, 1.0 - share_of_words, random)?;
         }
-        if lefts.is_empty() { None } else { Some(grammar) }
+        if lefts.is_empty() {
+            None
+        } else {
+            Some(grammar)
+        }
     }
 
     fn some_phrases(
@@ -156,7 +177,10 @@ impl RandomPcfg {
         total: f64,
         random: &mut Random,
     ) -> Option<()> {
-        let weights: Vec<_> = rights.iter().map(|_| self.spread.powf(random.random())).collect();
+        let weights: Vec<_> = rights
+            .iter()
+            .map(|_| self.spread.powf(random.random()))
+            .collect();
         let sum: f64 = weights.iter().sum();
         for (right, weight) in rights.into_iter().zip(weights) {
             grammar.add_rule(left, right, total * weight / sum).ok()?;
@@ -182,7 +206,12 @@ fn connect(
     random: &mut Random,
 ) -> Option<()> {
     for (number, &left) in lefts.iter().enumerate().skip(1) {
-        if !phrases[..number].iter().flatten().flatten().any(|&item| item == left.into()) {
+        if !phrases[..number]
+            .iter()
+            .flatten()
+            .flatten()
+            .any(|&item| item == left.into())
+        {
             let mut right = vec![left.into()];
             right.insert(random.random_range(0..=1), (*lefts.choose(random)?).into());
             phrases[random.random_range(0..number)].push(right);

@@ -36,6 +36,10 @@ pub fn sparse_budget<W>(target: &Mta<W>, largest_counterexample: u64) -> f64 {
 pub(super) fn table_bound<W>(target: &Mta<W>, subtrees: usize) -> f64 {
     let alphabet = target.alphabet();
     let trees = (alphabet.leaves().len() + 1 + target.state_count() + subtrees) as f64;
-    let rows: f64 = alphabet.symbols().iter().map(|symbol| trees.powf(symbol.rank() as f64)).sum();
+    let rows: f64 = alphabet
+        .symbols()
+        .iter()
+        .map(|symbol| trees.powf(symbol.rank() as f64))
+        .sum();
     (target.state_count() + 1) as f64 * rows
 }

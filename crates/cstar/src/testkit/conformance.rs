@@ -172,13 +172,22 @@ impl<W: Weight> Conformance<W> {
             Ok(())
         });
         let (fault, (target, counterexamples, seed)) = match result {
-            Ok(()) => return Ok(Report { cases: passed.into_inner() }),
+            Ok(()) => {
+                return Ok(Report {
+                    cases: passed.into_inner(),
+                });
+            }
             Err(TestError::Fail(fault, case)) => (fault, case),
             Err(TestError::Abort(fault)) => {
                 (fault, (Cmta::default(), Counterexamples::Smallest, 0))
             }
         };
-        Err(Box::new(Failure { fault: fault.to_string(), target, counterexamples, seed }))
+        Err(Box::new(Failure {
+            fault: fault.to_string(),
+            target,
+            counterexamples,
+            seed,
+        }))
     }
 
     /// Runs a new learner on each of some [`RandomPcfg`]s, which have from two non-terminals to as many
@@ -192,7 +201,9 @@ impl<W: Weight> Conformance<W> {
         for case in 0..self.cases as usize {
             let recipe = RandomPcfg::new(2 + case * sizes / self.cases as usize)
                 .ranks(2..=self.max_rank.max(2));
-            let Ok(target) = recipe.grammar(self.seed.wrapping_add(case as u64)) else { continue };
+            let Ok(target) = recipe.grammar(self.seed.wrapping_add(case as u64)) else {
+                continue;
+            };
             let run = AssertUnwindSafe(|| learn_ambiguous(&mut new_learner(), &target));
             let fault = match catch_unwind(run) {
                 Ok(Ok(None)) => continue,
@@ -200,7 +211,10 @@ impl<W: Weight> Conformance<W> {
                 Ok(Err(error)) => error.to_string(),
                 Err(_) => "it panicked".into(),
             };
-            return Err(Box::new(AmbiguousFailure { fault, target: target.into() }));
+            return Err(Box::new(AmbiguousFailure {
+                fault,
+                target: target.into(),
+            }));
         }
         Ok(())
     }
@@ -217,8 +231,10 @@ impl<W: Weight> Conformance<W> {
             .max_rounds(ROUNDS_FOR_A_CHOICE * (target.transition_count() + 1) * (states + 1))
             .timeout(PATIENCE);
         let mut subtrees = Subtrees::default();
-        let outcome =
-            Runner::new().limits(limits).observer(&mut subtrees).run(learner, &mut oracle);
+        let outcome = Runner::new()
+            .limits(limits)
+            .observer(&mut subtrees)
+            .run(learner, &mut oracle);
         let outcome = outcome.map_err(|error| TestCaseError::fail(error.to_string()))?;
         check_result(target, &outcome)?;
         let queries = outcome.statistics.membership_queries;
@@ -247,7 +263,12 @@ impl<W> Observer<W> for Subtrees {
         if let Event::Counterexample(tree) = step.event {
             let copy = self.forest.insert(tree);
             let subtrees = self.forest.tree(copy).subtrees();
-            self.inner.extend(subtrees.into_iter().filter(|tree| !tree.is_leaf()).map(Tree::id));
+            self.inner.extend(
+                subtrees
+                    .into_iter()
+                    .filter(|tree| !tree.is_leaf())
+                    .map(Tree::id),
+            );
         }
     }
 }
@@ -283,7 +304,9 @@ fn learn_ambiguous<W: Weight>(
     let target =
         target.map_weights(|weight| W::from_text(&weight.to_text()).unwrap_or_else(|_| W::zero()));
     let mut oracle = ExactOracle::from_grammar(&target)?;
-    let limits = Limits::new().max_states(MOST_STATES_FOR_A_PCFG).timeout(PATIENCE);
+    let limits = Limits::new()
+        .max_states(MOST_STATES_FOR_A_PCFG)
+        .timeout(PATIENCE);
     let outcome = Runner::new().limits(limits).run(learner, &mut oracle)?;
     if !outcome.stop_reason.is_complete() {
         return Ok(Some(format!("it did not finish: {}", outcome.stop_reason)));
@@ -291,10 +314,15 @@ fn learn_ambiguous<W: Weight>(
     if outcome.automaton.has_negative_weight() {
         return Ok(Some("its result has a negative weight".into()));
     }
-    Ok(match oracle.target().compare(&outcome.automaton, Tolerance::default())? {
-        Comparison::Different(difference) => {
-            Some(format!("its result is not equivalent: {difference:?}"))
-        }
-        _ => None,
-    })
+    Ok(
+        match oracle
+            .target()
+            .compare(&outcome.automaton, Tolerance::default())?
+        {
+            Comparison::Different(difference) => {
+                Some(format!("its result is not equivalent: {difference:?}"))
+            }
+            _ => None,
+        },
+    )
 }

@@ -44,8 +44,10 @@ fn is_recursive<W>(automaton: &Mta<W>) -> bool {
             above[child.index()].push(transition.target);
         }
     }
-    let mut finite: Vec<State> =
-        automaton.states().filter(|state| open_children[state.index()] == 0).collect();
+    let mut finite: Vec<State> = automaton
+        .states()
+        .filter(|state| open_children[state.index()] == 0)
+        .collect();
     while let Some(state) = finite.pop() {
         for &parent in &above[state.index()] {
             open_children[parent.index()] -= 1;
@@ -92,8 +94,10 @@ impl fmt::Display for Report {
         for case in &self.cases {
             *by_states.entry(case.states).or_default() += 1;
         }
-        let counts: Vec<_> =
-            by_states.iter().map(|(states, count)| format!("{count} with {states}")).collect();
+        let counts: Vec<_> = by_states
+            .iter()
+            .map(|(states, count)| format!("{count} with {states}"))
+            .collect();
         writeln!(f, "states: {}", counts.join(", "))?;
         let (median, most) = self.median_and_most(|case| case.transitions as f64);
         writeln!(f, "transitions: median {median}, most {most}")?;

@@ -50,7 +50,13 @@ struct Sketch {
 impl RandomTarget {
     /// Targets of rank 2, with one final state, and one leaf for each ten states but at least two.
     pub fn new(states: usize, transitions: usize) -> Self {
-        Self { states, transitions, leaves: (states / 10).max(2), finals: 1, ranks: vec![2] }
+        Self {
+            states,
+            transitions,
+            leaves: (states / 10).max(2),
+            finals: 1,
+            ranks: vec![2],
+        }
     }
 
     /// Sets the ranks of `?`, which are drawn evenly.
@@ -82,8 +88,11 @@ impl RandomTarget {
         if !is_possible {
             return Err(ImpossibleTarget);
         }
-        let mut sketch =
-            Sketch { transitions: Vec::new(), taken: HashSet::new(), random: seeded(seed) };
+        let mut sketch = Sketch {
+            transitions: Vec::new(),
+            taken: HashSet::new(),
+            random: seeded(seed),
+        };
         let fits = |automaton: &Cmta<W>| {
             let size = |minimal: Cmta<W>| (minimal.state_count(), minimal.transition_count());
             automaton.minimize(Tolerance::default()).map(size)
@@ -111,7 +120,13 @@ impl RandomTarget {
         if leaf_states == 0 {
             return None;
         }
-        let leaf = |number| (Symbol::leaf(&format!("a{number}")), vec![], number % leaf_states);
+        let leaf = |number| {
+            (
+                Symbol::leaf(&format!("a{number}")),
+                vec![],
+                number % leaf_states,
+            )
+        };
         sketch.transitions = (0..self.leaves).map(leaf).collect();
         sketch.taken.clear();
         for state in leaf_states..self.states {
@@ -125,14 +140,23 @@ impl RandomTarget {
             }
         }
         while sketch.transitions.len() < self.transitions {
-            let target = sketch.random.random_range(leaf_states.min(self.states - 1)..self.states);
+            let target = sketch
+                .random
+                .random_range(leaf_states.min(self.states - 1)..self.states);
             sketch.add(&self.ranks, self.states, None, target)?;
         }
         Some(())
     }
 
     /// The weights into each state sum to less than 1, so the total weight is finite.
-    fn weigh<W: Weight>(&self, Sketch { transitions, random, .. }: &mut Sketch) -> Option<Cmta<W>> {
+    fn weigh<W: Weight>(
+        &self,
+        Sketch {
+            transitions,
+            random,
+            ..
+        }: &mut Sketch,
+    ) -> Option<Cmta<W>> {
         let mut weight = |share: usize| {
             W::from_text(&format!(
                 "{}/{}",
@@ -155,7 +179,12 @@ impl RandomTarget {
         }
         for (symbol, children, target) in transitions {
             automaton
-                .set_transition(*symbol, children, State::new(*target), weight(entering[*target])?)
+                .set_transition(
+                    *symbol,
+                    children,
+                    State::new(*target),
+                    weight(entering[*target])?,
+                )
                 .ok()?;
         }
         Some(automaton)
@@ -174,11 +203,16 @@ impl Sketch {
         for _ in 0..ATTEMPTS {
             let rank = *ranks.choose(&mut self.random)?;
             let others = std::iter::repeat_with(|| self.random.random_range(0..below));
-            let mut children: Vec<_> =
-                child.into_iter().chain(others).take(rank).map(State::new).collect();
+            let mut children: Vec<_> = child
+                .into_iter()
+                .chain(others)
+                .take(rank)
+                .map(State::new)
+                .collect();
             children.shuffle(&mut self.random);
             if self.taken.insert(children.clone()) {
-                self.transitions.push((Symbol::skeletal(rank), children, target));
+                self.transitions
+                    .push((Symbol::skeletal(rank), children, target));
                 return Some(());
             }
         }

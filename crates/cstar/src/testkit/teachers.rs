@@ -44,7 +44,11 @@ impl<W: Weight> TestOracle<W> {
         let target = target.into();
         Self {
             membership: target.clone(),
-            examiner: Examiner { target, style, random: seeded(seed) },
+            examiner: Examiner {
+                target,
+                style,
+                random: seeded(seed),
+            },
         }
     }
 }
@@ -60,19 +64,31 @@ impl<W: Weight> Examiner<W> {
         let sources = [&self.target, hypothesis].map(|each| RandomTrees::new(each, &mut forest));
         let mut draws = Vec::new();
         for source in sources.iter().cycle().take(DRAWS) {
-            let choices = self.random.random_range(0..=size.min(MOST_CHOICES) as usize);
+            let choices = self
+                .random
+                .random_range(0..=size.min(MOST_CHOICES) as usize);
             if let Some(tree) = source.draw(choices, is_padded, &mut self.random, &mut forest) {
                 draws.push(tree);
             }
         }
         let is_counterexample = |tree: &Tree<'_>| {
-            let Ok(truth) = self.target.weight(*tree) else { return false };
-            let Ok(predicted) = hypothesis.weight(*tree) else { return false };
+            let Ok(truth) = self.target.weight(*tree) else {
+                return false;
+            };
+            let Ok(predicted) = hypothesis.weight(*tree) else {
+                return false;
+            };
             !tolerance.for_size(tree.size()).accepts(&truth, &predicted)
         };
         let draws = draws.into_iter().map(|tree| forest.tree(tree));
-        let mut wrong = draws.filter(|tree| tree.size() <= size).filter(is_counterexample);
-        let chosen = if is_padded { wrong.max_by_key(|tree| tree.size()) } else { wrong.next() };
+        let mut wrong = draws
+            .filter(|tree| tree.size() <= size)
+            .filter(is_counterexample);
+        let chosen = if is_padded {
+            wrong.max_by_key(|tree| tree.size())
+        } else {
+            wrong.next()
+        };
         chosen.map(TreeBuf::from)
     }
 }

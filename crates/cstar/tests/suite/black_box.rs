@@ -24,9 +24,14 @@ fn learn_fimacd(membership: impl Membership, tolerance: f64, seed: u64) -> Resul
     let pcfg = FIMACD.parse::<Wcfg>().unwrap().normalize().unwrap();
     let mut sampler = Sampler::new(&pcfg, seed);
     let tests = (0..200).map(|_| sampler.sample().unwrap().tree.as_tree().skeleton());
-    let mut oracle =
-        Pair::new(target(FIMACD).alphabet().clone(), membership, Suite::with_trees(seed, tests));
-    Runner::new().tolerance(Tolerance::new(tolerance)?).run(&mut Eager::new(), &mut oracle)
+    let mut oracle = Pair::new(
+        target(FIMACD).alphabet().clone(),
+        membership,
+        Suite::with_trees(seed, tests),
+    );
+    Runner::new()
+        .tolerance(Tolerance::new(tolerance)?)
+        .run(&mut Eager::new(), &mut oracle)
 }
 
 /// Off by up to `noise`, but always the same for one tree.
@@ -62,12 +67,18 @@ fn fimacd_is_learned_in_single_precision_and_in_batches() {
 
 #[test]
 fn noise_within_the_tolerance_is_absorbed_and_beyond_it_is_named() {
-    assert_eq!(size(&learn_fimacd(noisy(1e-5), 1e-4, 0).unwrap()), (30, 125));
+    assert_eq!(
+        size(&learn_fimacd(noisy(1e-5), 1e-4, 0).unwrap()),
+        (30, 125)
+    );
     for level in [1e-6, 1e-4, 1e-2] {
         let Err(Error::Noise { noise, .. }) = learn_fimacd(noisy(level), 1e-9, 0) else {
             panic!("{level}")
         };
-        assert!((level / 10.0..level * 10.0).contains(&noise), "{noise} for {level}");
+        assert!(
+            (level / 10.0..level * 10.0).contains(&noise),
+            "{noise} for {level}"
+        );
     }
 }
 
@@ -77,7 +88,12 @@ fn a_floor_reads_small_answers_as_zero() {
     let smoothed = |tree: Tree| exact.weight(tree).unwrap() + 1e-30;
     let mut oracle = Pair::new(binary(), smoothed, Suite::new(0));
     assert_eq!(
-        size(&Runner::new().floor(1e-20).run(&mut Eager::new(), &mut oracle).unwrap()),
+        size(
+            &Runner::new()
+                .floor(1e-20)
+                .run(&mut Eager::new(), &mut oracle)
+                .unwrap()
+        ),
         (4, 5)
     );
 }
@@ -90,8 +106,9 @@ fn an_oracle_that_underflows_is_not_taken_at_its_word() {
         |tree: Tree| f64::from(exact.weight(tree).unwrap() as f32),
         Suite::new(0),
     );
-    let outcome =
-        Runner::new().tolerance(Tolerance::new(1e-5).unwrap()).run(&mut Eager::new(), &mut oracle);
+    let outcome = Runner::new()
+        .tolerance(Tolerance::new(1e-5).unwrap())
+        .run(&mut Eager::new(), &mut oracle);
     assert_eq!(size(&outcome.unwrap()), (3, 4));
 }
 
@@ -99,7 +116,11 @@ fn an_oracle_that_underflows_is_not_taken_at_its_word() {
 fn nothing_found_and_no_end_are_both_reported() {
     let empty = learn_black_box(binary(), |_: Tree| 0.0).unwrap();
     assert_eq!(
-        (empty.stop_reason, size(&empty), empty.statistics.tested_trees),
+        (
+            empty.stop_reason,
+            size(&empty),
+            empty.statistics.tested_trees
+        ),
         (StopReason::TestsPassed, (0, 0), 50_000)
     );
     let endless = target(NOT_COLINEAR);
@@ -131,7 +152,10 @@ fn a_failing_oracle_is_reported_with_the_tree() {
     assert!(matches!(fault(on_b(1e-320)), (tree, OracleError::OutOfRange) if tree == "b"));
     let fallible = Fallible::new(|tree| if tree.is_leaf() { Ok(1.0) } else { Err("no") });
     assert!(matches!(fault(fallible), (tree, OracleError::Other(_)) if tree == "(? a a)"));
-    assert!(matches!(fault(Batched::new(|_| Ok(vec![1.0]))).1, OracleError::WrongCount));
+    assert!(matches!(
+        fault(Batched::new(|_| Ok(vec![1.0]))).1,
+        OracleError::WrongCount
+    ));
 }
 
 #[test]
@@ -142,21 +166,32 @@ fn an_oracle_that_changes_its_mind_is_caught() {
         f64::from(calls * 7919 % 1009 + 1)
     };
     let result = learn_black_box(binary(), fickle).map(|outcome| outcome.stop_reason);
-    assert!(matches!(result, Err(Error::Contradiction { .. })), "{result:?}");
+    assert!(
+        matches!(result, Err(Error::Contradiction { .. })),
+        "{result:?}"
+    );
 }
 
 #[test]
 fn bad_counterexamples_each_get_their_own_error() {
     let answer = |verdict: Verdict| {
-        cstar::learn(&mut Pair::new(binary(), target(ANBN), |_: &Mta| verdict.clone()))
+        cstar::learn(&mut Pair::new(binary(), target(ANBN), |_: &Mta| {
+            verdict.clone()
+        }))
     };
     assert!(matches!(
         answer(Verdict::wrong_on(tree("(? a a)"))),
         Err(Error::FalseCounterexample { .. })
     ));
-    assert!(matches!(answer(Verdict::wrong_on(tree("(? a z)"))), Err(Error::ForeignSymbol { .. })));
+    assert!(matches!(
+        answer(Verdict::wrong_on(tree("(? a z)"))),
+        Err(Error::ForeignSymbol { .. })
+    ));
     let lie = |_: &Mta| Verdict::Wrong(Counterexample::new(tree("a")).with_weight(1.0));
-    let outcome = Runner::new().run(&mut Eager::new(), &mut Pair::new(binary(), target(ANBN), lie));
+    let outcome = Runner::new().run(
+        &mut Eager::new(),
+        &mut Pair::new(binary(), target(ANBN), lie),
+    );
     assert!(matches!(outcome, Err(Error::Contradiction { .. })));
 }
 
@@ -164,7 +199,9 @@ fn bad_counterexamples_each_get_their_own_error() {
 fn finds(mut tester: impl Equivalence, hypothesis: &str) -> Option<u64> {
     let mut membership = Counter::new(target(ANBN));
     let mut teacher = Teacher::new(binary(), &mut membership);
-    let seed = teacher.insert(tree("(? a (? (? a b) b))").as_tree()).unwrap();
+    let seed = teacher
+        .insert(tree("(? a (? (? a b) b))").as_tree())
+        .unwrap();
     teacher.ask(seed).unwrap();
     match tester.check(&target(hypothesis), &mut teacher).unwrap() {
         Verdict::Wrong(counterexample) => Some(counterexample.tree().size()),
@@ -177,12 +214,18 @@ fn each_tester_finds_its_kind_of_fault_and_passes_the_truth() {
     let too_little = "S -> 'a' 'b' [0.5] | 'a' T [0.25]\nT -> U 'b' [1]\nU -> 'a' 'b' [1]";
     let too_much = "S -> 'a' T [0.5]\nT -> 'b' [1] | S T [1]";
     assert_eq!(
-        (finds(Exhaustive::new(9), too_little), finds(Exhaustive::new(11), too_little)),
+        (
+            finds(Exhaustive::new(9), too_little),
+            finds(Exhaustive::new(11), too_little)
+        ),
         (None, Some(11))
     );
     assert!(
-        finds(Mutations::new(2000, 0), "S -> 'a' T [0.25]\nT -> U 'b' [1]\nU -> 'a' 'b' [1]")
-            .is_some()
+        finds(
+            Mutations::new(2000, 0),
+            "S -> 'a' T [0.25]\nT -> U 'b' [1]\nU -> 'a' 'b' [1]"
+        )
+        .is_some()
     );
     assert!(
         finds(Samples::new(100, 0), too_much).is_some()
@@ -191,8 +234,13 @@ fn each_tester_finds_its_kind_of_fault_and_passes_the_truth() {
     assert_eq!(finds(Suite::new(0), ANBN), None);
 
     let drifting = "S -> 'a' T [0.6] | 'a' 'b' [0.5]\nT -> S 'b' [1]";
-    let large =
-        || Given::new([tree(&format!("{}(? a b){}", "(? a (? ".repeat(100), " b))".repeat(100)))]);
+    let large = || {
+        Given::new([tree(&format!(
+            "{}(? a b){}",
+            "(? a (? ".repeat(100),
+            " b))".repeat(100)
+        ))])
+    };
     assert_eq!(finds(large(), drifting), Some(403));
     assert!(finds(Shrink::new(large()), drifting).unwrap() <= 16);
 }
@@ -204,16 +252,24 @@ fn a_learner_driven_by_hand_carries_on_after_the_oracle_fails() {
         let mut calls = 0;
         let mut flaky = Fallible::new(|tree| {
             calls += 1;
-            if calls % period == 0 { Err("busy") } else { Ok(exact.weight(tree).unwrap()) }
+            if calls % period == 0 {
+                Err("busy")
+            } else {
+                Ok(exact.weight(tree).unwrap())
+            }
         });
         let mut teacher = Teacher::new(exact.alphabet().clone(), &mut flaky);
         let mut learner = strategy.learner();
         while learner.start(&mut teacher).is_err() {}
-        while let Some(wrong) =
-            exact.difference(learner.hypothesis(), Tolerance::default()).unwrap()
+        while let Some(wrong) = exact
+            .difference(learner.hypothesis(), Tolerance::default())
+            .unwrap()
         {
             let result = learner.refine(&mut teacher, wrong.tree.as_tree());
-            assert!(matches!(result, Ok(()) | Err(Error::Oracle { .. })), "{strategy}: {result:?}");
+            assert!(
+                matches!(result, Ok(()) | Err(Error::Oracle { .. })),
+                "{strategy}: {result:?}"
+            );
         }
         assert!(learner.result(Tolerance::default()).unwrap().state_count() <= 30);
     }
@@ -225,12 +281,19 @@ fn positive_learning_carries_on_after_the_oracle_fails() {
     let mut calls = 0;
     let mut flaky = Fallible::new(|tree| {
         calls += 1;
-        if calls % 7 == 0 { Err("busy") } else { Ok(exact.weight(tree).unwrap()) }
+        if calls % 7 == 0 {
+            Err("busy")
+        } else {
+            Ok(exact.weight(tree).unwrap())
+        }
     });
     let mut teacher = Teacher::new(exact.alphabet().clone(), &mut flaky);
     let mut learner = cstar::Positive::new();
     learner.start(&mut teacher).unwrap();
-    while let Some(wrong) = exact.difference(learner.hypothesis(), Tolerance::default()).unwrap() {
+    while let Some(wrong) = exact
+        .difference(learner.hypothesis(), Tolerance::default())
+        .unwrap()
+    {
         while let Err(error) = learner.refine(&mut teacher, wrong.tree.as_tree()) {
             assert!(matches!(error, Error::Oracle { .. }), "{error}");
         }
@@ -242,6 +305,11 @@ fn positive_learning_carries_on_after_the_oracle_fails() {
 fn cancellation_in_a_linear_hypothesis_is_not_blamed_on_the_oracle() {
     let exact = target(&NOT_COLINEAR.replace("[0.25]", "[0.03]"));
     let mut oracle = Pair::new(exact.alphabet().clone(), exact, Suite::new(0));
-    let outcome = Runner::new().run(&mut cstar::Linear::new(), &mut oracle).unwrap();
-    assert_eq!((outcome.stop_reason, size(&outcome).0), (StopReason::TestsPassed, 6));
+    let outcome = Runner::new()
+        .run(&mut cstar::Linear::new(), &mut oracle)
+        .unwrap();
+    assert_eq!(
+        (outcome.stop_reason, size(&outcome).0),
+        (StopReason::TestsPassed, 6)
+    );
 }

@@ -94,7 +94,14 @@ impl Learner for Broken {
             wrong.add_state(weight);
         }
         let mut states_of_leaves = HashSet::new();
-        for Transition { symbol, children, target, weight, .. } in right.transitions() {
+        for Transition {
+            symbol,
+            children,
+            target,
+            weight,
+            ..
+        } in right.transitions()
+        {
             let mut children = children.to_vec();
             let mut weight = *weight;
             match (self.defect, &children[..]) {
@@ -116,18 +123,28 @@ fn each_defect_is_caught_with_the_default_settings_and_shown_on_a_small_target()
     for (defect, fault) in DEFECTS {
         let mut smallest = usize::MAX;
         for seed in 0..3 {
-            let broken = || Broken { sound: Sparse::new(), defect };
+            let broken = || Broken {
+                sound: Sparse::new(),
+                defect,
+            };
             let failure = Conformance::new().seed(seed).check(broken).unwrap_err();
             assert!(failure.fault.contains(fault), "{defect:?}: {failure}");
             smallest = smallest.min(failure.target.state_count());
         }
-        let most_states = if defect == Defect::GivesUpAtFiveStates { 6 } else { 4 };
+        let most_states = if defect == Defect::GivesUpAtFiveStates {
+            6
+        } else {
+            4
+        };
         assert!(smallest <= most_states, "{defect:?}: {smallest}");
     }
 }
 
 #[test]
 fn a_table_is_over_the_budget_of_a_sparse_learner() {
-    let failure = Conformance::new().budget(sparse_budget).check(Table::<f64>::new).unwrap_err();
+    let failure = Conformance::new()
+        .budget(sparse_budget)
+        .check(Table::<f64>::new)
+        .unwrap_err();
     assert!(failure.fault.contains("over the budget"), "{failure}");
 }

@@ -19,14 +19,19 @@ fn counterexamples_found_by_hand_are_counted_and_recorded() {
         let mut learner = strategy.learner();
         learner.start(&mut teacher).unwrap();
         let mut rounds = 0;
-        while let Some(wrong) =
-            target.difference(learner.hypothesis(), Tolerance::default()).unwrap()
+        while let Some(wrong) = target
+            .difference(learner.hypothesis(), Tolerance::default())
+            .unwrap()
         {
             learner.refine(&mut teacher, wrong.tree.as_tree()).unwrap();
             rounds += 1;
         }
         assert!(rounds > 0);
-        assert_eq!(teacher.statistics().equivalence_queries, rounds, "{strategy}");
+        assert_eq!(
+            teacher.statistics().equivalence_queries,
+            rounds,
+            "{strategy}"
+        );
         let last = growth.records().last().unwrap();
         assert_eq!(last.shape, learner.shape(), "{strategy}");
         assert_eq!(last.statistics.equivalence_queries, rounds, "{strategy}");
@@ -42,7 +47,10 @@ fn checking_through_the_teacher_costs_what_a_run_does() {
             target.clone(),
             Exact::new(target.clone()).unwrap(),
         );
-        let run = Runner::new().run(&mut strategy.learner(), &mut pair).unwrap().statistics;
+        let run = Runner::new()
+            .run(&mut strategy.learner(), &mut pair)
+            .unwrap()
+            .statistics;
 
         let mut membership = target.clone();
         let mut exact = Exact::new(target.clone()).unwrap();
@@ -53,8 +61,14 @@ fn checking_through_the_teacher_costs_what_a_run_does() {
             learner.refine(&mut teacher, wrong.tree()).unwrap();
         }
         let by_hand = teacher.statistics();
-        assert_eq!(by_hand.equivalence_queries, run.equivalence_queries, "{strategy}");
-        assert_eq!(by_hand.membership_queries, run.membership_queries, "{strategy}");
+        assert_eq!(
+            by_hand.equivalence_queries, run.equivalence_queries,
+            "{strategy}"
+        );
+        assert_eq!(
+            by_hand.membership_queries, run.membership_queries,
+            "{strategy}"
+        );
     }
 }
 
@@ -66,9 +80,15 @@ fn a_counterexample_that_is_given_again_after_a_limit_counts_once() {
     let mut learner = Strategy::Sparse.learner();
     learner.start(&mut teacher).unwrap();
     let counterexample = tree("(? a b)");
-    assert!(learner.refine(&mut teacher, counterexample.as_tree()).is_err());
+    assert!(
+        learner
+            .refine(&mut teacher, counterexample.as_tree())
+            .is_err()
+    );
     teacher.set_limits(Limits::new());
-    learner.refine(&mut teacher, counterexample.as_tree()).unwrap();
+    learner
+        .refine(&mut teacher, counterexample.as_tree())
+        .unwrap();
     assert_eq!(teacher.statistics().equivalence_queries, 1);
 }
 
@@ -84,7 +104,10 @@ fn a_table_can_be_read_after_its_run() {
         assert_eq!(table.tree(id).unwrap().as_tree(), forest.tree(id));
     }
     for &context in table.contexts() {
-        assert_eq!(table.context(context), Some(forest.context_tree(context).as_tree()));
+        assert_eq!(
+            table.context(context),
+            Some(forest.context_tree(context).as_tree())
+        );
     }
     let text = table.to_text(&Forest::new());
     assert_eq!(text.lines().filter(|line| line.starts_with('B')).count(), 4);
@@ -109,9 +132,10 @@ fn an_outside_table_is_charged_as_a_built_in_one_is() {
     for (bytes, fits) in [(8_096_000, true), (8_095_999, false)] {
         let runner = Runner::new().limits(Limits::new().max_bytes(bytes));
         let mut teacher = runner.teacher(alphabet.clone(), &mut target);
-        for result in
-            [teacher.report(Shape::new(1000, 1000, 1_000_000, 1)), teacher.reserve(1000, 1000)]
-        {
+        for result in [
+            teacher.report(Shape::new(1000, 1000, 1_000_000, 1)),
+            teacher.reserve(1000, 1000),
+        ] {
             let is_refused = matches!(result, Err(Error::Stopped(StopReason::MemoryLimit)));
             assert_eq!(is_refused, !fits);
         }

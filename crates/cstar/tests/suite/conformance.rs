@@ -14,10 +14,18 @@ use cstar::{
 
 #[test]
 fn sparse_conforms() {
-    let thorough = || Conformance::new().cases(500).targets(10, 4).max_counterexample(120);
+    let thorough = || {
+        Conformance::new()
+            .cases(500)
+            .targets(10, 4)
+            .max_counterexample(120)
+    };
     thorough().check(Sparse::<Wide>::new).unwrap();
     thorough().check(Sparse::<Wide>::careful).unwrap();
-    Conformance::new().targets(8, 4).check(Sparse::<Rational>::new).unwrap();
+    Conformance::new()
+        .targets(8, 4)
+        .check(Sparse::<Rational>::new)
+        .unwrap();
     Conformance::new()
         .cases(300)
         .targets(40, 3)
@@ -39,20 +47,39 @@ fn eager_conforms() {
 
 #[test]
 fn table_conforms() {
-    Conformance::new().targets(4, 4).check(Table::<f64>::new).unwrap();
-    Conformance::new().targets(6, 2).max_counterexample(30).check(Table::<Rational>::new).unwrap();
+    Conformance::new()
+        .targets(4, 4)
+        .check(Table::<f64>::new)
+        .unwrap();
+    Conformance::new()
+        .targets(6, 2)
+        .max_counterexample(30)
+        .check(Table::<Rational>::new)
+        .unwrap();
 }
 
 #[test]
 fn linear_conforms() {
-    Conformance::new().targets(5, 4).check(Linear::<Rational>::new).unwrap();
-    Conformance::new().cases(300).check(Linear::<f64>::new).unwrap();
+    Conformance::new()
+        .targets(5, 4)
+        .check(Linear::<Rational>::new)
+        .unwrap();
+    Conformance::new()
+        .cases(300)
+        .check(Linear::<f64>::new)
+        .unwrap();
 }
 
 #[test]
 fn positive_conforms() {
-    Conformance::new().cases(300).check(Positive::<f64>::new).unwrap();
-    Conformance::new().cases(48).check(Positive::<Rational>::new).unwrap();
+    Conformance::new()
+        .cases(300)
+        .check(Positive::<f64>::new)
+        .unwrap();
+    Conformance::new()
+        .cases(48)
+        .check(Positive::<Rational>::new)
+        .unwrap();
 }
 
 #[test]
@@ -60,14 +87,21 @@ fn only_positive_learning_gives_ambiguous_targets_as_grammars() {
     let kit = Conformance::<Wide>::new().cases(12).targets(4, 3);
     kit.check_ambiguous(Positive::new).unwrap();
     kit.check_ambiguous(Adaptive::new).unwrap();
-    assert!(kit.check_ambiguous(Sparse::new).unwrap_err().fault.contains("did not finish"));
+    assert!(
+        kit.check_ambiguous(Sparse::new)
+            .unwrap_err()
+            .fault
+            .contains("did not finish")
+    );
     assert!(kit.check_ambiguous(Linear::new).is_err());
 }
 
 #[test]
 fn adaptive_conforms() {
     Conformance::new().check(Adaptive::<Wide>::new).unwrap();
-    Conformance::new().check(Adaptive::<Boolean>::eager).unwrap();
+    Conformance::new()
+        .check(Adaptive::<Boolean>::eager)
+        .unwrap();
 }
 
 #[test]
@@ -81,19 +115,38 @@ fn the_default_targets_are_worth_testing() {
         assert!(count(&|case| case.states == states) >= 100, "{report}");
     }
     assert!(count(&|case| case.is_recursive) >= 700, "{report}");
-    assert!(count(&|case| case.budget <= 20.0 * case.queries as f64) >= 500, "{report}");
+    assert!(
+        count(&|case| case.budget <= 20.0 * case.queries as f64) >= 500,
+        "{report}"
+    );
     assert!(report.to_string().starts_with("targets: 1000, of which"));
 }
 
 #[test]
 fn recipes_of_absurd_sizes_are_refused() {
-    assert!(RandomTarget::new(5, 20).ranks([usize::MAX]).automaton::<f64>(0).is_err());
-    assert!(RandomTarget::new(usize::MAX, 20).automaton::<f64>(0).is_err());
-    assert!(RandomTarget::new(5, 20).leaves(usize::MAX).automaton::<f64>(0).is_err());
+    assert!(
+        RandomTarget::new(5, 20)
+            .ranks([usize::MAX])
+            .automaton::<f64>(0)
+            .is_err()
+    );
+    assert!(
+        RandomTarget::new(usize::MAX, 20)
+            .automaton::<f64>(0)
+            .is_err()
+    );
+    assert!(
+        RandomTarget::new(5, 20)
+            .leaves(usize::MAX)
+            .automaton::<f64>(0)
+            .is_err()
+    );
     assert!(RandomPcfg::new(3).ranks([usize::MAX]).grammar(0).is_err());
     let mut runner = TestRunner::deterministic();
-    let widest =
-        strategies::cmtas::<Boolean>(2, usize::MAX).new_tree(&mut runner).unwrap().current();
+    let widest = strategies::cmtas::<Boolean>(2, usize::MAX)
+        .new_tree(&mut runner)
+        .unwrap()
+        .current();
     assert!(widest.alphabet().max_rank() <= cstar::tree_core::MAX_RANK);
 }
 
@@ -104,7 +157,10 @@ fn random_targets_take_few_queries() {
         let outcome = cstar::learn(&mut ExactOracle::from_automaton(target).unwrap()).unwrap();
         let cost = outcome.statistics;
         let learned = outcome.automaton;
-        assert_eq!((learned.state_count(), learned.transition_count()), (100, 400));
+        assert_eq!(
+            (learned.state_count(), learned.transition_count()),
+            (100, 400)
+        );
         assert!(
             cost.membership_queries <= 8 * 400 && cost.equivalence_queries <= 500,
             "{seed}: {cost:?}"
@@ -171,7 +227,10 @@ fn queries_for_each_transition(oracle: &mut impl cstar::Oracle<Wide>) -> f64 {
 
 #[test]
 fn large_counterexamples_cost_few_queries() {
-    for (style, most) in [(Counterexamples::Random(60), 6.0), (Counterexamples::Padded(200), 9.0)] {
+    for (style, most) in [
+        (Counterexamples::Random(60), 6.0),
+        (Counterexamples::Padded(200), 9.0),
+    ] {
         let target = RandomTarget::new(100, 400).automaton::<Wide>(11).unwrap();
         let queries = queries_for_each_transition(&mut TestOracle::new(target, style, 11));
         assert!(queries <= most, "{style:?}: {queries}");
@@ -192,11 +251,16 @@ fn states_that_are_wrongly_merged_are_parted_again() {
     for seed in 0..6 {
         let recipe = RandomTarget::new(24, 200 + 20 * seed as usize).final_states(3);
         let weighted = recipe.automaton::<f64>(seed).unwrap();
-        let target = weighted.map_weights(|&weight| Boolean::from(weight != 0.0)).unwrap();
+        let target = weighted
+            .map_weights(|&weight| Boolean::from(weight != 0.0))
+            .unwrap();
         let mut oracle = TestOracle::new(target.clone(), Counterexamples::Padded(80), seed);
         let outcome = Runner::new().run(&mut Sparse::new(), &mut oracle).unwrap();
         assert_eq!(outcome.stop_reason, StopReason::Equivalent, "seed {seed}");
-        assert_eq!(outcome.automaton.difference(&target, Tolerance::default()), Ok(None));
+        assert_eq!(
+            outcome.automaton.difference(&target, Tolerance::default()),
+            Ok(None)
+        );
         assert!(outcome.automaton.state_count() <= 24, "seed {seed}");
     }
 }

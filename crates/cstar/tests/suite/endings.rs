@@ -7,29 +7,51 @@ use crate::common::{ANBN, LEARNED_ANBN, NOT_COLINEAR, case};
 
 #[test]
 fn slow_arithmetic_is_stopped_and_its_results_are_written() {
-    let folder = Folder::with(&[("hang", &case("linear-hang")), ("late", &case("check-late"))]);
+    let folder = Folder::with(&[
+        ("hang", &case("linear-hang")),
+        ("late", &case("check-late")),
+    ]);
     let learn = "cstar learn --grammar hang --strategy linear --timeout 0.5 --stats s";
-    assert!(folder.run(learn).says(3, "limit on time").starts_with("# incomplete"));
+    assert!(
+        folder
+            .run(learn)
+            .says(3, "limit on time")
+            .starts_with("# incomplete")
+    );
     assert_eq!(folder.json("s")["stop_reason"], "timeout");
-    assert!(folder.run("cstar check late --timeout 0").out.contains("undecided"));
+    assert!(
+        folder
+            .run("cstar check late --timeout 0")
+            .out
+            .contains("undecided")
+    );
 }
 
 #[test]
 fn a_command_that_waits_for_its_input_still_stops() {
     let folder = Folder::with(&[]);
     folder.run("mkfifo pipe").ok();
-    folder.run("cstar learn --grammar pipe --timeout 0.1 --stats s").says(3, "being read");
+    folder
+        .run("cstar learn --grammar pipe --timeout 0.1 --stats s")
+        .says(3, "being read");
     assert_eq!(folder.json("s")["stop_reason"], "timeout");
-    folder.run("cstar fit pipe --timeout 0.1").says(3, "no grammar yet");
+    folder
+        .run("cstar fit pipe --timeout 0.1")
+        .says(3, "no grammar yet");
     let report = folder.run("cstar check pipe --timeout 0.1");
-    assert!(report.code == 3 && report.out.contains("undecided"), "{report:?}");
+    assert!(
+        report.code == 3 && report.out.contains("undecided"),
+        "{report:?}"
+    );
 }
 
 #[test]
 fn ctrl_c_leaves_the_old_file_and_no_other() {
     let folder = Folder::with(&[("anbn", ANBN), ("out", "old")]);
-    let mut sample =
-        folder.command("exec cstar sample --grammar anbn -n 99999999999 -o out").spawn().unwrap();
+    let mut sample = folder
+        .command("exec cstar sample --grammar anbn -n 99999999999 -o out")
+        .spawn()
+        .unwrap();
     folder
         .run("for _ in $(seq 600); do [ $(ls -A | wc -l) = 3 ] && exit 0; sleep 0.1; done; exit 1")
         .ok();
@@ -54,13 +76,19 @@ fn links_are_followed_to_standard_output_and_to_files_that_do_not_exist_yet() {
     let learn = "cstar learn --grammar anbn -o";
     for redirection in [">", ">>"] {
         folder
-            .run(&format!("rm -f log; (echo before; {learn} second; echo after) {redirection} log"))
+            .run(&format!(
+                "rm -f log; (echo before; {learn} second; echo after) {redirection} log"
+            ))
             .ok();
         assert_eq!(folder.read("log"), format!("before\n{LEARNED_ANBN}after\n"));
     }
-    folder.run(&format!("{learn} d/dangling && [ -L d/dangling ]")).ok();
+    folder
+        .run(&format!("{learn} d/dangling && [ -L d/dangling ]"))
+        .ok();
     assert_eq!(folder.read("d/new"), LEARNED_ANBN);
-    folder.run(&format!("{learn} d/dangling --stats d/new")).says(2, "two different results");
+    folder
+        .run(&format!("{learn} d/dangling --stats d/new"))
+        .says(2, "two different results");
     folder.run(&format!("{learn} loop")).says(2, "circle");
 }
 
@@ -71,8 +99,11 @@ fn a_replaced_file_keeps_its_owner_and_mode() {
     // Only the superuser can give a file away. For anyone else this tests the mode.
     let _ = chown(&path, Some(1234), Some(5678));
     folder.run("chmod 640 out").ok();
-    let identity =
-        || path.metadata().map(|found| (found.uid(), found.gid(), found.mode())).unwrap();
+    let identity = || {
+        path.metadata()
+            .map(|found| (found.uid(), found.gid(), found.mode()))
+            .unwrap()
+    };
     let before = identity();
     folder.run("cstar learn --grammar anbn -o out").ok();
     assert_eq!((identity(), &*folder.read("out")), (before, LEARNED_ANBN));
@@ -84,6 +115,10 @@ fn an_incomplete_result_is_read_with_a_warning() {
     folder
         .run("cstar learn --grammar endless --strategy sparse --max-states 8 -o g --automaton a")
         .says(3, "incomplete");
-    folder.run("cstar sample --grammar g").says(0, "this grammar is marked incomplete");
-    folder.run("cstar sample --grammar a").says(0, "this automaton is marked incomplete");
+    folder
+        .run("cstar sample --grammar g")
+        .says(0, "this grammar is marked incomplete");
+    folder
+        .run("cstar sample --grammar a")
+        .says(0, "this automaton is marked incomplete");
 }

@@ -64,8 +64,15 @@ fn a_doubt_or_a_fault_names_its_file_and_line() {
 fn stored_spellings_give_back_the_true_names() {
     let stored = include_str!("../fixtures/spellings-1.pcfg");
     let grammar: cstar::Wcfg = stored.parse().unwrap();
-    assert_eq!(grammar.production(grammar.sorted_rules()[0]), "S -> PRP$ S|<A>");
-    let mut terminals: Vec<_> = grammar.terminals().into_iter().map(|leaf| leaf.name()).collect();
+    assert_eq!(
+        grammar.production(grammar.sorted_rules()[0]),
+        "S -> PRP$ S|<A>"
+    );
+    let mut terminals: Vec<_> = grammar
+        .terminals()
+        .into_iter()
+        .map(|leaf| leaf.name())
+        .collect();
     terminals.sort_unstable();
     assert_eq!(terminals, [r"back\slash", r#"it's "so""#]);
     assert_eq!(grammar.to_nltk().unwrap(), stored);
@@ -87,12 +94,19 @@ def skeleton(tree):
 for tree in nltk.Tree.fromstring('(ALL ' + sys.stdin.read() + ')'): print(skeleton(tree))";
     let folder = Folder::with(&[("skeletons.py", script)]);
     for name in ["1150.firstgrammar.sci-lin", "2008.mamma.nar-fic.start"] {
-        let file = shared(&format!("treebank/icepahc/{name}.psd")).display().to_string();
+        let file = shared(&format!("treebank/icepahc/{name}.psd"))
+            .display()
+            .to_string();
         for option in ["", "--drop-empty"] {
             let python = format!("PYTHONUTF8=1 python3 skeletons.py {option}");
             folder.run(&format!("{python} < '{file}' > expected")).ok();
-            let ours = folder.run(&format!("cstar learn --trees '{file}' {option}")).ok();
-            assert!(ours == folder.run("cstar learn --trees expected").ok(), "{name} {option}");
+            let ours = folder
+                .run(&format!("cstar learn --trees '{file}' {option}"))
+                .ok();
+            assert!(
+                ours == folder.run("cstar learn --trees expected").ok(),
+                "{name} {option}"
+            );
         }
     }
 }
@@ -110,8 +124,12 @@ print(grammar.productions(), file=open('listed', 'w'))
 print(len(grammar.productions()))";
     let counter = "import nltk; print(len(nltk.PCFG.fromstring(open(0).read()).productions()))";
     let folder = Folder::with(&[("print.py", script), ("count.py", counter)]);
-    let file = shared("treebank/GUM_academic_art.ptb").display().to_string();
-    let rules = folder.run(&format!("PYTHONUTF8=1 python3 print.py < '{file}'")).ok();
+    let file = shared("treebank/GUM_academic_art.ptb")
+        .display()
+        .to_string();
+    let rules = folder
+        .run(&format!("PYTHONUTF8=1 python3 print.py < '{file}'"))
+        .ok();
     for grammar in ["printed", "listed"] {
         let line = format!("cstar normalize {grammar} | PYTHONUTF8=1 python3 count.py");
         assert_eq!(folder.run(&line).ok(), rules);

@@ -24,7 +24,9 @@ fn total_variation(fit: &Fit, target: &Judge, fresh: &[Skeleton]) -> f64 {
 }
 
 fn small_fit(fitter: &mut Fitter<'_>) -> Fit {
-    fitter.fit(&treebank(&Judge::new(AMBIGUOUS).typical(100))).unwrap()
+    fitter
+        .fit(&treebank(&Judge::new(AMBIGUOUS).typical(100)))
+        .unwrap()
 }
 
 #[test]
@@ -49,7 +51,11 @@ fn noisy_scores_of_any_scale_cut_the_total_variation_to_a_quarter() {
         assert!(after < before / 4.0, "{before} to {after}");
         assert!(refined.queries == asked && asked <= 6_000);
         let distance = refined.distance.unwrap();
-        assert!((distance.total.saturating_f64() / scale - 1.0).abs() < 0.1, "{}", distance.total);
+        assert!(
+            (distance.total.saturating_f64() / scale - 1.0).abs() < 0.1,
+            "{}",
+            distance.total
+        );
         assert!(
             distance.nats_per_leaf.abs() < 3.0 * distance.standard_error + 0.005,
             "{distance:?}"
@@ -59,18 +65,29 @@ fn noisy_scores_of_any_scale_cut_the_total_variation_to_a_quarter() {
 
 #[test]
 fn scores_that_the_held_out_trees_belie_change_nothing() {
-    let mut fitter = Fitter::new().nonterminals(6).limits(Limits::new().max_queries(1_500));
-    let alone = fitter.fit(&treebank(&Judge::new(AMBIGUOUS).typical(1_000))).unwrap();
+    let mut fitter = Fitter::new()
+        .nonterminals(6)
+        .limits(Limits::new().max_queries(1_500));
+    let alone = fitter
+        .fit(&treebank(&Judge::new(AMBIGUOUS).typical(1_000)))
+        .unwrap();
     let other = Judge::new("S -> S S [0.3] | S S S [0.05] | 'a' [0.6] | 'b' [0.05]");
     let refined = fitter
-        .refine(&alone, &mut |tree: Tree| other.weight(&Skeleton::parse(&tree.to_string())))
+        .refine(&alone, &mut |tree: Tree| {
+            other.weight(&Skeleton::parse(&tree.to_string()))
+        })
         .unwrap();
     assert_eq!(refined.refinement, Some(Refinement::None));
     assert_eq!(refined.pcfg.to_string(), alone.pcfg.to_string());
     let worst = refined.distance.unwrap().worst;
-    let gaps: Vec<_> =
-        worst.iter().map(|each| (each.score.ln() - each.probability.ln()).abs()).collect();
-    assert!(gaps.len() == 10 && gaps.is_sorted_by(|first, second| first >= second), "{gaps:?}");
+    let gaps: Vec<_> = worst
+        .iter()
+        .map(|each| (each.score.ln() - each.probability.ln()).abs())
+        .collect();
+    assert!(
+        gaps.len() == 10 && gaps.is_sorted_by(|first, second| first >= second),
+        "{gaps:?}"
+    );
 }
 
 #[test]
@@ -79,15 +96,22 @@ fn the_distance_is_the_mean_gap_on_the_held_out_trees() {
     let trees = treebank(&target.typical(500));
     let fresh = target.typical(200);
     let held_out = treebank(&fresh);
-    let mut fitter =
-        Fitter::new().nonterminals(4).held_out(&held_out).limits(Limits::new().max_queries(3_000));
+    let mut fitter = Fitter::new()
+        .nonterminals(4)
+        .held_out(&held_out)
+        .limits(Limits::new().max_queries(3_000));
     let alone = fitter.fit(&trees).unwrap();
     let refined = fitter
-        .refine(&alone, &mut |tree: Tree| target.weight(&Skeleton::parse(&tree.to_string())))
+        .refine(&alone, &mut |tree: Tree| {
+            target.weight(&Skeleton::parse(&tree.to_string()))
+        })
         .unwrap();
     assert!(refined.held_out.unwrap().nats_per_leaf() <= alone.held_out.unwrap().nats_per_leaf());
     let fitted = Judge::new(&refined.pcfg.to_string());
-    let gap: f64 = fresh.iter().map(|tree| (target.weight(tree) / fitted.weight(tree)).ln()).sum();
+    let gap: f64 = fresh
+        .iter()
+        .map(|tree| (target.weight(tree) / fitted.weight(tree)).ln())
+        .sum();
     let distance = refined.distance.unwrap();
     approx::assert_relative_eq!(
         distance.nats_per_leaf,
@@ -99,17 +123,36 @@ fn the_distance_is_the_mean_gap_on_the_held_out_trees() {
 
 #[test]
 fn a_faulty_scorer_is_an_error_and_a_useless_one_is_not() {
-    let mut fitter = Fitter::new().nonterminals(5).limits(Limits::new().max_queries(200));
+    let mut fitter = Fitter::new()
+        .nonterminals(5)
+        .limits(Limits::new().max_queries(200));
     let fit = small_fit(&mut fitter);
     let negative = fitter.refine(&fit, &mut |_: Tree| -3.0);
-    assert!(matches!(negative, Err(Error::Oracle { cause: OracleError::Negative(_), .. })));
-    assert!(matches!(fitter.refine(&fit, &mut |_: Tree| f64::NAN), Err(Error::Oracle { .. })));
+    assert!(matches!(
+        negative,
+        Err(Error::Oracle {
+            cause: OracleError::Negative(_),
+            ..
+        })
+    ));
+    assert!(matches!(
+        fitter.refine(&fit, &mut |_: Tree| f64::NAN),
+        Err(Error::Oracle { .. })
+    ));
     let mut failing = Fallible::new(|_: Tree| Err::<f64, _>("out of memory"));
-    assert!(fitter.refine(&fit, &mut failing).unwrap_err().to_string().contains("out of memory"));
+    assert!(
+        fitter
+            .refine(&fit, &mut failing)
+            .unwrap_err()
+            .to_string()
+            .contains("out of memory")
+    );
     let silent = fitter.refine(&fit, &mut |_: Tree| 0.0).unwrap();
     assert!(silent.distance.is_none() && silent.summary().contains("could not be measured"));
     for queries in 0..3 {
-        let mut fitter = Fitter::new().nonterminals(5).limits(Limits::new().max_queries(queries));
+        let mut fitter = Fitter::new()
+            .nonterminals(5)
+            .limits(Limits::new().max_queries(queries));
         assert!(fitter.refine(&fit, &mut |_: Tree| 0.5).unwrap().queries <= queries);
     }
 }
@@ -161,16 +204,25 @@ mod command {
 
     fn with_samples() -> Folder {
         let folder = Folder::with(&[("target", AMBIGUOUS)]);
-        folder.run("cstar sample --grammar target -n 300 -o trees").ok();
+        folder
+            .run("cstar sample --grammar target -n 300 -o trees")
+            .ok();
         folder
     }
 
     /// The nats for each leaf, and how many trees get zero.
     fn summary(folder: &Folder, grammar: &str, trees: &str) -> (f64, f64) {
-        let text =
-            folder.run(&format!("cstar score --summary --grammar '{grammar}' '{trees}'")).ok();
+        let text = folder
+            .run(&format!(
+                "cstar score --summary --grammar '{grammar}' '{trees}'"
+            ))
+            .ok();
         let field = |name: &str| {
-            text.lines().find_map(|line| line.strip_prefix(name)).unwrap().parse().unwrap()
+            text.lines()
+                .find_map(|line| line.strip_prefix(name))
+                .unwrap()
+                .parse()
+                .unwrap()
         };
         (field("nats per leaf: "), field("zero: "))
     }
@@ -199,17 +251,32 @@ mod command {
                 max_relative = 1e-9
             );
         }
-        let parses = folder.run("echo a a b b | cstar parse --grammar g -k 50 -").ok();
-        assert!(parses.lines().count() == 50 && !parses.contains("(R"), "{parses}");
+        let parses = folder
+            .run("echo a a b b | cstar parse --grammar g -k 50 -")
+            .ok();
+        assert!(
+            parses.lines().count() == 50 && !parses.contains("(R"),
+            "{parses}"
+        );
         let checked = folder.run("cstar check g").ok();
         assert!(
             checked.contains("mass: 1\n") && checked.contains("no; the inline non-terminal"),
             "{checked}"
         );
-        assert!(folder.run("cstar draw g --top 2").ok().contains("Rest (inline)"));
-        assert_eq!(folder.run("cstar normalize g | cstar equiv g -").ok(), "equivalent\n");
+        assert!(
+            folder
+                .run("cstar draw g --top 2")
+                .ok()
+                .contains("Rest (inline)")
+        );
+        assert_eq!(
+            folder.run("cstar normalize g | cstar equiv g -").ok(),
+            "equivalent\n"
+        );
         assert_eq!(folder.run("cstar equiv g target").code, 1);
-        folder.run("cstar learn --grammar g").says(2, "inline non-terminal `R");
+        folder
+            .run("cstar learn --grammar g")
+            .says(2, "inline non-terminal `R");
         assert!(folder.read("r.html").contains("The held-out curve"));
     }
 
@@ -220,30 +287,37 @@ mod command {
         let stored = own("tests/fixtures/fitted-1.pcfg").display().to_string();
         assert_eq!(
             folder
-                .run(&format!("echo '(? the small otter)' | cstar score --grammar '{stored}' -"))
+                .run(&format!(
+                    "echo '(? the small otter)' | cstar score --grammar '{stored}' -"
+                ))
                 .ok(),
             "0.0625\n"
         );
         folder.run("cstar fit trees --nonterminals 5 --oracle 'while read t; do echo 0.$((${#t} % 3 + 1))e-${#t}; done' --max-queries 300 --stats s").ok();
         fn has_fields(found: &serde_json::Value, fixture: &serde_json::Value) -> bool {
             match fixture {
-                serde_json::Value::Object(fields) => {
-                    fields.iter().all(|(name, value)| has_fields(&found[name], value))
-                }
+                serde_json::Value::Object(fields) => fields
+                    .iter()
+                    .all(|(name, value)| has_fields(&found[name], value)),
                 serde_json::Value::Array(items) => has_fields(&found[0], &items[0]),
                 _ => std::mem::discriminant(found) == std::mem::discriminant(fixture),
             }
         }
         let fixture =
             serde_json::from_str(include_str!("../fixtures/fit-statistics-1.json")).unwrap();
-        assert!(has_fields(&folder.json("s"), &fixture), "{}", folder.read("s"));
+        assert!(
+            has_fields(&folder.json("s"), &fixture),
+            "{}",
+            folder.read("s")
+        );
     }
 
     #[test]
     fn the_bytes_do_not_depend_on_the_threads() {
         // With this many leaves the tables are large enough to be shared among threads.
-        let words: Vec<_> =
-            (0..60).map(|word| format!("W{} -> 'w{word}' [1]", word % 30)).collect();
+        let words: Vec<_> = (0..60)
+            .map(|word| format!("W{} -> 'w{word}' [1]", word % 30))
+            .collect();
         let rules: Vec<_> = (0..30)
             .map(|class| {
                 format!(
@@ -259,13 +333,18 @@ mod command {
             rules.join("\n").replace("[1]", "[0.5]")
         );
         let folder = Folder::with(&[("target", &text)]);
-        folder.run("cstar sample --grammar target -n 1500 -o trees").ok();
+        folder
+            .run("cstar sample --grammar target -n 1500 -o trees")
+            .ok();
         let fit = |options: &str| folder.run(&format!("cstar fit trees {options}")).ok();
         let alone = fit("--nonterminals 32 --threads 1");
         assert!(alone.contains("\nN29") && alone == fit("--nonterminals 32 --threads 3"));
         let folder = with_samples();
-        let short =
-            |options: &str| folder.run(&format!("cstar fit trees --max-rules 20 {options}")).ok();
+        let short = |options: &str| {
+            folder
+                .run(&format!("cstar fit trees --max-rules 20 {options}"))
+                .ok()
+        };
         assert_eq!(short("--threads 1"), short("--threads 3"));
     }
 
@@ -289,7 +368,10 @@ mod command {
         folder
             .run("cstar fit trees --nonterminals 5 -o kept --oracle 'echo oops; cat'")
             .says(4, "fit to the trees alone");
-        assert_eq!(summary(&folder, "kept", "trees"), summary(&folder, "g", "trees"));
+        assert_eq!(
+            summary(&folder, "kept", "trees"),
+            summary(&folder, "g", "trees")
+        );
     }
 
     #[test]
@@ -311,12 +393,16 @@ mod command {
             ("coin", "S -> 'a' S [5] | 'b' [0.1]"),
             ("strings", "a b\na a a a a b\nz\n"),
         ]);
-        let counted = folder.run("cstar fit labelled --keep-labels --strip-function-tags").ok();
+        let counted = folder
+            .run("cstar fit labelled --keep-labels --strip-function-tags")
+            .ok();
         assert_eq!(
             counted,
             "S -> NP VP [1.0]\nNP -> 'a' [0.75]\nNP -> 'c' [0.25]\nVP -> 'b' [1.0]\n"
         );
-        folder.run("cstar fit --grammar coin --strings strings").says(2, "diverges");
+        folder
+            .run("cstar fit --grammar coin --strings strings")
+            .says(2, "diverges");
         folder.write("coin", "S -> 'a' S [0.5] | 'b' [0.1]");
         let fitted = folder
             .run("cstar fit --grammar coin --strings strings --report r")
@@ -331,16 +417,30 @@ mod command {
             ("negative", "(? a b)\n(? a a) -2"),
             ("pair", "(? a b)"),
         ]);
-        folder.run("cstar fit empty").says(2, "empty: there are no trees");
-        folder.run("cstar fit pair --held-out empty").says(2, "empty: there are no trees");
-        folder.run("cstar fit pair negative").says(2, "negative: line 2");
+        folder
+            .run("cstar fit empty")
+            .says(2, "empty: there are no trees");
+        folder
+            .run("cstar fit pair --held-out empty")
+            .says(2, "empty: there are no trees");
+        folder
+            .run("cstar fit pair negative")
+            .says(2, "negative: line 2");
         folder.write("quotes", "(? a b)\n(? a '\")");
-        let scores = folder.run("cstar fit quotes | cstar score --summary --grammar - quotes").ok();
+        let scores = folder
+            .run("cstar fit quotes | cstar score --summary --grammar - quotes")
+            .ok();
         assert!(scores.contains("zero: 0"), "{scores}");
-        folder.run("cstar fit pair --keep-labels").says(2, "no labels");
-        folder.run("cstar fit pair --nonterminals 1").says(2, "at least 2");
+        folder
+            .run("cstar fit pair --keep-labels")
+            .says(2, "no labels");
+        folder
+            .run("cstar fit pair --nonterminals 1")
+            .says(2, "at least 2");
         folder.run("cstar fit pair --journal j").says(2, "--oracle");
-        folder.run("cstar fit pair -o same --report same").says(2, "two different results");
+        folder
+            .run("cstar fit pair -o same --report same")
+            .says(2, "two different results");
     }
 
     #[test]
@@ -379,11 +479,16 @@ mod command {
     #[ignore = "needs ../shared"]
     fn gum_is_fitted_without_its_labels() {
         let folder = Folder::with(&[]);
-        let [train, dev] = ["train", "dev"]
-            .map(|part| shared(&format!("treebank/gum-{part}.trees")).display().to_string());
+        let [train, dev] = ["train", "dev"].map(|part| {
+            shared(&format!("treebank/gum-{part}.trees"))
+                .display()
+                .to_string()
+        });
         for (nonterminals, most) in [(30, 2.80), (96, 2.58)] {
             folder
-                .run(&format!("cstar fit '{train}' --nonterminals {nonterminals} -o g --stats s"))
+                .run(&format!(
+                    "cstar fit '{train}' --nonterminals {nonterminals} -o g --stats s"
+                ))
                 .ok();
             let (nats, zeros) = summary(&folder, "g", &dev);
             assert!(nats <= most && zeros == 0.0, "{nats} {zeros}");
@@ -402,7 +507,11 @@ mod command {
         );
         let truth = own("data/otters.pcfg").display().to_string();
         folder.run(&format!("{network} --sample 20000 > trees && cstar fit trees --max-rules 100 --oracle \"{network}\" -o g")).ok();
-        folder.run(&format!("cstar sample --grammar '{truth}' -n 5000 -o fresh")).ok();
+        folder
+            .run(&format!(
+                "cstar sample --grammar '{truth}' -n 5000 -o fresh"
+            ))
+            .ok();
         let (nats, zeros) = summary(&folder, "g", "fresh");
         assert!(
             nats - summary(&folder, &truth, "fresh").0 < 0.04 && zeros < 50.0,
@@ -418,8 +527,12 @@ mod command {
         let script = own("tests/python/nltk_induce.py").display().to_string();
         for file in ["gum-dev.trees", "GUM_news_iodine.ptb"] {
             let file = shared(&format!("treebank/{file}")).display().to_string();
-            folder.run(&format!("cstar fit '{file}' --keep-labels -o g")).ok();
-            let worst = folder.run(&format!("PYTHONUTF8=1 python3 '{script}' '{file}' g")).ok();
+            folder
+                .run(&format!("cstar fit '{file}' --keep-labels -o g"))
+                .ok();
+            let worst = folder
+                .run(&format!("PYTHONUTF8=1 python3 '{script}' '{file}' g"))
+                .ok();
             assert!(worst.trim().parse::<f64>().unwrap() < 1e-11, "{worst}");
         }
         let folder = with_samples();

@@ -23,7 +23,10 @@ fn a_strategy_is_read_from_its_name() {
     }
     assert_eq!("Table".parse(), Ok(Strategy::Table));
     let message = "spares".parse::<Strategy>().unwrap_err().to_string();
-    assert!(message.contains("`spares`") && message.contains("sparse, eager"), "{message}");
+    assert!(
+        message.contains("`spares`") && message.contains("sparse, eager"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -42,7 +45,10 @@ fn a_strategy_is_chosen_at_run_time_for_truth_values() {
 fn a_pcfg_and_a_scorer_answer_queries() {
     let pcfg = ANBN.parse::<Wcfg>().unwrap().normalize().unwrap();
     let mut scorer = Scorer::new(&pcfg).unwrap();
-    assert_eq!(scorer.query(tree("(? a b)").as_tree()).unwrap().to_f64(), Some(0.5));
+    assert_eq!(
+        scorer.query(tree("(? a b)").as_tree()).unwrap().to_f64(),
+        Some(0.5)
+    );
     let learned = cstar::learn_black_box(two_leaves(), pcfg).unwrap();
     assert_same(&learned.automaton, &automaton(ANBN));
 }
@@ -99,7 +105,9 @@ impl Learner for GivesUp {
 
 #[test]
 fn a_learners_own_error_comes_out_of_the_run() {
-    let error = Runner::new().run(&mut GivesUp(Mta::default()), &mut oracle(ANBN)).unwrap_err();
+    let error = Runner::new()
+        .run(&mut GivesUp(Mta::default()), &mut oracle(ANBN))
+        .unwrap_err();
     assert!(matches!(error, Error::Learner(_)) && error.source().unwrap().is::<std::fmt::Error>());
 }
 
@@ -109,10 +117,15 @@ fn a_rank_that_no_node_could_have_is_refused() {
     for rank in [10_001, 1 << 40, usize::MAX] {
         let alphabet = Alphabet::skeletal(["a"], [2, rank]);
         let mut one = |_: Tree<'_>| 1.0;
-        assert!(is_refusal(cstar::learn_black_box(alphabet.clone(), one).unwrap_err()));
+        assert!(is_refusal(
+            cstar::learn_black_box(alphabet.clone(), one).unwrap_err()
+        ));
         let mut teacher = Teacher::new(alphabet, &mut one);
         for &strategy in Strategy::ALL {
-            assert!(is_refusal(strategy.learner().start(&mut teacher).unwrap_err()), "{strategy}");
+            assert!(
+                is_refusal(strategy.learner().start(&mut teacher).unwrap_err()),
+                "{strategy}"
+            );
         }
         let testers: [&mut dyn Equivalence; 5] = [
             &mut Suite::new(0),
@@ -122,7 +135,9 @@ fn a_rank_that_no_node_could_have_is_refused() {
             &mut Gaps::new(9),
         ];
         for tester in testers {
-            assert!(is_refusal(tester.check(&Mta::default(), &mut teacher).unwrap_err()));
+            assert!(is_refusal(
+                tester.check(&Mta::default(), &mut teacher).unwrap_err()
+            ));
         }
     }
 }

@@ -44,12 +44,19 @@ fn a_journal_keeps_half_a_batch_and_survives_being_cut_anywhere() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("journal");
     let fails_on_b = Fallible::new(|tree| {
-        if tree.symbol() == "b" { Err("down") } else { Ok(sizes(tree) * 0.125.into()) }
+        if tree.symbol() == "b" {
+            Err("down")
+        } else {
+            Ok(sizes(tree) * 0.125.into())
+        }
     });
     assert!(
-        ask(&mut Journal::open(&path, &alphabet(), fails_on_b).unwrap(), &["a", "(? a b)", "b"])
-            .1
-            .is_err()
+        ask(
+            &mut Journal::open(&path, &alphabet(), fails_on_b).unwrap(),
+            &["a", "(? a b)", "b"]
+        )
+        .1
+        .is_err()
     );
     let whole = fs::read_to_string(&path).unwrap();
     assert!(whole.ends_with("\na\t0.125\n(? a b)\t0.375\n"));
@@ -70,15 +77,25 @@ fn a_journal_keeps_half_a_batch_and_survives_being_cut_anywhere() {
 fn unsuitable_journals_are_refused_and_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("journal");
-    let open = || Journal::<_, Wide>::open(&path, &alphabet(), sizes).map(drop).unwrap_err();
+    let open = || {
+        Journal::<_, Wide>::open(&path, &alphabet(), sizes)
+            .map(drop)
+            .unwrap_err()
+    };
     let held = Journal::<_, Wide>::open(&path, &alphabet(), sizes).unwrap();
     assert!(matches!(open(), JournalError::InUse));
     drop(held);
     for (text, message) in [
         ("my notes", "not a journal"),
         ("cstar-journal 3\n", "format 3"),
-        ("cstar-journal 1\nalphabet a/0 ?/2\na\t1", "another alphabet"),
-        ("cstar-journal 1\nalphabet a/0 b/0 ?/2\na\t1\na\t2\n", "line 4"),
+        (
+            "cstar-journal 1\nalphabet a/0 ?/2\na\t1",
+            "another alphabet",
+        ),
+        (
+            "cstar-journal 1\nalphabet a/0 b/0 ?/2\na\t1\na\t2\n",
+            "line 4",
+        ),
     ] {
         fs::write(&path, text).unwrap();
         assert!(open().to_string().contains(message), "{text}");
@@ -101,7 +118,10 @@ fn journal_format_2_serves_each_kind_of_weight_with_what_is_fine_enough() {
     let (_folder, path) = file(fs::read(own("tests/fixtures/format-2.journal")).unwrap());
     fn weights<W: Weight>(path: &PathBuf) -> (Vec<String>, Vec<JournalWarning>) {
         let journal = Journal::<_, W>::open(path, &alphabet(), ()).unwrap();
-        (journal.weights().map(W::to_string).collect(), journal.warnings().to_vec())
+        (
+            journal.weights().map(W::to_string).collect(),
+            journal.warnings().to_vec(),
+        )
     }
     assert_eq!(weights::<Boolean>(&path).0, ["0", "1", "1", "0", "1"]);
     let (floats, warnings) = weights::<f64>(&path);
@@ -144,7 +164,10 @@ fn damaged_lines_are_named_and_the_sound_ones_kept() {
     let (_folder, path) = file([HEADER.as_bytes(), &lines.concat()].concat());
     let mut journal = Journal::open(&path, &alphabet(), sizes).unwrap();
     let mut expected: Vec<_> = (4..=8).map(JournalWarning::Damaged).collect();
-    expected.extend([JournalWarning::ForeignLeaf(9), JournalWarning::Unfinished(11)]);
+    expected.extend([
+        JournalWarning::ForeignLeaf(9),
+        JournalWarning::Unfinished(11),
+    ]);
     assert_eq!(journal.warnings(), expected);
     let trees = ["a", "b", "(? b b)", "(? a b)", "(? a a)", "(? b a)"];
     assert_eq!(ask(&mut journal, &trees).0, [7.0, 1.0, 3.0, 3.0, 3.0, 7.0]);
@@ -159,8 +182,11 @@ struct Shifted {
 impl Membership<Wide> for Shifted {
     fn query(&mut self, tree: Tree<'_>) -> Result<Wide, OracleError> {
         let is_late = self.given.len() >= self.stray_at;
-        let answer =
-            if is_late { self.given.last().copied().unwrap_or_default() } else { sizes(tree) };
+        let answer = if is_late {
+            self.given.last().copied().unwrap_or_default()
+        } else {
+            sizes(tree)
+        };
         self.given.push(sizes(tree));
         Ok(answer)
     }
@@ -173,14 +199,22 @@ impl Membership<Wide> for Shifted {
 
 #[test]
 fn shifted_answers_are_withdrawn_and_the_sound_ones_return_for_a_few_queries() {
-    let combs: Vec<_> =
-        (0..200).map(|depth| "(? a ".repeat(depth) + "b" + &")".repeat(depth)).collect();
+    let combs: Vec<_> = (0..200)
+        .map(|depth| "(? a ".repeat(depth) + "b" + &")".repeat(depth))
+        .collect();
     let combs: Vec<_> = combs.iter().map(String::as_str).collect();
     let truths: Vec<_> = (0..200).map(|depth| f64::from(2 * depth + 1)).collect();
     for stray_at in [0, 1, 77, 199, 200] {
         let (folder, path) = file(format!("{HEADER}a\t7\n"));
-        let mut faulty =
-            Journal::open(&path, &alphabet(), Shifted { stray_at, given: Vec::new() }).unwrap();
+        let mut faulty = Journal::open(
+            &path,
+            &alphabet(),
+            Shifted {
+                stray_at,
+                given: Vec::new(),
+            },
+        )
+        .unwrap();
         ask(&mut faulty, &combs).1.unwrap();
         faulty.end_run(&mut Vec::new()).unwrap_err();
         drop(faulty);
@@ -191,11 +225,17 @@ fn shifted_answers_are_withdrawn_and_the_sound_ones_return_for_a_few_queries() {
             (1, &[JournalWarning::Doubtful(200)][..])
         );
         assert_eq!(ask(&mut journal, &combs).0, truths);
-        assert!(journal.get_ref().queries() <= 200 - stray_at + 9, "{stray_at}");
+        assert!(
+            journal.get_ref().queries() <= 200 - stray_at + 9,
+            "{stray_at}"
+        );
         drop(journal);
 
         let mut journal = Journal::open(&path, &alphabet(), Counter::new(sizes)).unwrap();
-        assert_eq!((ask(&mut journal, &combs).0, journal.get_ref().queries()), (truths.clone(), 0));
+        assert_eq!(
+            (ask(&mut journal, &combs).0, journal.get_ref().queries()),
+            (truths.clone(), 0)
+        );
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 }
@@ -211,10 +251,17 @@ fn an_interrupt_during_a_batch_loses_none_of_its_answers() {
         if trees.len() > 100 {
             interrupt.raise();
         }
-        Ok(trees.iter().map(|&tree| target.weight(tree).unwrap()).collect())
+        Ok(trees
+            .iter()
+            .map(|&tree| target.weight(tree).unwrap())
+            .collect())
     });
     let journal = Journal::open(&path, target.alphabet(), scorer).unwrap();
-    let mut oracle = Pair::new(target.alphabet().clone(), journal, cstar::testers::Suite::new(0));
+    let mut oracle = Pair::new(
+        target.alphabet().clone(),
+        journal,
+        cstar::testers::Suite::new(0),
+    );
     let runner = Runner::new().limits(Limits::new().interrupt(interrupt.clone()));
     let outcome = runner.run(&mut Eager::new(), &mut oracle).unwrap();
     drop(oracle);
@@ -222,5 +269,10 @@ fn an_interrupt_during_a_batch_loses_none_of_its_answers() {
         (outcome.stop_reason, outcome.statistics.membership_queries),
         (StopReason::Interrupted, given)
     );
-    assert_eq!(Journal::<_, f64>::open(&path, target.alphabet(), ()).unwrap().recovered(), given);
+    assert_eq!(
+        Journal::<_, f64>::open(&path, target.alphabet(), ())
+            .unwrap()
+            .recovered(),
+        given
+    );
 }

@@ -29,7 +29,10 @@ fn learn_exactly(grammar: &str, strategy: Strategy, expected: (usize, usize)) ->
 fn assert_frugal(outcome: &Outcome<Wide>) {
     let cost = outcome.statistics;
     let transitions = size(outcome).1;
-    assert!(cost.membership_queries + cost.equivalence_queries <= 3 * transitions, "{cost:?}");
+    assert!(
+        cost.membership_queries + cost.equivalence_queries <= 3 * transitions,
+        "{cost:?}"
+    );
     assert!(4 * cost.equivalence_queries <= 5 * transitions, "{cost:?}");
 }
 
@@ -40,7 +43,10 @@ fn the_papers_grammars_are_learned_exactly() {
         learn_exactly(FIMACD, strategy, (30, 125));
     }
     assert_frugal(&learn(FIMACD, Strategy::Sparse));
-    assert_eq!(size(&learn::<Rational>(FIMACD, Strategy::Sparse)), (30, 125));
+    assert_eq!(
+        size(&learn::<Rational>(FIMACD, Strategy::Sparse)),
+        (30, 125)
+    );
 }
 
 #[test]
@@ -57,8 +63,9 @@ fn the_english_grammars_are_learned_exactly() {
 fn tiny_weights_are_found_and_close_ones_told_apart() {
     let close = "S -> 'x' A [0.5] | 'y' A [0.5] | 'x' B [0.5] | 'y' B [0.50001]\nA -> 'a' 'a'\nB -> 'b' 'b'";
     for strategy in CO_LINEAR {
-        let pcfg =
-            learn_exactly("S -> 'a' 'b' [1] | 'b' 'a' [1e-12]", strategy, (3, 4)).pcfg().unwrap();
+        let pcfg = learn_exactly("S -> 'a' 'b' [1] | 'b' 'a' [1e-12]", strategy, (3, 4))
+            .pcfg()
+            .unwrap();
         approx::assert_relative_eq!(
             *pcfg.sorted_rules()[1].weight(),
             1e-12,
@@ -74,15 +81,25 @@ fn tiny_weights_are_found_and_close_ones_told_apart() {
 fn a_weight_below_f64_is_learned_with_wide_and_refused_with_f64() {
     let target = "S -> A A [1e-200]\nA -> 'a' 'a' [1e-200]";
     for strategy in CO_LINEAR {
-        let mass = learn_exactly(target, strategy, (3, 3)).pcfg().unwrap().original_mass();
+        let mass = learn_exactly(target, strategy, (3, 3))
+            .pcfg()
+            .unwrap()
+            .original_mass();
         approx::assert_relative_eq!(mass, "1e-600".parse().unwrap(), max_relative = 1e-12);
     }
-    let mut narrow = target.parse::<cstar::Wcfg>().unwrap().to_automaton().unwrap();
+    let mut narrow = target
+        .parse::<cstar::Wcfg>()
+        .unwrap()
+        .to_automaton()
+        .unwrap();
     let mut teacher = cstar::Teacher::new(narrow.alphabet().clone(), &mut narrow);
     let refused = Sparse::new().refine(&mut teacher, tree("(? (? a a) (? a a))").as_tree());
     assert!(matches!(
         refused,
-        Err(cstar::Error::Oracle { cause: cstar::OracleError::OutOfRange, .. })
+        Err(cstar::Error::Oracle {
+            cause: cstar::OracleError::OutOfRange,
+            ..
+        })
     ));
 }
 
@@ -98,12 +115,24 @@ fn a_grammar_that_is_not_invertible_is_learned_if_its_classes_are_finite() {
         assert_eq!(size(&learn::<Rational>(hidden, strategy)), (2, 3));
     }
     let verdict = |text: &str| {
-        learnability(&text.parse::<cstar::Wcfg<Wide>>().unwrap(), Limits::new().max_depth(20))
-            .unwrap()
+        learnability(
+            &text.parse::<cstar::Wcfg<Wide>>().unwrap(),
+            Limits::new().max_depth(20),
+        )
+        .unwrap()
     };
-    assert!(matches!(verdict(textbook), Learnability::Learnable { states: 8, .. }));
-    assert!(matches!(verdict(hidden), Learnability::Learnable { states: 2, .. }));
-    assert!(matches!(verdict(NO_POSITIVE_BASIS), Learnability::Converges { .. }));
+    assert!(matches!(
+        verdict(textbook),
+        Learnability::Learnable { states: 8, .. }
+    ));
+    assert!(matches!(
+        verdict(hidden),
+        Learnability::Learnable { states: 2, .. }
+    ));
+    assert!(matches!(
+        verdict(NO_POSITIVE_BASIS),
+        Learnability::Converges { .. }
+    ));
     assert_eq!(
         verdict(crate::common::NOT_COLINEAR),
         Learnability::NotWithin(StopReason::DepthLimit)
@@ -112,15 +141,24 @@ fn a_grammar_that_is_not_invertible_is_learned_if_its_classes_are_finite() {
 
 #[test]
 fn booleans_learn_a_cfgs_skeletons() {
-    let learners: [Box<dyn Learner<Boolean>>; 3] =
-        [Box::new(Sparse::new()), Box::new(Eager::new()), Box::new(Table::new())];
+    let learners: [Box<dyn Learner<Boolean>>; 3] = [
+        Box::new(Sparse::new()),
+        Box::new(Eager::new()),
+        Box::new(Table::new()),
+    ];
     for mut learner in learners {
         // With weights this has infinitely many classes, and without them few.
-        let outcome =
-            Runner::new().run(&mut learner, &mut oracle(crate::common::NOT_COLINEAR)).unwrap();
-        assert_eq!((outcome.stop_reason, size(&outcome)), (StopReason::Equivalent, (4, 6)));
+        let outcome = Runner::new()
+            .run(&mut learner, &mut oracle(crate::common::NOT_COLINEAR))
+            .unwrap();
         assert_eq!(
-            outcome.automaton.weight(tree("(? b (? c (? c c)))").as_tree()),
+            (outcome.stop_reason, size(&outcome)),
+            (StopReason::Equivalent, (4, 6))
+        );
+        assert_eq!(
+            outcome
+                .automaton
+                .weight(tree("(? b (? c (? c c)))").as_tree()),
             Ok(Boolean(true))
         );
     }
@@ -132,16 +170,37 @@ fn unary_symbols_learn_a_word_automaton() {
     let b = Symbol::new("b", 1);
     let mut thirds = Cmta::default();
     let states = [true, false, false].map(|accepts| thirds.add_state(Boolean(accepts)));
-    thirds.set_transition("ε".into(), &[], states[0], Boolean(true)).unwrap();
+    thirds
+        .set_transition("ε".into(), &[], states[0], Boolean(true))
+        .unwrap();
     for (count, &state) in states.iter().enumerate() {
-        thirds.set_transition(a, &[state], states[(count + 1) % 3], Boolean(true)).unwrap();
-        thirds.set_transition(b, &[state], state, Boolean(true)).unwrap();
+        thirds
+            .set_transition(a, &[state], states[(count + 1) % 3], Boolean(true))
+            .unwrap();
+        thirds
+            .set_transition(b, &[state], state, Boolean(true))
+            .unwrap();
     }
     let counts = |word: Tree| {
-        Boolean(word.word().unwrap().iter().filter(|&&letter| letter == a).count() % 3 == 0)
+        Boolean(
+            word.word()
+                .unwrap()
+                .iter()
+                .filter(|&&letter| letter == a)
+                .count()
+                % 3
+                == 0,
+        )
     };
-    let mut oracle = Pair::new(Alphabet::words(["a", "b"]), counts, Exact::new(thirds).unwrap());
-    for outcome in [cstar::learn(&mut oracle), Runner::new().run(&mut Table::new(), &mut oracle)] {
+    let mut oracle = Pair::new(
+        Alphabet::words(["a", "b"]),
+        counts,
+        Exact::new(thirds).unwrap(),
+    );
+    for outcome in [
+        cstar::learn(&mut oracle),
+        Runner::new().run(&mut Table::new(), &mut oracle),
+    ] {
         assert_eq!(size(&outcome.unwrap()), (3, 7));
     }
 }
@@ -160,10 +219,14 @@ fn a_finite_set_of_trees_is_learned_and_repeats_add_up() {
 
 #[test]
 fn a_counterexample_of_exponential_size_is_learned_from() {
-    let rules: String =
-        (0..40).map(|level| format!("N{level} -> N{0} N{0}\n", level + 1)).collect();
+    let rules: String = (0..40)
+        .map(|level| format!("N{level} -> N{0} N{0}\n", level + 1))
+        .collect();
     let outcome = learn::<Wide>(&format!("{rules}N40 -> 'a' 'a'"), Strategy::Sparse);
-    assert_eq!((outcome.stop_reason, size(&outcome)), (StopReason::Equivalent, (42, 42)));
+    assert_eq!(
+        (outcome.stop_reason, size(&outcome)),
+        (StopReason::Equivalent, (42, 42))
+    );
 }
 
 #[test]
@@ -177,16 +240,26 @@ fn each_limit_stops_every_strategy_and_is_named() {
             (Limits::new().max_queries(50), StopReason::QueryLimit),
             (Limits::new().max_rounds(2), StopReason::QueryLimit),
             (Limits::new().max_bytes(5_000), StopReason::MemoryLimit),
-            (Limits::new().timeout(std::time::Duration::ZERO), StopReason::Timeout),
-            (Limits::new().interrupt(raised.clone()), StopReason::Interrupted),
+            (
+                Limits::new().timeout(std::time::Duration::ZERO),
+                StopReason::Timeout,
+            ),
+            (
+                Limits::new().interrupt(raised.clone()),
+                StopReason::Interrupted,
+            ),
         ] {
             let runner = Runner::new().limits(limits);
-            let outcome = runner.run(&mut strategy.learner::<f64>(), &mut oracle(FIMACD)).unwrap();
+            let outcome = runner
+                .run(&mut strategy.learner::<f64>(), &mut oracle(FIMACD))
+                .unwrap();
             assert_eq!(outcome.stop_reason, reason, "{strategy}");
             assert!(reason != StopReason::StateLimit || size(&outcome).0 <= 5);
         }
         let runner = Runner::new().limits(Limits::new().max_queries(50));
-        let outcome = runner.run(&mut strategy.learner::<f64>(), &mut oracle(FIMACD)).unwrap();
+        let outcome = runner
+            .run(&mut strategy.learner::<f64>(), &mut oracle(FIMACD))
+            .unwrap();
         assert!(outcome.statistics.membership_queries <= 50);
     }
 }
@@ -202,8 +275,13 @@ fn observers_see_each_round_and_the_growth_ends_at_the_result() {
             }
         };
         let runner = Runner::new().observer(&mut growth).observer(&mut watch);
-        let outcome = runner.run(&mut strategy.learner(), &mut oracle(ANBN)).unwrap();
-        assert_eq!(counterexamples.len() + 1, outcome.statistics.equivalence_queries);
+        let outcome = runner
+            .run(&mut strategy.learner(), &mut oracle(ANBN))
+            .unwrap();
+        assert_eq!(
+            counterexamples.len() + 1,
+            outcome.statistics.equivalence_queries
+        );
         let records = growth.records();
         let last = growth.records().last().unwrap();
         assert_eq!(
@@ -223,5 +301,8 @@ fn observers_see_each_round_and_the_growth_ends_at_the_result() {
 #[test]
 fn close_classes_of_an_exact_oracle_are_not_taken_for_noise() {
     let slow = crate::common::NOT_COLINEAR.replace("0.25", "0.499");
-    assert_eq!(learn::<Wide>(&slow, Strategy::Sparse).stop_reason, StopReason::DepthLimit);
+    assert_eq!(
+        learn::<Wide>(&slow, Strategy::Sparse).stop_reason,
+        StopReason::DepthLimit
+    );
 }

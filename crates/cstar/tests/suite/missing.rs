@@ -13,12 +13,19 @@ fn black_box(grammar: &str, suite: Suite, runner: Runner) -> Outcome {
     let target = automaton(grammar);
     let scorer = |tree: Tree| target.weight(tree).unwrap_or(0.0);
     runner
-        .run(&mut Adaptive::eager(), &mut Pair::new(target.alphabet().clone(), scorer, suite))
+        .run(
+            &mut Adaptive::eager(),
+            &mut Pair::new(target.alphabet().clone(), scorer, suite),
+        )
         .unwrap()
 }
 
 fn samples(grammar: &str, count: usize) -> Vec<TreeBuf> {
-    Judge::new(grammar).typical(count).iter().map(|each| tree(&each.to_string())).collect()
+    Judge::new(grammar)
+        .typical(count)
+        .iter()
+        .map(|each| tree(&each.to_string()))
+        .collect()
 }
 
 fn mass(outcome: &Outcome) -> f64 {
@@ -44,15 +51,23 @@ fn distributions_are_learned_whole_or_said_not_to_be() {
     let mut learned = 0;
     for seed in 500..510 {
         let states = 8 + seed as usize % 4;
-        let target =
-            cstar::testkit::RandomTarget::new(states, 2 * states).leaves(3).grammar::<f64>(seed);
+        let target = cstar::testkit::RandomTarget::new(states, 2 * states)
+            .leaves(3)
+            .grammar::<f64>(seed);
         let text = target.unwrap().normalize().unwrap().to_string();
-        let runner = Runner::new().sums_to_one(true).limits(Limits::new().max_queries(100_000));
+        let runner = Runner::new()
+            .sums_to_one(true)
+            .limits(Limits::new().max_queries(100_000));
         let outcome = black_box(&text, Suite::new(0), runner);
         let fresh = samples(&text, 500);
-        let zeros =
-            fresh.iter().filter(|tree| outcome.automaton.weight(tree.as_tree()) == Ok(0.0)).count();
-        assert!(zeros <= 5 || outcome.stop_reason == StopReason::MissingMass, "{seed}");
+        let zeros = fresh
+            .iter()
+            .filter(|tree| outcome.automaton.weight(tree.as_tree()) == Ok(0.0))
+            .count();
+        assert!(
+            zeros <= 5 || outcome.stop_reason == StopReason::MissingMass,
+            "{seed}"
+        );
         learned += usize::from(zeros <= 5);
     }
     assert!(learned >= 8, "{learned}");
@@ -61,7 +76,11 @@ fn distributions_are_learned_whole_or_said_not_to_be() {
 #[test]
 fn a_mass_that_is_not_1_ends_the_run_incomplete() {
     let needle = "S -> 'a' 'b' [0.75] | A A 'c' [0.25]\nA -> 'a' B B [1]\nB -> 'c' C 'b' [1]\nC -> 'b' 'a' 'c' [1]";
-    let limited = || Runner::new().sums_to_one(true).limits(Limits::new().max_queries(40_000));
+    let limited = || {
+        Runner::new()
+            .sums_to_one(true)
+            .limits(Limits::new().max_queries(40_000))
+    };
     let short = black_box(needle, Suite::new(0), limited());
     assert_eq!(
         (short.stop_reason, mass(&short), short.limit),
@@ -86,7 +105,10 @@ fn the_unseen_share_counts_the_trees_that_alone_showed_a_rule() {
     let given = Given::counted(trees.map(|(text, count)| (tree(text), count)));
     let share = black_box(grammar, Suite::with_given(0, given), Runner::new()).unseen_share;
     approx::assert_abs_diff_eq!(share.unwrap(), 0.1, epsilon = 1e-9);
-    assert_eq!(black_box(ANBN, Suite::new(0), Runner::new()).unseen_share, None);
+    assert_eq!(
+        black_box(ANBN, Suite::new(0), Runner::new()).unseen_share,
+        None
+    );
 }
 
 /// The grammar with other weights, and without its last rule if asked.
@@ -105,7 +127,12 @@ fn nearly(grammar: &str, lacks_a_rule: bool) -> cstar::Mta {
 #[test]
 fn a_nearly_right_guess_saves_queries() {
     for grammar in [FIMACD, &case("unreached-word"), &case("eight-rules")] {
-        let grammar = grammar.parse::<Wcfg>().unwrap().normalize().unwrap().to_string();
+        let grammar = grammar
+            .parse::<Wcfg>()
+            .unwrap()
+            .normalize()
+            .unwrap()
+            .to_string();
         let exact = |runner: Runner| {
             let mut oracle = ExactOracle::from_automaton(automaton(&grammar)).unwrap();
             runner.run(&mut Adaptive::new(), &mut oracle).unwrap()
@@ -116,8 +143,14 @@ fn a_nearly_right_guess_saves_queries() {
             outcome.statistics.membership_queries + outcome.statistics.equivalence_queries
         };
         let warm = || Runner::new().start_from(nearly(&grammar, false));
-        assert!(cost(exact(warm())) < cost(exact(Runner::new())), "{grammar}");
-        assert!(2 * cost(tested(warm())) < cost(tested(Runner::new())), "{grammar}");
+        assert!(
+            cost(exact(warm())) < cost(exact(Runner::new())),
+            "{grammar}"
+        );
+        assert!(
+            2 * cost(tested(warm())) < cost(tested(Runner::new())),
+            "{grammar}"
+        );
         cost(tested(Runner::new().start_from(nearly(&grammar, true))));
     }
 }
@@ -133,10 +166,14 @@ fn a_wrong_guess_never_makes_a_wrong_result() {
     ];
     for guess in guesses {
         let runner = || Runner::new().start_from(automaton(guess));
-        assert_same(&black_box(&target, Suite::new(0), runner()).automaton, &automaton(&target));
+        assert_same(
+            &black_box(&target, Suite::new(0), runner()).automaton,
+            &automaton(&target),
+        );
         for strategy in Strategy::ALL {
-            let outcome =
-                runner().run(&mut strategy.learner(), &mut crate::common::oracle(&target)).unwrap();
+            let outcome = runner()
+                .run(&mut strategy.learner(), &mut crate::common::oracle(&target))
+                .unwrap();
             assert_same(&outcome.automaton, &automaton(&target));
         }
     }

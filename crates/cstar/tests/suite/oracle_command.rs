@@ -17,7 +17,9 @@ done"#;
 
 fn wait_for(folder: &Folder, condition: &str) {
     folder
-        .run(&format!("for _ in $(seq 600); do {condition} && exit 0; sleep 0.1; done; exit 1"))
+        .run(&format!(
+            "for _ in $(seq 600); do {condition} && exit 0; sleep 0.1; done; exit 1"
+        ))
         .ok();
 }
 
@@ -32,13 +34,19 @@ fn a_killed_run_carries_on_from_its_journal_and_leaves_no_child() {
                 "exec cstar learn --oracle 'sh oracle {stall}' --leaves a,b --journal j --stats s"
             )
         };
-        let mut first = folder.command(&(learn(100) + " >/dev/null 2>&1")).spawn().unwrap();
+        let mut first = folder
+            .command(&(learn(100) + " >/dev/null 2>&1"))
+            .spawn()
+            .unwrap();
         wait_for(&folder, "[ -f sleeper ] && [ $(wc -l < j) = 101 ]");
         folder.run(&learn(0)).says(2, "in use");
         folder.run(&format!("kill -{signal} {}", first.id())).ok();
         assert_eq!(first.wait().unwrap().code(), code);
         wait_for(&folder, SLEEPER_IS_GONE);
-        assert_eq!(folder.run(&learn(0)).says(0, "only passed tests"), LEARNED_ANBN);
+        assert_eq!(
+            folder.run(&learn(0)).says(0, "only passed tests"),
+            LEARNED_ANBN
+        );
         // Only the query that was never answered is asked twice.
         assert_eq!(folder.run("sort asked | uniq -d | wc -l").ok().trim(), "1");
         assert_eq!(
@@ -71,14 +79,19 @@ fn a_stray_or_skipped_line_leaves_no_wrong_answer_in_the_journal() {
     let faults = [
         ("[ $n = 1 ] && echo 3", "one answer for each tree"),
         ("[ $n = 30 ] && echo 3", "one answer for each tree"),
-        ("[ $n = 9 ] && echo 0; sleep 0.01", "one answer for each tree"),
+        (
+            "[ $n = 9 ] && echo 0; sleep 0.01",
+            "one answer for each tree",
+        ),
         ("[ $n = 3 ] && continue", "gave no answer"),
         ("[ $n = 30 ] && echo loading", "not a number"),
     ];
     for (line, message) in faults {
         let folder = Folder::with(&[("sound", ORACLE), ("faulty", &oracle_that(line))]);
         let learn = |oracle: &str| {
-            folder.run(&format!("cstar learn --leaves a,b --journal j --oracle {oracle}"))
+            folder.run(&format!(
+                "cstar learn --leaves a,b --journal j --oracle {oracle}"
+            ))
         };
         learn("'sh faulty' --oracle-timeout 3").says(4, message);
         assert_eq!(learn("'sh sound'").ok(), LEARNED_ANBN, "{line}");
@@ -90,19 +103,30 @@ fn a_stray_or_skipped_line_leaves_no_wrong_answer_in_the_journal() {
 fn a_write_that_falls_short_leaves_whole_lines() {
     let folder = Folder::with(&[("oracle", &ORACLE.replace(">> asked", "> /dev/null"))]);
     let learn = "cstar learn --leaves a,b --journal j --oracle 'sh oracle'";
-    folder.run(&format!("trap '' XFSZ; ulimit -f 2; {learn}")).says(4, "cannot be written");
+    folder
+        .run(&format!("trap '' XFSZ; ulimit -f 2; {learn}"))
+        .says(4, "cannot be written");
     assert!(folder.read("j").ends_with('\n'));
     let second = folder.run(learn);
-    assert!(second.err.contains("Carrying on") && !second.err.contains("warning"), "{second:?}");
+    assert!(
+        second.err.contains("Carrying on") && !second.err.contains("warning"),
+        "{second:?}"
+    );
 
     folder.write("j", folder.read("j") + "(? a\0\0\t1\n");
-    assert_eq!(folder.run(learn).says(0, "is not a tree and a weight"), LEARNED_ANBN);
+    assert_eq!(
+        folder.run(learn).says(0, "is not a tree and a weight"),
+        LEARNED_ANBN
+    );
 }
 
 #[test]
 fn logarithms_are_read_with_their_flag_and_poison_nothing_without_it() {
     let logs = ORACLE
-        .replace("echo \"1p$power\"", "echo \"$((power * 6931471805599453))e-16\"")
+        .replace(
+            "echo \"1p$power\"",
+            "echo \"$((power * 6931471805599453))e-16\"",
+        )
         .replace("echo 0;", "echo -inf;");
     let folder = Folder::with(&[
         ("logs", &logs),
@@ -116,17 +140,28 @@ fn logarithms_are_read_with_their_flag_and_poison_nothing_without_it() {
 
     let fit = "cstar fit trees --max-queries 20 --journal k --oracle 'sh logs'";
     folder.run(fit).says(4, "add --log-scores");
-    folder.run(&format!("{fit} --log-scores")).says(0, "The oracle gave");
+    folder
+        .run(&format!("{fit} --log-scores"))
+        .says(0, "The oracle gave");
 }
 
 #[test]
 fn a_tested_run_says_what_it_may_lack() {
     let half = ORACLE.replace("power=-1", "power=-2");
-    let folder =
-        Folder::with(&[("whole", ORACLE), ("half", &half), ("anbn", ANBN), ("trees", "(? a b) 9")]);
+    let folder = Folder::with(&[
+        ("whole", ORACLE),
+        ("half", &half),
+        ("anbn", ANBN),
+        ("trees", "(? a b) 9"),
+    ]);
     let learn = |rest: &str| folder.run(&format!("cstar learn --stats s --oracle {rest}"));
     let run = learn("'sh half' --leaves a,b,c");
-    for part in ["mass found is 0.5", "50% is missing", "the leaf `c`", "--tests"] {
+    for part in [
+        "mass found is 0.5",
+        "50% is missing",
+        "the leaf `c`",
+        "--tests",
+    ] {
         assert!(run.code == 0 && run.err.contains(part), "{part}: {run:?}");
     }
     assert_eq!(folder.json("s")["unused_leaves"], serde_json::json!(["c"]));
@@ -141,8 +176,14 @@ fn a_tested_run_says_what_it_may_lack() {
     );
 
     let guided = learn("'sh whole' --leaves a,b --tests trees");
-    assert!(guided.err.contains("few fresh ones") && !guided.err.contains("--tests"), "{guided:?}");
-    assert_eq!(learn("'sh whole' --start-from anbn --sums-to-one").ok(), LEARNED_ANBN);
+    assert!(
+        guided.err.contains("few fresh ones") && !guided.err.contains("--tests"),
+        "{guided:?}"
+    );
+    assert_eq!(
+        learn("'sh whole' --start-from anbn --sums-to-one").ok(),
+        LEARNED_ANBN
+    );
     learn("'sh whole' --start-from anbn --leaves a").says(2, "no leaf `b`");
 }
 
@@ -156,7 +197,9 @@ fn an_oracle_can_prompt_on_the_terminal() {
     let at_a_terminal = |keys: &str| {
         let driver = own("tests/python/terminal.py");
         let learn = "cstar learn --leaves a,b --oracle 'sh oracle' -o g";
-        folder.run(&format!("python3 {} {keys} {learn}", driver.display())).ok()
+        folder
+            .run(&format!("python3 {} {keys} {learn}", driver.display()))
+            .ok()
     };
     assert_eq!(at_a_terminal("open"), "exit 0, echo on\n");
     assert_eq!(folder.read("g"), LEARNED_ANBN);

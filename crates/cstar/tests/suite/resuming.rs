@@ -22,7 +22,10 @@ fn learners() -> Vec<(Box<dyn Learner>, Mta)> {
         .collect();
     learners.push((Strategy::Sparse.learner(), automaton(FIMACD)));
     learners.push((Strategy::Linear.learner(), automaton(NOT_COLINEAR)));
-    learners.push((Strategy::Positive.learner(), automaton(&case("eight-rules"))));
+    learners.push((
+        Strategy::Positive.learner(),
+        automaton(&case("eight-rules")),
+    ));
     learners.push((Box::new(Adaptive::new()), automaton(&case("coordination"))));
     learners.push((Box::new(Adaptive::eager()), automaton(NOT_COLINEAR)));
     learners
@@ -54,12 +57,19 @@ fn each_limit_can_be_raised_step_by_step_and_nothing_is_asked_twice() {
             let mut session = Runner::new().session(&mut learner, &mut oracle);
             let mut outcomes = (0..2_000).map(|step| {
                 session.set_limits(raise(step));
-                session.run().unwrap_or_else(|error| panic!("{kind}, {number}: {error}"))
+                session
+                    .run()
+                    .unwrap_or_else(|error| panic!("{kind}, {number}: {error}"))
             });
             assert!(!outcomes.next().unwrap().stop_reason.is_complete());
-            let outcome = outcomes.find(|outcome| outcome.stop_reason.is_complete()).unwrap();
+            let outcome = outcomes
+                .find(|outcome| outcome.stop_reason.is_complete())
+                .unwrap();
             assert_same(&outcome.automaton, &target);
-            assert!(repeats <= outcome.statistics.repeated_queries, "{kind}, {number}");
+            assert!(
+                repeats <= outcome.statistics.repeated_queries,
+                "{kind}, {number}"
+            );
         }
     }
 }
@@ -82,13 +92,18 @@ fn a_black_box_run_goes_on_after_each_of_many_interrupts() {
         let outcome = loop {
             interrupt.replace(Interrupt::new());
             session.set_limits(Limits::new().interrupt(interrupt.borrow().clone()));
-            let outcome = session.run().unwrap_or_else(|error| panic!("{number}: {error}"));
+            let outcome = session
+                .run()
+                .unwrap_or_else(|error| panic!("{number}: {error}"));
             if outcome.stop_reason != StopReason::Interrupted {
                 break outcome;
             }
             stops += 1;
         };
-        assert!(stops > 20 && outcome.stop_reason == StopReason::TestsPassed, "{number}");
+        assert!(
+            stops > 20 && outcome.stop_reason == StopReason::TestsPassed,
+            "{number}"
+        );
         assert_same(&outcome.automaton, &target);
     }
 }
@@ -99,7 +114,11 @@ fn a_session_goes_on_after_its_oracle_fails() {
     let mut calls = 0;
     let flaky = Fallible::new(|tree| {
         calls += 1;
-        if calls % 997 == 0 { Err("busy") } else { Ok(target.weight(tree).unwrap()) }
+        if calls % 997 == 0 {
+            Err("busy")
+        } else {
+            Ok(target.weight(tree).unwrap())
+        }
     });
     let mut oracle = Pair::new(target.alphabet().clone(), flaky, Suite::new(0));
     let mut learner = Adaptive::eager();
@@ -120,7 +139,10 @@ fn a_learner_driven_by_hand_goes_on_with_higher_limits_or_another_teacher() {
             let mut step = learner.start(&mut teacher);
             loop {
                 if let Err(error) = step {
-                    assert!(matches!(error, Error::Stopped(StopReason::QueryLimit)), "{error}");
+                    assert!(
+                        matches!(error, Error::Stopped(StopReason::QueryLimit)),
+                        "{error}"
+                    );
                     let membership = spare.take().unwrap();
                     if is_replaced {
                         teacher = Teacher::new(target.alphabet().clone(), membership);
@@ -144,7 +166,10 @@ fn every_call_and_tree_is_counted_and_within_the_limits() {
         let mut largest = 0;
         let scorer = Counter::new(Batched::new(|trees| {
             largest = trees.len().max(largest);
-            Ok(trees.iter().map(|&tree| target.weight(tree).unwrap()).collect())
+            Ok(trees
+                .iter()
+                .map(|&tree| target.weight(tree).unwrap())
+                .collect())
         }));
         let mut oracle = Pair::new(target.alphabet().clone(), scorer, Suite::new(0));
         let cost = Runner::new()
@@ -153,13 +178,21 @@ fn every_call_and_tree_is_counted_and_within_the_limits() {
             .unwrap()
             .statistics;
         let (counter, _) = oracle.into_halves();
-        assert_eq!(counter.queries(), cost.membership_queries + cost.repeated_queries);
+        assert_eq!(
+            counter.queries(),
+            cost.membership_queries + cost.repeated_queries
+        );
         assert_eq!(counter.batches(), cost.batches);
         (cost, largest)
     };
     let (cost, largest) = run(Limits::new());
     assert!(cost.repeated_queries > 2 && largest > 100);
-    assert_eq!(run(Limits::new().max_queries(cost.membership_queries + 2)).0.repeated_queries, 2);
+    assert_eq!(
+        run(Limits::new().max_queries(cost.membership_queries + 2))
+            .0
+            .repeated_queries,
+        2
+    );
     assert_eq!(run(Limits::new().max_batch(5)).1, 5);
 }
 
@@ -171,12 +204,24 @@ fn long_computations_give_up_at_a_deadline() {
     let tree = crate::common::tree("(? x and x)");
     let cancelled = Err(mta::Error::Cancelled);
     assert_eq!(passed.run(|| drop(exact.weight(tree.as_tree()))), cancelled);
-    assert_eq!(passed.run(|| drop(exact.compare(&exact, Tolerance::default()))), cancelled);
+    assert_eq!(
+        passed.run(|| drop(exact.compare(&exact, Tolerance::default()))),
+        cancelled
+    );
     assert_eq!(passed.run(|| drop(exact.determinize(100))), cancelled);
-    assert_eq!(passed.run(|| drop(exact.nonnegative_form(Tolerance::default()))), cancelled);
+    assert_eq!(
+        passed.run(|| drop(exact.nonnegative_form(Tolerance::default()))),
+        cancelled
+    );
     assert_eq!(passed.run(|| drop(grammar.normalize())), cancelled);
-    assert_eq!(passed.run(|| drop(grammar.shorten(Tolerance::default()))), cancelled);
-    assert_eq!(passed.run(|| drop(ExactOracle::from_automaton(exact.clone()))), cancelled);
+    assert_eq!(
+        passed.run(|| drop(grammar.shorten(Tolerance::default()))),
+        cancelled
+    );
+    assert_eq!(
+        passed.run(|| drop(ExactOracle::from_automaton(exact.clone()))),
+        cancelled
+    );
 
     let late: Wcfg = case("check-late").parse().unwrap();
     let answer = cstar::learnability(&late, Limits::new().timeout(Duration::ZERO)).unwrap();
@@ -185,7 +230,11 @@ fn long_computations_give_up_at_a_deadline() {
 
 #[test]
 fn a_callers_own_code_is_never_cancelled() {
-    let target = ANBN.parse::<Wcfg<Rational>>().unwrap().to_automaton().unwrap();
+    let target = ANBN
+        .parse::<Wcfg<Rational>>()
+        .unwrap()
+        .to_automaton()
+        .unwrap();
     let probe = crate::common::tree("(? a b)");
     for last_call in 1..8 {
         let interrupt = Interrupt::new();
@@ -206,7 +255,9 @@ fn a_callers_own_code_is_never_cancelled() {
             .limits(Limits::new().interrupt(interrupt.clone()))
             .observer(&mut observer);
         let mut oracle = Pair::new(target.alphabet().clone(), membership, check);
-        let outcome = runner.run(&mut Strategy::Linear.learner(), &mut oracle).unwrap();
+        let outcome = runner
+            .run(&mut Strategy::Linear.learner(), &mut oracle)
+            .unwrap();
         assert_eq!(outcome.stop_reason, StopReason::Interrupted);
     }
 }

@@ -55,7 +55,12 @@ struct Candidate {
 
 impl Default for ClusterSearch {
     fn default() -> Self {
-        Self { sizes: 3..=6, min_orders: 2, quorum: 2, lists_subsets: true }
+        Self {
+            sizes: 3..=6,
+            min_orders: 2,
+            quorum: 2,
+            lists_subsets: true,
+        }
     }
 }
 
@@ -130,7 +135,9 @@ impl ClusterSearch {
         let mut clusters: Vec<_> = candidates.into_iter().map(|each| each.cluster).collect();
         clusters.sort_by(|left, right| {
             let key = |cluster: &Cluster| Reverse((cluster.genomes, cluster.orders));
-            key(left).cmp(&key(right)).then_with(|| left.genes.cmp(&right.genes))
+            key(left)
+                .cmp(&key(right))
+                .then_with(|| left.genes.cmp(&right.genes))
         });
         Ok(clusters)
     }
@@ -146,7 +153,10 @@ impl ClusterSearch {
                 }
             }
         }
-        having.into_iter().map(|count: usize| count >= self.quorum).collect()
+        having
+            .into_iter()
+            .map(|count: usize| count >= self.quorum)
+            .collect()
     }
 
     /// Makes clusters of windows with one hash, which nearly always have one set.
@@ -170,19 +180,29 @@ impl ClusterSearch {
             };
             let same: Vec<_> = windows.extract_if(.., is_instance).collect();
             let genome = |window: &Window| genomes.replicons[window.replicon as usize].genome;
-            let having = same.chunk_by(|left, right| genome(left) == genome(right)).count();
+            let having = same
+                .chunk_by(|left, right| genome(left) == genome(right))
+                .count();
             debug_assert!(having > 0, "a window is an instance of its own set");
             if orders.len() >= self.min_orders && having >= self.quorum {
                 let mut genes = genomes.symbols(&set);
                 genes.sort_unstable();
-                let cluster =
-                    Cluster { genes, orders: orders.len(), instances: same.len(), genomes: having };
+                let cluster = Cluster {
+                    genes,
+                    orders: orders.len(),
+                    instances: same.len(),
+                    genomes: having,
+                };
                 let places = if self.lists_subsets {
                     Vec::new()
                 } else {
                     same.iter().map(Place::of).collect()
                 };
-                candidates.push(Candidate { cluster, set, places });
+                candidates.push(Candidate {
+                    cluster,
+                    set,
+                    places,
+                });
             }
         }
     }
@@ -206,7 +226,10 @@ fn all_windows(genomes: &Genomes, walk: &mut Walk<'_>) -> Result<Vec<Window>, Er
             });
             within(windows.len(), MAX_WINDOWS, WHAT)?;
             if walk.steps_left == 0 {
-                return Err(Error::TooLarge { what: WHAT, limit: MAX_STEPS });
+                return Err(Error::TooLarge {
+                    what: WHAT,
+                    limit: MAX_STEPS,
+                });
             }
         }
     }
@@ -227,8 +250,13 @@ fn are_copies(genomes: &Genomes, gap: usize, windows: &[Window]) -> bool {
         let strands = genomes.is_minus[start..end].iter().copied();
         Some(genomes.genes[start..end].iter().copied().zip(strands))
     };
-    let Some(first) = stretch(&windows[0]) else { return false };
-    let from_other_strand = first.clone().rev().map(|(gene, is_minus)| (gene, !is_minus));
+    let Some(first) = stretch(&windows[0]) else {
+        return false;
+    };
+    let from_other_strand = first
+        .clone()
+        .rev()
+        .map(|(gene, is_minus)| (gene, !is_minus));
     windows[1..].iter().all(|window| {
         stretch(window)
             .is_some_and(|own| own.clone().eq(first.clone()) || own.eq(from_other_strand.clone()))
@@ -259,7 +287,9 @@ fn order_in(genomes: &Genomes, window: &Window, set: &[u32], gap: usize) -> Opti
     let genes = genomes.genes_of(replicon);
     let unwrapped = window.start as usize..(window.start + window.length) as usize;
     let offsets = unwrapped.map(|offset| offset.checked_sub(genes.len()).unwrap_or(offset));
-    let mut run: Vec<usize> = offsets.filter(|&offset| set.contains(&genes[offset])).collect();
+    let mut run: Vec<usize> = offsets
+        .filter(|&offset| set.contains(&genes[offset]))
+        .collect();
     if replicon.is_circular() && genes.len() - window.length as usize <= gap {
         // It closes on itself, and must be opened where `locate` opens it.
         run = runs(&run, gap, replicon.circle()).pop()?;

@@ -15,7 +15,11 @@ pub(super) struct Place {
 
 impl Place {
     pub(super) fn of(window: &Window) -> Self {
-        Self { replicon: window.replicon, start: window.start, length: window.length }
+        Self {
+            replicon: window.replicon,
+            start: window.start,
+            length: window.length,
+        }
     }
 }
 
@@ -31,7 +35,9 @@ fn lies_within(inner: &Place, outer: &Place, genes: u32, gap: usize) -> bool {
 fn covers(genomes: &Genomes, gap: usize, larger: &Candidate, smaller: &Candidate) -> bool {
     let has_one = |outer: &Place| {
         let genes = genomes.replicons[outer.replicon as usize].genes.len() as u32;
-        let first = smaller.places.partition_point(|inner| inner.replicon < outer.replicon);
+        let first = smaller
+            .places
+            .partition_point(|inner| inner.replicon < outer.replicon);
         let others = smaller.places[first..].iter();
         let mut alongside = others.take_while(|inner| inner.replicon == outer.replicon);
         alongside.any(|inner| lies_within(inner, outer, genes, gap))
@@ -49,14 +55,23 @@ pub(super) fn drop_subsets(genomes: &Genomes, gap: usize, all: Vec<Candidate>) -
     let mut having: HashMap<_, Vec<&Candidate>> = HashMap::new();
     for candidate in &all {
         for &gene in &candidate.set {
-            having.entry(key(candidate, gene)).or_default().push(candidate);
+            having
+                .entry(key(candidate, gene))
+                .or_default()
+                .push(candidate);
         }
     }
     let is_maximal = |candidate: &Candidate| {
         let others = &having[&key(candidate, candidate.set[0])];
-        !others.iter().any(|other| covers(genomes, gap, other, candidate))
+        !others
+            .iter()
+            .any(|other| covers(genomes, gap, other, candidate))
     };
     let is_kept: Vec<bool> = all.iter().map(is_maximal).collect();
     drop(having);
-    all.into_iter().zip(is_kept).filter(|(_, is_kept)| *is_kept).map(|(kept, _)| kept).collect()
+    all.into_iter()
+        .zip(is_kept)
+        .filter(|(_, is_kept)| *is_kept)
+        .map(|(kept, _)| kept)
+        .collect()
 }

@@ -21,7 +21,9 @@ pub(super) struct Window {
 }
 
 pub(super) fn hash_of(set: &[u32]) -> u64 {
-    set.iter().fold(0u64, |sum, gene| sum.wrapping_add(FixedState::default().hash_one(gene)))
+    set.iter().fold(0u64, |sum, gene| {
+        sum.wrapping_add(FixedState::default().hash_one(gene))
+    })
 }
 
 pub(super) struct Walk<'a> {
@@ -47,7 +49,14 @@ struct Path<'a> {
 
 impl<'a> Walk<'a> {
     pub(super) fn new(is_usable: &'a [bool], size: usize, gap: usize, steps: usize) -> Self {
-        Self { is_usable, size, gap, steps_left: steps, set: Vec::new(), excluded: Vec::new() }
+        Self {
+            is_usable,
+            size,
+            gap,
+            steps_left: steps,
+            set: Vec::new(),
+            excluded: Vec::new(),
+        }
     }
 
     /// Calls `found` with each set that has an instance from `start`, and that instance's length.
@@ -62,12 +71,29 @@ impl<'a> Walk<'a> {
         let reach = self.gap.saturating_add(1);
         let before = |steps: usize| (1..=steps).map(|back| genes[(start + count - back) % count]);
         let longest = if is_circular { count } else { count - start };
-        let path = Path { genes, start, longest, shortest: 1 };
-        self.begin(path, before(reach.min(if is_circular { count } else { start })), found);
+        let path = Path {
+            genes,
+            start,
+            longest,
+            shortest: 1,
+        };
+        self.begin(
+            path,
+            before(reach.min(if is_circular { count } else { start })),
+            found,
+        );
         if is_circular && start < reach {
             // A run that closes on itself has no beginning, and is found from its lowest offset.
             let shortest = count.saturating_sub(self.gap);
-            self.begin(Path { longest: count - start, shortest, ..path }, before(start), found);
+            self.begin(
+                Path {
+                    longest: count - start,
+                    shortest,
+                    ..path
+                },
+                before(start),
+                found,
+            );
         }
     }
 

@@ -17,41 +17,66 @@ struct Columns {
 
 impl Columns {
     /// Those of version 2.1, for a file that was written without its header.
-    const USUAL: Self = Self { name: Some(8), description: Some(7) };
+    const USUAL: Self = Self {
+        name: Some(8),
+        description: Some(7),
+    };
 
     fn from_header(cells: &[&str]) -> Self {
         let find = |titles: &[&str]| cells.iter().position(|cell| titles.contains(cell));
-        Self { name: find(&NAME_TITLES), description: find(&DESCRIPTION_TITLES) }
+        Self {
+            name: find(&NAME_TITLES),
+            description: find(&DESCRIPTION_TITLES),
+        }
     }
 
     fn label(&self, cells: &[&str]) -> Label {
         let text = |column: Option<usize>| {
-            let cell = cells.get(column?).filter(|cell| !matches!(**cell, "" | "-"))?;
+            let cell = cells
+                .get(column?)
+                .filter(|cell| !matches!(**cell, "" | "-"))?;
             Some((*cell).into())
         };
-        Label { name: text(self.name), product: text(self.description) }
+        Label {
+            name: text(self.name),
+            product: text(self.description),
+        }
     }
 }
 
 fn family<'a>(annotations: &[&'a str]) -> Option<&'a str> {
     let groups = annotations.iter().find(|cell| is_list_of_groups(cell));
-    let groups: Vec<_> = groups.into_iter().flat_map(|cell| cell.split(',')).collect();
+    let groups: Vec<_> = groups
+        .into_iter()
+        .flat_map(|cell| cell.split(','))
+        .collect();
     // Version 3 has the COG in a column of its own.
-    let own_column = annotations.iter().copied().find(|cell| find_cog(cell) == Some(cell));
+    let own_column = annotations
+        .iter()
+        .copied()
+        .find(|cell| find_cog(cell) == Some(cell));
     let among_groups = || groups.iter().find_map(|group| find_cog(group));
     let at_root = || {
         let mut named = groups.iter().filter_map(|group| group.split_once('@'));
-        named.find(|(_, level)| matches!(*level, "1" | "1|root" | "NOG")).map(|(name, _)| name)
+        named
+            .find(|(_, level)| matches!(*level, "1" | "1|root" | "NOG"))
+            .map(|(name, _)| name)
     };
     let first = || groups.first().map(|group| group.trim_end_matches('*'));
-    own_column.or_else(among_groups).or_else(at_root).or_else(first)
+    own_column
+        .or_else(among_groups)
+        .or_else(at_root)
+        .or_else(first)
 }
 
 pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(), Error> {
     let mut columns = None;
     while let Some(line) = lines.next()? {
-        let cells: Vec<_> =
-            line.text.split('\t').map(|cell| cell.trim_matches([' ', '"'])).collect();
+        let cells: Vec<_> = line
+            .text
+            .split('\t')
+            .map(|cell| cell.trim_matches([' ', '"']))
+            .collect();
         if cells[0].trim_start_matches('#').starts_with("query") && cells.len() > FIRST_ANNOTATION {
             let header = Columns::from_header(&cells);
             if header.name.is_some() {
@@ -66,7 +91,9 @@ pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(),
         if cells.len() <= FIRST_ANNOTATION {
             return Err(line.fault("this row is too short for an annotation of eggNOG-mapper"));
         }
-        let Some(family) = family(&cells[FIRST_ANNOTATION..]) else { continue };
+        let Some(family) = family(&cells[FIRST_ANNOTATION..]) else {
+            continue;
+        };
         let family = families.word(family)?;
         let gene = families.word(cells[0])?;
         families.add(gene, family, 0)?;

@@ -36,21 +36,28 @@ fn plain_id(id: &str, format: Format) -> &str {
             Some((plain, number)) if number.parse::<u64>().is_ok() => plain,
             _ => id,
         },
-        Format::Panaroo => {
-            PANAROO_MARKS.iter().fold(id, |id, mark| id.strip_suffix(mark).unwrap_or(id))
-        }
+        Format::Panaroo => PANAROO_MARKS
+            .iter()
+            .fold(id, |id, mark| id.strip_suffix(mark).unwrap_or(id)),
         _ => id,
     }
 }
 
 /// Roary and Panaroo call a family after its genes, or else `group_` and a number.
 fn label(cells: &[&str]) -> Label {
-    let name = if cells[0].starts_with("group_") { cells[1] } else { cells[0] };
+    let name = if cells[0].starts_with("group_") {
+        cells[1]
+    } else {
+        cells[0]
+    };
     let first = |list: &str| {
         let mut items = list.split([';', '~']).filter(|item| !item.is_empty());
         items.next().map(Into::into)
     };
-    Label { name: first(name), product: cells.get(2).and_then(|products| first(products)) }
+    Label {
+        name: first(name),
+        product: cells.get(2).and_then(|products| first(products)),
+    }
 }
 
 struct Header {
@@ -65,10 +72,15 @@ impl Header {
         for (column, &title) in cells.iter().enumerate().skip(1) {
             if !OTHER_COLUMNS.contains(&title) {
                 genomes.push(column);
-                families.columns.insert(genome_name(title).to_owned(), column as u32);
+                families
+                    .columns
+                    .insert(genome_name(title).to_owned(), column as u32);
             }
         }
-        Self { genomes, width: cells.len() }
+        Self {
+            genomes,
+            width: cells.len(),
+        }
     }
 
     fn add_row(&self, line: Line<'_>, cells: &[&str], table: &mut Families) -> Result<(), Error> {
@@ -84,7 +96,10 @@ impl Header {
         }
         for &column in &self.genomes {
             let Some(cell) = cells.get(column) else { break };
-            for id in cell.split([',', ';', '\t', ' ', '"']).filter(|id| !id.is_empty()) {
+            for id in cell
+                .split([',', ';', '\t', ' ', '"'])
+                .filter(|id| !id.is_empty())
+            {
                 let gene = table.word(plain_id(id, table.format))?;
                 table.add(gene, family, column as u32)?;
             }
@@ -95,12 +110,16 @@ impl Header {
 
 /// A row of OrthoFinder's `Orthogroups.txt`, which has no columns: `OG0000001: id id id`.
 fn listed_row(text: &str) -> Option<(&str, &str)> {
-    text.split_once(": ").filter(|(family, _)| family.starts_with("OG") && family.len() == 9)
+    text.split_once(": ")
+        .filter(|(family, _)| family.starts_with("OG") && family.len() == 9)
 }
 
 pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(), Error> {
     // Cells have tabs, commas and semicolons of their own, so only the header tells the separator.
-    let titles = lines.ahead().lines().find(|line| is_header(line, families.format));
+    let titles = lines
+        .ahead()
+        .lines()
+        .find(|line| is_header(line, families.format));
     let mut splitter = Splitter::for_text(titles.unwrap_or_default());
     let mut header = None;
     while let Some(line) = lines.next()? {
@@ -115,7 +134,9 @@ pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(),
             }
             continue;
         }
-        let cells = splitter.split(line.text).map_err(|cause| line.fault(cause))?;
+        let cells = splitter
+            .split(line.text)
+            .map_err(|cause| line.fault(cause))?;
         match &header {
             None if is_header(line.text, families.format) => {
                 header = Some(Header::new(&cells, families));
@@ -134,7 +155,11 @@ pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(),
 
 fn is_header(line: &str, format: Format) -> bool {
     if format == Format::OrthoFinder {
-        let first = line.split(['\t', ',', ';']).next().unwrap_or(line).trim_matches([' ', '"']);
+        let first = line
+            .split(['\t', ',', ';'])
+            .next()
+            .unwrap_or(line)
+            .trim_matches([' ', '"']);
         matches!(first, "" | "Orthogroup" | "HOG") && line.contains(char::is_alphanumeric)
     } else {
         line.contains(OTHER_COLUMNS[0])

@@ -76,7 +76,12 @@ impl Families {
             Format::Roary | Format::Panaroo | Format::OrthoFinder => {
                 matrix::read(&mut lines, &mut families)?;
             }
-            found => return Err(Error::WrongFormat { found, wanted: "a table of gene families" }),
+            found => {
+                return Err(Error::WrongFormat {
+                    found,
+                    wanted: "a table of gene families",
+                });
+            }
         }
         if families.example.is_none() {
             let message = "this table gives no gene a family";
@@ -145,7 +150,11 @@ impl Families {
 
     fn list(&mut self, gene: Word, family: Word, column: u32) {
         self.first.resize(self.words.len(), None);
-        let listing = Listing { family, column, is_in_another_family: false };
+        let listing = Listing {
+            family,
+            column,
+            is_in_another_family: false,
+        };
         let first = self.first[gene.to_usize()].get_or_insert(listing);
         first.is_in_another_family |= first.family != family;
         if first.column != column {

@@ -36,7 +36,9 @@ fn read_pairs(lines: &mut Lines<'_>, families: &mut Families) -> Result<Vec<Pair
         if line.is_blank_or_comment() || line.text.starts_with("sep=") {
             continue;
         }
-        let mut cells = splitter.split(line.text).map_err(|cause| line.fault(cause))?;
+        let mut cells = splitter
+            .split(line.text)
+            .map_err(|cause| line.fault(cause))?;
         cells.retain(|cell| !cell.is_empty());
         if let [only] = cells[..] {
             cells = only.split_whitespace().collect();
@@ -48,8 +50,13 @@ fn read_pairs(lines: &mut Lines<'_>, families: &mut Families) -> Result<Vec<Pair
             _ => return Err(line.fault(EXPECTED)),
         }
         let ids = [families.word(cells[0])?, families.word(cells[1])?];
-        let other_id = cells.get(2).filter(|&&cell| cell != "F" && cell.parse::<f64>().is_err());
-        pairs.push(Pair { ids, other_id: other_id.map(|id| families.word(id)).transpose()? });
+        let other_id = cells
+            .get(2)
+            .filter(|&&cell| cell != "F" && cell.parse::<f64>().is_err());
+        pairs.push(Pair {
+            ids,
+            other_id: other_id.map(|id| families.word(id)).transpose()?,
+        });
         within(pairs.len(), MAX_GENES, "genes")?;
     }
     Ok(pairs)
@@ -60,7 +67,11 @@ pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(),
     let [firsts, seconds] = [0, 1].map(|column| distinct(&pairs, column, families.words.len()));
     // There are more genes than families. If there are as many, either column may be the genes',
     // and the genomes will find their ids in the right one.
-    for Pair { ids: [first, second], other_id } in pairs {
+    for Pair {
+        ids: [first, second],
+        other_id,
+    } in pairs
+    {
         if seconds >= firsts {
             families.add(second, first, 0)?;
         }

@@ -29,7 +29,11 @@ impl<'a> Gene<'a> {
             "-" | "−" | "–" => true,
             _ => return None,
         };
-        Some(Self { id: id.trim_matches(is_padding), is_minus, note: words.next().unwrap_or("") })
+        Some(Self {
+            id: id.trim_matches(is_padding),
+            is_minus,
+            note: words.next().unwrap_or(""),
+        })
     }
 
     /// An id ends at a tab or a closing quote, and so may have spaces and commas. With neither,
@@ -46,7 +50,8 @@ impl<'a> Gene<'a> {
 /// What is wrong with a line that has no strand.
 fn explain(line: &str) -> String {
     let all_in = |letters: &str| {
-        line.chars().all(|character| letters.contains(character.to_ascii_uppercase()))
+        line.chars()
+            .all(|character| letters.contains(character.to_ascii_uppercase()))
     };
     let kind = match line.len() {
         4.. if all_in("ACGTUN") => "nucleotide",
@@ -62,8 +67,18 @@ fn explain(line: &str) -> String {
 
 /// A fault that is this many characters after the line's indent.
 fn fault(line: Line<'_>, skipped: usize, message: &str) -> Error {
-    let indent = line.text.chars().take_while(|&character| is_padding(character)).count();
-    ReadError::new(ReadErrorKind::Syntax, line.number, indent + skipped + 1, message).into()
+    let indent = line
+        .text
+        .chars()
+        .take_while(|&character| is_padding(character))
+        .count();
+    ReadError::new(
+        ReadErrorKind::Syntax,
+        line.number,
+        indent + skipped + 1,
+        message,
+    )
+    .into()
 }
 
 fn record(header: &str) -> Record {
@@ -71,7 +86,10 @@ fn record(header: &str) -> Record {
     Record {
         genome: Some(genome.trim().to_owned()),
         lineage: Vec::new(),
-        replicon: Replicon { name: name.trim().to_owned(), ..Replicon::default() },
+        replicon: Replicon {
+            name: name.trim().to_owned(),
+            ..Replicon::default()
+        },
     }
 }
 
@@ -92,13 +110,19 @@ pub(super) fn read(lines: &mut Lines<'_>, families: Option<&Families>) -> Result
         };
         let Some(gene) = Gene::parse(text) else {
             let id = text.split_once(is_padding).map(|(id, _)| id);
-            return Err(fault(line, id.map_or(0, |id| id.chars().count() + 1), &explain(text)));
+            return Err(fault(
+                line,
+                id.map_or(0, |id| id.chars().count() + 1),
+                &explain(text),
+            ));
         };
         let family = match families {
             None => Some(gene.id).filter(|&id| id != UNKNOWN_ID),
             Some(table) => {
                 let column = record.genome.as_deref().and_then(|name| table.column(name));
-                let family = [gene.id, gene.note].iter().find_map(|id| table.family_in(column, id));
+                let family = [gene.id, gene.note]
+                    .iter()
+                    .find_map(|id| table.family_in(column, id));
                 if family.is_none() && part.unmatched.is_none() {
                     part.unmatched = Some(gene.id.to_owned());
                 }

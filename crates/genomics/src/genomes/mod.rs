@@ -29,7 +29,10 @@ const UNKNOWN_ID: &str = "X";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Shape {
-    #[cfg_attr(not(feature = "annotations"), expect(dead_code, reason = "only annotations say"))]
+    #[cfg_attr(
+        not(feature = "annotations"),
+        expect(dead_code, reason = "only annotations say")
+    )]
     Linear,
     Circular,
     /// The file does not say, and it is read as linear.
@@ -146,11 +149,17 @@ impl Genomes {
     }
 
     pub(crate) fn number(&self, id: &str) -> Option<u32> {
-        self.ids.get_index_of(id).map(|number| number as u32).filter(|&number| number != UNKNOWN)
+        self.ids
+            .get_index_of(id)
+            .map(|number| number as u32)
+            .filter(|&number| number != UNKNOWN)
     }
 
     pub(crate) fn symbols(&self, numbers: &[u32]) -> Vec<Symbol> {
-        numbers.iter().map(|&number| Symbol::leaf(self.ids[number as usize])).collect()
+        numbers
+            .iter()
+            .map(|&number| Symbol::leaf(self.ids[number as usize]))
+            .collect()
     }
 
     pub(crate) fn genes_of(&self, replicon: &Replicon) -> &[u32] {
@@ -158,8 +167,12 @@ impl Genomes {
     }
 
     pub(crate) fn replicons_of(&self, genome: u32) -> &[Replicon] {
-        let first = self.replicons.partition_point(|replicon| replicon.genome < genome);
-        let end = self.replicons.partition_point(|replicon| replicon.genome <= genome);
+        let first = self
+            .replicons
+            .partition_point(|replicon| replicon.genome < genome);
+        let end = self
+            .replicons
+            .partition_point(|replicon| replicon.genome <= genome);
         &self.replicons[first..end]
     }
 }

@@ -35,7 +35,9 @@ pub(crate) struct Label {
 pub(crate) fn genome_name(file: &str) -> &str {
     let mut name = file;
     while let Some(dot) = name.rfind('.').filter(|&dot| dot > 0)
-        && FILE_ENDINGS.iter().any(|ending| name[dot..].eq_ignore_ascii_case(ending))
+        && FILE_ENDINGS
+            .iter()
+            .any(|ending| name[dot..].eq_ignore_ascii_case(ending))
     {
         name = &name[..dot];
     }
@@ -48,19 +50,25 @@ pub(crate) fn find_cog(text: &str) -> Option<&str> {
         let digits = word.strip_prefix("COG").unwrap_or_default();
         digits.len() == 4 && digits.bytes().all(|byte| byte.is_ascii_digit())
     };
-    text.split(|character: char| !character.is_ascii_alphanumeric()).find(is_cog)
+    text.split(|character: char| !character.is_ascii_alphanumeric())
+        .find(is_cog)
 }
 
 /// The text with nothing in it that parts genes in a list or an order, or that a shell acts on.
 fn as_one_word(text: &str) -> String {
     let parts_genes =
         |character: char| character.is_whitespace() || ",;\"'`|&$<>()*?".contains(character);
-    text.split(parts_genes).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    text.split(parts_genes)
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
 fn says_nothing(product: &str) -> bool {
     let product = product.to_lowercase();
-    ["hypothetical", "uncharacteri", "unknown"].iter().any(|word| product.contains(word))
+    ["hypothetical", "uncharacteri", "unknown"]
+        .iter()
+        .any(|word| product.contains(word))
 }
 
 /// Whether the word is spelt as bacterial proteins' names are: `RsmH`, `FliN2`.
@@ -87,8 +95,14 @@ fn name_from(product: &str) -> Option<String> {
         return Some(last.to_owned());
     }
     let mut name = String::new();
-    for word in words.iter().filter(|word| !FILLERS.contains(&word.to_lowercase().as_str())) {
-        let word: String = word.chars().filter(|&character| !"()[]".contains(character)).collect();
+    for word in words
+        .iter()
+        .filter(|word| !FILLERS.contains(&word.to_lowercase().as_str()))
+    {
+        let word: String = word
+            .chars()
+            .filter(|&character| !"()[]".contains(character))
+            .collect();
         let longer = as_one_word(&format!("{name} {word}"));
         if !name.is_empty() && longer.chars().count() > LONGEST_NAME {
             break;
@@ -102,7 +116,9 @@ fn name_from(product: &str) -> Option<String> {
 fn name_from_id(id: &str, is_annotated: bool) -> Option<String> {
     if is_annotated {
         // An id such as `gnl|Prokka|ABC_00001` has its meaning in its last part.
-        id.split('|').rfind(|part| !part.is_empty()).map(as_one_word)
+        id.split('|')
+            .rfind(|part| !part.is_empty())
+            .map(as_one_word)
     } else {
         id.contains(|character: char| character.is_whitespace() || character == ',')
             .then(|| as_one_word(id))
@@ -125,7 +141,11 @@ impl Tally {
 
     /// The commonest that says something, or else the commonest. On a tie, the earliest.
     fn best(&self) -> Option<&str> {
-        let best = self.0.iter().rev().max_by_key(|(text, count)| (!says_nothing(text), *count));
+        let best = self
+            .0
+            .iter()
+            .rev()
+            .max_by_key(|(text, count)| (!says_nothing(text), *count));
         best.map(|(text, _)| text.as_str())
     }
 }
@@ -161,14 +181,22 @@ impl Votes {
                 self.products.get(family).and_then(Tally::best),
                 listed.and_then(|label| label.product.as_deref()),
             ];
-            let product = products.into_iter().flatten().min_by_key(|text| says_nothing(text));
+            let product = products
+                .into_iter()
+                .flatten()
+                .min_by_key(|text| says_nothing(text));
             let name = listed.and_then(|label| label.name.as_deref());
             let name = name.or_else(|| self.names.get(family).and_then(Tally::best));
-            let name = name.map(as_one_word).or_else(|| product.and_then(name_from));
+            let name = name
+                .map(as_one_word)
+                .or_else(|| product.and_then(name_from));
             let is_annotated = table.is_some() || family < self.names.len();
             let name = name.or_else(|| name_from_id(id, is_annotated));
             let name = name.filter(|name| name != id && !name.is_empty());
-            let label = Label { name: name.map(Into::into), product: product.map(Into::into) };
+            let label = Label {
+                name: name.map(Into::into),
+                product: product.map(Into::into),
+            };
             rows.push((Symbol::leaf(id), label));
         }
         Names::of_families(rows)

@@ -163,7 +163,10 @@ impl<'a> GenomeReader<'a> {
 }
 
 fn in_file(path: &Path, cause: Error) -> Error {
-    Error::InFile { file: path.display().to_string(), cause: Box::new(cause) }
+    Error::InFile {
+        file: path.display().to_string(),
+        cause: Box::new(cause),
+    }
 }
 
 /// A distinct name for each file. NCBI's downloads are all `genomic.gff`, each in its own folder.
@@ -229,7 +232,9 @@ impl<'a> Merger<'a> {
         };
         let families: Vec<u32> = part.ids.iter().map(number).collect();
         let first_gene = self.genomes.genes.len();
-        self.genomes.genes.extend(part.genes.iter().map(|&own| families[own as usize]));
+        self.genomes
+            .genes
+            .extend(part.genes.iter().map(|&own| families[own as usize]));
         self.genomes.is_minus.extend(part.is_minus);
         for (own, label) in part.labels {
             self.votes.add(families[own as usize], label);
@@ -252,7 +257,11 @@ impl<'a> Merger<'a> {
     }
 
     fn add_record(&mut self, file: &str, record: Record, first_gene: usize) {
-        let Record { genome, lineage, mut replicon } = record;
+        let Record {
+            genome,
+            lineage,
+            mut replicon,
+        } = record;
         let name = if self.options.has_genome_per_record {
             let name = match genome {
                 Some(genome) if replicon.name.is_empty() => genome,
@@ -265,7 +274,10 @@ impl<'a> Merger<'a> {
         };
         let genomes = &mut self.genomes.genomes;
         replicon.genome = *self.numbers.entry(name).or_insert_with_key(|name| {
-            genomes.push(Genome { name: name.clone(), lineage: Vec::new() });
+            genomes.push(Genome {
+                name: name.clone(),
+                lineage: Vec::new(),
+            });
             genomes.len() as u32 - 1
         });
         let genome = &mut genomes[replicon.genome as usize];
@@ -284,7 +296,9 @@ impl<'a> Merger<'a> {
         let with_file = format!("{file}/{name}");
         let numbered = format!("{with_file}#{}", self.numbers.len() + 1);
         let mut plainer = [name, with_file].into_iter();
-        plainer.find(|name| !self.numbers.contains_key(name)).unwrap_or(numbered)
+        plainer
+            .find(|name| !self.numbers.contains_key(name))
+            .unwrap_or(numbered)
     }
 
     fn finish(self) -> Result<Genomes, Error> {
@@ -293,12 +307,16 @@ impl<'a> Merger<'a> {
             return Err(Error::NothingObserved);
         }
         genomes.replicons.sort_by_key(|replicon| replicon.genome);
-        genomes.names = self.votes.names(genomes.ids.iter().copied(), self.options.families);
+        genomes.names = self
+            .votes
+            .names(genomes.ids.iter().copied(), self.options.families);
         genomes.matching.id_in_table = self.options.families.map(|table| table.example().into());
         let mut has_family = vec![false; genomes.genome_count()];
         for replicon in &genomes.replicons {
-            has_family[replicon.genome as usize] |=
-                genomes.genes_of(replicon).iter().any(|&gene| gene != UNKNOWN);
+            has_family[replicon.genome as usize] |= genomes
+                .genes_of(replicon)
+                .iter()
+                .any(|&gene| gene != UNKNOWN);
         }
         for (genome, has_family) in genomes.genomes.iter().zip(has_family) {
             if !has_family {

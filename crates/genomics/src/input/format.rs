@@ -68,7 +68,11 @@ impl Format {
         } else if line.starts_with("ID   ") && line.trim_end().ends_with("BP.") {
             Some(Self::Embl)
         } else if has("Non-unique Gene name") {
-            Some(if has("No. isolates") { Self::Roary } else { Self::Panaroo })
+            Some(if has("No. isolates") {
+                Self::Roary
+            } else {
+                Self::Panaroo
+            })
         } else if has("Gene Tree Parent Clade") || is_orthogroup(line) {
             Some(Self::OrthoFinder)
         } else if line.starts_with("#query") || line.split('\t').skip(4).any(is_list_of_groups) {
@@ -92,7 +96,9 @@ fn is_feature(line: &str) -> bool {
 /// Whether it is a row of OrthoFinder's, and not one of orders or names over its orthogroups.
 fn is_orthogroup(line: &str) -> bool {
     let is_id = |word: &str| word.len() == 9 && word.strip_prefix("OG").is_some_and(is_digits);
-    let mut words = line.split(['\t', ',', ';', '"', ' ']).filter(|word| !word.is_empty());
+    let mut words = line
+        .split(['\t', ',', ';', '"', ' '])
+        .filter(|word| !word.is_empty());
     match words.next() {
         Some("Orthogroup") => line.split(['\t', ',', ';']).count() > 2,
         Some(first) if first.strip_suffix(':').is_some_and(is_id) => true,
@@ -119,7 +125,9 @@ pub(crate) fn is_list_of_groups(cell: &str) -> bool {
 /// Whether each row has two ids, and one of those columns never repeats itself.
 fn are_pairs(lines: &[&str]) -> bool {
     let rows = lines.iter().filter(|line| !line.starts_with('#'));
-    let rows: Vec<Vec<_>> = rows.map(|line| line.trim_end().split('\t').collect()).collect();
+    let rows: Vec<Vec<_>> = rows
+        .map(|line| line.trim_end().split('\t').collect())
+        .collect();
     let is_id = |cell: &&str| !cell.is_empty() && !cell.contains([' ', ',']);
     let has_two_ids = |row: &Vec<&str>| (2..=4).contains(&row.len()) && row[..2].iter().all(is_id);
     let is_number = |cell: &str| cell.parse::<f64>().is_ok();
@@ -128,14 +136,20 @@ fn are_pairs(lines: &[&str]) -> bool {
         return false;
     }
     let never_repeats = |column: usize| {
-        rows.iter().map(|row| row[column]).collect::<HashSet<_>>().len() == rows.len()
+        rows.iter()
+            .map(|row| row[column])
+            .collect::<HashSet<_>>()
+            .len()
+            == rows.len()
     };
     if rows.len() >= SURELY_PAIRS {
         return never_repeats(0) || never_repeats(1);
     }
     // Orders have the same genes in every row, and pairs have a new gene in each.
     let has_no_more_ids = |row: &Vec<&str>| {
-        row[2..].iter().all(|cell| cell.is_empty() || *cell == "F" || is_number(cell))
+        row[2..]
+            .iter()
+            .all(|cell| cell.is_empty() || *cell == "F" || is_number(cell))
     };
     let has_representative = rows.iter().any(|row| row[0] == row[1]);
     let fewest = if has_representative { 2 } else { 3 };

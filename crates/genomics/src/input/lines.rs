@@ -18,8 +18,14 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const OTHER_PACKINGS: [(&[u8], &str); 4] = [
     (b"BZh91AY&SY", "packed with bzip2; unpack it, or use gzip"),
     (b"\xfd7zXZ\0", "packed with xz; unpack it, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or use gzip"),
-    (b"\xd0\xcf\x11\xe0", "an old Excel workbook; save it as XLSX or CSV"),
+    (
+        b"\x28\xb5\x2f\xfd",
+        "packed with zstd; unpack it, or use gzip",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an old Excel workbook; save it as XLSX or CSV",
+    ),
 ];
 
 /// A line without its end.
@@ -58,18 +64,30 @@ fn read_more(source: &mut dyn Read, bytes: &mut Vec<u8>, count: usize) -> Result
 
 fn read_rest(source: &mut dyn Read, bytes: &mut Vec<u8>) -> Result<(), Error> {
     read_more(source, bytes, MAX_HELD_BYTES)?;
-    within(bytes.len(), MAX_HELD_BYTES, "bytes in a workbook or in UTF-16; save it as UTF-8 text")?;
+    within(
+        bytes.len(),
+        MAX_HELD_BYTES,
+        "bytes in a workbook or in UTF-16; save it as UTF-8 text",
+    )?;
     Ok(())
 }
 
 /// The offset after the last line end. A final `\r` may be half of one, and is not taken.
 fn end_of_last_line(bytes: &[u8]) -> Option<usize> {
     let sure = bytes.strip_suffix(b"\r").unwrap_or(bytes);
-    sure.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')).map(|last| last + 1)
+    sure.iter()
+        .rposition(|byte| matches!(byte, b'\n' | b'\r'))
+        .map(|last| last + 1)
 }
 
 fn refuse(what: &str) -> Error {
-    ReadError::new(ReadErrorKind::Encoding, 1, 1, format!("this file is {what}")).into()
+    ReadError::new(
+        ReadErrorKind::Encoding,
+        1,
+        1,
+        format!("this file is {what}"),
+    )
+    .into()
 }
 
 impl<'a> Lines<'a> {
@@ -82,15 +100,23 @@ impl<'a> Lines<'a> {
             head = Vec::new();
             read_more(&mut source, &mut head, CHUNK_BYTES)?;
         }
-        if let Some((_, what)) = OTHER_PACKINGS.iter().find(|(mark, _)| head.starts_with(mark)) {
+        if let Some((_, what)) = OTHER_PACKINGS
+            .iter()
+            .find(|(mark, _)| head.starts_with(mark))
+        {
             return Err(refuse(what));
         }
         if head.starts_with(ZIP) {
             read_rest(&mut source, &mut head)?;
             #[cfg(feature = "xlsx")]
-            return Ok(Self::of_text(super::workbook::first_sheet(&head, MAX_HELD_BYTES)?));
+            return Ok(Self::of_text(super::workbook::first_sheet(
+                &head,
+                MAX_HELD_BYTES,
+            )?));
             #[cfg(not(feature = "xlsx"))]
-            return Err(refuse("a zip archive; to read a workbook, enable the `xlsx` feature"));
+            return Err(refuse(
+                "a zip archive; to read a workbook, enable the `xlsx` feature",
+            ));
         }
         // UTF-16 has zero bytes, and cannot be cut at a line end's byte.
         if head.contains(&0) {
@@ -100,14 +126,26 @@ impl<'a> Lines<'a> {
             }
             return Ok(Self::of_text(tree_core::decode(&head)?.into_owned()));
         }
-        let mut lines = Self { source, waiting: head, chunk: String::new(), offset: 0, given: 0 };
+        let mut lines = Self {
+            source,
+            waiting: head,
+            chunk: String::new(),
+            offset: 0,
+            given: 0,
+        };
         lines.refill()?;
         Ok(lines)
     }
 
     pub(crate) fn of_text(text: String) -> Self {
         let source = Box::new(std::io::empty());
-        Self { source, waiting: Vec::new(), chunk: text, offset: 0, given: 0 }
+        Self {
+            source,
+            waiting: Vec::new(),
+            chunk: text,
+            offset: 0,
+            given: 0,
+        }
     }
 
     /// The next few thousand lines, which stay to be read.
@@ -149,7 +187,10 @@ impl<'a> Lines<'a> {
         let whole = memchr::memchr(b'\n', rest.as_bytes()).map_or(rest, |end| &rest[..=end]);
         self.offset += whole.len();
         self.given += 1;
-        Ok(Some(Line { text: whole.trim_end_matches(['\n', '\r']), number: self.given }))
+        Ok(Some(Line {
+            text: whole.trim_end_matches(['\n', '\r']),
+            number: self.given,
+        }))
     }
 }
 
@@ -178,6 +219,9 @@ mod tests {
     fn a_fault_in_a_later_chunk_has_its_line() {
         let text = "a\n".repeat(2 * CHUNK_BYTES) + "\0";
         let error = crate::read_table(text.as_bytes()).unwrap_err().to_string();
-        assert!(error.starts_with(&format!("line {},", 2 * CHUNK_BYTES + 1)), "{error}");
+        assert!(
+            error.starts_with(&format!("line {},", 2 * CHUNK_BYTES + 1)),
+            "{error}"
+        );
     }
 }

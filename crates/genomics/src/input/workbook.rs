@@ -21,13 +21,21 @@ fn text_of(value: &DataRef<'_>) -> String {
         other => calamine::Data::from(other.clone()).to_string(),
     };
     let text = text.replace(['\t', '\n', '\r'], " ");
-    if text.contains('"') { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    if text.contains('"') {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 /// Each row is on the line with its number, so that a fault names the row.
 pub(super) fn first_sheet(bytes: &[u8], max_bytes: usize) -> Result<String, Error> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(fault)?;
-    let name = workbook.sheet_names().into_iter().next().ok_or_else(|| fault("it has no sheet"))?;
+    let name = workbook
+        .sheet_names()
+        .into_iter()
+        .next()
+        .ok_or_else(|| fault("it has no sheet"))?;
     // Cell by cell, since a whole range takes memory for the empty cells too.
     let mut cells = workbook.worksheet_cells_reader(&name).map_err(fault)?;
     let mut text = String::new();

@@ -37,17 +37,29 @@ impl fmt::Display for LeftOut {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let widest = self.interrupted.keys().last().unwrap_or(&0);
         let reasons = [
-            (self.across_origin, "across the origin, if the replicon is circular".to_owned()),
+            (
+                self.across_origin,
+                "across the origin, if the replicon is circular".to_owned(),
+            ),
             (
                 self.interrupted.values().sum(),
                 format!("with other genes between (up to {widest} in a row)"),
             ),
-            (self.at_an_end, "lacking a gene at the end of a contig".to_owned()),
+            (
+                self.at_an_end,
+                "lacking a gene at the end of a contig".to_owned(),
+            ),
             (self.incomplete, "lacking a gene".to_owned()),
         ];
         let given = reasons.iter().filter(|(count, _)| *count > 0);
-        let parts: Vec<_> = given.map(|(count, reason)| format!("{count} {reason}")).collect();
-        f.write_str(&if parts.is_empty() { "none".into() } else { parts.join("; ") })?;
+        let parts: Vec<_> = given
+            .map(|(count, reason)| format!("{count} {reason}"))
+            .collect();
+        f.write_str(&if parts.is_empty() {
+            "none".into()
+        } else {
+            parts.join("; ")
+        })?;
         if self.either > 0 {
             write!(f, " ({} counted twice)", self.either)?;
         }

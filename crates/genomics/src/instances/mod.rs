@@ -67,7 +67,9 @@ impl<'a> Instances<'a> {
 
     /// The number of genomes that have one.
     pub fn genome_count(&self) -> usize {
-        self.list.chunk_by(|left, right| left.genome_number == right.genome_number).count()
+        self.list
+            .chunk_by(|left, right| left.genome_number == right.genome_number)
+            .count()
     }
 }
 
@@ -84,7 +86,9 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn present(&self, replicon: &Replicon, run: &[usize]) -> BTreeSet<u32> {
-        run.iter().map(|&offset| self.genomes.genes_of(replicon)[offset]).collect()
+        run.iter()
+            .map(|&offset| self.genomes.genes_of(replicon)[offset])
+            .collect()
     }
 
     /// Takes out of `offsets` the runs that have every gene.
@@ -96,8 +100,9 @@ impl<'a> Search<'a> {
         circle: Option<usize>,
     ) -> Vec<Vec<usize>> {
         let is_complete = |run: &Vec<usize>| self.present(replicon, run).len() == self.size;
-        let (complete, others): (Vec<_>, Vec<_>) =
-            runs(offsets, gap, circle).into_iter().partition(is_complete);
+        let (complete, others): (Vec<_>, Vec<_>) = runs(offsets, gap, circle)
+            .into_iter()
+            .partition(is_complete);
         *offsets = others.concat();
         offsets.sort_unstable();
         complete
@@ -105,8 +110,9 @@ impl<'a> Search<'a> {
 
     fn add(&mut self, replicon: &'a Replicon) {
         let genes = self.genomes.genes_of(replicon);
-        let mut offsets: Vec<usize> =
-            (0..genes.len()).filter(|&offset| self.is_member[genes[offset] as usize]).collect();
+        let mut offsets: Vec<usize> = (0..genes.len())
+            .filter(|&offset| self.is_member[genes[offset] as usize])
+            .collect();
         for run in self.take_complete(replicon, &mut offsets, self.gap, replicon.circle()) {
             self.found.push(self.instance(replicon, &run));
         }
@@ -125,18 +131,24 @@ impl<'a> Search<'a> {
         let mut across_origin = Vec::new();
         if replicon.shape == Shape::Unstated {
             let mut others = offsets.clone();
-            across_origin =
-                self.take_complete(replicon, &mut others, self.gap, Some(length)).concat();
+            across_origin = self
+                .take_complete(replicon, &mut others, self.gap, Some(length))
+                .concat();
         }
         for gap in (1..=WIDER_GAPS).map(|more| self.gap.saturating_add(more)) {
-            let count = self.take_complete(replicon, &mut offsets, gap, replicon.circle()).len();
+            let count = self
+                .take_complete(replicon, &mut offsets, gap, replicon.circle())
+                .len();
             if count > 0 {
                 *self.left_out.interrupted.entry(gap).or_default() += count;
             }
         }
         if !across_origin.is_empty() {
             self.left_out.across_origin += 1;
-            if across_origin.iter().all(|offset| offsets.binary_search(offset).is_err()) {
+            if across_origin
+                .iter()
+                .all(|offset| offsets.binary_search(offset).is_err())
+            {
                 self.left_out.either += 1;
             }
             across_origin.sort_unstable();
@@ -159,8 +171,10 @@ impl<'a> Search<'a> {
         let genomes = self.genomes;
         let is_reversed = genomes.is_reversed(replicon, run);
         let is_minus = &genomes.is_minus[replicon.genes.clone()];
-        let mut is_forward: Vec<bool> =
-            run.iter().map(|&offset| is_minus[offset] == is_reversed).collect();
+        let mut is_forward: Vec<bool> = run
+            .iter()
+            .map(|&offset| is_minus[offset] == is_reversed)
+            .collect();
         if is_reversed {
             is_forward.reverse();
         }
@@ -171,8 +185,14 @@ impl<'a> Search<'a> {
             genome: &genome.name,
             lineage: &genome.lineage,
             replicon: &replicon.name,
-            start: replicon.spans.get(first).map_or(first as u64 + 1, |span| span.start),
-            end: replicon.spans.get(last).map_or(last as u64 + 1, |span| span.end),
+            start: replicon
+                .spans
+                .get(first)
+                .map_or(first as u64 + 1, |span| span.start),
+            end: replicon
+                .spans
+                .get(last)
+                .map_or(last as u64 + 1, |span| span.end),
             has_coordinates: !replicon.spans.is_empty(),
             order: genomes.symbols(&genomes.oriented(replicon, run)),
             is_forward,
@@ -187,7 +207,10 @@ impl<'a> Search<'a> {
         let mut together: Vec<_> = self.partial.into_iter().map(named).collect();
         together.sort_by_key(|(set, count)| Reverse((set.len(), *count)));
         together.truncate(SETS_SUGGESTED);
-        Error::NoInstance { together, left_out: self.left_out }
+        Error::NoInstance {
+            together,
+            left_out: self.left_out,
+        }
     }
 }
 
@@ -238,6 +261,11 @@ impl Genomes {
             return Err(search.nothing_found());
         }
         let orders = Orders::new(search.found.iter().map(|found| (found.order.clone(), 1.0)))?;
-        Ok(Instances { genomes: self, list: search.found, orders, left_out: search.left_out })
+        Ok(Instances {
+            genomes: self,
+            list: search.found,
+            orders,
+            left_out: search.left_out,
+        })
     }
 }

@@ -24,7 +24,11 @@ pub(crate) fn runs(offsets: &[usize], gap: usize, circle: Option<usize>) -> Vec<
         // It has no end, so it is opened at its widest gap, and at the origin if that is as wide.
         let between = |next: &usize| offsets[*next] - offsets[*next - 1] - 1;
         let widest = (1..offsets.len()).rev().max_by_key(between);
-        ring.rotate_left(widest.filter(|next| between(next) > across_origin).unwrap_or(0));
+        ring.rotate_left(
+            widest
+                .filter(|next| between(next) > across_origin)
+                .unwrap_or(0),
+        );
     } else {
         let beginning = runs.remove(0);
         let last = runs.len() - 1;

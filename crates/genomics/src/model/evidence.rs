@@ -31,7 +31,12 @@ impl Evidence {
     pub(super) fn of_counts(counts: impl Iterator<Item = f64>) -> Self {
         let source = |(number, count): (usize, f64)| {
             let copies = count.ceil();
-            Source { genome: None, strain: number, counts: vec![(number, count / copies)], copies }
+            Source {
+                genome: None,
+                strain: number,
+                counts: vec![(number, count / copies)],
+                copies,
+            }
         };
         Self(counts.enumerate().map(source).collect())
     }
@@ -66,17 +71,27 @@ impl Evidence {
     pub(super) fn units(&self) -> Vec<Unit> {
         let mut strains: BTreeMap<usize, (BTreeMap<usize, f64>, f64)> = BTreeMap::new();
         for source in &self.0 {
-            let (counts, _) =
-                strains.entry(source.strain).or_insert((BTreeMap::new(), source.copies));
+            let (counts, _) = strains
+                .entry(source.strain)
+                .or_insert((BTreeMap::new(), source.copies));
             for &(number, count) in &source.counts {
                 *counts.entry(number).or_default() += count;
             }
         }
         let mut units: BTreeMap<Vec<(usize, u64)>, Unit> = BTreeMap::new();
         for (counts, copies) in strains.into_values() {
-            let key = counts.iter().map(|(&number, count)| (number, count.to_bits())).collect();
+            let key = counts
+                .iter()
+                .map(|(&number, count)| (number, count.to_bits()))
+                .collect();
             let counts = counts.into_iter().collect();
-            units.entry(key).or_insert(Unit { counts, copies: 0.0 }).copies += copies;
+            units
+                .entry(key)
+                .or_insert(Unit {
+                    counts,
+                    copies: 0.0,
+                })
+                .copies += copies;
         }
         units.into_values().collect()
     }
@@ -92,13 +107,20 @@ impl Evidence {
         let mut held_out = Self::default();
         let mut dealt = 0;
         for source in &self.0 {
-            let first = if by_strain && source.genome.is_some() { source.strain } else { dealt };
+            let first = if by_strain && source.genome.is_some() {
+                source.strain
+            } else {
+                dealt
+            };
             let left_over = (source.copies % folds as f64) as usize;
             let gets_one_more = (fold + folds - first % folds) % folds < left_over;
             let held = (source.copies / folds as f64).floor() + f64::from(u8::from(gets_one_more));
             for (side, copies) in [(&mut held_out, held), (&mut kept, source.copies - held)] {
                 if copies > 0.0 {
-                    side.0.push(Source { copies, ..source.clone() });
+                    side.0.push(Source {
+                        copies,
+                        ..source.clone()
+                    });
                 }
             }
             dealt += left_over;

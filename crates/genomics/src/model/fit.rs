@@ -30,7 +30,10 @@ pub(super) struct Parameters {
 
 impl Parameters {
     /// What is typical of real clusters, for one that is too large to fit.
-    pub(super) const TYPICAL: Self = Self { decay: 0.01, stray_share: 0.02 };
+    pub(super) const TYPICAL: Self = Self {
+        decay: 0.01,
+        stray_share: 0.02,
+    };
 
     /// An order's probability, from what the oracle and the strays give it.
     pub(super) fn mix(&self, near: f64, stray: Wide) -> Wide {
@@ -63,7 +66,11 @@ fn leave_each_out(oracle: &AtDecay<'_>, data: &Data<'_>) -> Vec<HeldOut> {
         for &(tree, count) in unit.counts.iter().filter(|_| total > 0.0) {
             let order = &data.orders[tree];
             let near = oracle.weight_of(&order.trees, &others) / total;
-            held_out.push(HeldOut { weight: count * unit.copies, near, stray: order.as_stray });
+            held_out.push(HeldOut {
+                weight: count * unit.copies,
+                near,
+                stray: order.as_stray,
+            });
         }
         others.copy_from_slice(data.counts);
     }
@@ -73,7 +80,10 @@ fn leave_each_out(oracle: &AtDecay<'_>, data: &Data<'_>) -> Vec<HeldOut> {
 /// The likeliest share of strays at this decay, by EM.
 fn fit_strays(decay: f64, held_out: &[HeldOut]) -> Parameters {
     let total: f64 = held_out.iter().map(|instance| instance.weight).sum();
-    let mut parameters = Parameters { decay, ..Parameters::TYPICAL };
+    let mut parameters = Parameters {
+        decay,
+        ..Parameters::TYPICAL
+    };
     for _ in 0..ROUNDS {
         let mut strays = PRIOR_NEW;
         for instance in held_out {
@@ -119,8 +129,13 @@ pub(super) fn fit(likelihood: &Likelihood, data: &Data<'_>) -> Parameters {
             best_score = score;
         }
     }
-    let rounded = format!("{:.1e}", best.stray_share).parse().unwrap_or(best.stray_share);
-    Parameters { stray_share: rounded.min(MOST_STRAYS), ..best }
+    let rounded = format!("{:.1e}", best.stray_share)
+        .parse()
+        .unwrap_or(best.stray_share);
+    Parameters {
+        stray_share: rounded.min(MOST_STRAYS),
+        ..best
+    }
 }
 
 /// Rounding must not leave the learned grammar with nothing.

@@ -51,7 +51,11 @@ impl Likelihood {
             let in_reach = roots.filter_map(|(tree, &root)| {
                 let distance = profile.to(root)?;
                 let further = (distance - classes.least(class)) as i32;
-                Some(Reach { tree, further, is_same: distance == 0 })
+                Some(Reach {
+                    tree,
+                    further,
+                    is_same: distance == 0,
+                })
             });
             reaches.push(in_reach.collect());
         }
@@ -59,14 +63,22 @@ impl Likelihood {
         // unless it is a longer chain.
         let height = |class: usize| {
             let profile = &classes.profiles[class];
-            (profile.distances[0].0, profile.chain.map(|(_, length)| length), class)
+            (
+                profile.distances[0].0,
+                profile.chain.map(|(_, length)| length),
+                class,
+            )
         };
         let mut bottom_up: Vec<[usize; 2]> = classes.joins.keys().copied().collect();
         bottom_up.sort_by_cached_key(|children| {
             let class = classes.joins[children].class;
             (height(class), children[1] == class)
         });
-        Ok(Self { classes, reaches, bottom_up })
+        Ok(Self {
+            classes,
+            reaches,
+            bottom_up,
+        })
     }
 
     /// The class of two joined trees, and how much its least distance is above the sum of theirs.
@@ -93,7 +105,9 @@ impl Likelihood {
         let mut stretches: Vec<Vec<(usize, Trees)>> = vec![Vec::new(); order.len() + 1];
         let mut steps = 0;
         for (start, gene) in order.iter().enumerate().rev() {
-            let Some(&leaf) = self.classes.leaves.get(gene) else { return Ok(Trees::new()) };
+            let Some(&leaf) = self.classes.leaves.get(gene) else {
+                return Ok(Trees::new());
+            };
             let mut pending = BTreeMap::from([(start + 1, Trees::from([((leaf, 0), 1.0)]))]);
             // The shortest stretch is complete, since only shorter ones add to it.
             while let Some((middle, lefts)) = pending.pop_first() {
@@ -118,7 +132,9 @@ impl Likelihood {
             masses[leaf] = 1.0;
         }
         for &[left, right] in &self.bottom_up {
-            let Some((class, change)) = self.join([left, right]) else { continue };
+            let Some((class, change)) = self.join([left, right]) else {
+                continue;
+            };
             let factor = masses[left] * decay.powi(change as i32);
             if right == class {
                 // The longest chains grow without end, and this join is their class's last.
@@ -128,8 +144,14 @@ impl Likelihood {
             }
         }
         let classes = masses.into_iter().enumerate();
-        let masses = classes.filter(|(class, _)| !self.reaches[*class].is_empty()).collect();
-        AtDecay { likelihood: self, decay, masses }
+        let masses = classes
+            .filter(|(class, _)| !self.reaches[*class].is_empty())
+            .collect();
+        AtDecay {
+            likelihood: self,
+            decay,
+            masses,
+        }
     }
 }
 
@@ -149,7 +171,10 @@ impl AtDecay<'_> {
 
     /// The weight of all trees together.
     pub(super) fn total(&self, counts: &[f64]) -> f64 {
-        self.masses.iter().map(|&(class, mass)| mass * self.weight(class, counts)).sum()
+        self.masses
+            .iter()
+            .map(|&(class, mass)| mass * self.weight(class, counts))
+            .sum()
     }
 
     /// The weight of these trees together.

@@ -67,7 +67,11 @@ impl Trained {
     fn new(training: Training, events: Events) -> Result<Self, Error> {
         let likelihood = Likelihood::new(&training.observed, events)?;
         let counts = training.observed.iter().map(|(_, count)| count).collect();
-        Ok(Self { training, likelihood, counts })
+        Ok(Self {
+            training,
+            likelihood,
+            counts,
+        })
     }
 
     fn fit(&self, evidence: &Evidence, strays: &Strays) -> Result<Parameters, Error> {
@@ -75,16 +79,25 @@ impl Trained {
         for (tree, _) in self.training.observed.iter() {
             let genes: Vec<Symbol> = tree.leaves().collect();
             let trees = self.likelihood.parse(&genes)?;
-            orders.push(Order { trees, as_stray: strays.probability(&genes) });
+            orders.push(Order {
+                trees,
+                as_stray: strays.probability(&genes),
+            });
         }
         let by_tree =
             |&(number, count): &(usize, f64)| Some((self.training.numbers[number]?, count));
-        let renumbered =
-            |unit: Unit| Unit { counts: unit.counts.iter().filter_map(by_tree).collect(), ..unit };
+        let renumbered = |unit: Unit| Unit {
+            counts: unit.counts.iter().filter_map(by_tree).collect(),
+            ..unit
+        };
         let units: Vec<Unit> = evidence.units().into_iter().map(renumbered).collect();
         Ok(fit::fit(
             &self.likelihood,
-            &Data { orders: &orders, counts: &self.counts, units: &units },
+            &Data {
+                orders: &orders,
+                counts: &self.counts,
+                units: &units,
+            },
         ))
     }
 }
@@ -110,7 +123,15 @@ impl<'a> Model<'a> {
             Err(other) => return Err(other),
         };
         let oracle = DecayOracle::new(observed, events, parameters.decay)?;
-        Ok(Self { sample, events, evidence, oracle, strays, parameters, origin })
+        Ok(Self {
+            sample,
+            events,
+            evidence,
+            oracle,
+            strays,
+            parameters,
+            origin,
+        })
     }
 
     /// The paper's model: this decay, every instance counted, and nothing for strays.
@@ -125,7 +146,10 @@ impl<'a> Model<'a> {
             evidence: sample.evidence(),
             strays: Strays::new(oracle.observed().orders(), oracle.observed().orders()),
             oracle,
-            parameters: Parameters { decay, stray_share: 0.0 },
+            parameters: Parameters {
+                decay,
+                stray_share: 0.0,
+            },
             origin: Origin::Given,
         })
     }
@@ -158,7 +182,9 @@ impl<'a> Model<'a> {
     /// The number of groups of near-identical genomes among those with an instance, if the sample
     /// has genomes.
     pub fn strain_count(&self) -> Option<usize> {
-        self.sample.instances().map(|_| self.evidence.independent_sources() as usize)
+        self.sample
+            .instances()
+            .map(|_| self.evidence.independent_sources() as usize)
     }
 
     /// The whole model's grammar, from the one that was learned from [`Model::oracle`].

@@ -51,14 +51,21 @@ impl<'a> Sample<'a> {
     /// From trees, whose brackets are kept.
     pub fn from_trees(trees: Observed) -> Self {
         let orders = trees.orders().clone();
-        Self { trees: Some(trees), ..Self::from_orders(orders) }
+        Self {
+            trees: Some(trees),
+            ..Self::from_orders(orders)
+        }
     }
 
     /// From instances. Runs of genes are scored by how many of all the genomes have them.
     pub fn from_instances(instances: Instances<'a>) -> Self {
         let orders = instances.orders().clone();
         let index = Some(SubstringIndex::new(instances.genomes));
-        Self { instances: Some(instances), index, ..Self::from_orders(orders) }
+        Self {
+            instances: Some(instances),
+            index,
+            ..Self::from_orders(orders)
+        }
     }
 
     /// Scores runs of genes, given by their ids, in this way.
@@ -73,7 +80,11 @@ impl<'a> Sample<'a> {
     pub fn names(mut self, names: &Names) -> Self {
         let ids = self.orders.genes();
         self.labels = ids.iter().map(|&id| (id, names.label(id, &ids))).collect();
-        self.ids = self.labels.iter().map(|(&id, &label)| (label, id)).collect();
+        self.ids = self
+            .labels
+            .iter()
+            .map(|(&id, &label)| (label, id))
+            .collect();
         // A name with an id added may by chance be another's name. Ids always tell them apart.
         if self.ids.len() < ids.len() {
             self.labels.clear();
@@ -113,17 +124,26 @@ impl<'a> Sample<'a> {
     /// # Errors
     /// As for [`build_tree`].
     pub fn observed(&self) -> Result<Observed, Error> {
-        let counts: Vec<f64> = self.arrangements().into_iter().map(|(_, count)| count).collect();
+        let counts: Vec<f64> = self
+            .arrangements()
+            .into_iter()
+            .map(|(_, count)| count)
+            .collect();
         Ok(self.training(&counts, &[])?.observed)
     }
 
     /// Each arrangement's order, by ids, and count.
     pub(super) fn arrangements(&self) -> Vec<(Vec<Symbol>, f64)> {
         match &self.trees {
-            Some(trees) => {
-                trees.iter().map(|(tree, count)| (tree.leaves().collect(), count)).collect()
-            }
-            None => self.orders.iter().map(|(order, count)| (order.to_vec(), count)).collect(),
+            Some(trees) => trees
+                .iter()
+                .map(|(tree, count)| (tree.leaves().collect(), count))
+                .collect(),
+            None => self
+                .orders
+                .iter()
+                .map(|(order, count)| (order.to_vec(), count))
+                .collect(),
         }
     }
 
@@ -132,7 +152,11 @@ impl<'a> Sample<'a> {
         let Some(instances) = &self.instances else {
             return Evidence::of_counts(arrangements.iter().map(|(_, count)| *count));
         };
-        let numbers: HashMap<_, _> = arrangements.iter().map(|(order, _)| order).zip(0..).collect();
+        let numbers: HashMap<_, _> = arrangements
+            .iter()
+            .map(|(order, _)| order)
+            .zip(0..)
+            .collect();
         let mut by_genome: BTreeMap<u32, BTreeMap<usize, f64>> = BTreeMap::new();
         for instance in instances.iter() {
             let counts = by_genome.entry(instance.genome_number).or_default();
@@ -147,7 +171,12 @@ impl<'a> Sample<'a> {
         let mut sources = Vec::new();
         for ((genome, counts), strain) in by_genome.into_iter().zip(strains) {
             let counts = counts.into_iter().collect();
-            sources.push(Source { genome: Some(genome), strain, counts, copies: 1.0 });
+            sources.push(Source {
+                genome: Some(genome),
+                strain,
+                counts,
+                copies: 1.0,
+            });
         }
         Evidence(sources)
     }
@@ -156,8 +185,10 @@ impl<'a> Sample<'a> {
     /// held-out genomes, which are sorted, have a say in their brackets.
     pub(super) fn training(&self, counts: &[f64], held_out: &[u32]) -> Result<Training, Error> {
         let arrangements = self.arrangements();
-        let counted =
-            arrangements.iter().zip(counts).map(|((order, _), &count)| (order.clone(), count));
+        let counted = arrangements
+            .iter()
+            .zip(counts)
+            .map(|((order, _), &count)| (order.clone(), count));
         let orders = Orders::new(counted)?;
         let score = |genes: &[Symbol]| match (self.scores, &self.index) {
             (Some(scores), _) => scores.score(genes),
@@ -183,7 +214,10 @@ impl<'a> Sample<'a> {
         };
         // Labels are distinct, so renaming keeps the trees and their order.
         let observed = by_id.rename(|id| self.label(id))?;
-        Ok(Training { numbers: trees.iter().map(number).collect(), observed })
+        Ok(Training {
+            numbers: trees.iter().map(number).collect(),
+            observed,
+        })
     }
 }
 
@@ -202,6 +236,8 @@ impl Score for Sample<'_> {
 
 impl fmt::Debug for Sample<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sample").field("orders", &self.orders).finish_non_exhaustive()
+        f.debug_struct("Sample")
+            .field("orders", &self.orders)
+            .finish_non_exhaustive()
     }
 }

@@ -66,10 +66,18 @@ impl Strays {
                 };
                 if next == all {
                     let last = probability / (1.0 + ODDS_OF_A_COPY);
-                    steps.push(Step { gene, next: None, probability: last });
+                    steps.push(Step {
+                        gene,
+                        next: None,
+                        probability: last,
+                    });
                     probability -= last;
                 }
-                steps.push(Step { gene, next: Some(next), probability });
+                steps.push(Step {
+                    gene,
+                    next: Some(next),
+                    probability,
+                });
             }
             states.push(steps);
         }
@@ -86,11 +94,26 @@ impl Strays {
             let following = Some(number + 2).filter(|&state| state <= genes.len());
             let of_an_end = of_a_break / (count + 1.0);
             let steps = vec![
-                Step { gene, next: following, probability: 1.0 - of_a_break },
-                Step { gene, next: Some(0), probability: of_a_break - of_an_end },
-                Step { gene, next: None, probability: of_an_end },
+                Step {
+                    gene,
+                    next: following,
+                    probability: 1.0 - of_a_break,
+                },
+                Step {
+                    gene,
+                    next: Some(0),
+                    probability: of_a_break - of_an_end,
+                },
+                Step {
+                    gene,
+                    next: None,
+                    probability: of_an_end,
+                },
             ];
-            let from_start = |step: &Step| Step { probability: step.probability / count, ..*step };
+            let from_start = |step: &Step| Step {
+                probability: step.probability / count,
+                ..*step
+            };
             states[0].extend(steps.iter().map(from_start));
             states.push(steps);
         }
@@ -118,10 +141,17 @@ impl Strays {
         let mut mixed = Wcfg::new(learned.name(learned.start()));
         let start = mixed.start();
         let start_item = Item::from(learned.start());
-        let is_recursive = learned.rules().iter().any(|rule| rule.right().contains(&start_item));
+        let is_recursive = learned
+            .rules()
+            .iter()
+            .any(|rule| rule.right().contains(&start_item));
         let mut renamed = Vec::new();
         for own in learned.nonterminals() {
-            let suffix = if own == learned.start() && is_recursive { "_inner" } else { "" };
+            let suffix = if own == learned.start() && is_recursive {
+                "_inner"
+            } else {
+                ""
+            };
             renamed.push(mixed.nonterminal(&format!("{}{suffix}", learned.name(own))));
         }
         for rule in learned.rules() {
@@ -138,8 +168,9 @@ impl Strays {
         }
 
         let name = |state: usize| format!("{PREFIX}{state}");
-        let states: Vec<_> =
-            (0..self.0.len()).map(|state| mixed.nonterminal(&name(state))).collect();
+        let states: Vec<_> = (0..self.0.len())
+            .map(|state| mixed.nonterminal(&name(state)))
+            .collect();
         for (state, steps) in self.0.iter().enumerate() {
             for step in steps.iter().filter(|step| step.probability > 0.0) {
                 let mut right = vec![Item::Terminal(step.gene)];

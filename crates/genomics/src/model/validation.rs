@@ -58,7 +58,10 @@ impl Validation {
     /// The share of instances that the grammar gives zero. After a fit there are none.
     pub fn zero_share(&self) -> f64 {
         let weight = |prediction: &Prediction| prediction.weight;
-        let zeros = self.predictions.iter().filter(|each| each.by_grammar == Wide::default());
+        let zeros = self
+            .predictions
+            .iter()
+            .filter(|each| each.by_grammar == Wide::default());
         zeros.map(weight).fold(0.0, |sum, weight| sum + weight)
             / self.predictions.iter().map(weight).sum::<f64>()
     }
@@ -72,11 +75,19 @@ impl Validation {
     fn mean_bits(&self, probability: fn(&Prediction) -> Wide) -> f64 {
         let mut nats = 0.0;
         let mut weight = 0.0;
-        for each in self.predictions.iter().filter(|each| each.by_grammar != Wide::default()) {
+        for each in self
+            .predictions
+            .iter()
+            .filter(|each| each.by_grammar != Wide::default())
+        {
             nats -= each.weight * probability(each).ln();
             weight += each.weight;
         }
-        if weight > 0.0 { nats / weight / 2f64.ln() } else { f64::INFINITY }
+        if weight > 0.0 {
+            nats / weight / 2f64.ln()
+        } else {
+            f64::INFINITY
+        }
     }
 }
 
@@ -91,7 +102,10 @@ struct Table<'a> {
 
 impl<'a> Table<'a> {
     fn new(orders: &'a Orders, strays: &'a Strays) -> Self {
-        let seen: Wide = orders.iter().map(|(order, _)| strays.probability(order)).sum();
+        let seen: Wide = orders
+            .iter()
+            .map(|(order, _)| strays.probability(order))
+            .sum();
         Self {
             counts: orders.iter().collect(),
             total: orders.total() + orders.iter().len() as f64 + 1.0,
@@ -134,15 +148,29 @@ impl Model<'_> {
                 predictions.extend(self.predict(&kept, &held_out)?);
             }
         }
-        Ok(Some(Validation { predictions, folds, sources }))
+        Ok(Some(Validation {
+            predictions,
+            folds,
+            sources,
+        }))
     }
 
     fn predict(&self, kept: &Evidence, held_out: &Evidence) -> Result<Vec<Prediction>, Error> {
         let arrangements = self.sample.arrangements();
-        let orders: Vec<_> =
-            arrangements.iter().map(|(order, _)| self.sample.labelled(order)).collect();
-        let kept = if self.origin == Origin::Given { kept.clone() } else { kept.weighted() };
-        let genomes: Vec<u32> = held_out.0.iter().filter_map(|source| source.genome).collect();
+        let orders: Vec<_> = arrangements
+            .iter()
+            .map(|(order, _)| self.sample.labelled(order))
+            .collect();
+        let kept = if self.origin == Origin::Given {
+            kept.clone()
+        } else {
+            kept.weighted()
+        };
+        let genomes: Vec<u32> = held_out
+            .0
+            .iter()
+            .filter_map(|source| source.genome)
+            .collect();
         let training = self.sample.training(&kept.totals(orders.len()), &genomes)?;
         let trained = Trained::new(training, self.events)?;
 

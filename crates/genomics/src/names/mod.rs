@@ -33,7 +33,11 @@ impl Names {
         for (&id, &name) in &names {
             ids.entry(name).or_default().push(id);
         }
-        Self { names, descriptions, ids }
+        Self {
+            names,
+            descriptions,
+            ids,
+        }
     }
 
     /// The names of all the families that some genomes have.
@@ -52,7 +56,12 @@ impl Names {
         }
         // A family whose id is another's name shares that name, so that their labels differ.
         let taken: HashSet<Symbol> = names.values().copied().collect();
-        names.extend(nameless.into_iter().filter(|id| taken.contains(id)).map(|id| (id, id)));
+        names.extend(
+            nameless
+                .into_iter()
+                .filter(|id| taken.contains(id))
+                .map(|id| (id, id)),
+        );
         Self::new(names, descriptions)
     }
 
@@ -69,11 +78,17 @@ impl Names {
     /// What to call `id` among these genes: its name, with the id added if another of them has the
     /// same name, as in `TolC_COG1538`. With no name, it is the id.
     pub fn label(&self, id: Symbol, among: &[Symbol]) -> Symbol {
-        let Some(&name) = self.names.get(&id) else { return id };
+        let Some(&name) = self.names.get(&id) else {
+            return id;
+        };
         let clashes = |&other: &Symbol| {
             other != id && (other == name || self.names.get(&other) == Some(&name))
         };
-        if name != id && among.iter().any(clashes) { qualified(name, id) } else { name }
+        if name != id && among.iter().any(clashes) {
+            qualified(name, id)
+        } else {
+            name
+        }
     }
 
     /// A label that no other family has.
@@ -88,15 +103,30 @@ impl Names {
 
     /// The ids that have this name or label.
     fn meanings(&self, text: &str) -> Vec<Symbol> {
-        let by_label = text.match_indices('_').map(|(at, _)| Symbol::leaf(&text[at + 1..]));
-        let by_label = by_label
-            .filter(|id| self.names.get(id).is_some_and(|&name| qualified(name, *id) == text));
-        self.ids.get(&Symbol::leaf(text)).into_iter().flatten().copied().chain(by_label).collect()
+        let by_label = text
+            .match_indices('_')
+            .map(|(at, _)| Symbol::leaf(&text[at + 1..]));
+        let by_label = by_label.filter(|id| {
+            self.names
+                .get(id)
+                .is_some_and(|&name| qualified(name, *id) == text)
+        });
+        self.ids
+            .get(&Symbol::leaf(text))
+            .into_iter()
+            .flatten()
+            .copied()
+            .chain(by_label)
+            .collect()
     }
 
     /// The id of the one family with this name or label, or else `gene` itself.
     pub fn id(&self, gene: Symbol) -> Symbol {
-        if let [id] = self.meanings(gene.name())[..] { id } else { gene }
+        if let [id] = self.meanings(gene.name())[..] {
+            id
+        } else {
+            gene
+        }
     }
 
     /// The family in `genomes` that has this id, name or label.
@@ -112,10 +142,14 @@ impl Names {
         ids.retain(|id| genomes.number(id.name()).is_some());
         match ids[..] {
             [id] => Ok(id),
-            [] => {
-                Err(Error::UnknownGene { gene: text.into(), nearest: self.nearest(text, genomes) })
-            }
-            _ => Err(Error::AmbiguousName { name: text.into(), ids }),
+            [] => Err(Error::UnknownGene {
+                gene: text.into(),
+                nearest: self.nearest(text, genomes),
+            }),
+            _ => Err(Error::AmbiguousName {
+                name: text.into(),
+                ids,
+            }),
         }
     }
 
@@ -128,11 +162,17 @@ impl Names {
                 -(strsim::jaro_winkler(&wanted, &name) * 1e6) as i64,
             )
         };
-        let candidates = genomes.families().flat_map(|id| [id, self.unique_label(id)]);
+        let candidates = genomes
+            .families()
+            .flat_map(|id| [id, self.unique_label(id)]);
         let mut ranked: Vec<_> = candidates.map(|name| (distance(name), name)).collect();
         ranked.sort_unstable();
         ranked.dedup();
-        ranked.into_iter().take(SUGGESTIONS).map(|(_, name)| name.to_string()).collect()
+        ranked
+            .into_iter()
+            .take(SUGGESTIONS)
+            .map(|(_, name)| name.to_string())
+            .collect()
     }
 }
 
@@ -144,14 +184,19 @@ fn qualified(name: Symbol, id: Symbol) -> Symbol {
 impl fmt::Display for Names {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "sep=;")?;
-        let nameless = self.descriptions.keys().filter(|id| !self.names.contains_key(id));
+        let nameless = self
+            .descriptions
+            .keys()
+            .filter(|id| !self.names.contains_key(id));
         self.names.keys().chain(nameless).try_for_each(|&id| {
             let name = self.names.get(&id).map_or("-", |name| name.name());
             let cells = [id.name(), self.description(id).unwrap_or_default(), name];
             writeln!(
                 f,
                 "{}",
-                cells.map(|cell| format!("\" {}\"", cell.replace('"', "\"\""))).join(";")
+                cells
+                    .map(|cell| format!("\" {}\"", cell.replace('"', "\"\"")))
+                    .join(";")
             )
         })
     }

@@ -27,11 +27,14 @@ enum Layout {
 
 /// Whether the cell is CSBFinder's list of categories, such as `E,H`.
 fn is_category_list(cell: &str) -> bool {
-    cell.split(',').all(|letter| letter.len() == 1 && letter.as_bytes()[0].is_ascii_uppercase())
+    cell.split(',')
+        .all(|letter| letter.len() == 1 && letter.as_bytes()[0].is_ascii_uppercase())
 }
 
 fn is_ncbi(cells: &[String]) -> bool {
-    let [_, letters, description, rest @ ..] = cells else { return false };
+    let [_, letters, description, rest @ ..] = cells else {
+        return false;
+    };
     (1..=MOST_CATEGORIES).contains(&letters.len())
         && letters.bytes().all(|letter| letter.is_ascii_uppercase())
         && !is_category_list(description)

@@ -34,15 +34,20 @@ impl Drawing<'_> {
         let (Some(&(_, top)), Some(&(_, bottom))) = (children.first(), children.last()) else {
             return self.add_gene(tree.symbol());
         };
-        let x =
-            children.iter().fold(self.genes_left, |least, child| child.0.min(least)) - self.level;
+        let x = children
+            .iter()
+            .fold(self.genes_left, |least, child| child.0.min(least))
+            - self.level;
         let y = (top + bottom) / 2.0;
         let mut path = format!("M{x:.1} {top:.1}V{bottom:.1}");
         for (child_x, child_y) in children {
             path += &format!("M{x:.1} {child_y:.1}H{child_x:.1}");
         }
         // Lines go under all that is there, so that none crosses a label.
-        self.svg.insert_str(0, &format!("<path d=\"{path}\" fill=\"none\" stroke=\"#667\"/>\n"));
+        self.svg.insert_str(
+            0,
+            &format!("<path d=\"{path}\" fill=\"none\" stroke=\"#667\"/>\n"),
+        );
         if !tree.symbol().is_skeletal() {
             self.svg += &format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"9\" fill=\"white\" stroke=\"#667\"/>\
@@ -80,14 +85,30 @@ pub(super) fn figure(palette: &Palette, tree: Tree<'_>, caption: &str) -> String
     if height > MAX_ORDER_LENGTH {
         return String::new();
     }
-    let narrowest = if tree.symbol().is_skeletal() { NARROWEST_LEVEL } else { WIDEST_LEVEL };
+    let narrowest = if tree.symbol().is_skeletal() {
+        NARROWEST_LEVEL
+    } else {
+        WIDEST_LEVEL
+    };
     let level = (BRANCHES_WIDTH / height as f64).clamp(narrowest, WIDEST_LEVEL);
     let genes_left = MARGIN + level * height as f64;
-    let mut drawing = Drawing { palette, level, genes_left, rows: 0.0, svg: String::new() };
+    let mut drawing = Drawing {
+        palette,
+        level,
+        genes_left,
+        rows: 0.0,
+        svg: String::new(),
+    };
     drawing.add(tree);
-    let widest = tree.leaves().fold(0.0, |most, gene| text_width(gene.name()).max(most));
+    let widest = tree
+        .leaves()
+        .fold(0.0, |most, gene| text_width(gene.name()).max(most));
     let width = genes_left + widest + 2.0 * PADDING + MARGIN;
-    let svg = svg_document(width, 2.0 * MARGIN + ROW * (drawing.rows - 1.0), &drawing.svg);
+    let svg = svg_document(
+        width,
+        2.0 * MARGIN + ROW * (drawing.rows - 1.0),
+        &drawing.svg,
+    );
     // SVG within HTML needs no namespace.
     let svg = svg.replacen(" xmlns=\"http://www.w3.org/2000/svg\"", "", 1);
     format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n")
@@ -101,7 +122,9 @@ mod tests {
     fn every_gene_is_drawn_in_its_order() {
         let tree: cstar::TreeBuf = "(? (? c (? a a)) (? b (? a a)))".parse().unwrap();
         let html = figure(&Palette::new(&[]), tree.as_tree(), "");
-        let names = html.split("</text>").filter_map(|before| before.chars().last());
+        let names = html
+            .split("</text>")
+            .filter_map(|before| before.chars().last());
         assert_eq!(names.collect::<String>().trim(), "caabaa");
     }
 }

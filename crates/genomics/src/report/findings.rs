@@ -83,7 +83,10 @@ impl<'a> Findings<'a> {
         let mut by_order: HashMap<Vec<Symbol>, Vec<&Instance<'_>>> = HashMap::new();
         if let Some(sample) = model.map(Model::sample) {
             for instance in sample.instances().into_iter().flat_map(|all| all.iter()) {
-                by_order.entry(sample.labelled(&instance.order)).or_default().push(instance);
+                by_order
+                    .entry(sample.labelled(&instance.order))
+                    .or_default()
+                    .push(instance);
             }
         }
         let mut seen = Vec::new();
@@ -97,7 +100,9 @@ impl<'a> Findings<'a> {
             });
         }
 
-        let mut surprises = validation.map(|each| surprises(&seen, each)).unwrap_or_default();
+        let mut surprises = validation
+            .map(|each| surprises(&seen, each))
+            .unwrap_or_default();
         let surprising_orders = surprises.len();
         surprises.truncate(MOST_SURPRISING_ORDERS);
         for surprise in &mut surprises {
@@ -111,9 +116,18 @@ impl<'a> Findings<'a> {
         let mut predicted = Vec::new();
         for (order, probability) in new_orders(pcfg, &parser, observed.orders())? {
             let explanation = best_explanation(&seen, &order);
-            predicted.push(Predicted { order, probability, explanation });
+            predicted.push(Predicted {
+                order,
+                probability,
+                explanation,
+            });
         }
-        Ok(Self { seen, surprises, surprising_orders, predicted })
+        Ok(Self {
+            seen,
+            surprises,
+            surprising_orders,
+            predicted,
+        })
     }
 }
 
@@ -121,7 +135,9 @@ fn surprises<'a>(seen: &[Seen<'a>], validation: &Validation) -> Vec<Surprise<'a>
     let numbers: HashMap<_, _> = seen.iter().map(|each| &each.order).zip(0..).collect();
     let mut found: IndexMap<usize, Surprise<'a>> = IndexMap::new();
     for prediction in &validation.predictions {
-        let Some(&order) = numbers.get(&prediction.order) else { continue };
+        let Some(&order) = numbers.get(&prediction.order) else {
+            continue;
+        };
         if prediction.by_grammar >= Wide::from(SURPRISING) {
             continue;
         }
@@ -141,7 +157,10 @@ fn surprises<'a>(seen: &[Seen<'a>], validation: &Validation) -> Vec<Surprise<'a>
     }
     let mut surprises: Vec<_> = found.into_values().collect();
     surprises.sort_by(|left, right| {
-        left.probability.ln().total_cmp(&right.probability.ln()).then(left.order.cmp(&right.order))
+        left.probability
+            .ln()
+            .total_cmp(&right.probability.ln())
+            .then(left.order.cmp(&right.order))
     });
     surprises
 }
@@ -169,7 +188,11 @@ fn new_orders(
         observed.iter().map(|(order, _)| order.to_vec()).collect();
     let known = orders.len();
     // The strays of a large cluster include strings that lack a gene, and so are no instances.
-    let needed = if observed.have_every_gene() { observed.genes() } else { Vec::new() };
+    let needed = if observed.have_every_gene() {
+        observed.genes()
+    } else {
+        Vec::new()
+    };
     for derivation in pcfg.likeliest(TREES_SEARCHED)? {
         let order: Vec<Symbol> = derivation.tree.as_tree().leaves().collect();
         if needed.iter().all(|gene| order.contains(gene)) {

@@ -61,7 +61,13 @@ impl<'a> Report<'a> {
     }
 
     fn about(subject: Subject<'a>, pcfg: &'a Pcfg) -> Self {
-        Self { subject, pcfg, validation: None, descriptions: HashMap::new(), warnings: Vec::new() }
+        Self {
+            subject,
+            pcfg,
+            validation: None,
+            descriptions: HashMap::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// Says which events and decay the grammar of [`Report::new`] was learned with, so that it can
@@ -112,7 +118,9 @@ impl<'a> Report<'a> {
     }
 
     fn write(&self, observed: &Observed, model: Option<&Model<'_>>) -> Result<String, Error> {
-        let computed = model.filter(|_| self.validation.is_none()).map(Model::validate);
+        let computed = model
+            .filter(|_| self.validation.is_none())
+            .map(Model::validate);
         let validation = match (self.validation, &computed) {
             (Some(validation), _) | (None, Some(Ok(Some(validation)))) => Ok(validation),
             (None, Some(Ok(None))) => Err("it takes at least two genomes or instances".to_owned()),
@@ -130,9 +138,21 @@ impl<'a> Report<'a> {
         };
         let sections = [
             ("summary", "Findings", page.summary()),
-            ("observed", "Observed orders, and where they are", page.observed_orders()),
-            ("surprising", "Surprising instances", page.surprising_orders()),
-            ("predicted", "Likeliest orders not yet observed", page.predicted_orders()),
+            (
+                "observed",
+                "Observed orders, and where they are",
+                page.observed_orders(),
+            ),
+            (
+                "surprising",
+                "Surprising instances",
+                page.surprising_orders(),
+            ),
+            (
+                "predicted",
+                "Likeliest orders not yet observed",
+                page.predicted_orders(),
+            ),
             ("validation", "How well it predicts", page.prediction()),
             ("genes", "The genes", self.genes(&page.palette, &genes)),
             ("trees", "Likeliest trees", page.likeliest_trees()?),
@@ -162,7 +182,11 @@ impl<'a> Report<'a> {
             Some(format!("<li>{} {description}</li>\n", palette.chip(*gene)))
         };
         let items: String = genes.iter().filter_map(item).collect();
-        if items.is_empty() { items } else { format!("<ul class=\"plain\">\n{items}</ul>\n") }
+        if items.is_empty() {
+            items
+        } else {
+            format!("<ul class=\"plain\">\n{items}</ul>\n")
+        }
     }
 }
 
@@ -178,6 +202,10 @@ fn title(genes: &[Symbol]) -> String {
 /// A count with its noun, as in `1 genome` and `2.5 instances`.
 fn counted(count: f64, noun: &str) -> String {
     // Two decimals, unless the count would then show as zero.
-    let number = if count >= 0.01 { (count * 100.0).round() / 100.0 } else { count };
+    let number = if count >= 0.01 {
+        (count * 100.0).round() / 100.0
+    } else {
+        count
+    };
     tree_core::support::count(number, noun)
 }

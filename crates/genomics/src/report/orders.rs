@@ -20,11 +20,15 @@ fn entry(id: &str, figures: &str, body: &str) -> String {
 impl Page<'_> {
     /// An observed order, with its commonest strands.
     pub(super) fn drawn(&self, seen: &Seen<'_>) -> String {
-        self.palette.genes(&seen.order, seen.strands().first().map(|(strands, _)| *strands))
+        self.palette.genes(
+            &seen.order,
+            seen.strands().first().map(|(strands, _)| *strands),
+        )
     }
 
     pub(super) fn drawn_as(&self, order: &[Symbol], instance: Option<&Instance<'_>>) -> String {
-        self.palette.genes(order, instance.map(|each| &each.is_forward[..]))
+        self.palette
+            .genes(order, instance.map(|each| &each.is_forward[..]))
     }
 
     pub(super) fn observed_orders(&self) -> String {
@@ -132,7 +136,9 @@ impl Page<'_> {
     }
 
     fn explained(&self, explanation: Option<&Explanation>) -> String {
-        let Some(Explanation { from, events }) = explanation else { return String::new() };
+        let Some(Explanation { from, events }) = explanation else {
+            return String::new();
+        };
         let events: Vec<String> = events.iter().map(|event| self.described(event)).collect();
         format!(
             "<p class=\"note\">From <a href=\"#order{0}\">order {0}</a> ({1}): {2}.</p>",

@@ -5,8 +5,9 @@ use hashbrown::HashMap;
 use tree_core::draw::escape_xml;
 
 /// Lightened from Okabe and Ito's set, which stays distinct under colour blindness.
-const COLOURS: [&str; 8] =
-    ["#f2c05c", "#8ccdf2", "#6fcfb3", "#e3aecb", "#f6ee85", "#f09b6b", "#8fa8e0", "#cccccc"];
+const COLOURS: [&str; 8] = [
+    "#f2c05c", "#8ccdf2", "#6fcfb3", "#e3aecb", "#f6ee85", "#f09b6b", "#8fa8e0", "#cccccc",
+];
 const LONGEST_BLOCK: usize = 4;
 
 pub(super) struct Palette(HashMap<Symbol, String>);
@@ -15,11 +16,24 @@ impl Palette {
     pub(super) fn new(genes: &[Symbol]) -> Self {
         // Past the fixed colours, steps of the golden angle keep the hues apart.
         let hue = |number: usize| {
-            format!("hsl({:.1},65%,{}%)", number as f64 * 137.508 % 360.0, 72 + number % 3 * 6)
+            format!(
+                "hsl({:.1},65%,{}%)",
+                number as f64 * 137.508 % 360.0,
+                72 + number % 3 * 6
+            )
         };
-        let colour =
-            |number: usize| COLOURS.get(number).map_or_else(|| hue(number), |&fixed| fixed.into());
-        Self(genes.iter().enumerate().map(|(number, &gene)| (gene, colour(number))).collect())
+        let colour = |number: usize| {
+            COLOURS
+                .get(number)
+                .map_or_else(|| hue(number), |&fixed| fixed.into())
+        };
+        Self(
+            genes
+                .iter()
+                .enumerate()
+                .map(|(number, &gene)| (gene, colour(number)))
+                .collect(),
+        )
     }
 
     pub(super) fn colour(&self, gene: Symbol) -> &str {
@@ -28,7 +42,10 @@ impl Palette {
 
     fn span(&self, class: &str, gene: Symbol) -> String {
         let name = escape_xml(gene.name());
-        format!("<span class=\"{class}\" style=\"background:{}\">{name}</span>", self.colour(gene))
+        format!(
+            "<span class=\"{class}\" style=\"background:{}\">{name}</span>",
+            self.colour(gene)
+        )
     }
 
     pub(super) fn chip(&self, gene: Symbol) -> String {
@@ -39,7 +56,12 @@ impl Palette {
     pub(super) fn block(&self, genes: &[Symbol]) -> String {
         match genes {
             [first, .., last] if genes.len() > LONGEST_BLOCK => {
-                format!("{}…{} ({} genes)", self.chip(*first), self.chip(*last), genes.len())
+                format!(
+                    "{}…{} ({} genes)",
+                    self.chip(*first),
+                    self.chip(*last),
+                    genes.len()
+                )
             }
             _ => genes.iter().map(|&gene| self.chip(gene)).collect(),
         }
@@ -65,7 +87,10 @@ pub(super) fn percent(probability: Wide) -> String {
     match probability.saturating_f64() * 100.0 {
         _ if probability == Wide::default() => "0%".into(),
         value if value >= 1e-4 => {
-            format!("{value:.*}%", (2.0 - (value * 1.0005).log10().floor()).max(0.0) as usize)
+            format!(
+                "{value:.*}%",
+                (2.0 - (value * 1.0005).log10().floor()).max(0.0) as usize
+            )
         }
         _ => "under 0.0001%".into(),
     }

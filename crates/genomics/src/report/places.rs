@@ -16,7 +16,11 @@ const TAXA_SHOWN: usize = 5;
 
 fn place(instance: &Instance<'_>) -> String {
     let Instance { start, end, .. } = instance;
-    let unit = if instance.has_coordinates { "bases" } else { "genes" };
+    let unit = if instance.has_coordinates {
+        "bases"
+    } else {
+        "genes"
+    };
     let mut facts = vec![format!("{unit} {start}–{end}")];
     if start > end {
         facts[0] += ", across the origin";
@@ -40,7 +44,11 @@ pub(super) fn list(instances: &[&Instance<'_>]) -> String {
     if instances.is_empty() {
         return String::new();
     }
-    let mut items: String = instances.iter().take(MOST_PLACES).map(|each| place(each)).collect();
+    let mut items: String = instances
+        .iter()
+        .take(MOST_PLACES)
+        .map(|each| place(each))
+        .collect();
     if instances.len() > MOST_PLACES {
         let more = instances.len() - MOST_PLACES;
         items +=
@@ -70,7 +78,11 @@ impl TaxonLevel {
     /// The finest level at which these instances are in few taxa, but in more than one if any is.
     pub(super) fn new<'a>(instances: impl Iterator<Item = &'a Instance<'a>>) -> Self {
         let lineages: BTreeSet<&[String]> = instances.map(|each| each.lineage).collect();
-        let deepest = lineages.iter().map(|lineage| lineage.len()).max().unwrap_or(0);
+        let deepest = lineages
+            .iter()
+            .map(|lineage| lineage.len())
+            .max()
+            .unwrap_or(0);
         let taxa = |level: usize| {
             lineages
                 .iter()

@@ -53,8 +53,15 @@ fn cross_validation(validation: &Validation) -> String {
         Sources::Instances => "instances",
     };
     let row = |name: &str, bits: f64, zeros: f64| {
-        let bits = if bits.is_finite() { format!("{bits:.2}") } else { "–".into() };
-        format!("<tr><td>{name}</td><td>{bits}</td><td>{}</td></tr>\n", percent(zeros.into()))
+        let bits = if bits.is_finite() {
+            format!("{bits:.2}")
+        } else {
+            "–".into()
+        };
+        format!(
+            "<tr><td>{name}</td><td>{bits}</td><td>{}</td></tr>\n",
+            percent(zeros.into())
+        )
     };
     format!(
         "<p>The {sources} were dealt into {} groups, and each group's instances were predicted from \

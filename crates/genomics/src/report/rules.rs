@@ -11,7 +11,10 @@ use crate::model::STRAY_PREFIX;
 impl Page<'_> {
     fn link(&self, block: Nonterminal) -> String {
         let name = escape_xml(self.pcfg.name(block));
-        format!("<a class=\"group\" href=\"#block{}\">{name}</a>", block.index())
+        format!(
+            "<a class=\"group\" href=\"#block{}\">{name}</a>",
+            block.index()
+        )
     }
 
     pub(super) fn rules(&self) -> String {
@@ -21,8 +24,10 @@ impl Page<'_> {
         };
         let typical = typical_genes(self.pcfg);
         let mut blocks = String::new();
-        for rules in
-            self.pcfg.sorted_rules().chunk_by(|first, second| first.left() == second.left())
+        for rules in self
+            .pcfg
+            .sorted_rules()
+            .chunk_by(|first, second| first.left() == second.left())
         {
             let block = rules[0].left();
             blocks += &format!(
@@ -34,8 +39,10 @@ impl Page<'_> {
             for rule in rules {
                 let right: Vec<String> = rule.right().iter().map(item).collect();
                 let probability = percent((*rule.weight()).into());
-                blocks +=
-                    &format!("<tr><td>→ {}</td><td>{probability}</td></tr>\n", right.join(" "));
+                blocks += &format!(
+                    "<tr><td>→ {}</td><td>{probability}</td></tr>\n",
+                    right.join(" ")
+                );
             }
             blocks += "</table></div>\n";
         }

@@ -16,8 +16,11 @@ impl Page<'_> {
             Some(self.verdict()),
             self.left_out(),
         ];
-        let items: String =
-            lines.into_iter().flatten().map(|line| format!("<li>{line}</li>\n")).collect();
+        let items: String = lines
+            .into_iter()
+            .flatten()
+            .map(|line| format!("<li>{line}</li>\n"))
+            .collect();
         format!("<ul class=\"findings\">\n{items}</ul>\n")
     }
 
@@ -55,7 +58,10 @@ impl Page<'_> {
 
     fn mixed_strands(&self) -> Option<String> {
         let instances = self.model?.sample().instances()?;
-        let mixed = instances.iter().filter(|each| each.is_forward.contains(&false)).count();
+        let mixed = instances
+            .iter()
+            .filter(|each| each.is_forward.contains(&false))
+            .count();
         Some(match mixed {
             0 => "In every instance, all the genes are on one strand.".to_owned(),
             _ => format!(
@@ -68,14 +74,19 @@ impl Page<'_> {
 
     fn most_surprising(&self) -> Option<String> {
         let first = self.findings.surprises.first()?;
-        let genome =
-            first.instances.first().map(|each| format!(", in {},", escape_xml(each.genome)));
+        let genome = first
+            .instances
+            .first()
+            .map(|each| format!(", in {},", escape_xml(each.genome)));
         Some(format!(
             "The <a href=\"#surprising\">most surprising instance</a>{} had a probability of {} \
              before it was seen.{}",
             genome.unwrap_or_default(),
             percent(first.probability),
-            self.drawn_as(&self.findings.seen[first.order].order, first.instances.first().copied())
+            self.drawn_as(
+                &self.findings.seen[first.order].order,
+                first.instances.first().copied()
+            )
         ))
     }
 

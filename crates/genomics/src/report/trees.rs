@@ -16,7 +16,9 @@ const TREES_SEARCHED: usize = 100;
 impl Page<'_> {
     /// Whether the tree's brackets mean blocks. Those of a stray only run from left to right.
     fn has_blocks(&self, tree: Tree<'_>) -> bool {
-        let Some(model) = self.model.filter(|model| model.stray_share() > 0.0) else { return true };
+        let Some(model) = self.model.filter(|model| model.stray_share() > 0.0) else {
+            return true;
+        };
         model
             .events()
             .distances(tree, model.oracle().observed())
@@ -36,7 +38,10 @@ impl Page<'_> {
             {
                 continue;
             }
-            let is_seen = self.observed.iter().any(|(tree, _)| tree == skeleton.as_tree());
+            let is_seen = self
+                .observed
+                .iter()
+                .any(|(tree, _)| tree == skeleton.as_tree());
             let status = if is_seen { "observed" } else { "predicted" };
             let caption = format!("<strong>{}</strong> · {status}", percent(derivation.weight));
             figures += &figure(&self.palette, skeleton.as_tree(), &caption);
@@ -66,8 +71,13 @@ impl Page<'_> {
         };
         let genes = tree.as_tree().leaves().count();
         let all: f64 = (1..=genes).map(|factor| factor as f64).product();
-        let [admitted, all] = [tree.admitted(), all]
-            .map(|count| if count < 1e15 { count.to_string() } else { format!("{count:.2e}") });
+        let [admitted, all] = [tree.admitted(), all].map(|count| {
+            if count < 1e15 {
+                count.to_string()
+            } else {
+                format!("{count:.2e}")
+            }
+        });
         let caption =
             format!("It admits <strong>{admitted}</strong> of the {all} possible orders.");
         html += &figure(&self.palette, tree.as_tree(), &caption);
@@ -76,7 +86,10 @@ impl Page<'_> {
                 tree.orders_with_repeats(),
                 "that repeat a gene, and were read with only its first copy",
             ),
-            (tree.orders_left_out(), "that lack a gene, and were left out"),
+            (
+                tree.orders_left_out(),
+                "that lack a gene, and were left out",
+            ),
         ] {
             if count > 0 {
                 html += &format!("<p>Observed orders {treatment}: {count}.</p>\n");

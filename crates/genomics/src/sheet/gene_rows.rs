@@ -64,11 +64,20 @@ impl<'a> Entry<'a> {
     fn under_header(row: &'a Row<'a>, (genes, value): (usize, usize)) -> Self {
         let cell = |column: usize| {
             let number = column.checked_sub(row.indent)?;
-            Some((number, row.cells.get(number).filter(|cell| !cell.is_empty())?.as_str()))
+            Some((
+                number,
+                row.cells
+                    .get(number)
+                    .filter(|cell| !cell.is_empty())?
+                    .as_str(),
+            ))
         };
         Self {
             row,
-            genes: cell(genes).into_iter().flat_map(|(_, cell)| split(cell)).collect(),
+            genes: cell(genes)
+                .into_iter()
+                .flat_map(|(_, cell)| split(cell))
+                .collect(),
             value: cell(value),
         }
     }
@@ -109,8 +118,11 @@ impl<'a> Entry<'a> {
 
 /// The rows below any title and header.
 fn entries<'a>(rows: &'a [Row<'a>], value: Value) -> Result<Vec<Entry<'a>>, ReadError> {
-    let is_header =
-        |row: &Row<'_>| column(row, &GENE_HEADERS).or(column(row, value.names())).is_some();
+    let is_header = |row: &Row<'_>| {
+        column(row, &GENE_HEADERS)
+            .or(column(row, value.names()))
+            .is_some()
+    };
     let header = rows
         .iter()
         .take_while(|row| !Entry::by_position(row).has_number() || row.cells.len() == 1)
@@ -122,7 +134,10 @@ fn entries<'a>(rows: &'a [Row<'a>], value: Value) -> Result<Vec<Entry<'a>>, Read
     {
         let width = header.indent + header.cells.len();
         if body.iter().all(|row| row.indent + row.cells.len() <= width) {
-            return Ok(body.iter().map(|row| Entry::under_header(row, columns)).collect());
+            return Ok(body
+                .iter()
+                .map(|row| Entry::under_header(row, columns))
+                .collect());
         }
     }
     let mut entries: Vec<_> = body.iter().map(Entry::by_position).collect();
@@ -133,15 +148,29 @@ fn entries<'a>(rows: &'a [Row<'a>], value: Value) -> Result<Vec<Entry<'a>>, Read
         .position(is_plain)
         .or(entries.iter().position(Entry::has_number))
         .unwrap_or(0);
-    let genes: HashSet<_> = entries[first..].iter().flat_map(|entry| entry.genes.clone()).collect();
+    let genes: HashSet<_> = entries[first..]
+        .iter()
+        .flat_map(|entry| entry.genes.clone())
+        .collect();
     let is_title = |entry: &&Entry<'_>| {
-        2 * entry.genes.iter().filter(|gene| genes.contains(*gene)).count() < entry.genes.len()
+        2 * entry
+            .genes
+            .iter()
+            .filter(|gene| genes.contains(*gene))
+            .count()
+            < entry.genes.len()
     };
     let titles = entries[..first].iter().take_while(is_title).count();
     entries.drain(..titles);
     for Entry { row, genes, .. } in &entries {
         let is_stray = row.cells.len() > 2 && genes.len() > 1 && split(&row.cells[0]).count() > 1;
-        if is_stray && row.cells[1..].iter().filter(|cell| !cell.is_empty()).count() > 1 {
+        if is_stray
+            && row.cells[1..]
+                .iter()
+                .filter(|cell| !cell.is_empty())
+                .count()
+                > 1
+        {
             let name = value.names()[0];
             let message = format!(
                 "more than one cell follows the genes; add a header with `genes` and `{name}`, or quote a number that has a comma"
@@ -177,7 +206,11 @@ pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f6
         entries.iter().filter_map(|entry| Some(entry.value?.1)),
         value == Value::Count,
     );
-    let read = |Entry { row, genes, value: cell }: &Entry<'_>| {
+    let read = |Entry {
+                    row,
+                    genes,
+                    value: cell,
+                }: &Entry<'_>| {
         let syntax = |cell, message: String| Err(row.fault(ReadErrorKind::Syntax, cell, message));
         let number = match cell.map(|(cell, text)| (cell, text, convention.read(text))) {
             _ if genes.is_empty() => return syntax(0, "this row has no genes".into()),
@@ -195,7 +228,10 @@ pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f6
             }
             Some((_, _, Ok(number))) => number,
             Some((cell, text, Err(None))) => {
-                return syntax(cell, format!("expected a {name}, and `{text}` is not a number"));
+                return syntax(
+                    cell,
+                    format!("expected a {name}, and `{text}` is not a number"),
+                );
             }
             Some((cell, text, Err(Some((point, comma))))) => {
                 let message = format!(
@@ -204,13 +240,22 @@ pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f6
                 return Err(row.fault(ReadErrorKind::Ambiguous, cell, message));
             }
         };
-        Ok((genes.iter().map(|&gene| Symbol::leaf(gene)).collect(), number))
+        Ok((
+            genes.iter().map(|&gene| Symbol::leaf(gene)).collect(),
+            number,
+        ))
     };
-    let mut read = entries.iter().map(read).collect::<Result<Vec<(Vec<_>, _)>, _>>()?;
+    let mut read = entries
+        .iter()
+        .map(read)
+        .collect::<Result<Vec<(Vec<_>, _)>, _>>()?;
     // A spreadsheet's last row may be the sum of the others.
     if let [others @ .., (label, total)] = &read[..]
         && matches!(
-            entries[others.len()].row.cells[0].trim_end_matches(':').to_lowercase().as_str(),
+            entries[others.len()].row.cells[0]
+                .trim_end_matches(':')
+                .to_lowercase()
+                .as_str(),
             "total" | "sum" | "grand total"
         )
         && !others.iter().any(|(genes, _)| genes.contains(&label[0]))

@@ -36,7 +36,11 @@ impl Row<'_> {
         let mut start = self.offset;
         let mut end = self.offset;
         for cell in self.cells.iter().take(cell + 1) {
-            if let Some(found) = self.text.get(end..).and_then(|rest| rest.find(cell.as_str())) {
+            if let Some(found) = self
+                .text
+                .get(end..)
+                .and_then(|rest| rest.find(cell.as_str()))
+            {
                 (start, end) = (end + found, end + found + cell.len());
             }
         }
@@ -57,7 +61,12 @@ pub(crate) fn refuse_other_formats(text: &str, wanted: &str) -> Result<(), ReadE
 }
 
 fn wrong_format(found: Format, wanted: &str) -> ReadError {
-    ReadError::new(ReadErrorKind::Syntax, 1, 1, format!("this is {found}, and not {wanted}"))
+    ReadError::new(
+        ReadErrorKind::Syntax,
+        1,
+        1,
+        format!("this is {found}, and not {wanted}"),
+    )
 }
 
 pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
@@ -77,7 +86,10 @@ pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
             continue;
         }
         if line.starts_with('"') && !line[1..].contains('"') {
-            return Err(fault(ReadErrorKind::Syntax, "this quote is not closed on its line"));
+            return Err(fault(
+                ReadErrorKind::Syntax,
+                "this quote is not closed on its line",
+            ));
         }
         total += line.bytes().filter(|byte| b"\t;, ".contains(byte)).count();
         if rows.len() >= MAX_ROWS || total > MAX_CELLS {
@@ -86,11 +98,23 @@ pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
                 &format!("more than the limit of {MAX_ROWS} rows or {MAX_CELLS} entries"),
             ));
         }
-        let cells = splitter.split(line).map_err(|cause| fault(ReadErrorKind::Syntax, &cause))?;
+        let cells = splitter
+            .split(line)
+            .map_err(|cause| fault(ReadErrorKind::Syntax, &cause))?;
         let mut cells: Vec<_> = cells.into_iter().map(str::to_owned).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |last| last + 1),
+        );
         if let Some(indent) = cells.iter().position(|cell| !cell.is_empty()) {
-            rows.push(Row { cells: cells.split_off(indent), indent, text, offset });
+            rows.push(Row {
+                cells: cells.split_off(indent),
+                indent,
+                text,
+                offset,
+            });
         }
     }
     Ok(rows)

@@ -8,7 +8,10 @@ pub(super) fn is_number(cell: &str) -> bool {
 /// The number's text, with a fourth decimal where three could be read as thousands.
 pub(crate) fn unambiguous(number: f64) -> String {
     let mut text = number.to_string();
-    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
+    if text
+        .split_once('.')
+        .is_some_and(|(_, decimals)| decimals.len() == 3)
+    {
         text.push('0');
     }
     text
@@ -27,7 +30,9 @@ fn read(cell: &str, decimal: char) -> Option<f64> {
         && groups[1..].iter().all(|group| group.len() == 3)
         && (first.bytes().chain(groups[1..].concat().bytes())).all(|byte| byte.is_ascii_digit());
     let mark = if cell.contains(decimal) { "." } else { "" };
-    let value = format!("{}{mark}{fraction}", groups.concat()).parse::<f64>().ok();
+    let value = format!("{}{mark}{fraction}", groups.concat())
+        .parse::<f64>()
+        .ok();
     value.filter(|value| value.is_finite() && (groups.len() == 1 || well_grouped))
 }
 
@@ -41,7 +46,11 @@ pub(super) struct Convention {
 
 impl Convention {
     pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, counts: bool) -> Self {
-        let mut convention = Self { point: false, comma: false, counts };
+        let mut convention = Self {
+            point: false,
+            comma: false,
+            counts,
+        };
         for cell in cells {
             let point = read(cell, '.').is_some();
             let comma = read(cell, ',').is_some();

@@ -11,18 +11,26 @@ pub(crate) struct Splitter {
 
 /// The separator on most lines. A comma is the last resort, since cells have commas of their own.
 fn delimiter(text: &str) -> u8 {
-    if let Some(declared) =
-        text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii)
+    if let Some(declared) = text
+        .strip_prefix("sep=")
+        .and_then(|rest| rest.bytes().next())
+        .filter(u8::is_ascii)
     {
         return declared;
     }
-    let lines =
-        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let lines = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with('#'));
     let lines: Vec<_> = lines.take(1000).collect();
     let count = |mark: u8| {
         lines
             .iter()
-            .filter(|line| line.split('"').step_by(2).any(|part| part.contains(char::from(mark))))
+            .filter(|line| {
+                line.split('"')
+                    .step_by(2)
+                    .any(|part| part.contains(char::from(mark)))
+            })
             .count()
     };
     let tabs = count(b'\t');
@@ -44,7 +52,10 @@ impl Splitter {
             .has_headers(false)
             .flexible(true)
             .from_reader(Cursor::new(Vec::new()));
-        Self { reader, record: csv::StringRecord::new() }
+        Self {
+            reader,
+            record: csv::StringRecord::new(),
+        }
     }
 
     /// The line's cells, without quotes and spaces around them.
@@ -56,6 +67,10 @@ impl Splitter {
             .seek_raw(SeekFrom::Start(0), csv::Position::new())
             .and_then(|()| self.reader.read_record(&mut self.record))
             .map_err(|error| error.to_string())?;
-        Ok(self.record.iter().map(|cell| cell.trim_matches(is_padding)).collect())
+        Ok(self
+            .record
+            .iter()
+            .map(|cell| cell.trim_matches(is_padding))
+            .collect())
     }
 }

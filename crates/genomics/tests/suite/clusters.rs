@@ -25,21 +25,27 @@ fn observed(cluster: &str) -> Observed {
     let text = read(&format!("data/{cluster}.trees"));
     let mut forest = Forest::new();
     let records = TreeReader::new().read(&text, &mut forest).unwrap();
-    Observed::new(
-        records
-            .iter()
-            .map(|each| (forest.tree(each.tree), each.weight.unwrap().0.parse().unwrap())),
-    )
+    Observed::new(records.iter().map(|each| {
+        (
+            forest.tree(each.tree),
+            each.weight.unwrap().0.parse().unwrap(),
+        )
+    }))
     .unwrap()
 }
 
 fn rows(text: &str) -> Vec<Vec<&str>> {
-    text.lines().skip(1).map(|line| line.split('\t').collect()).collect()
+    text.lines()
+        .skip(1)
+        .map(|line| line.split('\t').collect())
+        .collect()
 }
 
 fn learn(cluster: &str, events: Events) -> (DecayOracle, Pcfg) {
     let oracle = DecayOracle::new(observed(cluster), events, 0.2).unwrap();
-    let pcfg = oracle.normalize(&cstar::learn(&mut oracle.exact().unwrap()).unwrap()).unwrap();
+    let pcfg = oracle
+        .normalize(&cstar::learn(&mut oracle.exact().unwrap()).unwrap())
+        .unwrap();
     (oracle, pcfg)
 }
 
@@ -48,7 +54,10 @@ fn each_cluster_has_its_minimal_automaton_and_mass() {
     let table = read("data/clusters.tsv");
     assert_eq!(rows(&table).len(), 12);
     for row in rows(&table) {
-        let events = *Events::ALL.iter().find(|events| events.name() == row[2]).unwrap();
+        let events = *Events::ALL
+            .iter()
+            .find(|events| events.name() == row[2])
+            .unwrap();
         let oracle = DecayOracle::new(observed(row[0]), events, 0.2).unwrap();
         let outcome = cstar::learn(&mut oracle.exact().unwrap()).unwrap();
         let orders = oracle.observed().orders();
@@ -84,12 +93,20 @@ fn each_copy_past_the_longest_run_costs_the_decay() {
     for events in [Events::Duplication, Events::Both] {
         let pcfg = learn("acr", events).1;
         let weight = |copies: usize| {
-            let run = format!("{}AcrR{}", "(? AcrR ".repeat(copies - 1), ")".repeat(copies - 1));
+            let run = format!(
+                "{}AcrR{}",
+                "(? AcrR ".repeat(copies - 1),
+                ")".repeat(copies - 1)
+            );
             let tree: TreeBuf = format!("(? {run} (? (? AcrA AcrB) TolC))").parse().unwrap();
             pcfg.skeleton_weight(tree.as_tree()).unwrap()
         };
         for copies in 2..12 {
-            assert_relative_eq!(weight(copies + 1) / weight(copies), 0.2, max_relative = 1e-12);
+            assert_relative_eq!(
+                weight(copies + 1) / weight(copies),
+                0.2,
+                max_relative = 1e-12
+            );
         }
     }
 }
@@ -97,7 +114,10 @@ fn each_copy_past_the_longest_run_costs_the_decay() {
 #[test]
 fn the_acr_pq_tree_keeps_only_the_pair() {
     let tree = PqTree::new(observed("acr").orders()).unwrap();
-    assert_eq!((tree.to_string().as_str(), tree.admitted()), ("(P AcrR (P AcrA AcrB) TolC)", 12.0));
+    assert_eq!(
+        (tree.to_string().as_str(), tree.admitted()),
+        ("(P AcrR (P AcrA AcrB) TolC)", 12.0)
+    );
     assert_eq!((tree.orders_with_repeats(), tree.orders_left_out()), (3, 0));
 }
 
@@ -141,10 +161,16 @@ fn the_blocks_are_those_of_csbfinder() {
     let genomes = plasmids();
     let expected = read("../../../shared/data/expected/csbfinder-q10.tsv");
     assert_eq!(
-        (genomes.genome_count(), genomes.replicon_count(), genomes.gene_count()),
+        (
+            genomes.genome_count(),
+            genomes.replicon_count(),
+            genomes.gene_count()
+        ),
         (471, 933, 140_422)
     );
-    let blocks = SubstringIndex::new(&genomes).blocks(10, usize::MAX).unwrap();
+    let blocks = SubstringIndex::new(&genomes)
+        .blocks(10, usize::MAX)
+        .unwrap();
     assert_eq!((blocks.len(), rows(&expected).len()), (495, 495));
     for row in rows(&expected) {
         let block = blocks
@@ -154,24 +180,42 @@ fn the_blocks_are_those_of_csbfinder() {
         assert_eq!(block.genomes.to_string(), row[3]);
         assert_relative_eq!(block.score, row[2].parse().unwrap(), epsilon = 1e-3);
     }
-    assert_eq!(expected.parse::<genomics::ScoreTable>().unwrap().iter().len(), 495);
+    assert_eq!(
+        expected
+            .parse::<genomics::ScoreTable>()
+            .unwrap()
+            .iter()
+            .len(),
+        495
+    );
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn the_genomes_give_the_expected_trees_and_the_search_finds_them() {
     let genomes = plasmids();
-    let names = read("../../../shared/data/genomes/cog_info.txt").parse::<Names>().unwrap();
+    let names = read("../../../shared/data/genomes/cog_info.txt")
+        .parse::<Names>()
+        .unwrap();
     let index = SubstringIndex::new(&genomes);
     let found = ClusterSearch::new().run(&genomes);
     for row in rows(&read("../../../shared/data/expected/clusters.tsv")) {
         let mut ids: Vec<_> = row[1].split(',').map(Symbol::leaf).collect();
         let trees = Observed::from_orders(&genomes.instances(&ids).unwrap(), &index).unwrap();
         let expected = read(&format!("../../../shared/data/expected/{}.trees", row[0]));
-        assert_eq!(trees.rename(|id| names.label(id, &ids)).unwrap().to_string(), expected);
+        assert_eq!(
+            trees
+                .rename(|id| names.label(id, &ids))
+                .unwrap()
+                .to_string(),
+            expected
+        );
         ids.sort();
         let cluster = found.iter().find(|cluster| cluster.genes == ids).unwrap();
-        assert_eq!([cluster.orders, cluster.instances].map(|count| count.to_string()), row[3..5]);
+        assert_eq!(
+            [cluster.orders, cluster.instances].map(|count| count.to_string()),
+            row[3..5]
+        );
     }
 }
 
@@ -179,11 +223,20 @@ fn the_genomes_give_the_expected_trees_and_the_search_finds_them() {
 #[ignore = "needs ../shared"]
 fn on_real_clusters_a_fit_predicts_better_than_the_papers_decay_and_gives_no_zero() {
     let genomes = plasmids();
-    for cluster in ClusterSearch::new().min_orders(4).quorum(15).run(&genomes).iter().take(20) {
+    for cluster in ClusterSearch::new()
+        .min_orders(4)
+        .quorum(15)
+        .run(&genomes)
+        .iter()
+        .take(20)
+    {
         let sample = Sample::from_instances(genomes.locate(&cluster.genes, 0).unwrap());
         let validate = |model: Model<'_>| model.validate().unwrap().unwrap();
         let fitted = validate(Model::fit(&sample, Events::Both).unwrap());
         let papers = validate(Model::with_decay(&sample, Events::Both, 0.2).unwrap());
-        assert!(fitted.zero_share() == 0.0 && fitted.bits() < papers.bits(), "{cluster:?}");
+        assert!(
+            fitted.zero_share() == 0.0 && fitted.bits() < papers.bits(),
+            "{cluster:?}"
+        );
     }
 }

@@ -14,7 +14,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn genes(letters: &str) -> Vec<Symbol> {
-    letters.chars().map(|letter| Symbol::leaf(&letter.to_string())).collect()
+    letters
+        .chars()
+        .map(|letter| Symbol::leaf(&letter.to_string()))
+        .collect()
 }
 
 fn pair(left: TreeBuf, right: TreeBuf) -> TreeBuf {
@@ -53,7 +56,9 @@ fn all_trees(runs: &[&[Symbol]], score: &impl Fn(&[Symbol]) -> f64) -> Vec<(Tree
 }
 
 fn right_chain(tree: Tree) -> Option<(Symbol, f64)> {
-    let Some(left) = tree.child(0) else { return Some((tree.symbol(), 1.0)) };
+    let Some(left) = tree.child(0) else {
+        return Some((tree.symbol(), 1.0));
+    };
     let (gene, length) = right_chain(tree.child(1)?)?;
     (left.symbol() == gene).then_some((gene, length + 1.0))
 }
@@ -91,14 +96,24 @@ fn to_genomes(replicons: &[(u8, String)]) -> Genomes {
 
 fn shaped_genomes(replicons: &[(u8, String)], is_circular: bool) -> Genomes {
     let line = |gene: char| {
-        format!("{}\t{}\n", gene.to_ascii_lowercase(), if gene.is_lowercase() { '+' } else { '-' })
-            .replace('x', "X")
+        format!(
+            "{}\t{}\n",
+            gene.to_ascii_lowercase(),
+            if gene.is_lowercase() { '+' } else { '-' }
+        )
+        .replace('x', "X")
     };
     let text = |(genome, genes): &(u8, String)| {
-        format!(">g{genome}|r\n{}", genes.chars().map(line).collect::<String>())
+        format!(
+            ">g{genome}|r\n{}",
+            genes.chars().map(line).collect::<String>()
+        )
     };
     let text: String = replicons.iter().map(text).collect();
-    GenomeReader::new().circular(is_circular).parse("", &text).unwrap()
+    GenomeReader::new()
+        .circular(is_circular)
+        .parse("", &text)
+        .unwrap()
 }
 
 fn words(letters: &str, lengths: std::ops::RangeInclusive<usize>) -> Vec<String> {
@@ -239,7 +254,10 @@ proptest! {
 #[test]
 fn an_instance_is_turned_by_its_strands_and_on_a_tie_by_its_ids() {
     let instance = |replicon: &str| {
-        to_genomes(&[(0, replicon.into())]).instances(&genes("ab")).unwrap().to_string()
+        to_genomes(&[(0, replicon.into())])
+            .instances(&genes("ab"))
+            .unwrap()
+            .to_string()
     };
     assert_eq!(instance("xbaAx"), "genes\tcount\nb a a\t1\n");
     assert_eq!(instance("bAA"), "genes\tcount\na a b\t1\n");
@@ -251,7 +269,10 @@ fn an_instance_is_turned_by_its_strands_and_on_a_tie_by_its_ids() {
 fn a_circle_on_one_strand_has_each_run_once_round() {
     let genomes = shaped_genomes(&[(0, "abc".into())], true);
     let index = SubstringIndex::new(&genomes);
-    assert_eq!(["cab", "abca"].map(|run| index.genomes_with(&genes(run))), [1, 0]);
+    assert_eq!(
+        ["cab", "abca"].map(|run| index.genomes_with(&genes(run))),
+        [1, 0]
+    );
     assert_eq!(index.blocks(1, 9).unwrap().len(), 6);
 }
 
@@ -262,11 +283,17 @@ fn the_papers_testers_find_what_they_can_reach() {
     let oracle = DecayOracle::new(observed.clone(), Events::Duplication, 0.2).unwrap();
     let missed = |tester: Box<dyn cstar::Equivalence<cstar::Wide> + '_>| {
         let outcome = Runner::new()
-            .run(&mut Table::new(), &mut Pair::new(observed.alphabet(), oracle.clone(), tester))
+            .run(
+                &mut Table::new(),
+                &mut Pair::new(observed.alphabet(), oracle.clone(), tester),
+            )
             .unwrap();
-        let difference =
-            outcome.automaton.difference(&oracle.automaton().unwrap(), Default::default());
-        difference.unwrap().map(|difference| difference.tree.to_string())
+        let difference = outcome
+            .automaton
+            .difference(&oracle.automaton().unwrap(), Default::default());
+        difference
+            .unwrap()
+            .map(|difference| difference.tree.to_string())
     };
     // The builder and the generator make only right chains, so a left chain is never tested.
     let testers: [Box<dyn cstar::Equivalence<cstar::Wide>>; 3] = [
@@ -276,7 +303,9 @@ fn the_papers_testers_find_what_they_can_reach() {
     ];
     for tree in testers.map(|tester| missed(tester).unwrap()) {
         assert!(
-            ["a", "b", "c"].iter().any(|x| tree.contains(&format!("(? (? {x} {x}) {x})"))),
+            ["a", "b", "c"]
+                .iter()
+                .any(|x| tree.contains(&format!("(? (? {x} {x}) {x})"))),
             "{tree}"
         );
     }
@@ -303,8 +332,12 @@ fn a_bad_or_divergent_decay_is_named() {
     let learn = |decay| {
         let oracle = DecayOracle::new(observed(), growth, decay).unwrap();
         oracle.normalize(
-            &cstar::learn(&mut Pair::new(observed().alphabet(), oracle.clone(), Suite::new(0)))
-                .unwrap(),
+            &cstar::learn(&mut Pair::new(
+                observed().alphabet(),
+                oracle.clone(),
+                Suite::new(0),
+            ))
+            .unwrap(),
         )
     };
     assert!(learn(0.2).is_ok() && matches!(learn(0.3), Err(Error::DivergentDecay(0.3))));

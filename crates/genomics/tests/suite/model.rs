@@ -8,7 +8,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn genes(letters: &str) -> Vec<Symbol> {
-    letters.chars().map(|letter| Symbol::leaf(&letter.to_string())).collect()
+    letters
+        .chars()
+        .map(|letter| Symbol::leaf(&letter.to_string()))
+        .collect()
 }
 
 fn sample(orders: &[(&str, f64)]) -> Sample<'static> {
@@ -18,11 +21,17 @@ fn sample(orders: &[(&str, f64)]) -> Sample<'static> {
 
 fn grammar(model: &Model<'_>) -> Pcfg {
     let outcome = cstar::learn(&mut model.oracle().exact().unwrap()).unwrap();
-    model.grammar(&model.oracle().normalize(&outcome).unwrap()).unwrap()
+    model
+        .grammar(&model.oracle().normalize(&outcome).unwrap())
+        .unwrap()
 }
 
 fn probability(pcfg: &Pcfg, order: &str) -> f64 {
-    Parser::new(pcfg).unwrap().weight(&genes(order)).unwrap().saturating_f64()
+    Parser::new(pcfg)
+        .unwrap()
+        .weight(&genes(order))
+        .unwrap()
+        .saturating_f64()
 }
 
 fn fitted(orders: &[(&str, f64)]) -> Pcfg {
@@ -39,7 +48,10 @@ fn more_evidence_for_one_order_leaves_less_for_others() {
 #[test]
 fn the_decay_follows_how_often_new_neighbours_turn_up() {
     let decay = |orders: &[(&str, f64)]| {
-        Model::fit(&sample(orders), Events::Both).unwrap().oracle().decay()
+        Model::fit(&sample(orders), Events::Both)
+            .unwrap()
+            .oracle()
+            .decay()
     };
     let settled = decay(&[("abcd", 50.0), ("bcda", 6.0)]);
     let neighbours = ["bcda", "aabcd", "abbcd", "abccd", "abcdd", "abdc"].map(|order| (order, 1.0));
@@ -48,10 +60,16 @@ fn the_decay_follows_how_often_new_neighbours_turn_up() {
 
 #[test]
 fn no_order_of_the_genes_gets_zero_after_a_fit() {
-    for (seen, others) in [("abcd", ["bdac", "abcadb"]), ("abcdefghi", ["bdfhacegi", "iabcdefghi"])]
-    {
+    for (seen, others) in [
+        ("abcd", ["bdac", "abcadb"]),
+        ("abcdefghi", ["bdfhacegi", "iabcdefghi"]),
+    ] {
         let pcfg = fitted(&[(seen, 20.0)]);
-        assert_relative_eq!(pcfg.original_mass().saturating_f64(), 1.0, max_relative = 1e-9);
+        assert_relative_eq!(
+            pcfg.original_mass().saturating_f64(),
+            1.0,
+            max_relative = 1e-9
+        );
         let sample = sample(&[(seen, 20.0)]);
         let papers = grammar(&Model::with_decay(&sample, Events::Both, 0.2).unwrap());
         for order in others {
@@ -93,7 +111,11 @@ proptest! {
 #[test]
 fn the_table_adds_one_to_each_order_and_one_for_the_rest() {
     let sample = sample(&[("ab", 6.0), ("ba", 4.0)]);
-    let validation = Model::fit(&sample, Events::Both).unwrap().validate().unwrap().unwrap();
+    let validation = Model::fit(&sample, Events::Both)
+        .unwrap()
+        .validate()
+        .unwrap()
+        .unwrap();
     let bits = -(0.6 * f64::log2(6.0 / 12.0) + 0.4 * f64::log2(4.0 / 12.0));
     assert_relative_eq!(validation.table_bits(), bits, max_relative = 1e-12);
 }
@@ -120,7 +142,12 @@ fn genomes(members: &[(usize, &str)]) -> Genomes {
 #[test]
 fn fifty_clones_count_as_one_strain_and_never_vouch_for_each_other() {
     let others = (1..10).map(|lineage| (lineage, "abc"));
-    let genomes = genomes(&[(0, "cab"); 50].into_iter().chain(others).collect::<Vec<_>>());
+    let genomes = genomes(
+        &[(0, "cab"); 50]
+            .into_iter()
+            .chain(others)
+            .collect::<Vec<_>>(),
+    );
     let outcome = |groups_strains| {
         let instances = genomes.locate(&genes("abc"), 0).unwrap();
         let sample = Sample::from_instances(instances).group_strains(groups_strains);
@@ -128,7 +155,11 @@ fn fifty_clones_count_as_one_strain_and_never_vouch_for_each_other() {
         let pcfg = grammar(&model);
         let report = Report::of(&model, &pcfg).to_html().unwrap();
         let is_surprising = report.contains("most surprising instance</a>, in g0,");
-        (model.strain_count(), probability(&pcfg, "cab"), is_surprising)
+        (
+            model.strain_count(),
+            probability(&pcfg, "cab"),
+            is_surprising,
+        )
     };
     assert!(matches!(outcome(true), (Some(10), 0.05..0.15, true)));
     assert!(matches!(outcome(false), (Some(59), 0.8..0.9, false)));
@@ -139,10 +170,21 @@ fn one_strain_is_validated_with_a_warning_and_one_genome_not_at_all() {
     let validation = |members: &[(usize, &str)]| {
         let genomes = genomes(members);
         let sample = Sample::from_instances(genomes.locate(&genes("abc"), 0).unwrap());
-        Model::fit(&sample, Events::Both).unwrap().validate().unwrap()
+        Model::fit(&sample, Events::Both)
+            .unwrap()
+            .validate()
+            .unwrap()
     };
-    assert!(validation(&[(0, "abc"), (1, "abc")]).unwrap().is_independent());
-    assert!(!validation(&[(0, "abc"), (0, "abc")]).unwrap().is_independent());
+    assert!(
+        validation(&[(0, "abc"), (1, "abc")])
+            .unwrap()
+            .is_independent()
+    );
+    assert!(
+        !validation(&[(0, "abc"), (0, "abc")])
+            .unwrap()
+            .is_independent()
+    );
     assert!(validation(&[(0, "abc")]).is_none());
 }
 
@@ -153,7 +195,10 @@ fn the_report_shows_strands_places_and_events_before_the_rules() {
     let sample = Sample::from_instances(genomes.locate(&genes("abcd"), 0).unwrap());
     let model = Model::fit(&sample, Events::Both).unwrap();
     let html = Report::of(&model, &grammar(&model)).to_html().unwrap();
-    let text: String = html.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect();
+    let text: String = html
+        .split('<')
+        .filter_map(|tag| Some(tag.split_once('>')?.1))
+        .collect();
     let parts = [
         "31 instances of these genes together",
         "a table of frequencies by",

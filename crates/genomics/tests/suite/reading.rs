@@ -14,7 +14,10 @@ fn genomes_read_alike_however_they_were_saved() {
     let gzip = gzip.finish().unwrap();
     let messy = format!(
         "\u{feff}# é\r\n\r\n{}",
-        GENOMES.replace('\t', " \t ").replace('\n', " \r\n").trim_end()
+        GENOMES
+            .replace('\t', " \t ")
+            .replace('\n', " \r\n")
+            .trim_end()
     );
     for bytes in [
         gzip.clone(),
@@ -28,13 +31,19 @@ fn genomes_read_alike_however_they_were_saved() {
             "C1 C2\t2".parse().unwrap()
         );
     }
-    assert!(matches!(Genomes::read(&gzip[..gzip.len() - 9]), Err(Error::Io(_))));
+    assert!(matches!(
+        Genomes::read(&gzip[..gzip.len() - 9]),
+        Err(Error::Io(_))
+    ));
 }
 
 #[test]
 fn faulty_genomes_are_explained() {
     for (text, message) in [
-        (">chr1\nACGTTGCANNacgt", "line 2, column 1: this is a nucleotide FASTA file"),
+        (
+            ">chr1\nACGTTGCANNacgt",
+            "line 2, column 1: this is a nucleotide FASTA file",
+        ),
         (">p\nMKVLAAGIVGLLLSEQPEHKW", "protein FASTA"),
         (">g|r\nC1\t?", "line 2, column 4: expected a gene's id"),
         ("C1\t+", "line 1, column 1: expected a header"),
@@ -53,10 +62,19 @@ fn names_resolve_stay_distinct_and_suggest() {
             .parse()
             .unwrap();
     let ids = ["C1", "C2", "C3"].map(Symbol::leaf);
-    assert_eq!(ids.map(|id| names.label(id, &ids)), ["TolC", "AcrA_C2", "AcrA_C3"]);
+    assert_eq!(
+        ids.map(|id| names.label(id, &ids)),
+        ["TolC", "AcrA_C2", "AcrA_C3"]
+    );
     assert_eq!(names.label(ids[1], &ids[..2]), "AcrA");
-    assert_eq!(["TolC", "C2", "AcrA_C3"].map(|text| names.resolve(text, &genomes).unwrap()), ids);
-    assert!(matches!(names.resolve("AcrA", &genomes), Err(Error::AmbiguousName { .. })));
+    assert_eq!(
+        ["TolC", "C2", "AcrA_C3"].map(|text| names.resolve(text, &genomes).unwrap()),
+        ids
+    );
+    assert!(matches!(
+        names.resolve("AcrA", &genomes),
+        Err(Error::AmbiguousName { .. })
+    ));
     assert!(
         matches!(names.resolve("tolc", &genomes), Err(Error::UnknownGene { nearest, .. }) if nearest[0] == "TolC")
     );
@@ -88,13 +106,22 @@ fn orders_read_alike_from_any_spreadsheet() {
         assert_eq!(text.parse::<Orders>().unwrap(), clean, "{text}");
     }
     assert_eq!("a b\nb a\t3".parse::<Orders>().unwrap().total(), 4.0);
-    assert_eq!("a b\t1 234\nb a\t1.000,5".parse::<Orders>().unwrap().total(), 2234.5);
+    assert_eq!(
+        "a b\t1 234\nb a\t1.000,5"
+            .parse::<Orders>()
+            .unwrap()
+            .total(),
+        2234.5
+    );
 }
 
 #[test]
 fn doubtful_numbers_are_refused_with_their_place() {
     for (text, message) in [
-        ("a b\t2\nb a\t1,234", "line 2, column 5: `1,234` may be 1234 or 1.234"),
+        (
+            "a b\t2\nb a\t1,234",
+            "line 2, column 5: `1,234` may be 1234 or 1.234",
+        ),
         ("a b,2\nb a,1,5", "line 2, column 5: more than one cell"),
         ("a b\t2\nb a\tmany", "line 2, column 5: expected a count"),
         ("a b\tx2\nb a\t2", "line 1, column 5: expected a count"),
@@ -126,12 +153,32 @@ fn score_tables_are_read_by_their_header() {
 #[test]
 fn a_name_is_never_a_category_a_structure_or_a_description() {
     for (text, label, description) in [
-        ("A\tE\tBinding protein\tLivK\t\t\t1USG", "LivK", Some("Binding protein")),
-        ("A\tEH\tBinding protein\t\t\t\t1USG", "A", Some("Binding protein")),
+        (
+            "A\tE\tBinding protein\tLivK\t\t\t1USG",
+            "LivK",
+            Some("Binding protein"),
+        ),
+        (
+            "A\tEH\tBinding protein\t\t\t\t1USG",
+            "A",
+            Some("Binding protein"),
+        ),
         ("A;Regulator;K;Transcription;", "A", Some("Regulator")),
-        ("A;Regulator;T,K;Signal transduction;Transcription;", "A", Some("Regulator")),
-        ("A;Regulator;K;Transcription;AcrR;", "AcrR", Some("Regulator")),
-        ("A;Transposase\nB;DNA helicase\nC;DNA primase", "A", Some("Transposase")),
+        (
+            "A;Regulator;T,K;Signal transduction;Transcription;",
+            "A",
+            Some("Regulator"),
+        ),
+        (
+            "A;Regulator;K;Transcription;AcrR;",
+            "AcrR",
+            Some("Regulator"),
+        ),
+        (
+            "A;Transposase\nB;DNA helicase\nC;DNA primase",
+            "A",
+            Some("Transposase"),
+        ),
         ("A;TolC\nB;AcrA\nC;DNA primase", "TolC", None),
     ] {
         let names: Names = text.parse().unwrap();
@@ -159,10 +206,15 @@ fn a_workbook_is_read_by_its_first_sheet() {
 
 #[test]
 fn orders_that_look_a_little_like_other_tables_still_read() {
-    for text in ["A\tB\nB\tA", "A\tB\tC\tD\nA\tC\tB\tD\nA\tD\tB\tC", "OG0000001\tOG0000002\t5"] {
+    for text in [
+        "A\tB\nB\tA",
+        "A\tB\tC\tD\nA\tC\tB\tD\nA\tD\tB\tC",
+        "OG0000001\tOG0000002\t5",
+    ] {
         assert!(text.parse::<Orders>().is_ok(), "{text}");
     }
-    let taxa: String =
-        (0..30).map(|number| format!("genome{number},Bacteria,Bacillus\n")).collect();
+    let taxa: String = (0..30)
+        .map(|number| format!("genome{number},Bacteria,Bacillus\n"))
+        .collect();
     assert!(taxa.parse::<Orders>().is_err());
 }

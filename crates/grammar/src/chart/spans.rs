@@ -12,7 +12,10 @@ pub(super) struct Spans<V> {
 
 impl<V: Clone> Spans<V> {
     pub(super) fn new() -> Self {
-        Self { spans: Vec::new(), entries: Vec::new() }
+        Self {
+            spans: Vec::new(),
+            entries: Vec::new(),
+        }
     }
 
     /// The number of spans that have values.
@@ -29,25 +32,36 @@ impl<V: Clone> Spans<V> {
     where
         V: 'a,
     {
-        debug_assert!(self.spans.last().is_none_or(|(last, _)| (*last as usize) < length));
+        debug_assert!(
+            self.spans
+                .last()
+                .is_none_or(|(last, _)| (*last as usize) < length)
+        );
         let first = self.entries.len();
-        self.entries.extend(entries.map(|(number, value)| (number as u32, value.clone())));
+        self.entries
+            .extend(entries.map(|(number, value)| (number as u32, value.clone())));
         let added = &self.entries[first..];
         debug_assert!(added.is_sorted_by_key(|(number, _)| *number));
         if added.is_empty() {
             return 0;
         }
-        self.spans.push((length as u32, first as u32..self.entries.len() as u32));
+        self.spans
+            .push((length as u32, first as u32..self.entries.len() as u32));
         size_of_val(added) + size_of::<(u32, Range<u32>)>()
     }
 
     /// Each length with its entries, the shortest first.
     pub(super) fn iter(&self) -> impl Iterator<Item = (usize, &[(u32, V)])> {
-        self.spans.iter().map(|(length, places)| (*length as usize, self.slice(places)))
+        self.spans
+            .iter()
+            .map(|(length, places)| (*length as usize, self.slice(places)))
     }
 
     pub(super) fn get(&self, length: usize, number: usize) -> Option<&V> {
-        let span = self.spans.binary_search_by_key(&(length as u32), |(own, _)| *own).ok()?;
+        let span = self
+            .spans
+            .binary_search_by_key(&(length as u32), |(own, _)| *own)
+            .ok()?;
         let (_, places) = &self.spans[span];
         find(self.slice(places), number)
     }
@@ -59,6 +73,8 @@ impl<V: Clone> Spans<V> {
 
 /// The value with this number, among one span's entries.
 pub(super) fn find<V>(entries: &[(u32, V)], number: usize) -> Option<&V> {
-    let place = entries.binary_search_by_key(&(number as u32), |(own, _)| *own).ok()?;
+    let place = entries
+        .binary_search_by_key(&(number as u32), |(own, _)| *own)
+        .ok()?;
     Some(&entries[place].1)
 }

@@ -55,9 +55,11 @@ impl<V: Semiring> Chart<V> {
         before: usize,
     ) -> impl Iterator<Item = (usize, &V)> {
         let spans = self.prefixes[start].iter();
-        spans.take_while(move |(length, _)| start + length < before).filter_map(
-            move |(length, entries)| Some((start + length, spans::find(entries, prefix)?)),
-        )
+        spans
+            .take_while(move |(length, _)| start + length < before)
+            .filter_map(move |(length, entries)| {
+                Some((start + length, spans::find(entries, prefix)?))
+            })
     }
 }
 
@@ -92,7 +94,10 @@ impl<'a, V: Semiring> Filler<'a, V> {
         Self {
             trie,
             weights,
-            chart: Chart { prefixes: empty.clone(), symbols: empty },
+            chart: Chart {
+                prefixes: empty.clone(),
+                symbols: empty,
+            },
             predicted: vec![trie.can_start(vec![trie.start])],
             ending_here: Vec::new(),
             waiting: Vec::new(),
@@ -233,14 +238,19 @@ mod tests {
     fn each_span_sums_over_all_its_bracketings() {
         let grammar = "S -> S S [1] | 'a' [1]".parse().unwrap();
         let chart = chart(&grammar, "a a a a a", usize::MAX).unwrap();
-        let counts: Vec<_> = (1..=5).map(|end| *chart.symbol(0, 0, end).unwrap()).collect();
+        let counts: Vec<_> = (1..=5)
+            .map(|end| *chart.symbol(0, 0, end).unwrap())
+            .collect();
         assert_eq!(counts, [1.0, 1.0, 2.0, 5.0, 14.0]);
     }
 
     #[test]
     fn a_cycle_of_unit_rules_is_summed_to_its_limit() {
         let grammar = "S -> T [1] | 'a' [1]\nT -> S [0.5]".parse().unwrap();
-        assert_eq!(chart(&grammar, "a", usize::MAX).unwrap().symbol(0, 0, 1), Some(&2.0));
+        assert_eq!(
+            chart(&grammar, "a", usize::MAX).unwrap().symbol(0, 0, 1),
+            Some(&2.0)
+        );
     }
 
     #[test]
@@ -254,6 +264,9 @@ mod tests {
     #[test]
     fn too_much_work_is_refused() {
         let grammar = "S -> S S [1] | 'a' [1]".parse().unwrap();
-        assert!(matches!(chart(&grammar, "a a a a a", 10), Err(Error::TooLarge { .. })));
+        assert!(matches!(
+            chart(&grammar, "a a a a a", 10),
+            Err(Error::TooLarge { .. })
+        ));
     }
 }

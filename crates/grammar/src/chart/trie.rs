@@ -56,7 +56,9 @@ impl Trie {
             let mut prefix = EMPTY_PREFIX;
             for &item in &rule.right {
                 let symbol = trie.numbering.of(item);
-                prefix = *edges.entry((prefix, symbol)).or_insert_with(|| trie.add(prefix, symbol));
+                prefix = *edges
+                    .entry((prefix, symbol))
+                    .or_insert_with(|| trie.add(prefix, symbol));
             }
             trie.prefixes[prefix].rules.push(number);
             trie.whole[number] = Some(prefix);
@@ -67,8 +69,14 @@ impl Trie {
     /// Adds the prefix that is `parent` and then `last`, and gives its number.
     fn add(&mut self, parent: usize, last: usize) -> usize {
         let number = self.prefixes.len();
-        self.prefixes[parent].longer.push((last as u32, number as u32));
-        self.prefixes.push(Prefix { parent, last, ..Prefix::default() });
+        self.prefixes[parent]
+            .longer
+            .push((last as u32, number as u32));
+        self.prefixes.push(Prefix {
+            parent,
+            last,
+            ..Prefix::default()
+        });
         if parent == EMPTY_PREFIX {
             self.alone[last] = Some(number);
         }
@@ -110,8 +118,15 @@ pub(crate) struct Weights<V> {
 
 impl<V: Semiring> Weights<V> {
     pub(crate) fn new(grammar: &Wcfg<V>, trie: &Trie) -> Result<Self, Error> {
-        let rules = grammar.rules.iter().map(|rule| (rule.left.0, rule.weight.clone())).collect();
-        Ok(Self { rules, units: units::closure(grammar, &trie.numbering)? })
+        let rules = grammar
+            .rules
+            .iter()
+            .map(|rule| (rule.left.0, rule.weight.clone()))
+            .collect();
+        Ok(Self {
+            rules,
+            units: units::closure(grammar, &trie.numbering)?,
+        })
     }
 }
 
@@ -121,7 +136,9 @@ mod tests {
 
     #[test]
     fn right_sides_share_their_starts_and_unit_rules_have_none() {
-        let grammar: Wcfg = "S -> 'a' 'b' 'c' | 'a' 'b' | 'a' 'c' | 'c'".parse().unwrap();
+        let grammar: Wcfg = "S -> 'a' 'b' 'c' | 'a' 'b' | 'a' 'c' | 'c'"
+            .parse()
+            .unwrap();
         let trie = Trie::new(&grammar);
         // The empty prefix, a, a b, a b c, and a c.
         assert_eq!(trie.prefixes.len(), 5);
@@ -133,6 +150,9 @@ mod tests {
         let grammar: Wcfg = "S -> A B\nA -> 'a'\nB -> 'b'".parse().unwrap();
         let trie = Trie::new(&grammar);
         // The symbols are S, A, B, a and b.
-        assert_eq!(trie.can_start(vec![trie.start]), [true, true, false, true, false]);
+        assert_eq!(
+            trie.can_start(vec![trie.start]),
+            [true, true, false, true, false]
+        );
     }
 }

@@ -83,7 +83,9 @@ impl Tables {
             by_nonterminal: edges(false),
             by_terminal: edges(true),
             completed: Lists::new(prefixes.clone().map(|prefix| prefix.rules.iter().map(rule))),
-            shorter: prefixes.map(|prefix| (prefix.parent as u32, prefix.last as u32)).collect(),
+            shorter: prefixes
+                .map(|prefix| (prefix.parent as u32, prefix.last as u32))
+                .collect(),
         }
     }
 
@@ -253,7 +255,13 @@ impl<'a> Rows<'a> {
     /// Applies the unit rules, stores the symbols, and lists each as a prefix that matches.
     #[inline(always)]
     fn close(&mut self, filling: &mut Filling, end: usize) {
-        let Filling { start, built, closed, matching, .. } = filling;
+        let Filling {
+            start,
+            built,
+            closed,
+            matching,
+            ..
+        } = filling;
         let mut add_above = |symbol: usize, value: f64| {
             for &(top, Best(chains)) in &self.weights.units[symbol] {
                 if let Some(best) = closed.get_mut(top) {
@@ -268,10 +276,18 @@ impl<'a> Rows<'a> {
                 matching.push((prefix as u32, 0.0));
             }
         }
-        for (symbol, value) in built.iter_mut().enumerate().filter(|(_, value)| **value > NONE) {
+        for (symbol, value) in built
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, value)| **value > NONE)
+        {
             add_above(symbol, std::mem::replace(value, NONE));
         }
-        for (symbol, value) in closed.iter_mut().enumerate().filter(|(_, value)| **value > NONE) {
+        for (symbol, value) in closed
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, value)| **value > NONE)
+        {
             let row = (*start * self.tables.nonterminals + symbol) * self.width;
             self.symbols[row + end / LANES][end % LANES] = *value;
             if let Some(prefix) = self.trie.alone[symbol] {
@@ -284,7 +300,14 @@ impl<'a> Rows<'a> {
     /// Extends each prefix that matches up to `middle` by the symbols that start there.
     #[inline(always)]
     fn extend<S: Simd>(&mut self, simd: S, filling: &mut Filling, middle: usize) {
-        let Filling { start, first_block, blocks, open, matching, .. } = filling;
+        let Filling {
+            start,
+            first_block,
+            blocks,
+            open,
+            matching,
+            ..
+        } = filling;
         let tables = self.tables;
         let width = self.width;
         let places = &mut self.places[*start * tables.shorter.len()..][..tables.shorter.len()];
@@ -349,7 +372,11 @@ impl Filled for Rows<'_> {
         let (shorter, last) = self.tables.shorter[prefix];
         let place = self.places[start * self.tables.shorter.len() + prefix];
         let is_one_symbol = shorter == 0;
-        let ends = if is_one_symbol || place != NO_ROW { start + 1..before } else { 0..0 };
+        let ends = if is_one_symbol || place != NO_ROW {
+            start + 1..before
+        } else {
+            0..0
+        };
         ends.filter_map(move |end| {
             if is_one_symbol {
                 return Some((end, self.symbol(last as usize, start, end)?));

@@ -22,7 +22,10 @@ impl Add for Best {
 
 impl Mul for Best {
     type Output = Self;
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "logarithms multiply by adding")]
+    #[expect(
+        clippy::suspicious_arithmetic_impl,
+        reason = "logarithms multiply by adding"
+    )]
     fn mul(self, other: Self) -> Self {
         Self(self.0 + other.0)
     }
@@ -116,7 +119,11 @@ impl<C: Filled> Reader<'_, C> {
         }
         let child = self.trie.numbering.of(self.grammar.rules[rule].right[0]);
         if let Some(score) = self.chart.symbol(child, start, end) {
-            list.offer(score + self.weight(rule), Some(rule), &[Goal::Symbol(child, start, end)]);
+            list.offer(
+                score + self.weight(rule),
+                Some(rule),
+                &[Goal::Symbol(child, start, end)],
+            );
         }
     }
 
@@ -133,7 +140,9 @@ impl<C: Filled> Reader<'_, C> {
         let parent = &self.trie.prefixes[prefix.parent];
         let weight = rule.map_or(0.0, |rule| self.weight(rule));
         for (middle, left) in self.chart.ends(prefix.parent, start, end) {
-            let Some(right) = self.chart.symbol(prefix.last, middle, end) else { continue };
+            let Some(right) = self.chart.symbol(prefix.last, middle, end) else {
+                continue;
+            };
             let first = match parent.parent {
                 EMPTY_PREFIX => Goal::Symbol(parent.last, start, middle),
                 _ => Goal::Prefix(prefix.parent, start, middle),

@@ -21,7 +21,11 @@ pub(crate) struct Refusal {
 
 impl Refusal {
     fn new(line: Option<usize>, message: String) -> Self {
-        Self { line, is_too_large: false, message }
+        Self {
+            line,
+            is_too_large: false,
+            message,
+        }
     }
 }
 
@@ -82,7 +86,9 @@ impl<W: Weight> Expansion<'_, W> {
 
     /// The item's number, if it is a non-terminal that may vanish or must.
     fn optional(&self, item: Item) -> Option<usize> {
-        let Item::Nonterminal(child) = item else { return None };
+        let Item::Nonterminal(child) = item else {
+            return None;
+        };
         Some(child.0).filter(|&child| !self.vanishing[child].is_zero())
     }
 }
@@ -92,8 +98,9 @@ impl<W: Weight> Wcfg<W> {
     fn reaches_a_symbol(&self) -> Vec<bool> {
         let mut users = vec![Vec::new(); self.names.len()];
         let by_left = self.rules_by_left();
-        let mut pending: Vec<usize> =
-            (0..by_left.len()).filter(|&left| by_left[left].is_empty()).collect();
+        let mut pending: Vec<usize> = (0..by_left.len())
+            .filter(|&left| by_left[left].is_empty())
+            .collect();
         for rule in &self.rules {
             for child in rule.children() {
                 users[child].push(rule.left.0);
@@ -115,8 +122,11 @@ impl<W: Weight> Wcfg<W> {
     pub(crate) fn without_empty(&self, mut room: Room) -> Result<(Self, W), Refusal> {
         let vanishing = weights::vanishing(self)?;
         let work_left = WORK_FOR_A_SYMBOL * room.symbols;
-        let mut expansion =
-            Expansion { vanishing: &vanishing, can_stay: self.reaches_a_symbol(), work_left };
+        let mut expansion = Expansion {
+            vanishing: &vanishing,
+            can_stay: self.reaches_a_symbol(),
+            work_left,
+        };
         let mut result = self.with_rules([]);
         for rule in &self.rules {
             let too_large = || {
@@ -133,9 +143,14 @@ impl<W: Weight> Wcfg<W> {
                     continue;
                 }
                 room.rules = room.rules.checked_sub(1).ok_or_else(too_large)?;
-                room.symbols = room.symbols.checked_sub(right.len()).ok_or_else(too_large)?;
+                room.symbols = room
+                    .symbols
+                    .checked_sub(right.len())
+                    .ok_or_else(too_large)?;
                 let count = result.rules.len();
-                result.add_rule(rule.left, right, weight).map_err(|error| refusal(rule, &error))?;
+                result
+                    .add_rule(rule.left, right, weight)
+                    .map_err(|error| refusal(rule, &error))?;
                 if let Some(added) = result.rules.get_mut(count) {
                     added.line = rule.line;
                 }
@@ -146,5 +161,8 @@ impl<W: Weight> Wcfg<W> {
 }
 
 fn refusal<W>(rule: &Rule<W>, error: &Error) -> Refusal {
-    Refusal::new(rule.line, format!("without the symbols that may be empty, {error}"))
+    Refusal::new(
+        rule.line,
+        format!("without the symbols that may be empty, {error}"),
+    )
 }

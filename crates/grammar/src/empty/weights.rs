@@ -16,11 +16,15 @@ use crate::{Item, Rule, Wcfg};
 const MOST_ELIMINATED: usize = 100;
 
 pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal> {
-    let without_terminals =
-        grammar.rules.iter().filter(|rule| rule.children().count() == rule.right.len());
+    let without_terminals = grammar
+        .rules
+        .iter()
+        .filter(|rule| rule.children().count() == rule.right.len());
     let candidates = grammar.with_rules(without_terminals.cloned());
-    let productive =
-        candidates.productive_rules().into_iter().map(|rule| candidates.rules[rule].clone());
+    let productive = candidates
+        .productive_rules()
+        .into_iter()
+        .map(|rule| candidates.rules[rule].clone());
     let empty = grammar.with_rules(productive);
 
     let mut totals = vec![W::zero(); grammar.names.len()];
@@ -45,14 +49,16 @@ pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal>
         }
         for (member, rules) in &component.members {
             let sum = || {
-                rules
-                    .iter()
-                    .fold(W::zero(), |sum, rule| sum.plus(&product(rule, &totals, |_| true)))
+                rules.iter().fold(W::zero(), |sum, rule| {
+                    sum.plus(&product(rule, &totals, |_| true))
+                })
             };
             if !totals[*member].in_range() {
                 return Err(refuse("is out of range"));
             } else if W::EXACT && sum() != totals[*member] {
-                return Err(refuse("is no short fraction, so it cannot be computed exactly"));
+                return Err(refuse(
+                    "is no short fraction, so it cannot be computed exactly",
+                ));
             }
         }
     }
@@ -62,7 +68,9 @@ pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal>
 /// A rule's weight times the totals of the children that pass the test.
 fn product<W: Weight>(rule: &Rule<W>, totals: &[W], test: impl Fn(usize) -> bool) -> W {
     let children = rule.children().filter(|&child| test(child));
-    children.fold(rule.weight.clone(), |product, child| product.times(&totals[child]))
+    children.fold(rule.weight.clone(), |product, child| {
+        product.times(&totals[child])
+    })
 }
 
 /// Solves a linear component by Gauss and Jordan's elimination, with `star` for division.
@@ -72,14 +80,20 @@ fn eliminate<W: Weight>(component: &Component<'_, W>, totals: &[W]) -> Option<Ve
     let mut rows = vec![vec![W::zero(); size + 1]; size];
     for (row, (_, rules)) in rows.iter_mut().zip(&component.members) {
         for rule in rules {
-            let column = component.entries(rule, 0.0).next().map_or(size, |(place, _)| place);
+            let column = component
+                .entries(rule, 0.0)
+                .next()
+                .map_or(size, |(place, _)| place);
             let outside = product(rule, totals, |child| !component.contains(child));
             row[column] = row[column].plus(&outside);
         }
     }
     for pivot in 0..size {
         let around = std::mem::replace(&mut rows[pivot][pivot], W::zero()).star()?;
-        let solved: Vec<W> = rows[pivot].iter().map(|entry| entry.times(&around)).collect();
+        let solved: Vec<W> = rows[pivot]
+            .iter()
+            .map(|entry| entry.times(&around))
+            .collect();
         for row in &mut rows {
             let factor = std::mem::replace(&mut row[pivot], W::zero());
             for (entry, replacement) in row.iter_mut().zip(&solved) {
@@ -101,7 +115,10 @@ fn approximate<W: Weight>(
     if W::one().plus(&W::one()) == W::one() {
         return Ok(vec![W::one(); component.members.len()]);
     }
-    let names = component.members.iter().map(|(member, _)| grammar.names[*member].clone());
+    let names = component
+        .members
+        .iter()
+        .map(|(member, _)| grammar.names[*member].clone());
     let mut own: Wcfg<Wide> = Wcfg::named(names.collect());
     for (left, (_, rules)) in component.members.iter().enumerate() {
         for rule in rules {
@@ -109,10 +126,15 @@ fn approximate<W: Weight>(
             if weight <= Wide::default() {
                 return Err("cannot be computed where weights are negative");
             }
-            let right =
-                component.entries(rule, 0.0).map(|(place, _)| Item::from(own.numbered(place)));
-            let rule =
-                Rule { left: own.numbered(left), right: right.collect(), weight, line: None };
+            let right = component
+                .entries(rule, 0.0)
+                .map(|(place, _)| Item::from(own.numbered(place)));
+            let rule = Rule {
+                left: own.numbered(left),
+                right: right.collect(),
+                weight,
+                line: None,
+            };
             own.push(rule);
         }
     }

@@ -27,11 +27,18 @@ pub(super) fn fit(
         grammar.add_rule(start, [Item::Terminal(word)], 1.0)?;
     }
     let mut children = vec![start.into()];
-    children.extend(vocabulary.words[..vocabulary.direct].iter().map(|&word| Item::Terminal(word)));
+    children.extend(
+        vocabulary.words[..vocabulary.direct]
+            .iter()
+            .map(|&word| Item::Terminal(word)),
+    );
     while grammar.rules.len() + children.len() * (children.len() + 3) > max_rules {
         children.pop();
         if children.is_empty() {
-            return Err(Error::TooLarge { what: "distinct leaves", limit: max_rules });
+            return Err(Error::TooLarge {
+                what: "distinct leaves",
+                limit: max_rules,
+            });
         }
     }
     for &child in &children {
@@ -46,7 +53,10 @@ pub(super) fn fit(
     let shape = Shape::new(&grammar);
     let mut weights = grammar.shares(&grammar.weights());
     for _ in 0..PASSES {
-        let term = |tree: usize, _| Term { loss: 0.0, factor: factors[tree] };
+        let term = |tree: usize, _| Term {
+            loss: 0.0,
+            factor: factors[tree],
+        };
         let found = corpus.expect(&shape, &Binary::new(&shape, weights)?, false, term);
         let counts: Vec<_> = found.counts.iter().map(|count| count + PRIOR).collect();
         weights = grammar.shares(&counts);

@@ -48,7 +48,9 @@ impl Corpus {
         let cut = |(number, trees): (usize, &[Tree<'_>])| {
             (number * size, Shard::new(trees.iter().copied()))
         };
-        Self { shards: parallel::map(parts, cut) }
+        Self {
+            shards: parallel::map(parts, cut),
+        }
     }
 
     /// The natural log of each tree's weight.

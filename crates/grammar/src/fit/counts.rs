@@ -19,7 +19,13 @@ impl Wcfg {
         let sums = self.sums_by_left(counts);
         let rules = self.rules.iter().zip(counts);
         rules
-            .map(|(rule, &count)| if count > 0.0 { count / sums[rule.left.0] } else { 0.0 })
+            .map(|(rule, &count)| {
+                if count > 0.0 {
+                    count / sums[rule.left.0]
+                } else {
+                    0.0
+                }
+            })
             .collect()
     }
 
@@ -30,7 +36,10 @@ impl Wcfg {
     /// The same rules with these weights.
     pub(super) fn with_weights(&self, weights: &[f64]) -> Self {
         self.with_rules(
-            self.rules.iter().zip(weights).map(|(rule, &weight)| rule.with_weight(weight)),
+            self.rules
+                .iter()
+                .zip(weights)
+                .map(|(rule, &weight)| rule.with_weight(weight)),
         )
     }
 
@@ -51,7 +60,12 @@ impl Wcfg {
         }
         match self.find(left, &right) {
             Some(known) => self.rules[known].weight += count,
-            None => self.push(crate::Rule { left, right: right.into(), weight: count, line: None }),
+            None => self.push(crate::Rule {
+                left,
+                right: right.into(),
+                weight: count,
+                line: None,
+            }),
         }
     }
 }

@@ -34,7 +34,11 @@ pub fn with_fallback(grammar: &Pcfg, leaves: &[Symbol]) -> Result<Pcfg, Error> {
             wider.add_rule(any, [left.into()], 1.0)?;
         }
     }
-    for leaf in grammar.terminals().into_iter().chain(leaves.iter().copied()) {
+    for leaf in grammar
+        .terminals()
+        .into_iter()
+        .chain(leaves.iter().copied())
+    {
         if wider.find(any, &[Item::Terminal(leaf)]).is_none() {
             wider.add_rule(any, [Item::Terminal(leaf)], 1.0)?;
         }

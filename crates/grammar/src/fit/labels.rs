@@ -42,7 +42,9 @@ pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelle
     };
     let nodes = || {
         treebank.iter().flat_map(|(tree, count)| {
-            tree.preorder().skip(usize::from(is_bare_root(&tree))).map(move |node| (node, count))
+            tree.preorder()
+                .skip(usize::from(is_bare_root(&tree)))
+                .map(move |node| (node, count))
         })
     };
     let inner = || nodes().filter(|(node, _)| !node.is_leaf());
@@ -78,16 +80,29 @@ pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelle
         }
     };
     // The first root is the first label, so it is the start symbol unless another root differs.
-    if treebank.iter().any(|(tree, _)| is_bare_root(&tree) || item(tree) != grammar.start.into()) {
+    if treebank
+        .iter()
+        .any(|(tree, _)| is_bare_root(&tree) || item(tree) != grammar.start.into())
+    {
         grammar.start = add_unused(&mut grammar, "ROOT".into());
         for (tree, count) in treebank.iter() {
-            let tops: Vec<_> =
-                if is_bare_root(&tree) { tree.children().collect() } else { vec![tree] };
+            let tops: Vec<_> = if is_bare_root(&tree) {
+                tree.children().collect()
+            } else {
+                vec![tree]
+            };
             grammar.add_rule(grammar.start, tops.into_iter().map(item), count)?;
         }
     }
     for (node, count) in inner() {
-        grammar.add_rule(nonterminals[label_of(node)], node.children().map(item), count)?;
+        grammar.add_rule(
+            nonterminals[label_of(node)],
+            node.children().map(item),
+            count,
+        )?;
     }
-    Ok(Labelled { pcfg: grammar.frequencies().normalize()?, renamed })
+    Ok(Labelled {
+        pcfg: grammar.frequencies().normalize()?,
+        renamed,
+    })
 }

@@ -30,7 +30,9 @@ pub(super) fn finish(grammar: &Wcfg) -> Result<Pcfg, Error> {
         next += 1;
     }
     let mut named = Wcfg::new("S");
-    named.unknown = pcfg.unknown.filter(|unknown| pcfg.terminals().contains(unknown));
+    named.unknown = pcfg
+        .unknown
+        .filter(|unknown| pcfg.terminals().contains(unknown));
     let mut renamed = vec![named.start; pcfg.names.len()];
     for (number, &old) in order.iter().enumerate().skip(1) {
         renamed[old] = named.nonterminal(&name(&pcfg, pcfg.numbered(old), number, &by_left[old]));
@@ -54,7 +56,10 @@ fn name(grammar: &Wcfg, old: Nonterminal, number: usize, rules: &[&Rule<f64>]) -
     }
     let letter = if grammar.is_inline(old) {
         'R'
-    } else if rules.iter().all(|rule| matches!(*rule.right, [Item::Terminal(_)])) {
+    } else if rules
+        .iter()
+        .all(|rule| matches!(*rule.right, [Item::Terminal(_)]))
+    {
         'W'
     } else {
         'N'
@@ -77,11 +82,17 @@ fn naming_word(rules: &[&Rule<f64>]) -> Option<Symbol> {
     }
     let is_plain = |word: Symbol| {
         (1..=LONGEST_NAMING_WORD).contains(&word.name().len())
-            && word.name().chars().all(|character| character.is_ascii_alphanumeric())
+            && word
+                .name()
+                .chars()
+                .all(|character| character.is_ascii_alphanumeric())
     };
-    let fitting =
-        shares.into_iter().filter(|&(word, share)| share >= NAMING_SHARE && is_plain(word));
-    fitting.max_by(|first, second| first.1.total_cmp(&second.1)).map(|(word, _)| word)
+    let fitting = shares
+        .into_iter()
+        .filter(|&(word, share)| share >= NAMING_SHARE && is_plain(word));
+    fitting
+        .max_by(|first, second| first.1.total_cmp(&second.1))
+        .map(|(word, _)| word)
 }
 
 /// A grammar of probabilities with four significant digits in each, but for the largest of each
@@ -90,11 +101,16 @@ pub(super) fn rounded(grammar: &Wcfg) -> Result<Pcfg, Error> {
     let round = |weight: f64| format!("{weight:.3e}").parse().unwrap_or(weight);
     let mut weights: Vec<f64> = grammar.weights().into_iter().map(round).collect();
     for rules in grammar.rules_by_left() {
-        let largest =
-            rules.iter().copied().max_by(|&one, &other| weights[one].total_cmp(&weights[other]));
+        let largest = rules
+            .iter()
+            .copied()
+            .max_by(|&one, &other| weights[one].total_cmp(&weights[other]));
         let Some(largest) = largest else { continue };
-        let others: f64 =
-            rules.iter().filter(|&&rule| rule != largest).map(|&rule| weights[rule]).sum();
+        let others: f64 = rules
+            .iter()
+            .filter(|&&rule| rule != largest)
+            .map(|&rule| weights[rule])
+            .sum();
         // Among thousands of rules the roundings could add up to much of the largest.
         if (1.0 - others - weights[largest]).abs() < 0.01 * weights[largest] {
             weights[largest] = 1.0 - others;

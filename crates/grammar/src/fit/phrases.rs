@@ -45,9 +45,12 @@ fn yields(shard: &Shard) -> Vec<Vec<Symbol>> {
     for node in &shard.nodes {
         yields.push(match *node {
             Node::Leaf(word) => vec![word],
-            Node::Pair { left, right, .. } => {
-                yields[left].iter().chain(&yields[right]).copied().take(LEAVES_SHOWN + 1).collect()
-            }
+            Node::Pair { left, right, .. } => yields[left]
+                .iter()
+                .chain(&yields[right])
+                .copied()
+                .take(LEAVES_SHOWN + 1)
+                .collect(),
         });
     }
     yields
@@ -86,19 +89,32 @@ pub fn usage(grammar: &Pcfg, treebank: &Treebank, phrases: usize) -> Result<Vec<
             *tallies[nonterminal].entry(leaves).or_default() += count;
         }
     }
-    let total = trees.iter().map(|(_, count)| count).sum::<f64>().max(f64::MIN_POSITIVE);
+    let total = trees
+        .iter()
+        .map(|(_, count)| count)
+        .sum::<f64>()
+        .max(f64::MIN_POSITIVE);
     let mut usages = Vec::new();
     for nonterminal in grammar.lefts() {
         let tally = std::mem::take(&mut tallies[nonterminal.0]);
         let mut commonest = Vec::new();
-        for (mut leaves, count) in
-            tally.sorted_by(|_, first, _, second| second.total_cmp(first)).take(phrases)
+        for (mut leaves, count) in tally
+            .sorted_by(|_, first, _, second| second.total_cmp(first))
+            .take(phrases)
         {
             let is_cut = leaves.len() > LEAVES_SHOWN;
             leaves.truncate(LEAVES_SHOWN);
-            commonest.push(Phrase { leaves, is_cut, share: count / uses[nonterminal.0] });
+            commonest.push(Phrase {
+                leaves,
+                is_cut,
+                share: count / uses[nonterminal.0],
+            });
         }
-        usages.push(Usage { nonterminal, uses: uses[nonterminal.0] / total, phrases: commonest });
+        usages.push(Usage {
+            nonterminal,
+            uses: uses[nonterminal.0] / total,
+            phrases: commonest,
+        });
     }
     Ok(usages)
 }

@@ -39,7 +39,11 @@ pub struct Score<'a> {
 impl<'a> Score<'a> {
     /// A score, which must not be negative.
     pub fn new(tree: Tree<'a>, score: Wide) -> Self {
-        Self { tree, score, importance: 1.0 }
+        Self {
+            tree,
+            score,
+            importance: 1.0,
+        }
     }
 
     /// Multiplies this tree's part of the loss.
@@ -62,13 +66,19 @@ struct Target {
 impl Target {
     fn term(self, log_probability: f64, constant: f64) -> Term {
         if log_probability == f64::NEG_INFINITY {
-            return Term { loss: 0.0, factor: 0.0 };
+            return Term {
+                loss: 0.0,
+                factor: 0.0,
+            };
         }
         if self.is_zero {
             // No residual is finite here, so the loss is the share of its predicted score that is left.
             let left =
                 (log_probability + constant - self.log).exp().min(1.0) * HUBER * self.importance;
-            return Term { loss: left, factor: -left };
+            return Term {
+                loss: left,
+                factor: -left,
+            };
         }
         let residual = self.log - constant - log_probability;
         let pull = residual.clamp(-HUBER, HUBER);
@@ -110,8 +120,9 @@ fn softmax(grammar: &Wcfg, logs: &[f64]) -> Vec<f64> {
         largest[rule.left.0] = log.max(largest[rule.left.0]);
     }
     let rules = grammar.rules.iter().zip(logs);
-    let weights: Vec<_> =
-        rules.map(|(rule, log)| (log - largest[rule.left.0]).max(-WIDEST_RANGE).exp()).collect();
+    let weights: Vec<_> = rules
+        .map(|(rule, log)| (log - largest[rule.left.0]).max(-WIDEST_RANGE).exp())
+        .collect();
     grammar.shares(&weights)
 }
 
@@ -124,12 +135,23 @@ fn prepare(start: &Pcfg, scores: &[Score<'_>]) -> Result<(Vec<Batch>, f64), Erro
     let mut residuals = Vec::new();
     let trees: Vec<_> = scores.iter().map(|score| score.tree).collect();
     let logs = Corpus::new(&trees).log_weights(start)?;
-    let size = scores.len().div_ceil(scores.len().div_ceil(TREES_IN_A_STEP).max(1)).max(1);
-    for ((scores, trees), logs) in
-        scores.chunks(size).zip(trees.chunks(size)).zip(logs.chunks(size))
+    let size = scores
+        .len()
+        .div_ceil(scores.len().div_ceil(TREES_IN_A_STEP).max(1))
+        .max(1);
+    for ((scores, trees), logs) in scores
+        .chunks(size)
+        .zip(trees.chunks(size))
+        .zip(logs.chunks(size))
     {
         let mut targets = Vec::new();
-        for (&Score { score, importance, .. }, &log) in scores.iter().zip(logs) {
+        for (
+            &Score {
+                score, importance, ..
+            },
+            &log,
+        ) in scores.iter().zip(logs)
+        {
             if score < Wide::zero() || !(importance >= 0.0 && importance.is_finite()) {
                 return Err(Error::BadTreeWeight(score.saturating_f64().min(importance)));
             }
@@ -147,10 +169,13 @@ fn prepare(start: &Pcfg, scores: &[Score<'_>]) -> Result<(Vec<Batch>, f64), Erro
     }
     residuals.sort_by(f64::total_cmp);
     let median = residuals.get(residuals.len() / 2);
-    let constant =
-        *median.ok_or(Error::NothingToFit("scores above zero of the grammar's trees"))?;
-    for target in
-        batches.iter_mut().flat_map(|(_, targets)| targets).filter(|target| target.is_zero)
+    let constant = *median.ok_or(Error::NothingToFit(
+        "scores above zero of the grammar's trees",
+    ))?;
+    for target in batches
+        .iter_mut()
+        .flat_map(|(_, targets)| targets)
+        .filter(|target| target.is_zero)
     {
         target.log += constant;
     }
@@ -176,9 +201,16 @@ pub fn scores(
     let (batches, constant) = prepare(start, &scores)?;
     let shape = Shape::new(start);
     // The log weights, and then the constant.
-    let mut values: Vec<_> =
-        start.rules.iter().map(|rule| rule.weight.ln()).chain([constant]).collect();
-    let mut adam = Adam { means: vec![[0.0; 2]; values.len()], steps: 0 };
+    let mut values: Vec<_> = start
+        .rules
+        .iter()
+        .map(|rule| rule.weight.ln())
+        .chain([constant])
+        .collect();
+    let mut adam = Adam {
+        means: vec![[0.0; 2]; values.len()],
+        steps: 0,
+    };
     let mut work = 0.0;
     let mut loss = 0.0;
     for (step, (corpus, targets)) in batches.iter().cycle().enumerate() {
@@ -188,8 +220,9 @@ pub fn scores(
         }
         let binary = Binary::new(&shape, softmax(start, &values))?;
         let constant = values[start.rules.len()];
-        let found =
-            corpus.expect(&shape, &binary, false, |tree, log| targets[tree].term(log, constant));
+        let found = corpus.expect(&shape, &binary, false, |tree, log| {
+            targets[tree].term(log, constant)
+        });
         let by_left = start.sums_by_left(&found.counts);
         let mut gradient = Vec::with_capacity(values.len());
         for ((rule, count), weight) in start.rules.iter().zip(&found.counts).zip(&binary.weights) {

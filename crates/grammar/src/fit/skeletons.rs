@@ -44,7 +44,12 @@ pub fn trees(
     let training = training.skeletons();
     let held_out = held_out.skeletons();
     let vocabulary = Vocabulary::new(&training, &held_out, settings);
-    let job = Job { training: &training, held_out: &held_out, settings, vocabulary };
+    let job = Job {
+        training: &training,
+        held_out: &held_out,
+        settings,
+        vocabulary,
+    };
     let rules = settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES);
     let syntax = rules.saturating_sub(job.vocabulary.classed());
     let is_few = |nonterminals: usize| nonterminals < FEWEST_WITH_A_SHARED_FALLBACK;
@@ -53,7 +58,11 @@ pub fn trees(
     } else if syntax >= TOO_MANY_TO_SEARCH {
         let is_tight = settings.nonterminals.is_some_and(is_few);
         job.with_fallback(
-            if is_tight { Fallback::ByChild } else { Fallback::Shared },
+            if is_tight {
+                Fallback::ByChild
+            } else {
+                Fallback::Shared
+            },
             rules,
             watcher,
         )?
@@ -83,8 +92,9 @@ impl Job<'_> {
             .nonterminals
             .unwrap_or(usize::MAX)
             .saturating_sub(fallback.fixed_nonterminals());
-        let most =
-            allowed.min(MAX_HIDDEN).min((HIDDEN_WITH_A_FALLBACK * (syntax as f64).sqrt()) as usize);
+        let most = allowed
+            .min(MAX_HIDDEN)
+            .min((HIDDEN_WITH_A_FALLBACK * (syntax as f64).sqrt()) as usize);
         let has_room = |&hidden: &usize| {
             fallback != Fallback::ByChild
                 || 2 * fallback.rules(self.vocabulary.direct, hidden) <= syntax
@@ -101,7 +111,10 @@ impl Job<'_> {
     ) -> Result<Wcfg, Error> {
         let least = Fallback::ByChild.fixed_nonterminals();
         if self.settings.nonterminals.is_some_and(|most| most < least) {
-            return Err(Error::BoundTooLow { what: "non-terminals", least });
+            return Err(Error::BoundTooLow {
+                what: "non-terminals",
+                least,
+            });
         }
         let mut dense = self.dense(&self.vocabulary);
         let hidden = self.hidden_for(fallback, rules);
@@ -116,9 +129,14 @@ impl Job<'_> {
     /// grammar made, one starts with the terminals in the rules, and one with word classes. For others,
     /// such as a treebank's, one starts from the commonest rules and a fallback.
     fn short(&self, rules: usize, watcher: &mut dyn Watcher) -> Result<Wcfg, Error> {
-        let bounds =
-            Bounds { rules, nonterminals: self.settings.nonterminals.unwrap_or(usize::MAX) };
-        for (what, bound) in [("rules", bounds.rules), ("non-terminals", bounds.nonterminals)] {
+        let bounds = Bounds {
+            rules,
+            nonterminals: self.settings.nonterminals.unwrap_or(usize::MAX),
+        };
+        for (what, bound) in [
+            ("rules", bounds.rules),
+            ("non-terminals", bounds.nonterminals),
+        ] {
             if bound == 0 {
                 return Err(Error::BoundTooLow { what, least: 1 });
             }
@@ -133,7 +151,10 @@ impl Job<'_> {
         let models = dense.grow(hidden, true, watcher);
         let reference = dense.grammar(&models[models.len() - 1], Fallback::ByChild, MAX_RULES)?;
         let suited = self.hidden_for(Fallback::Shared, rules);
-        let small = models.iter().rfind(|model| model.hidden() <= suited).unwrap_or(&models[0]);
+        let small = models
+            .iter()
+            .rfind(|model| model.hidden() <= suited)
+            .unwrap_or(&models[0]);
         let mut starts = vec![
             dense.grammar(
                 start_among(&models, MOST_SHORTENING * rules, matters),
@@ -155,5 +176,8 @@ impl Job<'_> {
 
 /// The best of ever better models in which at most `rules` are expected `count` times.
 fn start_among(models: &[Model], rules: usize, count: f64) -> &Model {
-    models.iter().rfind(|model| Dense::needs_at_most(model, rules, count)).unwrap_or(&models[0])
+    models
+        .iter()
+        .rfind(|model| Dense::needs_at_most(model, rules, count))
+        .unwrap_or(&models[0])
 }

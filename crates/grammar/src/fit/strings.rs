@@ -22,7 +22,10 @@ fn number<S: AsRef<str>>(shape: &Shape, strings: &[impl AsRef<[S]>]) -> Result<S
     let mut counts = IndexMap::<_, f64, DefaultHashBuilder>::default();
     for string in strings.iter().map(AsRef::as_ref) {
         within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
-        let numbers = string.iter().map(|word| shape.numbering.word(word.as_ref())).collect();
+        let numbers = string
+            .iter()
+            .map(|word| shape.numbering.word(word.as_ref()))
+            .collect();
         *counts.entry(numbers).or_default() += 1.0;
     }
     Ok(counts.into_iter().collect())
@@ -93,7 +96,9 @@ pub fn strings<S: AsRef<str>>(
     let mut best: (Wcfg, _) = (start.clone().into(), None);
     let mut before = f64::INFINITY;
     for _ in 0..=max_passes {
-        let Some((likelihood, counts)) = pass(&shape, &binary, &strings, watcher)? else { break };
+        let Some((likelihood, counts)) = pass(&shape, &binary, &strings, watcher)? else {
+            break;
+        };
         let nats = likelihood
             .nats_per_leaf()
             .ok_or(Error::NothingToFit("strings that the grammar derives"))?;

@@ -81,7 +81,9 @@ impl Treebank {
 
     /// Each distinct tree with its count, in the order in which they were first added.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Tree<'_>, f64)> + Clone {
-        self.counts.iter().map(|(&tree, &count)| (self.forest.tree(tree), count))
+        self.counts
+            .iter()
+            .map(|(&tree, &count)| (self.forest.tree(tree), count))
     }
 
     /// The sum of the counts.
@@ -120,10 +122,16 @@ impl Treebank {
         }
         let mut skeletons = Self::new();
         for (tree, count) in self.iter() {
-            let count = if total == self.total { count } else { count / self.total * total };
+            let count = if total == self.total {
+                count
+            } else {
+                count / self.total * total
+            };
             if count > 0.0 {
-                *skeletons.counts.entry(skeletons.forest.insert_skeleton(tree)).or_default() +=
-                    count;
+                *skeletons
+                    .counts
+                    .entry(skeletons.forest.insert_skeleton(tree))
+                    .or_default() += count;
                 skeletons.total += count;
             }
         }

@@ -37,27 +37,46 @@ impl Vocabulary {
         counts.sort_by(|_, first, _, second| second.total_cmp(first));
         let repeated = counts.values().filter(|&&count| count > 1.0).count();
         // Half of the rules are left for the syntax.
-        let most = settings.max_rules.map_or(MAX_WORDS, |rules| (rules / 2).min(MAX_WORDS));
+        let most = settings
+            .max_rules
+            .map_or(MAX_WORDS, |rules| (rules / 2).min(MAX_WORDS));
         let is_open =
             counts.len() - repeated >= OPEN_VOCABULARY || counts.len() > most.max(SMALL_VOCABULARY);
         let mut unknown = None;
         if is_open && !settings.closed_vocabulary {
-            let rare: f64 = counts.drain(repeated.min(most)..).map(|(_, count)| count).sum();
-            *counts.entry(*unknown.insert(Symbol::leaf(UNKNOWN_WORD))).or_default() += rare;
+            let rare: f64 = counts
+                .drain(repeated.min(most)..)
+                .map(|(_, count)| count)
+                .sum();
+            *counts
+                .entry(*unknown.insert(Symbol::leaf(UNKNOWN_WORD)))
+                .or_default() += rare;
         } else {
             for leaf in held_out.iter().flat_map(|(tree, _)| tree.leaves()) {
                 counts.entry(leaf).or_default();
             }
         }
         let words: Vec<_> = counts.into_keys().collect();
-        let direct = if words.len() <= SMALL_VOCABULARY { words.len() } else { COMMON_WORDS };
+        let direct = if words.len() <= SMALL_VOCABULARY {
+            words.len()
+        } else {
+            COMMON_WORDS
+        };
         let numbers = words.iter().copied().zip(0..).collect();
-        Self { words, direct, unknown, numbers }
+        Self {
+            words,
+            direct,
+            unknown,
+            numbers,
+        }
     }
 
     /// The same words, all reached through classes.
     pub(super) fn in_classes(&self) -> Self {
-        Self { direct: 0, ..self.clone() }
+        Self {
+            direct: 0,
+            ..self.clone()
+        }
     }
 
     /// The number of the word that a leaf of the training or held-out trees is read as.

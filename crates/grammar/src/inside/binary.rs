@@ -53,7 +53,11 @@ impl Shape {
         let mut cuts = Vec::new();
         let mut unit_rules = Vec::new();
         for (number, rule) in grammar.rules.iter().enumerate() {
-            let right: Vec<_> = rule.right.iter().map(|&item| numbering.of(item) as u32).collect();
+            let right: Vec<_> = rule
+                .right
+                .iter()
+                .map(|&item| numbering.of(item) as u32)
+                .collect();
             let [left, ref middle @ .., last] = right[..] else {
                 unit_rules.push((number, rule));
                 continue;
@@ -63,13 +67,25 @@ impl Shape {
                 let unused = (numbering.len() + tails.len()) as u32;
                 let parent = *tails.entry((left, right)).or_insert(unused);
                 if parent == unused {
-                    cuts.push(Cut { is_tail: true, left, right, parent, rule: None });
+                    cuts.push(Cut {
+                        is_tail: true,
+                        left,
+                        right,
+                        parent,
+                        rule: None,
+                    });
                 }
                 right = parent;
             }
             let is_tail = grammar.is_inline(rule.left);
             let parent = rule.left.0 as u32;
-            cuts.push(Cut { is_tail, left, right, parent, rule: Some(number as u32) });
+            cuts.push(Cut {
+                is_tail,
+                left,
+                right,
+                parent,
+                rule: Some(number as u32),
+            });
         }
         let symbols = numbering.len() + tails.len();
         let mut units = vec![Vec::new(); symbols];
@@ -100,8 +116,16 @@ fn file_by_left(sorted: &[Cut], symbols: usize) -> [Vec<Vec<Pair>>; 2] {
     let key = |cut: &Cut| (cut.is_tail, cut.left, cut.right);
     let mut first = 0;
     for same in sorted.chunk_by(|one, other| key(one) == key(other)) {
-        let Cut { is_tail, left, right, .. } = same[0];
-        let pair = Pair { right: right as usize, entries: first..first + same.len() };
+        let Cut {
+            is_tail,
+            left,
+            right,
+            ..
+        } = same[0];
+        let pair = Pair {
+            right: right as usize,
+            entries: first..first + same.len(),
+        };
         pairs[usize::from(is_tail)][left as usize].push(pair);
         first += same.len();
     }
@@ -125,19 +149,29 @@ impl Binary {
         let entries = shape.rules.iter().map(weight_of).collect();
         let links = shape.links.map_weights(|&rule| weights[rule]);
         let closure = units::closure(&links, &Numbering::new(&links))?;
-        Ok(Self { weights, entries, closure })
+        Ok(Self {
+            weights,
+            entries,
+            closure,
+        })
     }
 
     /// Whether each rule and each sum of chains of unit rules passes a test.
     pub(crate) fn all_weights(&self, test: impl Fn(f64) -> bool) -> bool {
         let chains = self.closure.iter().flatten().map(|(_, weight)| weight);
-        self.weights.iter().chain(chains).all(|&weight| test(weight))
+        self.weights
+            .iter()
+            .chain(chains)
+            .all(|&weight| test(weight))
     }
 
     /// The shape of a grammar, and its own weights.
     pub(crate) fn of(grammar: &Wcfg) -> Result<(Shape, Self), Error> {
         let shape = Shape::new(grammar);
-        let binary = Self::new(&shape, grammar.rules.iter().map(|rule| rule.weight).collect())?;
+        let binary = Self::new(
+            &shape,
+            grammar.rules.iter().map(|rule| rule.weight).collect(),
+        )?;
         Ok((shape, binary))
     }
 }

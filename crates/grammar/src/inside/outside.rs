@@ -33,12 +33,20 @@ impl Inside<'_> {
         }
         let mut scratch = Scratch::new(self.shape.symbols);
         for node in (0..self.shard.nodes.len()).rev() {
-            if usage.outside[self.spans[node].clone()].iter().all(|&outside| outside == 0.0) {
+            if usage.outside[self.spans[node].clone()]
+                .iter()
+                .all(|&outside| outside == 0.0)
+            {
                 continue;
             }
             self.scatter(node, &mut scratch.own);
             self.open_units(node, &mut scratch, &mut usage);
-            if let Node::Pair { left, right, is_tail } = self.shard.nodes[node] {
+            if let Node::Pair {
+                left,
+                right,
+                is_tail,
+            } = self.shard.nodes[node]
+            {
                 let own = self.exponents[node] - self.exponents[left] - self.exponents[right];
                 self.open_pair(
                     [left, right],
@@ -62,7 +70,9 @@ impl Inside<'_> {
         for entry in self.spans[node].clone() {
             let symbol = self.entries[entry].0;
             if let Some(above) = self.binary.closure.get(symbol) {
-                let terms = above.iter().map(|&(top, chains)| chains * scratch.right[top]);
+                let terms = above
+                    .iter()
+                    .map(|&(top, chains)| chains * scratch.right[top]);
                 usage.outside[entry] = terms.sum();
             }
             scratch.outside[symbol] = usage.outside[entry];

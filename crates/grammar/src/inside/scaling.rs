@@ -15,7 +15,9 @@ pub(super) fn is_moderate(weight: f64) -> bool {
 /// The grammar cut into pairs, if all its weights are moderate.
 pub(crate) fn in_doubles(grammar: &Wcfg<Wide>) -> Option<(Shape, Binary)> {
     let doubles = grammar.map_weights(|weight| weight.saturating_f64());
-    Binary::of(&doubles).ok().filter(|(_, binary)| binary.all_weights(is_moderate))
+    Binary::of(&doubles)
+        .ok()
+        .filter(|(_, binary)| binary.all_weights(is_moderate))
 }
 
 pub(super) fn power_of_two(exponent: i64) -> f64 {

@@ -37,11 +37,18 @@ impl Shard {
                 };
                 let mut right = last;
                 for (position, &left) in before.iter().enumerate().rev() {
-                    right = add(Node::Pair { left, right, is_tail: position > 0 });
+                    right = add(Node::Pair {
+                        left,
+                        right,
+                        is_tail: position > 0,
+                    });
                 }
                 right
             }));
         }
-        Self { nodes: nodes.into_iter().collect(), roots }
+        Self {
+            nodes: nodes.into_iter().collect(),
+            roots,
+        }
     }
 }

@@ -37,7 +37,13 @@ pub(crate) fn count_string(
     counts: &mut [f64],
 ) -> Result<Wide, Error> {
     let places = vec![None; shape.symbols];
-    let mut chart = Chart { shape, binary, spans: Vec::new(), places, work: 0 };
+    let mut chart = Chart {
+        shape,
+        binary,
+        spans: Vec::new(),
+        places,
+        work: 0,
+    };
     chart.fill(string)?;
     let whole = chart.spans.last_mut().into_iter().flatten().flatten();
     let Some(root) = whole.into_iter().find(|entry| entry.symbol == shape.start) else {
@@ -118,8 +124,10 @@ impl Chart<'_> {
             self.for_each_pair([start, middle, start + length], |left, right, places| {
                 let product = left.inside * right.inside;
                 for place in places {
-                    built
-                        .add(shape.parents[place] as usize, product * binary.entries[place].into());
+                    built.add(
+                        shape.parents[place] as usize,
+                        product * binary.entries[place].into(),
+                    );
                 }
             });
         }
@@ -136,7 +144,11 @@ impl Chart<'_> {
                 }
             }
         }
-        let entry = |(symbol, inside)| Entry { symbol, inside, outside: Wide::zero() };
+        let entry = |(symbol, inside)| Entry {
+            symbol,
+            inside,
+            outside: Wide::zero(),
+        };
         sums.take().into_iter().map(entry).collect()
     }
 
@@ -153,9 +165,10 @@ impl Chart<'_> {
             outside.add(entry.symbol, entry.outside);
         }
         let through_chains = |entry: &Entry| match self.binary.closure.get(entry.symbol) {
-            Some(above) => {
-                above.iter().map(|&(top, chains)| outside.values[top] * chains.into()).sum()
-            }
+            Some(above) => above
+                .iter()
+                .map(|&(top, chains)| outside.values[top] * chains.into())
+                .sum(),
             None => entry.outside,
         };
         let totals: Vec<Wide> = span.iter().map(through_chains).collect();

@@ -44,7 +44,11 @@ impl<'a> Inside<'a> {
             let mut exponent = 0;
             match node {
                 Node::Leaf(word) => inside.build_leaf(word.name(), &mut built),
-                Node::Pair { left, right, is_tail } => {
+                Node::Pair {
+                    left,
+                    right,
+                    is_tail,
+                } => {
                     exponent = inside.exponents[left].saturating_add(inside.exponents[right]);
                     inside.scatter(right, &mut right_values);
                     inside.work += inside.build_pair(left, &right_values, is_tail, &mut built);
@@ -76,7 +80,9 @@ impl<'a> Inside<'a> {
     }
 
     fn build_leaf(&self, word: &str, built: &mut Sums<f64>) {
-        let Some(terminal) = self.shape.numbering.word(word) else { return };
+        let Some(terminal) = self.shape.numbering.word(word) else {
+            return;
+        };
         built.add(terminal, 1.0);
         for &(parent, rule) in &self.shape.units[terminal] {
             built.add(parent, self.binary.weights[rule]);
@@ -98,8 +104,9 @@ impl<'a> Inside<'a> {
             for pair in pairs.iter().filter(|pair| right[pair.right] != 0.0) {
                 let product = left_value * right[pair.right];
                 let parents = &self.shape.parents[pair.entries.clone()];
-                for (&parent, weight) in
-                    parents.iter().zip(&self.binary.entries[pair.entries.clone()])
+                for (&parent, weight) in parents
+                    .iter()
+                    .zip(&self.binary.entries[pair.entries.clone()])
                 {
                     built.add(parent as usize, product * weight);
                 }
@@ -126,7 +133,11 @@ impl<'a> Inside<'a> {
     fn store(&mut self, closed: &Sums<f64>, exponent: i64) {
         let values = closed.touched.iter().map(|&symbol| closed.values[symbol]);
         let largest = values.fold(0.0, f64::max);
-        let own = if largest.is_normal() { largest.log2().round() as i64 } else { 0 };
+        let own = if largest.is_normal() {
+            largest.log2().round() as i64
+        } else {
+            0
+        };
         let scale = power_of_two(-own);
         let first = self.entries.len();
         for &symbol in &closed.touched {
@@ -141,7 +152,9 @@ impl<'a> Inside<'a> {
 
     /// The place of the start symbol's entry at a root.
     pub(super) fn start_entry(&self, root: usize) -> Option<usize> {
-        self.spans[root].clone().find(|&entry| self.entries[entry].0 == self.shape.start)
+        self.spans[root]
+            .clone()
+            .find(|&entry| self.entries[entry].0 == self.shape.start)
     }
 
     /// The natural log of each tree's weight.
@@ -158,7 +171,9 @@ impl<'a> Inside<'a> {
     /// The weight of each tree, with no rounding by logarithms.
     pub(crate) fn weights(&self) -> Vec<Wide> {
         let weight = |&root: &usize| {
-            let Some(entry) = self.start_entry(root) else { return Wide::default() };
+            let Some(entry) = self.start_entry(root) else {
+                return Wide::default();
+            };
             times_power_of_two(self.entries[entry].1, self.exponents[root])
         };
         self.shard.roots.iter().map(weight).collect()

@@ -25,7 +25,10 @@ impl<W> Copy for Place<'_, W> {}
 
 impl<W> Place<'_, W> {
     fn key(self) -> (Option<(Nonterminal, Nonterminal)>, usize) {
-        (self.chain.map(|(inline, rule)| (inline, rule.left)), self.node)
+        (
+            self.chain.map(|(inline, rule)| (inline, rule.left)),
+            self.node,
+        )
     }
 }
 
@@ -55,7 +58,10 @@ impl<'a, W> Tries<'a, W> {
             match (item, self.ending(after)) {
                 (Item::Nonterminal(next), Some(rule)) if self.grammar.is_inline(next) => {
                     // No right side starts with an inline symbol, so this recurses only once.
-                    steps.extend(self.steps(Place { chain: Some((next, rule)), node: 0 }));
+                    steps.extend(self.steps(Place {
+                        chain: Some((next, rule)),
+                        node: 0,
+                    }));
                 }
                 _ => steps.push((item, after)),
             }
@@ -70,15 +76,25 @@ pub(super) fn overlapping_rules<'a, W>(
     rules: &[&'a Rule<W>],
     mut units: Units,
 ) -> Option<(&'a Rule<W>, &'a Rule<W>)> {
-    let mut tries = Tries { grammar, by_inline: HashMap::new() };
+    let mut tries = Tries {
+        grammar,
+        by_inline: HashMap::new(),
+    };
     tries.by_inline.insert(None, RightSides::new());
     for &rule in rules {
         let inline = Some(rule.left).filter(|&left| grammar.is_inline(left));
         if inline.is_some() || rule.right.len() > 1 {
-            tries.by_inline.entry(inline).or_insert_with(RightSides::new).insert(rule);
+            tries
+                .by_inline
+                .entry(inline)
+                .or_insert_with(RightSides::new)
+                .insert(rule);
         }
     }
-    let start = Place { chain: None, node: 0 };
+    let start = Place {
+        chain: None,
+        node: 0,
+    };
     let mut pending = vec![(start, start)];
     let mut seen = HashSet::new();
     while let Some((first, second)) = pending.pop() {
@@ -93,8 +109,10 @@ pub(super) fn overlapping_rules<'a, W>(
         }
         for (item, after_first) in tries.steps(first) {
             let overlapping = units.overlapping(item).iter();
-            let mut afters: Vec<_> =
-                overlapping.filter_map(|item| second_steps.get(item)).flatten().collect();
+            let mut afters: Vec<_> = overlapping
+                .filter_map(|item| second_steps.get(item))
+                .flatten()
+                .collect();
             afters.sort_by_key(|after| after.key());
             for &after_second in afters {
                 if seen.insert((after_first.key(), after_second.key())) {

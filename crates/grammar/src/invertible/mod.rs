@@ -27,7 +27,11 @@ impl<W: Semiring> Wcfg<W> {
         for rule in useful.iter().filter(|rule| !self.is_inline(rule.left)) {
             if let [child] = *rule.right {
                 units.parent.insert(child, rule.left.into());
-                units.children.entry(rule.left.into()).or_default().push(child);
+                units
+                    .children
+                    .entry(rule.left.into())
+                    .or_default()
+                    .push(child);
             }
         }
         if self.inline.is_empty() {
@@ -101,7 +105,10 @@ struct RightSides<'a, W> {
 
 impl<'a, W> RightSides<'a, W> {
     fn new() -> Self {
-        Self { edges: vec![HashMap::new()], rules: vec![None] }
+        Self {
+            edges: vec![HashMap::new()],
+            rules: vec![None],
+        }
     }
 
     fn insert(&mut self, rule: &'a Rule<W>) {

@@ -32,7 +32,11 @@ impl System {
                 users[column].insert(row);
             }
         }
-        Self { rows, users, values: right.to_vec() }
+        Self {
+            rows,
+            users,
+            values: right.to_vec(),
+        }
     }
 
     /// Takes out a row, solved for its own unknown.
@@ -88,7 +92,10 @@ pub(super) fn eliminate(
     }
     let mut values = system.values;
     for (pivot, row) in solved.into_iter().rev() {
-        values[pivot] += row.iter().map(|(&column, value)| value * values[column]).sum::<f64>();
+        values[pivot] += row
+            .iter()
+            .map(|(&column, value)| value * values[column])
+            .sum::<f64>();
     }
     Ok(values)
 }

@@ -36,14 +36,22 @@ fn add_scaled(total: &mut [f64], factor: f64, vector: &[f64]) {
 fn apply(matrix: &Matrix, x: &[f64]) -> Vec<f64> {
     let product =
         |row: &Vec<(usize, f64)>| row.iter().map(|&(at, value)| value * x[at]).sum::<f64>();
-    matrix.iter().zip(x).map(|(row, own)| own - product(row)).collect()
+    matrix
+        .iter()
+        .zip(x)
+        .map(|(row, own)| own - product(row))
+        .collect()
 }
 
 /// One Gauss–Seidel sweep each way, which carries a value along a chain in one step.
 fn precondition(matrix: &Matrix, right: &[f64]) -> Vec<f64> {
     let mut x = vec![0.0; right.len()];
     for row in (0..x.len()).chain((0..x.len()).rev()) {
-        x[row] = right[row] + matrix[row].iter().map(|&(at, value)| value * x[at]).sum::<f64>();
+        x[row] = right[row]
+            + matrix[row]
+                .iter()
+                .map(|&(at, value)| value * x[at])
+                .sum::<f64>();
     }
     x
 }
@@ -96,7 +104,10 @@ impl Projection {
         }
         let last = self.columns.len();
         let length = column[last].hypot(below);
-        let rotation = Rotation { cosine: column[last] / length, sine: below / length };
+        let rotation = Rotation {
+            cosine: column[last] / length,
+            sine: below / length,
+        };
         column[last] = length;
         self.target.push(-rotation.sine * self.target[last]);
         self.target[last] *= rotation.cosine;
@@ -119,8 +130,11 @@ fn krylov_step(matrix: &Matrix, residual: Vec<f64>, goal: f64) -> Vec<f64> {
     let mut next = residual;
     let mut norm = dot(&next, &next).sqrt();
     let mut basis: Vec<Vec<f64>> = Vec::new();
-    let mut projection =
-        Projection { columns: Vec::new(), rotations: Vec::new(), target: vec![norm] };
+    let mut projection = Projection {
+        columns: Vec::new(),
+        rotations: Vec::new(),
+        target: vec![norm],
+    };
     while basis.len() < RESTART_AFTER && projection.residual() > goal && !Deadline::is_due() {
         let unit: Vec<f64> = next.iter().map(|entry| entry / norm).collect();
         next = apply(matrix, &precondition(matrix, &unit));

@@ -35,7 +35,11 @@ impl Solver {
     pub(crate) fn solve(&mut self, matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
         if !self.fills_in {
             let entries: usize = matrix.iter().map(Vec::len).sum();
-            match eliminate(matrix, right, QUICK_BUDGET + QUICK_BUDGET_FOR_AN_ENTRY * entries) {
+            match eliminate(
+                matrix,
+                right,
+                QUICK_BUDGET + QUICK_BUDGET_FOR_AN_ENTRY * entries,
+            ) {
                 Err(Failure::OutOfBudget) => self.fills_in = true,
                 result => return result,
             }
@@ -52,8 +56,11 @@ mod tests {
     use super::*;
 
     fn tangle(radius: f64) -> Vec<Vec<(usize, f64)>> {
-        let row =
-            |at: usize| [at + 1, 7 * at + 3, at * at].map(|to| (to % 120, radius / 3.0)).to_vec();
+        let row = |at: usize| {
+            [at + 1, 7 * at + 3, at * at]
+                .map(|to| (to % 120, radius / 3.0))
+                .to_vec()
+        };
         (0..120).map(row).collect()
     }
 
@@ -66,7 +73,10 @@ mod tests {
                 approx::assert_relative_eq!(*exact, iterated, max_relative = 1e-7);
             }
         }
-        assert_eq!(eliminate(&tangle(1.01), &right, usize::MAX), Err(Failure::Divergent));
+        assert_eq!(
+            eliminate(&tangle(1.01), &right, usize::MAX),
+            Err(Failure::Divergent)
+        );
         assert_eq!(iterate(&tangle(1.01), &right), Err(Failure::Divergent));
     }
 }

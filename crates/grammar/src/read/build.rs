@@ -21,8 +21,11 @@ struct Builder<'a, 'b, W> {
 
 pub(super) fn build<W: Weight>(statements: &mut Statements<'_>) -> Result<Wcfg<W>, ReadError> {
     let rules = std::mem::take(&mut statements.rules);
-    let mut builder =
-        Builder { statements, grammar: Wcfg::named(IndexSet::new()), weighted: HashMap::new() };
+    let mut builder = Builder {
+        statements,
+        grammar: Wcfg::named(IndexSet::new()),
+        weighted: HashMap::new(),
+    };
     for (number, rule) in rules.into_iter().enumerate() {
         // Non-terminals are numbered as the text names them.
         if number == builder.statements.rules_before_start
@@ -39,9 +42,14 @@ pub(super) fn build<W: Weight>(statements: &mut Statements<'_>) -> Result<Wcfg<W
 
 impl<W: Weight> Builder<'_, '_, W> {
     fn weight(&self, (text, offset): Excerpt<'_>) -> Result<W, ReadError> {
-        let hint = if text.contains(',') { "; write a decimal point and no comma" } else { "" };
+        let hint = if text.contains(',') {
+            "; write a decimal point and no comma"
+        } else {
+            ""
+        };
         W::from_text(text).map_err(|error| {
-            self.statements.error(ReadErrorKind::Syntax, offset, format!("{error}{hint}"))
+            self.statements
+                .error(ReadErrorKind::Syntax, offset, format!("{error}{hint}"))
         })
     }
 
@@ -52,28 +60,50 @@ impl<W: Weight> Builder<'_, '_, W> {
             Word::Terminal(name) => Item::terminal(name),
         };
         let right = statement.right.iter().map(item).collect();
-        let weight = statement.weight.map(|weight| self.weight(weight)).transpose()?;
+        let weight = statement
+            .weight
+            .map(|weight| self.weight(weight))
+            .transpose()?;
         let has_weight = weight.is_some();
         if *self.weighted.entry(left).or_insert(has_weight) != has_weight {
             let message = format!(
                 "only some rules of `{}` have weights; give all or none of them one, in square brackets",
                 statement.left
             );
-            return Err(self.statements.error(ReadErrorKind::Ambiguous, statement.end, message));
+            return Err(self
+                .statements
+                .error(ReadErrorKind::Ambiguous, statement.end, message));
         }
-        let rule = Rule { left, right, weight, line: Some(statement.line) };
+        let rule = Rule {
+            left,
+            right,
+            weight,
+            line: Some(statement.line),
+        };
         let Some(known) = self.grammar.find(left, &rule.right) else {
             self.grammar.push(rule);
             return Ok(());
         };
-        let outcome = if has_weight { "its weights are added" } else { "it counts once" };
-        let message = format!("{} is given twice; {outcome}", self.grammar.production(&rule));
+        let outcome = if has_weight {
+            "its weights are added"
+        } else {
+            "it counts once"
+        };
+        let message = format!(
+            "{} is given twice; {outcome}",
+            self.grammar.production(&rule)
+        );
         self.statements.warn(statement.line, message);
         let total = &mut self.grammar.rules[known].weight;
-        *total = total.as_ref().zip(rule.weight).map(|(first, second)| first.plus(&second));
+        *total = total
+            .as_ref()
+            .zip(rule.weight)
+            .map(|(first, second)| first.plus(&second));
         if total.as_ref().is_some_and(|total| !total.in_range()) {
             let message = "the weights add up to a number out of range";
-            return Err(self.statements.error(ReadErrorKind::Syntax, statement.end, message));
+            return Err(self
+                .statements
+                .error(ReadErrorKind::Syntax, statement.end, message));
         }
         Ok(())
     }
@@ -81,7 +111,9 @@ impl<W: Weight> Builder<'_, '_, W> {
     fn choose_start(&mut self) -> Result<(), ReadError> {
         let Some(first) = self.grammar.rules.first().map(|rule| rule.left) else {
             let end = self.statements.text.len();
-            return Err(self.statements.error(ReadErrorKind::Syntax, end, "there are no rules"));
+            return Err(self
+                .statements
+                .error(ReadErrorKind::Syntax, end, "there are no rules"));
         };
         let Some((name, offset)) = self.statements.start else {
             self.grammar.start = first;
@@ -91,7 +123,9 @@ impl<W: Weight> Builder<'_, '_, W> {
         self.grammar.start = self.grammar.nonterminal(name);
         if !self.weighted.contains_key(&self.grammar.start) {
             let message = format!("the start symbol `{name}` has no rules");
-            return Err(self.statements.error(ReadErrorKind::Syntax, offset, message));
+            return Err(self
+                .statements
+                .error(ReadErrorKind::Syntax, offset, message));
         }
         Ok(())
     }
@@ -99,14 +133,17 @@ impl<W: Weight> Builder<'_, '_, W> {
     /// Warns if the first left side seems to be a part of something larger.
     fn suggest_start(&mut self) {
         let grammar = &self.grammar;
-        let Some(other) = likelier_start(grammar) else { return };
+        let Some(other) = likelier_start(grammar) else {
+            return;
+        };
         let message = format!(
             "the start symbol is `{}`, the first left side, and none of its rules leads to `{other}`; \
              to start there, add the line `%start {other}`",
             grammar.name(grammar.start),
             other = grammar.names[other]
         );
-        self.statements.warn(grammar.rules[0].line.unwrap_or(1), message);
+        self.statements
+            .warn(grammar.rules[0].line.unwrap_or(1), message);
     }
 
     fn warn_of_names_without_rules(&mut self) {
@@ -124,15 +161,21 @@ impl<W: Weight> Builder<'_, '_, W> {
 
     /// The grammar, with the rules that have no weights sharing their left side's probability.
     fn share_equally(&self) -> Wcfg<W> {
-        let count =
-            |rules: &Vec<usize>| rules.iter().fold(W::zero(), |count, _| count.plus(&W::one()));
+        let count = |rules: &Vec<usize>| {
+            rules
+                .iter()
+                .fold(W::zero(), |count, _| count.plus(&W::one()))
+        };
         let counts: Vec<W> = self.grammar.rules_by_left().iter().map(count).collect();
         let weighed = |rule: &Rule<Option<W>>| {
             rule.with_weight(
-                rule.weight.clone().unwrap_or_else(|| W::one().over(&counts[rule.left.0])),
+                rule.weight
+                    .clone()
+                    .unwrap_or_else(|| W::one().over(&counts[rule.left.0])),
             )
         };
-        self.grammar.with_rules(self.grammar.rules.iter().map(weighed))
+        self.grammar
+            .with_rules(self.grammar.rules.iter().map(weighed))
     }
 }
 
@@ -164,7 +207,10 @@ fn likelier_start<W>(grammar: &Wcfg<W>) -> Option<usize> {
     let is_in_use = reached(&below, grammar.start.0);
     let leads_to_start = reached(&above, grammar.start.0);
     let start_has_usual_name = START_NAMES.contains(&grammar.name(grammar.start));
-    for other in START_NAMES.iter().filter_map(|name| grammar.names.get_index_of(*name)) {
+    for other in START_NAMES
+        .iter()
+        .filter_map(|name| grammar.names.get_index_of(*name))
+    {
         let is_likelier =
             leads_to_start[other] || (!start_has_usual_name && above[other].is_empty());
         if is_likelier && !is_in_use[other] {

@@ -20,8 +20,12 @@ pub(super) fn apply<W>(
     let mut renamed = Vec::new();
     for (content, line) in text.lines().zip(1..) {
         let content = content.trim_start_matches('\u{feff}').trim();
-        let declaration = content.strip_prefix('#').and_then(|comment| comment.split_once(':'));
-        let Some((keyword, names)) = declaration else { continue };
+        let declaration = content
+            .strip_prefix('#')
+            .and_then(|comment| comment.split_once(':'));
+        let Some((keyword, names)) = declaration else {
+            continue;
+        };
         let declared = match keyword.trim().to_ascii_lowercase().as_str() {
             "inline" => declare_inline(grammar, names),
             "unknown" => declare_unknown(grammar, names, has_escapes),
@@ -29,7 +33,10 @@ pub(super) fn apply<W>(
                 renamed.push(names);
                 continue;
             }
-            "incomplete" => Err(format!("this grammar is marked incomplete: {}", names.trim())),
+            "incomplete" => Err(format!(
+                "this grammar is marked incomplete: {}",
+                names.trim()
+            )),
             _ => continue,
         };
         if let Err(message) = declared {
@@ -52,7 +59,11 @@ pub(super) fn apply<W>(
 }
 
 fn at_line(text: &str, line: usize, error: &crate::Error) -> ReadError {
-    let offset = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+    let offset = text
+        .split_inclusive('\n')
+        .take(line - 1)
+        .map(str::len)
+        .sum();
     ReadError::at(ReadErrorKind::Syntax, text, offset, error.to_string())
 }
 
@@ -67,7 +78,9 @@ fn declare_inline<W>(grammar: &mut Wcfg<W>, names: &str) -> Result<(), String> {
         }
     }
     match unknown_names.first() {
-        Some(name) => Err(format!("`{name}` is declared inline, and is no non-terminal")),
+        Some(name) => Err(format!(
+            "`{name}` is declared inline, and is no non-terminal"
+        )),
         None => Ok(()),
     }
 }
@@ -78,11 +91,18 @@ fn restore_name<W>(grammar: &mut Wcfg<W>, declaration: &str) -> Option<()> {
     let is_whole = |(_, length): &(_, usize)| quoted.starts_with('\'') && *length == quoted.len();
     let (name, _) = python_string(quoted).filter(is_whole)?;
     let number = grammar.names.get_index_of(written)?;
-    grammar.names.replace_index(number, name.into_owned()).ok().map(drop)
+    grammar
+        .names
+        .replace_index(number, name.into_owned())
+        .ok()
+        .map(drop)
 }
 
 fn declare_unknown<W>(grammar: &mut Wcfg<W>, word: &str, has_escapes: bool) -> Result<(), String> {
-    let dialect = Dialect { has_escapes, ..Dialect::default() };
+    let dialect = Dialect {
+        has_escapes,
+        ..Dialect::default()
+    };
     let mut lexer = Lexer::new(word, &dialect);
     match (lexer.next(), lexer.next()) {
         (Ok(Token::Terminal(name)), Ok(Token::End))

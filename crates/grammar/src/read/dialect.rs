@@ -36,8 +36,11 @@ fn header(text: &str) -> Option<Header<'_>> {
     // One word more shows a line that only starts like a header.
     let mut lines = lines_of_words(text)
         .map(|(line, words)| (line, words.take(WORDS_IN_A_HEADER + 1).collect::<Vec<_>>()));
-    let (line, words) =
-        lines.find(|(_, words)| words.first().is_some_and(|(first, _)| !first.starts_with('#')))?;
+    let (line, words) = lines.find(|(_, words)| {
+        words
+            .first()
+            .is_some_and(|(first, _)| !first.starts_with('#'))
+    })?;
     let [
         ("Grammar", _),
         ("with", _),
@@ -62,7 +65,9 @@ fn header(text: &str) -> Option<Header<'_>> {
 /// Whether a right side is a terminal, and then nothing but a weight.
 fn is_one_terminal<'a>(mut words: impl Iterator<Item = Excerpt<'a>>) -> bool {
     let is_weight = |word: &str| {
-        word.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).is_some_and(is_number)
+        word.strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'))
+            .is_some_and(is_number)
     };
     words.next().is_some_and(|(word, _)| is_quoted(word)) && words.all(|(word, _)| is_weight(word))
 }
@@ -75,10 +80,15 @@ impl<'a> Dialect<'a> {
         let is_declared = text
             .lines()
             .any(|line| line.trim().trim_start_matches('\u{feff}') == ESCAPES_DECLARATION);
-        let mut dialect =
-            Self { header, has_escapes: is_printed || is_declared, ..Self::default() };
+        let mut dialect = Self {
+            header,
+            has_escapes: is_printed || is_declared,
+            ..Self::default()
+        };
         for (line, mut words) in lines_of_words(text) {
-            let (Some((name, _)), Some(("->", _))) = (words.next(), words.next()) else { continue };
+            let (Some((name, _)), Some(("->", _))) = (words.next(), words.next()) else {
+                continue;
+            };
             let is_odd = name.contains(['|', '[', ']', '#', '\'', '"', '\\', '→', '‘', '“'])
                 || name.contains("->");
             // `NP[NUM=sg]` has features, and is no plain name.
@@ -98,7 +108,11 @@ impl<'a> Dialect<'a> {
 
 /// A printed list of rules, `[S -> A B, A -> 'a']`, with each rule on a line of its own.
 pub(super) fn unlisted(text: &str) -> Option<String> {
-    let inside = text.trim().trim_start_matches('\u{feff}').strip_prefix('[')?.strip_suffix(']')?;
+    let inside = text
+        .trim()
+        .trim_start_matches('\u{feff}')
+        .strip_prefix('[')?
+        .strip_suffix(']')?;
     let words: Vec<&str> = inside.split(' ').collect();
     if words.get(1) != Some(&"->") {
         return None;
@@ -120,7 +134,9 @@ pub(super) fn python_string(text: &str) -> Option<(Cow<'_, str>, usize)> {
     let (_, quote) = characters.next()?;
     let mut string = String::new();
     loop {
-        let (offset, character) = characters.next().filter(|(_, character)| *character != '\n')?;
+        let (offset, character) = characters
+            .next()
+            .filter(|(_, character)| *character != '\n')?;
         if character == quote {
             return Some((string.into(), offset + 1));
         } else if character != '\\' {
@@ -143,7 +159,9 @@ pub(super) fn python_string(text: &str) -> Option<(Cow<'_, str>, usize)> {
                 continue;
             }
         };
-        string.push(char::from_u32(u32::from_str_radix(rest.get(..digits)?, 16).ok()?)?);
+        string.push(char::from_u32(
+            u32::from_str_radix(rest.get(..digits)?, 16).ok()?,
+        )?);
         characters.nth(digits - 1);
     }
 }

@@ -60,15 +60,28 @@ fn plain_name(text: &str) -> &str {
             || (!character.is_ascii_alphanumeric()
                 && (arrow(&text[at..]).is_some() || continuation(&text[at..]).is_some()))
     };
-    &text[..text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)]
+    &text[..text
+        .char_indices()
+        .find(ends)
+        .map_or(text.len(), |(at, _)| at)]
 }
 
 impl<'a, 'b> Lexer<'a, 'b> {
     /// A lexer that starts after the header, if there is one.
     pub(super) fn new(text: &'a str, dialect: &'b Dialect<'a>) -> Self {
-        let (offset, line) =
-            dialect.header.as_ref().map_or((0, 1), |header| (header.end, header.line));
-        Self { text, dialect, offset, start: offset, line, comment: None, is_in_right_side: false }
+        let (offset, line) = dialect
+            .header
+            .as_ref()
+            .map_or((0, 1), |header| (header.end, header.line));
+        Self {
+            text,
+            dialect,
+            offset,
+            start: offset,
+            line,
+            comment: None,
+            is_in_right_side: false,
+        }
     }
 
     /// A fault at the latest token.
@@ -95,7 +108,9 @@ impl<'a, 'b> Lexer<'a, 'b> {
     }
 
     fn ordinary_token(&self, rest: &'a str) -> Result<(Token<'a>, usize), ReadError> {
-        let Some(first) = rest.chars().next() else { return Ok((Token::End, 0)) };
+        let Some(first) = rest.chars().next() else {
+            return Ok((Token::End, 0));
+        };
         Ok(match first {
             '\n' => (Token::LineEnd, 1),
             '|' => (Token::Bar, 1),
@@ -134,7 +149,11 @@ impl<'a, 'b> Lexer<'a, 'b> {
             .into_iter()
             .flatten()
             .find(|name| self.dialect.odd_names.contains(name))?;
-        let is_left_side = || rest[name.len()..].trim_start_matches(is_blank).starts_with("->");
+        let is_left_side = || {
+            rest[name.len()..]
+                .trim_start_matches(is_blank)
+                .starts_with("->")
+        };
         let is_comment = name.starts_with('#') && !self.is_in_right_side && !is_left_side();
         if is_comment { None } else { Some(name) }
     }

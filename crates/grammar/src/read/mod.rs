@@ -85,8 +85,13 @@ impl<W: Weight> Wcfg<W> {
 
 /// Whether a text that is either a grammar or some trees is a grammar. Its first line mostly tells.
 pub fn is_grammar_text(text: &str) -> bool {
-    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    let head = first.and_then(|line| line.split('(').next()).unwrap_or_default();
+    let first = text
+        .lines()
+        .map(str::trim)
+        .find(|line| !line.is_empty() && !line.starts_with('#'));
+    let head = first
+        .and_then(|line| line.split('(').next())
+        .unwrap_or_default();
     // With the weight first a rule needs no arrow, and then it has three words at least.
     head.starts_with('%')
         || statements::ARROWS.iter().any(|arrow| head.contains(arrow))
@@ -98,15 +103,24 @@ fn remove_empty<W: Weight>(
     grammar: &Wcfg<W>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Wcfg<W>, ReadError> {
-    let room = Room { rules: MAX_RULES, symbols: MAX_SYMBOLS };
+    let room = Room {
+        rules: MAX_RULES,
+        symbols: MAX_SYMBOLS,
+    };
     let (result, lost) = grammar.without_empty(room).map_err(|refusal| {
-        let kind =
-            if refusal.is_too_large { ReadErrorKind::TooLarge } else { ReadErrorKind::Syntax };
+        let kind = if refusal.is_too_large {
+            ReadErrorKind::TooLarge
+        } else {
+            ReadErrorKind::Syntax
+        };
         ReadError::new(kind, refusal.line.unwrap_or(1), 1, refusal.message)
     })?;
     let start = grammar.name(grammar.start);
-    let line =
-        grammar.rules.iter().find(|rule| rule.left == grammar.start).and_then(|rule| rule.line);
+    let line = grammar
+        .rules
+        .iter()
+        .find(|rule| rule.left == grammar.start)
+        .and_then(|rule| rule.line);
     let line = line.unwrap_or(1);
     if result.rules.iter().all(|rule| rule.left != grammar.start) {
         let message = format!(

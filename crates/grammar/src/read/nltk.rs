@@ -14,8 +14,11 @@ struct Reader<'a, 'b> {
 }
 
 pub(super) fn read<'a>(text: &'a str, dialect: &Dialect<'a>) -> Result<Statements<'a>, ReadError> {
-    let mut reader =
-        Reader { lexer: Lexer::new(text, dialect), statements: Statements::new(text), left: None };
+    let mut reader = Reader {
+        lexer: Lexer::new(text, dialect),
+        statements: Statements::new(text),
+        left: None,
+    };
     if let Some(header) = &dialect.header {
         reader.statements.set_start(header.start)?;
     }
@@ -23,11 +26,16 @@ pub(super) fn read<'a>(text: &'a str, dialect: &Dialect<'a>) -> Result<Statement
     let mut statements = reader.statements;
     take_bare_weights(&mut statements);
     check_comments(&mut statements);
-    if let Some(header) =
-        dialect.header.as_ref().filter(|header| header.rules != statements.rules.len())
+    if let Some(header) = dialect
+        .header
+        .as_ref()
+        .filter(|header| header.rules != statements.rules.len())
     {
-        let message =
-            format!("this says {} rules, and there are {}", header.rules, statements.rules.len());
+        let message = format!(
+            "this says {} rules, and there are {}",
+            header.rules,
+            statements.rules.len()
+        );
         statements.warn(header.line, message);
     }
     if let Some(line) = dialect.hash_rule.filter(|_| dialect.header.is_none()) {
@@ -58,7 +66,11 @@ impl<'a> Reader<'a, '_> {
                 self.left = Some(name);
                 self.alternatives(name)?;
             }
-            _ => return Err(self.lexer.syntax("expected a rule, such as `S -> 'a' S [0.5]`")),
+            _ => {
+                return Err(self
+                    .lexer
+                    .syntax("expected a rule, such as `S -> 'a' S [0.5]`"));
+            }
         }
         Ok(true)
     }
@@ -161,7 +173,10 @@ fn take_bare_weights(statements: &mut Statements<'_>) {
 }
 
 fn ends_in_weight(comment: &str) -> bool {
-    let inside = comment.trim_end().strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
+    let inside = comment
+        .trim_end()
+        .strip_suffix(']')
+        .and_then(|rest| rest.rsplit_once('['));
     inside.is_some_and(|(_, weight)| is_number(weight.trim()))
 }
 
@@ -170,7 +185,9 @@ fn check_comments(statements: &mut Statements<'_>) {
     let lefts: HashSet<&str> = statements.rules.iter().map(|rule| rule.left).collect();
     let mut doubts = Vec::new();
     for rule in &statements.rules {
-        let Some((comment, offset)) = rule.comment else { continue };
+        let Some((comment, offset)) = rule.comment else {
+            continue;
+        };
         let is_symbol = |word: &str| is_quoted(word) || word == "|" || lefts.contains(word);
         let is_within_name = statements.text[..offset].ends_with(char::is_alphanumeric);
         let has_only_symbols = comment[1..].split_whitespace().all(is_symbol);

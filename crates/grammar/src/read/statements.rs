@@ -66,7 +66,10 @@ impl<'a> Statements<'a> {
     }
 
     pub(super) fn warn(&mut self, line: usize, message: impl Into<String>) {
-        self.warnings.push(Warning { line, message: message.into() });
+        self.warnings.push(Warning {
+            line,
+            message: message.into(),
+        });
     }
 
     pub(super) fn set_start(&mut self, (name, offset): Excerpt<'a>) -> Result<(), ReadError> {
@@ -85,7 +88,11 @@ impl<'a> Statements<'a> {
     pub(super) fn make_room(&self, symbols: usize, offset: usize) -> Result<(), ReadError> {
         for (count, limit, what) in [
             (symbols, MAX_RANK, "symbols in one rule"),
-            (self.symbols + symbols, MAX_SYMBOLS, "symbols in one grammar"),
+            (
+                self.symbols + symbols,
+                MAX_SYMBOLS,
+                "symbols in one grammar",
+            ),
             (self.rules.len() + 1, MAX_RULES, "rules"),
         ] {
             within(count, limit, what).map_err(|excess| {
@@ -119,7 +126,9 @@ pub(super) fn is_quoted(word: &str) -> bool {
 
 /// What is between the word's quotes, if it has them.
 pub(super) fn unquoted(word: &str) -> Option<&str> {
-    ['\'', '"'].into_iter().find_map(|quote| word.strip_prefix(quote)?.strip_suffix(quote))
+    ['\'', '"']
+        .into_iter()
+        .find_map(|quote| word.strip_prefix(quote)?.strip_suffix(quote))
 }
 
 /// Each line's words, with the line's number and each word's offset.
@@ -128,8 +137,10 @@ pub(super) fn lines_of_words(
 ) -> impl Iterator<Item = (usize, impl Iterator<Item = Excerpt<'_>> + Clone)> {
     let offset = |word: &str| word.as_ptr() as usize - text.as_ptr() as usize;
     text.lines().zip(1..).map(move |(line, number)| {
-        let words =
-            line.split([' ', '\t', '\u{feff}']).map(str::trim).filter(|word| !word.is_empty());
+        let words = line
+            .split([' ', '\t', '\u{feff}'])
+            .map(str::trim)
+            .filter(|word| !word.is_empty());
         (number, words.map(move |word| (word, offset(word))))
     })
 }

@@ -23,8 +23,10 @@ pub(super) fn is_weight_first(text: &str) -> bool {
         lines_of_words(text).filter_map(|(_, mut words)| Some((words.next()?.0, words.next())));
     match firsts.find(|(first, _)| !first.starts_with(['#', '%'])) {
         Some((first, Some((second, _)))) => {
-            let starts_with_arrow =
-                ARROWS.iter().chain(&[LONG_ARROW]).any(|arrow| second.starts_with(arrow));
+            let starts_with_arrow = ARROWS
+                .iter()
+                .chain(&[LONG_ARROW])
+                .any(|arrow| second.starts_with(arrow));
             is_number(&first.replace(',', ".")) && !starts_with_arrow
         }
         _ => false,
@@ -73,7 +75,14 @@ fn rule<'a>(
         _ => words,
     };
     let right = right.iter().map(|(name, _)| Word::Name(name)).collect();
-    Ok(Statement { left, right, weight: Some(weight), line, end: weight.1, comment: None })
+    Ok(Statement {
+        left,
+        right,
+        weight: Some(weight),
+        line,
+        end: weight.1,
+        comment: None,
+    })
 }
 
 fn name<'a>(word: &Word<'a>) -> &'a str {
@@ -86,29 +95,42 @@ fn name<'a>(word: &Word<'a>) -> &'a str {
 /// `#` starts a comment in some of these grammars, and is the Penn Treebank's tag in others. It is
 /// a symbol if it has rules or stands alone, or if nothing but other rules' symbols follow it.
 fn drop_comments(statements: &mut Statements<'_>) {
-    let first_hash =
-        |rule: &Statement<'_>| rule.right.iter().position(|word| name(word).starts_with('#'));
+    let first_hash = |rule: &Statement<'_>| {
+        rule.right
+            .iter()
+            .position(|word| name(word).starts_with('#'))
+    };
     let lefts: HashSet<&str> = statements.rules.iter().map(|rule| rule.left).collect();
     let mut symbols = lefts.clone();
     for rule in &statements.rules {
-        let sure =
-            if rule.right.len() == 1 { 1 } else { first_hash(rule).unwrap_or(rule.right.len()) };
+        let sure = if rule.right.len() == 1 {
+            1
+        } else {
+            first_hash(rule).unwrap_or(rule.right.len())
+        };
         symbols.extend(rule.right[..sure].iter().map(name));
     }
     let mut doubts = Vec::new();
     for rule in &mut statements.rules {
-        let Some(hash) = first_hash(rule) else { continue };
+        let Some(hash) = first_hash(rule) else {
+            continue;
+        };
         let is_known = |word: &Word<'_>| symbols.contains(name(word));
         let is_followed_by_symbols =
             name(&rule.right[hash]) == "#" && rule.right[hash + 1..].iter().all(is_known);
         if rule.right[hash..].iter().all(is_known) {
             continue;
         } else if is_followed_by_symbols {
-            doubts.push((rule.line, "`#` is read as a terminal here, and not as a comment"));
+            doubts.push((
+                rule.line,
+                "`#` is read as a terminal here, and not as a comment",
+            ));
             continue;
         } else if hash == 0 || is_known(&rule.right[hash]) {
-            doubts
-                .push((rule.line, "`#` starts a comment here, which may have swallowed a symbol"));
+            doubts.push((
+                rule.line,
+                "`#` starts a comment here, which may have swallowed a symbol",
+            ));
         }
         rule.right.truncate(hash);
     }
@@ -122,8 +144,14 @@ fn mark_terminals(statements: &mut Statements<'_>) {
     for rule in &statements.rules {
         *rules_of.entry(rule.left).or_default() += 1;
     }
-    let words = statements.rules.iter().flat_map(|rule| &rule.right).map(name);
-    let are_quoted = words.filter(|word| !rules_of.contains_key(word)).all(is_quoted);
+    let words = statements
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.right)
+        .map(name);
+    let are_quoted = words
+        .filter(|word| !rules_of.contains_key(word))
+        .all(is_quoted);
     let mut own_words = Vec::new();
     for rule in &mut statements.rules {
         // A tag such as `,` is spelt as its word is, and `, --> ,` is no loop.
@@ -136,7 +164,10 @@ fn mark_terminals(statements: &mut Statements<'_>) {
             let text = name(word);
             if is_own_word || !rules_of.contains_key(text) {
                 *word = Word::Terminal(
-                    unquoted(text).filter(|_| are_quoted && !is_own_word).unwrap_or(text).into(),
+                    unquoted(text)
+                        .filter(|_| are_quoted && !is_own_word)
+                        .unwrap_or(text)
+                        .into(),
                 );
             }
         }

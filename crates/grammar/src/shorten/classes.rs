@@ -42,7 +42,11 @@ pub(super) fn improve<W: Weight>(rules: &mut Rules<W>) {
     // A new class may take in more members by unit rules, so those are left for the next round.
     let mut taken = HashSet::new();
     for class in classes {
-        if class.members.iter().any(|(member, _)| taken.contains(member)) {
+        if class
+            .members
+            .iter()
+            .any(|(member, _)| taken.contains(member))
+        {
             continue;
         }
         if let Some(edit) = class.edit(rules).filter(|edit| edit.gain() > 0) {
@@ -64,7 +68,11 @@ fn candidates<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Class> {
     if !rules.spend(meetings.len()) {
         return Vec::new();
     }
-    meetings.sort_by(|a, b| a.pair.cmp(&b.pair).then(a.ratio.ln().total_cmp(&b.ratio.ln())));
+    meetings.sort_by(|a, b| {
+        a.pair
+            .cmp(&b.pair)
+            .then(a.ratio.ln().total_cmp(&b.ratio.ln()))
+    });
     let alike = |a: &Meeting, b: &Meeting| a.pair == b.pair && are_close(rules, a.ratio, b.ratio);
     let mut classes = Vec::new();
     // Each pair within a class would find that class again.
@@ -77,7 +85,11 @@ fn candidates<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Class> {
             let shared: Vec<_> = group.iter().map(|meeting| &slots[meeting.slot]).collect();
             let members = members(rules, first, &shared);
             found.extend(members.iter().map(|(member, _)| key(*member)));
-            classes.push(Class { members, slots: group.len(), side });
+            classes.push(Class {
+                members,
+                slots: group.len(),
+                side,
+            });
         }
     }
     classes
@@ -86,13 +98,23 @@ fn candidates<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Class> {
 fn meetings(slots: &[Fillers], slot_counts: &[usize]) -> Vec<Meeting> {
     let mut meetings = Vec::new();
     for (slot, fillers) in slots.iter().enumerate() {
-        let fillers: Vec<_> =
-            fillers.iter().filter(|(symbol, _)| slot_counts[*symbol] > 1).collect();
-        let partners = if fillers.len() <= MOST_FILLERS_TO_PAIR { fillers.len() } else { 1 };
+        let fillers: Vec<_> = fillers
+            .iter()
+            .filter(|(symbol, _)| slot_counts[*symbol] > 1)
+            .collect();
+        let partners = if fillers.len() <= MOST_FILLERS_TO_PAIR {
+            fillers.len()
+        } else {
+            1
+        };
         for (place, (first, first_weight)) in fillers.iter().enumerate() {
             for (second, second_weight) in fillers[place + 1..].iter().take(partners) {
                 let ratio = *second_weight / *first_weight;
-                meetings.push(Meeting { pair: [*first, *second], ratio, slot });
+                meetings.push(Meeting {
+                    pair: [*first, *second],
+                    ratio,
+                    slot,
+                });
             }
         }
     }
@@ -108,7 +130,9 @@ fn are_close<W: Weight>(rules: &Rules<W>, left: Wide, right: Wide) -> bool {
 fn members<W: Weight>(rules: &Rules<W>, first: usize, shared: &[&Fillers]) -> Vec<(usize, Wide)> {
     let ratio = |fillers: &Fillers, symbol: usize| {
         let weight = |symbol| {
-            let place = fillers.binary_search_by_key(&symbol, |(filler, _)| *filler).ok()?;
+            let place = fillers
+                .binary_search_by_key(&symbol, |(filler, _)| *filler)
+                .ok()?;
             Some(fillers[place].1)
         };
         rules.spend(1);
@@ -116,7 +140,9 @@ fn members<W: Weight>(rules: &Rules<W>, first: usize, shared: &[&Fillers]) -> Ve
     };
     let mut members = vec![(first, Wide::from(1.0))];
     for &(symbol, _) in shared[0].iter().filter(|(symbol, _)| *symbol != first) {
-        let Some(expected) = ratio(shared[0], symbol) else { continue };
+        let Some(expected) = ratio(shared[0], symbol) else {
+            continue;
+        };
         let agrees =
             |fillers| ratio(fillers, symbol).is_some_and(|own| are_close(rules, own, expected));
         if shared[1..].iter().copied().all(agrees) {
@@ -147,7 +173,9 @@ impl Class {
                     Some(position) => production.with_child(position, symbol),
                     None => production.with_left(symbol),
                 };
-                let Some(own) = self.shares(rules, &edit, with) else { continue };
+                let Some(own) = self.shares(rules, &edit, with) else {
+                    continue;
+                };
                 // The first slot's are taken for all, and each other slot must cancel against them.
                 let shares: &Vec<W> = shares.get_or_insert(own);
                 for ((member, _), share) in self.members.iter().zip(shares) {

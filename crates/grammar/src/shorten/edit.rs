@@ -24,7 +24,11 @@ pub(super) fn minus<W: Weight>(weight: &W) -> W {
 
 impl<'a, W: Weight> Edit<'a, W> {
     pub(super) fn new(rules: &'a Rules<W>) -> Self {
-        Self { rules, changes: Changes::default(), gain: 0 }
+        Self {
+            rules,
+            changes: Changes::default(),
+            gain: 0,
+        }
     }
 
     pub(super) fn gain(&self) -> isize {
@@ -60,14 +64,22 @@ impl<'a, W: Weight> Edit<'a, W> {
 
     /// Adds to a rule's weight. What cancels to within the tolerance is zero.
     pub(super) fn add(&mut self, production: Production, term: Amount<W>) -> Option<()> {
-        let Some(old) = self.get(&production) else { return self.set(production, term) };
+        let Some(old) = self.get(&production) else {
+            return self.set(production, term);
+        };
         let weight = old.weight.clone() + term.weight;
         let largest_term = old.largest_term.max(term.largest_term);
         let negligible = largest_term * Wide::from(self.rules.tolerance.get());
         if !W::EXACT && weight.to_wide().abs() <= negligible {
             return self.remove(production);
         }
-        self.set(production, Amount { weight, largest_term })
+        self.set(
+            production,
+            Amount {
+                weight,
+                largest_term,
+            },
+        )
     }
 
     /// Of these old rules and all new ones, those that are present and pass `wanted`.
@@ -92,18 +104,24 @@ impl<'a, W: Weight> Edit<'a, W> {
 
     /// The rules that have `symbol` at `position`.
     pub(super) fn using_at(&self, symbol: usize, position: usize) -> Vec<(Production, Amount<W>)> {
-        self.rules.spend(self.rules.using(symbol).len() + self.changes.len());
-        self.current(self.rules.using(symbol), |rule| rule.right.get(position) == Some(&symbol))
+        self.rules
+            .spend(self.rules.using(symbol).len() + self.changes.len());
+        self.current(self.rules.using(symbol), |rule| {
+            rule.right.get(position) == Some(&symbol)
+        })
     }
 
     pub(super) fn rules_of(&self, left: usize) -> Vec<(Production, Amount<W>)> {
-        self.rules.spend(self.rules.of(left).len() + self.changes.len());
+        self.rules
+            .spend(self.rules.of(left).len() + self.changes.len());
         self.current(self.rules.of(left), |rule| rule.left == left)
     }
 
     /// Removes the rule `left -> left`, by scaling the other rules of `left` by the sum of its powers.
     pub(super) fn absorb_loop(&mut self, left: usize) -> Option<()> {
-        let Some(around) = self.get(&Production::unit(left, left)) else { return Some(()) };
+        let Some(around) = self.get(&Production::unit(left, left)) else {
+            return Some(());
+        };
         let rest = W::one().plus(&minus(&around.weight));
         if rest.is_zero() || rest.is_below_zero() {
             return None;

@@ -63,6 +63,10 @@ impl<W: Weight> Wcfg<W> {
         }
         let mut short = rules.to_grammar(&trimmed).unwrap_or(trimmed);
         short.unknown = self.unknown;
-        Ok(if short.rules.len() < self.rules.len() { short } else { self.clone() })
+        Ok(if short.rules.len() < self.rules.len() {
+            short
+        } else {
+            self.clone()
+        })
     }
 }

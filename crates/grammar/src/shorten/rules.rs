@@ -27,11 +27,17 @@ pub(super) struct Production {
 
 impl Production {
     pub(super) fn unit(left: usize, child: usize) -> Self {
-        Self { left, right: smallvec![child] }
+        Self {
+            left,
+            right: smallvec![child],
+        }
     }
 
     pub(super) fn with_left(&self, left: usize) -> Self {
-        Self { left, right: self.right.clone() }
+        Self {
+            left,
+            right: self.right.clone(),
+        }
     }
 
     pub(super) fn with_child(&self, position: usize, child: usize) -> Self {
@@ -60,12 +66,18 @@ pub(super) struct Amount<W> {
 
 impl<W: Weight> Amount<W> {
     pub(super) fn new(weight: W) -> Self {
-        Self { largest_term: weight.to_wide().abs(), weight }
+        Self {
+            largest_term: weight.to_wide().abs(),
+            weight,
+        }
     }
 
     pub(super) fn times(&self, factor: &W) -> Self {
         let largest_term = self.largest_term * factor.to_wide().abs();
-        Self { weight: self.weight.times(factor), largest_term }
+        Self {
+            weight: self.weight.times(factor),
+            largest_term,
+        }
     }
 }
 
@@ -142,18 +154,24 @@ impl<W: Weight> Rules<W> {
 
     pub(super) fn get(&self, production: &Production) -> Option<&Amount<W>> {
         self.spend(production.right.len());
-        self.amounts.get(production).filter(|amount| !amount.weight.is_zero())
+        self.amounts
+            .get(production)
+            .filter(|amount| !amount.weight.is_zero())
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = (&Production, &Amount<W>)> {
-        self.amounts.iter().filter(|(_, amount)| !amount.weight.is_zero())
+        self.amounts
+            .iter()
+            .filter(|(_, amount)| !amount.weight.is_zero())
     }
 
     fn numbered<'a>(
         &'a self,
         numbers: &'a Numbers,
     ) -> impl ExactSizeIterator<Item = (&'a Production, &'a Amount<W>)> {
-        numbers.iter().map(|&number| self.amounts.get_index(number).expect("no rule is removed"))
+        numbers
+            .iter()
+            .map(|&number| self.amounts.get_index(number).expect("no rule is removed"))
     }
 
     /// The rules with this left side.
@@ -218,8 +236,10 @@ impl<W: Weight> Rules<W> {
             };
             lefts.insert(symbol, grammar.nonterminal(&name));
         }
-        let mut rules: Vec<_> =
-            self.all().filter(|(rule, _)| lefts.contains_key(&rule.left)).collect();
+        let mut rules: Vec<_> = self
+            .all()
+            .filter(|(rule, _)| lefts.contains_key(&rule.left))
+            .collect();
         rules.sort_by_key(|(rule, _)| lefts[&rule.left]);
         for (rule, amount) in rules {
             // The start symbol takes in the root's factor, and each use of it gives that back.
@@ -230,8 +250,12 @@ impl<W: Weight> Rules<W> {
             for _ in rule.places(start) {
                 weight = weight.over(&scale);
             }
-            let item =
-                |child: &usize| lefts.get(child).map(|&left| left.into()).or(self.items[*child]);
+            let item = |child: &usize| {
+                lefts
+                    .get(child)
+                    .map(|&left| left.into())
+                    .or(self.items[*child])
+            };
             let right: Vec<Item> = rule.right.iter().map(item).collect::<Option<_>>()?;
             grammar.add_rule(lefts[&rule.left], right, weight).ok()?;
         }

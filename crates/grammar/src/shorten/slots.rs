@@ -28,7 +28,10 @@ pub(super) fn slots<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Fillers> {
         rules.spend(production.right.len());
         if side == Side::Left {
             let filler = (production.left, amount.weight.to_wide());
-            slots.entry(hasher.hash_one(&production.right)).or_default().push(filler);
+            slots
+                .entry(hasher.hash_one(&production.right))
+                .or_default()
+                .push(filler);
             continue;
         }
         // A sum of hashes, so that leaving one child out takes one step.
@@ -38,7 +41,10 @@ pub(super) fn slots<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Fillers> {
         let whole = positions.clone().map(part).fold(frame, u64::wrapping_add);
         for position in positions {
             let filler = (production.right[position], amount.weight.to_wide());
-            slots.entry(whole.wrapping_sub(part(position))).or_default().push(filler);
+            slots
+                .entry(whole.wrapping_sub(part(position)))
+                .or_default()
+                .push(filler);
         }
     }
     let mut slots: Vec<_> = slots.into_values().collect();

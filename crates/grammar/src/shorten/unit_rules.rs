@@ -71,23 +71,45 @@ fn candidates<W: Weight>(rules: &Rules<W>) -> Vec<Step> {
     let mut lefts = HashMap::<&[usize], Vec<usize>>::new();
     let mut steps = Vec::new();
     for (production, _) in rules.all() {
-        lefts.entry(&production.right).or_default().push(production.left);
+        lefts
+            .entry(&production.right)
+            .or_default()
+            .push(production.left);
         if let [child] = production.right[..] {
             for source in [Source::Uses, Source::Rules] {
-                steps.push(Step { source, removes: true, parent: production.left, child });
+                steps.push(Step {
+                    source,
+                    removes: true,
+                    parent: production.left,
+                    child,
+                });
             }
         }
     }
     for symbol in (1..rules.symbol_count()).filter(|&symbol| !rules.is_terminal(symbol)) {
         for &(child, _) in rarest_slot[symbol].into_iter().flatten() {
-            steps.push(Step { source: Source::Uses, removes: false, parent: symbol, child });
+            steps.push(Step {
+                source: Source::Uses,
+                removes: false,
+                parent: symbol,
+                child,
+            });
         }
         let long_rules = rules
             .of(symbol)
             .filter(|(rule, _)| rule.right.len() > 1 || rules.is_terminal(rule.right[0]));
         let sharing = long_rules.map(|(rule, _)| &lefts[&rule.right[..]]);
-        for &parent in sharing.min_by_key(|lefts| lefts.len()).into_iter().flatten() {
-            steps.push(Step { source: Source::Rules, removes: false, parent, child: symbol });
+        for &parent in sharing
+            .min_by_key(|lefts| lefts.len())
+            .into_iter()
+            .flatten()
+        {
+            steps.push(Step {
+                source: Source::Rules,
+                removes: false,
+                parent,
+                child: symbol,
+            });
         }
         if steps.len() > MAX_CANDIDATES {
             break;
@@ -107,8 +129,11 @@ impl Step {
             return None;
         }
         let unit = Production::unit(self.parent, self.child);
-        let share =
-            if self.removes { minus(&rules.get(&unit)?.weight) } else { self.share(rules)? };
+        let share = if self.removes {
+            minus(&rules.get(&unit)?.weight)
+        } else {
+            self.share(rules)?
+        };
         let mut edit = Edit::new(rules);
         match self.source {
             Source::Uses => {
@@ -118,7 +143,10 @@ impl Step {
             }
             Source::Rules => {
                 for (production, amount) in rules.of(self.child) {
-                    edit.add(production.with_left(self.parent), amount.times(&minus(&share)))?;
+                    edit.add(
+                        production.with_left(self.parent),
+                        amount.times(&minus(&share)),
+                    )?;
                 }
                 edit.add(unit, Amount::new(share))?;
                 edit.absorb_loop(self.parent)?;
@@ -142,12 +170,16 @@ impl Step {
 
     /// The largest λ, unless some rule that would give it up is missing.
     fn share<W: Weight>(self, rules: &Rules<W>) -> Option<W> {
-        let mut least = Least { ratio: None, tolerance: Wide::from(rules.tolerance.get()) };
+        let mut least = Least {
+            ratio: None,
+            tolerance: Wide::from(rules.tolerance.get()),
+        };
         let backward = Production::unit(self.child, self.parent);
         match self.source {
             Source::Uses => {
-                for (rule, amount) in
-                    rules.using(self.parent).filter(|(rule, _)| **rule != backward)
+                for (rule, amount) in rules
+                    .using(self.parent)
+                    .filter(|(rule, _)| **rule != backward)
                 {
                     for position in rule.places(self.parent) {
                         least.note(rules.get(&rule.with_child(position, self.child))?, amount);
@@ -181,7 +213,11 @@ impl<W: Weight> Least<W> {
         let doubt = self.tolerance * (loss(numerator) + loss(denominator));
         let bound = ratio.to_wide() * (Wide::from(1.0) + doubt);
         let is_less = |(least, least_bound): &(W, Wide)| {
-            if W::EXACT { ratio.plus(&minus(least)).is_below_zero() } else { bound < *least_bound }
+            if W::EXACT {
+                ratio.plus(&minus(least)).is_below_zero()
+            } else {
+                bound < *least_bound
+            }
         };
         if self.ratio.as_ref().is_none_or(is_less) {
             self.ratio = Some((ratio, bound));
@@ -228,7 +264,11 @@ fn without_loop<W: Weight>(rules: &Rules<W>, symbol: usize) -> Option<Edit<'_, W
 fn only_unit_rule<'a, W>(
     mut rules: impl ExactSizeIterator<Item = (&'a Production, &'a Amount<W>)>,
 ) -> Option<(&'a Production, &'a W)> {
-    let (only, amount) = if rules.len() == 1 { rules.next()? } else { return None };
+    let (only, amount) = if rules.len() == 1 {
+        rules.next()?
+    } else {
+        return None;
+    };
     (only.right.len() == 1 && !only.is_loop()).then_some((only, &amount.weight))
 }
 

@@ -24,12 +24,19 @@ fn dense_text(random: &mut Random) -> String {
         for pair in 0..SIZE * SIZE {
             if random.random_ratio(9, 10) {
                 let weight = random.random_range(1e-6..1e-4);
-                text += &format!("N{parent} -> N{} N{} [{weight}]\n", pair / SIZE, pair % SIZE);
+                text += &format!(
+                    "N{parent} -> N{} N{} [{weight}]\n",
+                    pair / SIZE,
+                    pair % SIZE
+                );
             }
         }
         for skipped in 0..2 {
             let word = WORDS[(parent + skipped) % WORDS.len()];
-            text += &format!("N{parent} -> '{word}' [{}]\n", random.random_range(0.01..0.3));
+            text += &format!(
+                "N{parent} -> '{word}' [{}]\n",
+                random.random_range(0.01..0.3)
+            );
         }
     }
     text
@@ -44,14 +51,18 @@ fn dense_and_sparse(text: &str) -> [Wcfg<Wide>; 2] {
     padded += "U0 -> 'u' [1]";
     let grammars = [text.parse().unwrap(), padded.parse().unwrap()];
     assert_eq!(
-        grammars.each_ref().map(|each| Scorer::new(each).unwrap().is_dense()),
+        grammars
+            .each_ref()
+            .map(|each| Scorer::new(each).unwrap().is_dense()),
         [true, false]
     );
     grammars
 }
 
 fn random_string(length: usize, random: &mut Random) -> Vec<&'static str> {
-    (0..length).map(|_| WORDS[random.random_range(0..WORDS.len())]).collect()
+    (0..length)
+        .map(|_| WORDS[random.random_range(0..WORDS.len())])
+        .collect()
 }
 
 fn random_tree(depth: usize, random: &mut Random) -> String {
@@ -65,7 +76,10 @@ fn random_tree(depth: usize, random: &mut Random) -> String {
 
 #[track_caller]
 fn assert_close(found: Wide, expected: Wide) {
-    assert!(found.relative_difference(&expected) < 1e-11, "{found} and {expected}");
+    assert!(
+        found.relative_difference(&expected) < 1e-11,
+        "{found} and {expected}"
+    );
 }
 
 #[test]
@@ -74,8 +88,9 @@ fn strings_weigh_the_same_alone_together_and_in_the_sparse_chart() {
     for extras in ["", EXTRAS] {
         let grammars = dense_and_sparse(&(dense_text(&mut random) + extras));
         let [dense, sparse] = grammars.map(|grammar| Parser::new(&grammar).unwrap());
-        let mut strings: Vec<_> =
-            (0..60).map(|each| random_string(each % 20, &mut random)).collect();
+        let mut strings: Vec<_> = (0..60)
+            .map(|each| random_string(each % 20, &mut random))
+            .collect();
         strings.insert(7, vec!["a", "stranger"]);
         for (string, weight) in strings.iter().zip(dense.weights(&strings)) {
             assert_eq!(weight, dense.weight(string));
@@ -90,15 +105,19 @@ fn trees_weigh_the_same_alone_together_and_rule_by_rule() {
     for extras in ["", EXTRAS] {
         let grammars = dense_and_sparse(&(dense_text(&mut random) + extras));
         let [dense, sparse] = grammars.map(|grammar| Scorer::new(&grammar).unwrap());
-        let owned: Vec<TreeBuf> =
-            (0..400).map(|_| random_tree(3, &mut random).parse().unwrap()).collect();
+        let owned: Vec<TreeBuf> = (0..400)
+            .map(|_| random_tree(3, &mut random).parse().unwrap())
+            .collect();
         let trees: Vec<_> = owned.iter().map(TreeBuf::as_tree).collect();
         let weights = dense.weights(&trees).unwrap();
         for (&tree, &weight) in trees.iter().zip(&weights) {
             assert_eq!(weight, dense.weight(tree).unwrap());
             assert_close(weight, sparse.weight(tree).unwrap());
         }
-        let zeros = weights.iter().filter(|&&weight| weight == Wide::default()).count();
+        let zeros = weights
+            .iter()
+            .filter(|&&weight| weight == Wide::default())
+            .count();
         assert!((1..300).contains(&zeros), "{zeros}");
     }
 }
@@ -112,25 +131,45 @@ fn neither_a_tiny_weight_nor_a_faint_branch_underflows() {
     let comb = "(? a ".repeat(119) + "a" + &")".repeat(119);
     for text in [format!("(? {comb} a)"), format!("(? {comb} z)")] {
         let tree: TreeBuf = text.parse().unwrap();
-        let expected = dense.to_automaton().unwrap().weight(tree.as_tree()).unwrap();
+        let expected = dense
+            .to_automaton()
+            .unwrap()
+            .weight(tree.as_tree())
+            .unwrap();
         assert!(expected != Wide::default() && expected.to_f64().is_none());
-        assert_close(Scorer::new(&dense).unwrap().weight(tree.as_tree()).unwrap(), expected);
+        assert_close(
+            Scorer::new(&dense).unwrap().weight(tree.as_tree()).unwrap(),
+            expected,
+        );
     }
     let faint_string = [vec!["x"], vec!["a"; 20], vec!["y"]].concat();
     for string in [faint_string, ["b", "c"].repeat(75)] {
         let expected = Parser::new(&sparse).unwrap().weight(&string).unwrap();
         assert!(expected != Wide::default() && expected.to_f64().is_none());
-        assert_close(Parser::new(&dense).unwrap().weight(&string).unwrap(), expected);
+        assert_close(
+            Parser::new(&dense).unwrap().weight(&string).unwrap(),
+            expected,
+        );
     }
 }
 
 #[test]
 fn a_string_that_is_too_long_spoils_no_other() {
-    let parser = Parser::new(&dense_text(&mut Random::seed_from_u64(3)).parse::<Wcfg>().unwrap());
+    let parser = Parser::new(
+        &dense_text(&mut Random::seed_from_u64(3))
+            .parse::<Wcfg>()
+            .unwrap(),
+    );
     let parser = parser.unwrap();
     let strings = [vec!["a", "b"], vec!["a"; 6000], vec!["b", "a", "c"]];
     let weights = parser.weights(&strings);
-    assert_eq!(weights.iter().map(Result::is_ok).collect::<Vec<_>>(), [true, false, true]);
-    let alone: Vec<_> = strings.iter().map(|string| parser.best(string, 3)).collect();
+    assert_eq!(
+        weights.iter().map(Result::is_ok).collect::<Vec<_>>(),
+        [true, false, true]
+    );
+    let alone: Vec<_> = strings
+        .iter()
+        .map(|string| parser.best(string, 3))
+        .collect();
     assert_eq!(parser.best_of_each(&strings, 3), alone);
 }

@@ -18,8 +18,12 @@ fn grammars() -> impl Strategy<Value = Wcfg> {
             let right: Vec<_> = right.iter().map(name).collect();
             format!("{} -> {} [{weight}/32]\n", name(left), right.join(" "))
         };
-        let kept = rules.iter().filter(|(left, right, _)| right.len() > 1 || right[0] > *left);
-        format!("S -> 'a' [1/8]\n{}", kept.map(line).collect::<String>()).parse().unwrap()
+        let kept = rules
+            .iter()
+            .filter(|(left, right, _)| right.len() > 1 || right[0] > *left);
+        format!("S -> 'a' [1/8]\n{}", kept.map(line).collect::<String>())
+            .parse()
+            .unwrap()
     })
 }
 
@@ -32,9 +36,14 @@ fn enumerate(grammar: &Wcfg, items: &[Item], length: usize) -> Vec<(Vec<TreeBuf>
         [Item::Nonterminal(left)] => {
             let rules = grammar.rules().iter().filter(|rule| rule.left() == *left);
             let nodes = rules.flat_map(|rule| {
-                enumerate(grammar, rule.right(), length).into_iter().map(|(children, weight)| {
-                    (vec![TreeBuf::node(grammar.name(*left), children)], weight * rule.weight())
-                })
+                enumerate(grammar, rule.right(), length)
+                    .into_iter()
+                    .map(|(children, weight)| {
+                        (
+                            vec![TreeBuf::node(grammar.name(*left), children)],
+                            weight * rule.weight(),
+                        )
+                    })
             });
             nodes.collect()
         }
@@ -54,7 +63,8 @@ fn enumerate(grammar: &Wcfg, items: &[Item], length: usize) -> Vec<(Vec<TreeBuf>
 
 fn short_derivations(grammar: &Wcfg) -> Vec<(TreeBuf, f64)> {
     let ways = (1..=4).flat_map(|length| enumerate(grammar, &[grammar.start().into()], length));
-    ways.map(|(mut trees, weight)| (trees.remove(0), weight)).collect()
+    ways.map(|(mut trees, weight)| (trees.remove(0), weight))
+        .collect()
 }
 
 proptest! {
@@ -124,29 +134,49 @@ proptest! {
 fn cycles_of_unit_rules_are_summed_and_unrolled() {
     let text = "S -> A [1/2] | 'a' [1/4]\nA -> S [1/2] | 'a' 'b' [1/2]";
     let leaf = TreeBuf::leaf("a");
-    let exact = text.parse::<Wcfg<Rational>>().unwrap().skeleton_weight(leaf.as_tree());
+    let exact = text
+        .parse::<Wcfg<Rational>>()
+        .unwrap()
+        .skeleton_weight(leaf.as_tree());
     assert_eq!(exact, Ok(Rational::from_text("1/3").unwrap()));
     let parser = Parser::new(&text.parse::<Wcfg>().unwrap()).unwrap();
     assert_relative_eq!(parser.weight(&["a"]).unwrap(), (1.0 / 3.0).into());
-    let trees: Vec<_> =
-        parser.best(&["a"], 3).unwrap().iter().map(|each| each.tree.to_string()).collect();
+    let trees: Vec<_> = parser
+        .best(&["a"], 3)
+        .unwrap()
+        .iter()
+        .map(|each| each.tree.to_string())
+        .collect();
     assert_eq!(trees, ["(S a)", "(S (A (S a)))", "(S (A (S (A (S a)))))"]);
     let divergent: Wcfg = "S -> A [2] | 'a' [1]\nA -> S [1/2]".parse().unwrap();
-    assert!(matches!(Parser::new(&divergent), Err(Error::Divergent { .. })));
+    assert!(matches!(
+        Parser::new(&divergent),
+        Err(Error::Divergent { .. })
+    ));
 }
 
 #[test]
 fn long_strings_do_not_underflow_and_longer_ones_are_refused() {
-    for text in ["S -> 'a' S [0.01] | 'a' [0.01]", "S -> S 'a' [0.01] | 'a' [0.01]"] {
+    for text in [
+        "S -> 'a' S [0.01] | 'a' [0.01]",
+        "S -> S 'a' [0.01] | 'a' [0.01]",
+    ] {
         let parser = Parser::new(&text.parse::<Wcfg>().unwrap()).unwrap();
         let expected = "1e-2000".parse().unwrap();
-        assert_relative_eq!(parser.weight(&["a"; 1000]).unwrap(), expected, max_relative = 1e-11);
+        assert_relative_eq!(
+            parser.weight(&["a"; 1000]).unwrap(),
+            expected,
+            max_relative = 1e-11
+        );
         assert_relative_eq!(
             parser.best(&["a"; 1000], 2).unwrap()[0].weight,
             expected,
             max_relative = 1e-11
         );
-        assert!(matches!(parser.weight(&["a"; 5001]), Err(Error::TooLarge { .. })));
+        assert!(matches!(
+            parser.weight(&["a"; 5001]),
+            Err(Error::TooLarge { .. })
+        ));
         assert!(
             parser.best(&[""; 0], 1).unwrap().is_empty()
                 && parser.best(&["z"], 1).unwrap().is_empty()
@@ -156,21 +186,39 @@ fn long_strings_do_not_underflow_and_longer_ones_are_refused() {
 
 #[test]
 fn the_size_limit_of_sampling_reports_when_it_bites() {
-    let pcfg = "S -> S S [0.5] | 'a' [0.5]".parse::<Wcfg>().unwrap().normalize().unwrap();
+    let pcfg = "S -> S S [0.5] | 'a' [0.5]"
+        .parse::<Wcfg>()
+        .unwrap()
+        .normalize()
+        .unwrap();
     let mut sampler = Sampler::new(&pcfg, 1).max_size(5);
     let draws: Vec<_> = (0..100).map(|_| sampler.sample()).collect();
-    assert!(draws.iter().flatten().all(|each| each.tree.as_tree().size() <= 5));
+    assert!(
+        draws
+            .iter()
+            .flatten()
+            .all(|each| each.tree.as_tree().size() <= 5)
+    );
     assert!(draws.iter().any(Result::is_ok) && draws.iter().any(Result::is_err));
 }
 
 #[test]
 fn useless_and_clashing_rules_are_found() {
-    let grammar: Wcfg =
-        "S -> N V | Loop\nN -> 'fish'\nV -> 'fish'\nLoop -> Loop 'a'\nLost -> N V".parse().unwrap();
-    let useless: Vec<_> =
-        grammar.useless_rules().iter().map(|rule| grammar.production(rule)).collect();
+    let grammar: Wcfg = "S -> N V | Loop\nN -> 'fish'\nV -> 'fish'\nLoop -> Loop 'a'\nLost -> N V"
+        .parse()
+        .unwrap();
+    let useless: Vec<_> = grammar
+        .useless_rules()
+        .iter()
+        .map(|rule| grammar.production(rule))
+        .collect();
     assert_eq!(useless, ["S -> Loop", "Loop -> Loop 'a'", "Lost -> N V"]);
     let (first, second) = grammar.clashing_rules().unwrap();
     assert_eq!((first.line(), second.line()), (Some(2), Some(3)));
-    assert!("S -> 'a' S | 'a' 'b'".parse::<Wcfg>().unwrap().is_invertible());
+    assert!(
+        "S -> 'a' S | 'a' 'b'"
+            .parse::<Wcfg>()
+            .unwrap()
+            .is_invertible()
+    );
 }

@@ -20,10 +20,18 @@ const MOST_LEAVES: usize = 3;
 const DEPTH: usize = 80;
 
 fn text(rules: &[Rule]) -> String {
-    let symbol =
-        |name: char| if name.is_uppercase() { format!("{name} ") } else { format!("'{name}' ") };
+    let symbol = |name: char| {
+        if name.is_uppercase() {
+            format!("{name} ")
+        } else {
+            format!("'{name}' ")
+        }
+    };
     let line = |(left, right, weight): &Rule| {
-        format!("{left} -> {}[{weight}]\n", right.chars().map(symbol).collect::<String>())
+        format!(
+            "{left} -> {}[{weight}]\n",
+            right.chars().map(symbol).collect::<String>()
+        )
     };
     rules.iter().map(line).collect()
 }
@@ -48,7 +56,11 @@ fn apply((_, right, weight): &Rule, below: &HashMap<char, Weights>) -> Vec<((Str
         partial = longer;
     }
     let skeleton = |children: Vec<String>| {
-        if children.len() > 1 { format!("(? {})", children.join(" ")) } else { children.concat() }
+        if children.len() > 1 {
+            format!("(? {})", children.join(" "))
+        } else {
+            children.concat()
+        }
     };
     partial
         .into_iter()
@@ -64,7 +76,11 @@ fn brute_force(rules: &[Rule]) -> Weights {
         let mut deeper = nothing();
         for rule in rules {
             for (skeleton, weight) in apply(rule, &weights) {
-                *deeper.get_mut(&rule.0).unwrap().entry(skeleton).or_default() += weight;
+                *deeper
+                    .get_mut(&rule.0)
+                    .unwrap()
+                    .entry(skeleton)
+                    .or_default() += weight;
             }
         }
         weights = deeper;
@@ -73,7 +89,9 @@ fn brute_force(rules: &[Rule]) -> Weights {
 }
 
 fn weight(grammar: &Wcfg, skeleton: &str) -> f64 {
-    grammar.skeleton_weight(skeleton.parse::<TreeBuf>().unwrap().as_tree()).unwrap()
+    grammar
+        .skeleton_weight(skeleton.parse::<TreeBuf>().unwrap().as_tree())
+        .unwrap()
 }
 
 proptest! {
@@ -108,9 +126,16 @@ fn each_way_to_write_nothing_is_an_empty_right_side() {
     ] {
         assert_eq!(weight(&text.parse().unwrap(), "(? p q)"), 0.3, "{text}");
     }
-    assert_eq!(weight(&"S -> 'p' O 'q'\nO -> 'r' |".parse().unwrap(), "(? p q)"), 0.5);
+    assert_eq!(
+        weight(&"S -> 'p' O 'q'\nO -> 'r' |".parse().unwrap(), "(? p q)"),
+        0.5
+    );
     let (_, warnings) = Wcfg::<f64>::read("S -> 'a' S [0.75] | [0.25]").unwrap();
-    assert!(warnings[0].to_string().contains("the empty string has the weight 0.25"));
+    assert!(
+        warnings[0]
+            .to_string()
+            .contains("the empty string has the weight 0.25")
+    );
 }
 
 #[test]
@@ -119,27 +144,56 @@ fn fractions_stay_exact_or_are_refused() {
     let text = |own| rules(own).unwrap().to_string();
     assert_eq!(text("P [1/7] | [1/3]\nP -> O [1]"), "S -> 'a' [7/18]\n");
     assert_eq!(text("O O [1/2] | [3/8]"), "S -> 'a' [1/2]\n");
-    assert!(rules("O O [1/4] | [1/2]").unwrap_err().to_string().contains("no short fraction"));
-    assert!(rules("O [1] | [1/2]").unwrap_err().to_string().contains("is infinite"));
-    assert!(rules("O O [1] | [1/2]").unwrap_err().to_string().contains("is infinite"));
+    assert!(
+        rules("O O [1/4] | [1/2]")
+            .unwrap_err()
+            .to_string()
+            .contains("no short fraction")
+    );
+    assert!(
+        rules("O [1] | [1/2]")
+            .unwrap_err()
+            .to_string()
+            .contains("is infinite")
+    );
+    assert!(
+        rules("O O [1] | [1/2]")
+            .unwrap_err()
+            .to_string()
+            .contains("is infinite")
+    );
     assert!("S -> 'a' O\nO -> O O |".parse::<Wcfg<Boolean>>().is_ok());
 }
 
 #[test]
 fn too_many_symbols_that_may_vanish_are_refused_with_their_line() {
     let names: Vec<_> = (0..40).map(|number| format!("O{number}")).collect();
-    let own: String = names.iter().map(|name| format!("{name} -> 'a' |\n")).collect();
-    let error = format!("%start S\n{own}S -> {}", names.join(" ")).parse::<Wcfg>().unwrap_err();
+    let own: String = names
+        .iter()
+        .map(|name| format!("{name} -> 'a' |\n"))
+        .collect();
+    let error = format!("%start S\n{own}S -> {}", names.join(" "))
+        .parse::<Wcfg>()
+        .unwrap_err();
     assert_eq!((error.kind(), error.line()), (ReadErrorKind::TooLarge, 42));
     // Copies of one symbol give only as many rules as there are copies.
-    let copies: Wcfg = format!("S -> {}\nO -> 'a' |", "O ".repeat(40)).parse().unwrap();
+    let copies: Wcfg = format!("S -> {}\nO -> 'a' |", "O ".repeat(40))
+        .parse()
+        .unwrap();
     assert_eq!(copies.rules().len(), 41);
 }
 
 #[test]
 fn an_inline_nonterminal_may_end_in_nothing_but_not_be_left_alone() {
-    let list: Wcfg = "# inline: R\nS -> 'a' R [1]\nR -> 'b' R [0.5] | [0.5]".parse().unwrap();
-    assert_eq!(["a", "(? a b b)"].map(|skeleton| weight(&list, skeleton)), [0.5, 0.125]);
-    let alone = "# inline: R\nS -> O R\nO -> 'a' |\nR -> 'b' 'c'".parse::<Wcfg>().unwrap_err();
+    let list: Wcfg = "# inline: R\nS -> 'a' R [1]\nR -> 'b' R [0.5] | [0.5]"
+        .parse()
+        .unwrap();
+    assert_eq!(
+        ["a", "(? a b b)"].map(|skeleton| weight(&list, skeleton)),
+        [0.5, 0.125]
+    );
+    let alone = "# inline: R\nS -> O R\nO -> 'a' |\nR -> 'b' 'c'"
+        .parse::<Wcfg>()
+        .unwrap_err();
     assert!(alone.to_string().contains("line 2") && alone.to_string().contains("`R` is inline"));
 }

@@ -19,7 +19,9 @@ fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Treebank {
     let mut sampler = Sampler::new(grammar, seed);
     let mut treebank = Treebank::new();
     for _ in 0..count {
-        treebank.add(sampler.sample().unwrap().tree.as_tree(), 1.0).unwrap();
+        treebank
+            .add(sampler.sample().unwrap().tree.as_tree(), 1.0)
+            .unwrap();
     }
     treebank
 }
@@ -99,16 +101,24 @@ fn bounds_hold_however_low_they_are() {
         );
     }
     for (rules, nonterminals) in [(1, 9), (4, 9), (12, 1), (12, 2), (2_000, 5)] {
-        let fitted =
-            fit_trees(&trees, &Settings::new().max_rules(rules).nonterminals(nonterminals))
-                .unwrap();
+        let fitted = fit_trees(
+            &trees,
+            &Settings::new().max_rules(rules).nonterminals(nonterminals),
+        )
+        .unwrap();
         assert!(
             fitted.rules().len() <= rules && fitted.nonterminals().len() <= nonterminals,
             "{fitted}"
         );
     }
-    for settings in [Settings::new().nonterminals(1), Settings::new().max_rules(0)] {
-        assert!(matches!(fit_trees(&trees, &settings), Err(Error::BoundTooLow { .. })));
+    for settings in [
+        Settings::new().nonterminals(1),
+        Settings::new().max_rules(0),
+    ] {
+        assert!(matches!(
+            fit_trees(&trees, &settings),
+            Err(Error::BoundTooLow { .. })
+        ));
     }
 }
 
@@ -117,8 +127,13 @@ fn a_fit_that_is_stopped_at_any_point_keeps_to_its_bounds() {
     let trees = samples(&pcfg(AGREEMENT), 100, 4);
     for looks in [1, 130, 700, 2_500, 4_000] {
         let stopped = |settings| {
-            fit::trees(&trees, &Treebank::new(), &settings, &mut Impatient(looks, Vec::new()))
-                .unwrap()
+            fit::trees(
+                &trees,
+                &Treebank::new(),
+                &settings,
+                &mut Impatient(looks, Vec::new()),
+            )
+            .unwrap()
         };
         assert!(stopped(Settings::new().max_rules(15)).rules().len() <= 15);
         let covering = stopped(Settings::new().nonterminals(6));
@@ -133,13 +148,24 @@ fn a_fit_that_is_stopped_at_any_point_keeps_to_its_bounds() {
 fn odd_treebanks_are_fitted() {
     let wide = format!("(? {})", "a ".repeat(300));
     let deep = format!("{}a{}", "(? a ".repeat(300), ")".repeat(300));
-    for trees in
-        [&["a"][..], &["a", "b"], &["(? a b)"], &["(X (Y (Z a)))", "(? a a a)"], &[&wide], &[&deep]]
-    {
+    for trees in [
+        &["a"][..],
+        &["a", "b"],
+        &["(? a b)"],
+        &["(X (Y (Z a)))", "(? a a a)"],
+        &[&wide],
+        &[&deep],
+    ] {
         let trees = treebank(trees);
-        for settings in [Settings::new().nonterminals(6), Settings::new().max_rules(20)] {
+        for settings in [
+            Settings::new().nonterminals(6),
+            Settings::new().max_rules(20),
+        ] {
             assert_eq!(
-                trees.likelihood(&fit_trees(&trees, &settings).unwrap()).unwrap().zeros(),
+                trees
+                    .likelihood(&fit_trees(&trees, &settings).unwrap())
+                    .unwrap()
+                    .zeros(),
                 0.0
             );
         }
@@ -149,7 +175,11 @@ fn odd_treebanks_are_fitted() {
         Error::NothingToFit("trees")
     );
     for count in [-1.0, f64::NAN, f64::INFINITY] {
-        assert!(Treebank::new().add(TreeBuf::leaf("a").as_tree(), count).is_err());
+        assert!(
+            Treebank::new()
+                .add(TreeBuf::leaf("a").as_tree(), count)
+                .is_err()
+        );
     }
 }
 
@@ -159,11 +189,20 @@ fn counts_of_any_size_are_fitted_as_their_shares() {
         let mut trees = Treebank::new();
         let pair: TreeBuf = "(? a b)".parse().unwrap();
         trees.add(pair.as_tree(), 3.0 * scale).unwrap();
-        trees.add("(? b (? b a))".parse::<TreeBuf>().unwrap().as_tree(), scale).unwrap();
+        trees
+            .add("(? b (? b a))".parse::<TreeBuf>().unwrap().as_tree(), scale)
+            .unwrap();
         let fitted = fit_trees(&trees, &Settings::new().max_rules(20)).unwrap();
-        assert_relative_eq!(fitted.skeleton_weight(pair.as_tree()).unwrap(), 0.75, epsilon = 0.05);
+        assert_relative_eq!(
+            fitted.skeleton_weight(pair.as_tree()).unwrap(),
+            0.75,
+            epsilon = 0.05
+        );
         let fitted = fit_trees(&trees, &Settings::new().nonterminals(6)).unwrap();
-        assert!(fitted.skeleton_weight(pair.as_tree()).unwrap() > 0.4, "{scale}");
+        assert!(
+            fitted.skeleton_weight(pair.as_tree()).unwrap() > 0.4,
+            "{scale}"
+        );
     }
 }
 
@@ -182,16 +221,40 @@ fn rare_words_stand_in_for_unknown_ones_in_their_own_places() {
     ));
     let trees = samples(&target, 2_000, 5);
     let fitted = fit_trees(&trees, &Settings::new().nonterminals(10)).unwrap();
-    let weight =
-        |text: &str| fitted.skeleton_weight(text.parse::<TreeBuf>().unwrap().as_tree()).unwrap();
-    assert_eq!(samples(&target, 500, 6).likelihood(&fitted).unwrap().zeros(), 0.0);
+    let weight = |text: &str| {
+        fitted
+            .skeleton_weight(text.parse::<TreeBuf>().unwrap().as_tree())
+            .unwrap()
+    };
+    assert_eq!(
+        samples(&target, 500, 6)
+            .likelihood(&fitted)
+            .unwrap()
+            .zeros(),
+        0.0
+    );
     assert!(weight("(? (? the otter) swims)") > 1_000.0 * weight("(? (? otter the) swims)"));
     assert!(weight("(? (? the noun20) verb20)") > 10.0 * weight("(? (? the verb20) noun20)"));
-    let best = Parser::new(&fitted).unwrap().best(&["the", "otter", "swims"], 1).unwrap();
-    assert_eq!(best[0].tree.as_tree().skeleton().to_string(), "(? (? the otter) swims)");
-    let closed =
-        fit_trees(&trees, &Settings::new().nonterminals(5).closed_vocabulary(true)).unwrap();
-    assert_eq!((closed.unknown_word(), trees.likelihood(&closed).unwrap().zeros()), (None, 0.0));
+    let best = Parser::new(&fitted)
+        .unwrap()
+        .best(&["the", "otter", "swims"], 1)
+        .unwrap();
+    assert_eq!(
+        best[0].tree.as_tree().skeleton().to_string(),
+        "(? (? the otter) swims)"
+    );
+    let closed = fit_trees(
+        &trees,
+        &Settings::new().nonterminals(5).closed_vocabulary(true),
+    )
+    .unwrap();
+    assert_eq!(
+        (
+            closed.unknown_word(),
+            trees.likelihood(&closed).unwrap().zeros()
+        ),
+        (None, 0.0)
+    );
 }
 
 #[test]
@@ -202,7 +265,13 @@ fn labels_give_relative_frequencies() {
     ]);
     let stripped = fit::labels(&trees, true).unwrap();
     assert_eq!(
-        stripped.pcfg.to_nltk().unwrap().lines().take(4).collect::<Vec<_>>(),
+        stripped
+            .pcfg
+            .to_nltk()
+            .unwrap()
+            .lines()
+            .take(4)
+            .collect::<Vec<_>>(),
         [
             "S -> NP VP [0.5]",
             "S -> NP VP _LRB- [0.5]",
@@ -210,7 +279,10 @@ fn labels_give_relative_frequencies() {
             "NP -> PRP_DOLLAR 'dog' [0.3333333333333333]"
         ]
     );
-    assert_eq!(stripped.renamed[0], ("PRP$".to_owned(), "PRP_DOLLAR".to_owned()));
+    assert_eq!(
+        stripped.renamed[0],
+        ("PRP$".to_owned(), "PRP_DOLLAR".to_owned())
+    );
     assert!(
         fit::labels(&trees, false)
             .unwrap()
@@ -220,8 +292,16 @@ fn labels_give_relative_frequencies() {
             .contains("NP-SBJ -> PRP_DOLLAR 'dog' [1.0]")
     );
     let rooted = fit::labels(&treebank(&["(ROOT a a)", "(B b b)"]), false).unwrap();
-    assert!(rooted.pcfg.to_string().starts_with("ROOT_ -> ROOT [0.5]\nROOT_ -> B [0.5]\n"));
-    assert_eq!(fit::labels(&treebank(&["(? a b)"]), false).unwrap_err(), Error::Unlabelled);
+    assert!(
+        rooted
+            .pcfg
+            .to_string()
+            .starts_with("ROOT_ -> ROOT [0.5]\nROOT_ -> B [0.5]\n")
+    );
+    assert_eq!(
+        fit::labels(&treebank(&["(? a b)"]), false).unwrap_err(),
+        Error::Unlabelled
+    );
 }
 
 /// Adds each derivation of `string` from these symbols to the total
@@ -233,7 +313,10 @@ fn enumerate(
     used: &mut Vec<usize>,
     sums: &mut (f64, Vec<f64>),
 ) {
-    let weight: f64 = used.iter().map(|&rule| grammar.rules()[rule].weight()).product();
+    let weight: f64 = used
+        .iter()
+        .map(|&rule| grammar.rules()[rule].weight())
+        .product();
     match symbols {
         [] if string.is_empty() => {
             sums.0 += weight;
@@ -247,8 +330,11 @@ fn enumerate(
             enumerate(grammar, rest, &string[1..], used, sums)
         }
         [Item::Nonterminal(left), rest @ ..] => {
-            for (number, rule) in
-                grammar.rules().iter().enumerate().filter(|(_, rule)| rule.left() == *left)
+            for (number, rule) in grammar
+                .rules()
+                .iter()
+                .enumerate()
+                .filter(|(_, rule)| rule.left() == *left)
             {
                 used.push(number);
                 enumerate(grammar, &[rule.right(), rest].concat(), string, used, sums);
@@ -267,20 +353,35 @@ const TANGLED: &str = "# inline: R
 #[test]
 fn expected_counts_match_brute_force() {
     let grammar = pcfg(TANGLED);
-    let strings =
-        [&["a"][..], &["a", "b", "b"], &["b", "b", "a", "a"], &["a", "b", "a", "b"], &["a"]];
+    let strings = [
+        &["a"][..],
+        &["a", "b", "b"],
+        &["b", "b", "a", "a"],
+        &["a", "b", "a", "b"],
+        &["a"],
+    ];
     let mut expected = vec![0.0; grammar.rules().len()];
     let mut nats = 0.0;
     for string in strings {
         let mut sums = (0.0, vec![0.0; expected.len()]);
-        enumerate(&grammar, &[grammar.start().into()], string, &mut Vec::new(), &mut sums);
+        enumerate(
+            &grammar,
+            &[grammar.start().into()],
+            string,
+            &mut Vec::new(),
+            &mut sums,
+        );
         nats -= sums.0.ln();
         for (count, sum) in expected.iter_mut().zip(sums.1) {
             *count += sum / sums.0;
         }
     }
     let (likelihood, counts) = fit::expected_counts(&grammar, &strings).unwrap();
-    assert_relative_eq!(likelihood.nats_per_leaf().unwrap(), nats / 13.0, max_relative = 1e-8);
+    assert_relative_eq!(
+        likelihood.nats_per_leaf().unwrap(),
+        nats / 13.0,
+        max_relative = 1e-8
+    );
     assert!(expected.iter().all(|&count| count > 1e-3));
     assert_relative_eq!(counts[..], expected[..], max_relative = 1e-6);
 }
@@ -296,10 +397,15 @@ fn the_likelihood_of_strings_never_falls() {
     let (fitted, likelihood) = fit::strings(&pcfg(TANGLED), &strings, 30, &mut watcher).unwrap();
     let nats: Vec<_> = watcher.1.iter().map(|record| record.training).collect();
     // A pass that lost would end the fit early.
-    assert!(nats.len() == 31 && nats.is_sorted_by(|before, after| before > after), "{nats:?}");
+    assert!(
+        nats.len() == 31 && nats.is_sorted_by(|before, after| before > after),
+        "{nats:?}"
+    );
     let parser = Parser::new(&fitted).unwrap();
-    let total: f64 =
-        strings[..strings.len() - 1].iter().map(|string| parser.weight(string).unwrap().ln()).sum();
+    let total: f64 = strings[..strings.len() - 1]
+        .iter()
+        .map(|string| parser.weight(string).unwrap().ln())
+        .sum();
     let likelihood = likelihood.unwrap();
     assert_relative_eq!(-total / likelihood.leaves(), nats[30], max_relative = 1e-9);
     assert_eq!(likelihood.zeros(), 1.0);
@@ -312,12 +418,20 @@ fn the_likelihood_of_strings_never_falls() {
 #[test]
 fn weights_are_recovered_from_scores_of_any_scale() {
     let target = pcfg(AGREEMENT);
-    let start = target.map_weights(|weight| weight.sqrt() / 3.0).normalize().unwrap();
+    let start = target
+        .map_weights(|weight| weight.sqrt() / 3.0)
+        .normalize()
+        .unwrap();
     let trees = samples(&start, 1_000, 8);
     let scorer = Scorer::new(&target).unwrap();
     let score = |(tree, _)| Score::new(tree, scorer.weight(tree).unwrap() * Wide::from(1e-50));
-    let fitted =
-        fit::scores(&start, &trees.iter().map(score).collect::<Vec<_>>(), 0, &mut ()).unwrap();
+    let fitted = fit::scores(
+        &start,
+        &trees.iter().map(score).collect::<Vec<_>>(),
+        0,
+        &mut (),
+    )
+    .unwrap();
     for (found, rule) in fitted.rules().iter().zip(target.rules()) {
         assert_relative_eq!(found.weight(), rule.weight(), max_relative = 0.01);
     }

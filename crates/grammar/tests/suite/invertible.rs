@@ -11,7 +11,10 @@ fn clash(text: &str) -> Option<[String; 2]> {
 #[test]
 fn unit_rules_can_make_different_right_sides_clash() {
     let coordination = "S -> N | S 'and' S\nN -> 'x' | N 'and' N";
-    assert_eq!(clash(coordination).unwrap(), ["S -> S 'and' S", "N -> N 'and' N"]);
+    assert_eq!(
+        clash(coordination).unwrap(),
+        ["S -> S 'and' S", "N -> N 'and' N"]
+    );
     // Neither right side covers the other, but `x y` fits both.
     let crossing = "S -> A 'y' | 'z' T\nT -> 'x' B\nA -> C\nC -> 'x'\nB -> 'y'";
     assert_eq!(clash(crossing).unwrap(), ["S -> A 'y'", "T -> 'x' B"]);
@@ -19,6 +22,9 @@ fn unit_rules_can_make_different_right_sides_clash() {
 
 #[test]
 fn unit_rules_alone_are_no_clash() {
-    assert_eq!(clash("S -> A | B | A 'z' | 'x' 'z'\nA -> 'x' | 'a' B\nB -> 'y' | 'a' A"), None);
+    assert_eq!(
+        clash("S -> A | B | A 'z' | 'x' 'z'\nA -> 'x' | 'a' B\nB -> 'y' | 'a' A"),
+        None
+    );
     assert_eq!(clash("S -> A | 'a' S\nA -> S | 'b'"), None);
 }

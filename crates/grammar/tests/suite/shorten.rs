@@ -18,7 +18,10 @@ fn is_equivalent<W: Weight>(first: &Wcfg<W>, second: &Wcfg<W>) -> bool {
 
 fn assert_shortens<W: Weight>(long: &Wcfg<W>, rules: usize) {
     let short = long.shorten(Tolerance::ROUNDING).unwrap();
-    assert!(long.rules().len() > rules && short.rules().len() <= rules, "{short}");
+    assert!(
+        long.rules().len() > rules && short.rules().len() <= rules,
+        "{short}"
+    );
     assert!(is_equivalent(long, &short), "{short}");
 }
 
@@ -60,16 +63,25 @@ fn weights_that_nearly_factor_are_kept_apart() {
     let text = "S -> 'a' 'a' 'a' [1] | 'a' 'a' 'b' [1] | 'a' 'b' 'a' [1] | 'a' 'b' 'b' [1]
         S -> 'b' 'a' 'a' [1] | 'b' 'a' 'b' [1] | 'b' 'b' 'a' [1] | 'b' 'b' 'b' [1.000001]";
     let long: Wcfg = text.parse().unwrap();
-    assert!(is_equivalent(&long, &long.shorten(Tolerance::ROUNDING).unwrap()));
+    assert!(is_equivalent(
+        &long,
+        &long.shorten(Tolerance::ROUNDING).unwrap()
+    ));
 }
 
 #[test]
 fn what_cannot_be_shortened_is_left_as_it_is() {
-    for text in ["S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]", "S -> A [1]\nA -> 'a' [-1]", "S -> S 'a'"]
-    {
+    for text in [
+        "S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]",
+        "S -> A [1]\nA -> 'a' [-1]",
+        "S -> S 'a'",
+    ] {
         let grammar: Wcfg = text.parse().unwrap();
         let short = grammar.shorten(Tolerance::ROUNDING).unwrap();
-        assert!(short.to_string() == grammar.to_string() || short.rules().is_empty(), "{short}");
+        assert!(
+            short.to_string() == grammar.to_string() || short.rules().is_empty(),
+            "{short}"
+        );
     }
     let plain: Wcfg<Boolean> = "S -> A\nA -> 'a'".parse().unwrap();
     assert_eq!(plain.shorten(Tolerance::ROUNDING).unwrap().rules().len(), 2);
@@ -81,11 +93,16 @@ fn grammars() -> impl Strategy<Value = Wcfg<Rational>> {
     prop::collection::vec(rule, 4..30).prop_map(|rules| {
         let mut grammar = Wcfg::new("A");
         let lefts = ["A", "B", "C", "N1"].map(|name| grammar.nonterminal(name));
-        let items: Vec<Item> =
-            lefts.map(Item::from).into_iter().chain(["a", "b"].map(Item::terminal)).collect();
+        let items: Vec<Item> = lefts
+            .map(Item::from)
+            .into_iter()
+            .chain(["a", "b"].map(Item::terminal))
+            .collect();
         for (left, right, weight) in rules {
             let weight = Rational::from_text(&format!("{weight}/32")).unwrap();
-            grammar.add_rule(lefts[left], right.iter().map(|&item| items[item]), weight).unwrap();
+            grammar
+                .add_rule(lefts[left], right.iter().map(|&item| items[item]), weight)
+                .unwrap();
         }
         grammar
     })

@@ -53,11 +53,18 @@ fn faults_name_their_line_and_column() {
         ("", 1, 1, "no rules"),
     ] {
         let error = text.parse::<Wcfg>().unwrap_err();
-        assert_eq!((error.line(), error.column()), (line, column), "{text}: {error}");
+        assert_eq!(
+            (error.line(), error.column()),
+            (line, column),
+            "{text}: {error}"
+        );
         assert!(error.to_string().contains(cause), "{error}");
     }
     let long = format!("S -> {}", "'a' ".repeat(tree_core::MAX_RANK + 1));
-    assert_eq!(long.parse::<Wcfg>().unwrap_err().kind(), ReadErrorKind::TooLarge);
+    assert_eq!(
+        long.parse::<Wcfg>().unwrap_err().kind(),
+        ReadErrorKind::TooLarge
+    );
 }
 
 #[test]
@@ -70,10 +77,14 @@ fn weights_keep_every_digit_and_take_no_exponent() {
 fn every_name_is_written_and_reads_back() {
     let write = |start: &str, terminal: &str| {
         let mut grammar = Wcfg::new(start);
-        grammar.add_rule(grammar.start(), [Item::terminal(terminal)], 1.0).unwrap();
+        grammar
+            .add_rule(grammar.start(), [Item::terminal(terminal)], 1.0)
+            .unwrap();
         grammar.to_nltk()
     };
-    for terminal in ["it's", "\"", "#", "a | b", "[1]", "->", "\\", "", " ", "'\"", "a\n\\n"] {
+    for terminal in [
+        "it's", "\"", "#", "a | b", "[1]", "->", "\\", "", " ", "'\"", "a\n\\n",
+    ] {
         let text = write("Süd/1^<x>", terminal).unwrap();
         assert_eq!(text.parse::<Wcfg>().unwrap().terminals(), [terminal]);
     }
@@ -96,7 +107,10 @@ fn names_stay_text_in_pictures() {
 
 fn read(text: &str) -> (String, String) {
     let (grammar, warnings) = Wcfg::<f64>::read(text).unwrap();
-    (grammar.to_string(), warnings.iter().map(ToString::to_string).collect())
+    (
+        grammar.to_string(),
+        warnings.iter().map(ToString::to_string).collect(),
+    )
 }
 
 #[test]
@@ -104,7 +118,13 @@ fn names_from_the_binariser_and_the_treebank_are_whole() {
     let text = "S -> N' S|<''--NONE-> [1.0]\nS|<''--NONE-> -> '' A+# [1.0]\n\
                 N' -> 'n' [1.0]\n'' -> \"''\" [1.0]\nA+# -> 'a' [1.0]\n";
     assert_eq!(read(text), (text.into(), String::new()));
-    assert_eq!(read("<s> ::= <a>|<b>\n<a> ::= 'a'\n<b> ::= 'b'").0.lines().count(), 4);
+    assert_eq!(
+        read("<s> ::= <a>|<b>\n<a> ::= 'a'\n<b> ::= 'b'")
+            .0
+            .lines()
+            .count(),
+        4
+    );
 }
 
 #[test]
@@ -125,8 +145,14 @@ fn what_a_comment_may_have_swallowed_gets_a_warning() {
         ),
         ("S -> CD # CD\nCD -> '5'", "swallowed a symbol"),
         ("S -> 'a' C#x\nC -> 'c'", "swallowed a symbol"),
-        ("S -> 'a' [0.5] # or | 'b' [0.5]", "swallowed an alternative"),
-        ("S -> CD # CD [1.0]\n# -> '#' [1.0]\nCD -> '5' [1.0]", "line 2: this is read as a rule"),
+        (
+            "S -> 'a' [0.5] # or | 'b' [0.5]",
+            "swallowed an alternative",
+        ),
+        (
+            "S -> CD # CD [1.0]\n# -> '#' [1.0]\nCD -> '5' [1.0]",
+            "line 2: this is read as a rule",
+        ),
         ("1 S CD # CD\n1 CD 5", "read as a terminal"),
         ("1 S a\n1 S # dollars", "swallowed a symbol"),
     ] {
@@ -146,7 +172,11 @@ fn what_a_comment_may_have_swallowed_gets_a_warning() {
 
 #[test]
 fn a_start_symbol_that_is_part_of_something_larger_gets_a_hint() {
-    assert!(read("A -> 'a'\nS -> A B\nB -> 'b'").1.contains("`%start S`"));
+    assert!(
+        read("A -> 'a'\nS -> A B\nB -> 'b'")
+            .1
+            .contains("`%start S`")
+    );
     assert!(read("A -> 'a'\nTop -> A A").1.contains("`%start Top`"));
     assert_eq!(read("S -> 'a'\nUnused -> S S").1, "");
     assert_eq!(read("%start A\nA -> 'a'\nS -> A A").1, "");

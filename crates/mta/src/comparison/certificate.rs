@@ -43,12 +43,22 @@ pub(super) fn exists(left: &Mta<Wide>, right: &Mta<Wide>, tolerance: Tolerance) 
     let slack = Tolerance(tolerance.get() / SLACKS_IN_THE_TOLERANCE);
     let mut is_child = vec![false; left.state_count() + right.state_count()];
     for (automaton, offset) in [(left, 0), (right, left.state_count())] {
-        for child in automaton.transitions().flat_map(|transition| transition.children) {
+        for child in automaton
+            .transitions()
+            .flat_map(|transition| transition.children)
+        {
             is_child[offset + child.index()] = true;
         }
     }
-    let prover = Prover { left, right, is_child, slack };
-    CANCELLATIONS.iter().any(|share| prover.find(share * slack.get()).is_some())
+    let prover = Prover {
+        left,
+        right,
+        is_child,
+        slack,
+    };
+    CANCELLATIONS
+        .iter()
+        .any(|share| prover.find(share * slack.get()).is_some())
 }
 
 struct Prover<'a> {
@@ -74,8 +84,11 @@ impl Prover<'_> {
         let mut fresh_starts = FRESH_STARTS;
         loop {
             let generators = subspace.nonnegative_edges(&mut budget)?;
-            let Images { mut inside, outside, final_weights_agree } =
-                self.images(&generators, &mut budget)?;
+            let Images {
+                mut inside,
+                outside,
+                final_weights_agree,
+            } = self.images(&generators, &mut budget)?;
             if final_weights_agree && outside.is_empty() {
                 return Some(());
             }
@@ -100,9 +113,12 @@ impl Prover<'_> {
     fn final_weights_agree(&self, image: &Joint) -> bool {
         let states = self.left.state_count();
         let (left, right) = image.split_at(image.partition_point(|(at, _)| *at < states));
-        let left = self.left.final_product(left.iter().map(|(at, weight)| (*at, weight)));
-        let right =
-            self.right.final_product(right.iter().map(|(at, weight)| (at - states, weight)));
+        let left = self
+            .left
+            .final_product(left.iter().map(|(at, weight)| (*at, weight)));
+        let right = self
+            .right
+            .final_product(right.iter().map(|(at, weight)| (at - states, weight)));
         match (left, right) {
             (Ok(left), Ok(right)) => self.slack.accepts(&left, &right),
             _ => false,
@@ -114,11 +130,17 @@ impl Prover<'_> {
         let mut by_first_entry: HashMap<usize, Vec<&Joint>> = HashMap::new();
         let mut explorer = Explorer::new(&[self.left, self.right], *budget);
         for generator in generators {
-            by_first_entry.entry(generator[0].0).or_default().push(generator);
+            by_first_entry
+                .entry(generator[0].0)
+                .or_default()
+                .push(generator);
             explorer.assume(generator.clone());
         }
-        let mut images =
-            Images { inside: Vec::new(), outside: Vec::new(), final_weights_agree: true };
+        let mut images = Images {
+            inside: Vec::new(),
+            outside: Vec::new(),
+            final_weights_agree: true,
+        };
         while let Some(candidate) = explorer.next().ok()? {
             if !candidate.is_tree() {
                 explorer.admit(candidate);
@@ -155,7 +177,9 @@ impl Prover<'_> {
         let coefficients = nnls(&columns, &vec![1.0; image.len()]);
         (0..image.len()).all(|entry| {
             let terms = columns.iter().zip(&coefficients);
-            let total: f64 = terms.map(|(column, coefficient)| column[entry] * coefficient).sum();
+            let total: f64 = terms
+                .map(|(column, coefficient)| column[entry] * coefficient)
+                .sum();
             self.slack.accepts(&total, &1.0)
         })
     }
@@ -163,7 +187,9 @@ impl Prover<'_> {
 
 /// Whether `generator` is zero wherever `image` is.
 fn is_within(generator: &Joint, image: &Joint) -> bool {
-    generator.iter().all(|(at, _)| vector::get(image, *at).is_some())
+    generator
+        .iter()
+        .all(|(at, _)| vector::get(image, *at).is_some())
 }
 
 /// The largest multiple of `generator` that fits under `image`, as a share of each of its entries.
@@ -173,5 +199,8 @@ fn shares(generator: &Joint, image: &Joint) -> Vec<f64> {
     };
     let ratios: Vec<_> = image.iter().map(ratio).collect();
     let largest = ratios.iter().copied().fold(Wide::default(), Wide::max);
-    ratios.into_iter().map(|ratio| (ratio / largest).saturating_f64()).collect()
+    ratios
+        .into_iter()
+        .map(|ratio| (ratio / largest).saturating_f64())
+        .collect()
 }

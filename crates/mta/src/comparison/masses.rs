@@ -20,7 +20,9 @@ type Weights = [Vec<Wide>; 2];
 /// The total weight of the trees whose root has this transition.
 pub(super) fn through(transition: &Transition<'_, Wide>, totals: &[Wide]) -> Wide {
     let children = transition.children.iter();
-    children.fold(*transition.weight, |product, child| product * totals[child.index()])
+    children.fold(*transition.weight, |product, child| {
+        product * totals[child.index()]
+    })
 }
 
 /// From each state's total over the trees up to some depth, its total up to one more.
@@ -39,9 +41,17 @@ pub(super) fn suspect(
     tolerance: Tolerance,
     forest: &mut Forest,
 ) -> Option<TreeId> {
-    let finals = automata.each_ref().map(|each| each.final_weights().to_vec());
-    let nothing = automata.each_ref().map(|each| vec![Wide::default(); each.state_count()]);
-    let mut descent = Descent { automata, totals: vec![nothing], budget: MAX_WORK };
+    let finals = automata
+        .each_ref()
+        .map(|each| each.final_weights().to_vec());
+    let nothing = automata
+        .each_ref()
+        .map(|each| vec![Wide::default(); each.state_count()]);
+    let mut descent = Descent {
+        automata,
+        totals: vec![nothing],
+        budget: MAX_WORK,
+    };
     for depth in 1..=MAX_DEPTH {
         let totals = [0, 1].map(|side| deepen(&automata[side], &descent.totals[depth - 1][side]));
         let [left, right] = [0, 1].map(|side| {
@@ -77,7 +87,10 @@ impl Descent<'_> {
             self.budget = self.budget.checked_sub(transitions)?;
             let around = [0, 1].map(|side| self.around(side, outside, symbol, &insides, position));
             let child = self.tree(&around, depth - 1, forest)?;
-            insides[position] = self.automata.each_ref().map(|each| inside(each, forest, child));
+            insides[position] = self
+                .automata
+                .each_ref()
+                .map(|each| inside(each, forest, child));
             children.push(child);
         }
         Some(forest.node(symbol, &children))
@@ -95,7 +108,9 @@ impl Descent<'_> {
             }
         }
         let gap = |[left, right]: &[Wide; 2]| left.relative_difference(right);
-        let worst = totals.into_iter().max_by(|a, b| gap(&a.1).total_cmp(&gap(&b.1)));
+        let worst = totals
+            .into_iter()
+            .max_by(|a, b| gap(&a.1).total_cmp(&gap(&b.1)));
         worst.map(|(symbol, _)| symbol)
     }
 
@@ -109,7 +124,10 @@ impl Descent<'_> {
         position: usize,
     ) -> Vec<Wide> {
         let mut around = vec![Wide::default(); outside[side].len()];
-        for transition in self.automata[side].transitions().filter(|each| each.symbol == symbol) {
+        for transition in self.automata[side]
+            .transitions()
+            .filter(|each| each.symbol == symbol)
+        {
             let mut product = *transition.weight * outside[side][transition.target.index()];
             for (sibling, state) in transition.children.iter().enumerate() {
                 if sibling != position {

@@ -116,14 +116,24 @@ impl<W: Weight> Mta<W> {
         if most == 0 {
             return Ok(Vec::new());
         }
-        let pair = Pair { left: self, right: other, tolerance, most };
+        let pair = Pair {
+            left: self,
+            right: other,
+            tolerance,
+            most,
+        };
         let findings = if W::EXACT || W::one().negated().is_none() {
             pair.first_of(&[Pair::search_exactly, Pair::test])?
         } else if pair.is_colinear() {
             pair.first_of(&[Pair::search, Pair::test])?
         } else if most > 1 && other.is_colinear() && other.transition_count() > LARGE {
             // C* needs a difference for each transition, and samples give the most for their cost.
-            pair.first_of(&[Pair::test, Pair::certify, Pair::search, Pair::search_determinized])?
+            pair.first_of(&[
+                Pair::test,
+                Pair::certify,
+                Pair::search,
+                Pair::search_determinized,
+            ])?
         } else {
             // Proofs are slow to fail, so each comes after a search that costs about as much.
             pair.first_of(&[
@@ -135,7 +145,11 @@ impl<W: Weight> Mta<W> {
                 Pair::search_determinized,
             ])?
         };
-        if findings.is_decisive() { Ok(findings.differences) } else { Err(Error::Undecided) }
+        if findings.is_decisive() {
+            Ok(findings.differences)
+        } else {
+            Err(Error::Undecided)
+        }
     }
 
     /// How far off the weight of `tree` may be because floats of both signs cancel in it. It is zero
@@ -147,7 +161,9 @@ impl<W: Weight> Mta<W> {
         let magnitudes =
             tree.fold(|node, children: &[Vec<Wide>]| self.unsigned_step(node.symbol(), children));
         let terms = magnitudes.iter().zip(self.final_weights());
-        terms.map(|(own, weight)| *own * weight.to_wide().abs()).sum::<Wide>()
+        terms
+            .map(|(own, weight)| *own * weight.to_wide().abs())
+            .sum::<Wide>()
             * Wide::from(LOST_TO_ROUNDING)
     }
 
@@ -159,8 +175,10 @@ impl<W: Weight> Mta<W> {
         }
         for &column in self.by_symbol.get(&symbol).into_iter().flatten() {
             let column = &self.columns[column as usize];
-            let factors =
-                children.iter().zip(&column.children).map(|(child, state)| child[state.index()]);
+            let factors = children
+                .iter()
+                .zip(&column.children)
+                .map(|(child, state)| child[state.index()]);
             if factors.clone().all(|factor| !factor.is_zero()) {
                 let product = factors.fold(Wide::from(1.0), |product, factor| product * factor);
                 for (target, weight) in &column.entries {
@@ -188,7 +206,12 @@ type Method<P, W> = fn(&P) -> Result<Findings<W>, Error>;
 impl<W: Weight> Pair<'_, W> {
     /// The same comparison, of other forms of the two automata.
     fn of<'a, V>(&self, left: &'a Mta<V>, right: &'a Mta<V>) -> Pair<'a, V> {
-        Pair { left, right, tolerance: self.tolerance, most: self.most }
+        Pair {
+            left,
+            right,
+            tolerance: self.tolerance,
+            most: self.most,
+        }
     }
 
     fn is_colinear(&self) -> bool {
@@ -222,12 +245,18 @@ impl<W: Weight> Pair<'_, W> {
         let left = self.left.map_weights(W::to_wide)?;
         let right = self.right.map_weights(W::to_wide)?;
         let exhaustive = left == right || certificate::exists(&left, &right, self.tolerance);
-        Ok(Findings { differences: Vec::new(), exhaustive })
+        Ok(Findings {
+            differences: Vec::new(),
+            exhaustive,
+        })
     }
 
     fn test(&self) -> Result<Findings<W>, Error> {
         let trees = samples::disagreements(self.left, self.right, self.tolerance)?;
-        Ok(Findings { differences: self.reweigh(trees)?, exhaustive: false })
+        Ok(Findings {
+            differences: self.reweigh(trees)?,
+            exhaustive: false,
+        })
     }
 
     /// An exact difference between floats may be mere rounding, so only a proof is of use.
@@ -235,8 +264,16 @@ impl<W: Weight> Pair<'_, W> {
         let residue = |weight: &W| Residue::of_float(&weight.to_wide());
         let left = self.left.map_weights(residue)?;
         let right = self.right.map_weights(residue)?;
-        let exhaustive = Pair { most: 1, ..self.of(&left, &right) }.search()?.is_proof();
-        Ok(Findings { differences: Vec::new(), exhaustive })
+        let exhaustive = Pair {
+            most: 1,
+            ..self.of(&left, &right)
+        }
+        .search()?
+        .is_proof();
+        Ok(Findings {
+            differences: Vec::new(),
+            exhaustive,
+        })
     }
 
     fn search_determinized(&self) -> Result<Findings<W>, Error> {
@@ -259,8 +296,15 @@ impl<W: Weight> Pair<'_, W> {
         if findings.is_proof() {
             return Ok(Findings::proof());
         }
-        let trees = findings.differences.into_iter().map(|difference| difference.tree).collect();
-        Ok(Findings { differences: self.reweigh(trees)?, exhaustive: false })
+        let trees = findings
+            .differences
+            .into_iter()
+            .map(|difference| difference.tree)
+            .collect();
+        Ok(Findings {
+            differences: self.reweigh(trees)?,
+            exhaustive: false,
+        })
     }
 
     /// The first of these trees on which the automata do differ. A tree whose weight is out of
@@ -275,7 +319,11 @@ impl<W: Weight> Pair<'_, W> {
             match self.weights(tree.as_tree()) {
                 Err(error) => failure = Some(error),
                 Ok((left, right)) => {
-                    if !self.tolerance.for_size(tree.as_tree().size()).accepts(&left, &right) {
+                    if !self
+                        .tolerance
+                        .for_size(tree.as_tree().size())
+                        .accepts(&left, &right)
+                    {
                         differences.push(Difference { tree, left, right });
                     }
                 }

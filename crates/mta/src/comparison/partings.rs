@@ -19,7 +19,10 @@ pub(super) struct Partings<'a, W> {
 
 impl<'a, W: Weight> Partings<'a, W> {
     pub(super) fn new(pair: &'a Pair<'a, W>) -> Self {
-        Self { pair, trees: Vec::new() }
+        Self {
+            pair,
+            trees: Vec::new(),
+        }
     }
 
     /// Keeps a tree that the search does not build on, if the automata part at it.

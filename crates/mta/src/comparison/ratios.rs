@@ -50,12 +50,20 @@ fn drift<W: Weight>(first: &W, ratio: &W) -> f64 {
         return f64::INFINITY;
     }
     let magnitude = -(-difference).ln_1p();
-    if ratio.to_wide().abs() > first.to_wide().abs() { magnitude } else { -magnitude }
+    if ratio.to_wide().abs() > first.to_wide().abs() {
+        magnitude
+    } else {
+        -magnitude
+    }
 }
 
 impl<W: Weight> Ratios<W> {
     pub(super) fn new(tolerance: Tolerance) -> Self {
-        Self { envelopes: BySupport::new(), tolerance: tolerance.get(), exhaustive: true }
+        Self {
+            envelopes: BySupport::new(),
+            tolerance: tolerance.get(),
+            exhaustive: true,
+        }
     }
 
     fn allowance(&self, size: u64) -> f64 {
@@ -77,7 +85,9 @@ impl<W: Weight> Ratios<W> {
             self.envelopes.insert(vector::support(vector), envelope);
             return true;
         };
-        let (Some(first), Some(ratio)) = (&envelope.first, &ratio) else { return false };
+        let (Some(first), Some(ratio)) = (&envelope.first, &ratio) else {
+            return false;
+        };
         if !first.in_range() || !ratio.in_range() {
             self.exhaustive = false;
             return false;

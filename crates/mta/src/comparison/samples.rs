@@ -40,11 +40,20 @@ pub(super) fn disagreements<W: Weight>(
     right: &Mta<W>,
     tolerance: Tolerance,
 ) -> Result<Vec<TreeBuf>, Error> {
-    let automata = [left.map_weights(W::to_wide)?, right.map_weights(W::to_wide)?];
+    let automata = [
+        left.map_weights(W::to_wide)?,
+        right.map_weights(W::to_wide)?,
+    ];
     let magnitudes = [unsigned(left)?, unsigned(right)?];
-    let judge = Judge { automata: &automata, magnitudes: &magnitudes, tolerance };
+    let judge = Judge {
+        automata: &automata,
+        magnitudes: &magnitudes,
+        tolerance,
+    };
     let mut forest = Forest::new();
-    let samplers = magnitudes.each_ref().map(|each| Sampler::new(each, &mut forest));
+    let samplers = magnitudes
+        .each_ref()
+        .map(|each| Sampler::new(each, &mut forest));
     let transitions = left.transition_count() + right.transition_count();
     // A learner's next hypothesis gets new samples, since it has been mended on these.
     let mut random = Xoshiro256PlusPlus::seed_from_u64(transitions as u64);
@@ -70,9 +79,16 @@ pub(super) fn disagreements<W: Weight>(
         found.extend(judge.sift(trees, &forest));
     }
     let key = |(tree, gap): &(TreeId, Wide)| (forest.tree(*tree).size(), -*gap);
-    found.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+    found.sort_by(|a, b| {
+        key(a)
+            .partial_cmp(&key(b))
+            .unwrap_or(std::cmp::Ordering::Equal)
+    });
     found.dedup();
-    Ok(found.into_iter().map(|(tree, _)| forest.tree(tree).into()).collect())
+    Ok(found
+        .into_iter()
+        .map(|(tree, _)| forest.tree(tree).into())
+        .collect())
 }
 
 /// The automaton with each weight's magnitude. It weighs a tree at the sum of the magnitudes of the
@@ -92,7 +108,10 @@ impl Judge<'_> {
     fn sift(&self, mut trees: Vec<TreeId>, forest: &Forest) -> Vec<(TreeId, Wide)> {
         trees.sort_unstable();
         trees.dedup();
-        trees.into_iter().filter_map(|tree| Some((tree, self.gap(forest.tree(tree))?))).collect()
+        trees
+            .into_iter()
+            .filter_map(|tree| Some((tree, self.gap(forest.tree(tree))?)))
+            .collect()
     }
 
     /// The gap, unless an error of the tolerance in each transition could make it. With weights of
@@ -105,8 +124,10 @@ impl Judge<'_> {
         if tolerance.accepts(&left, &right) {
             return None;
         }
-        let terms =
-            self.magnitudes[0].weight(tree).ok()?.max(self.magnitudes[1].weight(tree).ok()?);
+        let terms = self.magnitudes[0]
+            .weight(tree)
+            .ok()?
+            .max(self.magnitudes[1].weight(tree).ok()?);
         let gap = (left - right).abs();
         (gap > terms * Wide::from(tolerance.get())).then_some(gap)
     }
@@ -144,14 +165,26 @@ impl<'a> Sampler<'a> {
             }
         }
         let entering = entering.into_iter().map(shares).collect();
-        Self { automaton, witnesses, entering, finals: shares(finals) }
+        Self {
+            automaton,
+            witnesses,
+            entering,
+            finals: shares(finals),
+        }
     }
 
     fn through_each_transition(&self, forest: &mut Forest) -> Vec<TreeId> {
         let transitions = self.automaton.transitions();
         let most = WORK_AT_EACH_SIZE / self.automaton.transition_count().max(1);
-        let step = self.automaton.transition_count().div_ceil(most.max(1)).max(1);
-        transitions.step_by(step).filter_map(|each| self.witnesses.through(&each, forest)).collect()
+        let step = self
+            .automaton
+            .transition_count()
+            .div_ceil(most.max(1))
+            .max(1);
+        transitions
+            .step_by(step)
+            .filter_map(|each| self.witnesses.through(&each, forest))
+            .collect()
     }
 
     /// A tree in which up to `size` nodes are random, and the rest is as small as can be.
@@ -162,7 +195,10 @@ impl<'a> Sampler<'a> {
         random: &mut Xoshiro256PlusPlus,
         forest: &mut Forest,
     ) -> Option<TreeId> {
-        let mut nodes = vec![Node { state: *pick(&self.finals, manner, random)?, expansion: None }];
+        let mut nodes = vec![Node {
+            state: *pick(&self.finals, manner, random)?,
+            expansion: None,
+        }];
         let mut open = vec![0];
         let mut habits = vec![None; self.entering.len()];
         for _ in 0..size {
@@ -179,7 +215,10 @@ impl<'a> Sampler<'a> {
             nodes[node].expansion = Some((transition, nodes.len()));
             for &child in transition.children {
                 open.push(nodes.len());
-                nodes.push(Node { state: child, expansion: None });
+                nodes.push(Node {
+                    state: child,
+                    expansion: None,
+                });
             }
         }
         self.build(&nodes, forest)
@@ -211,7 +250,10 @@ struct Node<'a> {
 
 /// Each choice with its weight as a share of the largest.
 fn shares<T>(choices: Vec<(T, Wide)>) -> Vec<(T, f64)> {
-    let largest = choices.iter().map(|(_, weight)| *weight).fold(Wide::default(), Wide::max);
+    let largest = choices
+        .iter()
+        .map(|(_, weight)| *weight)
+        .fold(Wide::default(), Wide::max);
     let share = |(choice, weight): (T, Wide)| (choice, (weight / largest).saturating_f64());
     choices.into_iter().map(share).collect()
 }

@@ -29,11 +29,17 @@ pub(super) struct Findings<W> {
 
 impl<W> Findings<W> {
     pub(super) fn proof() -> Self {
-        Self { differences: Vec::new(), exhaustive: true }
+        Self {
+            differences: Vec::new(),
+            exhaustive: true,
+        }
     }
 
     pub(super) fn nothing() -> Self {
-        Self { differences: Vec::new(), exhaustive: false }
+        Self {
+            differences: Vec::new(),
+            exhaustive: false,
+        }
     }
 
     pub(super) fn is_proof(&self) -> bool {
@@ -73,7 +79,10 @@ impl<W: Weight> Novelty<W> {
         match self {
             Self::Ratios(ratios) => ratios.is_new(vector, candidate.size),
             Self::Independent(span) => {
-                matches!(span.express_or_add(vector.iter().cloned()), Expression::Added(_))
+                matches!(
+                    span.express_or_add(vector.iter().cloned()),
+                    Expression::Added(_)
+                )
             }
             Self::Directions(seen) => {
                 let known = seen.entry(vector::support(vector)).or_default();
@@ -137,10 +146,18 @@ impl<W: Weight> Pair<'_, W> {
                 continue;
             }
             let (left, right) = self.final_weights(&candidate)?;
-            if self.tolerance.for_size(candidate.size).accepts(&left, &right) {
+            if self
+                .tolerance
+                .for_size(candidate.size)
+                .accepts(&left, &right)
+            {
                 trees.note_agreement(&left, &right, candidate.size);
             } else {
-                let difference = Difference { tree: explorer.tree(&candidate), left, right };
+                let difference = Difference {
+                    tree: explorer.tree(&candidate),
+                    left,
+                    right,
+                };
                 if !self.is_cancellation(&difference) {
                     differences.push(difference);
                     let extra = STEPS_AFTER_A_DIFFERENCE * self.left.transition_count();
@@ -157,7 +174,10 @@ impl<W: Weight> Pair<'_, W> {
             partings.add_to(&mut differences, &explorer);
         }
         let exhaustive = trees.is_exhaustive() && unfinished.is_exhaustive();
-        Ok(Findings { differences, exhaustive })
+        Ok(Findings {
+            differences,
+            exhaustive,
+        })
     }
 
     fn final_weights(&self, tree: &Candidate<W>) -> Result<(W, W), Error> {
@@ -165,8 +185,10 @@ impl<W: Weight> Pair<'_, W> {
         let boundary = tree.vector.partition_point(|(at, _)| *at < states);
         let (left, right) = tree.vector.split_at(boundary);
         Ok((
-            self.left.final_product(left.iter().map(|(at, weight)| (*at, weight)))?,
-            self.right.final_product(right.iter().map(|(at, weight)| (at - states, weight)))?,
+            self.left
+                .final_product(left.iter().map(|(at, weight)| (*at, weight)))?,
+            self.right
+                .final_product(right.iter().map(|(at, weight)| (at - states, weight)))?,
         ))
     }
 

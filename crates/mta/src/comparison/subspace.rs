@@ -19,18 +19,27 @@ struct Entry {
 
 impl Entry {
     fn exact(value: Wide) -> Self {
-        Self { value, magnitude: value.abs() }
+        Self {
+            value,
+            magnitude: value.abs(),
+        }
     }
 
     fn times(self, other: Self) -> Self {
         let magnitude =
             (self.magnitude * other.value.abs()).max(other.magnitude * self.value.abs());
-        Self { value: self.value * other.value, magnitude }
+        Self {
+            value: self.value * other.value,
+            magnitude,
+        }
     }
 
     fn reciprocal(self) -> Self {
         let value = Wide::from(1.0) / self.value;
-        Self { value, magnitude: self.magnitude * value * value }
+        Self {
+            value,
+            magnitude: self.magnitude * value * value,
+        }
     }
 
     /// The share of its magnitude that did not cancel.
@@ -50,7 +59,10 @@ pub(super) struct Subspace {
 
 impl Subspace {
     pub(super) fn new(cancellation: f64) -> Self {
-        Self { rows: BTreeMap::new(), cancellation }
+        Self {
+            rows: BTreeMap::new(),
+            cancellation,
+        }
     }
 
     pub(super) fn dimension(&self) -> usize {
@@ -73,7 +85,10 @@ impl Subspace {
 
     fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {
         Deadline::check().ok()?;
-        let mut new: Row = vector.iter().map(|(at, value)| (*at, Entry::exact(*value))).collect();
+        let mut new: Row = vector
+            .iter()
+            .map(|(at, value)| (*at, Entry::exact(*value)))
+            .collect();
         for (pivot, _) in vector {
             if let Some(row) = self.rows.get(pivot) {
                 *budget = budget.checked_sub(row.len())?;
@@ -82,14 +97,22 @@ impl Subspace {
         }
         drop_cancelled(&mut new, self.cancellation);
         // The entry that lost the fewest digits makes the safest pivot.
-        let safest = new.iter().min_by(|a, b| b.1.survival().total_cmp(&a.1.survival()));
-        let Some((&pivot, &divisor)) = safest else { return Some(()) };
+        let safest = new
+            .iter()
+            .min_by(|a, b| b.1.survival().total_cmp(&a.1.survival()));
+        let Some((&pivot, &divisor)) = safest else {
+            return Some(());
+        };
         for entry in new.values_mut() {
             *entry = entry.times(divisor.reciprocal());
         }
         new.insert(pivot, Entry::exact(Wide::from(1.0)));
         *budget = budget.checked_sub(self.rows.len())?;
-        for row in self.rows.values_mut().filter(|row| row.contains_key(&pivot)) {
+        for row in self
+            .rows
+            .values_mut()
+            .filter(|row| row.contains_key(&pivot))
+        {
             *budget = budget.checked_sub(new.len())?;
             eliminate(row, &new, pivot);
             drop_cancelled(row, self.cancellation);
@@ -114,7 +137,11 @@ impl Subspace {
         while let Some(coordinate) = pending.pop_first() {
             edges = self.cut(edges, coordinate, &pending, budget)?;
         }
-        let values = |edge: Row| edge.into_iter().map(|(at, entry)| (at, entry.value)).collect();
+        let values = |edge: Row| {
+            edge.into_iter()
+                .map(|(at, entry)| (at, entry.value))
+                .collect()
+        };
         Some(edges.into_iter().map(values).collect())
     }
 
@@ -126,7 +153,10 @@ impl Subspace {
         uncut: &BTreeSet<usize>,
         budget: &mut usize,
     ) -> Option<Vec<Row>> {
-        let is_below = |edge: &Row| edge.get(&coordinate).is_some_and(|at| at.value < Wide::zero());
+        let is_below = |edge: &Row| {
+            edge.get(&coordinate)
+                .is_some_and(|at| at.value < Wide::zero())
+        };
         let (below, mut kept): (Vec<_>, Vec<_>) = edges.into_iter().partition(is_below);
         let mut crossings = Vec::new();
         for above in kept.iter().filter(|edge| edge.contains_key(&coordinate)) {
@@ -156,7 +186,9 @@ impl Subspace {
 
 /// Adds to `row` the multiple of `other` that clears its entry at `coordinate`.
 fn eliminate(row: &mut Row, other: &Row, coordinate: usize) {
-    let Some(cleared) = row.remove(&coordinate) else { return };
+    let Some(cleared) = row.remove(&coordinate) else {
+        return;
+    };
     let factor = cleared.times(other[&coordinate].reciprocal());
     for (at, entry) in other.iter().filter(|(at, _)| **at != coordinate) {
         let term = entry.times(factor);
@@ -179,14 +211,21 @@ mod tests {
         // The span is x₀ + x₁ = x₂ + x₃, of dimension 3, and its cone has four edges.
         let mut subspace = Subspace::new(1e-12);
         let mut budget = 1_000;
-        for vector in [[1., 2., 2., 1.], [3., 1., 2., 2.], [1., 1., 0.5, 1.5], [2., 2., 3., 1.]] {
+        for vector in [
+            [1., 2., 2., 1.],
+            [3., 1., 2., 2.],
+            [1., 1., 0.5, 1.5],
+            [2., 2., 3., 1.],
+        ] {
             let entries: Vec<_> = vector.into_iter().map(Wide::from).enumerate().collect();
             subspace.add(&entries, &mut budget).unwrap();
         }
         assert_eq!(subspace.dimension(), 3);
         let edges = subspace.nonnegative_edges(&mut budget).unwrap();
-        let mut supports: Vec<_> =
-            edges.iter().map(|edge| crate::vector::support(edge).to_vec()).collect();
+        let mut supports: Vec<_> = edges
+            .iter()
+            .map(|edge| crate::vector::support(edge).to_vec())
+            .collect();
         supports.sort();
         assert_eq!(supports, [[0, 2], [0, 3], [1, 2], [1, 3]]);
     }

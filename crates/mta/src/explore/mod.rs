@@ -60,7 +60,10 @@ struct Admitted<W> {
 
 impl<W> Admitted<W> {
     fn new(state_count: usize) -> Self {
-        Self { candidates: Vec::new(), by_state: vec![SmallVec::new(); state_count] }
+        Self {
+            candidates: Vec::new(),
+            by_state: vec![SmallVec::new(); state_count],
+        }
     }
 
     fn get(&self, number: u32) -> &Candidate<W> {
@@ -141,7 +144,13 @@ impl<W: Semiring> Explorer<W> {
     /// The next symbol with no children yet. These have one node, so they come before any join.
     fn start_symbol(&mut self) -> Option<Candidate<W>> {
         let (symbol, vector) = self.trie.roots.pop_first()?;
-        Some(Candidate { vector, symbol, size: 1, missing_children: symbol.rank(), parts: None })
+        Some(Candidate {
+            vector,
+            symbol,
+            size: 1,
+            missing_children: symbol.rank(),
+            parts: None,
+        })
     }
 
     fn make_join(&mut self) -> Option<Candidate<W>> {
@@ -189,14 +198,24 @@ impl<W: Semiring> Explorer<W> {
     }
 
     fn enqueue(&mut self, join: Join) {
-        let size = self.nodes.get(join.node).size.saturating_add(self.trees.get(join.tree).size);
+        let size = self
+            .nodes
+            .get(join.node)
+            .size
+            .saturating_add(self.trees.get(join.tree).size);
         self.queue.push(Reverse((size, join)));
     }
 
     /// Builds on this vector as if a tree had it. What is built on it has no tree to show.
     pub(crate) fn assume(&mut self, vector: Vector<usize, W>) {
         let symbol = Symbol::leaf("");
-        self.admit_tree(Candidate { vector, symbol, size: 1, missing_children: 0, parts: None });
+        self.admit_tree(Candidate {
+            vector,
+            symbol,
+            size: 1,
+            missing_children: 0,
+            parts: None,
+        });
     }
 
     /// The numbers of the admitted trees that are this candidate's children.
@@ -247,7 +266,11 @@ impl<W: Semiring> Explorer<W> {
         built: &HashMap<usize, TreeId>,
         forest: &mut Forest,
     ) -> TreeId {
-        let children: Vec<_> = self.children(candidate).iter().map(|child| built[child]).collect();
+        let children: Vec<_> = self
+            .children(candidate)
+            .iter()
+            .map(|child| built[child])
+            .collect();
         forest.node(candidate.symbol, &children)
     }
 }
@@ -260,8 +283,12 @@ mod tests {
     fn pairs() -> Mta {
         let mut automaton = Mta::default();
         let state = automaton.add_state(1.0);
-        automaton.add_transition("a".into(), &[], state, 2.0).unwrap();
-        automaton.add_transition(Symbol::new("f", 2), &[state, state], state, 3.0).unwrap();
+        automaton
+            .add_transition("a".into(), &[], state, 2.0)
+            .unwrap();
+        automaton
+            .add_transition(Symbol::new("f", 2), &[state, state], state, 3.0)
+            .unwrap();
         automaton
     }
 
@@ -284,14 +311,24 @@ mod tests {
     #[test]
     fn each_tree_comes_once_with_its_vector_and_the_smallest_first() {
         let found = trees(&mut Explorer::new(&[&pairs()], 1000), u64::MAX, 4);
-        let expected =
-            [("a", 2.0), ("(f a a)", 12.0), ("(f a (f a a))", 72.0), ("(f (f a a) a)", 72.0)];
-        assert_eq!(found, expected.map(|(tree, weight)| (tree.to_owned(), weight)));
+        let expected = [
+            ("a", 2.0),
+            ("(f a a)", 12.0),
+            ("(f a (f a a))", 72.0),
+            ("(f (f a a) a)", 72.0),
+        ];
+        assert_eq!(
+            found,
+            expected.map(|(tree, weight)| (tree.to_owned(), weight))
+        );
     }
 
     #[test]
     fn only_admitted_trees_are_built_upon() {
-        assert_eq!(trees(&mut Explorer::new(&[&pairs()], 1000), 1, usize::MAX).len(), 2);
+        assert_eq!(
+            trees(&mut Explorer::new(&[&pairs()], 1000), 1, usize::MAX).len(),
+            2
+        );
     }
 
     #[test]

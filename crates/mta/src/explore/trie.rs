@@ -58,7 +58,10 @@ impl<W: Semiring> Builder<W> {
     fn add_root(&mut self, symbol: Symbol) -> u32 {
         let root = self.prefix_count;
         self.prefix_count += 1;
-        self.roots.entry(symbol).or_default().push((root as usize, W::one()));
+        self.roots
+            .entry(symbol)
+            .or_default()
+            .push((root as usize, W::one()));
         root
     }
 
@@ -66,7 +69,10 @@ impl<W: Semiring> Builder<W> {
         let mut prefix = root;
         for child in transition.children {
             let state = (self.state_count + child.index()) as u32;
-            let longer = *self.edges.entry((prefix, state)).or_insert(self.prefix_count);
+            let longer = *self
+                .edges
+                .entry((prefix, state))
+                .or_insert(self.prefix_count);
             if longer == self.prefix_count {
                 self.prefix_count += 1;
                 self.next_states.push((prefix as usize, state));
@@ -74,7 +80,8 @@ impl<W: Semiring> Builder<W> {
             prefix = longer;
         }
         let target = self.state_count + transition.target.index();
-        self.endings.push((prefix as usize, self.results.len() as u32));
+        self.endings
+            .push((prefix as usize, self.results.len() as u32));
         self.results.push((target, transition.weight.clone()));
     }
 }

@@ -37,7 +37,11 @@ impl Formatter for ItemPerLine {
     }
 
     fn end_object<W: Write + ?Sized>(&mut self, writer: &mut W) -> io::Result<()> {
-        writer.write_all(if self.depth == IN_OBJECT { b"\n}\n" } else { b"}" })?;
+        writer.write_all(if self.depth == IN_OBJECT {
+            b"\n}\n"
+        } else {
+            b"}"
+        })?;
         self.depth -= 1;
         Ok(())
     }
@@ -60,7 +64,11 @@ impl Formatter for ItemPerLine {
     }
 
     fn end_array<W: Write + ?Sized>(&mut self, writer: &mut W) -> io::Result<()> {
-        writer.write_all(if self.depth == IN_LIST { b"\n  ]" } else { b"]" })?;
+        writer.write_all(if self.depth == IN_LIST {
+            b"\n  ]"
+        } else {
+            b"]"
+        })?;
         self.depth -= 1;
         Ok(())
     }
@@ -69,6 +77,8 @@ impl Formatter for ItemPerLine {
 pub(super) fn to_string(object: &impl Serialize) -> String {
     let mut bytes = Vec::new();
     let mut serializer = Serializer::with_formatter(&mut bytes, ItemPerLine::default());
-    object.serialize(&mut serializer).expect("strings, numbers and lists can be written to memory");
+    object
+        .serialize(&mut serializer)
+        .expect("strings, numbers and lists can be written to memory");
     String::from_utf8(bytes).expect("JSON is UTF-8")
 }

@@ -66,9 +66,16 @@ impl Stored {
             format: FORMAT,
             incomplete: None,
             alphabet: symbols
-                .map(|each| StoredSymbol { name: each.name().into(), rank: each.rank() })
+                .map(|each| StoredSymbol {
+                    name: each.name().into(),
+                    rank: each.rank(),
+                })
                 .collect(),
-            final_weights: automaton.final_weights().iter().map(final_weight_text).collect(),
+            final_weights: automaton
+                .final_weights()
+                .iter()
+                .map(final_weight_text)
+                .collect(),
             transitions: transitions.collect(),
         }
     }
@@ -78,13 +85,22 @@ impl Stored {
         for symbol in &self.alphabet {
             check_rank(symbol.rank)?;
         }
-        let symbols = self.alphabet.iter().map(|symbol| Symbol::new(&symbol.name, symbol.rank));
+        let symbols = self
+            .alphabet
+            .iter()
+            .map(|symbol| Symbol::new(&symbol.name, symbol.rank));
         let mut automaton = Mta::new(symbols.collect());
         for weight in &self.final_weights {
             automaton.add_state(read_final_weight(weight)?);
         }
         let state = |number: u32| State::new(number as usize);
-        for StoredTransition { symbol, children, target, weight } in self.transitions {
+        for StoredTransition {
+            symbol,
+            children,
+            target,
+            weight,
+        } in self.transitions
+        {
             let children: Vec<_> = children.into_iter().map(state).collect();
             let weight = W::from_text(&weight).map_err(malformed)?;
             automaton.add_transition(
@@ -99,7 +115,11 @@ impl Stored {
 }
 
 fn final_weight_text<W: Weight>(weight: &W) -> String {
-    if weight.to_wide().in_range() { weight.to_text() } else { NOT_A_NUMBER.into() }
+    if weight.to_wide().in_range() {
+        weight.to_text()
+    } else {
+        NOT_A_NUMBER.into()
+    }
 }
 
 fn read_final_weight<W: Weight>(text: &str) -> Result<W, Error> {
@@ -117,7 +137,10 @@ impl<W: Weight> Mta<W> {
 
     /// The same, marked as the result of a run that was stopped for this reason.
     pub fn to_incomplete_json(&self, reason: &str) -> String {
-        layout::to_string(&Stored { incomplete: Some(reason.into()), ..Stored::new(self) })
+        layout::to_string(&Stored {
+            incomplete: Some(reason.into()),
+            ..Stored::new(self)
+        })
     }
 
     /// Reads what [`Mta::to_json`] wrote, in this version or an earlier one.
@@ -133,7 +156,11 @@ impl<W: Weight> Mta<W> {
             format: u64,
         }
         // A later format may have other fields, and its version is the better message.
-        check_format(serde_json::from_str::<Versioned>(text).map_err(malformed)?.format)?;
+        check_format(
+            serde_json::from_str::<Versioned>(text)
+                .map_err(malformed)?
+                .format,
+        )?;
         let mut stored: Stored = serde_json::from_str(text).map_err(malformed)?;
         let incomplete = stored.incomplete.take();
         Ok((stored.open()?, incomplete))
@@ -148,7 +175,9 @@ impl<W: Weight> Serialize for Mta<W> {
 
 impl<'de, W: Weight> Deserialize<'de> for Mta<W> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer)?.open().map_err(serde::de::Error::custom)
+        Stored::deserialize(deserializer)?
+            .open()
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -160,6 +189,8 @@ impl<W: Weight> Serialize for Cmta<W> {
 
 impl<'de, W: Weight> Deserialize<'de> for Cmta<W> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Mta::deserialize(deserializer)?.try_into().map_err(serde::de::Error::custom)
+        Mta::deserialize(deserializer)?
+            .try_into()
+            .map_err(serde::de::Error::custom)
     }
 }

@@ -48,7 +48,15 @@ impl WordAutomaton {
         let mut sequences = Numbers::new();
         let mut letters = Numbers::new();
         let mut entering = vec![Vec::new(); state_count];
-        for (number, Transition { symbol, children, target, .. }) in transitions.iter().enumerate()
+        for (
+            number,
+            Transition {
+                symbol,
+                children,
+                target,
+                ..
+            },
+        ) in transitions.iter().enumerate()
         {
             let mut suffixes = vec![EMPTY_SEQUENCE; children.len() + 1];
             for (position, &child) in children.iter().enumerate().rev() {
@@ -57,7 +65,11 @@ impl WordAutomaton {
             let mut prefix = EMPTY_SEQUENCE;
             for (position, &child) in children.iter().enumerate() {
                 let letter = letters.of((*symbol, prefix, suffixes[position + 1]));
-                let step = Step { letter, source: child.index(), transition: number };
+                let step = Step {
+                    letter,
+                    source: child.index(),
+                    transition: number,
+                };
                 entering[target.index()].push(step);
                 prefix = sequences.of((prefix, child));
             }
@@ -69,7 +81,10 @@ impl WordAutomaton {
     pub(super) fn edges(&self, mut letter_of: impl FnMut(&Step) -> usize) -> Vec<Vec<Edge>> {
         let mut edges = Vec::with_capacity(self.entering.len());
         for steps in &self.entering {
-            let edge = |step: &Step| Edge { letter: letter_of(step), source: step.source };
+            let edge = |step: &Step| Edge {
+                letter: letter_of(step),
+                source: step.source,
+            };
             edges.push(steps.iter().map(edge).collect());
         }
         edges

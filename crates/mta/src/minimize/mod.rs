@@ -32,7 +32,10 @@ impl<W: Weight> Cmta<W> {
         let finals = trimmed.final_weights();
         let words = WordAutomaton::new(&transitions, finals.len());
 
-        let finality: Vec<_> = finals.iter().map(|weight| usize::from(!weight.is_zero())).collect();
+        let finality: Vec<_> = finals
+            .iter()
+            .map(|weight| usize::from(!weight.is_zero()))
+            .collect();
         let supports = refine(&finality, &words.edges(|step| step.letter));
 
         let scales = scales::in_shared_signs_of_life(finals, &transitions, &words, &supports);
@@ -52,10 +55,19 @@ impl<W: Weight> Cmta<W> {
         for (old, weight) in self.states().zip(self.final_weights()) {
             leaders
                 .entry(classes[old.index()])
-                .or_insert_with(|| Leader { old, new: minimal.add_state(weight.clone()) });
+                .or_insert_with(|| Leader {
+                    old,
+                    new: minimal.add_state(weight.clone()),
+                });
         }
         let leader_of = |state: State| leaders[&classes[state.index()]];
-        for Transition { symbol, children, target, weight } in self.transitions() {
+        for Transition {
+            symbol,
+            children,
+            target,
+            weight,
+        } in self.transitions()
+        {
             Deadline::check()?;
             // The other members' transitions say the same as their leaders'.
             if children.iter().all(|&child| leader_of(child).old == child) {
@@ -104,7 +116,9 @@ fn label_equal_weights<W: Weight>(weights: &[W], tolerance: Tolerance) -> Vec<us
     let rounded: Vec<Wide> = weights.iter().map(W::to_wide).collect();
     let mut order: Vec<usize> = (0..weights.len()).collect();
     order.sort_by(|&left, &right| {
-        rounded[left].partial_cmp(&rounded[right]).unwrap_or(Ordering::Equal)
+        rounded[left]
+            .partial_cmp(&rounded[right])
+            .unwrap_or(Ordering::Equal)
     });
     let are_near = |&left: &usize, &right: &usize| {
         if W::EXACT {
@@ -145,9 +159,15 @@ mod tests {
         let top = automaton.add_state(1.0);
         for (number, name) in ["a", "b"].into_iter().enumerate() {
             let leaf = automaton.add_state(0.0);
-            automaton.set_transition(name.into(), &[], leaf, 1.0).unwrap();
-            automaton.set_transition(Symbol::new("f", 1), &[leaf], top, under_f[number]).unwrap();
-            automaton.set_transition(Symbol::new("g", 1), &[leaf], top, under_g[number]).unwrap();
+            automaton
+                .set_transition(name.into(), &[], leaf, 1.0)
+                .unwrap();
+            automaton
+                .set_transition(Symbol::new("f", 1), &[leaf], top, under_f[number])
+                .unwrap();
+            automaton
+                .set_transition(Symbol::new("g", 1), &[leaf], top, under_g[number])
+                .unwrap();
         }
         automaton
     }
@@ -176,6 +196,9 @@ mod tests {
     fn fractions_that_round_alike_keep_their_own_labels() {
         let texts = ["1", "1.00000000000000000000001", "1"];
         let fractions = texts.map(|text| Rational::from_text(text).unwrap());
-        assert_eq!(label_equal_weights(&fractions, Tolerance::default()), [0, 1, 0]);
+        assert_eq!(
+            label_equal_weights(&fractions, Tolerance::default()),
+            [0, 1, 0]
+        );
     }
 }

@@ -40,7 +40,13 @@ impl Partition {
             }
             blocks.push(end - block.len()..end);
         }
-        Self { order, place, block_of, marked: vec![0; blocks.len()], blocks }
+        Self {
+            order,
+            place,
+            block_of,
+            marked: vec![0; blocks.len()],
+            blocks,
+        }
     }
 
     /// Parts these distinct states from the rest of their blocks.
@@ -95,8 +101,11 @@ pub(super) fn refine(labels: &[usize], entering: &[Vec<Edge>]) -> Vec<usize> {
     let mut next = 0;
     while let Some(block) = partition.blocks.get(next) {
         let members = &partition.order[block.clone()];
-        let mut edges: Vec<Edge> =
-            members.iter().flat_map(|&state| &entering[state]).copied().collect();
+        let mut edges: Vec<Edge> = members
+            .iter()
+            .flat_map(|&state| &entering[state])
+            .copied()
+            .collect();
         edges.sort_unstable();
         for same_letter in edges.chunk_by(|left, right| left.letter == right.letter) {
             partition.split(same_letter.iter().map(|edge| edge.source));
@@ -114,11 +123,24 @@ mod tests {
     fn states_are_parted_by_their_distance_from_a_labelled_one() {
         // 1 and 2 lead to 0, 3 leads to 1, and 4 leads to 2, all by one letter. 5 leads nowhere.
         let from = |sources: &[usize]| -> Vec<Edge> {
-            sources.iter().map(|&source| Edge { letter: 1, source }).collect()
+            sources
+                .iter()
+                .map(|&source| Edge { letter: 1, source })
+                .collect()
         };
-        let entering = [from(&[1, 2]), from(&[3]), from(&[4]), vec![], vec![], vec![]];
+        let entering = [
+            from(&[1, 2]),
+            from(&[3]),
+            from(&[4]),
+            vec![],
+            vec![],
+            vec![],
+        ];
         let blocks = refine(&[1, 0, 0, 0, 0, 0], &entering);
         let first_alike = |block: &usize| blocks.iter().position(|other| other == block).unwrap();
-        assert_eq!(blocks.iter().map(first_alike).collect::<Vec<_>>(), [0, 1, 1, 3, 3, 5]);
+        assert_eq!(
+            blocks.iter().map(first_alike).collect::<Vec<_>>(),
+            [0, 1, 1, 3, 3, 5]
+        );
     }
 }

@@ -33,7 +33,10 @@ pub(super) fn in_shared_signs_of_life<W: Weight>(
         next += 1;
         for &target in &members[class] {
             debug_assert!(!scales[target].is_zero());
-            for step in words.entering[target].iter().filter(|step| !is_final(step.source)) {
+            for step in words.entering[target]
+                .iter()
+                .filter(|step| !is_final(step.source))
+            {
                 let class_below = supports[step.source];
                 if !first_letters.contains_key(&class_below) {
                     first_letters.insert(class_below, step.letter);

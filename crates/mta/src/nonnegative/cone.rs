@@ -33,7 +33,12 @@ fn unit(vector: &[f64]) -> Vec<f64> {
 
 impl<'a> Cone<'a> {
     pub(super) fn new(form: &'a Form, nearness: f64) -> Self {
-        Self { form, generators: Vec::new(), nearness, work: 0 }
+        Self {
+            form,
+            generators: Vec::new(),
+            nearness,
+            work: 0,
+        }
     }
 
     /// The form whose states are the generators, if they come to be closed.

@@ -44,12 +44,19 @@ const NEGLIGIBLE_SLOPE: f64 = 1e-7;
 pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
     let mut form = start.clone();
     let mut basis = Array2::eye(form.dimension);
-    let mut damping = if zeros.is_empty() { FIRST_DAMPING } else { LEAST_DAMPING.sqrt() };
+    let mut damping = if zeros.is_empty() {
+        FIRST_DAMPING
+    } else {
+        LEAST_DAMPING.sqrt()
+    };
     let mut history: Vec<f64> = Vec::new();
     let mut work = 0;
     while history.len() < MAX_STEPS && damping <= MOST_DAMPING && work < MAX_WORK {
         let neighbours = form.neighbours();
-        let goal = Goal { zeros, weights: weights(&form, &neighbours) };
+        let goal = Goal {
+            zeros,
+            weights: weights(&form, &neighbours),
+        };
         let errors = goal.errors(&form);
         let cost = length(&errors);
         let patience = match cost < NEARLY_SOLVED {
@@ -57,7 +64,10 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
             false if zeros.is_empty() => PATIENCE,
             false => PATIENCE_WITH_ZEROS,
         };
-        let earlier = history.len().checked_sub(patience).map(|step| history[step]);
+        let earlier = history
+            .len()
+            .checked_sub(patience)
+            .map(|step| history[step]);
         if cost <= SOLVED || earlier.is_some_and(|earlier| cost > 0.5 * earlier) {
             break;
         }
@@ -84,9 +94,14 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
 
 /// For each column, one over the size that its errors are relative to.
 fn weights(form: &Form, neighbours: &Neighbours) -> Vec<f64> {
-    let sizes: Vec<_> = (0..form.keys.len()).map(|column| largest(form.column(column))).collect();
+    let sizes: Vec<_> = (0..form.keys.len())
+        .map(|column| largest(form.column(column)))
+        .collect();
     let weight = |column: usize| {
-        let beside = neighbours.of(column).map(|other| sizes[other]).fold(0.0, f64::max);
+        let beside = neighbours
+            .of(column)
+            .map(|other| sizes[other])
+            .fold(0.0, f64::max);
         1.0 / sizes[column].max(NEIGHBOURS_SHARE * beside).max(LEAST_SIZE)
     };
     (0..sizes.len()).map(weight).collect()
@@ -99,14 +114,21 @@ struct Goal<'a> {
 
 impl Goal<'_> {
     fn weight(&self, column: usize) -> f64 {
-        self.weights.get(column).copied().unwrap_or(1.0 / NEIGHBOURS_SHARE)
+        self.weights
+            .get(column)
+            .copied()
+            .unwrap_or(1.0 / NEIGHBOURS_SHARE)
     }
 
     /// The entries that are not as they should be, each with its weighted value.
     fn errors(&self, form: &Form) -> Vec<(usize, f64)> {
         // A column that is newer than the marks was zero when they were made.
-        let should_vanish =
-            |at: usize| self.zeros.get(at).copied().unwrap_or(!self.zeros.is_empty());
+        let should_vanish = |at: usize| {
+            self.zeros
+                .get(at)
+                .copied()
+                .unwrap_or(!self.zeros.is_empty())
+        };
         let mut errors = Vec::new();
         for (at, &value) in form.values.iter().enumerate() {
             if value < 0.0 || should_vanish(at) {
@@ -118,7 +140,11 @@ impl Goal<'_> {
 }
 
 fn length(errors: &[(usize, f64)]) -> f64 {
-    errors.iter().map(|(_, error)| error * error).sum::<f64>().sqrt()
+    errors
+        .iter()
+        .map(|(_, error)| error * error)
+        .sum::<f64>()
+        .sqrt()
 }
 
 /// How one entry changes with E, as pairs of `x × dimension + p` and a slope. A pair may repeat.
@@ -213,8 +239,9 @@ impl Equations {
                 gradient[unknown] += slope * weight * error;
             }
         }
-        let mut unknowns: Vec<_> =
-            (0..gradient.len()).filter(|&each| gradient[each] != 0.0).collect();
+        let mut unknowns: Vec<_> = (0..gradient.len())
+            .filter(|&each| gradient[each] != 0.0)
+            .collect();
         unknowns.sort_by(|&a, &b| gradient[b].abs().total_cmp(&gradient[a].abs()));
         let unknowns = affordable(form, unknowns);
         let mut places = vec![None; gradient.len()];
@@ -230,11 +257,14 @@ impl Equations {
             }
             slopes(form, neighbours, at, &mut row);
             let weight = goal.weight(at / form.dimension);
-            let steepest = row.iter().fold(0.0, |most: f64, (_, slope)| most.max(slope.abs()));
+            let steepest = row
+                .iter()
+                .fold(0.0, |most: f64, (_, slope)| most.max(slope.abs()));
             row.retain(|(_, slope)| slope.abs() > NEGLIGIBLE_SLOPE * steepest);
             placed.clear();
             placed.extend(
-                row.iter().filter_map(|&(each, slope)| Some((places[each]?, slope * weight))),
+                row.iter()
+                    .filter_map(|&(each, slope)| Some((places[each]?, slope * weight))),
             );
             for &(first, left) in &placed {
                 let sums = &mut lower[first];
@@ -244,7 +274,12 @@ impl Equations {
             }
         }
         let right = unknowns.iter().map(|&unknown| -gradient[unknown]).collect();
-        Self { dimension: form.dimension, unknowns, lower, right }
+        Self {
+            dimension: form.dimension,
+            unknowns,
+            lower,
+            right,
+        }
     }
 
     /// The new basis, I + E.
@@ -254,7 +289,11 @@ impl Equations {
             row[number] += damping * (1.0 + NEIGHBOURS_SHARE * row[number]);
         }
         let mut basis = Array2::eye(self.dimension);
-        for (unknown, change) in self.unknowns.iter().zip(solve_definite(lower, &self.right)?) {
+        for (unknown, change) in self
+            .unknowns
+            .iter()
+            .zip(solve_definite(lower, &self.right)?)
+        {
             basis[(unknown / self.dimension, unknown % self.dimension)] = change;
         }
         Some(basis)

@@ -63,14 +63,21 @@ impl Neighbours {
 
     /// The same, at every position.
     pub(super) fn of(&self, column: usize) -> impl Iterator<Item = usize> {
-        let groups = self.group_of[column].iter().flat_map(|&group| &self.groups[group]);
+        let groups = self.group_of[column]
+            .iter()
+            .flat_map(|&group| &self.groups[group]);
         groups.map(|(_, other)| *other)
     }
 }
 
 impl Form {
     pub(super) fn empty(dimension: usize) -> Self {
-        Self { dimension, keys: IndexSet::default(), values: Vec::new(), magnitudes: Vec::new() }
+        Self {
+            dimension,
+            keys: IndexSet::default(),
+            values: Vec::new(),
+            magnitudes: Vec::new(),
+        }
     }
 
     /// The automaton with each symbol's weights divided by their scale, unless it is too large.
@@ -85,7 +92,12 @@ impl Form {
             Some(())
         };
         for each in automaton.transitions() {
-            set(Some(each.symbol), each.children, each.target.index(), *each.weight)?;
+            set(
+                Some(each.symbol),
+                each.children,
+                each.target.index(),
+                *each.weight,
+            )?;
         }
         for (state, weight) in automaton.states().zip(automaton.final_weights()) {
             set(None, &[state], 0, *weight)?;
@@ -110,7 +122,10 @@ impl Form {
         };
         let mut automaton = Mta::new(alphabet.clone());
         for state in 0..self.dimension {
-            let key = Key { symbol: None, children: [state as u16].into_iter().collect() };
+            let key = Key {
+                symbol: None,
+                children: [state as u16].into_iter().collect(),
+            };
             let column = self.keys.get_index_of(&key);
             automaton.add_state(
                 column.map_or_else(Wide::default, |at| weight(&key, at * self.dimension)),
@@ -118,9 +133,14 @@ impl Form {
         }
         for (column, key) in self.keys.iter().enumerate() {
             let Some(symbol) = key.symbol else { continue };
-            let children: Vec<_> =
-                key.children.iter().map(|&child| State::new(child.into())).collect();
-            let entries = automaton.states().zip(self.entries(column).map(|at| weight(key, at)));
+            let children: Vec<_> = key
+                .children
+                .iter()
+                .map(|&child| State::new(child.into()))
+                .collect();
+            let entries = automaton
+                .states()
+                .zip(self.entries(column).map(|at| weight(key, at)));
             automaton.set_column(symbol, &children, entries)?;
         }
         Ok(automaton.trim())
@@ -128,9 +148,14 @@ impl Form {
 
     /// The entries that the form would have in a basis with no zeros.
     pub(super) fn size_when_dense(&self) -> usize {
-        let ranks: IndexMap<_, _> =
-            self.keys.iter().map(|key| (key.symbol, key.children.len())).collect();
-        let entries = ranks.values().map(|&rank| self.dimension.saturating_pow(rank as u32 + 1));
+        let ranks: IndexMap<_, _> = self
+            .keys
+            .iter()
+            .map(|key| (key.symbol, key.children.len()))
+            .collect();
+        let entries = ranks
+            .values()
+            .map(|&rank| self.dimension.saturating_pow(rank as u32 + 1));
         entries.fold(0, usize::saturating_add)
     }
 
@@ -180,7 +205,10 @@ impl Form {
             }
             group_of.push(own);
         }
-        Neighbours { groups: groups.into_values().collect(), group_of }
+        Neighbours {
+            groups: groups.into_values().collect(),
+            group_of,
+        }
     }
 
     /// Takes each entry's rounding to be relative to the largest that a small error in the basis
@@ -189,9 +217,15 @@ impl Form {
         let neighbours = self.neighbours();
         for column in 0..self.keys.len() {
             let has_basis = self.keys[column].symbol.is_some();
-            let largest = if has_basis { largest(self.column(column)) } else { 0.0 };
+            let largest = if has_basis {
+                largest(self.column(column))
+            } else {
+                0.0
+            };
             for (entry, at) in self.entries(column).enumerate() {
-                let beside = neighbours.of(column).map(|other| self.column(other)[entry].abs());
+                let beside = neighbours
+                    .of(column)
+                    .map(|other| self.column(other)[entry].abs());
                 self.magnitudes[at] = beside.fold(largest.max(self.magnitudes[at]), f64::max);
             }
         }
@@ -208,7 +242,13 @@ impl Form {
         }
         let mut form = self.clone();
         let mut sources = Vec::new();
-        for position in 0..self.keys.iter().map(|key| key.children.len()).max().unwrap_or(0) {
+        for position in 0..self
+            .keys
+            .iter()
+            .map(|key| key.children.len())
+            .max()
+            .unwrap_or(0)
+        {
             sources.clone_from(&form.values);
             let columns: Vec<_> = (0..form.keys.len())
                 .filter_map(|column| Some((column, form.keys[column].child(position)?)))
@@ -234,7 +274,8 @@ impl Form {
 
     /// The same function, in the basis whose states are the rows of `generators`. It has no magnitudes.
     pub(super) fn in_basis(&self, generators: &Array2<f64>) -> Option<Self> {
-        self.with_children(generators)?.with_results(&super::linear::inverse(generators)?)
+        self.with_children(generators)?
+            .with_results(&super::linear::inverse(generators)?)
     }
 
     /// The same with its magnitudes, which allow for rounding in the generators too.
@@ -248,9 +289,11 @@ impl Form {
         let mut unsigned = form.clone();
         unsigned.values.fill(0.0);
         unsigned.values[..self.magnitudes.len()].copy_from_slice(&self.magnitudes);
-        let unsigned =
-            unsigned.with_children(&generators.mapv(f64::abs))?.with_results(&inverse)?;
-        form.magnitudes.copy_from_slice(&unsigned.values[..form.values.len()]);
+        let unsigned = unsigned
+            .with_children(&generators.mapv(f64::abs))?
+            .with_results(&inverse)?;
+        form.magnitudes
+            .copy_from_slice(&unsigned.values[..form.values.len()]);
         form.doubt_the_basis();
         Some(form)
     }
@@ -271,7 +314,10 @@ impl Form {
             let entries = self.entries(column);
             self.values[entries].copy_from_slice(&changed);
         }
-        self.values.iter().all(|value| value.is_finite()).then_some(self)
+        self.values
+            .iter()
+            .all(|value| value.is_finite())
+            .then_some(self)
     }
 }
 
@@ -287,7 +333,9 @@ pub(super) struct Scales(hashbrown::HashMap<Option<Symbol>, Wide>);
 impl Scales {
     pub(super) fn new(automaton: &Mta<Wide>) -> Self {
         let mut scales = hashbrown::HashMap::new();
-        let transitions = automaton.transitions().map(|each| (Some(each.symbol), each.weight));
+        let transitions = automaton
+            .transitions()
+            .map(|each| (Some(each.symbol), each.weight));
         for (symbol, weight) in
             transitions.chain(automaton.final_weights().iter().map(|w| (None, w)))
         {

@@ -22,15 +22,19 @@ pub(super) fn balanced(automaton: &Mta<Wide>) -> Result<Mta<Wide>, Error> {
             discount = discount * discount;
         }
     }
-    let Some(scales) = scales else { return Ok(automaton.clone()) };
+    let Some(scales) = scales else {
+        return Ok(automaton.clone());
+    };
     let mut scaled = Mta::new(automaton.alphabet().clone());
     for (weight, scale) in automaton.final_weights().iter().zip(&scales) {
         scaled.add_state(*weight * *scale);
     }
     for each in automaton.transitions() {
         let weight = *each.weight / scales[each.target.index()];
-        let weight =
-            each.children.iter().fold(weight, |weight, child| weight * scales[child.index()]);
+        let weight = each
+            .children
+            .iter()
+            .fold(weight, |weight, child| weight * scales[child.index()]);
         scaled.add_transition(each.symbol, each.children, each.target, weight)?;
     }
     Ok(scaled)

@@ -90,7 +90,13 @@ impl NonnegativeForms {
         tasks.extend((0..restarts).map(Task::Restart));
         tasks.push_back(Task::CloseCone);
         let rounding = ROUNDING_IN_PRECISIONS * precision.get();
-        Ok(Self { automaton, scales, form, rounding, tasks })
+        Ok(Self {
+            automaton,
+            scales,
+            form,
+            rounding,
+            tasks,
+        })
     }
 
     fn run(&mut self, task: Task) -> Option<Mta<Wide>> {
@@ -118,7 +124,10 @@ impl NonnegativeForms {
         };
         if near.is_nonnegative(NEARLY_NONNEGATIVE) {
             for threshold in THRESHOLDS.into_iter().rev() {
-                self.tasks.push_front(Task::Round { form: near.clone(), threshold });
+                self.tasks.push_front(Task::Round {
+                    form: near.clone(),
+                    threshold,
+                });
             }
         }
         None
@@ -126,7 +135,9 @@ impl NonnegativeForms {
 
     fn round(&self, mut form: Form, threshold: f64) -> Option<Mta<Wide>> {
         shear::sparsify(&mut form, threshold);
-        let zeros: Vec<_> = (0..form.values.len()).map(|at| !form.counts(at, threshold)).collect();
+        let zeros: Vec<_> = (0..form.values.len())
+            .map(|at| !form.counts(at, threshold))
+            .collect();
         let mut form = descent::descend(&form, &zeros).unwrap_or(form);
         let allowed = self.rounding.max(VANISHED * threshold);
         for at in 0..form.values.len() {
@@ -145,7 +156,8 @@ impl NonnegativeForms {
         if !form.is_nonnegative(self.rounding) {
             return None;
         }
-        form.to_automaton(self.automaton.alphabet(), &self.scales, self.rounding).ok()
+        form.to_automaton(self.automaton.alphabet(), &self.scales, self.rounding)
+            .ok()
     }
 }
 
@@ -154,7 +166,11 @@ fn random_basis(dimension: usize, restart: usize) -> Array2<f64> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(restart as u64);
     let spread = RESTART_DISTANCES[restart % RESTART_DISTANCES.len()] / (dimension as f64).sqrt();
     Array2::from_shape_fn((dimension, dimension), |(row, column)| {
-        if row == column { 1.0 } else { spread * random.random_range(-1.0..0.5) }
+        if row == column {
+            1.0
+        } else {
+            spread * random.random_range(-1.0..0.5)
+        }
     })
 }
 
@@ -205,6 +221,10 @@ impl<W: Weight> Mta<W> {
                 return Ok(Some(form));
             }
         }
-        Ok(if own.has_negative_weight() { None } else { Some(own) })
+        Ok(if own.has_negative_weight() {
+            None
+        } else {
+            Some(own)
+        })
     }
 }

@@ -67,7 +67,10 @@ fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
             if Deadline::is_due() {
                 return;
             }
-            if trial.apply(shear, keep_signs).is_some_and(|gain| FAR_BETTER * gain >= best) {
+            if trial
+                .apply(shear, keep_signs)
+                .is_some_and(|gain| FAR_BETTER * gain >= best)
+            {
                 trial.keep();
             }
             trial.take_back();
@@ -97,7 +100,11 @@ fn candidates(form: &Form, threshold: f64, negative_cost: isize) -> Vec<Shear> {
             let slope: f64 = terms.iter().map(|(_, slope)| slope).sum();
             // A slope that is only rounding would call for an absurd multiple.
             if slope.abs() > threshold * form.magnitudes[at] {
-                votes.push(Vote { pair: terms[0].0, factor: -form.values[at] / slope, at });
+                votes.push(Vote {
+                    pair: terms[0].0,
+                    factor: -form.values[at] / slope,
+                    at,
+                });
             }
         }
     }
@@ -106,7 +113,13 @@ fn candidates(form: &Form, threshold: f64, negative_cost: isize) -> Vec<Shear> {
     let mut shears = Vec::new();
     for votes in votes.chunk_by(|a, b| a.pair == b.pair) {
         let agree = |a: &Vote, b: &Vote| b.factor - a.factor <= SAME_VOTE * a.factor.abs();
-        let cost = |vote: &Vote| if form.values[vote.at] < 0.0 { negative_cost } else { 1 };
+        let cost = |vote: &Vote| {
+            if form.values[vote.at] < 0.0 {
+                negative_cost
+            } else {
+                1
+            }
+        };
         let mut groups = Vec::new();
         for group in votes.chunk_by(agree) {
             groups.push((group.iter().map(cost).sum::<isize>(), group));
@@ -122,7 +135,15 @@ fn candidates(form: &Form, threshold: f64, negative_cost: isize) -> Vec<Shear> {
             if let Some(vote) = central.max_by(|a, b| survival(a).total_cmp(&survival(b))) {
                 let state = vote.pair / form.dimension;
                 let added = vote.pair % form.dimension;
-                shears.push((support, Shear { state, added, factor: vote.factor, aim: vote.at }));
+                shears.push((
+                    support,
+                    Shear {
+                        state,
+                        added,
+                        factor: vote.factor,
+                        aim: vote.at,
+                    },
+                ));
             }
         }
     }

@@ -77,9 +77,16 @@ impl<'a> Trial<'a> {
         let factor = self.exact_factor(shear)?;
         let mut tally = Tally::default();
         let users = self.users[shear.added].clone();
-        let positions = users.iter().map(|&column| self.form.keys[column].children.len()).max();
+        let positions = users
+            .iter()
+            .map(|&column| self.form.keys[column].children.len())
+            .max();
         for position in 0..positions.unwrap_or(0) {
-            for column in users.iter().copied().chain(self.kept_columns..self.form.keys.len()) {
+            for column in users
+                .iter()
+                .copied()
+                .chain(self.kept_columns..self.form.keys.len())
+            {
                 if self.form.keys[column].child(position) == Some(shear.added)
                     && self.is_live(column)
                 {
@@ -100,7 +107,12 @@ impl<'a> Trial<'a> {
         for column in 0..self.form.keys.len() {
             if self.form.keys[column].symbol.is_some() {
                 let first = self.form.entries(column).start;
-                self.add(first + shear.added, -factor, first + shear.state, &mut tally);
+                self.add(
+                    first + shear.added,
+                    -factor,
+                    first + shear.state,
+                    &mut tally,
+                );
             }
         }
         let gain = -(tally.entries + (self.negative_cost - 1) * tally.negatives);
@@ -159,12 +171,20 @@ impl<'a> Trial<'a> {
         let entry = shear.aim % form.dimension;
         let mut coefficients = vec![0.0; aimed.children.len() + 2];
         let own = shear.aim / form.dimension;
-        let others = self.users[shear.added].iter().copied().filter(|&column| column != own);
-        for column in others.chain([own]).filter(|&column| form.keys[column].symbol == aimed.symbol)
+        let others = self.users[shear.added]
+            .iter()
+            .copied()
+            .filter(|&column| column != own);
+        for column in others
+            .chain([own])
+            .filter(|&column| form.keys[column].symbol == aimed.symbol)
         {
             let key = &form.keys[column];
-            let mut changes =
-                key.children.iter().zip(&aimed.children).filter(|(child, aim)| child != aim);
+            let mut changes = key
+                .children
+                .iter()
+                .zip(&aimed.children)
+                .filter(|(child, aim)| child != aim);
             let degree = changes.clone().count();
             if changes
                 .all(|(&child, &aim)| (child.into(), aim.into()) == (shear.added, shear.state))
@@ -175,7 +195,10 @@ impl<'a> Trial<'a> {
                 }
             }
         }
-        coefficients[1..].iter().any(|&each| each != 0.0).then_some(coefficients)
+        coefficients[1..]
+            .iter()
+            .any(|&each| each != 0.0)
+            .then_some(coefficients)
     }
 }
 

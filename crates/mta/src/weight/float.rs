@@ -4,7 +4,11 @@ use super::{ALMOST_ONE, CANCELLED, Field, ParseWeightError, Semiring, Weight, Wi
 
 #[inline]
 fn guarded(result: f64, truly_zero: impl Fn() -> bool) -> f64 {
-    if result.abs() >= f64::MIN_POSITIVE || truly_zero() { result } else { f64::NAN }
+    if result.abs() >= f64::MIN_POSITIVE || truly_zero() {
+        result
+    } else {
+        f64::NAN
+    }
 }
 
 impl Semiring for f64 {
@@ -16,7 +20,11 @@ impl Semiring for f64 {
     #[inline]
     fn plus(&self, other: &Self) -> Self {
         let sum = self + other;
-        if sum.abs() < CANCELLED * self.abs() { 0.0 } else { sum }
+        if sum.abs() < CANCELLED * self.abs() {
+            0.0
+        } else {
+            sum
+        }
     }
 
     fn star(&self) -> Option<Self> {
@@ -48,7 +56,11 @@ impl Weight for f64 {
 
     #[inline]
     fn relative_difference(&self, other: &Self) -> f64 {
-        if self == other { 0.0 } else { (self - other).abs() / self.abs().max(other.abs()) }
+        if self == other {
+            0.0
+        } else {
+            (self - other).abs() / self.abs().max(other.abs())
+        }
     }
 
     fn to_wide(&self) -> Wide {

@@ -21,12 +21,19 @@ fn from_decimal(decimal: &Decimal) -> Option<Rational> {
     };
     let scale = power(10, decimal.exponent)? * power(2, decimal.binary_exponent)?;
     let magnitude = scale * decimal.digits.parse::<BigInt>().ok()?;
-    Some(if decimal.negative { -magnitude } else { magnitude })
+    Some(if decimal.negative {
+        -magnitude
+    } else {
+        magnitude
+    })
 }
 
 fn integer_to_wide(integer: &BigInt) -> Wide {
     let shift = integer.bits().saturating_sub(BITS_IN_RANGE);
-    Wide::scaled((integer >> shift).to_f64().unwrap_or(f64::NAN), shift as i64)
+    Wide::scaled(
+        (integer >> shift).to_f64().unwrap_or(f64::NAN),
+        shift as i64,
+    )
 }
 
 impl Semiring for Rational {
@@ -40,7 +47,11 @@ impl Semiring for Rational {
     }
 
     fn plus(&self, other: &Self) -> Self {
-        if self.is_zero() { other.clone() } else { self + other }
+        if self.is_zero() {
+            other.clone()
+        } else {
+            self + other
+        }
     }
 
     fn star(&self) -> Option<Self> {
@@ -56,7 +67,11 @@ impl Weight for Rational {
     const EXACT: bool = true;
 
     fn over(&self, divisor: &Self) -> Self {
-        if divisor.is_zero() { Self::zero() } else { self / divisor }
+        if divisor.is_zero() {
+            Self::zero()
+        } else {
+            self / divisor
+        }
     }
 
     fn negated(&self) -> Option<Self> {
@@ -67,7 +82,9 @@ impl Weight for Rational {
         if self == other {
             return 0.0;
         }
-        self.to_wide().relative_difference(&other.to_wide()).max(f64::MIN_POSITIVE)
+        self.to_wide()
+            .relative_difference(&other.to_wide())
+            .max(f64::MIN_POSITIVE)
     }
 
     fn to_wide(&self) -> Wide {

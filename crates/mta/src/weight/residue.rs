@@ -72,7 +72,12 @@ pub(crate) struct Residue(u64);
 
 impl Residue {
     fn of_integer(integer: &BigInt) -> Self {
-        Self(integer.rem_euclid(&BigInt::from(*PRIME)).to_u64().unwrap_or(0))
+        Self(
+            integer
+                .rem_euclid(&BigInt::from(*PRIME))
+                .to_u64()
+                .unwrap_or(0),
+        )
     }
 
     pub(crate) fn of_fraction(fraction: &Rational) -> Self {
@@ -165,9 +170,16 @@ mod tests {
     fn floats_and_fractions_have_the_same_residues() {
         for text in ["0", "3/8", "-5", "1p-3000", "-1.5p2000"] {
             let float = Wide::from_text(text).unwrap();
-            assert_eq!(Residue::of_float(&float), Residue::from_text(text).unwrap(), "{text}");
+            assert_eq!(
+                Residue::of_float(&float),
+                Residue::from_text(text).unwrap(),
+                "{text}"
+            );
         }
-        assert_ne!(Residue::of_float(&Wide::from(0.1)), Residue::from_text("1/10").unwrap());
+        assert_ne!(
+            Residue::of_float(&Wide::from(0.1)),
+            Residue::from_text("1/10").unwrap()
+        );
     }
 
     #[test]

@@ -67,5 +67,9 @@ pub(super) fn parse<W: Weight>(
             denominator => number(numerator)?.over(&denominator),
         },
     };
-    if weight.in_range() { Ok(weight) } else { Err(ParseWeightError::OutOfRange(brief())) }
+    if weight.in_range() {
+        Ok(weight)
+    } else {
+        Err(ParseWeightError::OutOfRange(brief()))
+    }
 }

@@ -44,7 +44,10 @@ pub(super) fn power_of_two(exponent: i64) -> f64 {
 }
 
 impl Wide {
-    const NAN: Self = Self { mantissa: f64::NAN, exponent: 0 };
+    const NAN: Self = Self {
+        mantissa: f64::NAN,
+        exponent: 0,
+    };
 
     /// `value` × 2^`exponent`.
     #[inline]
@@ -86,7 +89,11 @@ impl Wide {
     /// The same number as an `f64`, with zero or infinity past its range.
     #[inline]
     pub fn saturating_f64(self) -> f64 {
-        let beyond = if self.exponent < 0 { 0.0 } else { f64::INFINITY };
+        let beyond = if self.exponent < 0 {
+            0.0
+        } else {
+            f64::INFINITY
+        };
         self.to_f64().unwrap_or(self.mantissa * beyond)
     }
 
@@ -98,14 +105,21 @@ impl Wide {
 
     /// The number whose natural logarithm is `ln`.
     pub fn from_ln(ln: f64) -> Self {
-        let twos = if ln.is_finite() { (ln / std::f64::consts::LN_2).trunc() } else { 0.0 };
+        let twos = if ln.is_finite() {
+            (ln / std::f64::consts::LN_2).trunc()
+        } else {
+            0.0
+        };
         Self::scaled((ln - twos * std::f64::consts::LN_2).exp(), twos as i64)
     }
 
     /// The magnitude.
     #[must_use]
     pub fn abs(self) -> Self {
-        Self { mantissa: self.mantissa.abs(), ..self }
+        Self {
+            mantissa: self.mantissa.abs(),
+            ..self
+        }
     }
 
     /// The greater of two numbers.
@@ -157,7 +171,10 @@ impl Neg for Wide {
     type Output = Self;
     #[inline]
     fn neg(self) -> Self {
-        Self { mantissa: 0.0 - self.mantissa, ..self }
+        Self {
+            mantissa: 0.0 - self.mantissa,
+            ..self
+        }
     }
 }
 
@@ -165,7 +182,10 @@ impl Mul for Wide {
     type Output = Self;
     #[inline]
     fn mul(self, other: Self) -> Self {
-        Self::scaled(self.mantissa * other.mantissa, self.exponent + other.exponent)
+        Self::scaled(
+            self.mantissa * other.mantissa,
+            self.exponent + other.exponent,
+        )
     }
 }
 
@@ -173,7 +193,10 @@ impl Div for Wide {
     type Output = Self;
     #[inline]
     fn div(self, other: Self) -> Self {
-        Self::scaled(self.mantissa / other.mantissa, self.exponent - other.exponent)
+        Self::scaled(
+            self.mantissa / other.mantissa,
+            self.exponent - other.exponent,
+        )
     }
 }
 
@@ -184,8 +207,11 @@ impl Sum for Wide {
         let mut lost = Self::zero();
         for term in terms {
             let next = sum + term;
-            let rounding =
-                if sum.abs() < term.abs() { term - next + sum } else { sum - next + term };
+            let rounding = if sum.abs() < term.abs() {
+                term - next + sum
+            } else {
+                sum - next + term
+            };
             lost = lost + rounding;
             sum = next;
         }
@@ -216,7 +242,10 @@ impl Zero for Wide {
 impl One for Wide {
     #[inline]
     fn one() -> Self {
-        Self { mantissa: 1.0, exponent: 0 }
+        Self {
+            mantissa: 1.0,
+            exponent: 0,
+        }
     }
 }
 
@@ -248,7 +277,11 @@ impl Semiring for Wide {
     fn plus(&self, other: &Self) -> Self {
         let (left, right, exponent) = self.align(*other);
         let sum = left + right;
-        if sum.abs() < CANCELLED * left.abs() { Self::zero() } else { Self::scaled(sum, exponent) }
+        if sum.abs() < CANCELLED * left.abs() {
+            Self::zero()
+        } else {
+            Self::scaled(sum, exponent)
+        }
     }
 
     fn star(&self) -> Option<Self> {

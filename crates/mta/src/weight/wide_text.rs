@@ -24,7 +24,11 @@ struct Power {
 impl Power {
     /// By squaring, from the exponent's highest bit down.
     fn of_ten(exponent: u64) -> Self {
-        let mut power = Self { high: 1.0, low: 0.0, twos: 0 };
+        let mut power = Self {
+            high: 1.0,
+            low: 0.0,
+            twos: 0,
+        };
         for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
             power.square();
             if exponent >> bit & 1 == 1 {
@@ -62,7 +66,11 @@ impl Power {
 fn shift_decimal(number: Wide, exponent: i64) -> Wide {
     let Power { high, twos, .. } = Power::of_ten(exponent.unsigned_abs());
     let power = Wide::scaled(high, twos);
-    if exponent < 0 { number / power } else { number * power }
+    if exponent < 0 {
+        number / power
+    } else {
+        number * power
+    }
 }
 
 impl Wide {
@@ -77,7 +85,9 @@ impl Wide {
     }
 
     pub(super) fn from_decimal(decimal: &Decimal) -> Option<Self> {
-        let Decimal { digits, exponent, .. } = decimal;
+        let Decimal {
+            digits, exponent, ..
+        } = decimal;
         let magnitude = match format!("{digits}e{exponent}").parse::<f64>() {
             Ok(plain) if plain.is_normal() => Self::from(plain),
             _ => shift_decimal(

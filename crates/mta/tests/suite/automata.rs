@@ -21,7 +21,10 @@ type Plan = (Vec<u8>, Vec<(usize, [usize; 3], usize, u8)>);
 
 fn plans() -> impl Strategy<Value = Plan> {
     let transition = (0..5usize, [0..12usize, 0..12, 0..12], 0..12usize, 1..4u8);
-    (prop::collection::vec(0..3u8, 1..5), prop::collection::vec(transition, 4..16))
+    (
+        prop::collection::vec(0..3u8, 1..5),
+        prop::collection::vec(transition, 4..16),
+    )
 }
 
 fn build<W: Weight>((finals, transitions): &Plan, colinear: bool) -> Mta<W> {
@@ -35,7 +38,9 @@ fn build<W: Weight>((finals, transitions): &Plan, colinear: bool) -> Mta<W> {
         let symbol = alphabet().symbols()[*symbol];
         let children: Vec<_> = children[..symbol.rank()].iter().map(state).collect();
         if !colinear || automaton.column(symbol, &children).is_empty() {
-            automaton.add_transition(symbol, &children, state(target), quarters(weight)).unwrap();
+            automaton
+                .add_transition(symbol, &children, state(target), quarters(weight))
+                .unwrap();
         }
     }
     automaton
@@ -59,8 +64,9 @@ fn doubled<W: Weight>(automaton: &Mta<W>) -> Cmta<W> {
                 .map(|(child, at)| State::new(2 * child.index() + copy(at)))
                 .collect();
             let target = (number + copies) % 2;
-            let weight = (0..children.len())
-                .fold(each.weight.over(&scale(target)), |w, at| w.times(&scale(copy(at))));
+            let weight = (0..children.len()).fold(each.weight.over(&scale(target)), |w, at| {
+                w.times(&scale(copy(at)))
+            });
             twice
                 .set_transition(
                     each.symbol,
@@ -77,10 +83,15 @@ fn doubled<W: Weight>(automaton: &Mta<W>) -> Cmta<W> {
 fn check_difference<W: Weight>(left: &Mta<W>, right: &Mta<W>) -> Result<(), TestCaseError> {
     let tolerance = Tolerance::default();
     let differs = |tree: &TreeBuf| {
-        !tolerance
-            .accepts(&left.weight(tree.as_tree()).unwrap(), &right.weight(tree.as_tree()).unwrap())
+        !tolerance.accepts(
+            &left.weight(tree.as_tree()).unwrap(),
+            &right.weight(tree.as_tree()).unwrap(),
+        )
     };
-    let smallest = small_trees(6).into_iter().find(differs).map(|tree| tree.as_tree().size());
+    let smallest = small_trees(6)
+        .into_iter()
+        .find(differs)
+        .map(|tree| tree.as_tree().size());
     let found = left.difference(right, tolerance)?;
     prop_assert!(found.iter().all(|difference| differs(&difference.tree)));
     let size = found.map(|difference| difference.tree.as_tree().size());
@@ -155,11 +166,23 @@ fn the_papers_automaton_counts_leaves_and_is_not_colinear() {
     let pair = MultilinearMap::new(2, array![[0., 1., 1., 0.], [0., 0., 0., 1.]]).unwrap();
     let counter = Mta::from_maps([1., 0.], [("a", leaf), ("b", pair)]).unwrap();
     let tree: TreeBuf = "b(b(a,a),a)".parse().unwrap();
-    assert_eq!(counter.vector(tree.as_tree()), [(State::new(0), 3.0), (State::new(1), 1.0)]);
+    assert_eq!(
+        counter.vector(tree.as_tree()),
+        [(State::new(0), 3.0), (State::new(1), 1.0)]
+    );
     assert_eq!(counter.weight(tree.as_tree()), Ok(3.0));
-    assert!(matches!(counter.determinize(50), Err(Error::TooLarge { .. })));
-    assert!(matches!(counter.map(Symbol::skeletal(39)), Err(Error::TooLarge { .. })));
-    assert_eq!(Cmta::try_from(counter), Err(Error::NotColinear(Symbol::leaf("a"))));
+    assert!(matches!(
+        counter.determinize(50),
+        Err(Error::TooLarge { .. })
+    ));
+    assert!(matches!(
+        counter.map(Symbol::skeletal(39)),
+        Err(Error::TooLarge { .. })
+    ));
+    assert_eq!(
+        Cmta::try_from(counter),
+        Err(Error::NotColinear(Symbol::leaf("a")))
+    );
 }
 
 #[test]
@@ -175,9 +198,16 @@ fn bad_transitions_and_underflows_are_errors() {
         automaton.set_transition("a".into(), &[], State::new(4), 1.0),
         Err(Error::UnknownState(4))
     );
-    assert_eq!(automaton.set_transition("a".into(), &[], state, f64::NAN), Err(Error::OutOfRange));
-    automaton.set_transition("a".into(), &[], state, 1e-200).unwrap();
-    automaton.set_transition(pair, &[state, state], state, 1.0).unwrap();
+    assert_eq!(
+        automaton.set_transition("a".into(), &[], state, f64::NAN),
+        Err(Error::OutOfRange)
+    );
+    automaton
+        .set_transition("a".into(), &[], state, 1e-200)
+        .unwrap();
+    automaton
+        .set_transition(pair, &[state, state], state, 1.0)
+        .unwrap();
     let weight = |text: &str| automaton.weight(text.parse::<TreeBuf>().unwrap().as_tree());
     assert_eq!(weight("(? a a)"), Err(Error::OutOfRange));
     assert_eq!(weight("(? (? a a) b)"), Ok(0.0));

@@ -7,7 +7,9 @@ const FORMAT_1: &str = include_str!("../fixtures/format-1.json");
 
 fn opens_whole<W: Weight>() {
     let automaton = Mta::<W>::from_json(FORMAT_1).unwrap();
-    let weight = automaton.weight("(? a a)".parse::<TreeBuf>().unwrap().as_tree()).unwrap();
+    let weight = automaton
+        .weight("(? a a)".parse::<TreeBuf>().unwrap().as_tree())
+        .unwrap();
     assert_eq!(weight, W::from_text("-1p-3003").unwrap());
     assert_eq!(automaton.alphabet().symbols().len(), 3);
     assert_eq!(Mta::from_json(&automaton.to_json()).unwrap(), automaton);
@@ -28,5 +30,10 @@ fn faulty_files_are_refused_with_the_cause() {
     assert!(error(r#"{"format": 2}"#).contains("format 2"));
     assert!(error(&FORMAT_1.replace("[0,0]", "[0,7]")).contains("no state 7"));
     assert!(error(&FORMAT_1[..100]).contains("line"));
-    assert!(Mta::<f64>::from_json(FORMAT_1).unwrap_err().to_string().contains("range"));
+    assert!(
+        Mta::<f64>::from_json(FORMAT_1)
+            .unwrap_err()
+            .to_string()
+            .contains("range")
+    );
 }

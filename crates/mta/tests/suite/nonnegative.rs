@@ -34,7 +34,10 @@ fn a_sparse_grammar_is_found_again() {
     let signed = scrambled([1., 0., 0.], maps(), &basis, &inverse);
     assert!(signed.has_negative_weight());
 
-    let form = signed.nonnegative_form(Tolerance::default()).unwrap().unwrap();
+    let form = signed
+        .nonnegative_form(Tolerance::default())
+        .unwrap()
+        .unwrap();
     assert!(!form.has_negative_weight() && form.transition_count() <= plain.transition_count());
     let mut forest = Forest::new();
     let mut trees = Enumeration::new(&Alphabet::skeletal(["a", "b"], [2]), 11);
@@ -54,5 +57,10 @@ fn a_function_that_is_negative_somewhere_has_none() {
     let link = MultilinearMap::new(1, array![[0.5, 0.], [0., 0.25]]).unwrap();
     let chains = Mta::from_maps([1., -3.], [("a", leaf), ("?", link)]).unwrap();
     assert_eq!(chains.nonnegative_form(Tolerance::default()), Ok(None));
-    assert!(Mta::<f64>::default().nonnegative_form(Tolerance::default()).unwrap().is_some());
+    assert!(
+        Mta::<f64>::default()
+            .nonnegative_form(Tolerance::default())
+            .unwrap()
+            .is_some()
+    );
 }

@@ -9,21 +9,30 @@ fn chains<W: Weight>(branches: &[(&str, &str)]) -> Mta<W> {
     let mut automaton = Mta::default();
     for (share, factor) in branches {
         let state = automaton.add_state(number(share));
-        automaton.add_transition("a".into(), &[], state, W::one()).unwrap();
-        automaton.add_transition(Symbol::skeletal(1), &[state], state, number(factor)).unwrap();
+        automaton
+            .add_transition("a".into(), &[], state, W::one())
+            .unwrap();
+        automaton
+            .add_transition(Symbol::skeletal(1), &[state], state, number(factor))
+            .unwrap();
     }
     automaton
 }
 
 fn compare(left: &[(&str, &str)], right: &[(&str, &str)]) -> Comparison<Wide> {
-    chains(left).compare(&chains(right), Tolerance::default()).unwrap()
+    chains(left)
+        .compare(&chains(right), Tolerance::default())
+        .unwrap()
 }
 
 #[test]
 fn a_rare_branch_that_outgrows_the_common_one_is_found() {
     for share in ["1e-12", "1e-30", "1e-300"] {
         let comparison = compare(&[("1", "0.1"), (share, "0.9")], &[("1", "0.1")]);
-        assert!(matches!(comparison, Comparison::Different(_)), "{share}: {comparison:?}");
+        assert!(
+            matches!(comparison, Comparison::Different(_)),
+            "{share}: {comparison:?}"
+        );
     }
 }
 
@@ -45,11 +54,17 @@ fn fractions_show_any_branch_on_the_smallest_tree() {
 
 #[test]
 fn drift_is_allowed_up_to_the_tolerance_for_each_node() {
-    assert_eq!(compare(&[("1", "1")], &[("1", "1.0000000009")]), Comparison::Equivalent);
+    assert_eq!(
+        compare(&[("1", "1")], &[("1", "1.0000000009")]),
+        Comparison::Equivalent
+    );
     // The smallest tree with this link has two nodes, so only longer chains pass the tolerance.
     for factor in ["1.0000000019", "1.00000000101", "0.99999999899"] {
         let comparison = compare(&[("1", "1")], &[("1", factor)]);
-        assert!(matches!(comparison, Comparison::Different(_)), "{factor}: {comparison:?}");
+        assert!(
+            matches!(comparison, Comparison::Different(_)),
+            "{factor}: {comparison:?}"
+        );
     }
 }
 
@@ -65,8 +80,16 @@ fn rounded_forms_of_one_mixture_are_proven_equivalent() {
 #[test]
 fn floats_that_subtract_are_proven_only_if_they_agree_exactly() {
     let cancelling = [("1", "0.5"), ("3", "0.25"), ("-3", "0.25")];
-    assert_eq!(compare(&cancelling, &[("1", "0.5")]), Comparison::Equivalent);
-    let rounded = [("1", "0.5"), ("0.1", "0.25"), ("0.2", "0.25"), ("-0.3", "0.25")];
+    assert_eq!(
+        compare(&cancelling, &[("1", "0.5")]),
+        Comparison::Equivalent
+    );
+    let rounded = [
+        ("1", "0.5"),
+        ("0.1", "0.25"),
+        ("0.2", "0.25"),
+        ("-0.3", "0.25"),
+    ];
     assert_eq!(compare(&rounded, &[("1", "0.5")]), Comparison::Tested);
 }
 
@@ -76,10 +99,16 @@ fn mixture(chances: &[f64], width: usize) -> Mta {
     let root = automaton.add_state(1.0);
     for &chance in chances {
         let word = automaton.add_state(0.0);
-        automaton.add_transition("a".into(), &[], word, chance).unwrap();
-        automaton.add_transition("b".into(), &[], word, 1.0 - chance).unwrap();
+        automaton
+            .add_transition("a".into(), &[], word, chance)
+            .unwrap();
+        automaton
+            .add_transition("b".into(), &[], word, 1.0 - chance)
+            .unwrap();
         let children: Vec<State> = vec![word; width];
-        automaton.add_transition(Symbol::skeletal(width), &children, root, 0.5).unwrap();
+        automaton
+            .add_transition(Symbol::skeletal(width), &children, root, 0.5)
+            .unwrap();
     }
     automaton
 }
@@ -91,7 +120,10 @@ fn mixtures_that_agree_on_the_first_trees_are_told_apart() {
             let difference = mixture(&[0.9, 0.1], width)
                 .difference(&mixture(other, width), Tolerance::default());
             let difference = difference.unwrap().unwrap();
-            assert!(difference.left.relative_difference(&difference.right) > 1e-9, "{width}");
+            assert!(
+                difference.left.relative_difference(&difference.right) > 1e-9,
+                "{width}"
+            );
         }
     }
 }
@@ -102,11 +134,17 @@ fn one_comparison_shows_each_false_transition_into_a_state() {
     let with_names = |names: &[&str]| {
         let mut automaton = Mta::default();
         let [leaf, middle, top] = [0.0, 0.0, 1.0].map(|weight| automaton.add_state(weight));
-        automaton.add_transition("a".into(), &[], leaf, 1.0).unwrap();
+        automaton
+            .add_transition("a".into(), &[], leaf, 1.0)
+            .unwrap();
         for name in names {
-            automaton.add_transition(Symbol::new(name, 1), &[leaf], middle, 1.0).unwrap();
+            automaton
+                .add_transition(Symbol::new(name, 1), &[leaf], middle, 1.0)
+                .unwrap();
         }
-        automaton.add_transition(Symbol::new("top", 1), &[middle], top, 1.0).unwrap();
+        automaton
+            .add_transition(Symbol::new("top", 1), &[middle], top, 1.0)
+            .unwrap();
         automaton
     };
     let few = with_names(&["e"]);
@@ -115,6 +153,11 @@ fn one_comparison_shows_each_false_transition_into_a_state() {
         let found = left.differences(right, Tolerance::default(), 10).unwrap();
         let trees: Vec<_> = found.iter().map(|each| each.tree.to_string()).collect();
         assert_eq!(trees, ["(top (f a))", "(top (g a))", "(top (h a))"]);
-        assert_eq!(left.differences(right, Tolerance::default(), 2).unwrap().len(), 2);
+        assert_eq!(
+            left.differences(right, Tolerance::default(), 2)
+                .unwrap()
+                .len(),
+            2
+        );
     }
 }

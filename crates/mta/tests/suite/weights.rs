@@ -15,12 +15,28 @@ fn an_underflow_never_passes_for_zero() {
 
 #[test]
 fn only_finite_numbers_are_weights() {
-    for text in ["", "nan", "inf", "1/0", "1,5", "0x10", "1e", "--1", "1e99999999999999999999"] {
-        assert!(Wide::from_text(text).is_err() && Rational::from_text(text).is_err(), "{text}");
+    for text in [
+        "",
+        "nan",
+        "inf",
+        "1/0",
+        "1,5",
+        "0x10",
+        "1e",
+        "--1",
+        "1e99999999999999999999",
+    ] {
+        assert!(
+            Wide::from_text(text).is_err() && Rational::from_text(text).is_err(),
+            "{text}"
+        );
     }
     assert!(Wide::from_text("1e9000000000000000000").is_err());
     assert!(Rational::from_text("1e999999999").is_err());
-    assert_eq!(Rational::from_text(" 2.5E-1 ").unwrap(), Rational::from_text("1/4").unwrap());
+    assert_eq!(
+        Rational::from_text(" 2.5E-1 ").unwrap(),
+        Rational::from_text("1/4").unwrap()
+    );
     assert_eq!(Boolean::from_text("0.2").unwrap(), Boolean(true));
 }
 
@@ -28,9 +44,10 @@ fn only_finite_numbers_are_weights() {
 fn tolerance_is_relative_and_exact_weights_ignore_it() {
     let loose = Tolerance::new(0.1).unwrap();
     assert!(loose.accepts(&1e-40, &1.05e-40) && !loose.accepts(&1e-40, &2e-40));
-    assert!(
-        !loose.accepts(&Rational::from_text("1").unwrap(), &Rational::from_text("1.01").unwrap())
-    );
+    assert!(!loose.accepts(
+        &Rational::from_text("1").unwrap(),
+        &Rational::from_text("1.01").unwrap()
+    ));
     assert!(Tolerance::new(1.0).is_err() && Tolerance::new(f64::NAN).is_err());
 }
 

@@ -10,8 +10,9 @@ use super::markup::Markup;
 use super::written::{File, Syntax, Written};
 use crate::Symbol;
 
-const TOTALS: [&str; 8] =
-    ["total", "totals", "sum", "subtotal", "summe", "gesamt", "totale", "somme"];
+const TOTALS: [&str; 8] = [
+    "total", "totals", "sum", "subtotal", "summe", "gesamt", "totale", "somme",
+];
 /// A total is taken for one if it is the sum to this precision, as the weights may be rounded.
 const PRECISION_OF_A_TOTAL: f64 = 1e-2;
 const ADVICE: &str =
@@ -47,12 +48,17 @@ fn is_rule(word: &str) -> bool {
 
 impl<'a> Company<'a> {
     fn of(file: &File<'_>, known_leaves: &'a HashSet<String>) -> Self {
-        let (bare, others): (Vec<&Written<'_>>, Vec<_>) =
-            file.trees.iter().partition(|tree| tree.syntax == Syntax::Bare);
+        let (bare, others): (Vec<&Written<'_>>, Vec<_>) = file
+            .trees
+            .iter()
+            .partition(|tree| tree.syntax == Syntax::Bare);
         let mut leaves: HashSet<&str> = known_leaves.iter().map(String::as_str).collect();
         for tree in &others {
             leaves.extend(
-                file.nodes_of(tree).iter().filter(|node| node.is_leaf()).map(|node| node.name()),
+                file.nodes_of(tree)
+                    .iter()
+                    .filter(|node| node.is_leaf())
+                    .map(|node| node.name()),
             );
         }
         let mut counts = HashMap::new();
@@ -69,9 +75,10 @@ impl<'a> Company<'a> {
                 .all(|pair| (pair[0].syntax == Syntax::Bare) != (pair[1].syntax == Syntax::Bare));
         let is_one_number = bare.len() == 1 && counts.keys().all(|word| number(word).is_some());
         let is_skeleton = |tree: &&Written<'_>| match tree.syntax {
-            Syntax::Bracketed => {
-                file.nodes_of(tree).iter().all(|node| node.is_leaf() || node.name() == "?")
-            }
+            Syntax::Bracketed => file
+                .nodes_of(tree)
+                .iter()
+                .all(|node| node.is_leaf() || node.name() == "?"),
             syntax => syntax == Syntax::Term,
         };
         Self {
@@ -127,7 +134,8 @@ fn is_total(file: &File<'_>, place: usize) -> bool {
     let weight = |tree: &Written<'_>| tree.weight.map_or(Some(1.0), |(text, _)| number(text));
     let all: Option<f64> = file.trees.iter().map(weight).sum();
     let own = weight(&file.trees[place]);
-    all.zip(own).is_some_and(|(all, own)| (all - 2.0 * own).abs() <= PRECISION_OF_A_TOTAL * own)
+    all.zip(own)
+        .is_some_and(|(all, own)| (all - 2.0 * own).abs() <= PRECISION_OF_A_TOTAL * own)
 }
 
 /// Takes out of the file the words that are no trees.
@@ -137,7 +145,11 @@ pub(super) fn sift(
     known_leaves: &HashSet<String>,
     warnings: &mut Vec<Fault>,
 ) -> Result<(), Fault> {
-    let bare = file.trees.iter().filter(|tree| tree.syntax == Syntax::Bare).count();
+    let bare = file
+        .trees
+        .iter()
+        .filter(|tree| tree.syntax == Syntax::Bare)
+        .count();
     if bare == 0 || bare == file.trees.len() {
         return Ok(());
     }
@@ -149,8 +161,9 @@ pub(super) fn sift(
             kept.push(tree.clone());
             continue;
         }
-        if let Some(leaf) =
-            word.strip_suffix(';').filter(|leaf| company.has_newick && !leaf.is_empty())
+        if let Some(leaf) = word
+            .strip_suffix(';')
+            .filter(|leaf| company.has_newick && !leaf.is_empty())
         {
             let leaf = leaf.split(':').next().unwrap_or(leaf).trim_matches('\'');
             file.nodes[tree.nodes.start].symbol = Symbol::leaf(leaf);
@@ -160,7 +173,10 @@ pub(super) fn sift(
         match company.judge(file, place, markup) {
             Verdict::Skipped => continue,
             Verdict::Refused(why) => {
-                return Err(Fault::ambiguous(tree.offset, format!("`{word}` {why}; {ADVICE}")));
+                return Err(Fault::ambiguous(
+                    tree.offset,
+                    format!("`{word}` {why}; {ADVICE}"),
+                ));
             }
             Verdict::Doubtful => {
                 let message =

@@ -23,10 +23,18 @@ impl<'a> Bracket<'a> {
     fn open(cursor: &mut Cursor<'a>, offset: usize, labels: Labels) -> Result<Self, Fault> {
         let open = cursor.open(offset)?;
         cursor.skip_space();
-        let label = if labels == Labels::None { Some("?".into()) } else { cursor.name(ends_name) };
+        let label = if labels == Labels::None {
+            Some("?".into())
+        } else {
+            cursor.name(ends_name)
+        };
         let has_spaces_in_words = label.as_deref().is_some_and(|label| label != "?")
             && cursor.peek().is_some_and(|next| next.is_ascii_whitespace());
-        Ok(Self { open, label, has_spaces_in_words })
+        Ok(Self {
+            open,
+            label,
+            has_spaces_in_words,
+        })
     }
 
     fn word(&self, cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
@@ -36,7 +44,9 @@ impl<'a> Bracket<'a> {
         }
         loop {
             let spaces = cursor.take_while(is_no_break_space);
-            let Some(more) = cursor.name(ends_name) else { return Some(word) };
+            let Some(more) = cursor.name(ends_name) else {
+                return Some(word);
+            };
             word.to_mut().extend([spaces, &more]);
         }
     }
@@ -71,7 +81,9 @@ pub(super) fn read(cursor: &mut Cursor<'_>, labels: Labels) -> Result<(), Fault>
             open.push(Bracket::open(cursor, offset, labels)?);
             continue;
         }
-        let Some(bracket) = open.last() else { return cursor.fault("expected a tree") };
+        let Some(bracket) = open.last() else {
+            return cursor.fault("expected a tree");
+        };
         if let Some(word) = bracket.word(cursor) {
             cursor.push_word(&word, offset)?;
             continue;

@@ -17,7 +17,9 @@ pub(super) struct Conversion {
 }
 
 pub(super) fn has_bracketed_words(file: &File<'_>) -> bool {
-    file.bracketed().flatten().all(|node| node.kind != Kind::Word)
+    file.bracketed()
+        .flatten()
+        .all(|node| node.kind != Kind::Word)
 }
 
 impl Conversion {
@@ -34,8 +36,14 @@ impl Conversion {
         let mut children = Vec::new();
         for (place, node) in tree.iter().enumerate() {
             children.clear();
-            children.extend(pending.drain(pending.len() - node.symbol.rank()..).flatten());
-            let is_trace = self.traces.is_some_and(|traces| traces.is_trace(tree, place));
+            children.extend(
+                pending
+                    .drain(pending.len() - node.symbol.rank()..)
+                    .flatten(),
+            );
+            let is_trace = self
+                .traces
+                .is_some_and(|traces| traces.is_trace(tree, place));
             pending.push(match node.kind {
                 Kind::Note => None,
                 _ if is_trace => None,
@@ -97,8 +105,10 @@ impl Conversion {
         if self.reading.words == Words::First {
             return words[0];
         }
-        let names: Vec<&str> =
-            words.iter().map(|&word| forest.tree(word).symbol().name()).collect();
+        let names: Vec<&str> = words
+            .iter()
+            .map(|&word| forest.tree(word).symbol().name())
+            .collect();
         forest.leaf(names.join(" ").as_str())
     }
 }

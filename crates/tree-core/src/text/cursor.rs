@@ -17,11 +17,19 @@ pub(super) struct Fault {
 
 impl Fault {
     pub(super) fn syntax(offset: usize, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { kind: ReadErrorKind::Syntax, offset, message: message.into() }
+        Self {
+            kind: ReadErrorKind::Syntax,
+            offset,
+            message: message.into(),
+        }
     }
 
     pub(super) fn ambiguous(offset: usize, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { kind: ReadErrorKind::Ambiguous, offset, message: message.into() }
+        Self {
+            kind: ReadErrorKind::Ambiguous,
+            offset,
+            message: message.into(),
+        }
     }
 
     pub(super) fn locate(self, text: &str) -> ReadError {
@@ -43,7 +51,13 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, nodes: Vec::new(), roots: 0, has_escapes: true }
+        Self {
+            text,
+            offset: 0,
+            nodes: Vec::new(),
+            roots: 0,
+            has_escapes: true,
+        }
     }
 
     pub(super) fn rest(&self) -> &'a str {
@@ -64,7 +78,9 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
-        let taken = &rest[..rest.find(|character| !keep(character)).unwrap_or(rest.len())];
+        let taken = &rest[..rest
+            .find(|character| !keep(character))
+            .unwrap_or(rest.len())];
         self.offset += taken.len();
         taken
     }
@@ -85,7 +101,11 @@ impl<'a> Cursor<'a> {
     pub(super) fn name(&mut self, ends: impl Fn(char) -> bool) -> Option<Cow<'a, str>> {
         if !self.has_escapes {
             let name = self.take_while(|character| !ends(character));
-            return if name.is_empty() { None } else { Some(name.into()) };
+            return if name.is_empty() {
+                None
+            } else {
+                Some(name.into())
+            };
         }
         let (name, length) = scan(self.rest(), ends);
         self.offset += length;
@@ -105,12 +125,20 @@ impl<'a> Cursor<'a> {
     /// The fault of passing a limit here.
     pub(super) fn too_large(&self, excess: TooLarge) -> Fault {
         let message = excess.to_string().into();
-        Fault { kind: ReadErrorKind::TooLarge, offset: self.offset, message }
+        Fault {
+            kind: ReadErrorKind::TooLarge,
+            offset: self.offset,
+            message,
+        }
     }
 
     pub(super) fn open(&self, offset: usize) -> Result<Open, Fault> {
         self.make_room(1)?;
-        Ok(Open { offset, first_node: self.nodes.len(), first_root: self.roots })
+        Ok(Open {
+            offset,
+            first_node: self.nodes.len(),
+            first_root: self.roots,
+        })
     }
 
     /// The number of children that an open node has so far.

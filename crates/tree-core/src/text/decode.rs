@@ -30,10 +30,19 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
         }
         text = clean.into();
     }
-    let fault =
-        |offset, message| Err(ReadError::at(ReadErrorKind::Encoding, &text, offset, message));
+    let fault = |offset, message| {
+        Err(ReadError::at(
+            ReadErrorKind::Encoding,
+            &text,
+            offset,
+            message,
+        ))
+    };
     if let Some(offset) = text.find('\0') {
-        return fault(offset, "a zero byte: this is not a text file; save it as UTF-8 text".into());
+        return fault(
+            offset,
+            "a zero byte: this is not a text file; save it as UTF-8 text".into(),
+        );
     }
     if encoding == WINDOWS_1252
         && let Some(offset) = foreign_text(&text)
@@ -44,7 +53,10 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
         );
     }
     if malformed {
-        let message = format!("this is not valid {}; save the file as UTF-8", encoding.name());
+        let message = format!(
+            "this is not valid {}; save the file as UTF-8",
+            encoding.name()
+        );
         return fault(text.find('\u{fffd}').unwrap_or(0), message);
     }
     Ok(text)
@@ -66,7 +78,13 @@ fn foreign_text(text: &str) -> Option<usize> {
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(1024)];
-    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity| {
+        head.iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let even = zeros(0);
     let odd = zeros(1);
     if odd > head.len() / 4 && even < odd {
@@ -80,9 +98,17 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         let mut sequences = 0;
         let mut faults = 0;
         for chunk in bytes.utf8_chunks() {
-            sequences += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+            sequences += chunk
+                .valid()
+                .chars()
+                .filter(|character| !character.is_ascii())
+                .count();
             faults += usize::from(!chunk.invalid().is_empty());
         }
-        if sequences >= faults { UTF_8 } else { WINDOWS_1252 }
+        if sequences >= faults {
+            UTF_8
+        } else {
+            WINDOWS_1252
+        }
     }
 }

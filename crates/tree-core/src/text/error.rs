@@ -32,7 +32,12 @@ impl ReadError {
         column: usize,
         message: impl Into<String>,
     ) -> Self {
-        Self { kind, line, column, message: message.into() }
+        Self {
+            kind,
+            line,
+            column,
+            message: message.into(),
+        }
     }
 
     /// A fault at this byte offset into `text`.

@@ -38,13 +38,18 @@ pub(super) fn read<'a>(
         } else {
             read_trees(&mut cursor, labels, markup)?
         };
-        Ok(File { nodes: cursor.nodes, trees })
+        Ok(File {
+            nodes: cursor.nodes,
+            trees,
+        })
     };
     let mut fault: Fault = match attempt(true) {
         Ok(file) => return Ok(file),
         Err(fault) => fault,
     };
-    let Some(backslash) = text.find("\\)") else { return Err(fault) };
+    let Some(backslash) = text.find("\\)") else {
+        return Err(fault);
+    };
     let literal = match attempt(false) {
         Ok(file) => return Ok(file),
         Err(literal) => literal,
@@ -85,7 +90,16 @@ fn read_trees<'a>(
             newick::set_weight(&mut weight, own_weight)?;
             newick::set_weight(&mut weight, read_weight(cursor, syntax)?)?;
             let nodes = first..cursor.nodes.len();
-            add_tree(cursor, &mut trees, Written { syntax, nodes, offset, weight: weight.take() })?;
+            add_tree(
+                cursor,
+                &mut trees,
+                Written {
+                    syntax,
+                    nodes,
+                    offset,
+                    weight: weight.take(),
+                },
+            )?;
         }
     }
 }
@@ -109,7 +123,9 @@ fn read_tree<'a>(
         return Ok((Syntax::Term, None));
     }
     // `(? ,a)` could be Newick too, but with a space after its first name it must end in `;`.
-    let head = cursor.rest()[1..].split(['(', ')', ',', ':', '[', '\'', '"']).next();
+    let head = cursor.rest()[1..]
+        .split(['(', ')', ',', ':', '[', '\'', '"'])
+        .next();
     let is_spaced = head.is_some_and(|head| head.trim_start().contains(is_space));
     let as_newick = match newick::read(cursor, is_spaced) {
         Ok(weight) => return Ok((Syntax::Newick, weight)),
@@ -130,7 +146,11 @@ fn read_tree<'a>(
 /// Refuses what looks like a comment, and is a spreadsheet's mark for a cell with no value.
 fn refuse_error_cell(cursor: &Cursor<'_>, is_after_tree: bool) -> Result<(), Fault> {
     let line = cursor.rest_of_line();
-    let cell = line.split(['\t', ',', ';']).next().unwrap_or(line).trim_end();
+    let cell = line
+        .split(['\t', ',', ';'])
+        .next()
+        .unwrap_or(line)
+        .trim_end();
     let is_capitals =
         !cell.contains(|character: char| character.is_lowercase() || character == ' ');
     let is_marked = cell.len() > 3 && is_capitals && cell.ends_with(['!', '?']);

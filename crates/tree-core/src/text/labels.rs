@@ -114,8 +114,10 @@ impl<'a> Survey<'a> {
             self.is_tagged() && (self.branches || self.is_rooted || self.has_lowercase_word);
         let is_treebank = has_ids || has_tags || self.is_mostly_a_treebank();
         for tree in self.file.bracketed() {
-            for (place, node) in
-                tree.iter().enumerate().filter(|(_, node)| node.kind == Kind::Unlabelled)
+            for (place, node) in tree
+                .iter()
+                .enumerate()
+                .filter(|(_, node)| node.kind == Kind::Unlabelled)
             {
                 let wraps =
                     node.symbol.rank() == 1 || (is_treebank && !has_crowded_word(tree, place));
@@ -138,13 +140,19 @@ impl<'a> Survey<'a> {
         known_leaves: &HashSet<String>,
         known_labels: &HashSet<String>,
     ) -> Result<(), Fault> {
-        let has_forest =
-            || self.file.bracketed().any(|tree| tree[tree.len() - 1].kind == Kind::Unlabelled);
+        let has_forest = || {
+            self.file
+                .bracketed()
+                .any(|tree| tree[tree.len() - 1].kind == Kind::Unlabelled)
+        };
         if self.is_tagged() && (self.branches || self.is_rooted || has_forest()) {
             return Ok(());
         }
         let nodes = || self.file.bracketed().flatten();
-        let leaves: HashSet<_> = nodes().filter(|node| node.is_leaf()).map(Node::name).collect();
+        let leaves: HashSet<_> = nodes()
+            .filter(|node| node.is_leaf())
+            .map(Node::name)
+            .collect();
         let is_leaf =
             |node: &Node| leaves.contains(node.name()) || known_leaves.contains(node.name());
         let is_alone =
@@ -152,7 +160,9 @@ impl<'a> Survey<'a> {
         let labelled = nodes().filter(|node| node.kind == Kind::Labelled && node.name() != "?");
         let unknown = labelled.filter(|node| !known_labels.contains(node.name()));
         let doubted = unknown.filter(|node| is_leaf(node) || is_alone(node));
-        let Some(first) = doubted.min_by_key(|node| node.offset) else { return Ok(()) };
+        let Some(first) = doubted.min_by_key(|node| node.offset) else {
+            return Ok(());
+        };
 
         // But for this node the file would pass, and its `(, ,)` would be no cause for doubt.
         if let Some(odd) = self.first_odd.filter(|_| self.is_mostly_a_treebank()) {
@@ -163,9 +173,17 @@ impl<'a> Survey<'a> {
             };
             return Err(self.doubt(odd, &format!("the label `{}` {oddity}", odd.name()), true));
         }
-        let cause = if is_leaf(first) { "is also a leaf" } else { "has only one child" };
+        let cause = if is_leaf(first) {
+            "is also a leaf"
+        } else {
+            "has only one child"
+        };
         let differs_in_case =
             self.has_lowercase_word && !self.has_lowercase_label && !is_leaf(first);
-        Err(self.doubt(first, &format!("the label `{}` {cause}", first.name()), differs_in_case))
+        Err(self.doubt(
+            first,
+            &format!("the label `{}` {cause}", first.name()),
+            differs_in_case,
+        ))
     }
 }

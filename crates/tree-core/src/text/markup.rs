@@ -14,7 +14,10 @@ const LONGEST_TAG: usize = 1000;
 /// The tag that the text starts with, without its angle brackets.
 fn tag(text: &str) -> Option<&str> {
     let inside = text.strip_prefix('<')?;
-    let length = inside.bytes().take(LONGEST_TAG).position(|byte| b"<>\n".contains(&byte))?;
+    let length = inside
+        .bytes()
+        .take(LONGEST_TAG)
+        .position(|byte| b"<>\n".contains(&byte))?;
     let starts_well =
         inside.starts_with(|first: char| first.is_alphabetic() || "/?!".contains(first));
     Some(&inside[..length]).filter(|_| starts_well && inside[length..].starts_with('>'))
@@ -29,7 +32,9 @@ impl<'a> Markup<'a> {
     pub(super) fn of(text: &'a str) -> Self {
         let mut closed = HashSet::new();
         for (offset, _) in text.match_indices("</") {
-            let Some(tag) = tag(&text[offset..]) else { continue };
+            let Some(tag) = tag(&text[offset..]) else {
+                continue;
+            };
             let after = text[offset + tag.len() + 2..].trim_start_matches([' ', '\t', '\r']);
             // Within a tree, a bracket or another word follows.
             if offset > 0 && (after.is_empty() || after.starts_with(['\n', '<'])) {
@@ -41,9 +46,11 @@ impl<'a> Markup<'a> {
 
     /// Whether a word that stands alone is a tag of an element, and not a leaf such as `<unk>`.
     pub(super) fn is_tag(&self, word: &str) -> bool {
-        tag(word).filter(|tag| tag.len() + 2 == word.len()).is_some_and(|tag| {
-            tag.ends_with('/') || self.closed.contains(tag.trim_start_matches('/'))
-        })
+        tag(word)
+            .filter(|tag| tag.len() + 2 == word.len())
+            .is_some_and(|tag| {
+                tag.ends_with('/') || self.closed.contains(tag.trim_start_matches('/'))
+            })
     }
 
     /// Skips markup that cannot be a tree of one leaf, and tells whether there was any.
@@ -78,16 +85,24 @@ impl<'a> Markup<'a> {
                 .filter(|&length| length > NOTICE.len() && notice.ends_with(NOTICE));
         }
         let opening = tag(text)?;
-        let name = opening.split(char::is_whitespace).next().unwrap_or_default();
+        let name = opening
+            .split(char::is_whitespace)
+            .next()
+            .unwrap_or_default();
         let length = opening.len() + 2;
         // An element with plain text in it, as in `<DATE>1996-02-13</DATE>`.
-        let content = text[length..].split(['<', '(', '\n']).next().unwrap_or_default();
+        let content = text[length..]
+            .split(['<', '(', '\n'])
+            .next()
+            .unwrap_or_default();
         let closing = tag(&text[length + content.len()..]);
         if closing.is_some_and(|closing| closing.strip_prefix('/') == Some(name)) {
             return Some(length + content.len() + name.len() + 3);
         }
         let has_attributes = name.len() < opening.len() && !name.ends_with('\\');
-        let is_followed = text[length..].trim_start_matches([' ', '\t']).starts_with(['(', '<']);
+        let is_followed = text[length..]
+            .trim_start_matches([' ', '\t'])
+            .starts_with(['(', '<']);
         let is_element = self.closed.contains(name.trim_start_matches('/'));
         Some(length).filter(|_| has_attributes || (is_element && is_followed))
     }

@@ -29,12 +29,18 @@ pub(super) fn comment<'a>(cursor: &mut Cursor<'a>) -> Result<Option<Excerpt<'a>>
             return Err(Fault::syntax(start, "this comment is never closed"));
         }
     }
-    Ok(Some((&cursor.text[start + 1..cursor.offset - 1], start + 1)))
+    Ok(Some((
+        &cursor.text[start + 1..cursor.offset - 1],
+        start + 1,
+    )))
 }
 
 /// The weight in a comment such as `&W 1/2`.
 pub(super) fn weight_in((comment, offset): Excerpt<'_>) -> Option<Excerpt<'_>> {
-    let rest = comment.trim_start().strip_prefix('&')?.strip_prefix(['W', 'w'])?;
+    let rest = comment
+        .trim_start()
+        .strip_prefix('&')?
+        .strip_prefix(['W', 'w'])?;
     if rest.starts_with(char::is_alphabetic) {
         return None;
     }
@@ -67,7 +73,11 @@ pub(super) fn read<'a>(
     cursor: &mut Cursor<'a>,
     needs_end: bool,
 ) -> Result<Option<Excerpt<'a>>, Fault> {
-    let mut reader = Reader { cursor, open: Vec::new(), weight: None };
+    let mut reader = Reader {
+        cursor,
+        open: Vec::new(),
+        weight: None,
+    };
     let mut has_comma = false;
     loop {
         reader.leaf()?;
@@ -132,7 +142,8 @@ impl Reader<'_, '_> {
                 self.skip(true)?;
             }
             let label = name(self.cursor, is_plain)?;
-            self.cursor.close(&node, label.as_deref().unwrap_or("?"), Kind::Labelled)?;
+            self.cursor
+                .close(&node, label.as_deref().unwrap_or("?"), Kind::Labelled)?;
         }
     }
 
@@ -166,7 +177,9 @@ impl Reader<'_, '_> {
             } else {
                 self.cursor.skip_blanks();
             }
-            let Some(comment) = comment(self.cursor)? else { return Ok(()) };
+            let Some(comment) = comment(self.cursor)? else {
+                return Ok(());
+            };
             if self.open.is_empty() {
                 set_weight(&mut self.weight, weight_in(comment))?;
             }
@@ -205,7 +218,10 @@ pub(super) fn name(
     loop {
         name += cursor.take_while(|character| character != quote && character != '\n');
         if !cursor.eat(quote) {
-            return Err(Fault::syntax(offset, "this quote is not closed on its line"));
+            return Err(Fault::syntax(
+                offset,
+                "this quote is not closed on its line",
+            ));
         }
         if !cursor.eat(quote) {
             return Ok(Some(name));

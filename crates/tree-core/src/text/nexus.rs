@@ -14,7 +14,8 @@ use crate::Symbol;
 pub(super) fn is_nexus(text: &str) -> bool {
     let starts = |text: &str, word: &str| {
         let text = text.trim_start_matches(super::token::is_space);
-        text.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word))
+        text.get(..word.len())
+            .is_some_and(|head| head.eq_ignore_ascii_case(word))
     };
     let mut words = text.split(|character: char| !character.is_alphabetic());
     starts(text, "begin trees;")
@@ -39,7 +40,9 @@ impl<'a> Reader<'a, '_> {
     fn skip(&mut self) -> Result<(), Fault> {
         loop {
             self.cursor.skip_space();
-            let Some(comment) = comment(self.cursor)? else { return Ok(()) };
+            let Some(comment) = comment(self.cursor)? else {
+                return Ok(());
+            };
             set_weight(&mut self.weight, weight_in(comment))?;
         }
     }
@@ -53,7 +56,10 @@ impl<'a> Reader<'a, '_> {
     fn ends(&mut self, start: usize) -> Result<bool, Fault> {
         self.skip()?;
         if self.cursor.peek().is_none() {
-            return Err(Fault::syntax(start, "this command has no `;`; is the file cut short?"));
+            return Err(Fault::syntax(
+                start,
+                "this command has no `;`; is the file cut short?",
+            ));
         }
         Ok(self.cursor.eat(';'))
     }
@@ -62,15 +68,19 @@ impl<'a> Reader<'a, '_> {
         while !self.ends(start)? {
             let offset = self.cursor.offset;
             if !matches!(self.word(), Ok(Some(_))) {
-                self.cursor.offset =
-                    offset + self.cursor.text[offset..].chars().next().map_or(0, char::len_utf8);
+                self.cursor.offset = offset
+                    + self.cursor.text[offset..]
+                        .chars()
+                        .next()
+                        .map_or(0, char::len_utf8);
             }
         }
         Ok(())
     }
 
     fn required_word(&mut self, what: &'static str) -> Result<String, Fault> {
-        self.word()?.ok_or_else(|| Fault::syntax(self.cursor.offset, what))
+        self.word()?
+            .ok_or_else(|| Fault::syntax(self.cursor.offset, what))
     }
 
     fn read_taxa(&mut self, start: usize) -> Result<(), Fault> {
@@ -89,12 +99,18 @@ impl<'a> Reader<'a, '_> {
             let key = self.required_word("expected a key and a taxon's name")?;
             let name = self.required_word("expected a taxon's name after its key")?;
             self.taxon_names.insert(name.clone());
-            if self.translations.insert(key, name.clone()).is_some_and(|earlier| earlier != name) {
+            if self
+                .translations
+                .insert(key, name.clone())
+                .is_some_and(|earlier| earlier != name)
+            {
                 return Err(Fault::ambiguous(offset, "this key is translated twice"));
             }
             self.skip()?;
             if !self.cursor.eat(',') && self.cursor.peek() != Some(';') {
-                return self.cursor.fault("expected `,` or `;`; quote a name that has spaces");
+                return self
+                    .cursor
+                    .fault("expected `,` or `;`; quote a name that has spaces");
             }
         }
         Ok(())

@@ -102,8 +102,10 @@ impl TreeReader {
         leaves: impl IntoIterator<Item: AsRef<str>>,
         labels: impl IntoIterator<Item: AsRef<str>>,
     ) -> Self {
-        self.known_leaves.extend(leaves.into_iter().map(|name| name.as_ref().to_owned()));
-        self.known_labels.extend(labels.into_iter().map(|name| name.as_ref().to_owned()));
+        self.known_leaves
+            .extend(leaves.into_iter().map(|name| name.as_ref().to_owned()));
+        self.known_labels
+            .extend(labels.into_iter().map(|name| name.as_ref().to_owned()));
         self
     }
 
@@ -130,10 +132,17 @@ impl TreeReader {
         forest: &mut Forest,
     ) -> Result<(Vec<Record<'a>>, Vec<ReadError>), ReadError> {
         let mut warnings = Vec::new();
-        let records =
-            self.records(text, forest, &mut warnings).map_err(|fault| fault.locate(text))?;
+        let records = self
+            .records(text, forest, &mut warnings)
+            .map_err(|fault| fault.locate(text))?;
         warnings.truncate(MAX_WARNINGS);
-        Ok((records, warnings.into_iter().map(|warning| warning.locate(text)).collect()))
+        Ok((
+            records,
+            warnings
+                .into_iter()
+                .map(|warning| warning.locate(text))
+                .collect(),
+        ))
     }
 
     fn records<'a>(
@@ -157,12 +166,17 @@ impl TreeReader {
             line += text[counted..written.offset].matches('\n').count();
             counted = written.offset;
             match conversion.apply(&file, written, forest)? {
-                Some(tree) => records.push(Record { tree, weight: written.weight, line }),
+                Some(tree) => records.push(Record {
+                    tree,
+                    weight: written.weight,
+                    line,
+                }),
                 // A note in a tree of its own was never a sentence.
                 None if has_ids && !self.drops_empty => {}
-                None => {
-                    warnings.push(Fault::ambiguous(written.offset, "nothing is left of this tree"))
-                }
+                None => warnings.push(Fault::ambiguous(
+                    written.offset,
+                    "nothing is left of this tree",
+                )),
             }
         }
         Ok(records)
@@ -206,12 +220,24 @@ impl FromStr for TreeBuf {
 
     fn from_str(text: &str) -> Result<Self, ReadError> {
         let mut forest = Forest::new();
-        let reader = TreeReader::new().labels(Labels::First).words(Words::Apart).keep_labels(true);
+        let reader = TreeReader::new()
+            .labels(Labels::First)
+            .words(Words::Apart)
+            .keep_labels(true);
         match reader.read(text, &mut forest)?.as_slice() {
-            [Record { tree, weight: None, .. }] => Ok(forest.tree(*tree).into()),
+            [
+                Record {
+                    tree, weight: None, ..
+                },
+            ] => Ok(forest.tree(*tree).into()),
             records => {
                 let line = records.last().map_or(1, |record| record.line);
-                Err(ReadError::new(ReadErrorKind::Syntax, line, 1, "expected one tree and no more"))
+                Err(ReadError::new(
+                    ReadErrorKind::Syntax,
+                    line,
+                    1,
+                    "expected one tree and no more",
+                ))
             }
         }
     }

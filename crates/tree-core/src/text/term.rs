@@ -19,7 +19,9 @@ pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
         }
         cursor.push_word(&name, offset)?;
         loop {
-            let Some((name, node)) = open.last() else { return Ok(()) };
+            let Some((name, node)) = open.last() else {
+                return Ok(());
+            };
             cursor.skip_space();
             if cursor.eat(',') {
                 break;

@@ -24,7 +24,9 @@ pub(super) fn ends_name(character: char) -> bool {
 
 /// Reads one name from the start of `text`, and gives it with the bytes that it took.
 pub(super) fn scan(text: &str, ends: impl Fn(char) -> bool) -> (Cow<'_, str>, usize) {
-    let plain = text.find(|character| character == '\\' || ends(character)).unwrap_or(text.len());
+    let plain = text
+        .find(|character| character == '\\' || ends(character))
+        .unwrap_or(text.len());
     let mut name = Cow::Borrowed(&text[..plain]);
     let mut rest = &text[plain..];
     while let Some(first) = rest.chars().next().filter(|&character| !ends(character)) {
@@ -39,10 +41,16 @@ pub(super) fn scan(text: &str, ends: impl Fn(char) -> bool) -> (Cow<'_, str>, us
 fn unescape(text: &str) -> Option<(Option<char>, usize)> {
     let escape = text.strip_prefix('\\')?;
     let Some(code) = escape.strip_prefix("u{") else {
-        let protected = escape.chars().next().filter(|next| ESCAPABLE.contains(next))?;
+        let protected = escape
+            .chars()
+            .next()
+            .filter(|next| ESCAPABLE.contains(next))?;
         return Some((Some(protected), 2));
     };
-    let digits = code.bytes().take(MOST_HEX_DIGITS + 1).position(|byte| byte == b'}')?;
+    let digits = code
+        .bytes()
+        .take(MOST_HEX_DIGITS + 1)
+        .position(|byte| byte == b'}')?;
     let length = "\\u{}".len() + digits;
     if digits == 0 {
         return Some((None, length));

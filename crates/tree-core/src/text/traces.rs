@@ -33,7 +33,10 @@ pub(super) fn mark_notes(file: &mut File<'_>) -> bool {
 
 /// Whether the word is a trace wherever it stands: `*T*-1`, `*pro*`, or `-NONE-` as a leaf.
 fn is_named_trace(word: &str) -> bool {
-    let name = word.strip_prefix('*').and_then(|rest| rest.split_once('*')).map(|(name, _)| name);
+    let name = word
+        .strip_prefix('*')
+        .and_then(|rest| rest.split_once('*'))
+        .map(|(name, _)| name);
     let is_capitals =
         |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_uppercase());
     word == NONE || name.is_some_and(|name| is_capitals(name) || EMPTY_SUBJECTS.contains(&name))
@@ -80,6 +83,8 @@ impl Traces {
 
 /// Whether it is a star with an index, as `*-1`, or one without where that is allowed.
 fn is_starred(word: &str, may_lack_index: bool) -> bool {
-    let has_index = word.strip_prefix("*-").is_some_and(|index| index.parse::<u32>().is_ok());
+    let has_index = word
+        .strip_prefix("*-")
+        .is_some_and(|index| index.parse::<u32>().is_ok());
     has_index || (may_lack_index && word == "*")
 }

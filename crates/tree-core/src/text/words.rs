@@ -42,7 +42,9 @@ fn first_untagged<'a>(file: &'a File<'_>) -> Option<&'a Node> {
             node.kind == Kind::Labelled && node.name() != "?" && !node.has_only_leaves()
         };
         let phrases = (0..tree.len()).filter(|&place| is_phrase(&tree[place]));
-        phrases.flat_map(|place| children(tree, place)).find(|child| child.is_leaf())
+        phrases
+            .flat_map(|place| children(tree, place))
+            .find(|child| child.is_leaf())
     })
 }
 
@@ -76,7 +78,10 @@ pub(super) struct Reading {
 
 impl Reading {
     pub(super) fn all(words: Words) -> Self {
-        Self { words, only_under: None }
+        Self {
+            words,
+            only_under: None,
+        }
     }
 
     /// What [`Words::Auto`] makes of a file.
@@ -89,10 +94,16 @@ impl Reading {
             return Self::all(Words::Apart);
         }
         let mut warn = |node: &Node, what: &str| {
-            warnings.push(Fault::ambiguous(node.offset, format!("`{}` has {what}", node.name())));
+            warnings.push(Fault::ambiguous(
+                node.offset,
+                format!("`{}` has {what}", node.name()),
+            ));
         };
         if has_lemmas(file) {
-            warn(first, "a word and its lemma, and lemmas are dropped; `--words apart` keeps them");
+            warn(
+                first,
+                "a word and its lemma, and lemmas are dropped; `--words apart` keeps them",
+            );
             return Self::all(Words::First);
         }
         let singles = nodes().filter(|node| is_tag(node) && node.symbol.rank() == 1);
@@ -101,7 +112,9 @@ impl Reading {
         let singles = singles.count() as f64;
         let is_root =
             |node: &Node| node.kind == Kind::Unlabelled || matches!(node.name(), "ROOT" | "TOP");
-        let is_treebank = file.bracketed().all(|tree| tree.last().is_some_and(is_root));
+        let is_treebank = file
+            .bracketed()
+            .all(|tree| tree.last().is_some_and(is_root));
         let under_a_tag =
             nodes().find(|node| has_several_words(node) && tags.contains(node.name()));
         match under_a_tag {
@@ -110,7 +123,10 @@ impl Reading {
                     node,
                     "several words, and such words are read as one leaf; `--words apart` parts them",
                 );
-                Self { words: Words::Joined, only_under: Some(tags) }
+                Self {
+                    words: Words::Joined,
+                    only_under: Some(tags),
+                }
             }
             _ => {
                 if several < singles {
@@ -127,18 +143,26 @@ impl Reading {
     pub(super) fn is_one_word(&self, node: &Node) -> bool {
         self.words != Words::Apart
             && has_several_words(node)
-            && self.only_under.as_ref().is_none_or(|tags| tags.contains(node.name()))
+            && self
+                .only_under
+                .as_ref()
+                .is_none_or(|tags| tags.contains(node.name()))
     }
 }
 
 /// Warns of what may be wrong where tags are taken for the leaves.
 pub(super) fn check_tags(file: &File<'_>, words: Words, warnings: &mut Vec<Fault>) {
     if let Some(word) = first_untagged(file) {
-        let message = format!("the word `{}` has no tag, and stays among the tags", word.name());
+        let message = format!(
+            "the word `{}` has no tag, and stays among the tags",
+            word.name()
+        );
         warnings.push(Fault::ambiguous(word.offset, message));
     }
     let tags = || file.bracketed().flatten().filter(|node| is_tag(node));
-    let Some(first) = tags().find(|node| has_several_words(node)).filter(|_| words == Words::Auto)
+    let Some(first) = tags()
+        .find(|node| has_several_words(node))
+        .filter(|_| words == Words::Auto)
     else {
         return;
     };

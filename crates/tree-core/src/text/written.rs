@@ -92,7 +92,10 @@ impl File<'_> {
 
     /// The nodes of each bracketed tree.
     pub(super) fn bracketed(&self) -> impl Iterator<Item = &[Node]> + Clone {
-        let trees = self.trees.iter().filter(|tree| tree.syntax == Syntax::Bracketed);
+        let trees = self
+            .trees
+            .iter()
+            .filter(|tree| tree.syntax == Syntax::Bracketed);
         trees.map(|tree| self.nodes_of(tree))
     }
 }

@@ -13,13 +13,20 @@ fn read_with(reader: &TreeReader, text: &str) -> (String, String) {
         Some((weight, _)) => format!("{} ×{weight}", forest.tree(record.tree)),
         None => forest.tree(record.tree).to_string(),
     });
-    (shown.collect::<Vec<_>>().join(" | "), warnings.iter().map(ToString::to_string).collect())
+    (
+        shown.collect::<Vec<_>>().join(" | "),
+        warnings.iter().map(ToString::to_string).collect(),
+    )
 }
 
 #[track_caller]
 fn assert_read(reader: &TreeReader, cases: &[(&str, &str)]) {
     for (text, trees) in cases {
-        assert_eq!(read_with(reader, text), (trees.to_string(), String::new()), "{text}");
+        assert_eq!(
+            read_with(reader, text),
+            (trees.to_string(), String::new()),
+            "{text}"
+        );
     }
 }
 
@@ -51,7 +58,10 @@ fn text_between_trees_is_skipped() {
         &TreeReader::new(),
         &[
             ("3 1\n((1,2),3);", "(? (? 1 2) 3)"),
-            ("(? a b)\t1\n(? c d)\t3\nTotal\t4", "(? a b) ×1 | (? c d) ×3"),
+            (
+                "(? a b)\t1\n(? c d)\t3\nTotal\t4",
+                "(? a b) ×1 | (? c d) ×3",
+            ),
             ("(a,b);\n[the end]", "(? a b)"),
         ],
     );
@@ -62,7 +72,11 @@ fn other_text_between_trees_is_refused_by_its_line() {
     assert_refused(&[
         ("Trees\n(? a b)\t2", 1, "a title"),
         ("(? a b)\t1\nSum\t7", 2, "a total"),
-        ("(? a b)\n0.5\n(? c d)\n0.25", 2, "a weight that is not on its tree's line"),
+        (
+            "(? a b)\n0.5\n(? c d)\n0.25",
+            2,
+            "a weight that is not on its tree's line",
+        ),
         ("(a,b);\ntree2\n(a,c);", 2, "between the trees"),
         ("(S (N a) (V b))\nEND", 2, "between the trees"),
         ("3 (? a b)", 1, "a weight goes after its tree"),
@@ -94,9 +108,15 @@ fn weights_in_newick_comments_are_kept() {
     assert_read(
         &TreeReader::new(),
         &[
-            ("[&W 0.75] ((a,b),c);\n[&U][&w 1/4]\n(a,c);", "(? (? a b) c) ×0.75 | (? a c) ×1/4"),
+            (
+                "[&W 0.75] ((a,b),c);\n[&U][&w 1/4]\n(a,c);",
+                "(? (? a b) c) ×0.75 | (? a c) ×1/4",
+            ),
             ("(a,b)[0.5000];", "(? a b) ×0.5000"),
-            ("(a,b)[&W 2]; [&W 3] (a,c);\n(b,c); [&W 4]", "(? a b) ×2 | (? a c) ×3 | (? b c) ×4"),
+            (
+                "(a,b)[&W 2]; [&W 3] (a,c);\n(b,c); [&W 4]",
+                "(? a b) ×2 | (? a c) ×3 | (? b c) ×4",
+            ),
             ("[&Wolf [x]] ((a,b)[95]:1,c):0.0[100];", "(? (? a b) c)"),
             ("((a:1,b:2.\n5):1,c:1\n);", "(? (? a b) c)"),
         ],
@@ -115,12 +135,23 @@ fn nexus_blocks_are_translated() {
         Begin trees;\n Translate 1 d, x 'b c',\n 3 a;\n\
         tree tree_1 [p = 0.75] = [&W 0.75] ((1[&rate={1,2}]:0.1,x),3);\nEnd;\n\
         begin trees; TREE * 'my tree'=[&R](1,(2,d));";
-    assert_read(&TreeReader::new(), &[(text, r"(? (? d b\ c) a) ×0.75 | (? a (? b\ c d))")]);
+    assert_read(
+        &TreeReader::new(),
+        &[(text, r"(? (? d b\ c) a) ×0.75 | (? a (? b\ c d))")],
+    );
     assert_read(&TreeReader::new(), &[("#NEXUS\n(a,b);", "(? a b)")]);
     assert_refused(&[
-        ("#nexus\nbegin trees; translate 1 a, 2 b;\ntree t = (1,3);", 3, "the number 3"),
+        (
+            "#nexus\nbegin trees; translate 1 a, 2 b;\ntree t = (1,3);",
+            3,
+            "the number 3",
+        ),
         ("#nexus\nbegin trees;\ntree t = (a,(b", 3, "never closed"),
-        ("#nexus\nbegin trees;\noops tree t = (a,b);", 3, "no command"),
+        (
+            "#nexus\nbegin trees;\noops tree t = (a,b);",
+            3,
+            "no command",
+        ),
     ]);
 }
 
@@ -130,11 +161,17 @@ fn an_unlabelled_root_may_have_several_children_and_an_id() {
         &TreeReader::new(),
         &[
             ("( (S (N dogs) (V bark)) (. .))", "(? (? dogs bark) .)"),
-            ("( (CODE <P_1>))\n( (S (N dogs) (CODE {a b}) (V bark)) (ID t,1))", "(? dogs bark)"),
+            (
+                "( (CODE <P_1>))\n( (S (N dogs) (CODE {a b}) (V bark)) (ID t,1))",
+                "(? dogs bark)",
+            ),
             ("(S (ID x) (CODE y))", "(? x y)"),
         ],
     );
-    assert_refused(&[("((a b) (c d))", 1, "--labels none"), ("((A B) (C D))", 1, "--labels none")]);
+    assert_refused(&[
+        ("((a b) (c d))", 1, "--labels none"),
+        ("((A B) (C D))", 1, "--labels none"),
+    ]);
 }
 
 #[test]
@@ -142,14 +179,25 @@ fn traces_go_with_the_nodes_that_they_leave_empty() {
     assert_read(
         &TreeReader::new().drop_empty(true).keep_labels(true),
         &[
-            ("( (S (NP (-NONE- *T*-1)) (VP (SYM *) (CD 0) (NP))) )", "(S (VP (SYM *) (CD 0)))"),
-            ("( (IP (NP *pro*) (C 0) (NP *) (NUM 0) (V ran)) (ID a))", "(IP (NUM 0) (V ran))"),
-            ("(S (NP *-1) (X 0) (Y *) (Z *really*))", "(S (X 0) (Y *) (Z *really*))"),
+            (
+                "( (S (NP (-NONE- *T*-1)) (VP (SYM *) (CD 0) (NP))) )",
+                "(S (VP (SYM *) (CD 0)))",
+            ),
+            (
+                "( (IP (NP *pro*) (C 0) (NP *) (NUM 0) (V ran)) (ID a))",
+                "(IP (NUM 0) (V ran))",
+            ),
+            (
+                "(S (NP *-1) (X 0) (Y *) (Z *really*))",
+                "(S (X 0) (Y *) (Z *really*))",
+            ),
             ("(S (NP -NONE-) (VP VB))", "(S (VP VB))"),
         ],
     );
-    let (trees, warning) =
-        read_with(&TreeReader::new().drop_empty(true), "(? a b)\n(? -NONE- -NONE-)");
+    let (trees, warning) = read_with(
+        &TreeReader::new().drop_empty(true),
+        "(? a b)\n(? -NONE- -NONE-)",
+    );
     assert!(trees == "(? a b)" && warning.starts_with("line 2,"));
 }
 
@@ -159,10 +207,19 @@ fn odd_words_are_one_leaf() {
         &TreeReader::new(),
         &[
             ("(S (CD 1\u{a0}000) (N cats))", r"(? 1\u{a0}000 cats)"),
-            ("(S\u{a0}(N\u{a0}a)\u{a0}(V\u{a0}b))\n(? a\u{a0}b)", "(? a b) | (? a b)"),
+            (
+                "(S\u{a0}(N\u{a0}a)\u{a0}(V\u{a0}b))\n(? a\u{a0}b)",
+                "(? a b) | (? a b)",
+            ),
             ("(S (PU \u{3000}) (N a))", r"(? \u{3000} a)"),
-            ("(S (NP (N (dogs))) (VP (V (bark))) (. (?)))", "(? dogs bark ?)"),
-            ("(S (N a) (SYM \\) (N b))\n(S (N c) (N d))", r"(? a \\ b) | (? c d)"),
+            (
+                "(S (NP (N (dogs))) (VP (V (bark))) (. (?)))",
+                "(? dogs bark ?)",
+            ),
+            (
+                "(S (N a) (SYM \\) (N b))\n(S (N c) (N d))",
+                r"(? a \\ b) | (? c d)",
+            ),
         ],
     );
     assert_refused(&[("(S (NP) (V ran))", 1, "no children")]);
@@ -173,12 +230,23 @@ fn several_words_under_a_tag_are_one_leaf_or_get_a_warning() {
     let tags = TreeReader::new().tags_as_leaves(true);
     let lemmas = "(S (N dogs dog) (V bark bark))";
     assert_read(&tags, &[(lemmas, "(? N V)"), ("(? a b)", "(? a b)")]);
-    assert!(read_with(&tags, "(S (NP Ann Lee) (VP naps))").1.contains("column 4: `NP`"));
-    assert!(read_with(&tags, "(S (N Ann) naps)").1.contains("`naps` has no tag"));
+    assert!(
+        read_with(&tags, "(S (NP Ann Lee) (VP naps))")
+            .1
+            .contains("column 4: `NP`")
+    );
+    assert!(
+        read_with(&tags, "(S (N Ann) naps)")
+            .1
+            .contains("`naps` has no tag")
+    );
     assert_eq!(read_with(&TreeReader::new(), lemmas).0, "(? dogs bark)");
 
     let city = "(ROOT (S (NNP New York) (V naps) (NNP Ann)))";
-    assert_read(&TreeReader::new().words(Words::Joined), &[(city, r"(? New\ York naps Ann)")]);
+    assert_read(
+        &TreeReader::new().words(Words::Joined),
+        &[(city, r"(? New\ York naps Ann)")],
+    );
     let (trees, warning) = read_with(&TreeReader::new(), city);
     assert!(trees == "(? (? New York) naps Ann)" && warning.contains("--words joined"));
     let treebank = "(ROOT (S (NNP Ann) (, ,)))\n".repeat(9) + city;
@@ -189,12 +257,19 @@ fn several_words_under_a_tag_are_one_leaf_or_get_a_warning() {
 #[test]
 fn a_doubt_about_labels_names_its_line_and_the_right_option() {
     let treebank = "(S (NP (N dogs) (, ,))\n (V bark))\n".repeat(9);
-    for (odd, line) in [("(S (N dogs)\n (VP bark (, ,)))", 20), ("(S (N a)\n\n (v b))", 21)] {
+    for (odd, line) in [
+        ("(S (N dogs)\n (VP bark (, ,)))", 20),
+        ("(S (N a)\n\n (v b))", 21),
+    ] {
         assert_refused(&[(&format!("{treebank}{odd}"), line, "`--labels first`")]);
     }
     assert_refused(&[
         ("(? a b)\n(? c\n (a (a b)))", 3, "`--labels none`"),
         ("(S a)", 1, "`--labels first`"),
-        ("(s (np (n dogs) (n cats)) (vp (v bark)))", 1, "`--labels first`"),
+        (
+            "(s (np (n dogs) (n cats)) (vp (v bark)))",
+            1,
+            "`--labels first`",
+        ),
     ]);
 }

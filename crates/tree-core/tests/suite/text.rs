@@ -7,7 +7,10 @@ use tree_core::{Forest, Labels, ReadError, ReadErrorKind, TreeBuf, TreeReader};
 fn read_with(reader: &TreeReader, text: &str) -> Result<Vec<String>, ReadError> {
     let mut forest = Forest::new();
     let records = reader.read(text, &mut forest)?;
-    Ok(records.iter().map(|record| forest.tree(record.tree).to_string()).collect())
+    Ok(records
+        .iter()
+        .map(|record| forest.tree(record.tree).to_string())
+        .collect())
 }
 
 fn read(text: &str) -> Result<Vec<String>, ReadError> {
@@ -42,13 +45,26 @@ fn treebank_punctuation_and_escapes_are_leaves() {
 
 #[test]
 fn trees_typed_without_labels_are_refused_until_the_reader_is_told() {
-    for text in ["(a (a b))", "(a b)", "((a b) c)", "(AcrR (AcrA AcrB))", "(a (b c d))", "(a a b)"]
-    {
-        assert_eq!(read(text).unwrap_err().kind(), ReadErrorKind::Ambiguous, "{text}");
+    for text in [
+        "(a (a b))",
+        "(a b)",
+        "((a b) c)",
+        "(AcrR (AcrA AcrB))",
+        "(a (b c d))",
+        "(a a b)",
+    ] {
+        assert_eq!(
+            read(text).unwrap_err().kind(),
+            ReadErrorKind::Ambiguous,
+            "{text}"
+        );
     }
     let told = |labels| read_with(&TreeReader::new().labels(labels), "(a (a b))").unwrap();
     assert_eq!(told(Labels::None), ["(? a (? a b))"]);
-    assert_eq!(read_with(&TreeReader::new().keep_labels(true), "(S a)").unwrap(), ["(S a)"]);
+    assert_eq!(
+        read_with(&TreeReader::new().keep_labels(true), "(S a)").unwrap(),
+        ["(S a)"]
+    );
     assert_eq!(told(Labels::First), ["b"]);
     assert!(read_with(&TreeReader::new().expecting(["A"], ["S"]), "(A B C)").is_err());
 }
@@ -65,7 +81,11 @@ fn faults_name_their_line_and_column() {
         ("?(a b)", 1, 5, "expected `,`"),
     ] {
         let error = read(text).unwrap_err();
-        assert_eq!((error.line(), error.column()), (line, column), "{text}: {error}");
+        assert_eq!(
+            (error.line(), error.column()),
+            (line, column),
+            "{text}: {error}"
+        );
         assert!(error.to_string().contains(cause), "{error}");
     }
     let wide = format!("(? {})", "a ".repeat(tree_core::MAX_RANK + 1));
@@ -88,16 +108,21 @@ fn every_supported_encoding_gives_the_same_text() {
         assert_eq!(tree_core::decode(&bytes).unwrap(), "(? é b)\n");
     }
     assert_eq!(tree_core::decode(b"\xc3\xa9\n\xe9").unwrap_err().line(), 2);
-    assert!(tree_core::decode(b"(? \xcb\xe0\xec\xf3 b)").is_err(), "Cyrillic in Windows-1251");
+    assert!(
+        tree_core::decode(b"(? \xcb\xe0\xec\xf3 b)").is_err(),
+        "Cyrillic in Windows-1251"
+    );
     assert!(tree_core::decode(b"PK\x03\x04\x00 some archive").is_err());
 }
 
 fn awkward_trees() -> impl Strategy<Value = TreeBuf> {
     let name = || "[a?(),;:#'\"\\[\\]\\\\ \t\nu{}é1]{0,3}";
-    name().prop_map(|name| TreeBuf::leaf(&*name)).prop_recursive(3, 10, 3, move |tree| {
-        (name(), prop::collection::vec(tree, 1..4))
-            .prop_map(|(name, children)| TreeBuf::node(&*name, children))
-    })
+    name()
+        .prop_map(|name| TreeBuf::leaf(&*name))
+        .prop_recursive(3, 10, 3, move |tree| {
+            (name(), prop::collection::vec(tree, 1..4))
+                .prop_map(|(name, children)| TreeBuf::node(&*name, children))
+        })
 }
 
 proptest! {

@@ -45,9 +45,18 @@ fn enumeration_matches_the_counting_recurrence() {
 #[test]
 fn enumeration_copes_with_high_ranks_and_finite_alphabets() {
     let mut forest = Forest::new();
-    assert_eq!(enumerate(&Alphabet::skeletal(["a"], [40]), 81, &mut forest).len(), 42);
-    assert_eq!(enumerate(&Alphabet::skeletal(["a"], []), usize::MAX, &mut forest).len(), 1);
-    assert_eq!(enumerate(&Alphabet::skeletal([""; 0], [2]), usize::MAX, &mut forest), []);
+    assert_eq!(
+        enumerate(&Alphabet::skeletal(["a"], [40]), 81, &mut forest).len(),
+        42
+    );
+    assert_eq!(
+        enumerate(&Alphabet::skeletal(["a"], []), usize::MAX, &mut forest).len(),
+        1
+    );
+    assert_eq!(
+        enumerate(&Alphabet::skeletal([""; 0], [2]), usize::MAX, &mut forest),
+        []
+    );
 }
 
 #[test]
@@ -59,7 +68,15 @@ fn plugging_undoes_splitting_and_composition_is_plugging_twice() {
         assert_eq!(forest.split(whole, size), None);
         for number in 0..size {
             let (outer, part) = forest.split(whole, number).unwrap();
-            assert_eq!(forest.tree(whole).preorder().nth(number as usize).unwrap().id(), part);
+            assert_eq!(
+                forest
+                    .tree(whole)
+                    .preorder()
+                    .nth(number as usize)
+                    .unwrap()
+                    .id(),
+                part
+            );
             assert_eq!(forest.plug(outer, part), whole);
             let (inner, _) = forest.split(whole, size - 1 - number).unwrap();
             let both = forest.compose(outer, inner);
@@ -98,8 +115,14 @@ fn a_tree_200_000_deep_is_read_printed_and_dropped() {
 fn words_are_unary_trees() {
     let word = TreeBuf::word(["a", "b"]);
     assert_eq!(word.to_string(), "(b (a ε))");
-    assert_eq!(word.as_tree().word().unwrap(), [Symbol::new("a", 1), Symbol::new("b", 1)]);
-    assert_eq!(Alphabet::words(["a"]).foreign_symbol(word.as_tree()), Some(Symbol::new("b", 1)));
+    assert_eq!(
+        word.as_tree().word().unwrap(),
+        [Symbol::new("a", 1), Symbol::new("b", 1)]
+    );
+    assert_eq!(
+        Alphabet::words(["a"]).foreign_symbol(word.as_tree()),
+        Some(Symbol::new("b", 1))
+    );
 }
 
 #[test]

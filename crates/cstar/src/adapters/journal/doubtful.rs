@@ -25,8 +25,12 @@ pub(super) fn path_beside(journal: &Path) -> PathBuf {
 
 /// What cannot be read could not be trusted either, so that is no error.
 pub(super) fn load<W: Weight>(path: &Path, alphabet: &Alphabet) -> Records<W> {
-    let contents = fs::read(path).ok().and_then(|bytes| format::read(&bytes, alphabet).ok());
-    contents.map(|contents| contents.records).unwrap_or_default()
+    let contents = fs::read(path)
+        .ok()
+        .and_then(|bytes| format::read(&bytes, alphabet).ok());
+    contents
+        .map(|contents| contents.records)
+        .unwrap_or_default()
 }
 
 pub(super) fn store<W: Weight>(
@@ -53,7 +57,11 @@ pub(super) fn count_sound<W: Weight>(
     let is_telling = |&number: &usize| {
         let near = &weights[number.saturating_sub(NEAR)..weights.len().min(number + NEAR + 1)];
         !weights[number].is_zero()
-            && near.iter().filter(|&&other| other == weights[number]).count() == 1
+            && near
+                .iter()
+                .filter(|&&other| other == weights[number])
+                .count()
+                == 1
     };
     let telling: Vec<usize> = (0..weights.len()).filter(is_telling).collect();
     let mut undecided = &telling[..];
@@ -61,9 +69,14 @@ pub(super) fn count_sound<W: Weight>(
     while !undecided.is_empty() {
         let middle = undecided.len() / 2;
         let number = undecided[middle];
-        let tree = records.get_index(number).and_then(|(tree, _)| tree.parse::<TreeBuf>().ok());
+        let tree = records
+            .get_index(number)
+            .and_then(|(tree, _)| tree.parse::<TreeBuf>().ok());
         let Some(tree) = tree else { break };
-        let mut receiver = Receiver { weights: Vec::new(), run };
+        let mut receiver = Receiver {
+            weights: Vec::new(),
+            run,
+        };
         oracle.query_batch(&[tree.as_tree()], &mut receiver)?;
         if receiver.weights.first() == Some(weights[number]) {
             sound = number + 1;

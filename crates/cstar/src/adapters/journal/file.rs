@@ -25,8 +25,12 @@ pub(super) struct JournalFile {
 impl JournalFile {
     /// Opens or creates the file, locks it, and gives its bytes.
     pub(super) fn open(path: &Path) -> Result<(Self, Vec<u8>), JournalError> {
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        let mut file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)?;
         file.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => JournalError::InUse,
             TryLockError::Error(error) => error.into(),
@@ -38,7 +42,13 @@ impl JournalFile {
         file.read_to_end(&mut bytes)?;
         let length = bytes.len() as u64;
         Ok((
-            Self { file, length, is_torn: false, is_synced: true, synced_at: Instant::now() },
+            Self {
+                file,
+                length,
+                is_torn: false,
+                is_synced: true,
+                synced_at: Instant::now(),
+            },
             bytes,
         ))
     }
@@ -70,7 +80,11 @@ impl JournalFile {
         }
         self.length += lines.len() as u64;
         self.is_synced = false;
-        if self.synced_at.elapsed() >= SYNC_EVERY { self.sync() } else { Ok(()) }
+        if self.synced_at.elapsed() >= SYNC_EVERY {
+            self.sync()
+        } else {
+            Ok(())
+        }
     }
 
     /// Writes over some earlier bytes.

@@ -48,7 +48,9 @@ impl Kind {
     }
 
     fn named(name: &str) -> Option<Self> {
-        [Self::Boolean, Self::Float, Self::Exact].into_iter().find(|kind| kind.name() == name)
+        [Self::Boolean, Self::Float, Self::Exact]
+            .into_iter()
+            .find(|kind| kind.name() == name)
     }
 
     /// The line after which the weights are of this kind.
@@ -60,18 +62,29 @@ impl Kind {
 fn symbols(alphabet: &Alphabet) -> String {
     let spell =
         |symbol: &tree_core::Symbol| format!("{}/{}", escape_token(symbol.name()), symbol.rank());
-    alphabet.symbols().iter().map(spell).collect::<Vec<_>>().join(" ")
+    alphabet
+        .symbols()
+        .iter()
+        .map(spell)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub(super) fn header(alphabet: &Alphabet, kind: Kind) -> String {
-    format!("{MAGIC}{FORMAT} {}\nalphabet {}\n", kind.name(), symbols(alphabet))
+    format!(
+        "{MAGIC}{FORMAT} {}\nalphabet {}\n",
+        kind.name(),
+        symbols(alphabet)
+    )
 }
 
 /// Whether these bytes are only the start of a header, of this format or the first.
 pub(super) fn is_unfinished_header(bytes: &[u8], alphabet: &Alphabet) -> bool {
     let mut headers = vec![format!("{MAGIC}1\nalphabet {}\n", symbols(alphabet))];
     headers.extend([Kind::Boolean, Kind::Float, Kind::Exact].map(|kind| header(alphabet, kind)));
-    headers.iter().any(|header| bytes.len() < header.len() && header.as_bytes().starts_with(bytes))
+    headers
+        .iter()
+        .any(|header| bytes.len() < header.len() && header.as_bytes().starts_with(bytes))
 }
 
 pub(super) fn record<W: Weight>(tree: &str, weight: &W) -> String {
@@ -94,19 +107,31 @@ pub(super) fn read<W: Weight>(
     bytes: &[u8],
     alphabet: &Alphabet,
 ) -> Result<Contents<W>, JournalError> {
-    let length = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-    let text = bytes[..length].strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes[..length]);
+    let length = bytes
+        .iter()
+        .rposition(|&byte| byte == b'\n')
+        .map_or(0, |end| end + 1);
+    let text = bytes[..length]
+        .strip_prefix("\u{feff}".as_bytes())
+        .unwrap_or(&bytes[..length]);
     let mut lines = text
         .split_inclusive(|&byte| byte == b'\n')
         .map(|line| std::str::from_utf8(line).ok().map(str::trim_end));
-    let format = lines.next().flatten().and_then(|line| line.strip_prefix(MAGIC));
+    let format = lines
+        .next()
+        .flatten()
+        .and_then(|line| line.strip_prefix(MAGIC));
     let format = format.ok_or(JournalError::NotAJournal)?;
     let kind = match format.split_once(' ').unwrap_or((format, "")) {
         ("1" | FORMAT, "") => None,
         (FORMAT, kind) => Some(Kind::named(kind).ok_or(JournalError::NotAJournal)?),
         (other, _) => return Err(JournalError::LaterFormat(other.into())),
     };
-    match lines.next().flatten().and_then(|line| line.strip_prefix("alphabet")).map(str::trim_start)
+    match lines
+        .next()
+        .flatten()
+        .and_then(|line| line.strip_prefix("alphabet"))
+        .map(str::trim_start)
     {
         Some(recorded) if recorded == symbols(alphabet) => {}
         Some(recorded) => return Err(JournalError::OtherAlphabet(recorded.into())),
@@ -193,7 +218,10 @@ impl<W: Weight> Reader<W> {
             None => self.unstated_others += 1,
         }
         // A tree that was asked again for its exact weight may round a little differently.
-        let recorded = self.records.entry(tree.to_owned()).or_insert_with(|| weight.clone());
+        let recorded = self
+            .records
+            .entry(tree.to_owned())
+            .or_insert_with(|| weight.clone());
         if Tolerance::ROUNDING.accepts(recorded, &weight) {
             Ok(())
         } else {
@@ -203,9 +231,11 @@ impl<W: Weight> Reader<W> {
 
     /// Adds the warnings about the file as a whole.
     fn sum_up(&mut self) {
-        self.too_coarse.retain(|tree| !self.records.contains_key(tree));
+        self.too_coarse
+            .retain(|tree| !self.records.contains_key(tree));
         if !self.too_coarse.is_empty() {
-            self.warnings.push(JournalWarning::TooCoarse(self.too_coarse.len()));
+            self.warnings
+                .push(JournalWarning::TooCoarse(self.too_coarse.len()));
         }
         if Kind::of::<W>() != Kind::Boolean && self.unstated_ones > 0 && self.unstated_others == 0 {
             self.warnings.push(JournalWarning::MayBeBoolean);
@@ -270,7 +300,10 @@ mod tests {
             let text = pair.to_string();
             let leaves = leaves_of(&text).unwrap();
             assert_eq!(
-                leaves.iter().flat_map(|leaf| split_tokens(leaf)).collect::<Vec<_>>(),
+                leaves
+                    .iter()
+                    .flat_map(|leaf| split_tokens(leaf))
+                    .collect::<Vec<_>>(),
                 [name; 2]
             );
         }

@@ -77,11 +77,20 @@ impl<M, W: Weight> Journal<M, W> {
             file::sync_folder_of(&path);
             bytes = header.into_bytes();
         }
-        let Contents { records, mut warnings, kind, old_format_at, length } =
-            format::read(&bytes, alphabet)?;
+        let Contents {
+            records,
+            mut warnings,
+            kind,
+            old_format_at,
+            length,
+        } = format::read(&bytes, alphabet)?;
         file.truncate(length)?;
         let doubtful = doubtful::load(&doubtful_path, alphabet);
-        let start = Mark { records: records.len(), bytes: length, kind };
+        let start = Mark {
+            records: records.len(),
+            bytes: length,
+            kind,
+        };
         let mut book = Book {
             file,
             alphabet: alphabet.clone(),
@@ -99,7 +108,12 @@ impl<M, W: Weight> Journal<M, W> {
         } else if !book.doubtful.is_empty() {
             warnings.push(JournalWarning::Doubtful(book.doubtful.len()));
         }
-        Ok(Self { inner, book, recovered: start.records, warnings })
+        Ok(Self {
+            inner,
+            book,
+            recovered: start.records,
+            warnings,
+        })
     }
 
     /// The number of answers that were in the file when it was opened.
@@ -143,7 +157,11 @@ fn unwritable(error: io::Error) -> OracleError {
 
 impl<W: Weight> Book<W> {
     fn mark(&self) -> Mark {
-        Mark { records: self.records.len(), bytes: self.file.length(), kind: self.kind }
+        Mark {
+            records: self.records.len(),
+            bytes: self.file.length(),
+            kind: self.kind,
+        }
     }
 
     fn add(&mut self, tree: String, weight: &W) -> io::Result<()> {
@@ -201,7 +219,11 @@ impl<W: Weight> Memory<W> for Book<W> {
     }
 
     fn withdraw(&mut self, doubt: Doubt) -> Result<(), OracleError> {
-        let mark = if doubt == Doubt::Batch { self.start_of_batch } else { self.start_of_all };
+        let mark = if doubt == Doubt::Batch {
+            self.start_of_batch
+        } else {
+            self.start_of_all
+        };
         if mark.records == self.records.len() {
             return Ok(());
         }
@@ -209,7 +231,10 @@ impl<W: Weight> Memory<W> for Book<W> {
         self.kind = mark.kind;
         self.start_of_batch = mark;
         // In this order a crash loses only what was in doubt, and so does a folder that cannot be written.
-        self.file.truncate(mark.bytes).and_then(|()| self.file.sync()).map_err(unwritable)?;
+        self.file
+            .truncate(mark.bytes)
+            .and_then(|()| self.file.sync())
+            .map_err(unwritable)?;
         let _ = doubtful::store(&self.doubtful_path, &self.alphabet, &self.doubtful);
         Ok(())
     }

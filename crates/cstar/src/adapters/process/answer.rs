@@ -45,8 +45,16 @@ fn exponential(text: &str) -> Result<Wide, OracleError> {
     }
     // Within the range of a double, its own exponential keeps the most digits.
     let plain = logarithm.exp();
-    let weight = if plain.is_normal() { Wide::from(plain) } else { Wide::from_ln(logarithm) };
-    if weight.in_range() && !weight.is_zero() { Ok(weight) } else { Err(OracleError::OutOfRange) }
+    let weight = if plain.is_normal() {
+        Wide::from(plain)
+    } else {
+        Wide::from_ln(logarithm)
+    };
+    if weight.in_range() && !weight.is_zero() {
+        Ok(weight)
+    } else {
+        Err(OracleError::OutOfRange)
+    }
 }
 
 #[cfg(test)]
@@ -73,6 +81,9 @@ mod tests {
         assert!(matches!(parse("nan"), Err(OracleError::NotFinite(_))));
         assert!(matches!(parse("1/2"), Err(OracleError::NotANumber(_))));
         assert!(matches!(parse("-1e300"), Err(OracleError::OutOfRange)));
-        assert!(matches!(Scale::Logarithms.parse::<f64>("-5e3"), Err(OracleError::OutOfRange)));
+        assert!(matches!(
+            Scale::Logarithms.parse::<f64>("-5e3"),
+            Err(OracleError::OutOfRange)
+        ));
     }
 }

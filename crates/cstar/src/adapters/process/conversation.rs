@@ -101,7 +101,9 @@ impl Conversation {
         if self.listened_at.elapsed() > TIME_FOR_A_LISTENING * self.listening_time() {
             return self.listen(answers);
         }
-        self.lines.try_recv().map_or(Ok(()), |extra| Err(self.stray(&extra, answers)))
+        self.lines
+            .try_recv()
+            .map_or(Ok(()), |extra| Err(self.stray(&extra, answers)))
     }
 
     fn collect_owed<W>(
@@ -111,7 +113,8 @@ impl Conversation {
     ) -> Result<(), OracleError> {
         while !self.owed.is_empty() {
             let line = self.receive(patience, answers)?;
-            self.late.extend(self.owed.pop_front().map(|tree| (tree, line)));
+            self.late
+                .extend(self.owed.pop_front().map(|tree| (tree, line)));
             answers.poll()?;
         }
         Ok(())
@@ -158,7 +161,11 @@ impl Conversation {
                 pushed => pushed?,
             }
         }
-        if is_cancelled { Err(OracleError::Cancelled) } else { Ok(()) }
+        if is_cancelled {
+            Err(OracleError::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     fn receive<W>(
@@ -186,8 +193,10 @@ impl Conversation {
             }
         };
         self.group.take_back_terminal();
-        self.slowest =
-            Some(self.slowest.map_or(Duration::ZERO, |slowest| slowest.max(started.elapsed())));
+        self.slowest = Some(
+            self.slowest
+                .map_or(Duration::ZERO, |slowest| slowest.max(started.elapsed())),
+        );
         Ok(line)
     }
 
@@ -259,9 +268,15 @@ fn read_lines(output: ChildStdout, inbox: &SyncSender<String>) {
     let mut output = BufReader::new(output);
     let mut line = Vec::new();
     // A line that the process did not finish may be half a number.
-    while output.by_ref().take(MAX_LINE).read_until(b'\n', &mut line).is_ok()
+    while output
+        .by_ref()
+        .take(MAX_LINE)
+        .read_until(b'\n', &mut line)
+        .is_ok()
         && (line.ends_with(b"\n") || line.len() as u64 == MAX_LINE)
-        && inbox.send(String::from_utf8_lossy(&line).into_owned()).is_ok()
+        && inbox
+            .send(String::from_utf8_lossy(&line).into_owned())
+            .is_ok()
     {
         line.clear();
     }

@@ -27,8 +27,14 @@ impl ProcessGroup {
         let leader = Leader::spawn()?;
         let mut shell: Command = leader.shell(script);
         // Python would otherwise hold its answers in a buffer while we wait for them.
-        shell.env("PYTHONUNBUFFERED", "1").stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut group = Self { shell: shell.spawn()?, leader };
+        shell
+            .env("PYTHONUNBUFFERED", "1")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
+        let mut group = Self {
+            shell: shell.spawn()?,
+            leader,
+        };
         let input = group.shell.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let output = group.shell.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         Ok((group, input, output))
@@ -99,8 +105,15 @@ mod platform {
         pub(super) fn spawn() -> io::Result<Self> {
             let mut watchdog = Command::new("sh");
             watchdog.args(["-c", WATCHDOG]).process_group(0);
-            watchdog.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-            Ok(Self { watchdog: watchdog.spawn()?, is_gone: false, loan: None })
+            watchdog
+                .stdin(Stdio::piped())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null());
+            Ok(Self {
+                watchdog: watchdog.spawn()?,
+                is_gone: false,
+                loan: None,
+            })
         }
 
         fn group(&self) -> Pid {
@@ -109,13 +122,18 @@ mod platform {
 
         pub(super) fn shell(&self, script: &str) -> Command {
             let mut shell = Command::new("sh");
-            shell.args(["-c", script]).process_group(self.group().as_raw());
+            shell
+                .args(["-c", script])
+                .process_group(self.group().as_raw());
             shell
         }
 
         /// The whole group is stopped when one of it uses the terminal, so the watchdog shows that.
         fn wants_terminal(&mut self) -> bool {
-            match waitpid(self.group(), Some(WaitPidFlag::WNOHANG | WaitPidFlag::WUNTRACED)) {
+            match waitpid(
+                self.group(),
+                Some(WaitPidFlag::WNOHANG | WaitPidFlag::WUNTRACED),
+            ) {
                 Ok(WaitStatus::Stopped(_, Signal::SIGTTIN | Signal::SIGTTOU)) => true,
                 Ok(WaitStatus::Exited(..) | WaitStatus::Signaled(..)) => {
                     self.is_gone = true;

@@ -58,7 +58,11 @@ impl Process {
     /// Says whether it answers with natural logarithms, and `-inf` for zero.
     #[must_use]
     pub fn log_scores(mut self, log_scores: bool) -> Self {
-        self.scale = if log_scores { Scale::Logarithms } else { Scale::Weights };
+        self.scale = if log_scores {
+            Scale::Logarithms
+        } else {
+            Scale::Weights
+        };
         self
     }
 
@@ -93,7 +97,9 @@ impl<W: Weight> Membership<W> for Process {
     }
 
     fn end_run(&mut self, answers: &mut dyn Answers<W>) -> Result<(), OracleError> {
-        let Some(conversation) = &mut self.conversation else { return Ok(()) };
+        let Some(conversation) = &mut self.conversation else {
+            return Ok(());
+        };
         let result = conversation.listen(answers);
         self.after(result)
     }

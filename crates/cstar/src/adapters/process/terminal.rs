@@ -18,7 +18,11 @@ pub(super) struct Loan {
 impl Loan {
     /// It is `None` unless the terminal is ours to lend.
     pub(super) fn to(group: Pid) -> Option<Self> {
-        let terminal = File::options().read(true).write(true).open("/dev/tty").ok()?;
+        let terminal = File::options()
+            .read(true)
+            .write(true)
+            .open("/dev/tty")
+            .ok()?;
         if tcgetpgrp(&terminal).ok()? != getpgrp() {
             return None;
         }

@@ -30,7 +30,9 @@ pub(crate) struct Options {
 }
 
 fn rule_line(grammar: &Wcfg<Wide>, rule: &Rule<Wide>) -> String {
-    let line = rule.line().map_or_else(String::new, |line| format!("line {line}: "));
+    let line = rule
+        .line()
+        .map_or_else(String::new, |line| format!("line {line}: "));
     format!("  {line}{}", grammar.production(rule))
 }
 
@@ -98,23 +100,32 @@ impl Options {
 
 fn report_size(grammar: &Wcfg<Wide>, report: &Report) {
     report.line(format_args!("rules: {}", grammar.rules().len()));
-    report.line(format_args!("non-terminals: {}", grammar.nonterminals().len()));
+    report.line(format_args!(
+        "non-terminals: {}",
+        grammar.nonterminals().len()
+    ));
     if grammar.has_inline() {
-        let inline = grammar.nonterminals().filter(|&each| grammar.is_inline(each));
+        let inline = grammar
+            .nonterminals()
+            .filter(|&each| grammar.is_inline(each));
         report.line(format_args!("inline non-terminals: {}", inline.count()));
     }
     report.line(format_args!("terminals: {}", grammar.terminals().len()));
 }
 
 fn report_moments(grammar: &Wcfg<Wide>, report: &Report) -> Result<(), grammar::Error> {
-    let Ok(pcfg) = grammar.normalize() else { return Ok(()) };
-    let moments =
-        [("expected length", pcfg.expected_length()?, ""), ("entropy", pcfg.entropy()?, " bits")];
+    let Ok(pcfg) = grammar.normalize() else {
+        return Ok(());
+    };
+    let moments = [
+        ("expected length", pcfg.expected_length()?, ""),
+        ("entropy", pcfg.entropy()?, " bits"),
+    ];
     for (name, value, unit) in moments {
         match value {
-            f64::INFINITY => {
-                report.line(format_args!("{name}: infinite, since the grammar is critical"))
-            }
+            f64::INFINITY => report.line(format_args!(
+                "{name}: infinite, since the grammar is critical"
+            )),
             value => report.line(format_args!("{name}: {value}{unit}")),
         }
     }
@@ -143,7 +154,11 @@ fn report_rules(grammar: &Wcfg<Wide>, report: &Report) {
 
 fn describe(learnability: &Result<Learnability, Error>) -> String {
     match learnability {
-        Ok(Learnability::Learnable { states, transitions, .. }) => {
+        Ok(Learnability::Learnable {
+            states,
+            transitions,
+            ..
+        }) => {
             format!(
                 "yes, with {} and {}",
                 count(*states, "state"),
@@ -160,7 +175,10 @@ fn describe(learnability: &Result<Learnability, Error>) -> String {
             )
         }
         Ok(Learnability::Undecided { states, .. }) => {
-            format!("undecided; {} pass every test, which is no proof", count(*states, "state"))
+            format!(
+                "undecided; {} pass every test, which is no proof",
+                count(*states, "state")
+            )
         }
         Ok(_) => "undecided".into(),
         Err(Error::Grammar(error @ grammar::Error::UnboundedRank(_))) => format!("no; {error}"),

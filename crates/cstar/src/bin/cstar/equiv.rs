@@ -71,13 +71,18 @@ impl Options {
     }
 
     fn report(&self, difference: &Difference<Wide>, sources: &[Source; 2]) -> Result<(), Failure> {
-        let Difference { tree, left, right, .. } = difference;
+        let Difference {
+            tree, left, right, ..
+        } = difference;
         let text = if tree.as_tree().size() > LARGEST_PRINTED_TREE {
             format!("{tree:?}")
         } else {
             tree.to_string()
         };
-        write_file(self.output.path.as_deref(), format_args!("{text}\t{left}\t{right}\n"))?;
+        write_file(
+            self.output.path.as_deref(),
+            format_args!("{text}\t{left}\t{right}\n"),
+        )?;
         say(format_args!(
             "They differ: that tree weighs {left} in {} and {right} in {}.",
             sources[0].name, sources[1].name

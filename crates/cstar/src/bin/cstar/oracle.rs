@@ -39,8 +39,12 @@ impl ProcessOptions {
         leaves: Leaves,
     ) -> Result<Box<dyn Membership<W>>, Failure> {
         let patience = self.oracle_timeout.unwrap_or(Process::DEFAULT_PATIENCE);
-        let process = Process::new(command).patience(patience).log_scores(self.log_scores);
-        let Some(path) = &self.journal else { return Ok(Box::new(process)) };
+        let process = Process::new(command)
+            .patience(patience)
+            .log_scores(self.log_scores);
+        let Some(path) = &self.journal else {
+            return Ok(Box::new(process));
+        };
         let journal = Journal::open(path, alphabet, process)
             .map_err(|error| Failure::in_file(path.display(), error))?;
         let mut warnings = journal.warnings().to_vec();

@@ -42,11 +42,21 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let source = Source::read(&self.grammar)?;
-        let pcfg = source.grammar::<Wide>()?.normalize().map_err(|error| source.fault(error))?;
+        let pcfg = source
+            .grammar::<Wide>()?
+            .normalize()
+            .map_err(|error| source.fault(error))?;
         let mut output = Output::create(self.output.path.as_deref())?;
         if self.likeliest {
-            for derivation in pcfg.likeliest(self.n).map_err(|error| source.fault(error))? {
-                output.line(format_args!("{}\t{}", self.text(&derivation), derivation.weight))?;
+            for derivation in pcfg
+                .likeliest(self.n)
+                .map_err(|error| source.fault(error))?
+            {
+                output.line(format_args!(
+                    "{}\t{}",
+                    self.text(&derivation),
+                    derivation.weight
+                ))?;
             }
             return output.finish();
         }
@@ -76,7 +86,10 @@ impl Options {
     fn text(&self, derivation: &Derivation) -> String {
         let tree = derivation.tree.as_tree();
         if self.strings {
-            let words: Vec<_> = tree.leaves().map(|leaf| escape_token(leaf.name())).collect();
+            let words: Vec<_> = tree
+                .leaves()
+                .map(|leaf| escape_token(leaf.name()))
+                .collect();
             words.join(" ")
         } else if self.derivations {
             tree.to_string()

@@ -48,7 +48,12 @@ impl Options {
         let model = Source::read(&self.grammar)?;
         let mut output = Output::create(self.output.path.as_deref())?;
         let mut likelihood = Likelihood::default();
-        let report = |Scored { weight, leaves, count, place }: Scored<'_>| {
+        let report = |Scored {
+                          weight,
+                          leaves,
+                          count,
+                          place,
+                      }: Scored<'_>| {
             if weight.is_below_zero() && (self.log || self.summary) {
                 Err(place.fault(format!("the weight {weight} has no logarithm")))
             } else if self.summary && count.is_below_zero() {
@@ -82,8 +87,14 @@ impl Options {
             likelihood.count()
         ))?;
         output.line(format_args!("zero: {}", likelihood.zeros()))?;
-        output.line(format_args!("nats per leaf: {}", shown(likelihood.nats_per_leaf())))?;
-        output.line(format_args!("perplexity: {}", shown(likelihood.perplexity())))?;
+        output.line(format_args!(
+            "nats per leaf: {}",
+            shown(likelihood.nats_per_leaf())
+        ))?;
+        output.line(format_args!(
+            "perplexity: {}",
+            shown(likelihood.perplexity())
+        ))?;
         if likelihood.zeros() > 0.0 {
             say("Those that get zero are left out of the nats and the perplexity.");
         }
@@ -111,7 +122,12 @@ impl Options {
                     }
                 }
                 let weight = weight.map_err(|error| place.fault(error))?;
-                report(Scored { weight, leaves, count, place })?;
+                report(Scored {
+                    weight,
+                    leaves,
+                    count,
+                    place,
+                })?;
             }
             unknown.warn(&trees.name());
         }
@@ -123,13 +139,21 @@ impl Options {
         let reader = self.reading.reader();
         if let Some(grammar) = model.grammar() {
             let terminals = grammar.terminals();
-            let labels = grammar.nonterminals().map(|each| grammar.name(each)).chain(["?"]);
-            return Ok((reader.expecting(&terminals, labels), terminals.into_iter().collect()));
+            let labels = grammar
+                .nonterminals()
+                .map(|each| grammar.name(each))
+                .chain(["?"]);
+            return Ok((
+                reader.expecting(&terminals, labels),
+                terminals.into_iter().collect(),
+            ));
         }
         let alphabet = model.automaton()?.alphabet();
         // Only an automaton over skeletons wants the labels dropped.
         let has_labels = !alphabet.symbols().iter().all(|symbol| symbol.is_skeletal());
-        let reader = reader.keep_labels(has_labels).expecting(alphabet.leaves(), alphabet.inner());
+        let reader = reader
+            .keep_labels(has_labels)
+            .expecting(alphabet.leaves(), alphabet.inner());
         Ok((reader, alphabet.clone()))
     }
 }
@@ -143,9 +167,20 @@ fn score_strings(
     let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
     for path in paths {
         let weigh = |strings: &[Vec<String>]| parser.weights(strings);
-        strings::map(&Source::read(path)?, &grammar, 1, weigh, |weight, leaves, place| {
-            report(Scored { weight, leaves, count: 1.0.into(), place })
-        })?;
+        strings::map(
+            &Source::read(path)?,
+            &grammar,
+            1,
+            weigh,
+            |weight, leaves, place| {
+                report(Scored {
+                    weight,
+                    leaves,
+                    count: 1.0.into(),
+                    place,
+                })
+            },
+        )?;
     }
     Ok(())
 }

@@ -28,8 +28,18 @@ fn with_whole_words<'a>(line: &'a str, terminals: &HashSet<&str>) -> Cow<'a, str
     if !line.split_ascii_whitespace().any(is_whole) {
         return line.into();
     }
-    let protected = |word| if is_whole(word) { escape_token(word) } else { word.into() };
-    line.split(' ').map(protected).collect::<Vec<_>>().join(" ").into()
+    let protected = |word| {
+        if is_whole(word) {
+            escape_token(word)
+        } else {
+            word.into()
+        }
+    };
+    line.split(' ')
+        .map(protected)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .into()
 }
 
 /// Gives `job` each string with its place, and then warns of the unknown words.
@@ -51,7 +61,10 @@ fn read(
     let terminals: HashSet<_> = grammar.terminals().into_iter().map(Symbol::name).collect();
     let mut unknown = Unknown::of(grammar);
     for (text, line) in source.text.lines().zip(1..) {
-        let place = Place { file: &source.name, line };
+        let place = Place {
+            file: &source.name,
+            line,
+        };
         let text = with_whole_words(text, &terminals);
         let tokens = split_tokens(&text)
             .take_while(|token| !token.starts_with('#') || terminals.contains(&**token));
@@ -78,17 +91,30 @@ pub(crate) fn map<T>(
     let mut flush = |batch: &mut Batch| {
         let Batch { strings, lines, .. } = std::mem::take(batch);
         for ((result, string), line) in compute(&strings).into_iter().zip(&strings).zip(lines) {
-            let place = Place { file: &source.name, line };
-            report(result.map_err(|error| place.fault(error))?, string.len(), place)?;
+            let place = Place {
+                file: &source.name,
+                line,
+            };
+            report(
+                result.map_err(|error| place.fault(error))?,
+                string.len(),
+                place,
+            )?;
         }
         Ok(())
     };
     let mut batch = Batch::default();
     let unknown = read(source, grammar, |string, place| {
-        batch.strings.push(string.iter().map(ToString::to_string).collect());
+        batch
+            .strings
+            .push(string.iter().map(ToString::to_string).collect());
         batch.lines.push(place.line);
         batch.size += string.len() * string.len().max(copies.min(SIZE_OF_A_BATCH));
-        if batch.size >= SIZE_OF_A_BATCH { flush(&mut batch) } else { Ok(()) }
+        if batch.size >= SIZE_OF_A_BATCH {
+            flush(&mut batch)
+        } else {
+            Ok(())
+        }
     })?;
     flush(&mut batch)?;
     unknown.warn(&source.name);
@@ -106,7 +132,10 @@ pub(crate) struct Unknown {
 
 impl Unknown {
     pub(crate) fn of(grammar: &Wcfg<Wide>) -> Self {
-        Self { stand_in: grammar.unknown_word().map(|word| (word, 0)), ..Self::default() }
+        Self {
+            stand_in: grammar.unknown_word().map(|word| (word, 0)),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn note(&mut self, name: &str, place: Place<'_>) {
@@ -123,7 +152,10 @@ impl Unknown {
     pub(crate) fn warn(&self, file: &str) {
         warn(file, &self.warnings);
         if let Some((word, uses @ 1..)) = self.stand_in {
-            say(format_args!("{file}: read {} as {word}.", count(uses, "unknown word")));
+            say(format_args!(
+                "{file}: read {} as {word}.",
+                count(uses, "unknown word")
+            ));
         }
     }
 }

@@ -30,11 +30,17 @@ struct Axis {
 
 impl Axis {
     fn new(series: &[Series], coordinate: usize, pixels: [f64; 2]) -> Self {
-        let values = series.iter().flat_map(|series| &series.points).map(|point| point[coordinate]);
+        let values = series
+            .iter()
+            .flat_map(|series| &series.points)
+            .map(|point| point[coordinate]);
         let low = values.clone().fold(f64::INFINITY, f64::min);
         let high = values.fold(f64::NEG_INFINITY, f64::max);
         let margin = ((high - low) * 0.04).max(1e-3);
-        Self { values: [low - margin, high + margin], pixels }
+        Self {
+            values: [low - margin, high + margin],
+            pixels,
+        }
     }
 
     fn place(&self, value: f64) -> f64 {
@@ -46,13 +52,18 @@ impl Axis {
     fn ticks(&self) -> Vec<(f64, String)> {
         let rough = (self.values[1] - self.values[0]) / TICKS;
         let power = 10f64.powf(rough.log10().floor());
-        let step =
-            power * [1.0, 2.0, 5.0].into_iter().find(|each| each * power >= rough).unwrap_or(10.0);
+        let step = power
+            * [1.0, 2.0, 5.0]
+                .into_iter()
+                .find(|each| each * power >= rough)
+                .unwrap_or(10.0);
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         let numbers =
             (self.values[0] / step).ceil() as i64..=(self.values[1] / step).floor() as i64;
         let values = numbers.map(|number| number as f64 * step);
-        values.map(|value| (self.place(value), format!("{value:.decimals$}"))).collect()
+        values
+            .map(|value| (self.place(value), format!("{value:.decimals$}")))
+            .collect()
     }
 }
 
@@ -65,8 +76,11 @@ pub(super) fn draw(series: &[Series], [x_title, y_title]: [&str; 2]) -> String {
         "<svg width=\"{WIDTH}\" height=\"{HEIGHT}\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" role=\"img\" aria-label=\"{y_title} against {x_title}\">\n"
     );
     for (place, text) in x.ticks() {
-        let _ =
-            writeln!(svg, "<path d=\"M{place:.1} {top}V{}\" stroke=\"#e6e9ee\"/>", HEIGHT - bottom);
+        let _ = writeln!(
+            svg,
+            "<path d=\"M{place:.1} {top}V{}\" stroke=\"#e6e9ee\"/>",
+            HEIGHT - bottom
+        );
         let _ = writeln!(
             svg,
             "<text x=\"{place:.1}\" y=\"{}\" text-anchor=\"middle\">{text}</text>",
@@ -74,8 +88,11 @@ pub(super) fn draw(series: &[Series], [x_title, y_title]: [&str; 2]) -> String {
         );
     }
     for (place, text) in y.ticks() {
-        let _ =
-            writeln!(svg, "<path d=\"M{left} {place:.1}H{}\" stroke=\"#e6e9ee\"/>", WIDTH - right);
+        let _ = writeln!(
+            svg,
+            "<path d=\"M{left} {place:.1}H{}\" stroke=\"#e6e9ee\"/>",
+            WIDTH - right
+        );
         let _ = writeln!(
             svg,
             "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{text}</text>",

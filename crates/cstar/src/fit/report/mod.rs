@@ -51,11 +51,18 @@ impl Fit {
             (self.nonterminals().to_string(), "non-terminals".to_owned()),
             (self.pcfg.rules().len().to_string(), "rules".to_owned()),
         ];
-        let training = if self.is_of_strings { "strings" } else { "training trees" };
-        for (likelihood, data) in
-            [(Some(self.training), training), (self.held_out, "held-out trees")]
-        {
-            let Some(likelihood) = likelihood else { continue };
+        let training = if self.is_of_strings {
+            "strings"
+        } else {
+            "training trees"
+        };
+        for (likelihood, data) in [
+            (Some(self.training), training),
+            (self.held_out, "held-out trees"),
+        ] {
+            let Some(likelihood) = likelihood else {
+                continue;
+            };
             if let Some(nats) = likelihood.nats_per_leaf() {
                 tiles.push((
                     format!("{nats:.3}"),
@@ -63,7 +70,10 @@ impl Fit {
                 ));
             }
             if likelihood.zeros() > 0.0 {
-                tiles.push((format!("{:.0}", likelihood.zeros()), format!("{data} get zero")));
+                tiles.push((
+                    format!("{:.0}", likelihood.zeros()),
+                    format!("{data} get zero"),
+                ));
             }
         }
         let mut html = String::from("<div class=\"tiles\">");
@@ -93,7 +103,12 @@ impl Fit {
             if points.len() < 2 {
                 return String::new();
             }
-            let series = [Series { name: "strings", colour: BLUE, style: Style::Line, points }];
+            let series = [Series {
+                name: "strings",
+                colour: BLUE,
+                style: Style::Line,
+                points,
+            }];
             return format!(
                 "<h2>Likelihood by pass</h2>\n{}",
                 chart::draw(&series, ["passes", "nats a leaf"])
@@ -104,17 +119,31 @@ impl Fit {
         let judged: Vec<_> = self.records.iter().filter(is_judged).collect();
         // A search for a short grammar grows a second one too, which would only clutter the chart.
         let runs = judged.chunk_by(|earlier, later| earlier.nonterminals < later.nonterminals);
-        let Some(run) = runs.into_iter().next() else { return String::new() };
+        let Some(run) = runs.into_iter().next() else {
+            return String::new();
+        };
         let line = |name, colour, nats: fn(&Record) -> f64| {
-            let points =
-                run.iter().map(|record| [record.nonterminals as f64, nats(record)]).collect();
-            Series { name, colour, style: Style::Line, points }
+            let points = run
+                .iter()
+                .map(|record| [record.nonterminals as f64, nats(record)])
+                .collect();
+            Series {
+                name,
+                colour,
+                style: Style::Line,
+                points,
+            }
         };
         let mut series = vec![
             line("training", BLUE, |record| record.training),
-            line("held out", ORANGE, |record| record.held_out.unwrap_or_default()),
+            line("held out", ORANGE, |record| {
+                record.held_out.unwrap_or_default()
+            }),
         ];
-        if let Some(nats) = self.held_out.and_then(|likelihood| likelihood.nats_per_leaf()) {
+        if let Some(nats) = self
+            .held_out
+            .and_then(|likelihood| likelihood.nats_per_leaf())
+        {
             let last = run[run.len() - 1].nonterminals as f64;
             let points = vec![[0.0, nats], [last, nats]];
             series.push(Series {
@@ -147,10 +176,21 @@ impl Fit {
 
 fn distance_section(distance: &Distance) -> String {
     let points: Vec<_> = distance.points.iter().copied().take(MOST_DOTS).collect();
-    let low = points.iter().map(|point| point[0]).fold(f64::INFINITY, f64::min);
-    let high = points.iter().map(|point| point[0]).fold(f64::NEG_INFINITY, f64::max);
+    let low = points
+        .iter()
+        .map(|point| point[0])
+        .fold(f64::INFINITY, f64::min);
+    let high = points
+        .iter()
+        .map(|point| point[0])
+        .fold(f64::NEG_INFINITY, f64::max);
     let series = [
-        Series { name: "a tree", colour: BLUE, style: Style::Dots, points },
+        Series {
+            name: "a tree",
+            colour: BLUE,
+            style: Style::Dots,
+            points,
+        },
         Series {
             name: "agreement",
             colour: GREY,
@@ -162,7 +202,10 @@ fn distance_section(distance: &Distance) -> String {
         "<p>{}</p>\n{}<p>They disagree most on these trees.</p>\n\
          <table><tr><th class=\"number\">oracle<th class=\"number\">grammar<th>tree\n",
         distance.sentences().join(" "),
-        chart::draw(&series, ["the oracle's log score", "the grammar's log probability"])
+        chart::draw(
+            &series,
+            ["the oracle's log score", "the grammar's log probability"]
+        )
     );
     for worst in &distance.worst {
         let _ = writeln!(

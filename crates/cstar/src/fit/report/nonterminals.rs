@@ -17,11 +17,19 @@ const MOST_RULES: usize = 8;
 const MOST_CARDS: usize = 300;
 
 fn link(grammar: &Pcfg, nonterminal: Nonterminal) -> String {
-    format!("<a href=\"#n{}\">{}</a>", nonterminal.index(), escape_xml(grammar.name(nonterminal)))
+    format!(
+        "<a href=\"#n{}\">{}</a>",
+        nonterminal.index(),
+        escape_xml(grammar.name(nonterminal))
+    )
 }
 
 fn percent(share: f64) -> String {
-    if share < 0.001 { "&lt;0.1%".into() } else { format!("{:.1}%", 100.0 * share) }
+    if share < 0.001 {
+        "&lt;0.1%".into()
+    } else {
+        format!("{:.1}%", 100.0 * share)
+    }
 }
 
 fn row(share: f64, text: &str) -> String {
@@ -35,10 +43,16 @@ fn row(share: f64, text: &str) -> String {
 fn phrases(usage: &Usage) -> String {
     let mut html = String::from("<table><tr><th colspan=\"3\">Typical phrases\n");
     for phrase in &usage.phrases {
-        let words: Vec<_> = phrase.leaves.iter().map(|leaf| escape_xml(leaf.name())).collect();
+        let words: Vec<_> = phrase
+            .leaves
+            .iter()
+            .map(|leaf| escape_xml(leaf.name()))
+            .collect();
         let ending = if phrase.is_cut { " …" } else { "" };
-        html +=
-            &row(phrase.share, &format!("<span class=\"word\">{}</span>{ending}", words.join(" ")));
+        html += &row(
+            phrase.share,
+            &format!("<span class=\"word\">{}</span>{ending}", words.join(" ")),
+        );
     }
     if usage.phrases.is_empty() {
         html += "<tr><td class=\"more\">The trees hardly use it.\n";
@@ -80,16 +94,24 @@ pub(super) fn section(fit: &Fit) -> Result<String, Error> {
     }
     let mut usages = fit::usage(grammar, &fit.training_trees, PHRASES)?;
     let place = |usage: &Usage| {
-        (usage.nonterminal != grammar.start(), grammar.is_inline(usage.nonterminal))
+        (
+            usage.nonterminal != grammar.start(),
+            grammar.is_inline(usage.nonterminal),
+        )
     };
     usages.sort_by(|first, second| {
-        place(first).cmp(&place(second)).then(second.uses.total_cmp(&first.uses))
+        place(first)
+            .cmp(&place(second))
+            .then(second.uses.total_cmp(&first.uses))
     });
     let mut html = String::from(
         "<h2 id=\"nonterminals\">Non-terminals</h2>\n<p>The start symbol is first, and then the most used. \
          <span class=\"word\">Green</span> symbols are leaves. The phrases are the commonest that each one derives in the training data.",
     );
-    if usages.iter().any(|usage| grammar.is_inline(usage.nonterminal)) {
+    if usages
+        .iter()
+        .any(|usage| grammar.is_inline(usage.nonterminal))
+    {
         html += " The <i>inline</i> ones come last: they make no node, and stand for the remaining children of one.";
     }
     html += "</p>\n";
@@ -100,7 +122,11 @@ pub(super) fn section(fit: &Fit) -> Result<String, Error> {
             "<article id=\"n{}\"><h3>{}<small>{}{:.2} in a tree</small></h3><div>{}{}</div></article>",
             own.index(),
             escape_xml(grammar.name(own)),
-            if grammar.is_inline(own) { "inline, " } else { "" },
+            if grammar.is_inline(own) {
+                "inline, "
+            } else {
+                ""
+            },
             usage.uses,
             phrases(usage),
             main_rules(grammar, &by_left[&own])

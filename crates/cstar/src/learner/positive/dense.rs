@@ -52,11 +52,19 @@ fn table<W: Weight>(teacher: &mut Teacher<'_, W>, frame: &Frame<W>) -> Result<Te
         let mut sites = Vec::new();
         let mut tuples = Tuples::new(vec![frame.len(); symbol.rank()]);
         while let Some(tuple) = tuples.advance() {
-            sites.push(Site { symbol, children: tuple.to_vec() });
+            sites.push(Site {
+                symbol,
+                children: tuple.to_vec(),
+            });
         }
-        let trees: Vec<_> =
-            sites.iter().map(|site| site.tree(&frame.probes, teacher.forest_mut())).collect();
-        for (site, row) in sites.into_iter().zip(measure(teacher, &trees, &frame.columns)?) {
+        let trees: Vec<_> = sites
+            .iter()
+            .map(|site| site.tree(&frame.probes, teacher.forest_mut()))
+            .collect();
+        for (site, row) in sites
+            .into_iter()
+            .zip(measure(teacher, &trees, &frame.columns)?)
+        {
             if !row.iter().all(|cell| cell.is_void()) {
                 terms.push(Term { site, row });
             }
@@ -80,8 +88,9 @@ pub(super) fn grow<W: Weight>(
         let (Some(inner), Some(outer)) = (terms.choose(random), terms.choose(random)) else {
             break;
         };
-        let live: Vec<_> =
-            (0..frame.len()).filter(|&column| !outer.row[column].is_void()).collect();
+        let live: Vec<_> = (0..frame.len())
+            .filter(|&column| !outer.row[column].is_void())
+            .collect();
         let context = match live.choose(random) {
             Some(&column) if !outer.site.children.is_empty() => {
                 let position = random.random_range(0..outer.site.children.len());
@@ -107,7 +116,10 @@ pub(super) fn automaton<W: Weight>(
     }
     for Term { site, row } in terms.all() {
         let children: Vec<_> = site.children.iter().copied().map(State::new).collect();
-        let weights = frame.coordinates(row).into_iter().map(|coordinate| coordinate.value);
+        let weights = frame
+            .coordinates(row)
+            .into_iter()
+            .map(|coordinate| coordinate.value);
         automaton.set_column(site.symbol, &children, automaton.states().zip(weights))?;
     }
     Ok(automaton)

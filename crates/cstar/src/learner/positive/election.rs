@@ -45,13 +45,21 @@ impl<W: Weight> Candidate<W> {
 
     fn is_multiple(&self, on_probes: &[Measured<W>], rounding: f64) -> bool {
         let pairs = self.on_probes.iter().zip(on_probes);
-        if pairs.clone().any(|(own, other)| own.is_void() != other.is_void()) {
+        if pairs
+            .clone()
+            .any(|(own, other)| own.is_void() != other.is_void())
+        {
             return false;
         }
         let mut live = pairs.filter(|(own, _)| !own.is_void());
-        let Some((first_own, first_other)) = live.next() else { return true };
+        let Some((first_own, first_other)) = live.next() else {
+            return true;
+        };
         live.all(|(own, other)| {
-            own.times(first_other).minus(&other.times(first_own)).survival() <= rounding
+            own.times(first_other)
+                .minus(&other.times(first_own))
+                .survival()
+                <= rounding
         })
     }
 }
@@ -64,12 +72,18 @@ pub(super) fn elect<W: Weight>(
     slots: &[Context],
 ) -> Result<Vec<Column>, Error> {
     let mut candidates: Vec<Candidate<W>> = Vec::new();
-    let incumbents = frame.columns.iter().filter(|column| !leaves.contains(column));
+    let incumbents = frame
+        .columns
+        .iter()
+        .filter(|column| !leaves.contains(column));
     let voters = slots.iter().map(|&slot| Column::Context(slot));
     for column in leaves.iter().chain(incumbents).copied().chain(voters) {
         let on_probes = frame.on_probes(teacher, column)?;
         let votes = usize::from(!leaves.contains(&column));
-        match candidates.iter_mut().find(|known| known.is_multiple(&on_probes, frame.rounding)) {
+        match candidates
+            .iter_mut()
+            .find(|known| known.is_multiple(&on_probes, frame.rounding))
+        {
             Some(known) => {
                 known.votes += votes;
                 // Each slot is built in a column, so large ones would make the next larger still.
@@ -84,7 +98,12 @@ pub(super) fn elect<W: Weight>(
             }
             None => {
                 let mixture = frame.mixture(&on_probes);
-                candidates.push(Candidate { column, on_probes, mixture, votes });
+                candidates.push(Candidate {
+                    column,
+                    on_probes,
+                    mixture,
+                    votes,
+                });
             }
         }
     }
@@ -92,7 +111,12 @@ pub(super) fn elect<W: Weight>(
     // A mixture is alive wherever its parts are, so those that are alive least come first.
     candidates.sort_by_cached_key(|each| {
         let phrases = each.support().filter(|&probe| !is_word(probe)).count();
-        (!each.is_leaf(), phrases, each.support().count(), std::cmp::Reverse(each.votes))
+        (
+            !each.is_leaf(),
+            phrases,
+            each.support().count(),
+            std::cmp::Reverse(each.votes),
+        )
     });
     let leaves_first = Ballot::new(frame, candidates.clone());
     // A class of words can do better than those of its words that have no slot of their own.
@@ -117,7 +141,11 @@ pub(super) fn elect<W: Weight>(
     });
     let classes_first = Ballot::new(frame, candidates);
     let is_better = classes_first.cost() < leaves_first.cost();
-    Ok(if is_better { classes_first.columns } else { leaves_first.columns })
+    Ok(if is_better {
+        classes_first.columns
+    } else {
+        leaves_first.columns
+    })
 }
 
 /// The slots that are asked to vote.
@@ -130,9 +158,13 @@ pub(super) fn slots<W: Weight>(
     let mut asked = vec![0; frame.len()];
     let mut negative_slots = 0;
     for term in terms.all().rev() {
-        let Some(column) = main_column(frame, term) else { continue };
-        let is_negative =
-            term.row.iter().any(|entry| entry.cleaned(frame.rounding).is_below_zero());
+        let Some(column) = main_column(frame, term) else {
+            continue;
+        };
+        let is_negative = term
+            .row
+            .iter()
+            .any(|entry| entry.cleaned(frame.rounding).is_below_zero());
         for (position, &state) in term.site.children.iter().enumerate() {
             if is_negative && negative_slots < SLOTS_OF_NEGATIVE_TERMS {
                 negative_slots += 1;
@@ -191,12 +223,19 @@ impl<W: Weight> Ballot<W> {
     /// Elects each candidate in turn that is independent of those before it, and then each that is
     /// purer than one of those.
     fn new(frame: &Frame<W>, candidates: Vec<Candidate<W>>) -> Self {
-        let mut ballot =
-            Self { columns: frame.columns.clone(), candidates, rounding: frame.rounding };
+        let mut ballot = Self {
+            columns: frame.columns.clone(),
+            candidates,
+            rounding: frame.rounding,
+        };
         let mut is_taken = vec![false; frame.len()];
         for number in 0..ballot.candidates.len() {
             let mut free = ballot.candidates[number].mixture.clone();
-            for (entry, _) in free.iter_mut().zip(&is_taken).filter(|(_, is_taken)| **is_taken) {
+            for (entry, _) in free
+                .iter_mut()
+                .zip(&is_taken)
+                .filter(|(_, is_taken)| **is_taken)
+            {
                 *entry = Measured::zero();
             }
             // A column that is barely independent would cost half the digits.
@@ -228,7 +267,11 @@ impl<W: Weight> Ballot<W> {
         self.columns[seat] = self.candidates[number].column;
         let mut entering = self.candidates[number].mixture.clone();
         let reciprocal = std::mem::replace(&mut entering[seat], Measured::zero()).reciprocal();
-        for candidate in self.candidates.iter_mut().filter(|each| !each.mixture[seat].is_void()) {
+        for candidate in self
+            .candidates
+            .iter_mut()
+            .filter(|each| !each.mixture[seat].is_void())
+        {
             let share = candidate.mixture[seat].times(&reciprocal);
             add_scaled(&mut candidate.mixture, &share.negated(), &entering);
             candidate.mixture[seat] = share;
@@ -242,7 +285,10 @@ impl<W: Weight> Ballot<W> {
     fn cost(&self) -> f64 {
         let mut cost = 0.0;
         for Candidate { mixture, votes, .. } in &self.candidates {
-            let parts = mixture.iter().filter(|entry| !entry.value.is_zero()).count();
+            let parts = mixture
+                .iter()
+                .filter(|entry| !entry.value.is_zero())
+                .count();
             cost += *votes as f64 * (parts.max(1) as f64).ln();
             if mixture.iter().any(|entry| entry.value.is_below_zero()) {
                 cost += *votes as f64 * NEGATIVE_COST;

@@ -58,11 +58,16 @@ pub(super) fn promising<W: Weight>(frame: &Frame<W>, terms: &Terms<W>) -> Vec<Re
     let mut probes = Leaders::new(frame.len());
     let mut slots = indexmap::IndexMap::<_, Vec<_>, DefaultHashBuilder>::default();
     for term in terms.all() {
-        probes.note(frame.gains_of_row(&term.row), || Recipe::Tree(term.site.clone()));
+        probes.note(frame.gains_of_row(&term.row), || {
+            Recipe::Tree(term.site.clone())
+        });
         for (position, &child) in term.site.children.iter().enumerate() {
             let mut site = term.site.clone();
             site.children[position] = 0;
-            slots.entry((site, position)).or_default().push((child, &term.row));
+            slots
+                .entry((site, position))
+                .or_default()
+                .push((child, &term.row));
         }
     }
     let mut columns = Leaders::new(frame.len());
@@ -72,17 +77,26 @@ pub(super) fn promising<W: Weight>(frame: &Frame<W>, terms: &Terms<W>) -> Vec<Re
             for (child, row) in &fillers {
                 on_probes[*child] = row[column].clone();
             }
-            let recipe = || Recipe::Context { site: site.clone(), position, column };
+            let recipe = || Recipe::Context {
+                site: site.clone(),
+                position,
+                column,
+            };
             columns.note(frame.gains_of_column(&on_probes), recipe);
         }
     }
     let mut leaders: Vec<_> = probes.0.into_iter().chain(columns.0).collect();
     leaders.sort_by(|a, b| b.0.total_cmp(&a.0));
-    if leaders.first().is_none_or(|(gain, _)| *gain < WORTH_A_REFILL) {
+    if leaders
+        .first()
+        .is_none_or(|(gain, _)| *gain < WORTH_A_REFILL)
+    {
         return Vec::new();
     }
-    let distinct: IndexSet<_, DefaultHashBuilder> =
-        leaders.into_iter().filter_map(|(_, recipe)| recipe).collect();
+    let distinct: IndexSet<_, DefaultHashBuilder> = leaders
+        .into_iter()
+        .filter_map(|(_, recipe)| recipe)
+        .collect();
     distinct.into_iter().collect()
 }
 
@@ -102,12 +116,14 @@ pub(super) fn follow<W: Weight>(
                     let tree = site.tree(&frame.probes, forest);
                     offer_tree(teacher, frame, tree)?
                 }
-                Recipe::Context { site, position, column } => {
-                    match frame.slot(site, *position, *column, forest) {
-                        Some(context) => offer_context(teacher, frame, context)?,
-                        None => false,
-                    }
-                }
+                Recipe::Context {
+                    site,
+                    position,
+                    column,
+                } => match frame.slot(site, *position, *column, forest) {
+                    Some(context) => offer_context(teacher, frame, context)?,
+                    None => false,
+                },
             };
             if helped {
                 helpful.push(recipe);
@@ -120,8 +136,13 @@ pub(super) fn follow<W: Weight>(
 }
 
 fn best_trade(gains: Vec<f64>) -> Option<usize> {
-    let worthwhile = gains.into_iter().enumerate().filter(|(_, gain)| *gain > WORTHWHILE);
-    worthwhile.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(place, _)| place)
+    let worthwhile = gains
+        .into_iter()
+        .enumerate()
+        .filter(|(_, gain)| *gain > WORTHWHILE);
+    worthwhile
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(place, _)| place)
 }
 
 /// Makes the tree a probe if it is purer than one, and tells whether it did.
@@ -138,7 +159,9 @@ pub(super) fn offer_tree<W: Weight>(
     let is_smaller_twin =
         |&probe: &usize| gains[probe] >= AS_GOOD && size(tree) < size(frame.probes[probe]);
     let twin = (0..frame.len()).find(is_smaller_twin);
-    let Some(place) = best_trade(gains).or(twin) else { return Ok(false) };
+    let Some(place) = best_trade(gains).or(twin) else {
+        return Ok(false);
+    };
     let mut probes = frame.probes.clone();
     probes[place] = tree;
     frame.replace(teacher, probes, frame.columns.clone())

@@ -19,7 +19,11 @@ const PLAIN_TO_SEE: f64 = 1e-3;
 
 pub(super) enum Fault {
     /// The tree is surprising in the context, and this share of the surprise is no rounding.
-    State { context: Context, tree: TreeId, survival: f64 },
+    State {
+        context: Context,
+        tree: TreeId,
+        survival: f64,
+    },
     /// The model is wrong on the site, in this column.
     Term { site: Site, column: usize },
 }
@@ -40,8 +44,13 @@ impl<W: Weight> Model<W> {
         teacher: &mut Teacher<'_, W>,
         tree: TreeId,
     ) -> Result<Option<Fault>, Error> {
-        let nodes: Vec<_> =
-            teacher.forest().tree(tree).subtrees().iter().map(|node| node.id()).collect();
+        let nodes: Vec<_> = teacher
+            .forest()
+            .tree(tree)
+            .subtrees()
+            .iter()
+            .map(|node| node.id())
+            .collect();
         let mut vectors: HashMap<TreeId, Vec<Measured<W>>> = HashMap::new();
         let mut faint = Vec::new();
         for node in nodes {
@@ -76,7 +85,11 @@ impl<W: Weight> Model<W> {
             return Ok(None);
         }
         let survival = self.frame.surprise(teacher, context, tree)?.survival();
-        Ok((survival > self.focus).then_some(Fault::State { context, tree, survival }))
+        Ok((survival > self.focus).then_some(Fault::State {
+            context,
+            tree,
+            survival,
+        }))
     }
 
     /// Replaces the children of a node that is wrong in `column`, from left to right.
@@ -87,13 +100,18 @@ impl<W: Weight> Model<W> {
         mut children: Vec<TreeId>,
         column: usize,
     ) -> Result<Option<Fault>, Error> {
-        let Column::Context(outer) = self.frame.columns[column] else { return Ok(None) };
+        let Column::Context(outer) = self.frame.columns[column] else {
+            return Ok(None);
+        };
         let mut rows = Vec::new();
         for &child in &children {
             rows.push(self.frame.row(teacher, child)?);
         }
         let mut vectors: Vec<_> = rows.iter().map(|row| self.vector(row)).collect();
-        let mut site = Site { symbol, children: Vec::new() };
+        let mut site = Site {
+            symbol,
+            children: Vec::new(),
+        };
         let mut faint = Vec::new();
         for position in 0..children.len() {
             let child = children[position];
@@ -148,5 +166,7 @@ impl<W: Weight> Model<W> {
 }
 
 fn clearest(faults: Vec<Fault>) -> Option<Fault> {
-    faults.into_iter().max_by(|a, b| a.survival().total_cmp(&b.survival()))
+    faults
+        .into_iter()
+        .max_by(|a, b| a.survival().total_cmp(&b.survival()))
 }

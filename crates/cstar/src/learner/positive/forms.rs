@@ -32,7 +32,11 @@ pub(super) struct Forms<W> {
 
 impl<W: Weight> Forms<W> {
     pub(super) fn new() -> Self {
-        Self { accepted: None, search: None, polishes: 0 }
+        Self {
+            accepted: None,
+            search: None,
+            polishes: 0,
+        }
     }
 
     pub(super) fn accepted(&self) -> Option<&Mta<W>> {
@@ -50,7 +54,9 @@ impl<W: Weight> Forms<W> {
         teacher: &mut Teacher<'_, W>,
         counterexamples: &[TreeId],
     ) -> Result<bool, Error> {
-        let Some(refuted) = self.accepted.take() else { return Ok(false) };
+        let Some(refuted) = self.accepted.take() else {
+            return Ok(false);
+        };
         let is_saved = self.polishes < MAX_POLISHES
             && self.try_polished(teacher, &refuted, counterexamples)?;
         self.polishes = if is_saved { self.polishes + 1 } else { 0 };
@@ -69,7 +75,11 @@ impl<W: Weight> Forms<W> {
             let precision = Tolerance::new(precision(teacher.tolerance()))?;
             self.search = Some(NonnegativeForms::new(model, precision)?);
         }
-        let steps = if effort == Effort::Quick { QUICK_STEPS } else { usize::MAX };
+        let steps = if effort == Effort::Quick {
+            QUICK_STEPS
+        } else {
+            usize::MAX
+        };
         for _ in 0..steps {
             teacher.check_limits()?;
             if self.accepted.is_some() {
@@ -93,7 +103,11 @@ impl<W: Weight> Forms<W> {
         counterexamples: &[TreeId],
     ) -> Result<bool, Error> {
         if !automaton.has_negative_weight() {
-            self.try_form(teacher, &automaton.map_weights(W::to_wide)?, counterexamples)?;
+            self.try_form(
+                teacher,
+                &automaton.map_weights(W::to_wide)?,
+                counterexamples,
+            )?;
         }
         Ok(self.accepted.is_some())
     }
@@ -127,7 +141,9 @@ impl<W: Weight> Forms<W> {
         form: &Mta<Wide>,
         counterexamples: &[TreeId],
     ) -> Result<Option<TreeId>, Error> {
-        let Some(form) = converted(form) else { return Ok(None) };
+        let Some(form) = converted(form) else {
+            return Ok(None);
+        };
         // A test forgives what may be the oracle's underflow, and a counterexample is surely not that.
         for &tree in counterexamples.iter().rev() {
             match teacher.agrees(&form, tree) {
@@ -137,7 +153,11 @@ impl<W: Weight> Forms<W> {
             }
         }
         let step = (teacher.answers().len() / ANSWERS_CHECKED).max(1);
-        let mut trees: Vec<_> = teacher.answers().step_by(step).map(|(tree, _)| tree).collect();
+        let mut trees: Vec<_> = teacher
+            .answers()
+            .step_by(step)
+            .map(|(tree, _)| tree)
+            .collect();
         if let Verdict::Wrong(wrong) = teacher.test(&form, |_| trees.pop())? {
             return Ok(Some(teacher.insert(wrong.tree())?));
         }

@@ -14,7 +14,10 @@ const ROUNDING: f64 = 5e-14;
 const MAX_DENOMINATOR: f64 = 1e15;
 
 pub(super) fn in_fractions<W: Weight>(form: &Mta<Wide>) -> Option<Mta<W>> {
-    let short = Wcfg::from_automaton(form).ok()?.shorten(Tolerance::new(CANCELLED).ok()?).ok()?;
+    let short = Wcfg::from_automaton(form)
+        .ok()?
+        .shorten(Tolerance::new(CANCELLED).ok()?)
+        .ok()?;
     let pcfg = short.normalize().ok()?;
     let mass: W = simplest_fraction(pcfg.original_mass().to_f64()?)?;
     let exact = pcfg.map_weights(|&weight| simplest_fraction(weight).unwrap_or_else(W::zero));
@@ -59,8 +62,15 @@ mod tests {
 
     #[test]
     fn short_fractions_are_read_off_floats_that_are_slightly_off() {
-        for (float, text) in [(0.164_200_000_000_001, "821/5000"), (1.0 / 3.0, "1/3"), (7.0, "7")] {
-            assert_eq!(simplest_fraction::<Rational>(float).unwrap().to_string(), text);
+        for (float, text) in [
+            (0.164_200_000_000_001, "821/5000"),
+            (1.0 / 3.0, "1/3"),
+            (7.0, "7"),
+        ] {
+            assert_eq!(
+                simplest_fraction::<Rational>(float).unwrap().to_string(),
+                text
+            );
         }
     }
 }

@@ -29,7 +29,9 @@ pub(super) enum Column {
 impl Column {
     /// The nodes that it adds to a query.
     pub(super) fn size(self, forest: &Forest) -> u64 {
-        let Self::Context(context) = self else { return 0 };
+        let Self::Context(context) = self else {
+            return 0;
+        };
         let mut size = 0u64;
         for frame in forest.frames(context) {
             size = size.saturating_add(1);
@@ -108,7 +110,14 @@ impl<W: Weight> Frame<W> {
         let Some(inverse) = matrix::inverse(&hankel, &balance, self.rounding / SPARE_DIGITS) else {
             return Ok(false);
         };
-        *self = Self { probes, columns, hankel, inverse, balance, rounding: self.rounding };
+        *self = Self {
+            probes,
+            columns,
+            hankel,
+            inverse,
+            balance,
+            rounding: self.rounding,
+        };
         Ok(true)
     }
 
@@ -145,9 +154,16 @@ impl<W: Weight> Frame<W> {
         column: usize,
         forest: &mut Forest,
     ) -> Option<Context> {
-        let Column::Context(outer) = self.columns[column] else { return None };
+        let Column::Context(outer) = self.columns[column] else {
+            return None;
+        };
         let children = site.child_trees(&self.probes);
-        Some(forest.extend(outer, site.symbol, &children[..position], &children[position + 1..]))
+        Some(forest.extend(
+            outer,
+            site.symbol,
+            &children[..position],
+            &children[position + 1..],
+        ))
     }
 
     /// What a column gives each probe.
@@ -207,8 +223,9 @@ impl<W: Weight> Frame<W> {
         tree: TreeId,
     ) -> Result<Measured<W>, Error> {
         let coordinates = self.coordinates(&self.row(teacher, tree)?);
-        let involved: Vec<_> =
-            (0..self.len()).filter(|&probe| !coordinates[probe].is_void()).collect();
+        let involved: Vec<_> = (0..self.len())
+            .filter(|&probe| !coordinates[probe].is_void())
+            .collect();
         let weights =
             teacher.ask_all(involved.iter().map(|&probe| (context, self.probes[probe])))?;
         let mut surprise = Measured::new(teacher.ask_in(context, tree)?);
@@ -222,13 +239,21 @@ impl<W: Weight> Frame<W> {
     /// row took its place. The purer the probes, the larger the volume, and the fewer digits are lost.
     pub(super) fn gains_of_row(&self, row: &[Measured<W>]) -> Vec<f64> {
         let own = length(row.iter(), &self.balance.columns);
-        gains(&self.coordinates(row), own, self.balance.row_lengths.iter().copied())
+        gains(
+            &self.coordinates(row),
+            own,
+            self.balance.row_lengths.iter().copied(),
+        )
     }
 
     /// The same for each column, and the context that gives the probes these weights.
     pub(super) fn gains_of_column(&self, on_probes: &[Measured<W>]) -> Vec<f64> {
         let own = length(on_probes.iter(), &self.balance.rows);
-        let lengths = self.balance.columns.iter().map(|factor| Wide::from(1.0) / *factor);
+        let lengths = self
+            .balance
+            .columns
+            .iter()
+            .map(|factor| Wide::from(1.0) / *factor);
         let mut gains = gains(&self.mixture(on_probes), own, lengths);
         for (gain, column) in gains.iter_mut().zip(&self.columns) {
             if let Column::Leaf(_) = column {

@@ -62,7 +62,11 @@ impl<W: Weight> Interpolation<W> {
         for at in 0..self.diagonal.len() {
             if !column[at].is_zero() {
                 upper.push((at, column[at].clone()));
-                subtract(&mut column, &upper[upper.len() - 1].1, &self.lower_columns[at]);
+                subtract(
+                    &mut column,
+                    &upper[upper.len() - 1].1,
+                    &self.lower_columns[at],
+                );
             }
             if !row[at].is_zero() {
                 let factor = row[at].over(&self.diagonal[at]);

@@ -29,8 +29,11 @@ pub(super) fn least_squares(rows: &[Uses], right: &[f64], unknowns: usize) -> Ve
         if steepness <= level {
             break;
         }
-        let effect_on =
-            |row: &Uses| row.iter().map(|(unknown, count)| count * direction[*unknown]).sum();
+        let effect_on = |row: &Uses| {
+            row.iter()
+                .map(|(unknown, count)| count * direction[*unknown])
+                .sum()
+        };
         let effect: Vec<f64> = rows.iter().map(effect_on).collect();
         let step = steepness / dot(&effect, &effect);
         for (entry, change) in solution.iter_mut().zip(&direction) {

@@ -23,7 +23,11 @@ impl Balance {
     /// Sinkhorn's iteration.
     pub(super) fn new<W: Weight>(matrix: &Matrix<W>) -> Self {
         let ones = vec![Wide::from(1.0); matrix.len()];
-        let mut balance = Self { rows: ones.clone(), columns: ones, row_lengths: Vec::new() };
+        let mut balance = Self {
+            rows: ones.clone(),
+            columns: ones,
+            row_lengths: Vec::new(),
+        };
         for _ in 0..BALANCING_ROUNDS {
             for (number, row) in matrix.iter().enumerate() {
                 balance.rows[number] = Wide::from(1.0) / length(row.iter(), &balance.columns);
@@ -33,8 +37,10 @@ impl Balance {
                 balance.columns[number] = Wide::from(1.0) / length(column, &balance.rows);
             }
         }
-        balance.row_lengths =
-            matrix.iter().map(|row| length(row.iter(), &balance.columns)).collect();
+        balance.row_lengths = matrix
+            .iter()
+            .map(|row| length(row.iter(), &balance.columns))
+            .collect();
         balance
     }
 }
@@ -83,7 +89,12 @@ pub(super) fn inverse<W: Weight>(
         }
         rows[row] = pivot;
     }
-    Some(row_of_column.into_iter().map(|row| afresh(&rows[row][size..])).collect())
+    Some(
+        row_of_column
+            .into_iter()
+            .map(|row| afresh(&rows[row][size..]))
+            .collect(),
+    )
 }
 
 pub(super) fn left_product<W: Weight>(
@@ -114,7 +125,10 @@ fn best_pivot<W: Weight>(
     let mut best = None;
     let mut largest = Wide::zero();
     for &row in free_rows {
-        for &column in free_columns.iter().filter(|&&column| !rows[row][column].value.is_zero()) {
+        for &column in free_columns
+            .iter()
+            .filter(|&&column| !rows[row][column].value.is_zero())
+        {
             let size = rows[row][column].size() * balance.rows[row] * balance.columns[column];
             if size > largest {
                 best = Some((row, column));
@@ -138,7 +152,10 @@ pub(super) fn pairing<W: Weight>(matrix: &Matrix<W>, inverse: &Matrix<W>) -> Opt
         let mut best = None;
         let mut largest = Wide::zero();
         for &row in &free_rows {
-            for &column in free_columns.iter().filter(|&&column| !matrix[row][column].is_void()) {
+            for &column in free_columns
+                .iter()
+                .filter(|&&column| !matrix[row][column].is_void())
+            {
                 let relevance = matrix[row][column].size() * inverse[column][row].size();
                 if relevance > largest {
                     best = Some((row, column));
@@ -153,7 +170,9 @@ pub(super) fn pairing<W: Weight>(matrix: &Matrix<W>, inverse: &Matrix<W>) -> Opt
         // What is left of the inverse becomes the inverse of what is left of the matrix.
         let pivot = inverse[column].clone();
         for &other in &free_columns {
-            let factor = inverse[other][row].times(&pivot[row].reciprocal()).negated();
+            let factor = inverse[other][row]
+                .times(&pivot[row].reciprocal())
+                .negated();
             add_scaled(&mut inverse[other], &factor, &pivot);
         }
     }

@@ -15,7 +15,11 @@ pub(super) struct Measured<W> {
 
 impl<W: Weight> Measured<W> {
     pub(super) fn new(value: W) -> Self {
-        let magnitude = if W::EXACT { Wide::zero() } else { value.to_wide().abs() };
+        let magnitude = if W::EXACT {
+            Wide::zero()
+        } else {
+            value.to_wide().abs()
+        };
         Self { value, magnitude }
     }
 
@@ -55,7 +59,11 @@ impl<W: Weight> Measured<W> {
     /// The value, or zero if no more than `rounding` of it survived.
     pub(super) fn cleaned(&self, rounding: f64) -> W {
         let is_rounding = self.value.in_range() && self.survival() <= rounding;
-        if is_rounding { W::zero() } else { self.value.clone() }
+        if is_rounding {
+            W::zero()
+        } else {
+            self.value.clone()
+        }
     }
 
     /// Sets what may be rounding to zero. The doubt stays.
@@ -68,7 +76,10 @@ impl<W: Weight> Measured<W> {
             return Self::new(self.value.times(&other.value));
         }
         let magnitude = (self.magnitude * other.size()).max(other.magnitude * self.size());
-        Self { value: self.value.times(&other.value), magnitude }
+        Self {
+            value: self.value.times(&other.value),
+            magnitude,
+        }
     }
 
     pub(super) fn reciprocal(&self) -> Self {
@@ -79,7 +90,10 @@ impl<W: Weight> Measured<W> {
 
     /// The weights are a field's, as the learner has checked.
     pub(super) fn negated(&self) -> Self {
-        Self { value: self.value.negated().unwrap_or_else(W::zero), magnitude: self.magnitude }
+        Self {
+            value: self.value.negated().unwrap_or_else(W::zero),
+            magnitude: self.magnitude,
+        }
     }
 
     pub(super) fn add(&mut self, term: Self) {
@@ -113,7 +127,10 @@ pub(super) fn differences<W: Weight>(
     left: &[Measured<W>],
     right: &[Measured<W>],
 ) -> Vec<Measured<W>> {
-    left.iter().zip(right).map(|(left, right)| left.minus(right)).collect()
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| left.minus(right))
+        .collect()
 }
 
 pub(super) fn dot<W: Weight>(left: &[Measured<W>], right: &[Measured<W>]) -> Measured<W> {

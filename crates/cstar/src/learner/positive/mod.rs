@@ -148,7 +148,9 @@ impl<W: Weight> Positive<W> {
             }
             if self.model.is_sparse
                 && self.model.terms.inner_count() <= TERMS_WORTH_POLISHING
-                && self.forms.try_polished(teacher, &self.model.automaton, &self.counterexamples)?
+                && self
+                    .forms
+                    .try_polished(teacher, &self.model.automaton, &self.counterexamples)?
             {
                 return Ok(true);
             }
@@ -172,7 +174,12 @@ impl<W: Weight> Positive<W> {
         if effort == Effort::Quick && (self.model.is_sparse || W::EXACT) {
             return Ok(false);
         }
-        self.forms.seek(teacher, &self.model.automaton, &self.counterexamples, effort)
+        self.forms.seek(
+            teacher,
+            &self.model.automaton,
+            &self.counterexamples,
+            effort,
+        )
     }
 
     /// Chooses a sparse model's frame again, and tells whether that changed the hypothesis.
@@ -214,7 +221,11 @@ impl<W: Weight> Positive<W> {
         }
         // The model is right on this tree but for rounding, and only another form of it can help.
         let helped = self.reelect(teacher, negligible)? || self.seek_form(teacher, Effort::Full)?;
-        if helped || had_form { Ok(()) } else { Err(OUT_OF_PRECISION) }
+        if helped || had_form {
+            Ok(())
+        } else {
+            Err(OUT_OF_PRECISION)
+        }
     }
 
     fn take_counterexample(
@@ -235,8 +246,11 @@ impl<W: Weight> Learner<W> for Positive<W> {
         Strategy::Positive.check_subtraction::<W>()?;
         teacher.check_ranks()?;
         teacher.charge_as_scattered();
-        let rounding =
-            if W::EXACT { 0.0 } else { ROUNDING_IN_PRECISIONS * precision(teacher.tolerance()) };
+        let rounding = if W::EXACT {
+            0.0
+        } else {
+            ROUNDING_IN_PRECISIONS * precision(teacher.tolerance())
+        };
         *self = Self::unstarted();
         self.model = Model::new(Mta::new(teacher.alphabet().clone()), rounding);
         self.started_with = Some(teacher.id());
@@ -265,7 +279,13 @@ impl<W: Weight> Learner<W> for Positive<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
+        refine_with(
+            self,
+            self.started_with,
+            teacher,
+            counterexample,
+            Self::take_counterexample,
+        )
     }
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {

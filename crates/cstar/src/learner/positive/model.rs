@@ -124,7 +124,11 @@ impl<W: Weight> Model<W> {
         context: Context,
         tree: TreeId,
     ) -> Result<Change, Error> {
-        let evidence = if self.is_sparse { Some(self.evidence(teacher)) } else { None };
+        let evidence = if self.is_sparse {
+            Some(self.evidence(teacher))
+        } else {
+            None
+        };
         if !self.frame.extend(teacher, context, tree)? {
             return Ok(Change::None);
         }

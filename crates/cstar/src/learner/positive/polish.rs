@@ -38,12 +38,17 @@ pub(super) fn polish<W: Weight>(
     }
     let trees = evidence(teacher, automaton, counterexamples);
     let truths = teacher.ask_all(trees.iter().map(|&tree| (Context::HOLE, tree)))?;
-    let evidence: Vec<_> = trees.into_iter().zip(truths.iter().map(W::to_wide)).collect();
+    let evidence: Vec<_> = trees
+        .into_iter()
+        .zip(truths.iter().map(W::to_wide))
+        .collect();
     let mut automaton = automaton.clone();
     let mut best = None;
     let mut least = f64::INFINITY;
     for _ in 0..MAX_STEPS {
-        let Some(fit) = Fit::new(teacher, &automaton, &evidence)? else { break };
+        let Some(fit) = Fit::new(teacher, &automaton, &evidence)? else {
+            break;
+        };
         let error = dot(&fit.errors, &fit.errors).sqrt();
         if !fit.impossible.is_empty() {
             let Some(shares) = fit.removals() else { break };
@@ -115,7 +120,9 @@ impl Fit {
         }
         let mut shares = vec![0.0; self.parameters];
         for uses in &self.impossible {
-            let suspects = uses.iter().filter(|(parameter, _)| support[*parameter] <= UNSUPPORTED);
+            let suspects = uses
+                .iter()
+                .filter(|(parameter, _)| support[*parameter] <= UNSUPPORTED);
             let blame =
                 |(parameter, count): &&(usize, f64)| count / support[*parameter].max(f64::EPSILON);
             let (worst, _) = suspects.max_by(|a, b| blame(a).total_cmp(&blame(b)))?;
@@ -131,14 +138,25 @@ fn evidence<W: Weight>(
     automaton: &Mta<Wide>,
     counterexamples: &[TreeId],
 ) -> Vec<TreeId> {
-    let alive: Vec<_> =
-        teacher.answers().filter(|(_, weight)| !weight.is_zero()).map(|(tree, _)| tree).collect();
+    let alive: Vec<_> = teacher
+        .answers()
+        .filter(|(_, weight)| !weight.is_zero())
+        .map(|(tree, _)| tree)
+        .collect();
     let wanted = ANSWERS + automaton.transition_count();
-    let mut trees: Vec<_> = alive.iter().copied().step_by((alive.len() / wanted).max(1)).collect();
+    let mut trees: Vec<_> = alive
+        .iter()
+        .copied()
+        .step_by((alive.len() / wanted).max(1))
+        .collect();
     trees.extend(counterexamples);
     let forest = teacher.forest_mut();
     let witnesses = Witnesses::new(automaton, forest);
-    trees.extend(automaton.transitions().filter_map(|each| witnesses.through(&each, forest)));
+    trees.extend(
+        automaton
+            .transitions()
+            .filter_map(|each| witnesses.through(&each, forest)),
+    );
     trees.retain(|&tree| forest.tree(tree).size() <= MAX_TREE_SIZE);
     trees.sort_unstable();
     trees.dedup();

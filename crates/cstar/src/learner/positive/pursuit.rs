@@ -47,7 +47,12 @@ impl<'a, W: Weight> Pursuit<'a, W> {
         column: usize,
     ) -> Result<Self, Error> {
         let is_first = model.terms.of(site.symbol).len() < FIRST_TERMS;
-        let mut pursuit = Self { model, site, column, outside: Vec::new() };
+        let mut pursuit = Self {
+            model,
+            site,
+            column,
+            outside: Vec::new(),
+        };
         let share = pursuit.generalize(teacher)?;
         if (share < FAINT || is_first && share < 1.0) && pursuit.climb(teacher)? {
             pursuit.generalize(teacher)?;
@@ -62,14 +67,27 @@ impl<'a, W: Weight> Pursuit<'a, W> {
         position: usize,
         wanted: &[usize],
     ) -> Result<Option<Slice<W>>, Error> {
-        let Model { frame, terms, probe_vectors, .. } = self.model;
+        let Model {
+            frame,
+            terms,
+            probe_vectors,
+            ..
+        } = self.model;
         let Some(slot) = frame.slot(&self.site, position, self.column, teacher.forest_mut()) else {
             return Ok(None);
         };
         let answers = teacher.ask_all(wanted.iter().map(|&probe| (slot, frame.probes[probe])))?;
-        let slope =
-            terms.slope(self.site.symbol, &self.model.inputs(&self.site), position, self.column);
-        let mut slice = Slice { slot, weights: zeros(frame.len()), errors: zeros(frame.len()) };
+        let slope = terms.slope(
+            self.site.symbol,
+            &self.model.inputs(&self.site),
+            position,
+            self.column,
+        );
+        let mut slice = Slice {
+            slot,
+            weights: zeros(frame.len()),
+            errors: zeros(frame.len()),
+        };
         for (&probe, answer) in wanted.iter().zip(answers) {
             slice.weights[probe] = Measured::new(answer);
             slice.errors[probe] = slice.weights[probe].minus(&dot(&slope, &probe_vectors[probe]));
@@ -84,17 +102,23 @@ impl<'a, W: Weight> Pursuit<'a, W> {
         let mut share = None;
         for position in 0..self.site.children.len() {
             let row = &frame.hankel[self.site.children[position]];
-            let states: Vec<_> = (0..row.len()).filter(|&state| !row[state].is_void()).collect();
+            let states: Vec<_> = (0..row.len())
+                .filter(|&state| !row[state].is_void())
+                .collect();
             if states.len() == 1 && share.is_some() {
                 continue;
             }
             // Only these probes bear on how much of the slice is each of those states.
             let bears = |probe: &usize| {
                 states.contains(probe)
-                    || states.iter().any(|&state| !frame.inverse[state][*probe].is_void())
+                    || states
+                        .iter()
+                        .any(|&state| !frame.inverse[state][*probe].is_void())
             };
             let wanted: Vec<_> = (0..row.len()).filter(bears).collect();
-            let Some(slice) = self.slice(teacher, position, &wanted)? else { break };
+            let Some(slice) = self.slice(teacher, position, &wanted)? else {
+                break;
+            };
             let whole = slice.weights[self.site.children[position]].size();
             let subtracts = |&state: &usize| {
                 let part = dot(&frame.inverse[state], &slice.weights).times(&row[state]);
@@ -125,7 +149,9 @@ impl<'a, W: Weight> Pursuit<'a, W> {
         let all: Vec<_> = (0..self.model.frame.len()).collect();
         let mut changed = false;
         for position in 0..self.site.children.len() {
-            let Some(Slice { errors, .. }) = self.slice(teacher, position, &all)? else { break };
+            let Some(Slice { errors, .. }) = self.slice(teacher, position, &all)? else {
+                break;
+            };
             let present = errors[self.site.children[position]].survival();
             if let Some((probe, share)) = surest(&errors)
                 && share > CLIMB * present

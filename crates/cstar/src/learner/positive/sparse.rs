@@ -41,8 +41,10 @@ impl<W: Weight> Model<W> {
     pub(super) fn become_sparse(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         let symbols = teacher.alphabet().leaves().to_vec();
         if symbols.len() <= MAX_LEAF_STATES {
-            let probes: Vec<_> =
-                symbols.iter().map(|&leaf| teacher.forest_mut().leaf(leaf)).collect();
+            let probes: Vec<_> = symbols
+                .iter()
+                .map(|&leaf| teacher.forest_mut().leaf(leaf))
+                .collect();
             self.leaves = probes.iter().copied().map(Column::Leaf).collect();
             self.frame.replace(teacher, probes, self.leaves.clone())?;
         }
@@ -54,21 +56,41 @@ impl<W: Weight> Model<W> {
     /// Drops all terms but the leaves', and gives each probe its own column.
     pub(super) fn restart_sparse(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         let order = pairing(&self.frame.hankel, &self.frame.inverse).ok_or(OUT_OF_PRECISION)?;
-        let columns = order.into_iter().map(|column| self.frame.columns[column]).collect();
-        if !self.frame.replace(teacher, self.frame.probes.clone(), columns)? {
+        let columns = order
+            .into_iter()
+            .map(|column| self.frame.columns[column])
+            .collect();
+        if !self
+            .frame
+            .replace(teacher, self.frame.probes.clone(), columns)?
+        {
             return Err(OUT_OF_PRECISION);
         }
-        let at_the_root = self.frame.on_probes(teacher, Column::Context(Context::HOLE))?;
+        let at_the_root = self
+            .frame
+            .on_probes(teacher, Column::Context(Context::HOLE))?;
         self.automaton = Mta::new(teacher.alphabet().clone());
         for (state, share) in self.frame.mixture(&at_the_root).iter().enumerate() {
-            self.automaton.add_state(share.times(&self.frame.hankel[state][state]).value);
+            self.automaton
+                .add_state(share.times(&self.frame.hankel[state][state]).value);
         }
-        self.probe_vectors = self.frame.hankel.iter().map(|row| self.vector(row)).collect();
+        self.probe_vectors = self
+            .frame
+            .hankel
+            .iter()
+            .map(|row| self.vector(row))
+            .collect();
         self.terms = Terms::new();
         self.systems.clear();
         self.corrections = 0;
         for symbol in teacher.alphabet().leaves().to_vec() {
-            self.add_term(teacher, Site { symbol, children: Vec::new() })?;
+            self.add_term(
+                teacher,
+                Site {
+                    symbol,
+                    children: Vec::new(),
+                },
+            )?;
         }
         teacher.report(self.shape())
     }
@@ -80,8 +102,11 @@ impl<W: Weight> Model<W> {
         site: Site,
         column: usize,
     ) -> Result<Change, Error> {
-        let Pursuit { site: moved, outside, .. } =
-            Pursuit::run(self, teacher, site.clone(), column)?;
+        let Pursuit {
+            site: moved,
+            outside,
+            ..
+        } = Pursuit::run(self, teacher, site.clone(), column)?;
         for slot in outside {
             if self.trades < TRADES_FOR_A_STATE * self.frame.len()
                 && self.offer_slot(teacher, slot)?
@@ -110,7 +135,11 @@ impl<W: Weight> Model<W> {
         let on_probes = self.frame.on_probes(teacher, Column::Context(slot))?;
         let gains = self.frame.gains_of_column(&on_probes);
         let mut mixture = self.frame.mixture(&on_probes);
-        for (part, _) in mixture.iter_mut().zip(&gains).filter(|(_, gain)| **gain < SLIGHT_GAIN) {
+        for (part, _) in mixture
+            .iter_mut()
+            .zip(&gains)
+            .filter(|(_, gain)| **gain < SLIGHT_GAIN)
+        {
             if part.value.is_below_zero() {
                 *part = Measured::zero();
             }
@@ -118,10 +147,13 @@ impl<W: Weight> Model<W> {
         let urgent = (0..gains.len()).filter(|&seat| gains[seat] > URGENT_GAIN);
         let urgent = urgent.max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
         let purer = election::less_pure_column(&self.frame.columns, &mixture);
-        let Some(seat) = purer.or(urgent) else { return Ok(false) };
+        let Some(seat) = purer.or(urgent) else {
+            return Ok(false);
+        };
         let mut columns = self.frame.columns.clone();
         columns[seat] = Column::Context(slot);
-        self.frame.replace(teacher, self.frame.probes.clone(), columns)
+        self.frame
+            .replace(teacher, self.frame.probes.clone(), columns)
     }
 
     /// Chooses the frame again, and tells whether that changed it.
@@ -129,7 +161,10 @@ impl<W: Weight> Model<W> {
         let before = self.frame.clone();
         let evidence = self.evidence(teacher);
         self.choose_frame(teacher, &evidence)?;
-        let same_columns = before.columns.iter().all(|column| self.frame.columns.contains(column));
+        let same_columns = before
+            .columns
+            .iter()
+            .all(|column| self.frame.columns.contains(column));
         if same_columns && self.frame.probes == before.probes {
             self.frame = before;
             return Ok(false);
@@ -141,7 +176,10 @@ impl<W: Weight> Model<W> {
     pub(super) fn evidence(&self, teacher: &mut Teacher<'_, W>) -> Evidence {
         let slots = election::slots(teacher, &self.frame, &self.terms);
         let witness = |term: &Term<W>| term.site.tree(&self.frame.probes, teacher.forest_mut());
-        Evidence { slots, witnesses: self.terms.all().map(witness).collect() }
+        Evidence {
+            slots,
+            witnesses: self.terms.all().map(witness).collect(),
+        }
     }
 
     pub(super) fn choose_frame(
@@ -178,7 +216,8 @@ impl<W: Weight> Model<W> {
             offer_tree(teacher, &mut self.frame, witness)?;
         }
         let columns = election::elect(teacher, &self.frame, &self.leaves, &evidence.slots)?;
-        self.frame.replace(teacher, self.frame.probes.clone(), columns)?;
+        self.frame
+            .replace(teacher, self.frame.probes.clone(), columns)?;
         for &slot in &evidence.slots {
             self.offer_slot(teacher, slot)?;
         }
@@ -187,7 +226,10 @@ impl<W: Weight> Model<W> {
 
     /// The vectors of a site's children.
     pub(super) fn inputs(&self, site: &Site) -> Vec<&[Measured<W>]> {
-        site.children.iter().map(|&probe| &self.probe_vectors[probe][..]).collect()
+        site.children
+            .iter()
+            .map(|&probe| &self.probe_vectors[probe][..])
+            .collect()
     }
 
     /// Makes the model right on this site, and tells whether it was wrong there.
@@ -212,8 +254,16 @@ impl<W: Weight> Model<W> {
         if errors.iter().all(|error| error.value.is_zero()) {
             return Ok(false);
         }
-        let system = self.systems.entry(symbol).or_insert_with(Interpolation::new);
-        if let Some(known) = self.terms.of(symbol).iter().position(|old| old.site == site) {
+        let system = self
+            .systems
+            .entry(symbol)
+            .or_insert_with(Interpolation::new);
+        if let Some(known) = self
+            .terms
+            .of(symbol)
+            .iter()
+            .position(|old| old.site == site)
+        {
             // Rounding has moved the terms off a witness.
             let shares = system.only_on(known);
             self.corrections += 1;
@@ -259,7 +309,11 @@ impl<W: Weight> Model<W> {
         let Term { site, row } = &self.terms.of(symbol)[number];
         let children: Vec<_> = site.children.iter().copied().map(State::new).collect();
         let weights = self.vector(row).into_iter().map(|entry| entry.value);
-        let entries = self.automaton.states().zip(weights).filter(|(_, weight)| !weight.is_zero());
+        let entries = self
+            .automaton
+            .states()
+            .zip(weights)
+            .filter(|(_, weight)| !weight.is_zero());
         Ok(self.automaton.set_column(symbol, &children, entries)?)
     }
 }

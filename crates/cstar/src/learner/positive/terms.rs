@@ -44,7 +44,11 @@ pub(super) struct Terms<W> {
 
 impl<W: Weight> Terms<W> {
     pub(super) fn new() -> Self {
-        Self { by_symbol: BTreeMap::new(), len: 0, inner_count: 0 }
+        Self {
+            by_symbol: BTreeMap::new(),
+            len: 0,
+            inner_count: 0,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -58,7 +62,10 @@ impl<W: Weight> Terms<W> {
 
     pub(super) fn push(&mut self, term: Term<W>) {
         self.inner_count += usize::from(!term.site.children.is_empty());
-        self.by_symbol.entry(term.site.symbol).or_default().push(term);
+        self.by_symbol
+            .entry(term.site.symbol)
+            .or_default()
+            .push(term);
         self.len += 1;
     }
 
@@ -72,7 +79,9 @@ impl<W: Weight> Terms<W> {
     }
 
     pub(super) fn of_mut(&mut self, symbol: Symbol) -> &mut [Term<W>] {
-        self.by_symbol.get_mut(&symbol).map_or(&mut [], Vec::as_mut_slice)
+        self.by_symbol
+            .get_mut(&symbol)
+            .map_or(&mut [], Vec::as_mut_slice)
     }
 
     /// The row of a node whose children have these vectors, of this length.

@@ -19,9 +19,15 @@ impl<'a> Parameters<'a> {
     pub(super) fn new(automaton: &'a Mta<Wide>) -> Self {
         let mut by_symbol = HashMap::<_, Vec<_>>::new();
         for (number, transition) in automaton.transitions().enumerate() {
-            by_symbol.entry(transition.symbol).or_default().push((number, transition));
+            by_symbol
+                .entry(transition.symbol)
+                .or_default()
+                .push((number, transition));
         }
-        Self { automaton, by_symbol }
+        Self {
+            automaton,
+            by_symbol,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -41,20 +47,27 @@ impl<'a> Parameters<'a> {
             insides.insert(node.id(), inside);
         }
         let finals = self.automaton.final_weights();
-        let at_the_root: Vec<_> =
-            insides[&tree.id()].iter().zip(finals).map(|(a, b)| *a * *b).collect();
+        let at_the_root: Vec<_> = insides[&tree.id()]
+            .iter()
+            .zip(finals)
+            .map(|(a, b)| *a * *b)
+            .collect();
         let weight: Wide = at_the_root.iter().copied().sum();
         if weight.is_zero() {
             return None;
         }
         // For each node and state, how often a derivation of the tree has that state there.
-        let shares: Vec<_> =
-            at_the_root.iter().map(|part| (*part / weight).saturating_f64()).collect();
+        let shares: Vec<_> = at_the_root
+            .iter()
+            .map(|part| (*part / weight).saturating_f64())
+            .collect();
         let first_final = self.automaton.transition_count();
         let mut uses: BTreeMap<_, _> = (first_final..).zip(shares.iter().copied()).collect();
         let mut visits = HashMap::<TreeId, Vec<f64>>::from([(tree.id(), shares)]);
         for node in nodes.iter().rev() {
-            let Some(own) = visits.remove(&node.id()) else { continue };
+            let Some(own) = visits.remove(&node.id()) else {
+                continue;
+            };
             for (number, transition, weight) in self.fitting(*node, &insides) {
                 let target = transition.target.index();
                 let count = own[target] * (weight / insides[&node.id()][target]).saturating_f64();
@@ -63,12 +76,16 @@ impl<'a> Parameters<'a> {
                 }
                 *uses.entry(number).or_default() += count;
                 for (child, state) in node.children().zip(transition.children) {
-                    visits.entry(child.id()).or_insert_with(|| vec![0.0; own.len()])
-                        [state.index()] += count;
+                    visits
+                        .entry(child.id())
+                        .or_insert_with(|| vec![0.0; own.len()])[state.index()] += count;
                 }
             }
         }
-        Some((weight, uses.into_iter().filter(|(_, count)| *count > 0.0).collect()))
+        Some((
+            weight,
+            uses.into_iter().filter(|(_, count)| *count > 0.0).collect(),
+        ))
     }
 
     /// The transitions that fit a node, each with its number and the weight that it gives the node.
@@ -85,7 +102,11 @@ impl<'a> Parameters<'a> {
                 .zip(transition.children)
                 .map(|(inside, state)| inside[state.index()]);
             if factors.clone().all(|factor| !factor.is_zero()) {
-                fitting.push((*number, transition, factors.fold(*transition.weight, |a, b| a * b)));
+                fitting.push((
+                    *number,
+                    transition,
+                    factors.fold(*transition.weight, |a, b| a * b),
+                ));
             }
         }
         fitting

@@ -23,7 +23,12 @@ pub(super) struct Cells<W> {
 
 impl<W> Cells<W> {
     pub(super) fn new() -> Self {
-        Self { rows: HashMap::new(), columns: HashSet::new(), len: 0, empty: Row::default() }
+        Self {
+            rows: HashMap::new(),
+            columns: HashSet::new(),
+            len: 0,
+            empty: Row::default(),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -44,7 +49,9 @@ impl<W> Cells<W> {
         rows.sort_by_key(|row| row.len());
         let [short, long] = rows;
         let (first, rest) = short.as_slice().split_at(short.len().min(SEARCHED));
-        let ends = first.iter().chain(&rest[rest.len().saturating_sub(SEARCHED)..]);
+        let ends = first
+            .iter()
+            .chain(&rest[rest.len().saturating_sub(SEARCHED)..]);
         ends.filter_map(move |(context, weight)| Some((*context, [weight, long.get(context)?])))
     }
 }
@@ -66,7 +73,13 @@ impl<W: Weight> Cells<W> {
 
     /// Takes in a cell that is the same whole tree as one that has been asked.
     pub(super) fn record(&mut self, context: Context, tree: TreeId, weight: W) {
-        if self.rows.entry(tree).or_default().insert(context, weight).is_none() {
+        if self
+            .rows
+            .entry(tree)
+            .or_default()
+            .insert(context, weight)
+            .is_none()
+        {
             self.columns.insert(context);
             self.len += 1;
         }
@@ -74,10 +87,15 @@ impl<W: Weight> Cells<W> {
 
     /// The contexts in which the tree is known to be alive.
     pub(super) fn alive(&self, tree: TreeId) -> impl Iterator<Item = Context> {
-        self.row(tree).iter().filter(|(_, weight)| !weight.is_zero()).map(|(context, _)| *context)
+        self.row(tree)
+            .iter()
+            .filter(|(_, weight)| !weight.is_zero())
+            .map(|(context, _)| *context)
     }
 
     pub(super) fn is_known_alive(&self, context: Context, tree: TreeId) -> bool {
-        self.row(tree).get(&context).is_some_and(|weight| !weight.is_zero())
+        self.row(tree)
+            .get(&context)
+            .is_some_and(|weight| !weight.is_zero())
     }
 }

@@ -59,10 +59,15 @@ impl<W: Weight> Sparse<W> {
             let (now, later) = rest.split_at(rest.len().min(1 + (alive.len() - rest.len())));
             let claims: Vec<_> = now
                 .iter()
-                .map(|each| self.model.claim(each.symbol, each.states(), each.tree, anchor))
+                .map(|each| {
+                    self.model
+                        .claim(each.symbol, each.states(), each.tree, anchor)
+                })
                 .collect();
             teacher.prefetch(claims.clone(), |teacher, &claim| {
-                self.model.try_guesses(teacher, claim, &mut Vec::new()).map(drop)
+                self.model
+                    .try_guesses(teacher, claim, &mut Vec::new())
+                    .map(drop)
             })?;
             self.settle(teacher, claims.into_iter().rev().collect())?;
             rest = later;
@@ -101,7 +106,8 @@ impl<W: Weight> Sparse<W> {
                 return self.model.assign(teacher, claim, state);
             }
         }
-        self.model.add_state(teacher, claim, &differences, needs_proof)?;
+        self.model
+            .add_state(teacher, claim, &differences, needs_proof)?;
         if let Some(watch) = &mut self.watch {
             let is_redundant = watch.finds_redundancy(teacher, &self.model, &differences)?;
             stop_if(is_redundant, StopReason::StateLimit)?;
@@ -155,13 +161,19 @@ impl<W: Weight> Model<W> {
         state: State,
     ) -> Result<Option<W>, Error> {
         let Claim { anchor, tree, .. } = self.claims[claim];
-        let theirs = self.cells.ask(teacher, anchor, self.classes[state.index()].representative)?;
+        let theirs = self
+            .cells
+            .ask(teacher, anchor, self.classes[state.index()].representative)?;
         let own = self.cells.ask(teacher, anchor, tree)?;
         if theirs.is_zero() {
             return Ok(None);
         }
         let factor = own.over(&theirs);
-        if factor.in_range() { Ok(Some(factor)) } else { Err(mta::Error::OutOfRange.into()) }
+        if factor.in_range() {
+            Ok(Some(factor))
+        } else {
+            Err(mta::Error::OutOfRange.into())
+        }
     }
 
     /// Compares on what is known already, and then on what is still needed.
@@ -172,7 +184,11 @@ impl<W: Weight> Model<W> {
         state: State,
     ) -> Result<Comparison, Error> {
         let Claim { tree, anchor, .. } = self.claims[claim];
-        let Class { representative, deceptive, .. } = self.classes[state.index()];
+        let Class {
+            representative,
+            deceptive,
+            ..
+        } = self.classes[state.index()];
         let mut required = Vec::new();
         for (context, [first, second]) in self.cells.shared([tree, representative]) {
             if first.is_zero() != second.is_zero() {
@@ -188,7 +204,11 @@ impl<W: Weight> Model<W> {
         };
         let mut confirmed = false;
         let tests = &self.classes[state.index()].tests;
-        let most = if self.is_thorough() { tests.len() } else { TESTS_AT_EACH_END };
+        let most = if self.is_thorough() {
+            tests.len()
+        } else {
+            TESTS_AT_EACH_END
+        };
         let (first, rest) = tests.split_at(tests.len().min(most));
         let last = &rest[rest.len().saturating_sub(most)..];
         for (number, &context) in required.iter().chain(first).chain(last).enumerate() {
@@ -196,11 +216,17 @@ impl<W: Weight> Model<W> {
                 break;
             }
             let own = self.cells.ask(teacher, context, tree)?;
-            let expected = self.cells.ask(teacher, context, representative)?.times(&factor);
+            let expected = self
+                .cells
+                .ask(teacher, context, representative)?
+                .times(&factor);
             if !expected.in_range() {
                 return Err(mta::Error::OutOfRange.into());
             } else if !teacher.tolerance().accepts(&own, &expected) {
-                return Ok(Comparison::Apart(context, own.relative_difference(&expected)));
+                return Ok(Comparison::Apart(
+                    context,
+                    own.relative_difference(&expected),
+                ));
             }
             confirmed |= context != anchor && !own.is_zero();
         }
@@ -217,7 +243,11 @@ impl<W: Weight> Model<W> {
         let Comparison::Apart(context, gap) = self.compare(teacher, claim, state)? else {
             return Ok(true);
         };
-        differences.push(Difference { state, context, gap });
+        differences.push(Difference {
+            state,
+            context,
+            gap,
+        });
         Ok(false)
     }
 
@@ -228,7 +258,8 @@ impl<W: Weight> Model<W> {
         claim: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
-        self.cells.ask(teacher, self.claims[claim].anchor, self.claims[claim].tree)?;
+        self.cells
+            .ask(teacher, self.claims[claim].anchor, self.claims[claim].tree)?;
         let mut guesses = self.guesses(teacher, claim);
         while let Some(state) = guesses.next(self, teacher) {
             if self.matches(teacher, claim, state, differences)? {
@@ -262,16 +293,23 @@ impl<W: Weight> Model<W> {
     ) -> Result<Option<State>, Error> {
         let tree = self.claims[claim].tree;
         let tried: HashSet<_> = differences.iter().map(|each| each.state).collect();
-        let untried: Vec<_> = self.states().filter(|state| !tried.contains(state)).collect();
+        let untried: Vec<_> = self
+            .states()
+            .filter(|state| !tried.contains(state))
+            .collect();
         let mut rest = &untried[..];
         while !rest.is_empty() {
             let tried = untried.len() - rest.len();
             let (now, later) = rest.split_at(rest.len().min(1 + tried / TRIES_FOR_A_WASTED_ONE));
-            teacher
-                .ask_all(now.iter().map(|state| (self.classes[state.index()].tests[0], tree)))?;
+            teacher.ask_all(
+                now.iter()
+                    .map(|state| (self.classes[state.index()].tests[0], tree)),
+            )?;
             for &state in now {
-                let alive =
-                    !self.cells.ask(teacher, self.classes[state.index()].tests[0], tree)?.is_zero();
+                let alive = !self
+                    .cells
+                    .ask(teacher, self.classes[state.index()].tests[0], tree)?
+                    .is_zero();
                 if alive && self.matches(teacher, claim, state, differences)? {
                     return Ok(Some(state));
                 }
@@ -298,7 +336,8 @@ impl<W: Weight> Model<W> {
         weight: W,
     ) -> Result<(), Error> {
         let claim = &mut self.claims[number];
-        self.hypothesis.set_transition(claim.symbol, &claim.children, state, weight)?;
+        self.hypothesis
+            .set_transition(claim.symbol, &claim.children, state, weight)?;
         self.index.retarget(claim, state);
         claim.target = Some(state);
         self.classes[state.index()].entering.push(number);
@@ -323,10 +362,16 @@ impl<W: Weight> Model<W> {
 
         // An old sign of life is preferred, since each new one is a query in every later proof.
         let alive: Vec<_> = self.cells.alive(tree).collect();
-        let old_sign = alive.iter().filter_map(|context| self.signs.get_index_of(context)).min();
+        let old_sign = alive
+            .iter()
+            .filter_map(|context| self.signs.get_index_of(context))
+            .min();
         let mut tests = vec![old_sign.map_or(anchor, |number| self.signs[number])];
         self.signs.insert(tests[0]);
-        for context in alive.into_iter().chain(differences.iter().map(|each| each.context)) {
+        for context in alive
+            .into_iter()
+            .chain(differences.iter().map(|each| each.context))
+        {
             if !tests.contains(&context) {
                 tests.push(context);
             }

@@ -63,7 +63,11 @@ impl<W: Weight> Sparse<W> {
             // It was never measured, so it is dropped and treated as a missing one.
             self.model.retire(claim)?;
             let is_dead = teacher.ask_in(site.context, site.tree)?.is_zero();
-            return if is_dead { Ok(()) } else { self.add_upwards(teacher, site) };
+            return if is_dead {
+                Ok(())
+            } else {
+                self.add_upwards(teacher, site)
+            };
         }
         match self.model.refute(teacher, claim, site.context)? {
             Some(withdrawn) => self.settle(teacher, withdrawn),
@@ -76,12 +80,20 @@ impl<W: Weight> Sparse<W> {
     fn add_upwards(&mut self, teacher: &mut Teacher<'_, W>, lowest: Site<W>) -> Result<(), Error> {
         let weight = self.model.cells.ask(teacher, lowest.context, lowest.tree)?;
         let mut missing = Some(lowest);
-        while let Some(Site { context, tree, children, .. }) = missing {
+        while let Some(Site {
+            context,
+            tree,
+            children,
+            ..
+        }) = missing
+        {
             let symbol = teacher.forest().tree(tree).symbol();
             let claim = self.model.claim(symbol, children, tree, context);
             self.model.cells.record(context, tree, weight.clone());
             self.settle(teacher, vec![claim])?;
-            missing = self.model.missing_above(teacher.forest_mut(), context, tree);
+            missing = self
+                .model
+                .missing_above(teacher.forest_mut(), context, tree);
         }
         Ok(())
     }
@@ -171,7 +183,12 @@ impl<W: Weight> Model<W> {
             let Some((path, step_in_child)) = holder else {
                 debug_assert_eq!(states.len(), children.len());
                 let tree = forest.node(symbol, &children);
-                return Site { context, tree, children: states, product };
+                return Site {
+                    context,
+                    tree,
+                    children: states,
+                    product,
+                };
             };
             context = forest.extend(context, symbol, &children[..path], &children[path + 1..]);
             tree = children[path];
@@ -188,13 +205,21 @@ impl<W: Weight> Model<W> {
         run: &Run<W>,
         steps: u64,
     ) -> Result<Site<W>, Error> {
-        let mut low = Point { step: 0, value: teacher.ask(tree)? };
+        let mut low = Point {
+            step: 0,
+            value: teacher.ask(tree)?,
+        };
         let predicted = self.hypothesis.weight(teacher.forest().tree(tree))?;
-        let mut high = Point { step: steps, value: predicted };
+        let mut high = Point {
+            step: steps,
+            value: predicted,
+        };
         while high.step - low.step > 1 {
             let step = low.step.midpoint(high.step);
             let site = self.site(teacher.forest_mut(), tree, run, step, Replacing::Earlier);
-            let value = teacher.ask_in(site.context, site.tree)?.times(&site.product);
+            let value = teacher
+                .ask_in(site.context, site.tree)?
+                .times(&site.product);
             if !value.in_range() {
                 return Err(mta::Error::OutOfRange.into());
             }
@@ -205,7 +230,13 @@ impl<W: Weight> Model<W> {
                 low = middle;
             }
         }
-        Ok(self.site(teacher.forest_mut(), tree, run, low.step, Replacing::Earlier))
+        Ok(self.site(
+            teacher.forest_mut(),
+            tree,
+            run,
+            low.step,
+            Replacing::Earlier,
+        ))
     }
 
     /// The node just above `tree` in `context`, if its children are all representatives and it has no claim.
@@ -224,7 +255,12 @@ impl<W: Weight> Model<W> {
         if self.claim_of.contains_key(&above) {
             return None;
         }
-        Some(Site { context: forest.outer(context)?, tree: above, children, product: W::one() })
+        Some(Site {
+            context: forest.outer(context)?,
+            tree: above,
+            children,
+            product: W::one(),
+        })
     }
 }
 
@@ -257,7 +293,9 @@ mod tests {
         let steps_if_missing = |leaf: &str| {
             let has_state = |subtree: &Tree<'_>| subtree.leaves().all(|own| own != leaf);
             let subtrees = tree.subtrees().into_iter().filter(has_state);
-            let run: Run<f64> = subtrees.map(|each| (each.id(), (State::new(0), 1.0))).collect();
+            let run: Run<f64> = subtrees
+                .map(|each| (each.id(), (State::new(0), 1.0)))
+                .collect();
             steps_until_missing(tree, &run)
         };
         assert_eq!(["a", "b", "c", "none"].map(steps_if_missing), [1, 2, 5, 7]);

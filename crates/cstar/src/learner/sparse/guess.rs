@@ -51,7 +51,11 @@ impl<W: Weight> Guesses<W> {
         for (&context, weight) in &row[self.cells_seen..] {
             if context != anchor && self.candidates.len() > 1 {
                 let ratio = weight.over(row.get(&anchor)?);
-                self.weigh(model.predict(teacher.forest(), context), &ratio, teacher.tolerance());
+                self.weigh(
+                    model.predict(teacher.forest(), context),
+                    &ratio,
+                    teacher.tolerance(),
+                );
             }
         }
         self.cells_seen = row.len();
@@ -63,7 +67,10 @@ impl<W: Weight> Guesses<W> {
     fn weigh(&mut self, predictions: Vec<(State, W)>, ratio: &W, tolerance: Tolerance) {
         let tolerance = tolerance.for_size(FACTORS_IN_A_RATIO);
         for (state, predicted) in predictions {
-            let Ok(place) = self.candidates.binary_search_by_key(&state, |each| each.state) else {
+            let Ok(place) = self
+                .candidates
+                .binary_search_by_key(&state, |each| each.state)
+            else {
                 continue;
             };
             let candidate = &mut self.candidates[place];
@@ -71,7 +78,11 @@ impl<W: Weight> Guesses<W> {
                 Some(in_anchor) => tolerance.accepts(&predicted.over(in_anchor), ratio),
                 None => !ratio.is_zero(),
             };
-            candidate.likelihood *= if fits { IF_RATIO_FITS } else { IF_RATIO_DOES_NOT_FIT };
+            candidate.likelihood *= if fits {
+                IF_RATIO_FITS
+            } else {
+                IF_RATIO_DOES_NOT_FIT
+            };
         }
     }
 
@@ -133,14 +144,28 @@ impl<W: Weight> Model<W> {
         let claim = &self.claims[number];
         let mut hints = Vec::new();
         for (state, nodes_fitted) in self.hints(teacher.forest(), claim.anchor) {
-            if differences.iter().all(|difference| difference.state != state) {
-                hints.push(Hint { state, nodes_fitted, prior: self.prior(claim, state) });
+            if differences
+                .iter()
+                .all(|difference| difference.state != state)
+            {
+                hints.push(Hint {
+                    state,
+                    nodes_fitted,
+                    prior: self.prior(claim, state),
+                });
             }
         }
         hints.sort_by(|left, right| {
-            right.nodes_fitted.cmp(&left.nodes_fitted).then(right.prior.total_cmp(&left.prior))
+            right
+                .nodes_fitted
+                .cmp(&left.nodes_fitted)
+                .then(right.prior.total_cmp(&left.prior))
         });
-        hints.into_iter().take(MOST_HINTS).map(|hint| hint.state).collect()
+        hints
+            .into_iter()
+            .take(MOST_HINTS)
+            .map(|hint| hint.state)
+            .collect()
     }
 
     /// Naive Bayes over the first and the last child. One that has no other use says nothing.
@@ -159,7 +184,10 @@ impl<W: Weight> Model<W> {
 
     /// The states that were alive in `context` when they were found.
     pub(super) fn states_found_alive(&self, context: Context) -> impl Iterator<Item = State> {
-        self.index.found_alive_in(context).iter().map(|&state| self.survivor(state))
+        self.index
+            .found_alive_in(context)
+            .iter()
+            .map(|&state| self.survivor(state))
     }
 
     /// The standing claims that have this symbol, and these children everywhere but at `position`.
@@ -187,11 +215,17 @@ mod tests {
             in_anchor: Some(1.0),
         };
         let candidates = priors.iter().enumerate().map(candidate).collect();
-        Guesses { claim: 0, candidates, cells_seen: 0 }
+        Guesses {
+            claim: 0,
+            candidates,
+            cells_seen: 0,
+        }
     }
 
     fn order(mut guesses: Guesses<f64>) -> Vec<usize> {
-        std::iter::from_fn(|| guesses.take_likeliest()).map(State::index).collect()
+        std::iter::from_fn(|| guesses.take_likeliest())
+            .map(State::index)
+            .collect()
     }
 
     #[test]

@@ -58,7 +58,9 @@ fn gap_hashes(symbol: Symbol, children: &[State]) -> impl Iterator<Item = u64> {
     let filled = move |position: usize| term(position, Some(children[position]));
     let whole = (0..children.len()).map(filled).fold(0, u64::wrapping_add);
     (0..children.len()).map(move |position| {
-        whole.wrapping_sub(filled(position)).wrapping_add(term(position, None))
+        whole
+            .wrapping_sub(filled(position))
+            .wrapping_add(term(position, None))
     })
 }
 
@@ -89,7 +91,8 @@ impl Index {
     /// hashes are compared.
     pub(super) fn with_gap(&self, symbol: Symbol, children: &[State], position: usize) -> &[u32] {
         let gap = gap_hashes(symbol, children).nth(position);
-        gap.and_then(|gap| self.by_gap.get(&gap)).map_or(&[], Vec::as_slice)
+        gap.and_then(|gap| self.by_gap.get(&gap))
+            .map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn found_alive_in(&self, context: Context) -> &[State] {
@@ -98,7 +101,10 @@ impl Index {
 
     /// How many claims with this outer child lead to `target`.
     pub(super) fn claims_into(&self, target: State, child: OuterChild) -> u32 {
-        self.targets_by_outer_child.get(&(child, target)).copied().unwrap_or(0)
+        self.targets_by_outer_child
+            .get(&(child, target))
+            .copied()
+            .unwrap_or(0)
     }
 
     /// Call this before a claim's target is taken away.
@@ -115,7 +121,10 @@ impl Index {
     pub(super) fn retarget(&mut self, claim: &Claim, target: State) {
         self.forget_target(claim);
         for child in OuterChild::of(claim) {
-            *self.targets_by_outer_child.entry((child, target)).or_default() += 1;
+            *self
+                .targets_by_outer_child
+                .entry((child, target))
+                .or_default() += 1;
         }
     }
 }
@@ -128,7 +137,12 @@ mod tests {
 
     fn claim(children: [usize; 2]) -> Claim {
         let tree = Forest::new().leaf("unused");
-        Claim::new(Symbol::skeletal(2), children.map(State::new).to_vec(), tree, Context::HOLE)
+        Claim::new(
+            Symbol::skeletal(2),
+            children.map(State::new).to_vec(),
+            tree,
+            Context::HOLE,
+        )
     }
 
     fn index_of(claims: &[Claim]) -> Index {
@@ -146,7 +160,9 @@ mod tests {
     fn claims_share_a_gap_when_they_differ_only_there() {
         let claims = [claim([0, 1]), claim([0, 2]), claim([1, 0])];
         let index = index_of(&claims);
-        let Claim { symbol, children, .. } = &claims[0];
+        let Claim {
+            symbol, children, ..
+        } = &claims[0];
         assert_eq!(index.with_gap(*symbol, children, 1), [0, 1]);
         assert_eq!(index.with_gap(*symbol, children, 0), [0]);
     }
@@ -160,6 +176,9 @@ mod tests {
         moved.target = Some(old);
         index.retarget(&moved, new);
         let first = OuterChild::First(State::new(0));
-        assert_eq!((index.claims_into(old, first), index.claims_into(new, first)), (0, 1));
+        assert_eq!(
+            (index.claims_into(old, first), index.claims_into(new, first)),
+            (0, 1)
+        );
     }
 }

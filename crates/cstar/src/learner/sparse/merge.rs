@@ -28,13 +28,20 @@ impl<W: Weight> Sparse<W> {
             teacher.check_limits()?;
             if let Some((first, second)) = suspects.pop() {
                 let apart = self.model.told_apart.len();
-                if self.model.merge_if_same(teacher, first, second, &mut suspects)? {
+                if self
+                    .model
+                    .merge_if_same(teacher, first, second, &mut suspects)?
+                {
                     self.trust.note_copy();
                 }
-                self.trust.note_false_leads(self.model.told_apart.len() - apart);
+                self.trust
+                    .note_false_leads(self.model.told_apart.len() - apart);
             } else if let Some(state) = self.model.index.uses_doubled.pop() {
                 suspects.extend(
-                    self.model.states_used_alike(state).into_iter().map(|other| (state, other)),
+                    self.model
+                        .states_used_alike(state)
+                        .into_iter()
+                        .map(|other| (state, other)),
                 );
             } else if let Some(claim) = self.model.retargeted.pop() {
                 if self.trust.can_follow_leads() {
@@ -90,17 +97,31 @@ impl<W: Weight> Model<W> {
     /// a state with no other use is suspected.
     fn suspects_under(&self, number: usize) -> Vec<(State, State)> {
         let claim = &self.claims[number];
-        let Some(target) = claim.target else { return Vec::new() };
+        let Some(target) = claim.target else {
+            return Vec::new();
+        };
         let mut suspects = Vec::new();
-        let latest =
-            self.classes[target.index()].entering.iter().rev().map(|&other| &self.claims[other]);
-        let standing = latest.filter(|other| other.target.is_some()).take(CLAIMS_COMPARED);
+        let latest = self.classes[target.index()]
+            .entering
+            .iter()
+            .rev()
+            .map(|&other| &self.claims[other]);
+        let standing = latest
+            .filter(|other| other.target.is_some())
+            .take(CLAIMS_COMPARED);
         for other in standing.filter(|other| other.symbol == claim.symbol) {
-            let pairs = claim.children.iter().copied().zip(other.children.iter().copied());
+            let pairs = claim
+                .children
+                .iter()
+                .copied()
+                .zip(other.children.iter().copied());
             let differing: Vec<_> = pairs.filter(|(own, theirs)| own != theirs).collect();
             let uses = |state: State| self.index.uses[state.index()].len();
             let is_young = |&(own, theirs): &(State, State)| uses(own) == 1 || uses(theirs) == 1;
-            if !differing.iter().all(|&(own, theirs)| self.may_be_one(own, theirs)) {
+            if !differing
+                .iter()
+                .all(|&(own, theirs)| self.may_be_one(own, theirs))
+            {
                 continue;
             }
             if let [only] = differing[..] {
@@ -148,7 +169,9 @@ impl<W: Weight> Model<W> {
     fn redirect_entering(&mut self, copy: State, older: State, ratio: &W) -> Result<(), Error> {
         let entering = self.classes[copy.index()].entering.clone();
         for (place, number) in entering.into_iter().enumerate() {
-            let Some(weight) = self.weight_of(number) else { continue };
+            let Some(weight) = self.weight_of(number) else {
+                continue;
+            };
             // The first has just been compared. It stays measured, so that a refutation sticks to it.
             self.claims[number].is_inherited |= place > 0;
             self.set_target(number, older, weight.times(ratio))?;
@@ -166,7 +189,12 @@ impl<W: Weight> Model<W> {
         suspects: &mut Vec<(State, State)>,
     ) -> Result<(), Error> {
         for (number, _) in std::mem::take(&mut self.index.uses[copy.index()]) {
-            let Claim { symbol, anchor, target, .. } = self.claims[number];
+            let Claim {
+                symbol,
+                anchor,
+                target,
+                ..
+            } = self.claims[number];
             let (Some(target), Some(mut weight)) = (target, self.weight_of(number)) else {
                 continue;
             };
@@ -176,8 +204,10 @@ impl<W: Weight> Model<W> {
                 weight = weight.over(ratio);
             }
             self.retire(number)?;
-            let trees: Vec<_> =
-                children.iter().map(|child| self.classes[child.index()].representative).collect();
+            let trees: Vec<_> = children
+                .iter()
+                .map(|child| self.classes[child.index()].representative)
+                .collect();
             let tree = teacher.forest_mut().node(symbol, &trees);
             if let Some(&known) = self.claim_of.get(&tree) {
                 if let Some(other) = self.claims[known].target {
@@ -196,7 +226,12 @@ impl<W: Weight> Model<W> {
     fn weight_of(&self, number: usize) -> Option<W> {
         let claim = &self.claims[number];
         claim.target?;
-        Some(self.hypothesis.transition(claim.symbol, &claim.children)?.1.clone())
+        Some(
+            self.hypothesis
+                .transition(claim.symbol, &claim.children)?
+                .1
+                .clone(),
+        )
     }
 
     /// Takes a claim's transition out of the hypothesis. The claim keeps its number, and no target.
@@ -204,7 +239,8 @@ impl<W: Weight> Model<W> {
         let claim = &mut self.claims[number];
         self.index.forget_target(claim);
         if let Some(target) = claim.target.take() {
-            self.hypothesis.set_transition(claim.symbol, &claim.children, target, W::zero())?;
+            self.hypothesis
+                .set_transition(claim.symbol, &claim.children, target, W::zero())?;
             self.claim_of.remove(&claim.tree);
         }
         Ok(())

@@ -137,7 +137,9 @@ impl<W> Model<W> {
 
     /// The states that have not been merged, the oldest first.
     fn states(&self) -> impl Iterator<Item = State> {
-        self.hypothesis.states().filter(|state| self.classes[state.index()].merged_into.is_none())
+        self.hypothesis
+            .states()
+            .filter(|state| self.classes[state.index()].merged_into.is_none())
     }
 
     fn state_count(&self) -> usize {
@@ -239,19 +241,29 @@ impl<W: Weight> Sparse<W> {
     pub(super) fn telling_trees(&self, forest: &mut Forest) -> Vec<TreeId> {
         let states = self.model.states().take(TELLING_STATES);
         let classes = states.map(|state| &self.model.classes[state.index()]);
-        let mut trees: Vec<_> =
-            classes.map(|class| forest.plug(class.tests[0], class.representative)).collect();
+        let mut trees: Vec<_> = classes
+            .map(|class| forest.plug(class.tests[0], class.representative))
+            .collect();
         trees.extend(&self.counterexamples);
         trees
     }
 
     pub(super) fn representatives(&self) -> Vec<TreeId> {
-        self.model.classes.iter().map(|class| class.representative).collect()
+        self.model
+            .classes
+            .iter()
+            .map(|class| class.representative)
+            .collect()
     }
 
     /// The list only grows, and starts with the hole.
     pub(super) fn signs_of_life(&self) -> Vec<Context> {
-        let others = self.model.signs.iter().copied().filter(|&sign| sign != Context::HOLE);
+        let others = self
+            .model
+            .signs
+            .iter()
+            .copied()
+            .filter(|&sign| sign != Context::HOLE);
         [Context::HOLE].into_iter().chain(others).collect()
     }
 
@@ -300,17 +312,37 @@ impl<W: Weight> Learner<W> for Sparse<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
+        refine_with(
+            self,
+            self.started_with,
+            teacher,
+            counterexample,
+            Self::take_counterexample,
+        )
     }
 
     fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {
-        let Model { hypothesis, classes, .. } = &self.model;
+        let Model {
+            hypothesis,
+            classes,
+            ..
+        } = &self.model;
         let all_proven = classes.iter().all(|class| class.proven);
-        Ok(if all_proven { hypothesis.trim() } else { hypothesis.minimize(tolerance)? }.into())
+        Ok(if all_proven {
+            hypothesis.trim()
+        } else {
+            hypothesis.minimize(tolerance)?
+        }
+        .into())
     }
 
     fn shape(&self) -> Shape {
         let Model { claims, cells, .. } = &self.model;
-        Shape::new(claims.len(), cells.column_count(), cells.len(), self.model.state_count())
+        Shape::new(
+            claims.len(),
+            cells.column_count(),
+            cells.len(),
+            self.model.state_count(),
+        )
     }
 }

@@ -32,8 +32,13 @@ impl<W: Weight> Model<W> {
         let mut fewest_claims = usize::MAX;
         let mut narrowest = 0;
         for frame in forest.frames(context) {
-            let Some(step) = self.step(forest, frame) else { return Vec::new() };
-            let claims = self.index.with_gap(step.symbol, &step.children, step.position).len();
+            let Some(step) = self.step(forest, frame) else {
+                return Vec::new();
+            };
+            let claims = self
+                .index
+                .with_gap(step.symbol, &step.children, step.position)
+                .len();
             if claims == 0 {
                 return Vec::new();
             }
@@ -64,7 +69,9 @@ impl<W: Weight> Model<W> {
     pub(super) fn hints(&self, forest: &Forest, context: Context) -> Vec<(State, usize)> {
         let frames = forest.frames(context).take(STEPS_FOR_HINTS);
         let path: Vec<_> = frames.map_while(|frame| self.step(forest, frame)).collect();
-        let Some(lowest) = path.first() else { return Vec::new() };
+        let Some(lowest) = path.first() else {
+            return Vec::new();
+        };
         let mut hints = Vec::new();
         for filler in self.fillers(lowest).rev().take(CLAIMS_FOR_HINTS) {
             let mut state = filler;
@@ -87,7 +94,12 @@ impl<W: Weight> Model<W> {
         }
         let position = frame.left.len();
         children.insert(position, State::new(0));
-        Some(Step { symbol: frame.symbol, children, position, beside })
+        Some(Step {
+            symbol: frame.symbol,
+            children,
+            position,
+            beside,
+        })
     }
 
     /// The tree's state. `product` is multiplied by its weight.
@@ -131,14 +143,21 @@ impl<W: Weight> Model<W> {
         // Go through the claims that fit the gap, or those into the states above, whichever are fewer.
         let entering = |state: &State| &self.classes[state.index()].entering;
         let count: usize = above.keys().map(|state| entering(state).len()).sum();
-        let mut fillers: Vec<State> =
-            if count < self.index.with_gap(step.symbol, &step.children, step.position).len() {
-                let claims = above.keys().flat_map(entering).map(|&number| &self.claims[number]);
-                let alike = claims.filter(|claim| claim.symbol == step.symbol);
-                alike.map(|claim| claim.children[step.position]).collect()
-            } else {
-                self.fillers(step).collect()
-            };
+        let mut fillers: Vec<State> = if count
+            < self
+                .index
+                .with_gap(step.symbol, &step.children, step.position)
+                .len()
+        {
+            let claims = above
+                .keys()
+                .flat_map(entering)
+                .map(|&number| &self.claims[number]);
+            let alike = claims.filter(|claim| claim.symbol == step.symbol);
+            alike.map(|claim| claim.children[step.position]).collect()
+        } else {
+            self.fillers(step).collect()
+        };
         fillers.sort_unstable();
         fillers.dedup();
         let weigh = |state| {

@@ -53,10 +53,15 @@ impl Watch {
         model: &Model<W>,
         differences: &Differences,
     ) -> Result<bool, Error> {
-        let Some(class) = model.classes.last() else { return Ok(false) };
-        let near = differences.iter().filter(|difference| difference.is_of_ratio());
-        let near: Vec<_> =
-            near.map(|difference| model.classes[difference.state.index()].representative).collect();
+        let Some(class) = model.classes.last() else {
+            return Ok(false);
+        };
+        let near = differences
+            .iter()
+            .filter(|difference| difference.is_of_ratio());
+        let near: Vec<_> = near
+            .map(|difference| model.classes[difference.state.index()].representative)
+            .collect();
         if !near.is_empty() {
             let subtrees = teacher.forest().tree(class.representative).subtrees();
             if subtrees.iter().any(|subtree| near.contains(&subtree.id())) {
@@ -81,7 +86,10 @@ pub(super) fn is_redundant<W: Weight>(
 ) -> Result<bool, Error> {
     // Words are often combinations of each other, and are few all the same.
     let is_phrase = |state: &State| {
-        !teacher.forest().tree(model.classes[state.index()].representative).is_leaf()
+        !teacher
+            .forest()
+            .tree(model.classes[state.index()].representative)
+            .is_leaf()
     };
     let phrases: Vec<_> = model.states().filter(is_phrase).collect();
     let latest = &phrases[phrases.len().saturating_sub(MAX_ROWS)..];
@@ -108,7 +116,9 @@ struct Combinations {
 fn some_uses<W>(model: &Model<W>, state: State) -> impl Iterator<Item = (&Claim, usize)> {
     let uses = &model.index.uses[state.index()];
     let step = uses.len().div_ceil(SLOTS_FOR_A_STATE).max(1);
-    uses.iter().step_by(step).map(|&(claim, position)| (&model.claims[claim], position))
+    uses.iter()
+        .step_by(step)
+        .map(|&(claim, position)| (&model.claims[claim], position))
 }
 
 /// The states' tests, and some of the slots that they fill.
@@ -122,7 +132,9 @@ fn contexts_of<W: Weight>(
         contexts.extend(&model.classes[state.index()].tests);
         for (claim, position) in some_uses(model, state) {
             if let Some((slot, _)) =
-                teacher.forest_mut().descend(claim.anchor, claim.tree, position)
+                teacher
+                    .forest_mut()
+                    .descend(claim.anchor, claim.tree, position)
             {
                 contexts.insert(slot);
             }
@@ -162,8 +174,11 @@ fn count_combinations<W: Weight>(
     for state in states {
         let tree = model.classes[state.index()].representative;
         let weights = teacher.ask_all(contexts.iter().map(|&context| (context, tree)))?;
-        let row: Vec<_> =
-            weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()).collect();
+        let row: Vec<_> = weights
+            .into_iter()
+            .enumerate()
+            .filter(|(_, weight)| !weight.is_zero())
+            .collect();
         let cells = row.len();
         match span.express_or_add(row) {
             Expression::Combination(parts) if cells >= parts.len() + SPARE_CELLS => count.sure += 1,

@@ -21,7 +21,13 @@ impl<W: Weight> Model<W> {
         claim: usize,
         context: Context,
     ) -> Result<Option<Vec<usize>>, Error> {
-        let Claim { tree, anchor, target: Some(state), .. } = self.claims[claim] else {
+        let Claim {
+            tree,
+            anchor,
+            target: Some(state),
+            ..
+        } = self.claims[claim]
+        else {
             return Ok(Some(vec![claim]));
         };
         let representative = self.classes[state.index()].representative;
@@ -36,16 +42,23 @@ impl<W: Weight> Model<W> {
         let class = &mut self.classes[state.index()];
         class.deceptive |= was_confirmed;
         if !class.tests.contains(&context) {
-            class.tests.insert(if is_alive { 1 } else { class.tests.len() }, context);
+            class
+                .tests
+                .insert(if is_alive { 1 } else { class.tests.len() }, context);
         }
         // Inherited claims cannot be compared, and stay until a counterexample blames them.
-        let standing =
-            class.entering.drain(1..).filter(|&other| self.claims[other].target.is_some());
+        let standing = class
+            .entering
+            .drain(1..)
+            .filter(|&other| self.claims[other].target.is_some());
         let (inherited, others): (Vec<_>, Vec<_>) =
             standing.partition(|&other| self.claims[other].is_inherited);
         class.entering.extend(inherited);
-        let untried =
-            if self.is_thorough() { 0 } else { others.len().saturating_sub(CLAIMS_SAMPLED) };
+        let untried = if self.is_thorough() {
+            0
+        } else {
+            others.len().saturating_sub(CLAIMS_SAMPLED)
+        };
         let (earlier, latest) = others.split_at(untried);
         let mut withdrawn = self.failing(teacher, latest, state)?;
         if withdrawn.iter().any(|&other| other != claim) {

@@ -38,7 +38,9 @@ impl<W: Weight> Sparse<W> {
                 break;
             }
             teacher.ask_all(
-                ready.iter().map(|each| (signs[each.guessed_target.index()], each.tree)),
+                ready
+                    .iter()
+                    .map(|each| (signs[each.guessed_target.index()], each.tree)),
             )?;
             for suggestion in ready {
                 let sign = signs[suggestion.guessed_target.index()];
@@ -62,15 +64,24 @@ impl<W: Weight> Sparse<W> {
     ) -> Vec<Suggestion> {
         let mut ready = Vec::new();
         waiting.retain(|transition| {
-            let children: Option<Vec<State>> =
-                transition.children.iter().map(|child| states.get(child).copied()).collect();
-            let Some(children) = children else { return true };
+            let children: Option<Vec<State>> = transition
+                .children
+                .iter()
+                .map(|child| states.get(child).copied())
+                .collect();
+            let Some(children) = children else {
+                return true;
+            };
             let trees: Vec<_> = children
                 .iter()
                 .map(|child| self.model.classes[child.index()].representative)
                 .collect();
             let tree = forest.node(transition.symbol, &trees);
-            ready.push(Suggestion { guessed_target: transition.target, children, tree });
+            ready.push(Suggestion {
+                guessed_target: transition.target,
+                children,
+                tree,
+            });
             false
         });
         ready.sort_by_key(|each| forest.tree(each.tree).size());
@@ -81,7 +92,11 @@ impl<W: Weight> Sparse<W> {
     fn take_up(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        Suggestion { guessed_target, children, tree }: Suggestion,
+        Suggestion {
+            guessed_target,
+            children,
+            tree,
+        }: Suggestion,
         sign: Context,
         states: &mut HashMap<State, State>,
     ) -> Result<(), Error> {
@@ -89,8 +104,11 @@ impl<W: Weight> Sparse<W> {
             return Ok(());
         }
         // If the model has to be made again, this tree shows the transition.
-        self.counterexamples.push(teacher.forest_mut().plug(sign, tree));
-        let claim = self.model.claim(teacher.forest().tree(tree).symbol(), children, tree, sign);
+        self.counterexamples
+            .push(teacher.forest_mut().plug(sign, tree));
+        let claim = self
+            .model
+            .claim(teacher.forest().tree(tree).symbol(), children, tree, sign);
         if let Some(&state) = states.get(&guessed_target) {
             return self.model.assign(teacher, claim, state);
         }
@@ -109,10 +127,16 @@ fn signs_of_life<W: Weight>(guess: &Cmta<W>, forest: &mut Forest) -> Vec<Context
         let mut is_alive = |sign: &Context| {
             let whole = witnesses.tree(state).map(|tree| forest.plug(*sign, tree));
             whole.is_some_and(|whole| {
-                guess.weight(forest.tree(whole)).is_ok_and(|weight| !weight.is_zero())
+                guess
+                    .weight(forest.tree(whole))
+                    .is_ok_and(|weight| !weight.is_zero())
             })
         };
-        let shared = distinct.iter().copied().take(SIGNS_TRIED).find(&mut is_alive);
+        let shared = distinct
+            .iter()
+            .copied()
+            .take(SIGNS_TRIED)
+            .find(&mut is_alive);
         let sign = shared.or(witnesses.context(state)).unwrap_or(Context::HOLE);
         if shared.is_none() {
             distinct.push(sign);

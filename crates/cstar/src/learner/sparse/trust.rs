@@ -146,8 +146,17 @@ impl Case {
 mod tests {
     use super::*;
 
-    const SMALL: Case = Case { states: 5, transitions: 8, max_states: 500, is_near_a_state: false };
-    const LARGE: Case = Case { states: 100, transitions: 300, ..SMALL };
+    const SMALL: Case = Case {
+        states: 5,
+        transitions: 8,
+        max_states: 500,
+        is_near_a_state: false,
+    };
+    const LARGE: Case = Case {
+        states: 100,
+        transitions: 300,
+        ..SMALL
+    };
 
     fn after_proofs(count: usize) -> Trust {
         let mut trust = Trust::new(true);
@@ -169,9 +178,18 @@ mod tests {
     #[test]
     fn a_large_model_takes_the_risk_only_where_it_is_sparse_and_safe() {
         assert!(after_proofs(3).grant(&LARGE));
-        assert!(!after_proofs(3).grant(&Case { transitions: 5_000, ..LARGE }));
-        assert!(!after_proofs(3).grant(&Case { is_near_a_state: true, ..LARGE }));
-        assert!(!after_proofs(3).grant(&Case { max_states: 150, ..LARGE }));
+        assert!(!after_proofs(3).grant(&Case {
+            transitions: 5_000,
+            ..LARGE
+        }));
+        assert!(!after_proofs(3).grant(&Case {
+            is_near_a_state: true,
+            ..LARGE
+        }));
+        assert!(!after_proofs(3).grant(&Case {
+            max_states: 150,
+            ..LARGE
+        }));
         assert!(!Trust::new(false).grant(&LARGE));
     }
 

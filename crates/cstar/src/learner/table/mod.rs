@@ -48,7 +48,9 @@ impl<W: Weight> Default for Table<W> {
 
 /// The first column in which `row` is not `factor` times `other`.
 fn departure<W: Weight>(row: &[W], factor: &W, other: &[W], tolerance: Tolerance) -> Option<usize> {
-    row.iter().zip(other).position(|(cell, other)| !tolerance.accepts(cell, &factor.times(other)))
+    row.iter()
+        .zip(other)
+        .position(|(cell, other)| !tolerance.accepts(cell, &factor.times(other)))
 }
 
 impl<W: Weight> Table<W> {
@@ -82,7 +84,10 @@ impl<W: Weight> Table<W> {
         if let Some(position) = self.trees.iter().position(|&own| own == tree) {
             return Some(self.copies.tree(position).into());
         }
-        Some(self.copies.extension(&self.rows.titles[*self.row_numbers.get(&tree)?]))
+        Some(
+            self.copies
+                .extension(&self.rows.titles[*self.row_numbers.get(&tree)?]),
+        )
     }
 
     /// A context of C, with the leaf `◇` for its hole. This outlives the run too.
@@ -116,9 +121,13 @@ impl<W: Weight> Table<W> {
         loop {
             self.close(teacher)?;
             let inconsistency = teacher.on_time(|teacher| Ok(self.inconsistency(teacher)))?;
-            let Some(context) = inconsistency else { return self.extract(teacher) };
+            let Some(context) = inconsistency else {
+                return self.extract(teacher);
+            };
             self.rows.columns.push(context);
-            self.copies.contexts.push(teacher.forest().context_tree(context));
+            self.copies
+                .contexts
+                .push(teacher.forest().context_tree(context));
             self.classes.clear();
         }
     }
@@ -138,7 +147,12 @@ impl<W: Weight> Table<W> {
             let is_zero = |tree: &TreeId| self.classes[self.row_numbers[tree]].is_none();
             // The zero rows are a class too, and T needs one of them.
             if !self.trees.iter().any(is_zero)
-                && let Some(zero) = self.rows.titles.iter().map(|title| title.tree).find(is_zero)
+                && let Some(zero) = self
+                    .rows
+                    .titles
+                    .iter()
+                    .map(|title| title.tree)
+                    .find(is_zero)
             {
                 self.add_tree(teacher.forest(), zero);
             }
@@ -156,9 +170,16 @@ impl<W: Weight> Table<W> {
         tree: TreeId,
     ) -> Result<Option<(usize, W)>, Error> {
         let row = self.cells(tree);
-        let Some(lead) = row.iter().position(|cell| !cell.is_zero()) else { return Ok(None) };
+        let Some(lead) = row.iter().position(|cell| !cell.is_zero()) else {
+            return Ok(None);
+        };
         let mut gap = 1.0f64;
-        for (state, other) in self.basis.iter().map(|&other| self.cells(other)).enumerate() {
+        for (state, other) in self
+            .basis
+            .iter()
+            .map(|&other| self.cells(other))
+            .enumerate()
+        {
             if other[lead].is_zero() {
                 continue;
             }
@@ -187,8 +208,11 @@ impl<W: Weight> Table<W> {
 
     /// The paper's Consistent: a new column that shows a zero row to be alive, or parts two co-linear rows.
     fn inconsistency(&self, teacher: &mut Teacher<'_, W>) -> Option<Context> {
-        let classes: Vec<_> =
-            self.trees.iter().map(|tree| &self.classes[self.row_numbers[tree]]).collect();
+        let classes: Vec<_> = self
+            .trees
+            .iter()
+            .map(|tree| &self.classes[self.row_numbers[tree]])
+            .collect();
         for (title, row) in self.rows.titles.iter().zip(&self.rows.cells) {
             Deadline::check().ok()?;
             for (position, &child) in title.children.iter().enumerate() {
@@ -226,8 +250,11 @@ impl<W: Weight> Table<W> {
         for (title, class) in self.rows.titles.iter().zip(&self.classes) {
             let state_of = |&child: &usize| states.get(&self.trees[child]).copied();
             if let Some((target, factor)) = class
-                && let Some(children) =
-                    title.children.iter().map(state_of).collect::<Option<Vec<_>>>()
+                && let Some(children) = title
+                    .children
+                    .iter()
+                    .map(state_of)
+                    .collect::<Option<Vec<_>>>()
             {
                 let target = State::new(*target);
                 automaton.set_transition(title.symbol, &children, target, factor.clone())?;
@@ -244,7 +271,13 @@ impl<W: Weight> Table<W> {
     ) -> Result<(), Error> {
         let tree = teacher.insert(counterexample)?;
         let dimension = self.hypothesis.state_count();
-        let subtrees = teacher.forest().tree(tree).subtrees().into_iter().map(Tree::id).collect();
+        let subtrees = teacher
+            .forest()
+            .tree(tree)
+            .subtrees()
+            .into_iter()
+            .map(Tree::id)
+            .collect();
         self.complete(teacher, subtrees)?;
         if self.basis.len() == dimension && !teacher.agrees(&self.hypothesis, tree)? {
             return Err(teacher.drift(&self.hypothesis, tree));
@@ -256,10 +289,16 @@ impl<W: Weight> Table<W> {
 impl<W: Weight> Learner<W> for Table<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         teacher.check_ranks()?;
-        *self = Self { hypothesis: Cmta::new(teacher.alphabet().clone()), ..Self::default() };
+        *self = Self {
+            hypothesis: Cmta::new(teacher.alphabet().clone()),
+            ..Self::default()
+        };
         self.started_with = Some(teacher.id());
         let leaves = teacher.alphabet().leaves().to_vec();
-        let leaves = leaves.into_iter().map(|leaf| teacher.forest_mut().leaf(leaf)).collect();
+        let leaves = leaves
+            .into_iter()
+            .map(|leaf| teacher.forest_mut().leaf(leaf))
+            .collect();
         self.complete(teacher, leaves)
     }
 
@@ -272,7 +311,13 @@ impl<W: Weight> Learner<W> for Table<W> {
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
     ) -> Result<(), Error> {
-        refine_with(self, self.started_with, teacher, counterexample, Self::take_counterexample)
+        refine_with(
+            self,
+            self.started_with,
+            teacher,
+            counterexample,
+            Self::take_counterexample,
+        )
     }
 
     fn shape(&self) -> Shape {

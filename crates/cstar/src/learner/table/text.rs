@@ -21,7 +21,11 @@ impl Copies {
     /// No trees, and the hole.
     pub(super) fn new() -> Self {
         let forest = Forest::new();
-        Self { contexts: vec![forest.context_tree(Context::HOLE)], forest, trees: Vec::new() }
+        Self {
+            contexts: vec![forest.context_tree(Context::HOLE)],
+            forest,
+            trees: Vec::new(),
+        }
     }
 
     pub(super) fn add_tree(&mut self, tree: Tree<'_>) {
@@ -34,7 +38,10 @@ impl Copies {
     }
 
     pub(super) fn extension(&self, title: &Extension) -> TreeBuf {
-        TreeBuf::node(title.symbol, title.children.iter().map(|&child| self.tree(child).into()))
+        TreeBuf::node(
+            title.symbol,
+            title.children.iter().map(|&child| self.tree(child).into()),
+        )
     }
 }
 
@@ -42,7 +49,12 @@ impl<W: Weight> Table<W> {
     /// The heading and the rows, each as its columns' texts.
     fn lines(&self) -> Vec<Vec<String>> {
         let mut heading = vec![String::new(), String::new()];
-        heading.extend(self.copies.contexts.iter().map(|context| context.as_tree().to_term()));
+        heading.extend(
+            self.copies
+                .contexts
+                .iter()
+                .map(|context| context.as_tree().to_term()),
+        );
         let mut lines = vec![heading];
         let line = |mark: &str, title: Tree<'_>, cells: &[W]| {
             let mut line = vec![mark.to_owned(), title.to_term()];
@@ -51,7 +63,11 @@ impl<W: Weight> Table<W> {
         };
         for (position, &tree) in self.trees.iter().enumerate() {
             let mark = if self.basis.contains(&tree) { "B" } else { "T" };
-            lines.push(line(mark, self.copies.tree(position), self.row(tree).unwrap_or_default()));
+            lines.push(line(
+                mark,
+                self.copies.tree(position),
+                self.row(tree).unwrap_or_default(),
+            ));
         }
         let shown: HashSet<_> = self.trees.iter().copied().collect();
         for (title, cells) in self.rows.titles.iter().zip(&self.rows.cells) {

@@ -147,7 +147,9 @@ impl Gaps {
             if let Some(tree) = self.wrong_in_hand(hypothesis, teacher)? {
                 return Ok(Some(teacher.forest().tree(tree).into()));
             }
-            let own_left = self.max_queries.saturating_sub(self.rules.queries + self.nests.queries);
+            let own_left = self
+                .max_queries
+                .saturating_sub(self.rules.queries + self.nests.queries);
             let allowed = until.saturating_sub(teacher.queries_asked()).min(own_left);
             if allowed == 0 || !self.ask_more(hypothesis, allowed, teacher)? {
                 return Ok(None);
@@ -186,7 +188,10 @@ impl Gaps {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<bool, Error> {
         // After an error the sources are made again, so that no tree that they proposed is lost.
-        let suitable = self.sources.take().filter(|sources| sources.suit(hypothesis));
+        let suitable = self
+            .sources
+            .take()
+            .filter(|sources| sources.suit(hypothesis));
         let mut sources = suitable.unwrap_or_else(|| Sources::new(hypothesis, teacher));
         let rules_do_better = self.rules.queries_for_a_find() <= self.nests.queries_for_a_find();
         let source = match (&sources.rules, &sources.nests) {
@@ -211,7 +216,8 @@ impl Gaps {
         batch.retain(|&tree| teacher.knows(tree));
         sources.queries += batch.len();
         self.yield_of(source).queries += batch.len();
-        self.in_hand.extend(batch.into_iter().map(|tree| (tree, source)));
+        self.in_hand
+            .extend(batch.into_iter().map(|tree| (tree, source)));
         asked?;
         self.sources = Some(sources);
         Ok(true)

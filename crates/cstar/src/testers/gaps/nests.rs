@@ -68,7 +68,8 @@ impl Nests {
         if let (Some((outer, _)), Some((inner, _))) =
             (self.slots.get(slot), self.patterns.get(pattern))
         {
-            self.pairs.push(Reverse((outer.saturating_add(*inner), slot, pattern)));
+            self.pairs
+                .push(Reverse((outer.saturating_add(*inner), slot, pattern)));
         }
     }
 
@@ -90,16 +91,32 @@ fn known_subtrees<W: Weight>(parts: &Parts<'_, W>, forest: &mut Forest) -> Odds<
         subtrees.insert(forest.leaf(leaf), UNUSED_LEAF);
     }
     for (_, tree) in parts.representatives() {
-        subtrees.entry(tree).or_insert(if forest.tree(tree).is_leaf() { WORD } else { PHRASE });
+        subtrees
+            .entry(tree)
+            .or_insert(if forest.tree(tree).is_leaf() {
+                WORD
+            } else {
+                PHRASE
+            });
     }
     let mut entering = vec![0.0; parts.hypothesis.state_count()];
     for transition in parts.hypothesis.transitions() {
         entering[transition.target.index()] += 1.0;
     }
-    for Transition { symbol, children, target, .. } in parts.hypothesis.transitions() {
+    for Transition {
+        symbol,
+        children,
+        target,
+        ..
+    } in parts.hypothesis.transitions()
+    {
         if let Some(tree) = parts.witnesses.node(symbol, children, forest) {
             let share = OTHER_PHRASES / entering[target.index()];
-            subtrees.entry(tree).or_insert(if children.is_empty() { OTHER_WORD } else { share });
+            subtrees.entry(tree).or_insert(if children.is_empty() {
+                OTHER_WORD
+            } else {
+                share
+            });
         }
     }
     subtrees
@@ -107,8 +124,12 @@ fn known_subtrees<W: Weight>(parts: &Parts<'_, W>, forest: &mut Forest) -> Odds<
 
 /// The odds of a new node's symbol. The symbols of many known transitions are the likelier.
 fn symbols<W: Weight>(parts: &Parts<'_, W>) -> Odds<Symbol> {
-    let mut symbols: Odds<Symbol> =
-        parts.alphabet.inner().iter().map(|&symbol| (symbol, 1.0)).collect();
+    let mut symbols: Odds<Symbol> = parts
+        .alphabet
+        .inner()
+        .iter()
+        .map(|&symbol| (symbol, 1.0))
+        .collect();
     for transition in parts.hypothesis.transitions() {
         if let Some(odds) = symbols.get_mut(&transition.symbol) {
             *odds += 1.0;
@@ -119,7 +140,9 @@ fn symbols<W: Weight>(parts: &Parts<'_, W>) -> Odds<Symbol> {
 
 fn probabilities<T>(odds: Odds<T>) -> Vec<(T, f64)> {
     let total: f64 = odds.values().sum();
-    odds.into_iter().map(|(each, odds)| (each, odds / total)).collect()
+    odds.into_iter()
+        .map(|(each, odds)| (each, odds / total))
+        .collect()
 }
 
 /// The root and the slots of the known rules, the cheapest first.
@@ -164,7 +187,10 @@ fn fillers<W: Weight>(
     for state in parts.hypothesis.states() {
         children[position] = state;
         let column = parts.hypothesis.column(transition.symbol, &children);
-        if column.iter().any(|(target, _)| *target == transition.target) {
+        if column
+            .iter()
+            .any(|(target, _)| *target == transition.target)
+        {
             fillers.push(state);
         }
     }

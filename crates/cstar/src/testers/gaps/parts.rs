@@ -22,13 +22,23 @@ impl<'a, W: Weight> Parts<'a, W> {
                 .iter()
                 .any(|(state, _)| witnesses.context(*state).is_some())
         };
-        let unused_leaves =
-            alphabet.leaves().iter().copied().filter(|&leaf| !is_used(leaf)).collect();
+        let unused_leaves = alphabet
+            .leaves()
+            .iter()
+            .copied()
+            .filter(|&leaf| !is_used(leaf))
+            .collect();
         let mut is_phrase = vec![false; hypothesis.state_count()];
         for transition in hypothesis.transitions() {
             is_phrase[transition.target.index()] |= !transition.children.is_empty();
         }
-        Self { hypothesis, alphabet, witnesses, unused_leaves, is_phrase }
+        Self {
+            hypothesis,
+            alphabet,
+            witnesses,
+            unused_leaves,
+            is_phrase,
+        }
     }
 
     pub(super) fn is_phrase(&self, state: State) -> bool {
@@ -37,6 +47,8 @@ impl<'a, W: Weight> Parts<'a, W> {
 
     /// The states that some tree reaches, each with the smallest that does.
     pub(super) fn representatives(&self) -> impl Iterator<Item = (State, TreeId)> {
-        self.hypothesis.states().filter_map(|state| Some((state, self.witnesses.tree(state)?)))
+        self.hypothesis
+            .states()
+            .filter_map(|state| Some((state, self.witnesses.tree(state)?)))
     }
 }

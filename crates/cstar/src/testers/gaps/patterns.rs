@@ -61,8 +61,10 @@ impl Patterns {
     /// The patterns over these subtrees and symbols. In each list the probabilities sum to 1.
     pub(super) fn new(subtrees: &[(TreeId, f64)], symbols: &[(Symbol, f64)]) -> Self {
         let of_subtree = |probability: f64| cost((1.0 - NEW_NODE - COPY) * probability);
-        let cheapest_part =
-            subtrees.iter().map(|(_, each)| of_subtree(*each)).fold(cost(COPY), Cost::min);
+        let cheapest_part = subtrees
+            .iter()
+            .map(|(_, each)| of_subtree(*each))
+            .fold(cost(COPY), Cost::min);
         let mut always = Vec::new();
         for &(tree, probability) in subtrees {
             always.push(Choice {
@@ -74,7 +76,10 @@ impl Patterns {
             let more_parts = Cost::try_from(symbol.rank() - 1).unwrap_or(Cost::MAX);
             let extra = cost(NEW_NODE * probability)
                 .saturating_add(more_parts.saturating_mul(cheapest_part));
-            always.push(Choice { extra, part: Part::Node(symbol) });
+            always.push(Choice {
+                extra,
+                part: Part::Node(symbol),
+            });
         }
         let mut patterns = Self {
             always,
@@ -85,7 +90,11 @@ impl Patterns {
         };
         // With no subtree, no spelling would ever end.
         if !subtrees.is_empty() {
-            patterns.begin(Beginning { shorter: None, bound: cheapest_part, complete: 0 });
+            patterns.begin(Beginning {
+                shorter: None,
+                bound: cheapest_part,
+                complete: 0,
+            });
         }
         patterns
     }
@@ -96,7 +105,10 @@ impl Patterns {
             let mut choices = self.always.clone();
             for number in 0..complete {
                 let extra = cost(COPY / f64::from(complete)) - self.cheapest_part;
-                choices.push(Choice { extra, part: Part::Copy(number) });
+                choices.push(Choice {
+                    extra,
+                    part: Part::Copy(number),
+                });
             }
             choices.sort_by_key(|choice| choice.extra);
             self.choices.push(choices);
@@ -107,12 +119,16 @@ impl Patterns {
 
     fn choice(&self, number: u32, place: u32) -> Option<Choice> {
         let beginning = &self.beginnings[number as usize];
-        self.choices[beginning.complete as usize].get(place as usize).copied()
+        self.choices[beginning.complete as usize]
+            .get(place as usize)
+            .copied()
     }
 
     fn offer(&mut self, number: u32, place: u32) {
         if let Some(choice) = self.choice(number, place) {
-            let bound = self.beginnings[number as usize].bound.saturating_add(choice.extra);
+            let bound = self.beginnings[number as usize]
+                .bound
+                .saturating_add(choice.extra);
             self.heap.push(Reverse((bound, number, place)));
         }
     }
@@ -137,7 +153,11 @@ impl Patterns {
             match read(&self.spelling(number, place), forest) {
                 Reading::Whole(tree) => return Some((bound, tree)),
                 Reading::Unfinished { complete } => {
-                    self.begin(Beginning { shorter: Some((number, place)), bound, complete });
+                    self.begin(Beginning {
+                        shorter: Some((number, place)),
+                        bound,
+                        complete,
+                    });
                 }
             }
         }
@@ -173,7 +193,9 @@ fn read(spelling: &[Part], forest: &mut Forest) -> Reading {
     }
     match children[..] {
         [whole] if open.is_empty() => Reading::Whole(whole),
-        _ => Reading::Unfinished { complete: complete.len() as u32 },
+        _ => Reading::Unfinished {
+            complete: complete.len() as u32,
+        },
     }
 }
 
@@ -192,7 +214,9 @@ mod tests {
         let subtrees = [(forest.leaf("a"), 0.6), (forest.leaf("b"), 0.4)];
         let symbols = [(Symbol::skeletal(2), 0.5), (Symbol::skeletal(3), 0.5)];
         let mut patterns = Patterns::new(&subtrees, &symbols);
-        let first: Vec<_> = (0..5_000).map(|_| patterns.next(&mut forest).unwrap()).collect();
+        let first: Vec<_> = (0..5_000)
+            .map(|_| patterns.next(&mut forest).unwrap())
+            .collect();
         assert!(first.is_sorted_by_key(|(cost, _)| *cost));
 
         let seen: HashSet<_> = first.iter().map(|(_, tree)| *tree).collect();

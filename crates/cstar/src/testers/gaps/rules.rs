@@ -36,13 +36,32 @@ struct History {
 impl History {
     /// The histories to go by, the vaguest first.
     fn all(left: u32, before_last: Item, last: Item) -> [Self; 5] {
-        let nothing = Self { left: None, before_last: None, last: None };
+        let nothing = Self {
+            left: None,
+            before_last: None,
+            last: None,
+        };
         [
             nothing,
-            Self { last: Some(last), ..nothing },
-            Self { before_last: Some(before_last), last: Some(last), ..nothing },
-            Self { left: Some(left), last: Some(last), ..nothing },
-            Self { left: Some(left), before_last: Some(before_last), last: Some(last) },
+            Self {
+                last: Some(last),
+                ..nothing
+            },
+            Self {
+                before_last: Some(before_last),
+                last: Some(last),
+                ..nothing
+            },
+            Self {
+                left: Some(left),
+                last: Some(last),
+                ..nothing
+            },
+            Self {
+                left: Some(left),
+                before_last: Some(before_last),
+                last: Some(last),
+            },
         ]
     }
 }
@@ -99,12 +118,17 @@ impl Rules {
             items.insert(state, rules.atoms.len() as Item);
             rules.atoms.push(tree);
         }
-        rules.atoms.extend(parts.unused_leaves.iter().map(|&leaf| forest.leaf(leaf)));
+        rules
+            .atoms
+            .extend(parts.unused_leaves.iter().map(|&leaf| forest.leaf(leaf)));
 
         let mut known = vec![0.0; rules.contexts.len()];
         for transition in parts.hypothesis.transitions() {
-            let children: Option<Vec<Item>> =
-                transition.children.iter().map(|child| items.get(child).copied()).collect();
+            let children: Option<Vec<Item>> = transition
+                .children
+                .iter()
+                .map(|child| items.get(child).copied())
+                .collect();
             if let Some(children) = children.filter(|children| !children.is_empty()) {
                 rules.count(transition.target.index() as u32, &children);
                 known[transition.target.index()] += 1.0;
@@ -128,7 +152,12 @@ impl Rules {
         let padded = [&[self.edge(); 2], children, &[self.edge()]].concat();
         for window in padded.windows(3) {
             for history in History::all(left, window[0], window[1]) {
-                *self.counts.entry(history).or_default().entry(window[2]).or_default() += 1.0;
+                *self
+                    .counts
+                    .entry(history)
+                    .or_default()
+                    .entry(window[2])
+                    .or_default() += 1.0;
             }
         }
     }
@@ -165,12 +194,21 @@ impl Rules {
         let number = self.beginnings.len() as u32;
         let last = self.edge();
         let choices = self.list(left, last, last);
-        self.beginnings.push(Beginning { left, length: 0, last, shorter: number, cost, choices });
+        self.beginnings.push(Beginning {
+            left,
+            length: 0,
+            last,
+            shorter: number,
+            cost,
+            choices,
+        });
         self.offer(number, 0);
     }
 
     fn lengthen(&mut self, shorter: u32, item: Item, cost: Cost) {
-        let Beginning { left, length, last, .. } = self.beginnings[shorter as usize];
+        let Beginning {
+            left, length, last, ..
+        } = self.beginnings[shorter as usize];
         let choices = self.list(left, last, item);
         let number = self.beginnings.len() as u32;
         self.beginnings.push(Beginning {
@@ -184,8 +222,9 @@ impl Rules {
         // A rule that can get no longer has one choice, and its other choices are never put on the heap.
         if length + 1 < self.longest {
             self.offer(number, 0);
-        } else if let Some(place) =
-            self.choices[choices as usize].iter().position(|(_, next)| *next == self.edge())
+        } else if let Some(place) = self.choices[choices as usize]
+            .iter()
+            .position(|(_, next)| *next == self.edge())
         {
             self.offer(number, place as u32);
         }
@@ -194,21 +233,28 @@ impl Rules {
     fn offer(&mut self, number: u32, place: u32) {
         let beginning = &self.beginnings[number as usize];
         if let Some((cost, _)) = self.choices[beginning.choices as usize].get(place as usize) {
-            self.heap.push(Reverse((beginning.cost + cost, number, place)));
+            self.heap
+                .push(Reverse((beginning.cost + cost, number, place)));
         }
     }
 
     /// Makes a node over these children ready, for each symbol that takes so many.
     fn finish(&mut self, number: u32, forest: &mut Forest) {
         let mut beginning = self.beginnings[number as usize];
-        let Some(context) = self.contexts[beginning.left as usize] else { return };
+        let Some(context) = self.contexts[beginning.left as usize] else {
+            return;
+        };
         let mut children = Vec::new();
         while beginning.length > 0 {
             children.push(self.atoms[beginning.last as usize]);
             beginning = self.beginnings[beginning.shorter as usize];
         }
         children.reverse();
-        for &symbol in self.symbols.iter().filter(|symbol| symbol.rank() == children.len()) {
+        for &symbol in self
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.rank() == children.len())
+        {
             self.ready.push((context, forest.node(symbol, &children)));
         }
     }
@@ -217,7 +263,9 @@ impl Rules {
     pub(super) fn next(&mut self, forest: &mut Forest) -> Option<(Context, TreeId)> {
         while self.ready.is_empty() && self.beginnings.len() < MOST_BEGINNINGS {
             let Reverse((cost, number, place)) = self.heap.pop()?;
-            let Beginning { length, choices, .. } = self.beginnings[number as usize];
+            let Beginning {
+                length, choices, ..
+            } = self.beginnings[number as usize];
             let (_, item) = self.choices[choices as usize][place as usize];
             if length < self.longest {
                 self.offer(number, place + 1);

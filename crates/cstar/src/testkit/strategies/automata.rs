@@ -33,15 +33,20 @@ struct Step<W> {
 fn steps<W: Weight>(max_states: usize, max_rank: usize) -> impl Strategy<Value = Step<W>> + Clone {
     let choice = 0..CHOICES.max(max_states);
     let final_weight = prop::option::weighted(FINAL_SHARE, weights::<W>());
-    (choice.clone(), vec(choice.clone(), max_rank), choice, weights::<W>(), final_weight).prop_map(
-        |(symbol, children, target, weight, final_weight)| Step {
+    (
+        choice.clone(),
+        vec(choice.clone(), max_rank),
+        choice,
+        weights::<W>(),
+        final_weight,
+    )
+        .prop_map(|(symbol, children, target, weight, final_weight)| Step {
             symbol,
             children,
             target,
             weight,
             final_weight,
-        },
-    )
+        })
 }
 
 /// Minimal co-linear automata of up to `max_states` states and ranks from 1 to `max_rank`.
@@ -57,9 +62,14 @@ pub fn cmtas<W: Weight>(max_states: usize, max_rank: usize) -> impl Strategy<Val
     ];
     let further = vec(step, 0..=FURTHER_FOR_A_STATE * max_states);
     let plan = (alphabets(max_rank), new_states, further);
-    plan.prop_filter_map("a weight out of range", |(alphabet, new_states, further)| {
-        build(&alphabet, &new_states, &further)?.minimize(Tolerance::default()).ok()
-    })
+    plan.prop_filter_map(
+        "a weight out of range",
+        |(alphabet, new_states, further)| {
+            build(&alphabet, &new_states, &further)?
+                .minimize(Tolerance::default())
+                .ok()
+        },
+    )
 }
 
 fn build<W: Weight>(
@@ -70,21 +80,31 @@ fn build<W: Weight>(
     let (left_sides, unused) = left_sides(alphabet, new_states)?;
     let mut automaton = Cmta::new(alphabet.clone());
     for (number, step) in new_states.iter().enumerate() {
-        let otherwise = if unused.contains(&State::new(number)) { W::one() } else { W::zero() };
+        let otherwise = if unused.contains(&State::new(number)) {
+            W::one()
+        } else {
+            W::zero()
+        };
         automaton.add_state(step.final_weight.clone().unwrap_or(otherwise));
     }
     let states: Vec<State> = automaton.states().collect();
     for ((step, (symbol, children)), &state) in new_states.iter().zip(left_sides).zip(&states) {
-        automaton.set_transition(symbol, &children, state, step.weight.clone()).ok()?;
+        automaton
+            .set_transition(symbol, &children, state, step.weight.clone())
+            .ok()?;
     }
     for step in further {
-        let Some(target) = pick(&states, step.target) else { break };
+        let Some(target) = pick(&states, step.target) else {
+            break;
+        };
         let has_no_state = |leaf: &&Symbol| automaton.transition(**leaf, &[]).is_none();
         let leaf = alphabet.leaves().iter().find(has_no_state).copied();
         let symbol = leaf.or(pick(alphabet.inner(), step.symbol))?;
         let children = step.children_among(symbol, &states)?;
         if automaton.transition(symbol, &children).is_none() {
-            automaton.set_transition(symbol, &children, target, step.weight.clone()).ok()?;
+            automaton
+                .set_transition(symbol, &children, target, step.weight.clone())
+                .ok()?;
         }
     }
     Some(automaton)
@@ -120,6 +140,9 @@ fn left_sides<W>(alphabet: &Alphabet, steps: &[Step<W>]) -> Option<(Vec<LeftSide
 
 impl<W> Step<W> {
     fn children_among(&self, symbol: Symbol, states: &[State]) -> Option<Vec<State>> {
-        self.children[..symbol.rank()].iter().map(|&child| pick(states, child)).collect()
+        self.children[..symbol.rank()]
+            .iter()
+            .map(|&child| pick(states, child))
+            .collect()
     }
 }

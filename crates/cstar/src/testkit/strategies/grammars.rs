@@ -35,8 +35,14 @@ pub fn grammars<W: Weight>(
 ) -> impl Strategy<Value = Wcfg<W>> {
     let max_nonterminals = max_nonterminals.clamp(1, LARGEST_SIZE);
     let right = vec(0..CHOICES, 2..=max_rank.clamp(2, MAX_RANK));
-    let step = (right, prop::option::of(0..CHOICES), weights::<W>())
-        .prop_map(|(right, left, weight)| Step { right, left, weight });
+    let step =
+        (right, prop::option::of(0..CHOICES), weights::<W>()).prop_map(|(right, left, weight)| {
+            Step {
+                right,
+                left,
+                weight,
+            }
+        });
     vec(step, 1..=RULES_FOR_A_NONTERMINAL * max_nonterminals)
         .prop_filter_map("a weight out of range", move |steps| {
             build(&number(steps, max_nonterminals))
@@ -47,8 +53,16 @@ pub fn grammars<W: Weight>(
 fn number<W>(steps: Vec<Step<W>>, max_nonterminals: usize) -> Vec<Numbered<W>> {
     let mut nonterminals = 0;
     let mut rules: Vec<Numbered<W>> = Vec::new();
-    for Step { right, left, weight } in steps {
-        let right: Vec<_> = right.iter().map(|item| item % (LEAVES.len() + nonterminals)).collect();
+    for Step {
+        right,
+        left,
+        weight,
+    } in steps
+    {
+        let right: Vec<_> = right
+            .iter()
+            .map(|item| item % (LEAVES.len() + nonterminals))
+            .collect();
         if rules.iter().any(|rule| rule.right == right) {
             continue;
         }
@@ -60,7 +74,11 @@ fn number<W>(steps: Vec<Step<W>>, max_nonterminals: usize) -> Vec<Numbered<W>> {
                 nonterminals - 1
             }
         };
-        rules.push(Numbered { left, right, weight });
+        rules.push(Numbered {
+            left,
+            right,
+            weight,
+        });
     }
     rules
 }
@@ -69,14 +87,18 @@ fn number<W>(steps: Vec<Step<W>>, max_nonterminals: usize) -> Vec<Numbered<W>> {
 fn build<W: Weight>(rules: &[Numbered<W>]) -> Option<Wcfg<W>> {
     let newest = rules.iter().map(|rule| rule.left).max()?;
     let mut grammar = Wcfg::new(&format!("N{newest}"));
-    let lefts: Vec<_> = (0..=newest).map(|left| grammar.nonterminal(&format!("N{left}"))).collect();
+    let lefts: Vec<_> = (0..=newest)
+        .map(|left| grammar.nonterminal(&format!("N{left}")))
+        .collect();
     let mut items = LEAVES.map(Item::terminal).to_vec();
     items.extend(lefts.iter().copied().map(Item::from));
     for rule in rules {
         let alternatives = rules.iter().filter(|other| other.left == rule.left).count();
         let divisor = W::from_text(&(alternatives + 1).to_string()).ok()?;
         let right = rule.right.iter().map(|&item| items[item]);
-        grammar.add_rule(lefts[rule.left], right, rule.weight.over(&divisor)).ok()?;
+        grammar
+            .add_rule(lefts[rule.left], right, rule.weight.over(&divisor))
+            .ok()?;
     }
     Some(grammar.trim())
 }

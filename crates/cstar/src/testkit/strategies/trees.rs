@@ -20,7 +20,9 @@ struct Step {
 
 impl Step {
     fn apply(&self, alphabet: &Alphabet, tree: TreeId, forest: &mut Forest) -> Option<TreeId> {
-        let Some(symbol) = pick(alphabet.inner(), self.symbol) else { return Some(tree) };
+        let Some(symbol) = pick(alphabet.inner(), self.symbol) else {
+            return Some(tree);
+        };
         let (context, below) = forest.split(tree, self.place % forest.tree(tree).size())?;
         let mut children = Vec::new();
         for &leaf in self.children.get(1..symbol.rank())? {
@@ -36,17 +38,28 @@ impl Step {
 pub fn trees(alphabet: &Alphabet, max_inner: usize) -> impl Strategy<Value = TreeBuf> + use<> {
     let alphabet = alphabet.clone();
     let choices = CHOICES.max(alphabet.symbols().len());
-    let step = (0..choices, 0..PLACES, vec(0..choices, alphabet.max_rank().min(MAX_RANK)))
-        .prop_map(|(symbol, place, children)| Step { symbol, place, children });
+    let step = (
+        0..choices,
+        0..PLACES,
+        vec(0..choices, alphabet.max_rank().min(MAX_RANK)),
+    )
+        .prop_map(|(symbol, place, children)| Step {
+            symbol,
+            place,
+            children,
+        });
     let plan = (0..choices, vec(step, 0..=max_inner.min(LARGEST_SIZE)));
-    plan.prop_filter_map("the alphabet has no leaf, or too high a rank", move |(first, steps)| {
-        let mut forest = Forest::new();
-        let mut tree = forest.leaf(pick(alphabet.leaves(), first)?);
-        for step in steps {
-            tree = step.apply(&alphabet, tree, &mut forest)?;
-        }
-        Some(forest.tree(tree).into())
-    })
+    plan.prop_filter_map(
+        "the alphabet has no leaf, or too high a rank",
+        move |(first, steps)| {
+            let mut forest = Forest::new();
+            let mut tree = forest.leaf(pick(alphabet.leaves(), first)?);
+            for step in steps {
+                tree = step.apply(&alphabet, tree, &mut forest)?;
+            }
+            Some(forest.tree(tree).into())
+        },
+    )
 }
 
 /// Contexts over `alphabet`, each in a forest of its own.

@@ -53,10 +53,15 @@ impl Folder {
 
     /// A shell line, with the freshly built `cstar` first on the path.
     pub(crate) fn command(&self, line: &str) -> Command {
-        let built = std::path::Path::new(env!("CARGO_BIN_EXE_cstar")).parent().unwrap();
+        let built = std::path::Path::new(env!("CARGO_BIN_EXE_cstar"))
+            .parent()
+            .unwrap();
         let path = format!("{}:{}", built.display(), std::env::var("PATH").unwrap());
         let mut command = Command::new("sh");
-        command.args(["-c", line]).current_dir(self.0.path()).env("PATH", path);
+        command
+            .args(["-c", line])
+            .current_dir(self.0.path())
+            .env("PATH", path);
         command
     }
 

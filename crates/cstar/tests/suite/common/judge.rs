@@ -81,17 +81,29 @@ impl Judge {
                         let (weight, right) = alternative.split_last().unwrap();
                         let weight = weight.trim_matches(['[', ']']).parse().unwrap();
                         let right = right.iter().map(|&word| word.to_owned()).collect();
-                        rules.push(Rule { left: left.to_owned(), right, weight });
+                        rules.push(Rule {
+                            left: left.to_owned(),
+                            right,
+                            weight,
+                        });
                     }
                 }
                 _ => assert!(words.is_empty(), "{line}"),
             }
         }
-        Self { start: start.unwrap_or_else(|| rules[0].left.clone()), rules, inline, random: 1 }
+        Self {
+            start: start.unwrap_or_else(|| rules[0].left.clone()),
+            rules,
+            inline,
+            random: 1,
+        }
     }
 
     pub(crate) fn weight(&self, tree: &Skeleton) -> f64 {
-        self.inside(tree).get(self.start.as_str()).copied().unwrap_or(0.0)
+        self.inside(tree)
+            .get(self.start.as_str())
+            .copied()
+            .unwrap_or(0.0)
     }
 
     /// The tree's weight as each symbol.
@@ -155,8 +167,11 @@ impl Judge {
         }
         let mut weight = rule.weight;
         for (place, symbol) in rule.right.iter().enumerate() {
-            let weights =
-                if place == last && ends_inline { &tails[place] } else { &children[place] };
+            let weights = if place == last && ends_inline {
+                &tails[place]
+            } else {
+                &children[place]
+            };
             weight *= weights.get(symbol.as_str()).unwrap_or(&0.0);
         }
         weight
@@ -183,7 +198,11 @@ impl Judge {
         }
         let share = |rule: &Rule| if evenly { 1.0 } else { rule.weight };
         let point = self.uniform();
-        let rules: Vec<_> = self.rules.iter().filter(|rule| rule.left == symbol).collect();
+        let rules: Vec<_> = self
+            .rules
+            .iter()
+            .filter(|rule| rule.left == symbol)
+            .collect();
         let mut rest = point * rules.iter().map(|rule| share(rule)).sum::<f64>();
         let chosen = rules.iter().find(|rule| {
             rest -= share(rule);
@@ -193,19 +212,27 @@ impl Judge {
         for child in chosen?.right.clone() {
             children.push(self.draw(&child, false, nodes)?);
         }
-        if children.len() == 1 { children.pop() } else { Some(Skeleton::Node(children)) }
+        if children.len() == 1 {
+            children.pop()
+        } else {
+            Some(Skeleton::Node(children))
+        }
     }
 
     /// Trees drawn by their probabilities, from a grammar with no inline symbols.
     pub(crate) fn typical(&mut self, count: usize) -> Vec<Skeleton> {
         let start = self.start.clone();
-        std::iter::repeat_with(|| self.draw(&start, false, &mut 0)).flatten().take(count).collect()
+        std::iter::repeat_with(|| self.draw(&start, false, &mut 0))
+            .flatten()
+            .take(count)
+            .collect()
     }
 
     pub(crate) fn samples(&mut self, count: usize) -> Vec<Skeleton> {
         let start = self.start.clone();
-        let trees: Vec<_> =
-            (0..count).filter_map(|draw| self.draw(&start, draw % 2 == 0, &mut 0)).collect();
+        let trees: Vec<_> = (0..count)
+            .filter_map(|draw| self.draw(&start, draw % 2 == 0, &mut 0))
+            .collect();
         assert!(4 * trees.len() >= count, "most samples are too large");
         trees
     }
@@ -219,7 +246,11 @@ pub(crate) fn largest_error(first: &str, second: &str, samples: usize) -> f64 {
     let error = |tree: &Skeleton| {
         let weights = [first.weight(tree), second.weight(tree)];
         let larger = weights[0].max(weights[1]);
-        if larger == 0.0 { 0.0 } else { (weights[0] - weights[1]).abs() / larger }
+        if larger == 0.0 {
+            0.0
+        } else {
+            (weights[0] - weights[1]).abs() / larger
+        }
     };
     trees.iter().map(error).fold(0.0, f64::max)
 }

@@ -41,16 +41,26 @@ pub(crate) fn automaton(grammar: &str) -> Mta {
 
 #[track_caller]
 pub(crate) fn assert_same(learned: &Mta, target: &Mta) {
-    let comparison = target.compare(learned, Tolerance::new(1e-6).unwrap()).unwrap();
-    assert!(!matches!(comparison, cstar::mta::Comparison::Different(_)), "{comparison:?}");
+    let comparison = target
+        .compare(learned, Tolerance::new(1e-6).unwrap())
+        .unwrap();
+    assert!(
+        !matches!(comparison, cstar::mta::Comparison::Different(_)),
+        "{comparison:?}"
+    );
 }
 
 pub(crate) fn learn<W: Field>(grammar: &str, strategy: Strategy) -> Outcome<W> {
-    Runner::new().run(&mut strategy.learner(), &mut oracle(grammar)).unwrap()
+    Runner::new()
+        .run(&mut strategy.learner(), &mut oracle(grammar))
+        .unwrap()
 }
 
 pub(crate) fn size<W>(outcome: &Outcome<W>) -> (usize, usize) {
-    (outcome.automaton.state_count(), outcome.automaton.transition_count())
+    (
+        outcome.automaton.state_count(),
+        outcome.automaton.transition_count(),
+    )
 }
 
 /// A file of this crate.
@@ -82,7 +92,12 @@ pub(crate) fn ask(
 ) -> (Vec<f64>, Result<(), OracleError>) {
     let trees = texts.iter().map(|text| tree(text)).collect::<Vec<_>>();
     let mut answers = Vec::new();
-    let result =
-        oracle.query_batch(&trees.iter().map(TreeBuf::as_tree).collect::<Vec<_>>(), &mut answers);
-    (answers.into_iter().map(Wide::saturating_f64).collect(), result)
+    let result = oracle.query_batch(
+        &trees.iter().map(TreeBuf::as_tree).collect::<Vec<_>>(),
+        &mut answers,
+    );
+    (
+        answers.into_iter().map(Wide::saturating_f64).collect(),
+        result,
+    )
 }

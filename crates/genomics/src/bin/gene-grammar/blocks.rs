@@ -31,8 +31,17 @@ impl Options {
             .map_err(|error| Failure::input(format!("{error}, with --quorum or --max-length")))?;
         drop(progress);
         output.line("genes\tgenomes\tscore")?;
-        for Block { genes, genomes, score, .. } in blocks {
-            output.line(format_args!("{}\t{genomes}\t{score:.6}", files::list(&genes, &names)))?;
+        for Block {
+            genes,
+            genomes,
+            score,
+            ..
+        } in blocks
+        {
+            output.line(format_args!(
+                "{}\t{genomes}\t{score:.6}",
+                files::list(&genes, &names)
+            ))?;
         }
         output.finish()
     }

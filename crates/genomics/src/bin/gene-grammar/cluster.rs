@@ -56,25 +56,41 @@ impl Input {
         let mut names = files::names(self.names.as_deref())?;
         let scores: Option<ScoreTable> = self.scores.as_deref().map(files::parse).transpose()?;
         let taxa: Option<Taxa> = self.taxa.as_deref().map(files::parse).transpose()?;
-        let mut genomes = self.genomes.are_given().then(|| self.genomes.read()).transpose()?;
+        let mut genomes = self
+            .genomes
+            .are_given()
+            .then(|| self.genomes.read())
+            .transpose()?;
         if let Some(genomes) = &mut genomes {
             names = names.or(genomes.names());
             match taxa.map(|taxa| genomes.set_taxa(&taxa)) {
                 Some(0) => say("warning: the table of taxa has none of the genomes' names"),
-                Some(listed) => {
-                    say(format_args!("The table of taxa has {}.", count(listed, "genome")))
-                }
+                Some(listed) => say(format_args!(
+                    "The table of taxa has {}.",
+                    count(listed, "genome")
+                )),
                 None => {}
             }
         }
         // A name that the annotation gives one family must not hide another family's id.
-        let is_id = |gene: Symbol| genomes.as_ref().is_some_and(|genomes| genomes.has_family(gene));
+        let is_id = |gene: Symbol| {
+            genomes
+                .as_ref()
+                .is_some_and(|genomes| genomes.has_family(gene))
+        };
         let id = |&gene: &Symbol| if is_id(gene) { gene } else { names.id(gene) };
         let by_id = |table: ScoreTable| {
-            table.iter().map(|(genes, score)| (genes.iter().map(id).collect(), score)).collect()
+            table
+                .iter()
+                .map(|(genes, score)| (genes.iter().map(id).collect(), score))
+                .collect()
         };
         let scores = scores.map(by_id);
-        Ok(Data { names, genomes, scores })
+        Ok(Data {
+            names,
+            genomes,
+            scores,
+        })
     }
 
     pub(crate) fn sample<'a>(
@@ -92,10 +108,17 @@ impl Input {
                     .map(|(order, count)| (order.iter().copied().map(id).collect(), count));
                 Sample::from_orders(Orders::new(by_id).map_err(Failure::input)?)
             }
-            _ => Sample::from_trees(self.read_trees(reading)?.rename(id).map_err(Failure::input)?),
+            _ => Sample::from_trees(
+                self.read_trees(reading)?
+                    .rename(id)
+                    .map_err(Failure::input)?,
+            ),
         };
         if let Some(scores) = &data.scores {
-            let mut pairs = sample.orders().iter().flat_map(|(order, _)| order.windows(2));
+            let mut pairs = sample
+                .orders()
+                .iter()
+                .flat_map(|(order, _)| order.windows(2));
             if pairs.all(|pair| scores.score(pair) == 0.0) {
                 say(
                     "warning: the score table has no pair of neighbours from these orders; do they spell the genes alike?",
@@ -109,8 +132,12 @@ impl Input {
 
     /// The families of `--genes`. A word that is none may be the start of an id with a comma.
     fn families(&self, genomes: &Genomes, names: &Names) -> Result<Vec<Symbol>, Error> {
-        let words: Vec<&str> =
-            self.genes.iter().map(String::as_str).filter(|word| !word.trim().is_empty()).collect();
+        let words: Vec<&str> = self
+            .genes
+            .iter()
+            .map(String::as_str)
+            .filter(|word| !word.trim().is_empty())
+            .collect();
         let mut families = Vec::new();
         let mut rest = &words[..];
         while let [first, ..] = rest {
@@ -118,7 +145,9 @@ impl Input {
             let longer = || (2..=rest.len()).find(|&length| genomes.has_family(joined(length)));
             let (family, length) = match names.resolve(first.trim(), genomes) {
                 Ok(family) => (family, 1),
-                Err(error) => longer().map(|length| (joined(length), length)).ok_or(error)?,
+                Err(error) => longer()
+                    .map(|length| (joined(length), length))
+                    .ok_or(error)?,
             };
             families.push(family);
             rest = &rest[length..];
@@ -145,7 +174,9 @@ impl Input {
             Error::UnknownGene { .. } if *names == Names::default() => {
                 "\nTo use gene names and not ids, give --names.".to_owned()
             }
-            Error::NoInstance { together, left_out, .. } => {
+            Error::NoInstance {
+                together, left_out, ..
+            } => {
                 for gene in together.iter_mut().flat_map(|(genes, _)| genes) {
                     *gene = names.unique_label(*gene);
                 }
@@ -165,7 +196,10 @@ impl Input {
             say(
                 "Learning the built-in example, the AcrAB-TolC efflux pump. See --help for your own data.",
             );
-            let example = Source { name: "the built-in example".into(), text: EXAMPLE.into() };
+            let example = Source {
+                name: "the built-in example".into(),
+                text: EXAMPLE.into(),
+            };
             trees.add(&example, &reading.reader())?;
         }
         // Each tree is tried alone first, so that a fault has its line.

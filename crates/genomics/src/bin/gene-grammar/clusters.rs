@@ -55,7 +55,14 @@ impl Options {
             }
         }
         output.line("genes\torders\tinstances\tgenomes")?;
-        for Cluster { genes, orders, instances, genomes, .. } in clusters {
+        for Cluster {
+            genes,
+            orders,
+            instances,
+            genomes,
+            ..
+        } in clusters
+        {
             output.line(format_args!(
                 "{}\t{orders}\t{instances}\t{genomes}",
                 files::list(&genes, &names)

@@ -43,5 +43,9 @@ pub(crate) fn names(path: Option<&Path>) -> Result<Names, Failure> {
 
 /// The genes as `--genes` takes them.
 pub(crate) fn list(genes: &[Symbol], names: &Names) -> String {
-    genes.iter().map(|&gene| names.unique_label(gene).name()).collect::<Vec<_>>().join(",")
+    genes
+        .iter()
+        .map(|&gene| names.unique_label(gene).name())
+        .collect::<Vec<_>>()
+        .join(",")
 }

@@ -40,7 +40,8 @@ impl Read for Watched<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         self.bytes += count;
-        self.progress.show(|| format!("Reading the {}: {} MB", self.what, self.bytes / 1_000_000));
+        self.progress
+            .show(|| format!("Reading the {}: {} MB", self.what, self.bytes / 1_000_000));
         Ok(count)
     }
 }
@@ -52,8 +53,13 @@ fn read_watched<T>(
     read: impl FnOnce(Watched<'_>) -> Result<T, Error>,
 ) -> Result<T, Failure> {
     let (name, inner) = open(path)?;
-    read(Watched { inner, what, bytes: 0, progress })
-        .map_err(|error| Failure::in_file(name, explain(&error)))
+    read(Watched {
+        inner,
+        what,
+        bytes: 0,
+        progress,
+    })
+    .map_err(|error| Failure::in_file(name, explain(&error)))
 }
 
 impl GenomeOptions {
@@ -66,25 +72,31 @@ impl GenomeOptions {
         let mut progress = Progress::default();
         let mut families = None;
         if let Some(path) = &self.families {
-            families =
-                Some(read_watched(path, "families", &mut progress, |file| Families::read(file))?);
+            families = Some(read_watched(path, "families", &mut progress, |file| {
+                Families::read(file)
+            })?);
         }
-        let mut reader =
-            GenomeReader::new().circular(self.circular).genome_per_record(self.genome_per_record);
+        let mut reader = GenomeReader::new()
+            .circular(self.circular)
+            .genome_per_record(self.genome_per_record);
         if let Some(families) = &families {
             reader = reader.families(families);
         }
         progress.stage("Reading the genomes");
         let genomes = match &self.genomes[..] {
             [only] if only == Path::new("-") => {
-                read_watched(only, "genomes", &mut progress, |file| reader.read("genome", file))?
+                read_watched(only, "genomes", &mut progress, |file| {
+                    reader.read("genome", file)
+                })?
             }
             paths => {
                 let show = |done| {
                     progress
                         .show(|| format!("Reading the genomes: {done} of {} files", paths.len()))
                 };
-                reader.read_files(paths, show).map_err(|error| Failure::input(explain(&error)))?
+                reader
+                    .read_files(paths, show)
+                    .map_err(|error| Failure::input(explain(&error)))?
             }
         };
         drop(progress);
@@ -124,9 +136,15 @@ fn describe(genomes: &Genomes) -> Result<(), Failure> {
         say(format_args!("warning: few genes found a family. {advice}"));
     } else if !unmatched.is_empty() {
         let named = unmatched[..unmatched.len().min(GENOMES_NAMED)].join(", ");
-        let more = if unmatched.len() > GENOMES_NAMED { ", …" } else { "" };
+        let more = if unmatched.len() > GENOMES_NAMED {
+            ", …"
+        } else {
+            ""
+        };
         let genomes = count(unmatched.len(), "genome");
-        say(format_args!("warning: no gene found a family in {genomes}: {named}{more}. {advice}"));
+        say(format_args!(
+            "warning: no gene found a family in {genomes}: {named}{more}. {advice}"
+        ));
     }
     Ok(())
 }

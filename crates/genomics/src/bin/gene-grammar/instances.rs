@@ -17,7 +17,13 @@ pub(crate) fn table(
     for (order, _) in instances.orders().iter() {
         let labels: Vec<_> = order.iter().map(|&id| sample.label(id)).collect();
         let names: Vec<_> = labels.iter().map(|label| label.name()).collect();
-        described.insert(order, (names.join(" "), parser.weight(&labels).map_err(Failure::input)?));
+        described.insert(
+            order,
+            (
+                names.join(" "),
+                parser.weight(&labels).map_err(Failure::input)?,
+            ),
+        );
     }
     let mut text = String::from("genome\treplicon\tstart\tend\torder\tstrands\tprobability\n");
     for instance in instances.iter() {

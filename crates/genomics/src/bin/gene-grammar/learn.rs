@@ -32,7 +32,11 @@ enum Check {
 
 fn events() -> impl TypedValueParser<Value = Events> {
     let by_name = |name: String| {
-        Events::ALL.iter().copied().find(|each| each.name() == name).unwrap_or_default()
+        Events::ALL
+            .iter()
+            .copied()
+            .find(|each| each.name() == name)
+            .unwrap_or_default()
     };
     PossibleValuesParser::new(Events::ALL.iter().map(|events| events.name())).map(by_name)
 }
@@ -77,7 +81,8 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        self.run.check_outputs(&[&self.trees_out, &self.instances_out, &self.report])?;
+        self.run
+            .check_outputs(&[&self.trees_out, &self.instances_out, &self.report])?;
         self.run.limit_time(self.usual_strategy());
         let data = self.input.read()?;
         let sample = self.input.sample(&data, &self.reading)?;
@@ -93,7 +98,11 @@ impl Options {
     }
 
     fn usual_strategy(&self) -> Strategy {
-        if self.equivalence == Check::Exact { Strategy::Sparse } else { Strategy::Table }
+        if self.equivalence == Check::Exact {
+            Strategy::Sparse
+        } else {
+            Strategy::Table
+        }
     }
 
     fn model<'a>(&self, sample: &'a Sample<'a>) -> Result<Model<'a>, Error> {
@@ -141,20 +150,25 @@ impl Options {
         if let Ok(learned) = &mut results.pcfg {
             *learned = model.grammar(learned).map_err(Failure::input)?;
         }
-        let warning =
-            stopping::last_deadline().run(|| self.shortfall(oracle, &results)).unwrap_or_default();
+        let warning = stopping::last_deadline()
+            .run(|| self.shortfall(oracle, &results))
+            .unwrap_or_default();
         if let Some(path) = &self.trees_out {
             write_file(Some(path), sample.observed().map_err(Failure::input)?)?;
         }
         let written = results.write("use --equivalence exact, or raise --max-length");
-        if let Some(warning) =
-            warning.as_ref().filter(|_| results.outcome.stop_reason.is_complete())
+        if let Some(warning) = warning
+            .as_ref()
+            .filter(|_| results.outcome.stop_reason.is_complete())
         {
             say(format_args!("warning: {warning}"));
         }
         let Ok(pcfg) = &results.pcfg else {
             for path in [&self.instances_out, &self.report].into_iter().flatten() {
-                say(format_args!("{} was not written, since there is no PCFG.", path.display()));
+                say(format_args!(
+                    "{} was not written, since there is no PCFG.",
+                    path.display()
+                ));
             }
             return written;
         };
@@ -174,15 +188,22 @@ impl Options {
     ) -> Result<Box<dyn Oracle<Wide> + 'a>, Error> {
         let observed = oracle.observed();
         let orders = oracle.observed().orders();
-        let longest = orders.iter().map(|(order, _)| order.len()).max().unwrap_or(1);
+        let longest = orders
+            .iter()
+            .map(|(order, _)| order.len())
+            .max()
+            .unwrap_or(1);
         let affordable = MAX_STRINGS.log(orders.genes().len() as f64) as usize;
         let length = self.max_length.unwrap_or((longest + 1).min(affordable));
         let tester: Box<dyn Equivalence<Wide>> = match self.equivalence {
             Check::Exact => return Ok(Box::new(oracle.exact()?)),
             Check::Exhaustive => Box::new(ExhaustiveSearch::new(score, length)),
-            Check::Random => {
-                Box::new(RandomSampling::new(score, self.samples, length, self.run.seed))
-            }
+            Check::Random => Box::new(RandomSampling::new(
+                score,
+                self.samples,
+                length,
+                self.run.seed,
+            )),
             Check::Duplications => Box::new(Duplications::new(observed, self.duplications)),
         };
         Ok(Box::new(Pair::new(
@@ -199,14 +220,19 @@ impl Options {
             StopReason::TestsPassed => {
                 let exact = oracle.automaton().ok()?;
                 let missed = exact
-                    .difference(&results.outcome.automaton, self.run.tolerance.unwrap_or_default())
+                    .difference(
+                        &results.outcome.automaton,
+                        self.run.tolerance.unwrap_or_default(),
+                    )
                     .ok()??;
                 Some(format!(
                     "The tests missed that this grammar is wrong on {:?}; --equivalence exact misses nothing.",
                     missed.tree
                 ))
             }
-            reason => Some(format!("This grammar is incomplete: learning was {reason}.")),
+            reason => Some(format!(
+                "This grammar is incomplete: learning was {reason}."
+            )),
         }
     }
 }
@@ -238,7 +264,9 @@ fn write_report(
             None => {}
         }
     }
-    let html = report.to_html().map_err(|error| Failure::in_file(path.display(), error))?;
+    let html = report
+        .to_html()
+        .map_err(|error| Failure::in_file(path.display(), error))?;
     drop(progress);
     if let Some(validation) = validation.filter(|validation| validation.bits().is_finite()) {
         say(format_args!(

@@ -53,7 +53,13 @@ fn pieces(location: &Location, is_minus: bool, found: &mut Vec<(Span, bool)>) ->
             } else {
                 // Some tools write a gene across the origin so.
                 found.push((Span { start, end: start }, is_minus));
-                found.push((Span { start: 1, end: end.max(1) }, is_minus));
+                found.push((
+                    Span {
+                        start: 1,
+                        end: end.max(1),
+                    },
+                    is_minus,
+                ));
             }
         }
         Location::Complement(inner) => pieces(inner, !is_minus, found)?,
@@ -92,7 +98,11 @@ fn parse_feature(text: &str) -> Option<Feature> {
         return None;
     }
     let record = format!("LOCUS       one\nFEATURES             Location/Qualifiers\n{text}//\n");
-    SeqReader::new(record.as_bytes()).next()?.ok()?.features.pop()
+    SeqReader::new(record.as_bytes())
+        .next()?
+        .ok()?
+        .features
+        .pop()
 }
 
 fn share_a_gene(first: &Gene, second: &Gene) -> bool {
@@ -100,7 +110,10 @@ fn share_a_gene(first: &Gene, second: &Gene) -> bool {
     let have_one_name = first.label.name.is_some() && first.label.name == second.label.name;
     // Tandem copies have one name and may overlap by a few bases, but they end apart.
     let have_one_end = |left: &Span| {
-        second.pieces.iter().any(|right| left.start == right.start || left.end == right.end)
+        second
+            .pieces
+            .iter()
+            .any(|right| left.start == right.start || left.end == right.end)
     };
     let have_one_name = have_one_name && first.pieces.iter().any(have_one_end);
     (have_one_tag || have_one_name) && first.is_minus == second.is_minus && first.overlaps(second)
@@ -110,7 +123,11 @@ impl Record {
     fn new(locus: &str) -> Self {
         let words: Vec<_> = locus.split_whitespace().skip(1).collect();
         let unit = words.iter().position(|&word| word == "bp");
-        let shape = match words.iter().skip(1).find(|word| ["circular", "linear"].contains(word)) {
+        let shape = match words
+            .iter()
+            .skip(1)
+            .find(|word| ["circular", "linear"].contains(word))
+        {
             Some(&"circular") => Shape::Circular,
             Some(_) => Shape::Linear,
             None => Shape::Unstated,
@@ -118,7 +135,9 @@ impl Record {
         let sequence = Sequence {
             name: words.first().copied().unwrap_or_default().to_owned(),
             // A long name runs into the length, which is then not known.
-            length: unit.filter(|&unit| unit > 1).and_then(|unit| words[unit - 1].parse().ok()),
+            length: unit
+                .filter(|&unit| unit > 1)
+                .and_then(|unit| words[unit - 1].parse().ok()),
             shape,
             ..Sequence::default()
         };
@@ -142,7 +161,11 @@ impl Record {
         if indent == 0 {
             self.end_feature()?;
             let has_features = text.starts_with("FEATURES");
-            self.section = if has_features { Section::Features } else { Section::Other };
+            self.section = if has_features {
+                Section::Features
+            } else {
+                Section::Other
+            };
         } else if self.section == Section::Features {
             self.add_feature_line(line, indent)?;
         } else if let Some(organism) = text.strip_prefix("ORGANISM").filter(|_| indent == 2) {
@@ -151,7 +174,11 @@ impl Record {
         } else if self.section == Section::Organism {
             // A long name goes on to the next line, and the taxa have semicolons or end in a stop.
             let is_name = self.taxa.is_empty() && !text.contains(';') && !text.ends_with('.');
-            let field = if is_name { &mut self.organism } else { &mut self.taxa };
+            let field = if is_name {
+                &mut self.organism
+            } else {
+                &mut self.taxa
+            };
             field.push(' ');
             field.push_str(text);
         }
@@ -170,7 +197,11 @@ impl Record {
         } else if !self.feature.is_empty() {
             self.feature.extend(["                     ", text, "\n"]);
         }
-        within(self.feature.len(), MAX_FEATURE_BYTES, "bytes in one feature")?;
+        within(
+            self.feature.len(),
+            MAX_FEATURE_BYTES,
+            "bytes in one feature",
+        )?;
         Ok(())
     }
 
@@ -178,7 +209,10 @@ impl Record {
         if self.feature.is_empty() {
             return Ok(());
         }
-        let line = Line { text: "", number: self.feature_line };
+        let line = Line {
+            text: "",
+            number: self.feature_line,
+        };
         let fault = || line.fault("this feature's location or qualifiers cannot be read");
         let feature = parse_feature(&std::mem::take(&mut self.feature)).ok_or_else(fault)?;
         let mut found = Vec::new();
@@ -195,11 +229,19 @@ impl Record {
             }
             return Ok(());
         }
-        let mut gene = Gene { pieces: pieces.into(), is_minus, ..Gene::default() };
+        let mut gene = Gene {
+            pieces: pieces.into(),
+            is_minus,
+            ..Gene::default()
+        };
         for (key, value) in &feature.qualifiers {
             let value = value.as_deref().unwrap_or_default();
             // A line may end within an id, and between the words of a text.
-            let joint = if key == "product" || key == "note" { " " } else { "" };
+            let joint = if key == "product" || key == "note" {
+                " "
+            } else {
+                ""
+            };
             gene.note(key, &value.replace('\n', joint));
         }
         if feature.kind == "gene" {
@@ -207,7 +249,11 @@ impl Record {
         } else {
             self.add_coding(gene);
         }
-        within(self.loci.len() + self.sequence.genes.len(), MAX_GENES, "features in one record")?;
+        within(
+            self.loci.len() + self.sequence.genes.len(),
+            MAX_GENES,
+            "features in one record",
+        )?;
         Ok(())
     }
 
@@ -215,7 +261,12 @@ impl Record {
         if let Some(locus) = self.loci.last().filter(|locus| share_a_gene(locus, &gene)) {
             gene.inherit(locus);
         }
-        match self.sequence.genes.last_mut().filter(|last| share_a_gene(last, &gene)) {
+        match self
+            .sequence
+            .genes
+            .last_mut()
+            .filter(|last| share_a_gene(last, &gene))
+        {
             Some(isoform) => isoform.absorb(gene),
             None => self.sequence.genes.push(gene),
         }
@@ -223,11 +274,22 @@ impl Record {
 
     fn finish(mut self) -> Result<Sequence, Error> {
         self.end_feature()?;
-        let taxa = self.taxa.trim_end_matches('.').split(';').chain([self.organism.as_str()]);
+        let taxa = self
+            .taxa
+            .trim_end_matches('.')
+            .split(';')
+            .chain([self.organism.as_str()]);
         let is_given = |taxon: &&str| {
-            !matches!(*taxon, "" | "." | "None" | "Unclassified" | "Unknown" | "Genus species")
+            !matches!(
+                *taxon,
+                "" | "." | "None" | "Unclassified" | "Unknown" | "Genus species"
+            )
         };
-        self.sequence.lineage = taxa.map(str::trim).filter(is_given).map(str::to_owned).collect();
+        self.sequence.lineage = taxa
+            .map(str::trim)
+            .filter(is_given)
+            .map(str::to_owned)
+            .collect();
         Ok(self.sequence)
     }
 }

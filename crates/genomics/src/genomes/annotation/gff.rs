@@ -106,7 +106,10 @@ fn is_gene_name(name: &str, gene: &Gene) -> bool {
 impl Document {
     fn sequence(&mut self, name: &str) -> usize {
         self.sequences.get_index_of(name).unwrap_or_else(|| {
-            let sequence = Sequence { name: name.to_owned(), ..Sequence::default() };
+            let sequence = Sequence {
+                name: name.to_owned(),
+                ..Sequence::default()
+            };
             self.sequences.insert_full(name.to_owned(), sequence).0
         })
     }
@@ -136,7 +139,10 @@ impl Document {
             }
             return Err(line.fault("the start and the end must be whole numbers from 1"));
         };
-        let span = Span { start: start.get() as u64, end: end.get() as u64 };
+        let span = Span {
+            start: start.get() as u64,
+            end: end.get() as u64,
+        };
         let sequence = self.sequence(&text_of(record.reference_sequence_name()));
         let kind = Kind::of(record.ty());
         if kind == Kind::Other {
@@ -156,7 +162,11 @@ impl Document {
             Ok(_) if kind != Kind::Coding => false,
             _ => return Err(line.fault("a coding sequence's strand must be + or -")),
         };
-        let gene = Gene { pieces: smallvec![span], is_minus, ..Gene::default() };
+        let gene = Gene {
+            pieces: smallvec![span],
+            is_minus,
+            ..Gene::default()
+        };
         let mut feature = Feature {
             kind,
             sequence,
@@ -197,7 +207,11 @@ impl Document {
     /// Takes the genes out of the features of this kind, each with its first feature's number.
     /// Lines with the same ids and parents are pieces of one.
     fn take_pieced(&mut self, wanted: Kind) -> Vec<(usize, Gene)> {
-        let count = self.features.iter().filter(|feature| feature.kind == wanted).count();
+        let count = self
+            .features
+            .iter()
+            .filter(|feature| feature.kind == wanted)
+            .count();
         let mut genes: Vec<(usize, Gene)> = Vec::with_capacity(count);
         let mut places = HashMap::with_capacity(count);
         for (number, feature) in self.features.iter_mut().enumerate() {
@@ -206,12 +220,15 @@ impl Document {
             }
             let gene = std::mem::take(&mut feature.gene);
             let place = match &feature.id {
-                Some(id) => {
-                    *places.entry((feature.sequence, id, &feature.parents)).or_insert(genes.len())
-                }
+                Some(id) => *places
+                    .entry((feature.sequence, id, &feature.parents))
+                    .or_insert(genes.len()),
                 None => genes.len(),
             };
-            match genes.get_mut(place).filter(|(_, known)| known.ids == gene.ids) {
+            match genes
+                .get_mut(place)
+                .filter(|(_, known)| known.ids == gene.ids)
+            {
                 Some((_, known)) => known.absorb(gene),
                 None => genes.push((number, gene)),
             }
@@ -222,7 +239,10 @@ impl Document {
     /// Each gene with its sequence's number. Coding sequences under one gene are one if they
     /// overlap, as isoforms do, or have one product, as pieces with ids of their own do.
     fn genes(&mut self) -> Vec<(usize, Gene)> {
-        let has_coding = self.features.iter().any(|feature| feature.kind == Kind::Coding);
+        let has_coding = self
+            .features
+            .iter()
+            .any(|feature| feature.kind == Kind::Coding);
         let wanted = if has_coding { Kind::Coding } else { Kind::Gene };
         let pieced = self.take_pieced(wanted);
         let mut by_id = HashMap::with_capacity(self.features.len() - pieced.len());
@@ -259,7 +279,10 @@ impl Document {
             self.sequences[sequence].genes.push(gene);
         }
         // A file that marks its circular sequences has said that the others are not.
-        let says = self.sequences.values().any(|sequence| sequence.shape != Shape::Unstated);
+        let says = self
+            .sequences
+            .values()
+            .any(|sequence| sequence.shape != Shape::Unstated);
         for mut sequence in self.sequences.into_values() {
             if sequence.shape == Shape::Unstated && says {
                 sequence.shape = Shape::Linear;
@@ -278,7 +301,11 @@ fn describe(sequence: &mut Sequence, record: &noodles_gff::Record<'_>, span: Spa
     for_each_attribute(record, |tag, value| match tag {
         "Is_circular" | "is_circular" => {
             let is_circular = value.eq_ignore_ascii_case("true");
-            sequence.shape = if is_circular { Shape::Circular } else { Shape::Linear };
+            sequence.shape = if is_circular {
+                Shape::Circular
+            } else {
+                Shape::Linear
+            };
             sequence.length.get_or_insert(span.end);
         }
         "organism" => sequence.lineage = vec![value.to_owned()],
@@ -311,7 +338,10 @@ impl Feature {
         // Prodigal's gene `3_17` is `contig_17` among its proteins.
         let numbers = self.id.as_deref().and_then(|id| id.split_once('_'));
         if let Some((_, gene)) = numbers.filter(|(sequence, _)| sequence.parse::<u64>().is_ok()) {
-            self.gene.ids.insert(0, format_compact!("{}_{gene}", record.reference_sequence_name()));
+            self.gene.ids.insert(
+                0,
+                format_compact!("{}_{gene}", record.reference_sequence_name()),
+            );
         }
     }
 }

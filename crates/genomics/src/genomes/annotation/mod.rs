@@ -45,7 +45,9 @@ impl Gene {
         }
         // PPanGGOLiN knows the genes of MicroScope and SEED by these.
         if key == "db_xref"
-            && let Some(id) = value.strip_prefix("MaGe:").or_else(|| value.strip_prefix("SEED:"))
+            && let Some(id) = value
+                .strip_prefix("MaGe:")
+                .or_else(|| value.strip_prefix("SEED:"))
         {
             self.add_id(id);
         }
@@ -101,18 +103,27 @@ impl Gene {
 
     fn listed_family<'a>(&self, table: &'a Families, column: Option<u32>) -> Option<&'a str> {
         let ids = || self.ids.iter().map(CompactString::as_str);
-        let without_prefix =
-            ids().filter_map(|id| ID_PREFIXES.iter().find_map(|prefix| id.strip_prefix(prefix)));
+        let without_prefix = ids().filter_map(|id| {
+            ID_PREFIXES
+                .iter()
+                .find_map(|prefix| id.strip_prefix(prefix))
+        });
         let last_part = ids().filter_map(|id| Some(id.rsplit_once('|')?.1));
         let without_version = ids().filter_map(|id| Some(id.rsplit_once('.')?.0));
         let without_version = without_version.filter(|id| is_accession(id));
-        let mut spellings = ids().chain(without_prefix).chain(last_part).chain(without_version);
+        let mut spellings = ids()
+            .chain(without_prefix)
+            .chain(last_part)
+            .chain(without_version);
         spellings.find_map(|id| table.family_in(column, id))
     }
 
     /// A pseudogene is often in pieces, which would pass for tandem copies.
     fn own_family(&self) -> Option<&str> {
-        self.cog.as_deref().or(self.label.name.as_deref()).filter(|_| !self.is_pseudo)
+        self.cog
+            .as_deref()
+            .or(self.label.name.as_deref())
+            .filter(|_| !self.is_pseudo)
     }
 }
 
@@ -142,7 +153,10 @@ impl Sequence {
         };
         // GFF3 counts on past the end of a circle.
         if end > length && start <= length && self.shape == Shape::Circular {
-            return Span { start, end: end - length };
+            return Span {
+                start,
+                end: end - length,
+            };
         }
         let mut best = Span { start, end };
         let mut widest_gap = length.saturating_sub(end - start);
@@ -152,7 +166,10 @@ impl Sequence {
             for piece in &pieces[1..] {
                 if piece.start.saturating_sub(covered) > widest_gap {
                     widest_gap = piece.start - covered;
-                    best = Span { start: piece.start, end: covered };
+                    best = Span {
+                        start: piece.start,
+                        end: covered,
+                    };
                 }
                 covered = covered.max(piece.end);
             }
@@ -174,9 +191,17 @@ impl Sequence {
         genes.sort_by_key(|(span, _)| (span.start, span.end));
         let column = table.and_then(|table| table.column(genome.unwrap_or(&self.name)));
         let spans = genes.iter().map(|(span, _)| *span).collect();
-        let replicon =
-            Replicon { name: self.name, shape: self.shape, spans, ..Replicon::default() };
-        part.open(Record { genome: None, lineage: self.lineage, replicon })?;
+        let replicon = Replicon {
+            name: self.name,
+            shape: self.shape,
+            spans,
+            ..Replicon::default()
+        };
+        part.open(Record {
+            genome: None,
+            lineage: self.lineage,
+            replicon,
+        })?;
         for (_, gene) in genes {
             let family = match table {
                 Some(table) => gene.listed_family(table, column),

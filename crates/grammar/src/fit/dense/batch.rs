@@ -94,21 +94,47 @@ fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loos
         let children = finished.split_off(finished.len() - symbol.rank());
         let Some((&last, before)) = children.split_first() else {
             let number = vocabulary.number(symbol);
-            let own = if number < vocabulary.direct { Sort::Terminal(number) } else { Sort::Class };
+            let own = if number < vocabulary.direct {
+                Sort::Terminal(number)
+            } else {
+                Sort::Class
+            };
             let word = number.saturating_sub(vocabulary.direct) as u32;
             finished.push(nodes.len());
-            let sorts = Sorts { children: None, own };
-            nodes.push(Loose { height: 0, sorts, children: [0; 2], word, count });
+            let sorts = Sorts {
+                children: None,
+                own,
+            };
+            nodes.push(Loose {
+                height: 0,
+                sorts,
+                children: [0; 2],
+                word,
+                count,
+            });
             continue;
         };
         let mut tail = last;
         for (&child, taken) in before.iter().zip(1..) {
-            let own = if taken == before.len() { Sort::Phrase } else { Sort::Inline };
+            let own = if taken == before.len() {
+                Sort::Phrase
+            } else {
+                Sort::Inline
+            };
             let children = [child, tail];
-            let sorts = Sorts { children: Some(children.map(|each| nodes[each].sorts.own)), own };
+            let sorts = Sorts {
+                children: Some(children.map(|each| nodes[each].sorts.own)),
+                own,
+            };
             let height = 1 + nodes[child].height.max(nodes[tail].height);
             tail = nodes.len();
-            nodes.push(Loose { height, sorts, children, word: 0, count });
+            nodes.push(Loose {
+                height,
+                sorts,
+                children,
+                word: 0,
+                count,
+            });
         }
         finished.push(tail);
     }
@@ -156,11 +182,24 @@ impl Batch {
         let group = self.groups.len();
         let mut rows = Vec::with_capacity(members.len());
         for (&member, row) in members.iter().zip(0..) {
-            let Loose { children, word, count, .. } = nodes[member];
-            let place = Place { group: group as u32, row };
+            let Loose {
+                children,
+                word,
+                count,
+                ..
+            } = nodes[member];
+            let place = Place {
+                group: group as u32,
+                row,
+            };
             places[member] = place;
             let children = children.map(|child| places[child]);
-            rows.push(Row { children, parent: Parent::Root, word, count });
+            rows.push(Row {
+                children,
+                parent: Parent::Root,
+                word,
+                count,
+            });
             if height > 0 {
                 for (child, side) in children.into_iter().zip(0..) {
                     self.groups[child.group as usize].rows[child.row as usize].parent =
@@ -168,7 +207,11 @@ impl Batch {
                 }
             }
         }
-        self.groups.push(Group { sorts, rows, block: 0 });
+        self.groups.push(Group {
+            sorts,
+            rows,
+            block: 0,
+        });
         if height == self.levels.len() {
             self.levels.push(group..group);
         }

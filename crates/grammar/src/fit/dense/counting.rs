@@ -21,17 +21,26 @@ impl Pass<'_> {
             .filter_map(|(sorts, groups)| Some((sorts.children?, sorts.own, groups)))
             .collect();
         let sums = parallel::map(blocks.chunks(BLOCKS_IN_A_TASK), |blocks| {
-            blocks.iter().map(|(_, _, groups)| self.block_sums(groups, factor)).collect::<Vec<_>>()
+            blocks
+                .iter()
+                .map(|(_, _, groups)| self.block_sums(groups, factor))
+                .collect::<Vec<_>>()
         });
         let mut by_left = vec![Vec::new(); sizes.children()];
         for (&([left, right], own, _), sums) in blocks.iter().zip(sums.iter().flatten()) {
             let lefts = sizes.symbols(left);
-            for (symbol, sums) in lefts.clone().zip(sums.chunks_exact(sums.len() / lefts.len())) {
+            for (symbol, sums) in lefts
+                .clone()
+                .zip(sums.chunks_exact(sums.len() / lefts.len()))
+            {
                 by_left[symbol].push((sizes.symbols(right), sizes.parents(own), sums));
             }
         }
         let all_parents = sizes.phrases + sizes.inline;
-        let slices = counts.rules.outer_iter_mut().zip(weights.rules.outer_iter());
+        let slices = counts
+            .rules
+            .outer_iter_mut()
+            .zip(weights.rules.outer_iter());
         parallel::map(slices.zip(by_left), |((counts, weights), blocks)| {
             let counts = counts.into_slice().unwrap_or_default();
             let weights = weights.to_slice().unwrap_or_default();
@@ -62,7 +71,9 @@ impl Pass<'_> {
         }
         let mut sums = vec![0.0; block.pairs() * block.parents];
         let step = (PAIRS_IN_A_TILE / rights).clamp(1, lefts);
-        let tiles = sums.chunks_mut(step * rights * block.parents).zip((0..).step_by(step));
+        let tiles = sums
+            .chunks_mut(step * rights * block.parents)
+            .zip((0..).step_by(step));
         parallel::map(tiles, |(sums, first)| {
             let mut pairs = Vec::with_capacity(count * step * rights);
             for (_, node) in nodes() {
@@ -122,14 +133,22 @@ mod tests {
     #[test]
     fn the_products_agree_with_the_sparse_passes() {
         let source = "S -> S S [3] | S 'a' S S [1] | 'a' [6] | 'b' [4] | 'c' [2] | 'd' [2]";
-        let source = source.parse::<Wcfg>().unwrap().frequencies().normalize().unwrap();
+        let source = source
+            .parse::<Wcfg>()
+            .unwrap()
+            .frequencies()
+            .normalize()
+            .unwrap();
         let mut sampler = Sampler::new(&source, 0).max_size(80);
         let trees: Vec<_> = (0..400).filter_map(|_| sampler.sample().ok()).collect();
-        let treebank =
-            Treebank::of(trees.iter().map(|each| each.tree.as_tree())).unwrap().skeletons();
+        let treebank = Treebank::of(trees.iter().map(|each| each.tree.as_tree()))
+            .unwrap()
+            .skeletons();
         let mut vocabulary = Vocabulary::new(&treebank, &treebank, &Settings::new());
         vocabulary.direct = 2;
-        let mut counts = Dense::new(&treebank, &treebank, &vocabulary, 0).first.counts;
+        let mut counts = Dense::new(&treebank, &treebank, &vocabulary, 0)
+            .first
+            .counts;
         for seed in 0..3 {
             counts = resize::split(&counts, 99, &mut Xoshiro256PlusPlus::seed_from_u64(seed)).0;
         }
@@ -144,11 +163,20 @@ mod tests {
         let grammar = export(&model, &vocabulary, 0.0, Fallback::None).unwrap();
         let (shape, binary) = Binary::of(&grammar).unwrap();
         let (trees, factors): (Vec<_>, Vec<_>) = treebank.iter().unzip();
-        let term =
-            |tree: usize, log: f64| Term { loss: -factors[tree] * log, factor: factors[tree] };
+        let term = |tree: usize, log: f64| Term {
+            loss: -factors[tree] * log,
+            factor: factors[tree],
+        };
         let expected = Corpus::new(&trees).expect(&shape, &binary, false, term);
         assert_relative_eq!(pass.nats(), expected.loss, max_relative = 1e-5);
-        let counts = export(&found, &vocabulary, 0.0, Fallback::None).unwrap().weights();
-        assert_relative_eq!(counts[..], expected.counts[..], epsilon = 1e-7, max_relative = 1e-3);
+        let counts = export(&found, &vocabulary, 0.0, Fallback::None)
+            .unwrap()
+            .weights();
+        assert_relative_eq!(
+            counts[..],
+            expected.counts[..],
+            epsilon = 1e-7,
+            max_relative = 1e-3
+        );
     }
 }

@@ -64,22 +64,39 @@ pub(super) fn threshold(model: &Model, most: usize, least: f32) -> f32 {
     let uses = model.counts.uses();
     let mut expected = Vec::new();
     for (rows, first) in [
-        (model.weights.rules.rows().into_iter().collect::<Vec<_>>(), model.sizes().leaves()),
-        (model.weights.words.rows().into_iter().collect(), model.sizes().terminals),
+        (
+            model.weights.rules.rows().into_iter().collect::<Vec<_>>(),
+            model.sizes().leaves(),
+        ),
+        (
+            model.weights.words.rows().into_iter().collect(),
+            model.sizes().terminals,
+        ),
     ] {
         for row in rows {
-            let counts = row.iter().zip(&uses[first..]).map(|(weight, uses)| weight * uses);
+            let counts = row
+                .iter()
+                .zip(&uses[first..])
+                .map(|(weight, uses)| weight * uses);
             expected.extend(counts.filter(|&count| count >= least));
         }
     }
     let trees = model.counts.roots.sum();
     expected.extend(
-        model.weights.roots.iter().map(|weight| weight * trees).filter(|&count| count >= least),
+        model
+            .weights
+            .roots
+            .iter()
+            .map(|weight| weight * trees)
+            .filter(|&count| count >= least),
     );
     if expected.len() <= most {
         return least;
     }
-    expected.select_nth_unstable_by(most, |first, second| second.total_cmp(first)).1.next_up()
+    expected
+        .select_nth_unstable_by(most, |first, second| second.total_cmp(first))
+        .1
+        .next_up()
 }
 
 /// The grammar of the rules that are expected `threshold` times, whose weights are about probabilities.
@@ -92,8 +109,10 @@ pub(super) fn export(
     let sizes = model.sizes();
     let mut grammar = Wcfg::new("S");
     grammar.unknown = vocabulary.unknown;
-    let mut items: Vec<_> =
-        vocabulary.words[..sizes.terminals].iter().map(|&word| Item::Terminal(word)).collect();
+    let mut items: Vec<_> = vocabulary.words[..sizes.terminals]
+        .iter()
+        .map(|&word| Item::Terminal(word))
+        .collect();
     let mut nonterminals = vec![grammar.start; sizes.terminals];
     for symbol in sizes.terminals..sizes.all() {
         let nonterminal = grammar.nonterminal(&format!("N{symbol}"));
@@ -104,7 +123,15 @@ pub(super) fn export(
         nonterminals.push(nonterminal);
     }
     let uses = model.counts.uses();
-    let mut exporter = Exporter { model, sizes, uses, threshold, items, nonterminals, grammar };
+    let mut exporter = Exporter {
+        model,
+        sizes,
+        uses,
+        threshold,
+        items,
+        nonterminals,
+        grammar,
+    };
     let left_out = exporter.add_rules()?;
     exporter.add_roots(fallback)?;
     exporter.add_words(vocabulary)?;
@@ -134,14 +161,18 @@ impl Exporter<'_> {
         let parents = self.sizes.leaves()..self.sizes.all();
         let mut left_out = LeftOut {
             weights: Array2::zeros((parents.len(), self.sizes.children())),
-            counts: [vec![UNSEEN_COUNT; self.sizes.all()], vec![UNSEEN_COUNT; self.sizes.all()]],
+            counts: [
+                vec![UNSEEN_COUNT; self.sizes.all()],
+                vec![UNSEEN_COUNT; self.sizes.all()],
+            ],
         };
         for ((child, tail, parent), &weight) in self.model.weights.rules.indexed_iter() {
             let symbol = parents.start + parent;
             let count = weight * self.uses[symbol];
             if count >= self.threshold {
                 let right = [self.items[child], self.items[tail]];
-                self.grammar.add_rule(self.nonterminals[symbol], right, weight.into())?;
+                self.grammar
+                    .add_rule(self.nonterminals[symbol], right, weight.into())?;
             } else {
                 left_out.weights[(parent, child)] += f64::from(weight);
                 left_out.counts[0][child] += f64::from(count);
@@ -155,7 +186,8 @@ impl Exporter<'_> {
         let trees = self.model.counts.roots.sum();
         for (&item, &weight) in self.items.iter().zip(&self.model.weights.roots) {
             if fallback == Fallback::ByChild || weight * trees >= self.threshold {
-                self.grammar.add_rule(self.grammar.start, [item], weight.into())?;
+                self.grammar
+                    .add_rule(self.grammar.start, [item], weight.into())?;
             }
         }
         Ok(())
@@ -172,11 +204,15 @@ impl Exporter<'_> {
 
     fn add_fallback_by_child(&mut self, left_out: &LeftOut) -> Result<(), Error> {
         let (rest, goes_on) = self.add_rest(left_out)?;
-        for (&child, share) in
-            self.items.iter().zip(shares(&left_out.counts[1][..self.sizes.children()]))
+        for (&child, share) in self
+            .items
+            .iter()
+            .zip(shares(&left_out.counts[1][..self.sizes.children()]))
         {
-            self.grammar.add_rule(rest, [child], share * (1.0 - goes_on))?;
-            self.grammar.add_rule(rest, [child, rest.into()], share * goes_on)?;
+            self.grammar
+                .add_rule(rest, [child], share * (1.0 - goes_on))?;
+            self.grammar
+                .add_rule(rest, [child, rest.into()], share * goes_on)?;
         }
         for ((parent, child), weight) in left_out.weights.indexed_iter() {
             let left = self.nonterminals[self.sizes.leaves() + parent];
@@ -193,15 +229,20 @@ impl Exporter<'_> {
         let (rest, goes_on) = self.add_rest(left_out)?;
         let any = self.grammar.nonterminal(ANY);
         let [firsts, tails] = &left_out.counts;
-        let counts: Vec<_> =
-            (0..self.sizes.children()).map(|child| firsts[child] + tails[child]).collect();
+        let counts: Vec<_> = (0..self.sizes.children())
+            .map(|child| firsts[child] + tails[child])
+            .collect();
         for (&child, share) in self.items.iter().zip(shares(&counts)) {
             self.grammar.add_rule(any, [child], share)?;
         }
         self.grammar.add_rule(rest, [any.into()], 1.0 - goes_on)?;
-        self.grammar.add_rule(rest, [any.into(), rest.into()], goes_on)?;
-        for (weights, &left) in
-            left_out.weights.rows().into_iter().zip(&self.nonterminals[self.sizes.leaves()..])
+        self.grammar
+            .add_rule(rest, [any.into(), rest.into()], goes_on)?;
+        for (weights, &left) in left_out
+            .weights
+            .rows()
+            .into_iter()
+            .zip(&self.nonterminals[self.sizes.leaves()..])
         {
             self.grammar.add_rule(
                 left,
@@ -211,23 +252,32 @@ impl Exporter<'_> {
         }
         let start = self.grammar.start;
         let written = self.grammar.sums_by_left(&self.grammar.weights())[start.0];
-        self.grammar.add_rule(start, [any.into()], (1.0 - written).max(FALLBACK_WEIGHT))
+        self.grammar
+            .add_rule(start, [any.into()], (1.0 - written).max(FALLBACK_WEIGHT))
     }
 
     /// Each word stays at least in the class where it is commonest, and each class keeps a word.
     fn add_words(&mut self, vocabulary: &Vocabulary) -> Result<(), Error> {
         let classes = self.sizes.symbols(Sort::Class);
         let words = &vocabulary.words[vocabulary.direct..];
-        for (number, (&word, weights)) in
-            words.iter().zip(self.model.weights.words.rows()).enumerate()
+        for (number, (&word, weights)) in words
+            .iter()
+            .zip(self.model.weights.words.rows())
+            .enumerate()
         {
             let expected = |class: usize| weights[class - classes.start] * self.uses[class];
-            let threshold = classes.clone().map(expected).fold(0.0, f32::max).min(self.threshold);
-            for class in
-                classes.clone().filter(|&class| number == 0 || expected(class) >= threshold)
+            let threshold = classes
+                .clone()
+                .map(expected)
+                .fold(0.0, f32::max)
+                .min(self.threshold);
+            for class in classes
+                .clone()
+                .filter(|&class| number == 0 || expected(class) >= threshold)
             {
                 let weight = weights[class - classes.start].into();
-                self.grammar.add_rule(self.nonterminals[class], [Item::Terminal(word)], weight)?;
+                self.grammar
+                    .add_rule(self.nonterminals[class], [Item::Terminal(word)], weight)?;
             }
         }
         Ok(())

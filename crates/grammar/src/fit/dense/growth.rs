@@ -7,9 +7,21 @@ use crate::fit::Watcher;
 /// Each round has this many times the hidden symbols of the one before.
 const GROWTH: f64 = 1.5;
 /// Long steps part the halves of a split, and short ones let the counts settle.
-const AFTER_SPLITTING: Schedule = Schedule { updates: 120, passes: 1.0, steps: [0.5, 0.2] };
-const AFTER_MERGING: Schedule = Schedule { updates: 20, passes: 0.2, steps: [0.3, 0.05] };
-const AT_THE_END: Schedule = Schedule { updates: 120, passes: 3.0, steps: [0.3, 0.0] };
+const AFTER_SPLITTING: Schedule = Schedule {
+    updates: 120,
+    passes: 1.0,
+    steps: [0.5, 0.2],
+};
+const AFTER_MERGING: Schedule = Schedule {
+    updates: 20,
+    passes: 0.2,
+    steps: [0.3, 0.05],
+};
+const AT_THE_END: Schedule = Schedule {
+    updates: 120,
+    passes: 3.0,
+    steps: [0.3, 0.0],
+};
 /// A small grammar is quick to train and often ends in a poor optimum, so its round is tried often.
 const SMALL: usize = 12;
 const TRIES_WHEN_SMALL: usize = 3;
@@ -61,7 +73,9 @@ fn round(
         return Some(best);
     }
     for _ in 1..TRIES_WHEN_SMALL {
-        let Some(other) = split_and_merge(trainer, model, size, watcher) else { break };
+        let Some(other) = split_and_merge(trainer, model, size, watcher) else {
+            break;
+        };
         if trainer.on_a_sample(&other) < trainer.on_a_sample(&best) {
             best = other;
         }
@@ -87,10 +101,14 @@ pub(super) fn grow(
     let mut latest = first;
     let mut in_vain = 0;
     for size in sizes_up_to(latest.sizes().hidden(), most) {
-        let Some(next) = round(trainer, &latest, size, watcher) else { return models };
+        let Some(next) = round(trainer, &latest, size, watcher) else {
+            return models;
+        };
         latest = next;
         let nats = trainer.judge(&latest, watcher);
-        let gain = nats.zip(least_nats).map_or(1.0, |(nats, least)| (least - nats) / least);
+        let gain = nats
+            .zip(least_nats)
+            .map_or(1.0, |(nats, least)| (least - nats) / least);
         if gain > LEAST_GAIN[0] {
             least_nats = nats;
             models.push(latest.clone());
@@ -105,7 +123,10 @@ pub(super) fn grow(
     latest = models[best].clone();
     if trainer.train(&mut latest, AT_THE_END, watcher).is_some() {
         let nats = trainer.judge(&latest, watcher);
-        if nats.zip(least_nats).is_none_or(|(nats, least)| nats < least * (1.0 + least_gain)) {
+        if nats
+            .zip(least_nats)
+            .is_none_or(|(nats, least)| nats < least * (1.0 + least_gain))
+        {
             models[best] = latest;
         }
     }

@@ -30,7 +30,11 @@ pub(super) fn dot(left: &[f32], right: &[f32]) -> f32 {
             lanes[lane] += left[lane] * right[lane];
         }
     }
-    let rest: f32 = left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum();
+    let rest: f32 = left_rest
+        .iter()
+        .zip(right_rest)
+        .map(|(left, right)| left * right)
+        .sum();
     lanes.iter().sum::<f32>() + rest
 }
 
@@ -83,7 +87,9 @@ pub(super) struct Block<'a> {
 
 impl<'a> Block<'a> {
     pub(super) fn new(weights: &'a Tables, sorts: Sorts) -> Self {
-        let Some(children) = sorts.children else { return Self::default() };
+        let Some(children) = sorts.children else {
+            return Self::default();
+        };
         let [lefts, rights] = children.map(|sort| weights.sizes.symbols(sort));
         let parents = weights.sizes.parents(sorts.own);
         let (_, all_tails, all_parents) = weights.rules.dim();
@@ -95,7 +101,10 @@ impl<'a> Block<'a> {
         let (entries, stride) = if lefts.len() == 1 {
             (from(lefts.start, rights.start).into(), all_parents)
         } else if rights.len() == 1 {
-            (from(lefts.start, rights.start).into(), all_tails * all_parents)
+            (
+                from(lefts.start, rights.start).into(),
+                all_tails * all_parents,
+            )
         } else {
             let mut copy = Vec::with_capacity(lefts.len() * rights.len() * parents.len());
             for left in lefts.clone() {
@@ -105,7 +114,12 @@ impl<'a> Block<'a> {
             }
             (copy.into(), parents.len())
         };
-        Self { entries, stride, children: [lefts.len(), rights.len()], parents: parents.len() }
+        Self {
+            entries,
+            stride,
+            children: [lefts.len(), rights.len()],
+            parents: parents.len(),
+        }
     }
 
     pub(super) fn pairs(&self) -> usize {
@@ -133,8 +147,9 @@ impl<'a> Block<'a> {
         if let Some(block) = self.for_kernel(parents.len() / self.parents) {
             return multiply(view(pairs, self.pairs()), block, parents);
         }
-        for (pairs, parents) in
-            pairs.chunks_exact(self.pairs()).zip(parents.chunks_exact_mut(self.parents))
+        for (pairs, parents) in pairs
+            .chunks_exact(self.pairs())
+            .zip(parents.chunks_exact_mut(self.parents))
         {
             for (&pair, weights) in pairs.iter().zip(self.rows()) {
                 add_scaled(parents, pair, weights);
@@ -147,8 +162,9 @@ impl<'a> Block<'a> {
         if let Some(block) = self.for_kernel(parents.len() / self.parents) {
             return multiply(view(parents, self.parents), block.t(), pairs);
         }
-        for (pairs, parents) in
-            pairs.chunks_exact_mut(self.pairs()).zip(parents.chunks_exact(self.parents))
+        for (pairs, parents) in pairs
+            .chunks_exact_mut(self.pairs())
+            .zip(parents.chunks_exact(self.parents))
         {
             for (pair, weights) in pairs.iter_mut().zip(self.rows()) {
                 *pair = dot(parents, weights);

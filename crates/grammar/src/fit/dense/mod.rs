@@ -44,10 +44,18 @@ impl<'a> Dense<'a> {
         vocabulary: &'a Vocabulary,
         seed: u64,
     ) -> Self {
-        let trainer =
-            Trainer::new(training, held_out, vocabulary, Xoshiro256PlusPlus::seed_from_u64(seed));
+        let trainer = Trainer::new(
+            training,
+            held_out,
+            vocabulary,
+            Xoshiro256PlusPlus::seed_from_u64(seed),
+        );
         let first = trainer.first_model(vocabulary);
-        Self { vocabulary, trainer, first }
+        Self {
+            vocabulary,
+            trainer,
+            first,
+        }
     }
 
     /// One hidden symbol of each sort that the trees have.
@@ -63,7 +71,13 @@ impl<'a> Dense<'a> {
         is_size_given: bool,
         watcher: &mut dyn Watcher,
     ) -> Vec<Model> {
-        growth::grow(&mut self.trainer, self.first.clone(), hidden, is_size_given, watcher)
+        growth::grow(
+            &mut self.trainer,
+            self.first.clone(),
+            hidden,
+            is_size_given,
+            watcher,
+        )
     }
 
     /// A model as a grammar of at most `max_rules`, or else of no more than its fallback and words.

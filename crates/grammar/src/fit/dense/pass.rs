@@ -54,7 +54,13 @@ impl<'a> Layout<'a> {
             starts.push(next);
             widths.push(width);
         }
-        Self { batch, weights, blocks, starts, widths }
+        Self {
+            batch,
+            weights,
+            blocks,
+            starts,
+            widths,
+        }
     }
 
     pub(super) fn block(&self, group: usize) -> &Block<'a> {
@@ -90,12 +96,19 @@ impl<'a> Layout<'a> {
         let [lefts, rights] = self.block(parent.group as usize).children;
         let first =
             self.starts[parent.group as usize].outside + parent.row as usize * (lefts + rights);
-        if side == 0 { first..first + lefts } else { first + lefts..first + lefts + rights }
+        if side == 0 {
+            first..first + lefts
+        } else {
+            first + lefts..first + lefts + rights
+        }
     }
 
     fn root_weights(&self, group: usize) -> &[f32] {
         let roots = self.weights.roots.as_slice().unwrap_or_default();
-        &roots[self.weights.sizes.symbols(self.batch.groups[group].sorts.own)]
+        &roots[self
+            .weights
+            .sizes
+            .symbols(self.batch.groups[group].sorts.own)]
     }
 
     /// Finds the inside vectors of a group from those below it.
@@ -111,11 +124,17 @@ impl<'a> Layout<'a> {
         match group.sorts.own {
             Sort::Terminal(_) => return inside.fill(1.0),
             Sort::Class => {
-                for (leaf, inside) in
-                    group.rows.iter().zip(inside.chunks_exact_mut(self.widths[number]))
+                for (leaf, inside) in group
+                    .rows
+                    .iter()
+                    .zip(inside.chunks_exact_mut(self.widths[number]))
                 {
                     inside.copy_from_slice(
-                        self.weights.words.row(leaf.word as usize).as_slice().unwrap_or_default(),
+                        self.weights
+                            .words
+                            .row(leaf.word as usize)
+                            .as_slice()
+                            .unwrap_or_default(),
                     );
                 }
             }
@@ -190,13 +209,26 @@ impl<'a> Pass<'a> {
                 },
             );
         }
-        Self { layout, inside, scales, outside: Vec::new() }
+        Self {
+            layout,
+            inside,
+            scales,
+            outside: Vec::new(),
+        }
     }
 
     /// Each node of a group, with its place.
     pub(super) fn nodes(&self, group: usize) -> impl Iterator<Item = (Place, &'a Row)> + use<'a> {
         let rows = self.layout.batch.groups[group].rows.iter().zip(0..);
-        rows.map(move |(node, row)| (Place { group: group as u32, row }, node))
+        rows.map(move |(node, row)| {
+            (
+                Place {
+                    group: group as u32,
+                    row,
+                },
+                node,
+            )
+        })
     }
 
     pub(super) fn inside(&self, place: Place) -> &[f32] {
@@ -212,7 +244,11 @@ impl<'a> Pass<'a> {
         let mut nats = 0.0;
         for group in 0..self.layout.batch.groups.len() {
             for (place, node) in self.nodes(group) {
-                let mut log = if self.scale(place) == 1.0 { 0.0 } else { self.scale(place).ln() };
+                let mut log = if self.scale(place) == 1.0 {
+                    0.0
+                } else {
+                    self.scale(place).ln()
+                };
                 if let Parent::Root = node.parent {
                     log += dot(self.layout.root_weights(group), self.inside(place)).ln();
                 }
@@ -301,7 +337,9 @@ impl<'a> Pass<'a> {
         }
         pairs.resize(parents.len() / block.parents * block.pairs(), 0.0);
         block.down(parents, pairs);
-        let parts = pairs.chunks_exact(block.pairs()).zip(below.chunks_exact_mut(lefts + rights));
+        let parts = pairs
+            .chunks_exact(block.pairs())
+            .zip(below.chunks_exact_mut(lefts + rights));
         for ((_, node), (pairs, below)) in self.nodes(group).zip(parts) {
             let [left, right] = node.children.map(|child| self.inside(child));
             let (to_left, to_right) = below.split_at_mut(lefts);

@@ -10,7 +10,12 @@ const NOISE: f32 = 0.6;
 
 /// The sizes of tables whose symbols have these sorts.
 fn sizes_of(sorts: impl Iterator<Item = Sort>) -> Sizes {
-    let mut sizes = Sizes { terminals: 0, classes: 0, phrases: 0, inline: 0 };
+    let mut sizes = Sizes {
+        terminals: 0,
+        classes: 0,
+        phrases: 0,
+        inline: 0,
+    };
     for sort in sorts {
         match sort {
             Sort::Terminal(_) => sizes.terminals += 1,
@@ -78,8 +83,10 @@ pub(super) fn merging_losses(
         for (place, node) in pass.nodes(number).filter(|_| symbols.len() > 1) {
             outside.clear();
             pass.push_outside(place, 1.0, &mut outside);
-            for (&twin, loss) in
-                twins.iter().zip(&mut losses).filter(|(twin, _)| symbols.contains(twin))
+            for (&twin, loss) in twins
+                .iter()
+                .zip(&mut losses)
+                .filter(|(twin, _)| symbols.contains(twin))
             {
                 let pair = |vector: &[f32]| {
                     [0, 1].map(|half| f64::from(vector[twin - symbols.start + half]))

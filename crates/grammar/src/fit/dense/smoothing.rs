@@ -37,10 +37,10 @@ const PARENT_SORTS: [Sort; 2] = [Sort::Phrase, Sort::Inline];
 /// Sets `weights`, which has the same sizes as `counts`.
 pub(super) fn estimate(counts: &Tables, weights: &mut Tables) {
     let sizes = counts.sizes;
-    let parts =
-        parallel::map(counts.rules.axis_chunks_iter(Axis(0), CHILDREN_IN_A_TASK), |counts| {
-            sum_discounts(counts, sizes)
-        });
+    let parts = parallel::map(
+        counts.rules.axis_chunks_iter(Axis(0), CHILDREN_IN_A_TASK),
+        |counts| sum_discounts(counts, sizes),
+    );
     let mut discounts = Vec::new();
     let mut by_tail_and_parent = Array2::zeros((sizes.all(), sizes.phrases + sizes.inline));
     for (by_child, sums) in parts {
@@ -50,19 +50,35 @@ pub(super) fn estimate(counts: &Tables, weights: &mut Tables) {
     let tails = to_affinities(&mut by_tail_and_parent, sizes);
     let uses = discounts
         .iter()
-        .fold(Array1::zeros(by_tail_and_parent.ncols()), |sum, each| sum + &each.counts);
+        .fold(Array1::zeros(by_tail_and_parent.ncols()), |sum, each| {
+            sum + &each.counts
+        });
     let scales = uses.mapv(|uses: f32| 1.0 / (uses + PRIOR * sizes.children() as f32));
-    let slices = counts.rules.outer_iter().zip(weights.rules.outer_iter_mut());
-    parallel::map(slices.zip(discounts), |((counts, mut weights), discounts)| {
-        spread(&discounts, &tails, by_tail_and_parent.view(), sizes, weights.view_mut());
-        let shares = (&discounts.by_parent + PRIOR) / weights.sum_axis(Axis(0));
-        Zip::from(&mut weights).and(counts).and_broadcast(&shares).and_broadcast(&scales).for_each(
-            |weight, &count, share, scale| {
-                *weight =
-                    ((count - discount(count) + *weight * share) * scale).max(SMALLEST_WEIGHT);
-            },
-        );
-    });
+    let slices = counts
+        .rules
+        .outer_iter()
+        .zip(weights.rules.outer_iter_mut());
+    parallel::map(
+        slices.zip(discounts),
+        |((counts, mut weights), discounts)| {
+            spread(
+                &discounts,
+                &tails,
+                by_tail_and_parent.view(),
+                sizes,
+                weights.view_mut(),
+            );
+            let shares = (&discounts.by_parent + PRIOR) / weights.sum_axis(Axis(0));
+            Zip::from(&mut weights)
+                .and(counts)
+                .and_broadcast(&shares)
+                .and_broadcast(&scales)
+                .for_each(|weight, &count, share, scale| {
+                    *weight =
+                        ((count - discount(count) + *weight * share) * scale).max(SMALLEST_WEIGHT);
+                });
+        },
+    );
     estimate_words(&counts.words, &mut weights.words);
     let roots = counts.roots.mapv(|count| count.max(0.0) + PRIOR);
     weights.roots = (&roots / roots.sum()).mapv(|weight| weight.max(SMALLEST_WEIGHT));
@@ -74,7 +90,12 @@ fn sum_discounts(counts: ArrayView3<'_, f32>, sizes: Sizes) -> (Vec<Discounts>, 
     let mut sums = Array2::zeros((counts.dim().1, counts.dim().2));
     for counts in counts.outer_iter() {
         let discounts = counts.mapv(discount);
-        let by_tail = |sort| discounts.view().across(sizes.parents(sort)).sum_axis(Axis(1));
+        let by_tail = |sort| {
+            discounts
+                .view()
+                .across(sizes.parents(sort))
+                .sum_axis(Axis(1))
+        };
         by_child.push(Discounts {
             by_parent: discounts.sum_axis(Axis(0)),
             counts: counts.sum_axis(Axis(0)),

@@ -65,7 +65,9 @@ impl Model {
         pass.find_outside();
         let kept = 1.0 - step as f32;
         let fade = |count: f32| if count < FADED { 0.0 } else { count * kept };
-        parallel::map(self.counts.rules.outer_iter_mut(), |mut counts| counts.mapv_inplace(fade));
+        parallel::map(self.counts.rules.outer_iter_mut(), |mut counts| {
+            counts.mapv_inplace(fade)
+        });
         let none = Array2::zeros(self.counts.words.dim());
         let before = std::mem::replace(&mut self.counts.words, none);
         self.counts.roots.mapv_inplace(fade);
@@ -113,7 +115,12 @@ impl Trainer {
     ) -> Self {
         let training = Batch::deal(training, vocabulary, LEAVES_IN_A_BATCH, &mut random);
         let held_out = Batch::deal(held_out, vocabulary, LEAVES_IN_A_BATCH, &mut random);
-        Self { training, held_out, queue: Vec::new(), random }
+        Self {
+            training,
+            held_out,
+            queue: Vec::new(),
+            random,
+        }
     }
 
     pub(super) fn leaves(&self) -> f64 {
@@ -122,7 +129,11 @@ impl Trainer {
 
     /// The relative frequencies, with one symbol of each sort that the trees have.
     pub(super) fn first_model(&self, vocabulary: &Vocabulary) -> Model {
-        let mut groups = self.training.iter().chain(&self.held_out).flat_map(|batch| &batch.groups);
+        let mut groups = self
+            .training
+            .iter()
+            .chain(&self.held_out)
+            .flat_map(|batch| &batch.groups);
         let sizes = Sizes {
             terminals: vocabulary.direct,
             classes: usize::from(vocabulary.classed() > 0),
@@ -156,7 +167,9 @@ impl Trainer {
     ) -> Option<()> {
         let total = self.training.iter().map(|batch| batch.count).sum();
         let batches = self.training.len();
-        let updates = schedule.updates.max((schedule.passes * batches as f64) as usize);
+        let updates = schedule
+            .updates
+            .max((schedule.passes * batches as f64) as usize);
         // A step of 1 / batches averages about one pass, so that a single batch makes it plain EM.
         let [first, last] = schedule.steps.map(|step| step.max(1.0 / batches as f64));
         let mut nats = 0.0;

@@ -87,9 +87,18 @@ impl Judge {
         for ((tree, count), reference) in
             trees.iter().zip(counts).zip(corpus.log_weights(reference)?)
         {
-            entries.push(Entry { count, leaves: tree.leaves().count() as f64, reference });
+            entries.push(Entry {
+                count,
+                leaves: tree.leaves().count() as f64,
+                reference,
+            });
         }
-        Ok(Self { corpus, entries, margin: WIDE_MARGIN, work: 0 })
+        Ok(Self {
+            corpus,
+            entries,
+            margin: WIDE_MARGIN,
+            work: 0,
+        })
     }
 
     pub(super) fn trees(&self) -> f64 {
@@ -97,29 +106,47 @@ impl Judge {
     }
 
     pub(super) fn leaves(&self) -> f64 {
-        self.entries.iter().map(|entry| entry.count * entry.leaves).sum()
+        self.entries
+            .iter()
+            .map(|entry| entry.count * entry.leaves)
+            .sum()
     }
 
     fn term(&self, tree: usize, log: f64) -> Term {
-        let Entry { count, leaves, reference } = self.entries[tree];
+        let Entry {
+            count,
+            leaves,
+            reference,
+        } = self.entries[tree];
         let floor = reference - self.margin.for_a_tree - self.margin.for_a_leaf * leaves;
         let total = log.max(floor) + (-(log - floor).abs()).exp().ln_1p();
-        Term { loss: -count * total, factor: count * (log - total).exp() }
+        Term {
+            loss: -count * total,
+            factor: count * (log - total).exp(),
+        }
     }
 
     /// One pass of EM from the relative frequencies of these counts. `None` if no tree is left.
     pub(super) fn pass(&mut self, counts: &Wcfg) -> Option<Draft> {
         let shape = Shape::new(counts);
         let binary = Binary::new(&shape, counts.shares(&counts.weights())).ok()?;
-        let found = self.corpus.expect(&shape, &binary, true, |tree, log| self.term(tree, log));
+        let found = self
+            .corpus
+            .expect(&shape, &binary, true, |tree, log| self.term(tree, log));
         self.work += found.work + counts.rules.len();
         let rules = counts.rules.iter().zip(&found.counts);
         let kept = rules.filter(|(_, count)| **count >= VANISHED);
         let kept = tidy(counts.with_rules(kept.map(|(rule, &count)| rule.with_weight(count))));
         let loss_of = |rule: &crate::Rule<f64>| {
-            counts.find(rule.left, &rule.right).map_or(f64::INFINITY, |before| found.losses[before])
+            counts
+                .find(rule.left, &rule.right)
+                .map_or(f64::INFINITY, |before| found.losses[before])
         };
         let losses = kept.rules.iter().map(loss_of).collect();
-        (!kept.rules.is_empty()).then_some(Draft { counts: kept, losses, nats: found.loss })
+        (!kept.rules.is_empty()).then_some(Draft {
+            counts: kept,
+            losses,
+            nats: found.loss,
+        })
     }
 }

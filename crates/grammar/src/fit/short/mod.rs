@@ -58,17 +58,33 @@ pub(super) fn shorten(
     let trees = treebank.count();
     let rule =
         (NAMING_A_RULE + trees.ln() / 2.0).max(WORTH_OF_THE_RULES * trees / bounds.rules as f64);
-    let prices = Prices { rule, nonterminal: rule * RULES_FOR_A_NONTERMINAL };
-    let starts = starts.iter().map(|start| expected_counts(start, trees)).collect::<Vec<_>>();
+    let prices = Prices {
+        rule,
+        nonterminal: rule * RULES_FOR_A_NONTERMINAL,
+    };
+    let starts = starts
+        .iter()
+        .map(|start| expected_counts(start, trees))
+        .collect::<Vec<_>>();
     let mut best: Option<(f64, Wcfg)> = None;
     if !watcher.should_stop() {
         let mut judge = Judge::new(treebank, reference, LEAVES_TO_SEARCH_ON)?;
         for start in &starts {
-            let draft =
-                Draft { counts: start.clone(), losses: start.weights(), nats: f64::INFINITY };
+            let draft = Draft {
+                counts: start.clone(),
+                losses: start.weights(),
+                nats: f64::INFINITY,
+            };
             let deadline = judge.work.saturating_add(WORK_FOR_A_SEARCH);
-            let found =
-                Search { judge: &mut judge, watcher, bounds, prices, draft, deadline }.run();
+            let found = Search {
+                judge: &mut judge,
+                watcher,
+                bounds,
+                prices,
+                draft,
+                deadline,
+            }
+            .run();
             // All are compared at one margin, at which trees that get zero count for much.
             judge.margin = WIDE_MARGIN;
             let Some(draft) =
@@ -83,13 +99,21 @@ pub(super) fn shorten(
         }
     }
     let unsearched = || starts.iter().find_map(|start| cut_down(start, bounds));
-    best.map(|(_, counts)| counts).or_else(unsearched).ok_or_else(|| {
-        if bounds.nonterminals < bounds.rules.min(4) {
-            Error::BoundTooLow { what: "non-terminals", least: bounds.nonterminals + 1 }
-        } else {
-            Error::BoundTooLow { what: "rules", least: bounds.rules + 1 }
-        }
-    })
+    best.map(|(_, counts)| counts)
+        .or_else(unsearched)
+        .ok_or_else(|| {
+            if bounds.nonterminals < bounds.rules.min(4) {
+                Error::BoundTooLow {
+                    what: "non-terminals",
+                    least: bounds.nonterminals + 1,
+                }
+            } else {
+                Error::BoundTooLow {
+                    what: "rules",
+                    least: bounds.rules + 1,
+                }
+            }
+        })
 }
 
 /// A grammar with each rule's expected count in this many trees for its weight.
@@ -106,7 +130,11 @@ fn expected_counts(grammar: &Wcfg, trees: f64) -> Wcfg {
         }
         uses = deeper;
     }
-    let counts: Vec<_> = grammar.rules.iter().map(|rule| uses[rule.left.0] * rule.weight).collect();
+    let counts: Vec<_> = grammar
+        .rules
+        .iter()
+        .map(|rule| uses[rule.left.0] * rule.weight)
+        .collect();
     moves::tidy(grammar.with_weights(&counts))
 }
 
@@ -119,12 +147,18 @@ fn cut_down(counts: &Wcfg, bounds: Bounds) -> Option<Wcfg> {
     let needed = rules.len();
     let mut by_count: Vec<_> = (0..counts.rules.len()).collect();
     by_count.sort_by(|&first, &second| {
-        counts.rules[second].weight.total_cmp(&counts.rules[first].weight)
+        counts.rules[second]
+            .weight
+            .total_cmp(&counts.rules[first].weight)
     });
     rules.extend(by_count);
     let mut kept = counts.with_rules([]);
     let mut nonterminals = std::collections::BTreeSet::new();
-    for (place, rule) in rules.into_iter().map(|rule| &counts.rules[rule]).enumerate() {
+    for (place, rule) in rules
+        .into_iter()
+        .map(|rule| &counts.rules[rule])
+        .enumerate()
+    {
         let mut more = nonterminals.clone();
         more.extend(rule.children().chain([rule.left.0]));
         let fits = kept.rules.len() < bounds.rules && more.len() <= bounds.nonterminals;

@@ -16,7 +16,10 @@ impl Slot {
     pub(super) fn new(rule: &Rule<f64>, position: usize) -> Self {
         let mut right: Vec<_> = rule.right.iter().copied().map(Some).collect();
         right[position] = None;
-        Self { left: rule.left, right }
+        Self {
+            left: rule.left,
+            right,
+        }
     }
 }
 
@@ -54,10 +57,15 @@ impl Move {
             }
             Self::Absorb(parent, child, slots) => substitute(counts, *parent, &[*child], slots),
             Self::Delete(rules) => {
-                let gone: HashSet<_> =
-                    rules.iter().filter_map(|(left, right)| counts.find(*left, right)).collect();
-                let kept =
-                    counts.rules.iter().enumerate().filter(|(number, _)| !gone.contains(number));
+                let gone: HashSet<_> = rules
+                    .iter()
+                    .filter_map(|(left, right)| counts.find(*left, right))
+                    .collect();
+                let kept = counts
+                    .rules
+                    .iter()
+                    .enumerate()
+                    .filter(|(number, _)| !gone.contains(number));
                 counts.with_rules(kept.map(|(_, rule)| rule.clone()))
             }
         }
@@ -69,8 +77,13 @@ fn merge(counts: &Wcfg, kept: Nonterminal, gone: Nonterminal) -> Wcfg {
     let mut merged = counts.with_rules([]);
     merged.start = renamed(counts.start);
     for rule in &counts.rules {
-        let right =
-            rule.right.iter().map(|&item| if item == gone.into() { kept.into() } else { item });
+        let right = rule.right.iter().map(|&item| {
+            if item == gone.into() {
+                kept.into()
+            } else {
+                item
+            }
+        });
         merged.add_count(renamed(rule.left), right.collect(), rule.weight);
     }
     merged
@@ -135,8 +148,12 @@ fn is_spare(
     }
     // Unfolding must not remove a node.
     counts.is_inline(nonterminal)
-        || rules.iter().all(|&rule| counts.rules[rule].right.len() == 1)
-        || users.iter().all(|user| user.right.len() == 1 && !counts.is_inline(user.left))
+        || rules
+            .iter()
+            .all(|&rule| counts.rules[rule].right.len() == 1)
+        || users
+            .iter()
+            .all(|user| user.right.len() == 1 && !counts.is_inline(user.left))
 }
 
 fn unfold(counts: &Wcfg, gone: Nonterminal, rules: &[usize]) -> Wcfg {
@@ -150,7 +167,11 @@ fn unfold(counts: &Wcfg, gone: Nonterminal, rules: &[usize]) -> Wcfg {
         for rule in rules.iter().map(|&rule| &counts.rules[rule]) {
             let mut right = Vec::new();
             for &item in &user.right {
-                if item == gone.into() { right.extend(&rule.right) } else { right.push(item) }
+                if item == gone.into() {
+                    right.extend(&rule.right)
+                } else {
+                    right.push(item)
+                }
             }
             unfolded.add_count(user.left, right, user.weight * rule.weight / total);
         }

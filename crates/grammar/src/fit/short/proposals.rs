@@ -53,7 +53,9 @@ fn join(first: &[(usize, f64)], second: &[(usize, f64)]) -> Vec<(usize, [f64; 2]
         while let Some(&(earlier, other)) = second.next_if(|(other, _)| *other < number) {
             joined.push((earlier, [0.0, other]));
         }
-        let other = second.next_if(|(other, _)| *other == number).map_or(0.0, |(_, other)| *other);
+        let other = second
+            .next_if(|(other, _)| *other == number)
+            .map_or(0.0, |(_, other)| *other);
         joined.push((number, [count, other]));
     }
     joined.extend(second.map(|&(number, other)| (number, [0.0, other])));
@@ -74,8 +76,10 @@ pub(super) fn propose(counts: &Wcfg, prices: Prices) -> Vec<Move> {
             let slots = join(&index.uses[&first], &index.uses[&second]);
             found.extend(index.merge(first, second, &slots));
             if slots.iter().any(|(_, counts)| has_both(*counts)) {
-                let swapped: Vec<_> =
-                    slots.iter().map(|&(slot, [one, other])| (slot, [other, one])).collect();
+                let swapped: Vec<_> = slots
+                    .iter()
+                    .map(|&(slot, [one, other])| (slot, [other, one]))
+                    .collect();
                 found.extend(index.class([first, second], &slots));
                 found.extend(index.absorb(first, second, &slots));
                 found.extend(index.absorb(second, first, &swapped));
@@ -95,7 +99,10 @@ impl<'a> Index<'a> {
         uses.insert(grammar.start.into(), Vec::new());
         for rule in &grammar.rules {
             let right = rights.insert_full(&rule.right, ()).0;
-            rules.entry(rule.left).or_default().push((right, rule.weight));
+            rules
+                .entry(rule.left)
+                .or_default()
+                .push((right, rule.weight));
             for (position, &item) in rule.right.iter().enumerate() {
                 let slot = slots.insert_full(Slot::new(rule, position), ()).0;
                 uses.entry(item).or_default().push((slot, rule.weight));
@@ -105,7 +112,13 @@ impl<'a> Index<'a> {
             counts.sort_by_key(|(number, _)| *number);
         }
         uses.sort_by(|_, first, _, second| total(second).total_cmp(&total(first)));
-        Self { grammar, slots: slots.into_keys().collect(), uses, rules, prices }
+        Self {
+            grammar,
+            slots: slots.into_keys().collect(),
+            uses,
+            rules,
+            prices,
+        }
     }
 
     fn is_inline(&self, item: Item) -> bool {
@@ -131,7 +144,11 @@ impl<'a> Index<'a> {
 
     /// The gain from putting one symbol for two in a slot, if it derives the first with this probability.
     fn slot_gain(&self, [first, second]: [f64; 2], share: f64) -> f64 {
-        let saved = if has_both([first, second]) { self.prices.rule } else { 0.0 };
+        let saved = if has_both([first, second]) {
+            self.prices.rule
+        } else {
+            0.0
+        };
         saved + pooling_gain(first, second) + first * share.ln() + second * (1.0 - share).ln()
     }
 
@@ -145,9 +162,14 @@ impl<'a> Index<'a> {
     ) -> Option<(f64, Vec<usize>)> {
         let is_own_unit_rule =
             |slot: &Slot| slot.right.len() == 1 && members.contains(&slot.left.into());
-        let open: Vec<_> =
-            slots.iter().filter(|(slot, _)| !is_own_unit_rule(&self.slots[*slot])).collect();
-        let mut chosen: Vec<_> = open.iter().filter(|(_, counts)| has_both(*counts)).collect();
+        let open: Vec<_> = slots
+            .iter()
+            .filter(|(slot, _)| !is_own_unit_rule(&self.slots[*slot]))
+            .collect();
+        let mut chosen: Vec<_> = open
+            .iter()
+            .filter(|(_, counts)| has_both(*counts))
+            .collect();
         let mut gain = 0.0;
         // The share and the slots each depend on the other.
         for _ in 0..3 {
@@ -185,7 +207,10 @@ impl<'a> Index<'a> {
     }
 
     fn named(&self, slots: Vec<usize>) -> Vec<Slot> {
-        slots.into_iter().map(|slot| self.slots[slot].clone()).collect()
+        slots
+            .into_iter()
+            .map(|slot| self.slots[slot].clone())
+            .collect()
     }
 
     fn class(&self, members: [Item; 2], slots: &[(usize, [f64; 2])]) -> Option<(f64, Move)> {
@@ -193,7 +218,10 @@ impl<'a> Index<'a> {
             return None;
         }
         let (gain, slots) = self.choose_slots(members, slots, false)?;
-        let units: f64 = members.iter().map(|&member| self.unit_price(member, &slots)).sum();
+        let units: f64 = members
+            .iter()
+            .map(|&member| self.unit_price(member, &slots))
+            .sum();
         let gain = gain - units - self.prices.nonterminal;
         (gain > 0.0).then(|| (gain, Move::Class(members, self.named(slots))))
     }
@@ -204,7 +232,9 @@ impl<'a> Index<'a> {
         child: Item,
         slots: &[(usize, [f64; 2])],
     ) -> Option<(f64, Move)> {
-        let Item::Nonterminal(own) = parent else { return None };
+        let Item::Nonterminal(own) = parent else {
+            return None;
+        };
         if self.is_inline(child) {
             return None;
         }

@@ -9,9 +9,15 @@ use crate::fit::{Record, Stage, Watcher};
 use crate::{Item, Wcfg};
 
 /// While moves that generalise may still be found, a tree that is lost is dear.
-pub(super) const WIDE_MARGIN: Margin = Margin { for_a_tree: 30.0, for_a_leaf: 2.0 };
+pub(super) const WIDE_MARGIN: Margin = Margin {
+    for_a_tree: 30.0,
+    for_a_leaf: 2.0,
+};
 /// At the end it is cheap, so that the errors in the trees get no rules of their own.
-const NARROW_MARGIN: Margin = Margin { for_a_tree: 10.0, for_a_leaf: 0.5 };
+const NARROW_MARGIN: Margin = Margin {
+    for_a_tree: 10.0,
+    for_a_leaf: 0.5,
+};
 /// Among fewer trees, one that is odd may well be of a common kind.
 const TREES_TO_TELL_ERRORS: f64 = 1_000.0;
 const PRICE_STEP: f64 = 1.5;
@@ -97,8 +103,13 @@ impl Search<'_> {
                 failures = 0;
                 continue;
             }
-            let deletion = || self.deletions().find(|proposal| !failed.contains(&key(proposal)));
-            let Some(proposal) = moves.into_iter().next().or_else(deletion) else { return };
+            let deletion = || {
+                self.deletions()
+                    .find(|proposal| !failed.contains(&key(proposal)))
+            };
+            let Some(proposal) = moves.into_iter().next().or_else(deletion) else {
+                return;
+            };
             if self.try_counts(proposal.apply(&self.draft.counts)) {
                 failures = 0;
             } else {
@@ -114,7 +125,9 @@ impl Search<'_> {
             if self.watcher.should_stop() {
                 return;
             }
-            let Some(next) = self.judge.pass(&self.draft.counts) else { return };
+            let Some(next) = self.judge.pass(&self.draft.counts) else {
+                return;
+            };
             let gain = self.draft.cost(self.prices) - next.cost(self.prices);
             self.draft = next;
             if pass > 0 && (gain < self.prices.rule / 4.0 || self.judge.work > self.deadline) {
@@ -130,7 +143,10 @@ impl Search<'_> {
         let mut chosen = Vec::new();
         for proposal in moves.iter().take(2 * most) {
             if chosen.len() < most
-                && proposal.symbols().iter().all(|symbol| !touched.contains(symbol))
+                && proposal
+                    .symbols()
+                    .iter()
+                    .all(|symbol| !touched.contains(symbol))
             {
                 touched.extend(proposal.symbols());
                 chosen.push(proposal);
@@ -164,14 +180,20 @@ impl Search<'_> {
 
     /// Rules that might go one at a time, once EM has let others take their place.
     fn deletions(&self) -> impl Iterator<Item = Move> {
-        self.by_need().into_iter().map(|rule| self.deletion(&[rule]))
+        self.by_need()
+            .into_iter()
+            .map(|rule| self.deletion(&[rule]))
     }
 
     /// Tries to drop many rules that seem not to be worth their price, and then fewer.
     fn try_deleting(&mut self, stops_at_bounds: bool) -> bool {
         let mut rules = self.by_need();
         let excess = rules.len().saturating_sub(self.bounds.rules);
-        rules.truncate(if stops_at_bounds { excess.min(rules.len() / 3) } else { rules.len() / 3 });
+        rules.truncate(if stops_at_bounds {
+            excess.min(rules.len() / 3)
+        } else {
+            rules.len() / 3
+        });
         rules.retain(|&rule| self.draft.losses[rule] < self.prices.rule);
         while !rules.is_empty() {
             if self.try_counts(self.deletion(&rules).apply(&self.draft.counts)) {
@@ -193,7 +215,9 @@ impl Search<'_> {
         let mut trial = self.judge.pass(&counts);
         let mut gain = f64::INFINITY;
         for remaining in (0..PASSES_IN_A_TRIAL).rev() {
-            let Some(draft) = trial.filter(|_| !self.watcher.should_stop()) else { break };
+            let Some(draft) = trial.filter(|_| !self.watcher.should_stop()) else {
+                break;
+            };
             let cost = draft.cost(self.prices);
             if cost < to_beat {
                 self.accept(draft);
@@ -203,7 +227,9 @@ impl Search<'_> {
                 break;
             }
             trial = self.judge.pass(&draft.counts);
-            gain = trial.as_ref().map_or(0.0, |next| cost - next.cost(self.prices));
+            gain = trial
+                .as_ref()
+                .map_or(0.0, |next| cost - next.cost(self.prices));
         }
         false
     }

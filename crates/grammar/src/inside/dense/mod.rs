@@ -58,7 +58,13 @@ fn entries(shape: &Shape, binary: &Binary) -> Vec<Entry> {
                 for place in pair.entries.clone() {
                     let parent = shape.parents[place] as usize;
                     let weight = binary.entries[place];
-                    entries.push(Entry { is_tail, left, right: pair.right, parent, weight });
+                    entries.push(Entry {
+                        is_tail,
+                        left,
+                        right: pair.right,
+                        parent,
+                        weight,
+                    });
                 }
             }
         }
@@ -97,13 +103,23 @@ impl<'a> Layout<'a> {
         for (place, &symbol) in parents.iter().chain(&others).enumerate() {
             places[symbol] = Some(place);
         }
-        Self { binary, places, parents: parents.len(), size: parents.len() + others.len() }
+        Self {
+            binary,
+            places,
+            parents: parents.len(),
+            size: parents.len() + others.len(),
+        }
     }
 
     /// Calls `add` with the place of each symbol that leads to this one by unit rules, and their weight.
     fn for_each_above(&self, symbol: usize, mut add: impl FnMut(usize, f64)) {
         let itself = [(symbol, 1.0)];
-        for &(top, chains) in self.binary.closure.get(symbol).map_or(&itself[..], Vec::as_slice) {
+        for &(top, chains) in self
+            .binary
+            .closure
+            .get(symbol)
+            .map_or(&itself[..], Vec::as_slice)
+        {
             if let Some(place) = self.places[top] {
                 add(place, chains);
             }
@@ -118,7 +134,10 @@ impl<'a> Layout<'a> {
                 matrix[[pair, parent]] += entry.weight * chains;
             });
         }
-        matrix.iter().all(|&weight| weight == 0.0 || is_moderate(weight)).then_some(matrix)
+        matrix
+            .iter()
+            .all(|&weight| weight == 0.0 || is_moderate(weight))
+            .then_some(matrix)
     }
 
     fn word(&self, shape: &Shape, terminal: usize) -> Vec<(usize, f64)> {
@@ -148,7 +167,10 @@ impl Dense {
                 parents.insert(rule.left);
             }
         }
-        let fewest_cells = children.len().saturating_pow(2).saturating_mul(parents.len());
+        let fewest_cells = children
+            .len()
+            .saturating_pow(2)
+            .saturating_mul(parents.len());
         most_pairs >= FEWEST_RULES && fewest_cells <= MOST_ENTRIES_FOR_A_RULE * most_pairs
     }
 
@@ -165,15 +187,20 @@ impl Dense {
         if rules < FEWEST_RULES || cells == 0 || cells > MOST_ENTRIES_FOR_A_RULE * rules {
             return None;
         }
-        let (tails, nodes): (Vec<_>, Vec<_>) =
-            entries.into_iter().partition(|entry| entry.is_tail && input == Input::Trees);
+        let (tails, nodes): (Vec<_>, Vec<_>) = entries
+            .into_iter()
+            .partition(|entry| entry.is_tail && input == Input::Trees);
         let mut words = vec![Vec::new(); terminals.start];
         words.extend(terminals.map(|terminal| layout.word(shape, terminal)));
         Some(Self {
             size: layout.size,
             start: layout.places[shape.start]?,
             nodes: layout.matrix(nodes.into_iter())?,
-            tails: if tails.is_empty() { None } else { Some(layout.matrix(tails.into_iter())?) },
+            tails: if tails.is_empty() {
+                None
+            } else {
+                Some(layout.matrix(tails.into_iter())?)
+            },
             words,
         })
     }

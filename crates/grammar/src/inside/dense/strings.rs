@@ -28,7 +28,10 @@ impl Spans {
     }
 
     fn number(self, start: usize, width: usize) -> usize {
-        let wider = Self { first: 0, length: self.length - (width - 1) };
+        let wider = Self {
+            first: 0,
+            length: self.length - (width - 1),
+        };
         self.first + self.count() - wider.count() + start
     }
 }
@@ -63,7 +66,11 @@ impl Splits {
         self.largest_power = largest;
         // A faint split may be the only one that builds some symbol.
         let is_safe = (smallest - largest) as f64 >= SMALLEST_SAFE.log2();
-        if is_safe { Scale::Power(largest) } else { Scale::Lost }
+        if is_safe {
+            Scale::Power(largest)
+        } else {
+            Scale::Lost
+        }
     }
 
     fn write_sum(&mut self, vectors: &Vectors<'_>, size: usize, pairs: &mut [f64]) {
@@ -72,7 +79,8 @@ impl Splits {
         self.rights.clear();
         for &(left, right, power) in &self.parts {
             let factor = power_of_two(power - self.largest_power);
-            self.lefts.extend(vectors.get(left).iter().map(|value| value * factor));
+            self.lefts
+                .extend(vectors.get(left).iter().map(|value| value * factor));
             self.rights.extend_from_slice(vectors.get(right));
         }
         let shape = (self.parts.len(), size);
@@ -98,7 +106,10 @@ impl Dense {
         let mut all_spans = Vec::new();
         let mut count = 0;
         for string in strings {
-            let spans = Spans { first: count, length: string.len() };
+            let spans = Spans {
+                first: count,
+                length: string.len(),
+            };
             count += spans.count();
             all_spans.push(spans);
         }
@@ -128,6 +139,9 @@ impl Dense {
             }
             product.finish(&mut vectors);
         }
-        all_spans.iter().map(|spans| vectors.weight(spans.number(0, spans.length))).collect()
+        all_spans
+            .iter()
+            .map(|spans| vectors.weight(spans.number(0, spans.length)))
+            .collect()
     }
 }

@@ -48,8 +48,16 @@ impl Dense {
                             vectors.set_word(number, terminal);
                         }
                     }
-                    Node::Pair { left, right, is_tail } => {
-                        let product = if is_tail { tails.as_mut() } else { Some(&mut nodes) };
+                    Node::Pair {
+                        left,
+                        right,
+                        is_tail,
+                    } => {
+                        let product = if is_tail {
+                            tails.as_mut()
+                        } else {
+                            Some(&mut nodes)
+                        };
                         let Some(product) = product else { continue };
                         let scale = vectors.scales[left].times(vectors.scales[right]);
                         product.add(&mut vectors, number, scale, |vectors, pairs| {
@@ -63,6 +71,10 @@ impl Dense {
                 tails.finish(&mut vectors);
             }
         }
-        shard.roots.iter().map(|&root| vectors.weight(root)).collect()
+        shard
+            .roots
+            .iter()
+            .map(|&root| vectors.weight(root))
+            .collect()
     }
 }

@@ -40,7 +40,11 @@ pub(super) struct Vectors<'a> {
 impl<'a> Vectors<'a> {
     /// This many vectors, all zero.
     pub(super) fn new(dense: &'a Dense, count: usize) -> Self {
-        Self { dense, values: vec![0.0; count * dense.size], scales: vec![Scale::Zero; count] }
+        Self {
+            dense,
+            values: vec![0.0; count * dense.size],
+            scales: vec![Scale::Zero; count],
+        }
     }
 
     pub(super) fn get(&self, number: usize) -> &[f64] {
@@ -75,8 +79,11 @@ impl<'a> Vectors<'a> {
             is_precise &= *value == 0.0 || scaled >= SMALLEST_SAFE;
             *value = scaled;
         }
-        self.scales[number] =
-            if is_precise { scale.times(Scale::Power(exponent)) } else { Scale::Lost };
+        self.scales[number] = if is_precise {
+            scale.times(Scale::Power(exponent))
+        } else {
+            Scale::Lost
+        };
     }
 
     /// The start symbol's entry, unless doubles may have lost a part of it.
@@ -137,7 +144,13 @@ impl<'a> Product<'a> {
     pub(super) fn finish(&mut self, vectors: &mut Vectors<'_>) {
         let rows = Slice::from(..self.waiting.len());
         let mut parents = self.parents.slice_axis_mut(Axis(0), rows);
-        general_mat_mul(1.0, &self.pairs.slice_axis(Axis(0), rows), self.rules, 0.0, &mut parents);
+        general_mat_mul(
+            1.0,
+            &self.pairs.slice_axis(Axis(0), rows),
+            self.rules,
+            0.0,
+            &mut parents,
+        );
         for (row, (number, scale)) in parents.rows().into_iter().zip(self.waiting.drain(..)) {
             for (value, &sum) in vectors.get_mut(number).iter_mut().zip(row) {
                 *value = sum;

@@ -20,7 +20,9 @@ pub(super) fn treebank(paths: &[PathBuf], reader: &TreeReader) -> Result<Treeban
             return Err(trees.fault("there are no trees"));
         }
         for (tree, count, place) in trees.iter() {
-            treebank.add(tree, count.saturating_f64()).map_err(|error| place.fault(error))?;
+            treebank
+                .add(tree, count.saturating_f64())
+                .map_err(|error| place.fault(error))?;
         }
     }
     Ok(treebank)
@@ -31,13 +33,18 @@ pub(super) fn example() -> Result<Treebank, Failure> {
     say(format_args!(
         "Fitting the built-in example, {EXAMPLE_TREES} sentences of a toy English. See --help for your own trees."
     ));
-    let source = Source { name: "the built-in example".into(), text: EXAMPLE.into() };
+    let source = Source {
+        name: "the built-in example".into(),
+        text: EXAMPLE.into(),
+    };
     let grammar = source.grammar::<f64>()?.normalize().map_err(Error::from)?;
     let mut sampler = Sampler::new(&grammar, 0);
     let mut treebank = Treebank::new();
     for _ in 0..EXAMPLE_TREES {
         let derivation = sampler.sample().map_err(Error::from)?;
-        treebank.add(derivation.tree.as_tree(), 1.0).map_err(Error::from)?;
+        treebank
+            .add(derivation.tree.as_tree(), 1.0)
+            .map_err(Error::from)?;
     }
     Ok(treebank)
 }

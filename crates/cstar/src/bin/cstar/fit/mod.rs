@@ -80,13 +80,28 @@ pub(crate) struct Options {
     results: Destinations,
 
     /// A shell command that answers each line's tree with its score, which may be noisy and unnormalised
-    #[arg(long, value_name = "CMD", requires = "trees", help_heading = "With --oracle")]
+    #[arg(
+        long,
+        value_name = "CMD",
+        requires = "trees",
+        help_heading = "With --oracle"
+    )]
     oracle: Option<String>,
     /// How many trees to ask it [default: 30000]
-    #[arg(long, value_name = "N", requires = "oracle", help_heading = "With --oracle")]
+    #[arg(
+        long,
+        value_name = "N",
+        requires = "oracle",
+        help_heading = "With --oracle"
+    )]
     max_queries: Option<usize>,
     /// The most trees that it is given at once [default: 4096]
-    #[arg(long, value_name = "N", requires = "oracle", help_heading = "With --oracle")]
+    #[arg(
+        long,
+        value_name = "N",
+        requires = "oracle",
+        help_heading = "With --oracle"
+    )]
     max_batch: Option<NonZeroUsize>,
     #[command(flatten)]
     process: ProcessOptions,
@@ -98,12 +113,15 @@ impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         check_outputs(self.results.paths().chain(self.process.journal.as_deref()))?;
         stopping::set_last_words(|reason| {
-            say(format_args!("There is no grammar yet: {reason} while the input was being read."))
+            say(format_args!(
+                "There is no grammar yet: {reason} while the input was being read."
+            ))
         });
         stopping::limit_time(self.timeout);
         if let Some(threads) = self.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
-            pool.build_global().map_err(|error| Failure::input(format!("--threads: {error}")))?;
+            pool.build_global()
+                .map_err(|error| Failure::input(format!("--threads: {error}")))?;
         }
         let reader = self.reading.reader().keep_labels(self.keep_labels);
         let held_out = input::treebank(&self.held_out, &reader)?;
@@ -112,12 +130,17 @@ impl Options {
             None if self.trees.is_empty() => self.fit_trees(&input::example()?, &held_out)?,
             None if self.keep_labels => {
                 let trees = input::treebank(&self.trees, &reader)?;
-                self.fitter(&held_out).fit_labels(&trees, self.strip_function_tags)?
+                self.fitter(&held_out)
+                    .fit_labels(&trees, self.strip_function_tags)?
             }
             None => self.fit_trees(&input::treebank(&self.trees, &reader)?, &held_out)?,
         };
         self.results.write(&fit)?;
-        if fit.stop_reason.is_complete() { Ok(()) } else { Err(Failure::STOPPED) }
+        if fit.stop_reason.is_complete() {
+            Ok(())
+        } else {
+            Err(Failure::STOPPED)
+        }
     }
 
     fn fitter<'a>(&self, held_out: &'a Treebank) -> Fitter<'a> {
@@ -129,8 +152,10 @@ impl Options {
         if let Some(queries) = self.max_queries {
             limits = limits.max_queries(queries);
         }
-        let mut fitter =
-            Fitter::new().seed(self.seed).closed_vocabulary(self.closed_vocabulary).limits(limits);
+        let mut fitter = Fitter::new()
+            .seed(self.seed)
+            .closed_vocabulary(self.closed_vocabulary)
+            .limits(limits);
         if let Some(most) = self.nonterminals {
             fitter = fitter.nonterminals(most);
         } else if self.trees.is_empty() {
@@ -191,6 +216,8 @@ impl Options {
         let mut progress = Progress::default();
         progress.stage("parsing the strings");
         let mut fitter = self.fitter(held_out).observer(&mut progress);
-        fitter.fit_strings(&start, &strings).map_err(|error| input.fault(error))
+        fitter
+            .fit_strings(&start, &strings)
+            .map_err(|error| input.fault(error))
     }
 }

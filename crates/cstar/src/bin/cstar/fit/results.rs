@@ -27,7 +27,9 @@ pub(super) struct Destinations {
 
 impl Destinations {
     pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
-        [&self.output, &self.stats, &self.report].into_iter().filter_map(Option::as_deref)
+        [&self.output, &self.stats, &self.report]
+            .into_iter()
+            .filter_map(Option::as_deref)
     }
 
     /// Writes every result that was asked for. A fault in one does not cost the others.
@@ -51,14 +53,19 @@ impl Destinations {
             ));
         }
         if let Some(path) = &self.stats {
-            results.push(write_file(Some(path), format_args!("{:#}\n", statistics(fit))));
+            results.push(write_file(
+                Some(path),
+                format_args!("{:#}\n", statistics(fit)),
+            ));
         }
         if let Some(path) = &self.report {
             stopping::set_last_words(|reason| {
                 say(format_args!("The report was not written: {reason}."))
             });
             results.push(
-                fit.to_html().map_err(Failure::from).and_then(|html| write_file(Some(path), html)),
+                fit.to_html()
+                    .map_err(Failure::from)
+                    .and_then(|html| write_file(Some(path), html)),
             );
             stopping::clear_last_words();
         }

@@ -56,7 +56,10 @@ impl BlackBoxOptions {
                     format!("the leaf `{leaf}` is not among --leaves")
                 }
                 Some(node) => {
-                    format!("a node has {} children, which is not among --ranks", node.rank())
+                    format!(
+                        "a node has {} children, which is not among --ranks",
+                        node.rank()
+                    )
                 }
                 None => continue,
             };
@@ -76,7 +79,10 @@ impl BlackBoxOptions {
             return Ok(leaves.iter().map(|leaf| leaf.name().to_owned()).collect());
         };
         let list = list.replace("\\,", "\0");
-        let leaves: Vec<_> = list.split(',').map(|leaf| leaf.trim().replace('\0', ",")).collect();
+        let leaves: Vec<_> = list
+            .split(',')
+            .map(|leaf| leaf.trim().replace('\0', ","))
+            .collect();
         if leaves.iter().any(String::is_empty) {
             return Err(Failure::input(
                 "--leaves has an empty name; write them as in --leaves a,b",

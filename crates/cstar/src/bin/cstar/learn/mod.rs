@@ -27,7 +27,12 @@ const EXAMPLE: &str = include_str!("../../../../data/fimacd.pcfg");
 #[command(mut_arg("strategy", |strategy| strategy.help(STRATEGY_HELP)))]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
-    #[arg(long, value_name = "G", group = "target", conflicts_with = "ProcessOptions")]
+    #[arg(
+        long,
+        value_name = "G",
+        group = "target",
+        conflicts_with = "ProcessOptions"
+    )]
     grammar: Option<PathBuf>,
     /// The target is these trees, each with its weight or count
     #[arg(long, value_name = "FILE", num_args = 1.., group = "target", conflicts_with = "ProcessOptions")]
@@ -70,12 +75,19 @@ impl Options {
     }
 
     fn usual_strategy(&self) -> Strategy {
-        if self.oracle.is_some() { Strategy::Eager } else { Strategy::Sparse }
+        if self.oracle.is_some() {
+            Strategy::Eager
+        } else {
+            Strategy::Sparse
+        }
     }
 
     fn learn<W: Field>(&self) -> Result<(), Failure> {
         let guess_source = self.start_from.as_deref().map(Source::read).transpose()?;
-        let guess = guess_source.as_ref().map(Source::automaton::<W>).transpose()?;
+        let guess = guess_source
+            .as_ref()
+            .map(Source::automaton::<W>)
+            .transpose()?;
         let mut oracle = self.oracle(guess.as_ref().map(Mta::alphabet))?;
         let floor = self.black_box.floor.unwrap_or_default();
         let mut runner = Runner::new().floor(floor).sums_to_one(self.sums_to_one);
@@ -88,8 +100,9 @@ impl Options {
         let mut results = results?;
         results.sums_to_one = self.sums_to_one;
         if self.oracle.is_some() {
-            results.black_box =
-                Some(BlackBox { has_given_trees: !self.black_box.tests.is_empty() });
+            results.black_box = Some(BlackBox {
+                has_given_trees: !self.black_box.tests.is_empty(),
+            });
         }
         if !self.multiplied_out {
             results.shorten();
@@ -102,7 +115,9 @@ impl Options {
             Some(command) => {
                 let (alphabet, given) =
                     self.black_box.alphabet_and_tests(&self.reading, guessed)?;
-                let membership = self.process.open(command, &alphabet, Leaves::OfTheAlphabet)?;
+                let membership = self
+                    .process
+                    .open(command, &alphabet, Leaves::OfTheAlphabet)?;
                 Ok(Box::new(Pair::new(
                     alphabet,
                     membership,
@@ -141,8 +156,9 @@ impl Options {
         let trees = WeightedTrees::<W>::read(&self.trees, &self.reading.reader())?;
         if trees.iter().len() == 0 {
             return Err(trees.fault("there are no trees"));
-        } else if let Some((_, weight, place)) =
-            trees.iter().find(|(_, weight, _)| weight.is_below_zero() && self.needs_pcfg())
+        } else if let Some((_, weight, place)) = trees
+            .iter()
+            .find(|(_, weight, _)| weight.is_below_zero() && self.needs_pcfg())
         {
             return Err(place.fault(format!("the weight {weight} is negative")));
         }
@@ -159,7 +175,10 @@ fn warn_of_memorizing<W: Field>(trees: &WeightedTrees<W>) {
     }
     let singles = counts.values().filter(|&&count| count == 1.0).count();
     let share = singles as f64
-        / trees.iter().map(|(_, weight, _)| weight.to_wide().saturating_f64()).sum::<f64>();
+        / trees
+            .iter()
+            .map(|(_, weight, _)| weight.to_wide().saturating_f64())
+            .sum::<f64>();
     if singles >= SINGLE_TREES_IN_A_SAMPLE && share >= SHARE_OF_SINGLE_TREES_IN_A_SAMPLE {
         say(format_args!(
             "warning: `learn` memorises these trees, and gives every other zero. As {} occur only once, about {:.0}% of fresh \
@@ -172,7 +191,11 @@ fn warn_of_memorizing<W: Field>(trees: &WeightedTrees<W>) {
 
 fn warn_of_foreign_symbols(source: &Source, guessed: &Alphabet, target: &Alphabet) {
     let mut warnings = Vec::new();
-    for symbol in guessed.symbols().iter().filter(|&&symbol| !target.contains(symbol)) {
+    for symbol in guessed
+        .symbols()
+        .iter()
+        .filter(|&&symbol| !target.contains(symbol))
+    {
         warnings.push(match symbol.rank() {
             0 => format!("the target has no leaf `{symbol}`, so its rules are ignored"),
             rank => format!("the target has no node of {rank} children, so such rules are ignored"),
