@@ -128,20 +128,17 @@ pub fn genomes(count: usize, ancestors: usize) -> String {
         });
         genes.take(3356).collect()
     };
-    let (ancestors, mut text): (Vec<Vec<_>>, _) =
-        ((0..ancestors).map(ancestor).collect(), String::new());
+    let ancestors: Vec<Vec<_>> = (0..ancestors).map(ancestor).collect();
+    let mut text = String::new();
     for (number, genes) in ancestors.iter().cycle().take(count).enumerate() {
         let _ = writeln!(text, ">genome{number}|chromosome");
         for &(gene, strand) in genes {
-            let _ = writeln!(
-                text,
-                "COG{:04}\t{strand}",
-                if random.random_ratio(1, 100) {
-                    random.random_range(0..4600)
-                } else {
-                    gene
-                }
-            );
+            let gene = if random.random_ratio(1, 100) {
+                random.random_range(0..4600)
+            } else {
+                gene
+            };
+            let _ = writeln!(text, "COG{gene:04}\t{strand}");
         }
         let order = [
             [0, 1, 2, 3],

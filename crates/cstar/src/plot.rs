@@ -6,6 +6,12 @@ use crate::{Growth, GrowthRecord};
 
 /// More points than this cannot be seen.
 const MAX_POINTS: usize = 500;
+/// Seven panels, in pixels and in rows and columns.
+const PAGE: (u32, u32) = (1200, 560);
+const PANELS: (usize, usize) = (2, 4);
+/// An axis goes at least this high, so that its ticks are whole numbers, and a little above its line.
+const LOWEST_TOP: f64 = 4.0;
+const HEADROOM: f64 = 1.05;
 
 type Measure = (&'static str, fn(&GrowthRecord) -> f64);
 
@@ -35,23 +41,25 @@ impl Growth {
     }
 
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let page = SVGBackend::with_string(svg, (1200, 560)).into_drawing_area();
+        let page = SVGBackend::with_string(svg, PAGE).into_drawing_area();
         page.fill(&WHITE)?;
         let records = self.records();
         let last = self.records().len().saturating_sub(1);
         let steps = (0..last).step_by(last / MAX_POINTS + 1).chain([last]);
-        for (panel, (name, measure)) in page.split_evenly((2, 4)).iter().zip(MEASURES) {
+        for (panel, (name, measure)) in page.split_evenly(PANELS).iter().zip(MEASURES) {
             let points: Vec<_> = steps
                 .clone()
                 .filter_map(|step| Some((step, measure(records.get(step)?))))
                 .collect();
-            let top = points.iter().fold(4.0, |top, (_, value)| value.max(top));
+            let top = points
+                .iter()
+                .fold(LOWEST_TOP, |top, (_, value)| value.max(top));
             let mut chart = ChartBuilder::on(panel)
                 .caption(name, ("sans-serif", 18))
                 .margin(14)
                 .x_label_area_size(36)
                 .y_label_area_size(50)
-                .build_cartesian_2d(0..last.max(1), 0.0..top * 1.05)?;
+                .build_cartesian_2d(0..last.max(1), 0.0..top * HEADROOM)?;
             chart
                 .configure_mesh()
                 .max_light_lines(1)

@@ -75,10 +75,15 @@ fn directons(genomes: &Genomes, replicon: &Replicon) -> Vec<(Vec<u32>, usize)> {
 
 fn count_genomes<'a>(places: impl IntoIterator<Item = &'a Place>) -> usize {
     let mut last = None;
-    places
-        .into_iter()
-        .filter(|place| last.replace(place.genome) != Some(place.genome))
-        .count()
+    let mut count = 0;
+    // The places are in order of genome.
+    for place in places {
+        if last != Some(place.genome) {
+            last = Some(place.genome);
+            count += 1;
+        }
+    }
+    count
 }
 
 impl<'a> SubstringIndex<'a> {
@@ -154,45 +159,12 @@ impl<'a> SubstringIndex<'a> {
     /// # Errors
     /// Past 4 million blocks, or 40 million genes in them together.
     pub fn blocks(&self, quorum: usize, max_length: usize) -> Result<Vec<Block>, Error> {
-        let mut found = Vec::new();
-        let mut total = 0;
+        let mut found = Runs {
+            runs: Vec::new(),
+            genes: 0,
+        };
         for places in &self.places {
-            // Each range of `places` is all the occurrences of one run, and is split by what follows.
-            let mut places = places.clone();
-            let mut pending = vec![(0..places.len(), 1)];
-            while let Some((range, length)) = pending.pop() {
-                let next = |place: &Place| {
-                    let has_room = length < place.longest as usize;
-                    if has_room {
-                        self.text[place.offset as usize + length]
-                    } else {
-                        UNKNOWN
-                    }
-                };
-                let mut end = range.start;
-                let group = &mut places[range];
-                group.sort_by_key(next);
-                for longer in group.chunk_by(|left, right| next(left) == next(right)) {
-                    let having = count_genomes(longer);
-                    let start = longer[0].offset as usize;
-                    end += longer.len();
-                    if having >= quorum && length < max_length && next(&longer[0]) != UNKNOWN {
-                        found.push((&self.text[start..=start + length], having));
-                        pending.push((end - longer.len()..end, length + 1));
-                        total += length + 1;
-                    }
-                }
-                within(
-                    found.len(),
-                    MAX_BLOCKS,
-                    "blocks; raise the quorum or limit their length",
-                )?;
-                within(
-                    total,
-                    MAX_BLOCK_GENES,
-                    "genes in all blocks; raise the quorum or limit their length",
-                )?;
-            }
+            self.extend_runs(places.clone(), quorum, max_length, &mut found)?;
         }
         let symbols: Vec<_> = self
             .genomes
@@ -208,7 +180,7 @@ impl<'a> SubstringIndex<'a> {
                 .entry((genes.len(), having))
                 .or_insert_with(|| self.score_of(genes.len(), having)),
         };
-        let mut blocks: Vec<_> = found.into_iter().map(block).collect();
+        let mut blocks: Vec<_> = found.runs.into_iter().map(block).collect();
         blocks.sort_unstable_by(|left, right| {
             right
                 .score
@@ -216,6 +188,68 @@ impl<'a> SubstringIndex<'a> {
                 .then_with(|| left.genes.cmp(&right.genes))
         });
         Ok(blocks)
+    }
+
+    /// Finds the runs that start with one gene, from all its places. Each range of `places` that waits is
+    /// all the occurrences of one run, and is split by the gene that follows.
+    fn extend_runs<'s>(
+        &'s self,
+        mut places: Vec<Place>,
+        quorum: usize,
+        max_length: usize,
+        found: &mut Runs<'s>,
+    ) -> Result<(), Error> {
+        let mut pending = vec![(0..places.len(), 1)];
+        while let Some((range, length)) = pending.pop() {
+            let next = |place: &Place| self.gene_after(place, length);
+            let mut end = range.start;
+            let group = &mut places[range];
+            group.sort_by_key(next);
+            for longer in group.chunk_by(|left, right| next(left) == next(right)) {
+                let having = count_genomes(longer);
+                let start = longer[0].offset as usize;
+                end += longer.len();
+                if having >= quorum && length < max_length && next(&longer[0]) != UNKNOWN {
+                    found.push(&self.text[start..=start + length], having)?;
+                    pending.push((end - longer.len()..end, length + 1));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The gene after the run of this length that starts at `place`, or the unknown one if there is none.
+    fn gene_after(&self, place: &Place, length: usize) -> u32 {
+        if length < place.longest as usize {
+            self.text[place.offset as usize + length]
+        } else {
+            UNKNOWN
+        }
+    }
+}
+
+/// Runs of genes, each with the number of genomes that have it.
+struct Runs<'a> {
+    runs: Vec<(&'a [u32], usize)>,
+    /// Their lengths together.
+    genes: usize,
+}
+
+impl<'a> Runs<'a> {
+    fn push(&mut self, run: &'a [u32], genomes: usize) -> Result<(), Error> {
+        self.runs.push((run, genomes));
+        self.genes += run.len();
+        within(
+            self.runs.len(),
+            MAX_BLOCKS,
+            "blocks; raise the quorum or limit their length",
+        )?;
+        within(
+            self.genes,
+            MAX_BLOCK_GENES,
+            "genes in all blocks; raise the quorum or limit their length",
+        )?;
+        Ok(())
     }
 }
 

@@ -123,7 +123,8 @@ fn common_intervals(
             let mut low = places[first];
             let mut high = places[first];
             for last in first..places.len() {
-                (low, high) = (low.min(places[last]), high.max(places[last]));
+                low = low.min(places[last]);
+                high = high.max(places[last]);
                 common[first][last] &= high - low == last - first;
             }
         }

@@ -42,7 +42,7 @@ impl Taxa {
 fn taxon(text: &str) -> Option<String> {
     let text = text.trim();
     let name = if text.get(1..3) == Some("__") {
-        &text[3..]
+        &text["d__".len()..]
     } else {
         text
     };

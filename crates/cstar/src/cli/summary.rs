@@ -8,90 +8,107 @@ use crate::{Assurance, Outcome, StopReason, Strategy};
 
 /// A black box that needs more transitions than this is seldom a grammar.
 const MANY_TRANSITIONS: usize = 2_000;
+const WENT_ON_AS_POSITIVE: &str = "The co-linear classes did not end or did not stay few, so the run went on as --strategy positive.";
+const ONLY_TESTED: &str = "It only passed tests, which is no proof";
+const NO_GRAMMAR_MATCHES: &str = "If the oracle is noisy or is no small grammar, as a neural model is not, no grammar matches it.";
 
 impl<W: Weight> Results<'_, W> {
     pub(super) fn summary(&self) -> String {
+        let mut lines = Vec::new();
+        if self.strategy == Strategy::Positive && self.options.strategy.is_none() {
+            lines.push(WENT_ON_AS_POSITIVE.to_owned());
+        }
+        lines.push(self.cost());
+        lines.push(self.verdict());
+        lines.extend(self.coverage());
+        if let Some(tree) = &self.outcome.unanswered {
+            lines.push(format!("The oracle had yet to answer {tree:?}."));
+        }
+        if let Some(gap) = self.gap_near_the_tolerance() {
+            let opening = if self.outcome.stop_reason.is_complete() {
+                "It converged only within the tolerance: two"
+            } else {
+                "Two"
+            };
+            lines.push(format!(
+                "{opening} states differ by just {gap:.1e}. The target may have infinitely many classes \
+                 (try --strategy positive), or be noisy (raise --tolerance)."
+            ));
+        }
+        if self.seems_no_grammar() {
+            lines.push(format!("{NO_GRAMMAR_MATCHES} {USE_FIT}"));
+        }
+        lines.join("\n")
+    }
+
+    fn cost(&self) -> String {
         let Outcome {
             automaton,
-            stop_reason,
             statistics,
-            unanswered,
             ..
         } = &self.outcome;
-        let tolerance = self.options.tolerance.unwrap_or_default().get();
-        let mut text = String::new();
-        if self.strategy == Strategy::Positive && self.options.strategy.is_none() {
-            text += "The co-linear classes did not end or did not stay few, so the run went on as --strategy positive.\n";
-        }
-        text += &format!(
-            "{} and {}, from {} and {}, in {:.2} s.\n",
+        format!(
+            "{} and {}, from {} and {}, in {:.2} s.",
             count(automaton.state_count(), "state"),
             count(automaton.transition_count(), "transition"),
             count(statistics.membership_queries, "membership query"),
             count(statistics.equivalence_queries, "equivalence query"),
             statistics.elapsed.as_secs_f64()
-        );
-        text += &match stop_reason {
-            StopReason::Equivalent if W::EXACT => "It is exactly equivalent to the target.".into(),
-            StopReason::Equivalent => format!(
-                "It is equivalent to the target, within a relative tolerance of {tolerance:e}."
-            ),
-            StopReason::TestsPassed if statistics.tested_trees == 0 => {
-                "It only passed tests, which is no proof: it matches the target on small trees, a tree \
-                 through each rule, samples of both, and their total weights."
-                    .into()
-            }
-            StopReason::TestsPassed => format!(
-                "It only passed tests, which is no proof: it matches the oracle on {} of up to {} nodes.",
-                count(statistics.tested_trees, "tree"),
-                statistics.largest_tested
-            ),
-            StopReason::MissingMass | StopReason::ExcessMass => format!("The result is incomplete: {stop_reason}."),
-            _ => format!("The result is incomplete: {stop_reason}{}.{}", self.limit_met(), self.advice()),
-        };
-        for line in self.coverage() {
-            text.push('\n');
-            text += &line;
-        }
-        if let Some(tree) = unanswered {
-            text += &format!("\nThe oracle had yet to answer {tree:?}.");
-        }
-        if let Some(gap) = statistics.gap_near(self.options.tolerance.unwrap_or_default())
-            && self.strategy != Strategy::Positive
-        {
-            let ending = if stop_reason.is_complete() {
-                "It converged only within the tolerance: two"
-            } else {
-                "Two"
-            };
-            text += &format!(
-                "\n{ending} states differ by just {gap:.1e}. The target may have infinitely many classes \
-                 (try --strategy positive), or be noisy (raise --tolerance)."
-            );
-        }
-        if self.seems_no_grammar() {
-            text += "\nIf the oracle is noisy or is no small grammar, as a neural model is not, no grammar matches it. ";
-            text += USE_FIT;
-        }
-        text
+        )
     }
 
-    /// Whether a black box's run went as it does when each answer becomes a rule of its own.
-    fn seems_no_grammar(&self) -> bool {
+    /// How far the result can be trusted.
+    fn verdict(&self) -> String {
         let Outcome {
-            automaton,
             stop_reason,
             statistics,
             ..
         } = &self.outcome;
-        let has_near_states = statistics
+        let tolerance = self.options.tolerance.unwrap_or_default().get();
+        match stop_reason {
+            StopReason::Equivalent if W::EXACT => "It is exactly equivalent to the target.".into(),
+            StopReason::Equivalent => {
+                format!(
+                    "It is equivalent to the target, within a relative tolerance of {tolerance:e}."
+                )
+            }
+            StopReason::TestsPassed if statistics.tested_trees == 0 => format!(
+                "{ONLY_TESTED}: it matches the target on small trees, a tree through each rule, \
+                 samples of both, and their total weights."
+            ),
+            StopReason::TestsPassed => format!(
+                "{ONLY_TESTED}: it matches the oracle on {} of up to {} nodes.",
+                count(statistics.tested_trees, "tree"),
+                statistics.largest_tested
+            ),
+            StopReason::MissingMass | StopReason::ExcessMass => {
+                format!("The result is incomplete: {stop_reason}.")
+            }
+            _ => format!(
+                "The result is incomplete: {stop_reason}{}.{}",
+                self.limit_met(),
+                self.advice()
+            ),
+        }
+    }
+
+    /// Positive learning has no classes, so there it says nothing.
+    fn gap_near_the_tolerance(&self) -> Option<f64> {
+        if self.strategy == Strategy::Positive {
+            return None;
+        }
+        self.outcome
+            .statistics
             .gap_near(self.options.tolerance.unwrap_or_default())
-            .is_some();
-        let met_a_limit = !self.has_passed() && *stop_reason != StopReason::Interrupted;
+    }
+
+    /// Whether a black box's run went as it does when each answer becomes a rule of its own.
+    fn seems_no_grammar(&self) -> bool {
+        let met_a_limit = !self.has_passed() && self.outcome.stop_reason != StopReason::Interrupted;
         self.black_box.is_some()
             && (met_a_limit
-                || (has_near_states && self.strategy != Strategy::Positive)
-                || automaton.transition_count() > MANY_TRANSITIONS)
+                || self.gap_near_the_tolerance().is_some()
+                || self.outcome.automaton.transition_count() > MANY_TRANSITIONS)
     }
 
     /// The count that met the limit, as the end of a sentence.

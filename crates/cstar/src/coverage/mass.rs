@@ -109,7 +109,9 @@ pub(super) fn draw<W: Weight>(
     for _ in 0..count {
         if let Ok(derivation) = sampler.sample() {
             let run = derivation.tree.as_tree().child(0);
-            trees.extend(run.and_then(|run| tree_of_run(run, forest)));
+            if let Some(tree) = run.and_then(|run| tree_of_run(run, forest)) {
+                trees.push(tree);
+            }
         }
     }
     trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));

@@ -1,5 +1,7 @@
 //! How far a grammar is from an oracle, on trees that it was not fitted to.
 
+use std::ops::Range;
+
 use mta::{Wide, Zero};
 use tree_core::{Tree, TreeBuf};
 
@@ -7,8 +9,11 @@ use super::evidence::Total;
 
 const DISAGREEMENTS: usize = 10;
 /// Scores are taken to sum to 1 if their estimated total is within this many nats of that, beyond
-/// three standard errors. Trees that are too odd to ask account for about so much.
+/// so many standard errors. Trees that are too odd to ask account for about so much.
 const NEARLY_ONE: f64 = 0.02;
+const STANDARD_ERRORS: f64 = 3.0;
+/// Within this range, three digits are shorter with no exponent.
+const PLAIN_RANGE: Range<f64> = 1e-3..1e3;
 
 pub(super) const UNMEASURED: &str = "Its distance from the oracle could not be measured: too few trees have both a score and a probability.";
 
@@ -65,6 +70,57 @@ pub(super) fn mean_and_deviation(values: &[(f64, f64)]) -> (f64, f64) {
     (mean, (squares / (count - 1.0).max(1.0)).sqrt())
 }
 
+/// A tree that the grammar is measured on, with its normalised score.
+struct Judged<'a> {
+    tree: Tree<'a>,
+    count: f64,
+    score: Wide,
+    probability: Wide,
+}
+
+impl Judged<'_> {
+    /// In nats. It is infinite if one side gives zero.
+    fn gap(&self) -> f64 {
+        self.score.ln() - self.probability.ln()
+    }
+
+    fn length(&self) -> f64 {
+        self.tree.leaves().count() as f64
+    }
+}
+
+/// Exactly 1, where the estimate cannot tell the total from that.
+fn one_if_plausible(total: Total) -> Total {
+    if total.log.abs() <= STANDARD_ERRORS * total.standard_error + NEARLY_ONE {
+        Total {
+            log: 0.0,
+            standard_error: 0.0,
+        }
+    } else {
+        total
+    }
+}
+
+/// Those with the widest gaps, and of equal ones the smallest trees.
+fn worst(mut judged: Vec<Judged<'_>>) -> Vec<Disagreement> {
+    judged.sort_by(|first, second| {
+        let by_gap = second.gap().abs().total_cmp(&first.gap().abs());
+        by_gap.then(first.tree.size().cmp(&second.tree.size()))
+    });
+    judged.truncate(DISAGREEMENTS);
+    let disagreement = |Judged {
+                            tree,
+                            score,
+                            probability,
+                            ..
+                        }: Judged<'_>| Disagreement {
+        tree: tree.into(),
+        score,
+        probability,
+    };
+    judged.into_iter().map(disagreement).collect()
+}
+
 impl Distance {
     /// Measures a grammar that gives the judges these probabilities.
     pub(super) fn new(
@@ -73,71 +129,51 @@ impl Distance {
         probabilities: &[Wide],
         is_held_out: bool,
     ) -> Option<Self> {
-        let is_normalized = total.log.abs() <= 3.0 * total.standard_error + NEARLY_ONE;
-        let total = if is_normalized {
-            Total {
-                log: 0.0,
-                standard_error: 0.0,
-            }
-        } else {
-            total
-        };
-        let mut rows = Vec::new();
-        let mut gaps = Vec::new();
-        let mut lengths = Vec::new();
-        let mut points = Vec::new();
-        let mut zeros = 0.0;
+        let total = one_if_plausible(total);
+        let mut judged = Vec::new();
         for (&(tree, count, score), &probability) in judges.iter().zip(probabilities) {
             let score = score / Wide::from_ln(total.log);
-            let gap = score.ln() - probability.ln();
-            if score.is_zero() && probability.is_zero() {
-                continue;
-            } else if gap.is_finite() {
-                gaps.push((gap, count));
-                lengths.push((tree.leaves().count() as f64, count));
-                points.push([score.ln(), probability.ln()]);
-            } else {
-                zeros += count;
+            if !(score.is_zero() && probability.is_zero()) {
+                judged.push(Judged {
+                    tree,
+                    count,
+                    score,
+                    probability,
+                });
             }
-            rows.push((gap.abs(), tree, score, probability));
         }
-        let measured = gaps
-            .iter()
-            .map(|(_, count)| *count)
-            .reduce(|sum, count| sum + count)?;
-        let (mean_gap, spread) = mean_and_deviation(&gaps);
-        let (mean_length, _) = mean_and_deviation(&lengths);
+        let (measured, one_sided): (Vec<&Judged<'_>>, Vec<_>) =
+            judged.iter().partition(|each| each.gap().is_finite());
+        if measured.is_empty() {
+            return None;
+        }
+        let count_of = |trees: &[&Judged<'_>]| trees.iter().fold(0.0, |sum, each| sum + each.count);
+        let statistics_of = |value: &dyn Fn(&Judged<'_>) -> f64| {
+            let values: Vec<_> = measured
+                .iter()
+                .map(|each| (value(each), each.count))
+                .collect();
+            mean_and_deviation(&values)
+        };
+        let (mean_gap, spread) = statistics_of(&|each| each.gap());
+        let (mean_length, _) = statistics_of(&|each| each.length());
         let nats_per_leaf = mean_gap / mean_length;
         // The error of a ratio of means is that of the mean of these residuals.
-        let residual = |(&(gap, count), (length, _)): (&(f64, f64), &(f64, f64))| {
-            (gap - nats_per_leaf * length, count)
-        };
-        let (_, deviation) =
-            mean_and_deviation(&gaps.iter().zip(&lengths).map(residual).collect::<Vec<_>>());
-        rows.sort_by(|first, second| {
-            second
-                .0
-                .total_cmp(&first.0)
-                .then(first.1.size().cmp(&second.1.size()))
-        });
-        rows.truncate(DISAGREEMENTS);
-        let worst = rows
-            .into_iter()
-            .map(|(_, tree, score, probability)| Disagreement {
-                tree: tree.into(),
-                score,
-                probability,
-            });
+        let (_, deviation) = statistics_of(&|each| each.gap() - nats_per_leaf * each.length());
+        let error_of_mean = deviation / count_of(&measured).sqrt();
         Some(Self {
             nats_per_leaf,
-            standard_error: (deviation / measured.sqrt()).hypot(total.standard_error) / mean_length,
+            standard_error: error_of_mean.hypot(total.standard_error) / mean_length,
             spread,
             total: Wide::from_ln(total.log),
-            trees: measured + zeros,
-            zeros,
+            trees: count_of(&measured) + count_of(&one_sided),
+            zeros: count_of(&one_sided),
             is_held_out,
-            worst: worst.collect(),
-            points,
+            points: measured
+                .iter()
+                .map(|each| [each.score.ln(), each.probability.ln()])
+                .collect(),
+            worst: worst(judged),
         })
     }
 
@@ -177,7 +213,7 @@ pub(super) fn brief(number: Wide) -> String {
         return "0".into();
     }
     match number.to_f64() {
-        Some(plain) if (1e-3..1e3).contains(&plain) => {
+        Some(plain) if PLAIN_RANGE.contains(&plain) => {
             format!("{plain:.*}", (2.0 - plain.log10().floor()) as usize)
         }
         _ => {

@@ -26,6 +26,8 @@ const DRAWS_FOR_A_QUERY: usize = 10;
 /// The oracle is spared trees of more than this many times the nodes of the largest given one.
 const LARGEST_DRAW: usize = 3;
 const SCORES_TO_COMPARE_ON: usize = 5_000;
+/// A derivation also has nodes for unit rules and inline non-terminals, so it may be this many times larger.
+const DERIVATION_OVER_SKELETON: usize = 4;
 
 /// The trees that were chosen, and their scores.
 pub(super) struct Survey {
@@ -89,9 +91,8 @@ impl Survey {
         oracle: &mut dyn Membership<W>,
         watch: &mut Watch<'_, '_>,
     ) -> Result<(), Error> {
-        // A derivation also has nodes for unit rules and inline non-terminals.
-        let mut sampler =
-            Sampler::new(grammar, self.random.random()).max_size(4 * self.bounds.nodes);
+        let mut sampler = Sampler::new(grammar, self.random.random())
+            .max_size(DERIVATION_OVER_SKELETON * self.bounds.nodes);
         let mut draws = 0;
         while self.chosen.len() < trees
             && draws < trees.saturating_mul(DRAWS_FOR_A_QUERY)

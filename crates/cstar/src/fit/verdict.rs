@@ -24,6 +24,8 @@ const WORST_MISFIT: f64 = 3.0;
 const NEGLIGIBLE_LOSS: f64 = 0.1;
 /// A spread must fall to this share to count as a gain.
 pub(super) const CLOSER: f64 = 0.9;
+/// A spread below this share of the first is much better, however wide it still is.
+const MUCH_CLOSER: f64 = 0.5;
 
 /// A grammar, and how it does on the trees that judge.
 pub(super) struct Candidate {
@@ -108,7 +110,7 @@ impl Jury<'_> {
     /// if it is clearly likelier, or else if it follows the scores much better and is not less likely.
     fn confirms(&self, new: &Candidate, first: &Candidate) -> bool {
         let (gain, error) = self.gain(new, first);
-        let is_closer = new.spread < first.spread / 2.0
+        let is_closer = new.spread < MUCH_CLOSER * first.spread
             || new.spread < NARROW_SPREAD.min(CLOSER * first.spread);
         // On the user's own held-out trees the result is never worse, even by chance.
         let least_gain = if self.are_given {

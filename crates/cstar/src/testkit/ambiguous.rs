@@ -20,6 +20,8 @@ const WORDS_AS_CHILDREN: f64 = 0.25;
 const MAX_MEAN_LENGTH: f64 = 25.0;
 /// The share of a non-terminal's weight that its words have. With much less, most draws would diverge.
 const SHARE_OF_WORDS: Range<f64> = 0.4..0.8;
+/// Written grammars mostly have a few alternatives for a non-terminal.
+const MOST_PHRASES: usize = 3;
 
 /// A recipe for PCFGs that are seldom invertible, and mostly have infinitely many co-linear classes.
 ///
@@ -147,7 +149,7 @@ impl RandomPcfg {
         random: &mut Random,
     ) -> Option<Vec<Vec<Item>>> {
         let mut phrases = Vec::new();
-        for _ in 0..random.random_range(1..=3) {
+        for _ in 0..random.random_range(1..=MOST_PHRASES) {
             if random.random_bool(UNIT_RULES) {
                 phrases.push(vec![Item::from(*lefts.choose(random)?)]);
             } else if random.random_bool(SHARED_RIGHT_SIDES) && !earlier.is_empty() {

@@ -27,6 +27,7 @@ const OTHER_COLUMNS: [&str; 15] = [
 
 /// What Panaroo appends to the id of a gene that it doubts.
 const PANAROO_MARKS: [&str; 3] = ["_pseudo", "_len", "_stop"];
+const ORTHOGROUP_ID_LENGTH: usize = "OG0000001".len();
 
 /// The id as the annotation has it.
 fn plain_id(id: &str, format: Format) -> &str {
@@ -111,7 +112,7 @@ impl Header {
 /// A row of OrthoFinder's `Orthogroups.txt`, which has no columns: `OG0000001: id id id`.
 fn listed_row(text: &str) -> Option<(&str, &str)> {
     text.split_once(": ")
-        .filter(|(family, _)| family.starts_with("OG") && family.len() == 9)
+        .filter(|(family, _)| family.starts_with("OG") && family.len() == ORTHOGROUP_ID_LENGTH)
 }
 
 pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(), Error> {

@@ -9,6 +9,10 @@ use super::{Genomes, Replicon, UNKNOWN_ID};
 use crate::input::{Line, Lines};
 use crate::{Error, Families};
 
+/// A shorter line could be a gene's id by chance: of the four bases alone, and of a larger alphabet.
+const SHORTEST_PLAIN_SEQUENCE: usize = 4;
+const SHORTEST_SEQUENCE: usize = 20;
+
 fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, ',' | ';' | '"' | '\u{feff}')
 }
@@ -54,9 +58,9 @@ fn explain(line: &str) -> String {
             .all(|character| letters.contains(character.to_ascii_uppercase()))
     };
     let kind = match line.len() {
-        4.. if all_in("ACGTUN") => "nucleotide",
-        20.. if all_in("ACGTUNRYKMSWBDHV-") => "nucleotide",
-        20.. if all_in("ABCDEFGHIJKLMNOPQRSTUVWXYZ*-") => "protein",
+        SHORTEST_PLAIN_SEQUENCE.. if all_in("ACGTUN") => "nucleotide",
+        SHORTEST_SEQUENCE.. if all_in("ACGTUNRYKMSWBDHV-") => "nucleotide",
+        SHORTEST_SEQUENCE.. if all_in("ABCDEFGHIJKLMNOPQRSTUVWXYZ*-") => "protein",
         _ => return "expected a gene's id, a tab, and its strand: + or -".into(),
     };
     format!(

@@ -23,6 +23,7 @@ const FILLERS: [&str; 7] = [
     "protein",
     "multispecies:",
 ];
+const DIGITS_OF_A_COG: usize = 4;
 
 /// What a gene or a family is called.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +49,7 @@ pub(crate) fn genome_name(file: &str) -> &str {
 pub(crate) fn find_cog(text: &str) -> Option<&str> {
     let is_cog = |word: &&str| {
         let digits = word.strip_prefix("COG").unwrap_or_default();
-        digits.len() == 4 && digits.bytes().all(|byte| byte.is_ascii_digit())
+        digits.len() == DIGITS_OF_A_COG && digits.bytes().all(|byte| byte.is_ascii_digit())
     };
     text.split(|character: char| !character.is_ascii_alphanumeric())
         .find(is_cog)

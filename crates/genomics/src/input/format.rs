@@ -9,6 +9,10 @@ const LINES_LOOKED_AT: usize = 200;
 /// No gene order with a cell for each of up to four genes has this many rows with another gene in
 /// the same place.
 const SURELY_PAIRS: usize = 20;
+/// A line can be a whole genome long, and its format shows in its first words or columns.
+const WORDS_LOOKED_AT: usize = 8;
+const GFF_COLUMNS: usize = 9;
+const ORTHOGROUP_ID_LENGTH: usize = "OG0000001".len();
 
 /// A kind of file that genomes or gene families come in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,7 +61,7 @@ impl Format {
     /// The format that alone has such a line.
     fn marked_by(line: &str) -> Option<Self> {
         let line = line.trim_start_matches([' ', '\u{feff}', '"']);
-        let words: Vec<_> = line.split_whitespace().take(8).collect();
+        let words: Vec<_> = line.split_whitespace().take(WORDS_LOOKED_AT).collect();
         let has = |text: &str| line.contains(text);
         if line.starts_with('>') {
             Some(Self::Fasta)
@@ -88,14 +92,16 @@ fn is_digits(text: &str) -> bool {
 }
 
 fn is_feature(line: &str) -> bool {
-    let cells: Vec<_> = line.split('\t').take(9).collect();
+    let cells: Vec<_> = line.split('\t').take(GFF_COLUMNS).collect();
     matches!(cells[..], [_, _, _, start, end, _, "+" | "-" | "." | "?", _, ..]
         if is_digits(start) && is_digits(end))
 }
 
 /// Whether it is a row of OrthoFinder's, and not one of orders or names over its orthogroups.
 fn is_orthogroup(line: &str) -> bool {
-    let is_id = |word: &str| word.len() == 9 && word.strip_prefix("OG").is_some_and(is_digits);
+    let is_id = |word: &str| {
+        word.len() == ORTHOGROUP_ID_LENGTH && word.strip_prefix("OG").is_some_and(is_digits)
+    };
     let mut words = line
         .split(['\t', ',', ';', '"', ' '])
         .filter(|word| !word.is_empty());

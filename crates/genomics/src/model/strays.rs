@@ -174,7 +174,9 @@ impl Strays {
         for (state, steps) in self.0.iter().enumerate() {
             for step in steps.iter().filter(|step| step.probability > 0.0) {
                 let mut right = vec![Item::Terminal(step.gene)];
-                right.extend(step.next.map(|next| Item::from(states[next])));
+                if let Some(next) = step.next {
+                    right.push(states[next].into());
+                }
                 if state == 0 {
                     mixed.add_rule(start, right.clone(), share * step.probability)?;
                 }

@@ -12,6 +12,10 @@ use crate::genomes::Label;
 use crate::{Error, Genomes};
 
 const SUGGESTIONS: usize = 4;
+/// An edit distance takes quadratic time, and no name is longer than this.
+const LONGEST_NAME_COMPARED: usize = 100;
+/// A similarity is rounded to so many steps, so that it can be a key.
+const STEPS_OF_SIMILARITY: f64 = 1e6;
 
 /// The names and descriptions of gene families. The default has none.
 ///
@@ -154,12 +158,16 @@ impl Names {
     }
 
     fn nearest(&self, text: &str, genomes: &Genomes) -> Vec<String> {
-        let wanted: String = text.to_lowercase().chars().take(100).collect();
+        let wanted: String = text
+            .to_lowercase()
+            .chars()
+            .take(LONGEST_NAME_COMPARED)
+            .collect();
         let distance = |name: Symbol| {
             let name = name.name().to_lowercase();
             (
                 strsim::damerau_levenshtein(&wanted, &name),
-                -(strsim::jaro_winkler(&wanted, &name) * 1e6) as i64,
+                -(strsim::jaro_winkler(&wanted, &name) * STEPS_OF_SIMILARITY) as i64,
             )
         };
         let candidates = genomes
@@ -188,16 +196,12 @@ impl fmt::Display for Names {
             .descriptions
             .keys()
             .filter(|id| !self.names.contains_key(id));
-        self.names.keys().chain(nameless).try_for_each(|&id| {
+        for &id in self.names.keys().chain(nameless) {
             let name = self.names.get(&id).map_or("-", |name| name.name());
             let cells = [id.name(), self.description(id).unwrap_or_default(), name];
-            writeln!(
-                f,
-                "{}",
-                cells
-                    .map(|cell| format!("\" {}\"", cell.replace('"', "\"\"")))
-                    .join(";")
-            )
-        })
+            let quoted = cells.map(|cell| format!("\" {}\"", cell.replace('"', "\"\"")));
+            writeln!(f, "{}", quoted.join(";"))?;
+        }
+        Ok(())
     }
 }

@@ -9,6 +9,13 @@ const COLOURS: [&str; 8] = [
     "#f2c05c", "#8ccdf2", "#6fcfb3", "#e3aecb", "#f6ee85", "#f09b6b", "#8fa8e0", "#cccccc",
 ];
 const LONGEST_BLOCK: usize = 4;
+/// In degrees.
+const GOLDEN_ANGLE: f64 = 137.508;
+/// Percentages, all pale enough for black text.
+const LIGHTNESSES: [usize; 3] = [72, 78, 84];
+/// A percentage this close below a power of ten is rounded up to it, and so needs a decimal less.
+const ROUNDED_UP: f64 = 1.0005;
+const LEAST_PERCENTAGE: f64 = 1e-4;
 
 pub(super) struct Palette(HashMap<Symbol, String>);
 
@@ -18,8 +25,8 @@ impl Palette {
         let hue = |number: usize| {
             format!(
                 "hsl({:.1},65%,{}%)",
-                number as f64 * 137.508 % 360.0,
-                72 + number % 3 * 6
+                number as f64 * GOLDEN_ANGLE % 360.0,
+                LIGHTNESSES[number % LIGHTNESSES.len()]
             )
         };
         let colour = |number: usize| {
@@ -86,10 +93,10 @@ impl Palette {
 pub(super) fn percent(probability: Wide) -> String {
     match probability.saturating_f64() * 100.0 {
         _ if probability == Wide::default() => "0%".into(),
-        value if value >= 1e-4 => {
+        value if value >= LEAST_PERCENTAGE => {
             format!(
                 "{value:.*}%",
-                (2.0 - (value * 1.0005).log10().floor()).max(0.0) as usize
+                (2.0 - (value * ROUNDED_UP).log10().floor()).max(0.0) as usize
             )
         }
         _ => "under 0.0001%".into(),

@@ -12,6 +12,8 @@ const GENES_DRAWN: usize = 48;
 const MOST_TREES: usize = 6;
 /// Some of the likeliest trees are those of strays, which are not drawn.
 const TREES_SEARCHED: usize = 100;
+/// Below this, a float holds every whole number.
+const EXACT_COUNTS: f64 = 1e15;
 
 impl Page<'_> {
     /// Whether the tree's brackets mean blocks. Those of a stray only run from left to right.
@@ -72,7 +74,7 @@ impl Page<'_> {
         let genes = tree.as_tree().leaves().count();
         let all: f64 = (1..=genes).map(|factor| factor as f64).product();
         let [admitted, all] = [tree.admitted(), all].map(|count| {
-            if count < 1e15 {
+            if count < EXACT_COUNTS {
                 count.to_string()
             } else {
                 format!("{count:.2e}")

@@ -41,7 +41,8 @@ impl Row<'_> {
                 .get(end..)
                 .and_then(|rest| rest.find(cell.as_str()))
             {
-                (start, end) = (end + found, end + found + cell.len());
+                start = end + found;
+                end = start + cell.len();
             }
         }
         ReadError::at(kind, self.text, start, message)

@@ -1,5 +1,8 @@
 //! Numbers with a decimal point or comma, and perhaps with their thousands grouped.
 
+/// Thousands are grouped in threes.
+const DIGITS_IN_A_GROUP: usize = 3;
+
 /// Whether the cell is a number in some convention.
 pub(super) fn is_number(cell: &str) -> bool {
     read(cell, '.').or_else(|| read(cell, ',')).is_some()
@@ -10,7 +13,7 @@ pub(crate) fn unambiguous(number: f64) -> String {
     let mut text = number.to_string();
     if text
         .split_once('.')
-        .is_some_and(|(_, decimals)| decimals.len() == 3)
+        .is_some_and(|(_, decimals)| decimals.len() == DIGITS_IN_A_GROUP)
     {
         text.push('0');
     }
@@ -25,9 +28,11 @@ fn read(cell: &str, decimal: char) -> Option<f64> {
         |character: char| matches!(character, '.' | ',' | '\'' | '’') || character.is_whitespace();
     let groups: Vec<_> = whole.split(is_grouping).collect();
     let first = groups[0].trim_start_matches(['-', '+']);
-    let well_grouped = (1..=3).contains(&first.len())
+    let well_grouped = (1..=DIGITS_IN_A_GROUP).contains(&first.len())
         && !first.starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3)
+        && groups[1..]
+            .iter()
+            .all(|group| group.len() == DIGITS_IN_A_GROUP)
         && (first.bytes().chain(groups[1..].concat().bytes())).all(|byte| byte.is_ascii_digit());
     let mark = if cell.contains(decimal) { "." } else { "" };
     let value = format!("{}{mark}{fraction}", groups.concat())

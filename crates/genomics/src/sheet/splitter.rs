@@ -4,6 +4,9 @@ use std::io::{Cursor, SeekFrom};
 
 use super::is_padding;
 
+/// So many lines outvote any title and notes.
+const LINES_LOOKED_AT: usize = 1000;
+
 pub(crate) struct Splitter {
     reader: csv::Reader<Cursor<Vec<u8>>>,
     record: csv::StringRecord,
@@ -22,7 +25,7 @@ fn delimiter(text: &str) -> u8 {
         .lines()
         .map(str::trim)
         .filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let lines: Vec<_> = lines.take(1000).collect();
+    let lines: Vec<_> = lines.take(LINES_LOOKED_AT).collect();
     let count = |mark: u8| {
         lines
             .iter()

@@ -32,77 +32,122 @@ fn without_function_tags(label: &str) -> &str {
 /// # Errors
 /// If there are no trees, or a node other than an outermost bracket has the label `?`.
 pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelled, Error> {
-    // A treebank's outermost bracket may have several children and no label.
-    let is_bare_root = |tree: &Tree<'_>| {
-        tree.symbol() == "?" && !tree.is_leaf() && !tree.children().any(Tree::is_leaf)
-    };
-    let label_of = |node: Tree<'_>| match node.symbol().name() {
-        label if strips_function_tags => without_function_tags(label),
-        label => label,
-    };
-    let nodes = || {
-        treebank.iter().flat_map(|(tree, count)| {
-            tree.preorder()
-                .skip(usize::from(is_bare_root(&tree)))
-                .map(move |node| (node, count))
-        })
-    };
-    let inner = || nodes().filter(|(node, _)| !node.is_leaf());
-    let labels: IndexSet<_, DefaultHashBuilder> = inner().map(|(node, _)| label_of(node)).collect();
     if treebank.is_empty() {
         return Err(Error::NothingToFit("trees"));
-    } else if labels.contains("?") {
-        return Err(Error::Unlabelled);
     }
-    let mut grammar = Wcfg::named(IndexSet::new());
-    let add_unused = |grammar: &mut Wcfg, mut name: String| {
-        while labels.contains(name.as_str()) || grammar.names.contains(&name) {
-            name.push('_');
+    let mut builder = Builder::new(treebank, strips_function_tags)?;
+    let renamed = builder.name_nonterminals();
+    builder.add_start_if_roots_differ(treebank)?;
+    for (node, count) in labelled_nodes(treebank) {
+        let right: Vec<_> = node.children().map(|child| builder.item(child)).collect();
+        let left = builder.nonterminals[builder.label_of(node)];
+        builder.grammar.add_rule(left, right, count)?;
+    }
+    Ok(Labelled {
+        pcfg: builder.grammar.frequencies().normalize()?,
+        renamed,
+    })
+}
+
+/// A treebank's outermost bracket may have several children and no label.
+fn is_bare_root(tree: Tree<'_>) -> bool {
+    tree.symbol() == "?" && !tree.is_leaf() && !tree.children().any(Tree::is_leaf)
+}
+
+/// The inner nodes but for bare roots, each with its tree's count.
+fn labelled_nodes(treebank: &Treebank) -> impl Iterator<Item = (Tree<'_>, f64)> {
+    treebank.iter().flat_map(|(tree, count)| {
+        let nodes = tree.preorder().skip(usize::from(is_bare_root(tree)));
+        nodes
+            .filter(|node| !node.is_leaf())
+            .map(move |node| (node, count))
+    })
+}
+
+struct Builder {
+    strips_function_tags: bool,
+    /// In the order of their first nodes.
+    labels: IndexSet<&'static str, DefaultHashBuilder>,
+    nonterminals: HashMap<&'static str, Nonterminal>,
+    /// Its weights are counts.
+    grammar: Wcfg,
+}
+
+impl Builder {
+    fn new(treebank: &Treebank, strips_function_tags: bool) -> Result<Self, Error> {
+        let mut builder = Self {
+            strips_function_tags,
+            labels: IndexSet::default(),
+            nonterminals: HashMap::new(),
+            grammar: Wcfg::named(IndexSet::new()),
+        };
+        for (node, _) in labelled_nodes(treebank) {
+            builder.labels.insert(builder.label_of(node));
         }
-        grammar.nonterminal(&name)
-    };
-    let mut nonterminals = HashMap::<&str, Nonterminal>::new();
-    let mut renamed = Vec::new();
-    for &label in &labels {
-        if is_writable_nonterminal(label) {
-            nonterminals.insert(label, grammar.nonterminal(label));
+        if builder.labels.contains("?") {
+            Err(Error::Unlabelled)
         } else {
-            let nonterminal = add_unused(&mut grammar, spelled_out(label));
-            renamed.push((label.to_owned(), grammar.name(nonterminal).to_owned()));
-            nonterminals.insert(label, nonterminal);
+            Ok(builder)
         }
     }
-    let item = |node: Tree<'_>| {
+
+    fn label_of(&self, node: Tree<'_>) -> &'static str {
+        let label = node.symbol().name();
+        if self.strips_function_tags {
+            without_function_tags(label)
+        } else {
+            label
+        }
+    }
+
+    fn item(&self, node: Tree<'_>) -> Item {
         if node.is_leaf() {
             Item::Terminal(node.symbol())
         } else {
-            nonterminals[label_of(node)].into()
+            self.nonterminals[self.label_of(node)].into()
         }
-    };
-    // The first root is the first label, so it is the start symbol unless another root differs.
-    if treebank
-        .iter()
-        .any(|(tree, _)| is_bare_root(&tree) || item(tree) != grammar.start.into())
-    {
-        grammar.start = add_unused(&mut grammar, "ROOT".into());
+    }
+
+    /// Adds a non-terminal with about this name, which no label has.
+    fn add_unused(&mut self, mut name: String) -> Nonterminal {
+        while self.labels.contains(name.as_str()) || self.grammar.names.contains(&name) {
+            name.push('_');
+        }
+        self.grammar.nonterminal(&name)
+    }
+
+    /// Gives each label a non-terminal, and tells which got another name.
+    fn name_nonterminals(&mut self) -> Vec<(String, String)> {
+        let mut renamed = Vec::new();
+        for label in self.labels.clone() {
+            if is_writable_nonterminal(label) {
+                self.nonterminals
+                    .insert(label, self.grammar.nonterminal(label));
+            } else {
+                let nonterminal = self.add_unused(spelled_out(label));
+                renamed.push((label.to_owned(), self.grammar.name(nonterminal).to_owned()));
+                self.nonterminals.insert(label, nonterminal);
+            }
+        }
+        renamed
+    }
+
+    /// The first root is the first label, so it is the start symbol unless another root differs.
+    fn add_start_if_roots_differ(&mut self, treebank: &Treebank) -> Result<(), Error> {
+        let is_start = |tree| !is_bare_root(tree) && self.item(tree) == self.grammar.start.into();
+        if treebank.iter().all(|(tree, _)| is_start(tree)) {
+            return Ok(());
+        }
+        self.grammar.start = self.add_unused("ROOT".into());
         for (tree, count) in treebank.iter() {
-            let tops: Vec<_> = if is_bare_root(&tree) {
+            let tops = if is_bare_root(tree) {
                 tree.children().collect()
             } else {
                 vec![tree]
             };
-            grammar.add_rule(grammar.start, tops.into_iter().map(item), count)?;
+            let right: Vec<_> = tops.into_iter().map(|top| self.item(top)).collect();
+            self.grammar.add_rule(self.grammar.start, right, count)?;
         }
+        Ok(())
     }
-    for (node, count) in inner() {
-        grammar.add_rule(
-            nonterminals[label_of(node)],
-            node.children().map(item),
-            count,
-        )?;
-    }
-    Ok(Labelled {
-        pcfg: grammar.frequencies().normalize()?,
-        renamed,
-    })
 }

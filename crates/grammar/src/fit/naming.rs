@@ -13,6 +13,8 @@ const LONGEST_NAMING_WORD: usize = 12;
 pub(super) const FALLBACK: &str = "Rest";
 /// The name of the non-terminal that derives any one child.
 pub(super) const ANY: &str = "Any";
+/// The largest weight takes up the roundings of the others, if they come to less than this share of it.
+const MOST_TAKEN_UP: f64 = 0.01;
 
 /// The PCFG of a grammar, with its non-terminals named in the order in which a reader meets them:
 /// `N` for phrases, `W` for classes of words and `R` for inline ones.
@@ -112,7 +114,7 @@ pub(super) fn rounded(grammar: &Wcfg) -> Result<Pcfg, Error> {
             .map(|&rule| weights[rule])
             .sum();
         // Among thousands of rules the roundings could add up to much of the largest.
-        if (1.0 - others - weights[largest]).abs() < 0.01 * weights[largest] {
+        if (1.0 - others - weights[largest]).abs() < MOST_TAKEN_UP * weights[largest] {
             weights[largest] = 1.0 - others;
         }
     }

@@ -80,7 +80,7 @@ pub fn usage(grammar: &Pcfg, treebank: &Treebank, phrases: usize) -> Result<Vec<
         (grammar.sums_by_left(&usage.counts), found)
     });
     let mut uses = vec![0.0; grammar.names.len()];
-    let mut tallies = vec![IndexMap::<_, f64, DefaultHashBuilder>::default(); uses.len()];
+    let mut tallies = vec![Tally::default(); uses.len()];
     for (sums, found) in parts {
         for (total, sum) in uses.iter_mut().zip(sums) {
             *total += sum;
@@ -97,24 +97,31 @@ pub fn usage(grammar: &Pcfg, treebank: &Treebank, phrases: usize) -> Result<Vec<
     let mut usages = Vec::new();
     for nonterminal in grammar.lefts() {
         let tally = std::mem::take(&mut tallies[nonterminal.0]);
-        let mut commonest = Vec::new();
-        for (mut leaves, count) in tally
-            .sorted_by(|_, first, _, second| second.total_cmp(first))
-            .take(phrases)
-        {
-            let is_cut = leaves.len() > LEAVES_SHOWN;
-            leaves.truncate(LEAVES_SHOWN);
-            commonest.push(Phrase {
-                leaves,
-                is_cut,
-                share: count / uses[nonterminal.0],
-            });
-        }
+        let own_uses = uses[nonterminal.0];
         usages.push(Usage {
             nonterminal,
-            uses: uses[nonterminal.0] / total,
-            phrases: commonest,
+            uses: own_uses / total,
+            phrases: commonest(tally, own_uses, phrases),
         });
     }
     Ok(usages)
+}
+
+/// The expected counts of one non-terminal's yields.
+type Tally = IndexMap<Vec<Symbol>, f64, DefaultHashBuilder>;
+
+/// The `most` commonest phrases of a non-terminal that has so many uses.
+fn commonest(tally: Tally, uses: f64, most: usize) -> Vec<Phrase> {
+    let sorted = tally.sorted_by(|_, first, _, second| second.total_cmp(first));
+    let mut phrases = Vec::new();
+    for (mut leaves, count) in sorted.take(most) {
+        let is_cut = leaves.len() > LEAVES_SHOWN;
+        leaves.truncate(LEAVES_SHOWN);
+        phrases.push(Phrase {
+            leaves,
+            is_cut,
+            share: count / uses,
+        });
+    }
+    phrases
 }

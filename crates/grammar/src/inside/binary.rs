@@ -46,51 +46,74 @@ pub(crate) struct Shape {
     links: Wcfg<usize>,
 }
 
-impl Shape {
-    pub(crate) fn new<W>(grammar: &Wcfg<W>) -> Self {
-        let numbering = Numbering::new(grammar);
-        let mut tails = HashMap::new();
-        let mut cuts = Vec::new();
-        let mut unit_rules = Vec::new();
+/// The rules of two symbols or more, cut into pairs.
+struct Cuts {
+    cuts: Vec<Cut>,
+    /// The new symbol for each pair. Rules that end alike share theirs.
+    tails: HashMap<(u32, u32), u32>,
+    first_tail: usize,
+}
+
+impl Cuts {
+    fn of<W>(grammar: &Wcfg<W>, numbering: &Numbering) -> Self {
+        let mut all = Self {
+            cuts: Vec::new(),
+            tails: HashMap::new(),
+            first_tail: numbering.len(),
+        };
         for (number, rule) in grammar.rules.iter().enumerate() {
-            let right: Vec<_> = rule
+            let symbols: Vec<_> = rule
                 .right
                 .iter()
                 .map(|&item| numbering.of(item) as u32)
                 .collect();
-            let [left, ref middle @ .., last] = right[..] else {
-                unit_rules.push((number, rule));
+            let [left, ref middle @ .., last] = symbols[..] else {
                 continue;
             };
             let mut right = last;
-            for &left in middle.iter().rev() {
-                let unused = (numbering.len() + tails.len()) as u32;
-                let parent = *tails.entry((left, right)).or_insert(unused);
-                if parent == unused {
-                    cuts.push(Cut {
-                        is_tail: true,
-                        left,
-                        right,
-                        parent,
-                        rule: None,
-                    });
-                }
-                right = parent;
+            for &symbol in middle.iter().rev() {
+                right = all.tail(symbol, right);
             }
             let is_tail = grammar.is_inline(rule.left);
-            let parent = rule.left.0 as u32;
-            cuts.push(Cut {
+            all.cuts.push(Cut {
                 is_tail,
                 left,
                 right,
-                parent,
+                parent: rule.left.0 as u32,
                 rule: Some(number as u32),
             });
         }
+        all
+    }
+
+    /// The symbol for these two, which is made if it is new.
+    fn tail(&mut self, left: u32, right: u32) -> u32 {
+        let unused = (self.first_tail + self.tails.len()) as u32;
+        let parent = *self.tails.entry((left, right)).or_insert(unused);
+        if parent == unused {
+            self.cuts.push(Cut {
+                is_tail: true,
+                left,
+                right,
+                parent,
+                rule: None,
+            });
+        }
+        parent
+    }
+}
+
+impl Shape {
+    pub(crate) fn new<W>(grammar: &Wcfg<W>) -> Self {
+        let numbering = Numbering::new(grammar);
+        let Cuts {
+            mut cuts, tails, ..
+        } = Cuts::of(grammar, &numbering);
         let symbols = numbering.len() + tails.len();
         let mut units = vec![Vec::new(); symbols];
         let mut links: Vec<Rule<usize>> = Vec::new();
-        for (number, rule) in unit_rules {
+        let numbered = grammar.rules.iter().enumerate();
+        for (number, rule) in numbered.filter(|(_, rule)| rule.right.len() == 1) {
             units[numbering.of(rule.right[0])].push((rule.left.0, number));
             if let Item::Nonterminal(_) = rule.right[0] {
                 links.push(rule.with_weight(number));

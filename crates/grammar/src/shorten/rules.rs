@@ -193,10 +193,11 @@ impl<W: Weight> Rules<W> {
     pub(super) fn set(&mut self, production: Production, amount: Amount<W>) {
         let is_present = !amount.weight.is_zero();
         let (number, _) = self.amounts.insert_full(production.clone(), amount);
-        if is_present {
-            self.len += usize::from(self.by_left[production.left].insert(number));
-        } else {
-            self.len -= usize::from(self.by_left[production.left].swap_remove(&number));
+        let of_left = &mut self.by_left[production.left];
+        if is_present && of_left.insert(number) {
+            self.len += 1;
+        } else if !is_present && of_left.swap_remove(&number) {
+            self.len -= 1;
         }
         for child in production.right {
             if is_present {

@@ -15,7 +15,7 @@ use mta::{Weight, Wide};
 
 use super::edit::{Edit, minus};
 use super::rules::{Amount, Production, ROOT, Rules};
-use super::slots::{Side, slots};
+use super::slots::{Fillers, Side, slots};
 
 /// Thousands of symbols can share one slot, and the pairs of them would fill the memory.
 const MAX_CANDIDATES: usize = 1_000_000;
@@ -54,20 +54,25 @@ pub(super) fn improve<W: Weight>(rules: &mut Rules<W>) {
     }
 }
 
+/// By symbol, of the slots that it shares with others, the one with the fewest fillers.
+fn rarest_slots(slots: &[Fillers], symbols: usize) -> Vec<Option<&Fillers>> {
+    let mut rarest: Vec<Option<&Fillers>> = vec![None; symbols];
+    // A slot with one filler suggests nothing. It may be `X -> P`, which X need not fill.
+    for fillers in slots.iter().filter(|fillers| fillers.len() > 1) {
+        for &(symbol, _) in fillers {
+            if rarest[symbol].is_none_or(|known| fillers.len() < known.len()) {
+                rarest[symbol] = Some(fillers);
+            }
+        }
+    }
+    rarest
+}
+
 /// A child must fill every slot of its parent, and a parent must have every right side of its child.
 /// So it is enough to look at the slot, or the right side, that the fewest share.
 fn candidates<W: Weight>(rules: &Rules<W>) -> Vec<Step> {
     let slots = slots(rules, Side::Right);
-    let mut rarest_slot = vec![None; rules.symbol_count()];
-    for fillers in &slots {
-        for (symbol, _) in fillers {
-            // A slot with one filler suggests nothing. It may be `X -> P`, which X need not fill.
-            let rarest: &mut Option<&Vec<_>> = &mut rarest_slot[*symbol];
-            if fillers.len() > 1 && rarest.is_none_or(|rarest| fillers.len() < rarest.len()) {
-                *rarest = Some(fillers);
-            }
-        }
-    }
+    let rarest_slot = rarest_slots(&slots, rules.symbol_count());
     let mut lefts = HashMap::<&[usize], Vec<usize>>::new();
     let mut steps = Vec::new();
     for (production, _) in rules.all() {

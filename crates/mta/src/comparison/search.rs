@@ -145,24 +145,10 @@ impl<W: Weight> Pair<'_, W> {
                 }
                 continue;
             }
-            let (left, right) = self.final_weights(&candidate)?;
-            if self
-                .tolerance
-                .for_size(candidate.size)
-                .accepts(&left, &right)
-            {
-                trees.note_agreement(&left, &right, candidate.size);
-            } else {
-                let difference = Difference {
-                    tree: explorer.tree(&candidate),
-                    left,
-                    right,
-                };
-                if !self.is_cancellation(&difference) {
-                    differences.push(difference);
-                    let extra = STEPS_AFTER_A_DIFFERENCE * self.left.transition_count();
-                    stop_at = stop_at.min(2 * explorer.work + extra);
-                }
+            if let Some(difference) = self.difference_on(&candidate, &explorer, &mut trees)? {
+                differences.push(difference);
+                let extra = STEPS_AFTER_A_DIFFERENCE * self.left.transition_count();
+                stop_at = stop_at.min(2 * explorer.work + extra);
             }
             if trees.is_new(&candidate) {
                 explorer.admit(candidate);
@@ -177,6 +163,30 @@ impl<W: Weight> Pair<'_, W> {
         Ok(Findings {
             differences,
             exhaustive,
+        })
+    }
+
+    /// The difference on a tree, if there is one. An agreement is noted in `trees`.
+    fn difference_on(
+        &self,
+        tree: &Candidate<W>,
+        explorer: &Explorer<W>,
+        trees: &mut Novelty<W>,
+    ) -> Result<Option<Difference<W>>, Error> {
+        let (left, right) = self.final_weights(tree)?;
+        if self.tolerance.for_size(tree.size).accepts(&left, &right) {
+            trees.note_agreement(&left, &right, tree.size);
+            return Ok(None);
+        }
+        let difference = Difference {
+            tree: explorer.tree(tree),
+            left,
+            right,
+        };
+        Ok(if self.is_cancellation(&difference) {
+            None
+        } else {
+            Some(difference)
         })
     }
 

@@ -18,6 +18,8 @@ mod linear;
 mod shear;
 mod trial;
 
+use std::ops::Range;
+
 use std::collections::VecDeque;
 
 use ndarray::Array2;
@@ -43,6 +45,8 @@ const MAX_RESTARTS: usize = 40;
 const ENTRIES_IN_ALL_RESTARTS: usize = 100_000;
 /// How far the restarts are from the given basis, in turn.
 const RESTART_DISTANCES: [f64; 3] = [0.3, 0.6, 1.0];
+/// The other states go into a restart's state by these factors, which are more often negative.
+const LEANING_OUTWARD: Range<f64> = -1.0..0.5;
 
 /// One step of the search.
 #[derive(Clone, Debug)]
@@ -169,7 +173,7 @@ fn random_basis(dimension: usize, restart: usize) -> Array2<f64> {
         if row == column {
             1.0
         } else {
-            spread * random.random_range(-1.0..0.5)
+            spread * random.random_range(LEANING_OUTWARD)
         }
     })
 }

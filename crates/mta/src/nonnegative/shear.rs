@@ -87,6 +87,22 @@ struct Vote {
 
 /// The shears worth a trial, those with the most votes first.
 fn candidates(form: &Form, threshold: f64, negative_cost: isize) -> Vec<Shear> {
+    let mut votes = collect_votes(form, threshold);
+    votes.sort_unstable_by(|a, b| a.pair.cmp(&b.pair).then(a.factor.total_cmp(&b.factor)));
+    let mut shears = Vec::new();
+    for votes_for_pair in votes.chunk_by(|a, b| a.pair == b.pair) {
+        for (support, group) in best_groups(form, votes_for_pair, negative_cost) {
+            if let Some(shear) = shear_of(form, group) {
+                shears.push((support, shear));
+            }
+        }
+    }
+    shears.sort_by_key(|(support, _)| -support);
+    shears.into_iter().map(|(_, shear)| shear).collect()
+}
+
+/// For each entry and each pair of states that moves it, the multiple that would cancel it.
+fn collect_votes(form: &Form, threshold: f64) -> Vec<Vote> {
     let neighbours = form.neighbours();
     let mut votes = Vec::new();
     let mut row = Vec::new();
@@ -108,45 +124,46 @@ fn candidates(form: &Form, threshold: f64, negative_cost: isize) -> Vec<Shear> {
             }
         }
     }
-    votes.sort_unstable_by(|a, b| a.pair.cmp(&b.pair).then(a.factor.total_cmp(&b.factor)));
-    let survival = |vote: &&Vote| form.values[vote.at].abs() / form.magnitudes[vote.at];
-    let mut shears = Vec::new();
-    for votes in votes.chunk_by(|a, b| a.pair == b.pair) {
-        let agree = |a: &Vote, b: &Vote| b.factor - a.factor <= SAME_VOTE * a.factor.abs();
-        let cost = |vote: &Vote| {
-            if form.values[vote.at] < 0.0 {
-                negative_cost
-            } else {
-                1
-            }
-        };
-        let mut groups = Vec::new();
-        for group in votes.chunk_by(agree) {
-            groups.push((group.iter().map(cost).sum::<isize>(), group));
+    votes
+}
+
+/// Of one pair's sorted votes, the groups that agree and have the most support, each with that support.
+fn best_groups<'a>(
+    form: &Form,
+    votes: &'a [Vote],
+    negative_cost: isize,
+) -> Vec<(isize, &'a [Vote])> {
+    let agree = |a: &Vote, b: &Vote| b.factor - a.factor <= SAME_VOTE * a.factor.abs();
+    let cost = |vote: &Vote| {
+        if form.values[vote.at] < 0.0 {
+            negative_cost
+        } else {
+            1
         }
-        // Among equals the smallest multiple is first, since it turns no other entry negative.
-        groups.sort_by(|(_, a), (_, b)| a[0].factor.abs().total_cmp(&b[0].factor.abs()));
-        groups.sort_by_key(|(support, _)| -support);
-        for (support, group) in groups.into_iter().take(TRIED_FOR_A_PAIR) {
-            let middle = group[group.len() / 2].factor;
-            let central = group
-                .iter()
-                .filter(|vote| (vote.factor - middle).abs() <= SAME_EXACTLY * middle.abs());
-            if let Some(vote) = central.max_by(|a, b| survival(a).total_cmp(&survival(b))) {
-                let state = vote.pair / form.dimension;
-                let added = vote.pair % form.dimension;
-                shears.push((
-                    support,
-                    Shear {
-                        state,
-                        added,
-                        factor: vote.factor,
-                        aim: vote.at,
-                    },
-                ));
-            }
-        }
+    };
+    let mut groups = Vec::new();
+    for group in votes.chunk_by(agree) {
+        groups.push((group.iter().map(cost).sum::<isize>(), group));
     }
-    shears.sort_by_key(|(support, _)| -support);
-    shears.into_iter().map(|(_, shear)| shear).collect()
+    // Among equals the smallest multiple is first, since it turns no other entry negative.
+    groups.sort_by(|(_, a), (_, b)| a[0].factor.abs().total_cmp(&b[0].factor.abs()));
+    groups.sort_by_key(|(support, _)| -support);
+    groups.truncate(TRIED_FOR_A_PAIR);
+    groups
+}
+
+/// The shear of a group's central vote that has lost the fewest digits.
+fn shear_of(form: &Form, group: &[Vote]) -> Option<Shear> {
+    let middle = group[group.len() / 2].factor;
+    let central = group
+        .iter()
+        .filter(|vote| (vote.factor - middle).abs() <= SAME_EXACTLY * middle.abs());
+    let survival = |vote: &&Vote| form.values[vote.at].abs() / form.magnitudes[vote.at];
+    let vote = central.max_by(|a, b| survival(a).total_cmp(&survival(b)))?;
+    Some(Shear {
+        state: vote.pair / form.dimension,
+        added: vote.pair % form.dimension,
+        factor: vote.factor,
+        aim: vote.at,
+    })
 }

@@ -43,7 +43,8 @@ fn number(text: &str) -> Option<f64> {
 }
 
 fn is_rule(word: &str) -> bool {
-    word.starts_with("```") || (word.len() >= 3 && word.chars().all(|mark| "-=_*~".contains(mark)))
+    word.starts_with("```")
+        || (word.len() >= "---".len() && word.chars().all(|mark| "-=_*~".contains(mark)))
 }
 
 impl<'a> Company<'a> {

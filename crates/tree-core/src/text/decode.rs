@@ -6,6 +6,12 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{ReadError, ReadErrorKind};
 
+/// No Western word has this many accented letters in a row.
+const TOO_MANY_ACCENTS: usize = 4;
+/// In UTF-16, Latin text has zero for every other byte. It is taken for that at half as many, in its start.
+const BYTES_FOR_A_ZERO: usize = 4;
+const BYTES_LOOKED_AT: usize = 1024;
+
 /// Decodes a file as people save it, and makes every line end `\n`.
 ///
 /// A byte-order mark is obeyed and dropped. Without one, UTF-16 is known by its zero bytes, and
@@ -72,12 +78,12 @@ fn foreign_text(text: &str) -> Option<usize> {
         } else {
             run + 1
         };
-        run >= 4 || (run > 0 && character.is_control())
+        run >= TOO_MANY_ACCENTS || (run > 0 && character.is_control())
     })
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(1024)];
+    let head = &bytes[..bytes.len().min(BYTES_LOOKED_AT)];
     let zeros = |parity| {
         head.iter()
             .skip(parity)
@@ -87,9 +93,9 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     };
     let even = zeros(0);
     let odd = zeros(1);
-    if odd > head.len() / 4 && even < odd {
+    if odd > head.len() / BYTES_FOR_A_ZERO && even < odd {
         UTF_16LE
-    } else if even > head.len() / 4 && odd < even {
+    } else if even > head.len() / BYTES_FOR_A_ZERO && odd < even {
         UTF_16BE
     } else if std::str::from_utf8(bytes).is_ok() {
         UTF_8

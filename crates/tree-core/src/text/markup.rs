@@ -97,7 +97,7 @@ impl<'a> Markup<'a> {
             .unwrap_or_default();
         let closing = tag(&text[length + content.len()..]);
         if closing.is_some_and(|closing| closing.strip_prefix('/') == Some(name)) {
-            return Some(length + content.len() + name.len() + 3);
+            return Some(length + content.len() + name.len() + "</>".len());
         }
         let has_attributes = name.len() < opening.len() && !name.ends_with('\\');
         let is_followed = text[length..]

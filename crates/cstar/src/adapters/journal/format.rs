@@ -16,6 +16,8 @@ use super::{JournalError, JournalWarning};
 const MAGIC: &str = "cstar-journal ";
 pub(super) const FORMAT: &str = "2";
 const KIND_CHANGE: &str = "answers ";
+/// The first two lines are the header and the alphabet.
+const FIRST_LINE_OF_ANSWERS: usize = 3;
 
 /// Trees as text with their weights, in the order in which they were answered.
 pub(super) type Records<W> = IndexMap<String, W, DefaultHashBuilder>;
@@ -138,7 +140,7 @@ pub(super) fn read<W: Weight>(
         None => return Err(JournalError::Damaged(2)),
     }
     let mut reader = Reader::new(alphabet, kind);
-    let mut number = 3;
+    let mut number = FIRST_LINE_OF_ANSWERS;
     for line in lines {
         reader.read_line(line, number)?;
         number += 1;

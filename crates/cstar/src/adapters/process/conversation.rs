@@ -30,6 +30,8 @@ const SHORTEST_LISTENING: Duration = Duration::from_millis(5);
 const LONGEST_LISTENING: Duration = Duration::from_secs(1);
 /// It is listened to once in this many times as long, which costs a run 5%.
 const TIME_FOR_A_LISTENING: u32 = 20;
+/// A signal's handler may raise the run's flag on another thread, and gets this long to do so.
+const TIME_FOR_A_HANDLER: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
 pub(super) struct Conversation {
@@ -101,9 +103,10 @@ impl Conversation {
         if self.listened_at.elapsed() > TIME_FOR_A_LISTENING * self.listening_time() {
             return self.listen(answers);
         }
-        self.lines
-            .try_recv()
-            .map_or(Ok(()), |extra| Err(self.stray(&extra, answers)))
+        match self.lines.try_recv() {
+            Ok(extra) => Err(self.stray(&extra, answers)),
+            Err(_) => Ok(()),
+        }
     }
 
     fn collect_owed<W>(
@@ -113,8 +116,9 @@ impl Conversation {
     ) -> Result<(), OracleError> {
         while !self.owed.is_empty() {
             let line = self.receive(patience, answers)?;
-            self.late
-                .extend(self.owed.pop_front().map(|tree| (tree, line)));
+            if let Some(tree) = self.owed.pop_front() {
+                self.late.insert(tree, line);
+            }
             answers.poll()?;
         }
         Ok(())
@@ -203,8 +207,7 @@ impl Conversation {
     fn exited<W>(&mut self, answers: &mut dyn Answers<W>) -> OracleError {
         let status = self.group.wait(GRACE);
         if status.is_some_and(|status| self.group.pass_on_interrupt(status)) {
-            // A handler may raise the run's flag on another thread.
-            thread::sleep(5 * POLL);
+            thread::sleep(TIME_FOR_A_HANDLER);
         }
         match (answers.poll(), status) {
             (Err(cancelled), _) => cancelled,

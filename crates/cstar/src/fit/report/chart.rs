@@ -7,6 +7,16 @@ const HEIGHT: f64 = 340.0;
 /// The room for the axes' labels and the legend: left, right, top and bottom.
 const MARGINS: [f64; 4] = [62.0, 16.0, 34.0, 46.0];
 const TICKS: f64 = 6.0;
+/// Pixels, to suit the page's font.
+const NUMBERS_BELOW_AXIS: f64 = 18.0;
+const NUMBERS_BESIDE_AXIS: f64 = 6.0;
+const BASELINE_BELOW_CENTRE: f64 = 4.0;
+const TITLE_ABOVE_EDGE: f64 = 8.0;
+const LEGEND_SPACING: f64 = 34.0;
+const CHARACTER_WIDTH: f64 = 7.0;
+/// An axis runs past its values by this share of them, so that no dot is cut, and has some length even for one.
+const OVERHANG: f64 = 0.04;
+const LEAST_OVERHANG: f64 = 1e-3;
 
 pub(super) enum Style {
     Line,
@@ -36,7 +46,7 @@ impl Axis {
             .map(|point| point[coordinate]);
         let low = values.clone().fold(f64::INFINITY, f64::min);
         let high = values.fold(f64::NEG_INFINITY, f64::max);
-        let margin = ((high - low) * 0.04).max(1e-3);
+        let margin = ((high - low) * OVERHANG).max(LEAST_OVERHANG);
         Self {
             values: [low - margin, high + margin],
             pixels,
@@ -75,42 +85,8 @@ pub(super) fn draw(series: &[Series], [x_title, y_title]: [&str; 2]) -> String {
     let mut svg = format!(
         "<svg width=\"{WIDTH}\" height=\"{HEIGHT}\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" role=\"img\" aria-label=\"{y_title} against {x_title}\">\n"
     );
-    for (place, text) in x.ticks() {
-        let _ = writeln!(
-            svg,
-            "<path d=\"M{place:.1} {top}V{}\" stroke=\"#e6e9ee\"/>",
-            HEIGHT - bottom
-        );
-        let _ = writeln!(
-            svg,
-            "<text x=\"{place:.1}\" y=\"{}\" text-anchor=\"middle\">{text}</text>",
-            HEIGHT - bottom + 18.0
-        );
-    }
-    for (place, text) in y.ticks() {
-        let _ = writeln!(
-            svg,
-            "<path d=\"M{left} {place:.1}H{}\" stroke=\"#e6e9ee\"/>",
-            WIDTH - right
-        );
-        let _ = writeln!(
-            svg,
-            "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{text}</text>",
-            left - 6.0,
-            place + 4.0
-        );
-    }
-    let _ = writeln!(
-        svg,
-        "<text x=\"{}\" y=\"{}\" text-anchor=\"middle\">{x_title}</text>",
-        (left + WIDTH) / 2.0,
-        HEIGHT - 8.0
-    );
-    let _ = writeln!(
-        svg,
-        "<text transform=\"translate(14 {}) rotate(-90)\" text-anchor=\"middle\">{y_title}</text>",
-        HEIGHT / 2.0
-    );
+    svg += &grid(&x, &y);
+    svg += &titles(x_title, y_title);
     let mut named = Vec::new();
     let mut legend = left;
     for each in series {
@@ -122,10 +98,43 @@ pub(super) fn draw(series: &[Series], [x_title, y_title]: [&str; 2]) -> String {
                 "<text x=\"{legend}\" y=\"18\"><tspan fill=\"{}\">●</tspan> {}</text>",
                 each.colour, each.name
             );
-            legend += 34.0 + 7.0 * each.name.len() as f64;
+            legend += LEGEND_SPACING + CHARACTER_WIDTH * each.name.len() as f64;
         }
     }
     svg + "</svg>\n"
+}
+
+/// A line and a number at each tick of both axes.
+fn grid(x: &Axis, y: &Axis) -> String {
+    let [left, right] = x.pixels;
+    let [bottom, top] = y.pixels;
+    let mut svg = String::new();
+    for (place, text) in x.ticks() {
+        let baseline = bottom + NUMBERS_BELOW_AXIS;
+        svg += &format!("<path d=\"M{place:.1} {top}V{bottom}\" stroke=\"#e6e9ee\"/>\n");
+        svg += &format!(
+            "<text x=\"{place:.1}\" y=\"{baseline}\" text-anchor=\"middle\">{text}</text>\n"
+        );
+    }
+    for (place, text) in y.ticks() {
+        let end = left - NUMBERS_BESIDE_AXIS;
+        let baseline = place + BASELINE_BELOW_CENTRE;
+        svg += &format!("<path d=\"M{left} {place:.1}H{right}\" stroke=\"#e6e9ee\"/>\n");
+        svg +=
+            &format!("<text x=\"{end}\" y=\"{baseline:.1}\" text-anchor=\"end\">{text}</text>\n");
+    }
+    svg
+}
+
+fn titles(x_title: &str, y_title: &str) -> String {
+    let [left, ..] = MARGINS;
+    let centre = (left + WIDTH) / 2.0;
+    let baseline = HEIGHT - TITLE_ABOVE_EDGE;
+    let middle = HEIGHT / 2.0;
+    format!(
+        "<text x=\"{centre}\" y=\"{baseline}\" text-anchor=\"middle\">{x_title}</text>\n\
+         <text transform=\"translate(14 {middle}) rotate(-90)\" text-anchor=\"middle\">{y_title}</text>\n"
+    )
 }
 
 fn marks(series: &Series, x: &Axis, y: &Axis) -> String {

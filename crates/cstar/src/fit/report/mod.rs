@@ -39,7 +39,11 @@ impl Fit {
             );
         }
         html += &self.headlines();
-        html += &self.curve();
+        html += &if self.is_of_strings {
+            self.curve_by_pass()
+        } else {
+            self.held_out_curve()
+        };
         if let Some(refinement) = self.refinement {
             html += &self.oracle_section(refinement);
         }
@@ -92,28 +96,27 @@ impl Fit {
         html + "</p>\n"
     }
 
-    fn curve(&self) -> String {
-        if self.is_of_strings {
-            let points: Vec<_> = self
-                .records
-                .iter()
-                .zip(0..)
-                .map(|(record, pass)| [f64::from(pass), record.training])
-                .collect();
-            if points.len() < 2 {
-                return String::new();
-            }
-            let series = [Series {
-                name: "strings",
-                colour: BLUE,
-                style: Style::Line,
-                points,
-            }];
-            return format!(
-                "<h2>Likelihood by pass</h2>\n{}",
-                chart::draw(&series, ["passes", "nats a leaf"])
-            );
+    fn curve_by_pass(&self) -> String {
+        let passes = self.records.iter().zip(0..);
+        let points: Vec<_> = passes
+            .map(|(record, pass)| [f64::from(pass), record.training])
+            .collect();
+        if points.len() < 2 {
+            return String::new();
         }
+        let series = [Series {
+            name: "strings",
+            colour: BLUE,
+            style: Style::Line,
+            points,
+        }];
+        format!(
+            "<h2>Likelihood by pass</h2>\n{}",
+            chart::draw(&series, ["passes", "nats a leaf"])
+        )
+    }
+
+    fn held_out_curve(&self) -> String {
         let is_judged =
             |record: &&Record| record.stage == Stage::Growing && record.held_out.is_some();
         let judged: Vec<_> = self.records.iter().filter(is_judged).collect();

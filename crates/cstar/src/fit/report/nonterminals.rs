@@ -15,6 +15,8 @@ const PHRASES: usize = 7;
 const SHARE_LISTED: f64 = 0.99;
 const MOST_RULES: usize = 8;
 const MOST_CARDS: usize = 300;
+/// A smaller share would print as 0.0%.
+const LEAST_SHARE_SHOWN: f64 = 0.001;
 
 fn link(grammar: &Pcfg, nonterminal: Nonterminal) -> String {
     format!(
@@ -25,7 +27,7 @@ fn link(grammar: &Pcfg, nonterminal: Nonterminal) -> String {
 }
 
 fn percent(share: f64) -> String {
-    if share < 0.001 {
+    if share < LEAST_SHARE_SHOWN {
         "&lt;0.1%".into()
     } else {
         format!("{:.1}%", 100.0 * share)

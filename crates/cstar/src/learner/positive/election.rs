@@ -4,6 +4,8 @@
 //! trees as that non-terminal does, and so do its other such slots. A slot that several fit is a
 //! positive mixture of those, and seldom recurs.
 
+use std::cmp::Reverse;
+
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use mta::{Weight, Wide};
@@ -71,6 +73,36 @@ pub(super) fn elect<W: Weight>(
     leaves: &[Column],
     slots: &[Context],
 ) -> Result<Vec<Column>, Error> {
+    let mut candidates = nominate(teacher, frame, leaves, slots)?;
+    let is_word = |probe: usize| teacher.forest().tree(frame.probes[probe]).is_leaf();
+    // A mixture is alive wherever its parts are, so those that are alive least come first.
+    candidates.sort_by_cached_key(|each| {
+        let phrases = each.support().filter(|&probe| !is_word(probe)).count();
+        (
+            !each.is_leaf(),
+            phrases,
+            each.support().count(),
+            Reverse(each.votes),
+        )
+    });
+    let leaves_first = Ballot::new(frame, candidates.clone());
+    put_word_classes_first(&mut candidates, frame.len(), is_word);
+    let classes_first = Ballot::new(frame, candidates);
+    if classes_first.cost() < leaves_first.cost() {
+        Ok(classes_first.columns)
+    } else {
+        Ok(leaves_first.columns)
+    }
+}
+
+/// One candidate for each direction among the leaves, the present columns and the slots. All but the
+/// leaves are a vote for theirs.
+fn nominate<W: Weight>(
+    teacher: &mut Teacher<'_, W>,
+    frame: &Frame<W>,
+    leaves: &[Column],
+    slots: &[Context],
+) -> Result<Vec<Candidate<W>>, Error> {
     let mut candidates: Vec<Candidate<W>> = Vec::new();
     let incumbents = frame
         .columns
@@ -80,72 +112,71 @@ pub(super) fn elect<W: Weight>(
     for column in leaves.iter().chain(incumbents).copied().chain(voters) {
         let on_probes = frame.on_probes(teacher, column)?;
         let votes = usize::from(!leaves.contains(&column));
-        match candidates
+        let same = candidates
             .iter_mut()
-            .find(|known| known.is_multiple(&on_probes, frame.rounding))
-        {
-            Some(known) => {
-                known.votes += votes;
-                // Each slot is built in a column, so large ones would make the next larger still.
-                if column.size(teacher.forest()) < known.column.size(teacher.forest()) {
-                    *known = Candidate {
-                        column,
-                        mixture: frame.mixture(&on_probes),
-                        on_probes,
-                        votes: known.votes,
-                    };
-                }
-            }
-            None => {
-                let mixture = frame.mixture(&on_probes);
-                candidates.push(Candidate {
-                    column,
-                    on_probes,
-                    mixture,
-                    votes,
-                });
-            }
+            .find(|known| known.is_multiple(&on_probes, frame.rounding));
+        let Some(known) = same else {
+            let mixture = frame.mixture(&on_probes);
+            candidates.push(Candidate {
+                column,
+                on_probes,
+                mixture,
+                votes,
+            });
+            continue;
+        };
+        known.votes += votes;
+        // Each slot is built in a column, so large ones would make the next larger still.
+        if column.size(teacher.forest()) < known.column.size(teacher.forest()) {
+            known.column = column;
+            known.mixture = frame.mixture(&on_probes);
+            known.on_probes = on_probes;
         }
     }
-    let is_word = |probe: usize| teacher.forest().tree(frame.probes[probe]).is_leaf();
-    // A mixture is alive wherever its parts are, so those that are alive least come first.
-    candidates.sort_by_cached_key(|each| {
-        let phrases = each.support().filter(|&probe| !is_word(probe)).count();
-        (
-            !each.is_leaf(),
-            phrases,
-            each.support().count(),
-            std::cmp::Reverse(each.votes),
-        )
-    });
-    let leaves_first = Ballot::new(frame, candidates.clone());
-    // A class of words can do better than those of its words that have no slot of their own.
+    Ok(candidates)
+}
+
+/// The order of candidates when classes of words are preferred.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    WordWithASlot,
+    WordClass,
+    OtherWord,
+    /// The word that gives up its column becomes the class's probe, so it should be a typical one.
+    TypicalWord,
+    Phrase,
+}
+
+/// A class of words can do better than those of its words that have no slot of their own.
+fn put_word_classes_first<W: Weight>(
+    candidates: &mut [Candidate<W>],
+    probes: usize,
+    is_word: impl Fn(usize) -> bool,
+) {
     let is_word_class = |each: &Candidate<W>| {
-        !each.is_leaf() && each.votes >= VOTES_FOR_A_WORD_CLASS && each.support().all(is_word)
+        !each.is_leaf() && each.votes >= VOTES_FOR_A_WORD_CLASS && each.support().all(&is_word)
     };
-    // The word that gives up its column becomes the class's probe, so it should be a typical one.
-    let mut is_typical = vec![false; frame.len()];
+    let mut is_typical = vec![false; probes];
     for class in candidates.iter().filter(|each| is_word_class(each)) {
-        let weights = class.on_probes.iter().map(Measured::size);
+        let mut weights = class.on_probes.iter().map(Measured::size);
         let heaviest = weights.clone().fold(Wide::default(), Wide::max);
-        if let Some(probe) = weights.into_iter().position(|weight| weight == heaviest) {
+        if let Some(probe) = weights.position(|weight| weight == heaviest) {
             is_typical[probe] = true;
         }
     }
-    candidates.sort_by_key(|each| match each.is_leaf() {
-        true if each.votes > 0 => 0,
-        false if is_word_class(each) => 1,
-        true if !each.support().any(|probe| is_typical[probe]) => 2,
-        true => 3,
-        false => 4,
+    candidates.sort_by_key(|each| {
+        if is_word_class(each) {
+            Precedence::WordClass
+        } else if !each.is_leaf() {
+            Precedence::Phrase
+        } else if each.votes > 0 {
+            Precedence::WordWithASlot
+        } else if each.support().any(|probe| is_typical[probe]) {
+            Precedence::TypicalWord
+        } else {
+            Precedence::OtherWord
+        }
     });
-    let classes_first = Ballot::new(frame, candidates);
-    let is_better = classes_first.cost() < leaves_first.cost();
-    Ok(if is_better {
-        classes_first.columns
-    } else {
-        leaves_first.columns
-    })
 }
 
 /// The slots that are asked to vote.
@@ -173,7 +204,9 @@ pub(super) fn slots<W: Weight>(
             } else {
                 continue;
             }
-            slots.extend(frame.slot(&term.site, position, column, teacher.forest_mut()));
+            if let Some(slot) = frame.slot(&term.site, position, column, teacher.forest_mut()) {
+                slots.insert(slot);
+            }
         }
     }
     slots.into_iter().collect()

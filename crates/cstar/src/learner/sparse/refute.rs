@@ -38,14 +38,40 @@ impl<W: Weight> Model<W> {
         if let Comparison::Same = self.compare(teacher, claim, state)? {
             return Ok(None);
         }
-        let is_alive = !self.cells.ask(teacher, context, representative)?.is_zero();
+        self.classes[state.index()].deceptive |= was_confirmed;
+        self.add_test(teacher, state, context)?;
+        Ok(Some(self.withdraw(teacher, claim, state)?))
+    }
+
+    /// A test in which the state is alive tells most, so it goes just after the sign of life.
+    fn add_test(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        state: State,
+        context: Context,
+    ) -> Result<(), Error> {
         let class = &mut self.classes[state.index()];
-        class.deceptive |= was_confirmed;
+        let is_alive = !self
+            .cells
+            .ask(teacher, context, class.representative)?
+            .is_zero();
         if !class.tests.contains(&context) {
             class
                 .tests
                 .insert(if is_alive { 1 } else { class.tests.len() }, context);
         }
+        Ok(())
+    }
+
+    /// Takes from a state the claim that was refuted, and those that fail its tests now. They are given in
+    /// the order for `settle`.
+    fn withdraw(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+        state: State,
+    ) -> Result<Vec<usize>, Error> {
+        let class = &mut self.classes[state.index()];
         // Inherited claims cannot be compared, and stay until a counterexample blames them.
         let standing = class
             .entering
@@ -73,7 +99,7 @@ impl<W: Weight> Model<W> {
         withdrawn.sort_by_key(|&other| {
             std::cmp::Reverse((teacher.forest().tree(self.claims[other].tree).size(), other))
         });
-        Ok(Some(withdrawn))
+        Ok(withdrawn)
     }
 
     /// Those of these claims that no longer match the state.

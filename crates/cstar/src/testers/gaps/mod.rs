@@ -32,12 +32,13 @@ const LARGEST_BATCH: usize = 1_024;
 const TRANSITIONS_FOR_A_NEW_ONE: usize = 10;
 /// A source runs out when its search holds this many beginnings, which take about 200 MiB.
 const MOST_BEGINNINGS: usize = 4_000_000;
+const COSTS_IN_A_NAT: f64 = 1000.0;
 
 /// The negative logarithm of a prior probability, in thousandths of a nat. Integers order alike everywhere.
 type Cost = u32;
 
 fn cost(probability: f64) -> Cost {
-    (-1000.0 * probability.ln()).round() as Cost
+    (-COSTS_IN_A_NAT * probability.ln()).round() as Cost
 }
 
 /// Searches where rules may be missing: small new trees over the known states and the unused leaves,

@@ -6,6 +6,9 @@ use genomics::{Cluster, ClusterSearch};
 use crate::files;
 use crate::genomes::Listing;
 
+/// Larger sets are many, and mostly hold smaller ones.
+const USUAL_MAX_GENES: u8 = 6;
+
 #[derive(clap::Args)]
 pub(crate) struct Options {
     #[command(flatten)]
@@ -35,7 +38,11 @@ impl Options {
         let (genomes, names, mut output) = self.listing.open()?;
         let progress = Progress::default();
         progress.stage("Finding the clusters");
-        let sizes = self.min_genes.into()..=self.max_genes.unwrap_or(self.min_genes.max(6)).into();
+        let sizes = self.min_genes.into()
+            ..=self
+                .max_genes
+                .unwrap_or(self.min_genes.max(USUAL_MAX_GENES))
+                .into();
         let clusters = ClusterSearch::new()
             .sizes(sizes)
             .quorum(self.quorum)

@@ -21,6 +21,8 @@ use crate::input::{Line, Lines};
 /// A CDS is under a transcript, which is under a gene. The limit ends a cycle of parents.
 const MOST_ANCESTORS: usize = 4;
 const LONGEST_GENE_NAME: usize = 12;
+/// A name with this many digits is a locus tag or an accession.
+const DIGITS_OF_A_TAG: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -97,7 +99,7 @@ fn is_gene_name(name: &str, gene: &Gene) -> bool {
     let digits = name.chars().filter(char::is_ascii_digit).count();
     name.starts_with(char::is_alphabetic)
         && name.len() <= LONGEST_GENE_NAME
-        && digits < 4
+        && digits < DIGITS_OF_A_TAG
         && !name.contains(' ')
         && gene.label.product.as_deref() != Some(name)
         && gene.ids.iter().all(|id| id != name)

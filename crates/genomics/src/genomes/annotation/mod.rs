@@ -15,6 +15,9 @@ use crate::{Error, Families, Format};
 
 /// What NCBI and Ensembl put before an accession to make a feature's id.
 const ID_PREFIXES: [&str; 5] = ["cds-", "gene-", "CDS:", "gene:", "transcript:"];
+/// A protein's accession is three letters, or `WP_`, and at least five digits.
+const ACCESSION_PREFIX_LENGTH: usize = 3;
+const FEWEST_ACCESSION_DIGITS: usize = 5;
 
 /// Its lists and texts are held in place while they are short: there are millions of genes, and
 /// allocating would take half of the time.
@@ -130,7 +133,9 @@ impl Gene {
 /// Whether the id is a protein's accession, such as `AKO50335` or `WP_012728026`.
 fn is_accession(id: &str) -> bool {
     let digits = id.trim_start_matches(|character: char| !character.is_ascii_digit());
-    id.len() - digits.len() == 3 && digits.len() >= 5 && digits.parse::<u64>().is_ok()
+    id.len() - digits.len() == ACCESSION_PREFIX_LENGTH
+        && digits.len() >= FEWEST_ACCESSION_DIGITS
+        && digits.parse::<u64>().is_ok()
 }
 
 #[derive(Debug, Default)]

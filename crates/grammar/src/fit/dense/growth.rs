@@ -30,6 +30,8 @@ const TRIES_WHEN_SMALL: usize = 3;
 const LEAST_GAIN: [f64; 2] = [0.0005, 0.004];
 /// Growth ends after this many rounds in vain in a row, once the grammar is not small.
 const PATIENCE: usize = 2;
+/// A round of a larger grammar takes as long as all before it and gains less, so one in vain ends it.
+const LARGE: usize = 4 * SMALL;
 
 /// The hidden symbols after each round, ending with `most`.
 fn sizes_up_to(first: usize, most: usize) -> Vec<usize> {
@@ -114,8 +116,8 @@ pub(super) fn grow(
             models.push(latest.clone());
         }
         in_vain = if gain > least_gain { 0 } else { in_vain + 1 };
-        // A round of a large grammar takes as long as all before it, and gains less than they did.
-        if size > SMALL && in_vain >= if size > 4 * SMALL { 1 } else { PATIENCE } {
+        let patience = if size > LARGE { 1 } else { PATIENCE };
+        if size > SMALL && in_vain >= patience {
             break;
         }
     }

@@ -25,6 +25,8 @@ const WORK_FOR_A_SEARCH: usize = 1_000_000_000;
 const LEAVES_TO_SEARCH_ON: usize = 300_000;
 /// A start's counts need only be rough, so they are those of derivations up to this deep.
 const LEVELS_TO_COUNT: usize = 300;
+/// With fewer non-terminals than this, and than rules, it is their bound that is blamed for a failure.
+const FEW_NONTERMINALS: usize = 4;
 
 /// The most that a grammar may have.
 #[derive(Clone, Copy)]
@@ -36,6 +38,21 @@ pub(super) struct Bounds {
 impl Bounds {
     fn hold(self, grammar: &Wcfg) -> bool {
         grammar.rules.len() <= self.rules && grammar.lefts().len() <= self.nonterminals
+    }
+
+    /// The error for when no grammar was found within them.
+    fn too_low(self) -> Error {
+        if self.nonterminals < self.rules.min(FEW_NONTERMINALS) {
+            Error::BoundTooLow {
+                what: "non-terminals",
+                least: self.nonterminals + 1,
+            }
+        } else {
+            Error::BoundTooLow {
+                what: "rules",
+                least: self.rules + 1,
+            }
+        }
     }
 }
 
@@ -66,54 +83,53 @@ pub(super) fn shorten(
         .iter()
         .map(|start| expected_counts(start, trees))
         .collect::<Vec<_>>();
-    let mut best: Option<(f64, Wcfg)> = None;
+    let mut searched = None;
     if !watcher.should_stop() {
         let mut judge = Judge::new(treebank, reference, LEAVES_TO_SEARCH_ON)?;
-        for start in &starts {
-            let draft = Draft {
-                counts: start.clone(),
-                losses: start.weights(),
-                nats: f64::INFINITY,
-            };
-            let deadline = judge.work.saturating_add(WORK_FOR_A_SEARCH);
-            let found = Search {
-                judge: &mut judge,
-                watcher,
-                bounds,
-                prices,
-                draft,
-                deadline,
-            }
-            .run();
-            // All are compared at one margin, at which trees that get zero count for much.
-            judge.margin = WIDE_MARGIN;
-            let Some(draft) =
-                cut_down(&found.counts, bounds).and_then(|counts| judge.pass(&counts))
-            else {
-                continue;
-            };
-            let cost = draft.cost(prices);
-            if best.as_ref().is_none_or(|(least, _)| cost < *least) {
-                best = Some((cost, draft.counts));
-            }
+        searched = best_search(&starts, &mut judge, bounds, prices, watcher);
+    }
+    searched
+        .or_else(|| starts.iter().find_map(|start| cut_down(start, bounds)))
+        .ok_or_else(|| bounds.too_low())
+}
+
+/// The counts of the cheapest result within the bounds, of one search from each start.
+fn best_search(
+    starts: &[Wcfg],
+    judge: &mut Judge,
+    bounds: Bounds,
+    prices: Prices,
+    watcher: &mut dyn Watcher,
+) -> Option<Wcfg> {
+    let mut best: Option<(f64, Wcfg)> = None;
+    for start in starts {
+        let draft = Draft {
+            counts: start.clone(),
+            losses: start.weights(),
+            nats: f64::INFINITY,
+        };
+        let deadline = judge.work.saturating_add(WORK_FOR_A_SEARCH);
+        let search = Search {
+            judge,
+            watcher,
+            bounds,
+            prices,
+            draft,
+            deadline,
+        };
+        let found = search.run();
+        // All are compared at one margin, at which trees that get zero count for much.
+        judge.margin = WIDE_MARGIN;
+        let Some(draft) = cut_down(&found.counts, bounds).and_then(|counts| judge.pass(&counts))
+        else {
+            continue;
+        };
+        let cost = draft.cost(prices);
+        if best.as_ref().is_none_or(|(least, _)| cost < *least) {
+            best = Some((cost, draft.counts));
         }
     }
-    let unsearched = || starts.iter().find_map(|start| cut_down(start, bounds));
     best.map(|(_, counts)| counts)
-        .or_else(unsearched)
-        .ok_or_else(|| {
-            if bounds.nonterminals < bounds.rules.min(4) {
-                Error::BoundTooLow {
-                    what: "non-terminals",
-                    least: bounds.nonterminals + 1,
-                }
-            } else {
-                Error::BoundTooLow {
-                    what: "rules",
-                    least: bounds.rules + 1,
-                }
-            }
-        })
 }
 
 /// A grammar with each rule's expected count in this many trees for its weight.

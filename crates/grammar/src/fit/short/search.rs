@@ -30,6 +30,10 @@ const PASSES_IN_A_TRIAL: usize = 8;
 const PASSES_TO_SETTLE: usize = 20;
 /// One move is tried at once for each so many rules.
 const RULES_FOR_A_MOVE: usize = 100;
+/// EM has settled when a pass gains less than this share of a rule's price, which could tip no move.
+const SETTLED: f64 = 0.25;
+/// At most one rule in so many is dropped at once, and after a failure that many times fewer.
+const RULES_FOR_A_DELETION: usize = 3;
 
 pub(super) struct Search<'a> {
     pub(super) judge: &'a mut Judge,
@@ -130,7 +134,7 @@ impl Search<'_> {
             };
             let gain = self.draft.cost(self.prices) - next.cost(self.prices);
             self.draft = next;
-            if pass > 0 && (gain < self.prices.rule / 4.0 || self.judge.work > self.deadline) {
+            if pass > 0 && (gain < SETTLED * self.prices.rule || self.judge.work > self.deadline) {
                 return;
             }
         }
@@ -189,17 +193,18 @@ impl Search<'_> {
     fn try_deleting(&mut self, stops_at_bounds: bool) -> bool {
         let mut rules = self.by_need();
         let excess = rules.len().saturating_sub(self.bounds.rules);
+        let most = rules.len() / RULES_FOR_A_DELETION;
         rules.truncate(if stops_at_bounds {
-            excess.min(rules.len() / 3)
+            excess.min(most)
         } else {
-            rules.len() / 3
+            most
         });
         rules.retain(|&rule| self.draft.losses[rule] < self.prices.rule);
         while !rules.is_empty() {
             if self.try_counts(self.deletion(&rules).apply(&self.draft.counts)) {
                 return true;
             }
-            rules.truncate(rules.len() / 3);
+            rules.truncate(rules.len() / RULES_FOR_A_DELETION);
         }
         false
     }

@@ -54,18 +54,19 @@ fn entries(shape: &Shape, binary: &Binary) -> Vec<Entry> {
     let mut entries = Vec::with_capacity(shape.parents.len());
     for (is_tail, by_left) in [false, true].into_iter().zip(&shape.pairs) {
         for (left, pairs) in by_left.iter().enumerate() {
-            for pair in pairs {
-                for place in pair.entries.clone() {
-                    let parent = shape.parents[place] as usize;
-                    let weight = binary.entries[place];
-                    entries.push(Entry {
-                        is_tail,
-                        left,
-                        right: pair.right,
-                        parent,
-                        weight,
-                    });
-                }
+            let rules = pairs
+                .iter()
+                .flat_map(|pair| pair.entries.clone().map(|place| (pair.right, place)));
+            for (right, place) in rules {
+                let parent = shape.parents[place] as usize;
+                let weight = binary.entries[place];
+                entries.push(Entry {
+                    is_tail,
+                    left,
+                    right,
+                    parent,
+                    weight,
+                });
             }
         }
     }

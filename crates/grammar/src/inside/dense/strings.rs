@@ -14,6 +14,8 @@ use crate::inside::{SMALLEST_SAFE, power_of_two};
 
 /// Some ten seconds of multiplications, as for the limit on the steps of the sparse chart.
 const MAX_PRODUCTS: f64 = 1e11;
+/// A span's mean length, and so its number of splits, is this share of the string's.
+const MEAN_SPLITS: f64 = 1.0 / 3.0;
 
 /// Where the spans of one string are among the vectors. They are in order of width, then of start.
 #[derive(Clone, Copy)]
@@ -96,7 +98,7 @@ impl Dense {
     pub(crate) fn can_weigh(&self, length: usize) -> bool {
         let spans = Spans { first: 0, length }.count() as f64;
         let bytes = spans * (self.size * size_of::<f64>() + size_of::<Scale>()) as f64;
-        let for_a_pair = length as f64 / 3.0 + self.nodes.ncols() as f64;
+        let for_a_pair = MEAN_SPLITS * length as f64 + self.nodes.ncols() as f64;
         let products = spans * self.nodes.nrows() as f64 * for_a_pair;
         length > 0 && bytes <= MAX_BYTES as f64 && products <= MAX_PRODUCTS
     }
