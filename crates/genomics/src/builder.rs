@@ -39,6 +39,41 @@ pub(crate) fn chain(forest: &mut Forest, gene: Symbol, copies: usize) -> TreeId 
     (1..copies).fold(leaf, |rest, _| forest.branch(&[leaf, rest]))
 }
 
+/// The best tree over some consecutive genes.
+#[derive(Clone, Copy, Default)]
+struct Best {
+    sum: f64,
+    /// Where its right part starts.
+    split: usize,
+}
+
+/// The best tree over the genes from each one to each later one, inclusive, narrowest first.
+fn best_trees(genes: &[Symbol], score: &(impl Score + ?Sized)) -> Result<Vec<Vec<Best>>, Error> {
+    let mut best = vec![vec![Best::default(); genes.len()]; genes.len()];
+    for gap in 1..genes.len() {
+        for first in 0..genes.len() - gap {
+            let last = first + gap;
+            let own = score.score(&genes[first..=last]);
+            if !own.is_finite() {
+                return Err(Error::BadScore(genes[first..=last].to_vec()));
+            }
+            let parts = |split: usize| best[first][split - 1].sum + best[split][last].sum;
+            let mut split = first + 1;
+            for later in first + 2..=last {
+                if parts(later) > parts(split) + TIE * parts(split).abs() {
+                    split = later;
+                }
+            }
+            best[first][last] = Best {
+                sum: own + parts(split),
+                split,
+            };
+        }
+    }
+    Ok(best)
+}
+
+/// [`build_tree`], in a given forest.
 pub(crate) fn build_in(
     forest: &mut Forest,
     order: &[Symbol],
@@ -48,39 +83,20 @@ pub(crate) fn build_in(
     let runs: Vec<_> = order.chunk_by(|left, right| left == right).collect();
     let genes: Vec<_> = runs.iter().map(|run| run[0]).collect();
     let last = genes.len().checked_sub(1).ok_or(Error::NothingObserved)?;
-    // For the genes from one to another, inclusive: the best sum, and where its right part starts.
-    let mut best = vec![vec![(0.0, 0); genes.len()]; genes.len()];
-    for (first, last) in
-        (1..=last).flat_map(|gap| (0..=last - gap).map(move |first| (first, first + gap)))
-    {
-        let own = score.score(&genes[first..=last]);
-        if !own.is_finite() {
-            return Err(Error::BadScore(genes[first..=last].to_vec()));
-        }
-        let sum = |split: usize| best[first][split - 1].0 + best[split][last].0;
-        let better = |kept: usize, split: usize| {
-            if sum(split) > sum(kept) + TIE * f64::abs(sum(kept)) {
-                split
-            } else {
-                kept
-            }
-        };
-        let split = (first + 2..=last).fold(first + 1, better);
-        best[first][last] = (own + sum(split), split);
-    }
+    let best = best_trees(&genes, score)?;
+
     // Listing the spans from the root down and building them backwards needs no recursion.
     let mut spans = Vec::new();
     let mut pending = vec![(0, last)];
-    let mut built = Vec::new();
     while let Some((first, last)) = pending.pop() {
         spans.push((first, last));
         if first < last {
-            pending.extend([
-                (first, best[first][last].1 - 1),
-                (best[first][last].1, last),
-            ]);
+            let split = best[first][last].split;
+            pending.push((first, split - 1));
+            pending.push((split, last));
         }
     }
+    let mut built = Vec::new();
     for (first, last) in spans.into_iter().rev() {
         let tree = if first == last {
             chain(forest, genes[first], runs[first].len())

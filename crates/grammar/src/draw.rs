@@ -162,27 +162,17 @@ impl<W: Weight> Wcfg<W> {
             left, rules, rest, ..
         } in self.groups(most)
         {
-            let line = |rule: &&Rule<W>| {
-                format!(
-                    "{} [{}]",
-                    self.production(rule),
-                    brief(rule.weight.to_wide())
-                )
-            };
-            for line in rules.iter().map(line).chain(rest) {
-                // Graphviz limits the length of one quoted string, but joins them with `+`.
-                let _ = write!(
-                    labels.entry(left.0).or_default(),
-                    " + \"{}\\l\"",
-                    escape_dot(&line)
-                );
+            let mut lines = Vec::new();
+            for rule in rules {
+                let weight = brief(rule.weight.to_wide());
+                lines.push(format!("{} [{weight}]", self.production(rule)));
+                arrows.extend(rule.children().map(|child| (left.0, child)));
             }
-            arrows.extend(
-                rules
-                    .iter()
-                    .flat_map(|rule| rule.children())
-                    .map(|child| (left.0, child)),
-            );
+            for line in lines.into_iter().chain(rest) {
+                // Graphviz limits the length of one quoted string, but joins them with `+`.
+                let label = labels.entry(left.0).or_default();
+                let _ = write!(label, " + \"{}\\l\"", escape_dot(&line));
+            }
         }
         arrows.sort_unstable();
         arrows.dedup();

@@ -98,57 +98,34 @@ impl<W: Semiring> Mta<W> {
         symbol: Symbol,
         children: &[impl AsRef<[(State, W)]>],
     ) -> Vector<State, W> {
-        let columns = self
-            .by_symbol
-            .get(&symbol)
-            .filter(|_| symbol.rank() == children.len());
-        let Some(columns) = columns else {
+        if symbol.rank() != children.len() {
+            return Vector::new();
+        }
+        let Some(columns) = self.by_symbol.get(&symbol) else {
             return Vector::new();
         };
         if columns.len() >= MANY_COLUMNS && Deadline::is_due() {
             return Vector::new();
         }
         let mut terms = Vector::new();
-        let mut add = |states: &[State], entries: &[(State, W)]| {
-            if Deadline::is_due_for::<W>() {
-                return;
-            }
-            let factor = children
-                .iter()
-                .zip(states)
-                .try_fold(W::one(), |product, (child, &state)| {
-                    Some(product.times(vector::get(child.as_ref(), state)?))
-                });
-            if let Some(factor) = factor {
-                terms.extend(
-                    entries
-                        .iter()
-                        .map(|(target, weight)| (*target, weight.times(&factor))),
-                );
-            }
-        };
         // Go through the children's tuples or the symbol's columns, whichever are fewer.
         let lengths = children.iter().map(|child| child.as_ref().len());
-        if lengths
+        let cost_of_lookups = lengths
             .clone()
-            .fold(COLUMNS_FOR_A_LOOKUP, usize::saturating_mul)
-            < columns.len()
-        {
+            .fold(COLUMNS_FOR_A_LOOKUP, usize::saturating_mul);
+        if cost_of_lookups < columns.len() {
             let mut tuples = Tuples::new(lengths.collect());
             let mut states = Vec::new();
             while let Some(tuple) = tuples.advance() {
                 states.clear();
-                states.extend(
-                    children
-                        .iter()
-                        .zip(tuple)
-                        .map(|(child, &entry)| child.as_ref()[entry].0),
-                );
-                add(&states, self.column(symbol, &states));
+                for (child, &entry) in children.iter().zip(tuple) {
+                    states.push(child.as_ref()[entry].0);
+                }
+                add_column(&mut terms, children, &states, self.column(symbol, &states));
             }
         } else {
             for column in columns.iter().map(|&column| &self.columns[column as usize]) {
-                add(&column.children, &column.entries);
+                add_column(&mut terms, children, &column.children, &column.entries);
             }
         }
         vector::collect(terms)
@@ -159,5 +136,27 @@ impl<W: Semiring> Cmta<W> {
     /// The state of a tree and the product of its transitions' weights, unless one is missing.
     pub fn run(&self, tree: Tree<'_>) -> Option<(State, W)> {
         self.0.run(tree)
+    }
+}
+
+/// Appends a column's entries, times the weights that the children have in its states.
+fn add_column<W: Semiring>(
+    terms: &mut Vector<State, W>,
+    children: &[impl AsRef<[(State, W)]>],
+    states: &[State],
+    entries: &[(State, W)],
+) {
+    if Deadline::is_due_for::<W>() {
+        return;
+    }
+    let mut factor = W::one();
+    for (child, &state) in children.iter().zip(states) {
+        let Some(weight) = vector::get(child.as_ref(), state) else {
+            return;
+        };
+        factor = factor.times(weight);
+    }
+    for (target, weight) in entries {
+        terms.push((*target, weight.times(&factor)));
     }
 }

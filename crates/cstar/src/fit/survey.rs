@@ -175,6 +175,27 @@ impl Survey {
             .collect()
     }
 
+    /// How many trees there are of each origin.
+    fn sizes(&self) -> Copies {
+        let drawn: f64 = self.sources.iter().map(|(_, draws)| draws).sum();
+        Copies {
+            given: self.chosen.values().map(|copies| copies.given).sum(),
+            judging: self.judges.iter().map(|(_, count)| count).sum(),
+            drawn: drawn.max(1.0),
+        }
+    }
+
+    /// Each tree's probability under the mixture of the sources, weighted by their shares of the draws.
+    fn chances_of_drawing(&self, trees: &[Tree<'_>], all_draws: f64) -> Result<Vec<Wide>, Error> {
+        let mut chances = vec![Wide::zero(); trees.len()];
+        for (scorer, draws) in &self.sources {
+            for (chance, probability) in chances.iter_mut().zip(scorer.weights(trees)?) {
+                *chance = *chance + probability * Wide::from(draws / all_draws);
+            }
+        }
+        Ok(chances)
+    }
+
     /// What the scores say, and their total. `None` if a stop left some trees without one, or too few
     /// have both a score and a probability.
     pub(super) fn evidence(&self) -> Result<Option<(Evidence<'_>, Total)>, Error> {
@@ -186,22 +207,8 @@ impl Survey {
             .keys()
             .map(|&tree| self.forest.tree(tree))
             .collect();
-        let sizes = Copies {
-            given: self.chosen.values().map(|copies| copies.given).sum(),
-            judging: self.judges.iter().map(|(_, count)| count).sum(),
-            drawn: self
-                .sources
-                .iter()
-                .map(|(_, draws)| draws)
-                .sum::<f64>()
-                .max(1.0),
-        };
-        let mut probabilities = vec![Wide::zero(); trees.len()];
-        for (scorer, draws) in &self.sources {
-            for (mean, probability) in probabilities.iter_mut().zip(scorer.weights(&trees)?) {
-                *mean = *mean + probability * Wide::from(draws / sizes.drawn);
-            }
-        }
+        let sizes = self.sizes();
+        let probabilities = self.chances_of_drawing(&trees, sizes.drawn)?;
         let mut sample = Vec::new();
         for ((tree, &copies), probability) in trees
             .into_iter()

@@ -88,17 +88,22 @@ impl<'a, W: Weight> RandomTrees<'a, W> {
                 expansion: None,
             }));
         }
-        // Children come after their parents, so the trees are built from the last node to the first.
+        self.build(&nodes, forest)
+    }
+
+    /// Children come after their parents, so the trees are built from the last node to the first.
+    fn build(&self, nodes: &[Node<'_, W>], forest: &mut Forest) -> Option<TreeId> {
         let mut trees: Vec<TreeId> = Vec::new();
-        for Node { state, expansion } in nodes.iter().rev() {
-            trees.push(match expansion {
-                None => self.witnesses.tree(*state)?,
-                Some((transition, first)) => {
-                    let children = (*first..first + transition.children.len())
-                        .map(|child| trees[nodes.len() - 1 - child]);
-                    forest.node(transition.symbol, &children.collect::<Vec<_>>())
-                }
-            });
+        for node in nodes.iter().rev() {
+            let Some((transition, first)) = node.expansion else {
+                trees.push(self.witnesses.tree(node.state)?);
+                continue;
+            };
+            let numbers = first..first + transition.children.len();
+            let children: Vec<_> = numbers
+                .map(|child| trees[nodes.len() - 1 - child])
+                .collect();
+            trees.push(forest.node(transition.symbol, &children));
         }
         trees.pop()
     }

@@ -180,15 +180,8 @@ impl Model<'_> {
             Origin::Fitted => trained.fit(&kept, &strays)?,
             Origin::Given | Origin::Assumed => self.parameters,
         };
-        let oracle = trained.likelihood.at(parameters.decay);
-        let total = oracle.total(&trained.counts);
-        let mut near = vec![0.0; orders.len()];
-        for (number, count) in held_out.totals(orders.len()).into_iter().enumerate() {
-            if count > 0.0 {
-                let trees = trained.likelihood.parse(&orders[number])?;
-                near[number] = oracle.weight_of(&trees, &trained.counts) / total;
-            }
-        }
+        let counts = held_out.totals(orders.len());
+        let near = probabilities_by_events(&trained, parameters.decay, &orders, &counts)?;
 
         let table = Table::new(seen, &strays);
         let mut predictions = Vec::new();
@@ -206,4 +199,23 @@ impl Model<'_> {
         }
         Ok(predictions)
     }
+}
+
+/// What the events alone give each order, without the share for strays. One with no count is left at zero.
+fn probabilities_by_events(
+    trained: &Trained,
+    decay: f64,
+    orders: &[Vec<Symbol>],
+    counts: &[f64],
+) -> Result<Vec<f64>, Error> {
+    let oracle = trained.likelihood.at(decay);
+    let total = oracle.total(&trained.counts);
+    let mut probabilities = vec![0.0; orders.len()];
+    for (number, order) in orders.iter().enumerate() {
+        if counts[number] > 0.0 {
+            let trees = trained.likelihood.parse(order)?;
+            probabilities[number] = oracle.weight_of(&trees, &trained.counts) / total;
+        }
+    }
+    Ok(probabilities)
 }

@@ -80,15 +80,7 @@ impl<'a> Findings<'a> {
         validation: Option<&Validation>,
     ) -> Result<Self, Error> {
         let parser = Parser::new(pcfg)?;
-        let mut by_order: HashMap<Vec<Symbol>, Vec<&Instance<'_>>> = HashMap::new();
-        if let Some(sample) = model.map(Model::sample) {
-            for instance in sample.instances().into_iter().flat_map(|all| all.iter()) {
-                by_order
-                    .entry(sample.labelled(&instance.order))
-                    .or_default()
-                    .push(instance);
-            }
-        }
+        let mut by_order = model.map(instances_by_order).unwrap_or_default();
         let mut seen = Vec::new();
         for (order, count) in observed.orders().iter() {
             let instances = by_order.remove(order).unwrap_or_default();
@@ -207,4 +199,16 @@ fn new_orders(
     weighed.sort_by(|left, right| right.1.ln().total_cmp(&left.1.ln()));
     weighed.truncate(NEW_ORDERS);
     Ok(weighed)
+}
+
+fn instances_by_order<'a>(model: &'a Model<'a>) -> HashMap<Vec<Symbol>, Vec<&'a Instance<'a>>> {
+    let sample = model.sample();
+    let mut by_order = HashMap::<_, Vec<_>>::new();
+    if let Some(instances) = sample.instances() {
+        for instance in instances.iter() {
+            let order = sample.labelled(&instance.order);
+            by_order.entry(order).or_default().push(instance);
+        }
+    }
+    by_order
 }

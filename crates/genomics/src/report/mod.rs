@@ -159,8 +159,11 @@ impl<'a> Report<'a> {
             ("pq-tree", "For comparison: the PQ-tree", page.pq_tree()),
             ("rules", "The grammar", page.rules()),
         ];
+        Ok(self.frame(&title(&genes), &sections))
+    }
 
-        let title = title(&genes);
+    /// The whole page around its sections, each of which is an id, a heading and a body.
+    fn frame(&self, title: &str, sections: &[(&str, &str, String)]) -> String {
         let mut html = format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -173,7 +176,7 @@ impl<'a> Report<'a> {
         for (id, heading, body) in sections.iter().filter(|(.., body)| !body.is_empty()) {
             html += &format!("<section id=\"{id}\">\n<h2>{heading}</h2>\n{body}</section>\n");
         }
-        Ok(html + "</body>\n</html>\n")
+        html + "</body>\n</html>\n"
     }
 
     fn genes(&self, palette: &Palette, genes: &[Symbol]) -> String {

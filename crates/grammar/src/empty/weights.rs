@@ -15,7 +15,8 @@ use crate::{Item, Rule, Wcfg};
 /// Elimination takes the cube of this. A larger component is left to Newton's method.
 const MOST_ELIMINATED: usize = 100;
 
-pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal> {
+/// The grammar of the rules that can derive the empty string.
+fn empty_part<W: Weight>(grammar: &Wcfg<W>) -> Wcfg<W> {
     let without_terminals = grammar
         .rules
         .iter()
@@ -25,8 +26,21 @@ pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal>
         .productive_rules()
         .into_iter()
         .map(|rule| candidates.rules[rule].clone());
-    let empty = grammar.with_rules(productive);
+    grammar.with_rules(productive)
+}
 
+/// The right side of a non-terminal's equation, given its rules.
+fn right_side<W: Weight>(rules: &[&Rule<W>], totals: &[W]) -> W {
+    let mut sum = W::zero();
+    for rule in rules {
+        sum = sum.plus(&product(rule, totals, |_| true));
+    }
+    sum
+}
+
+/// The totals, by non-terminal.
+pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal> {
+    let empty = empty_part(grammar);
     let mut totals = vec![W::zero(); grammar.names.len()];
     for component in Component::all(&empty) {
         let (first, rules) = &component.members[0];
@@ -48,14 +62,10 @@ pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal>
             totals[*member] = total;
         }
         for (member, rules) in &component.members {
-            let sum = || {
-                rules.iter().fold(W::zero(), |sum, rule| {
-                    sum.plus(&product(rule, &totals, |_| true))
-                })
-            };
             if !totals[*member].in_range() {
                 return Err(refuse("is out of range"));
-            } else if W::EXACT && sum() != totals[*member] {
+            }
+            if W::EXACT && right_side(rules, &totals) != totals[*member] {
                 return Err(refuse(
                     "is no short fraction, so it cannot be computed exactly",
                 ));

@@ -11,13 +11,9 @@ const PASSES: usize = 30;
 /// Added to each count, so that no rule is lost.
 const PRIOR: f64 = 0.01;
 
-/// Fits `S`, which is any tree, and the inline `Rest`, which is any children.
-pub(super) fn fit(
-    treebank: &Treebank,
-    vocabulary: &Vocabulary,
-    max_rules: usize,
-    watcher: &mut dyn Watcher,
-) -> Result<Wcfg, Error> {
+/// The rules of `S`, which is any tree, and of the inline `Rest`, which is any children. As many of the
+/// commonest words as `max_rules` allows are children in their own right.
+fn all_rules(vocabulary: &Vocabulary, max_rules: usize) -> Result<Wcfg, Error> {
     let mut grammar = Wcfg::new("S");
     grammar.unknown = vocabulary.unknown;
     let start = grammar.start;
@@ -32,6 +28,7 @@ pub(super) fn fit(
             .iter()
             .map(|&word| Item::Terminal(word)),
     );
+    // Each child has two rules of `Rest`, and one of `S` for each tail: any child, or `Rest`.
     while grammar.rules.len() + children.len() * (children.len() + 3) > max_rules {
         children.pop();
         if children.is_empty() {
@@ -48,6 +45,17 @@ pub(super) fn fit(
             grammar.add_rule(start, [child, tail], 1.0)?;
         }
     }
+    Ok(grammar)
+}
+
+/// Fits the weights of those rules, by expectation maximisation.
+pub(super) fn fit(
+    treebank: &Treebank,
+    vocabulary: &Vocabulary,
+    max_rules: usize,
+    watcher: &mut dyn Watcher,
+) -> Result<Wcfg, Error> {
+    let grammar = all_rules(vocabulary, max_rules)?;
     let (trees, factors): (Vec<_>, Vec<_>) = treebank.iter().unzip();
     let corpus = Corpus::new(&trees);
     let shape = Shape::new(&grammar);

@@ -64,6 +64,23 @@ struct Target {
 }
 
 impl Target {
+    /// `predicted` is the log of the tree's probability at the start.
+    fn new(score: &Score<'_>, predicted: f64) -> Result<Self, Error> {
+        let &Score {
+            score, importance, ..
+        } = score;
+        if score < Wide::zero() || !(importance >= 0.0 && importance.is_finite()) {
+            return Err(Error::BadTreeWeight(score.saturating_f64().min(importance)));
+        }
+        let is_zero = score.is_zero();
+        let log = if is_zero { predicted } else { score.ln() };
+        Ok(Self {
+            log,
+            is_zero,
+            importance,
+        })
+    }
+
     fn term(self, log_probability: f64, constant: f64) -> Term {
         if log_probability == f64::NEG_INFINITY {
             return Term {
@@ -131,55 +148,42 @@ type Batch = (Corpus, Vec<Target>);
 
 /// The scores in batches, and the median of their residuals, which is where the constant starts.
 fn prepare(start: &Pcfg, scores: &[Score<'_>]) -> Result<(Vec<Batch>, f64), Error> {
-    let mut batches = Vec::new();
-    let mut residuals = Vec::new();
     let trees: Vec<_> = scores.iter().map(|score| score.tree).collect();
-    let logs = Corpus::new(&trees).log_weights(start)?;
-    let size = scores
-        .len()
-        .div_ceil(scores.len().div_ceil(TREES_IN_A_STEP).max(1))
-        .max(1);
-    for ((scores, trees), logs) in scores
-        .chunks(size)
-        .zip(trees.chunks(size))
-        .zip(logs.chunks(size))
-    {
-        let mut targets = Vec::new();
-        for (
-            &Score {
-                score, importance, ..
-            },
-            &log,
-        ) in scores.iter().zip(logs)
-        {
-            if score < Wide::zero() || !(importance >= 0.0 && importance.is_finite()) {
-                return Err(Error::BadTreeWeight(score.saturating_f64().min(importance)));
-            }
-            let is_zero = score.is_zero();
-            targets.push(Target {
-                log: if is_zero { log } else { score.ln() },
-                is_zero,
-                importance,
-            });
-            if !is_zero && log.is_finite() {
-                residuals.push(score.ln() - log);
-            }
+    let predictions = Corpus::new(&trees).log_weights(start)?;
+    let mut targets = Vec::new();
+    let mut residuals = Vec::new();
+    for (score, predicted) in scores.iter().zip(predictions) {
+        let target = Target::new(score, predicted)?;
+        if !target.is_zero && predicted.is_finite() {
+            residuals.push(target.log - predicted);
         }
-        batches.push((Corpus::new(trees), targets));
+        targets.push(target);
     }
+
     residuals.sort_by(f64::total_cmp);
-    let median = residuals.get(residuals.len() / 2);
-    let constant = *median.ok_or(Error::NothingToFit(
-        "scores above zero of the grammar's trees",
-    ))?;
-    for target in batches
-        .iter_mut()
-        .flat_map(|(_, targets)| targets)
-        .filter(|target| target.is_zero)
-    {
+    let Some(&constant) = residuals.get(residuals.len() / 2) else {
+        return Err(Error::NothingToFit(
+            "scores above zero of the grammar's trees",
+        ));
+    };
+    for target in targets.iter_mut().filter(|target| target.is_zero) {
         target.log += constant;
     }
+
+    // Batches of equal size, so that the last step is no noisier than the others.
+    let size = scores
+        .len()
+        .div_ceil(scores.len().div_ceil(TREES_IN_A_STEP));
+    let mut batches = Vec::new();
+    for (trees, targets) in trees.chunks(size).zip(targets.chunks(size)) {
+        batches.push((Corpus::new(trees), targets.to_vec()));
+    }
     Ok((batches, constant))
+}
+
+/// The size of a step. It rises quickly, so as not to jolt a good start, and then falls to nothing.
+fn rate(progress: f64) -> f64 {
+    RATE * (progress / WARM_UP).min((1.0 - progress).powi(2))
 }
 
 /// Fits the weights of `start` so that its probabilities are proportional to the scores. It keeps
@@ -229,12 +233,7 @@ pub fn scores(
             gradient.push((count - weight * by_left[rule.left.0]) / targets.len() as f64);
         }
         gradient.push(found.factors.iter().sum::<f64>() / targets.len() as f64);
-        // The rate rises quickly, so as not to jolt a good start, and then falls to nothing.
-        adam.climb(
-            &mut values,
-            &gradient,
-            RATE * (progress / WARM_UP).min((1.0 - progress).powi(2)),
-        );
+        adam.climb(&mut values, &gradient, rate(progress));
         work += (found.work + values.len()) as f64;
         loss += found.loss;
         if (step + 1).is_multiple_of(batches.len()) {

@@ -38,6 +38,19 @@ struct Tries<'a, W> {
 }
 
 impl<'a, W> Tries<'a, W> {
+    fn new(grammar: &'a Wcfg<W>, rules: &[&'a Rule<W>]) -> Self {
+        let mut by_inline = HashMap::from([(None, RightSides::new())]);
+        for &rule in rules {
+            let inline = grammar.is_inline(rule.left).then_some(rule.left);
+            // A unit rule of an ordinary non-terminal makes no node.
+            if inline.is_some() || rule.right.len() > 1 {
+                let trie = by_inline.entry(inline).or_insert_with(RightSides::new);
+                trie.insert(rule);
+            }
+        }
+        Self { grammar, by_inline }
+    }
+
     fn trie(&self, place: Place<'a, W>) -> &RightSides<'a, W> {
         &self.by_inline[&place.chain.map(|(inline, _)| inline)]
     }
@@ -76,21 +89,7 @@ pub(super) fn overlapping_rules<'a, W>(
     rules: &[&'a Rule<W>],
     mut units: Units,
 ) -> Option<(&'a Rule<W>, &'a Rule<W>)> {
-    let mut tries = Tries {
-        grammar,
-        by_inline: HashMap::new(),
-    };
-    tries.by_inline.insert(None, RightSides::new());
-    for &rule in rules {
-        let inline = Some(rule.left).filter(|&left| grammar.is_inline(left));
-        if inline.is_some() || rule.right.len() > 1 {
-            tries
-                .by_inline
-                .entry(inline)
-                .or_insert_with(RightSides::new)
-                .insert(rule);
-        }
-    }
+    let tries = Tries::new(grammar, rules);
     let start = Place {
         chain: None,
         node: 0,

@@ -80,11 +80,21 @@ impl<W: Weight> Builder<'_, '_, W> {
             weight,
             line: Some(statement.line),
         };
-        let Some(known) = self.grammar.find(left, &rule.right) else {
-            self.grammar.push(rule);
-            return Ok(());
-        };
-        let outcome = if has_weight {
+        match self.grammar.find(left, &rule.right) {
+            Some(known) => self.add_again(known, rule, &statement)?,
+            None => self.grammar.push(rule),
+        }
+        Ok(())
+    }
+
+    /// Adds a rule's weight to that of the `known` one with the same sides.
+    fn add_again(
+        &mut self,
+        known: usize,
+        rule: Rule<Option<W>>,
+        statement: &Statement<'_>,
+    ) -> Result<(), ReadError> {
+        let outcome = if rule.weight.is_some() {
             "its weights are added"
         } else {
             "it counts once"
@@ -94,12 +104,12 @@ impl<W: Weight> Builder<'_, '_, W> {
             self.grammar.production(&rule)
         );
         self.statements.warn(statement.line, message);
-        let total = &mut self.grammar.rules[known].weight;
-        *total = total
-            .as_ref()
-            .zip(rule.weight)
-            .map(|(first, second)| first.plus(&second));
-        if total.as_ref().is_some_and(|total| !total.in_range()) {
+        let (Some(total), Some(weight)) = (&mut self.grammar.rules[known].weight, &rule.weight)
+        else {
+            return Ok(());
+        };
+        *total = total.plus(weight);
+        if !total.in_range() {
             let message = "the weights add up to a number out of range";
             return Err(self
                 .statements

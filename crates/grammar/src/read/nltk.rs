@@ -99,51 +99,52 @@ impl<'a> Reader<'a, '_> {
         let mut right = Vec::new();
         let mut weight = None;
         let mut first_line = None;
-        loop {
+        let (following, line_before) = loop {
             let line_before = self.lexer.line;
             match self.lexer.next()? {
                 Token::Name(_) | Token::Terminal(_) | Token::Empty | Token::Weight(_)
                     if weight.is_some() =>
                 {
-                    return Err(self
-                        .lexer
-                        .syntax("expected `|` or the end of the line after a weight"));
+                    let message = "expected `|` or the end of the line after a weight";
+                    return Err(self.lexer.syntax(message));
                 }
                 Token::Name(name) => right.push(Word::Name(name)),
                 Token::Terminal(name) => right.push(Word::Terminal(name)),
                 Token::Empty => {}
                 Token::Weight(text) => weight = Some((text, self.lexer.start)),
                 Token::Arrow => {
-                    return Err(self
-                        .lexer
-                        .syntax("a second `->`; write one left side on each line"));
+                    let message = "a second `->`; write one left side on each line";
+                    return Err(self.lexer.syntax(message));
                 }
-                token => {
-                    let line = first_line.unwrap_or(line_before);
-                    let comment = self.lexer.comment;
-                    if let (Some((_, offset)), None) = (comment, first_line) {
-                        let message = "this comment leaves the right side empty; quote a terminal \
-                                       `#`, or write `''` for an empty one";
-                        return Err(self.statements.error(
-                            ReadErrorKind::Ambiguous,
-                            offset,
-                            message,
-                        ));
-                    }
-                    self.statements.push(Statement {
-                        left,
-                        right,
-                        weight,
-                        line,
-                        end: self.lexer.start,
-                        comment,
-                    })?;
-                    return Ok(token);
-                }
+                token => break (token, line_before),
             }
             first_line.get_or_insert(self.lexer.line);
             self.statements.make_room(right.len(), self.lexer.start)?;
+        };
+        if first_line.is_none() {
+            self.refuse_a_comment()?;
         }
+        self.statements.push(Statement {
+            left,
+            right,
+            weight,
+            line: first_line.unwrap_or(line_before),
+            end: self.lexer.start,
+            comment: self.lexer.comment,
+        })?;
+        Ok(following)
+    }
+
+    /// A comment in place of a whole right side may be a `#` that was meant as a terminal.
+    fn refuse_a_comment(&self) -> Result<(), ReadError> {
+        let Some((_, offset)) = self.lexer.comment else {
+            return Ok(());
+        };
+        let message = "this comment leaves the right side empty; quote a terminal \
+                       `#`, or write `''` for an empty one";
+        Err(self
+            .statements
+            .error(ReadErrorKind::Ambiguous, offset, message))
     }
 }
 

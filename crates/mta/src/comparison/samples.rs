@@ -3,6 +3,8 @@
 //! A branch that hides on small trees shows on its own typical trees, or on long repetitions of one
 //! choice. So samples are drawn in three manners, at sizes that double.
 
+use std::cmp::Ordering;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -78,11 +80,10 @@ pub(super) fn disagreements<W: Weight>(
         }
         found.extend(judge.sift(trees, &forest));
     }
-    let key = |(tree, gap): &(TreeId, Wide)| (forest.tree(*tree).size(), -*gap);
-    found.sort_by(|a, b| {
-        key(a)
-            .partial_cmp(&key(b))
-            .unwrap_or(std::cmp::Ordering::Equal)
+    let size = |tree: TreeId| forest.tree(tree).size();
+    found.sort_by(|(first, first_gap), (second, second_gap)| {
+        let wider_first = second_gap.partial_cmp(first_gap).unwrap_or(Ordering::Equal);
+        size(*first).cmp(&size(*second)).then(wider_first)
     });
     found.dedup();
     Ok(found

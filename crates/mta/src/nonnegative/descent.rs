@@ -59,16 +59,7 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
         };
         let errors = goal.errors(&form);
         let cost = length(&errors);
-        let patience = match cost < NEARLY_SOLVED {
-            true => PATIENCE_IN_NOISE,
-            false if zeros.is_empty() => PATIENCE,
-            false => PATIENCE_WITH_ZEROS,
-        };
-        let earlier = history
-            .len()
-            .checked_sub(patience)
-            .map(|step| history[step]);
-        if cost <= SOLVED || earlier.is_some_and(|earlier| cost > 0.5 * earlier) {
+        if cost <= SOLVED || has_stalled(&history, cost, !zeros.is_empty()) {
             break;
         }
         history.push(cost);
@@ -92,6 +83,18 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
     start.measured_in_basis(&basis)
 }
 
+/// Whether the last few steps, whose costs were `history`, have failed to halve the errors.
+fn has_stalled(history: &[f64], cost: f64, knows_zeros: bool) -> bool {
+    let patience = if cost < NEARLY_SOLVED {
+        PATIENCE_IN_NOISE
+    } else if knows_zeros {
+        PATIENCE_WITH_ZEROS
+    } else {
+        PATIENCE
+    };
+    history.len() >= patience && cost > history[history.len() - patience] / 2.0
+}
+
 /// For each column, one over the size that its errors are relative to.
 fn weights(form: &Form, neighbours: &Neighbours) -> Vec<f64> {
     let sizes: Vec<_> = (0..form.keys.len())
@@ -107,6 +110,7 @@ fn weights(form: &Form, neighbours: &Neighbours) -> Vec<f64> {
     (0..sizes.len()).map(weight).collect()
 }
 
+/// What the entries should be: none negative, and the marked ones zero.
 struct Goal<'a> {
     zeros: &'a [bool],
     weights: Vec<f64>,
@@ -219,6 +223,25 @@ fn affordable(form: &Form, unknowns: Vec<usize>) -> Vec<usize> {
     chosen
 }
 
+/// How half the sum of the squared errors changes with each entry of E.
+fn gradient(
+    form: &Form,
+    neighbours: &Neighbours,
+    goal: &Goal<'_>,
+    errors: &[(usize, f64)],
+) -> Vec<f64> {
+    let mut gradient = vec![0.0; form.dimension * form.dimension];
+    let mut row = Vec::new();
+    for &(at, error) in errors {
+        slopes(form, neighbours, at, &mut row);
+        let weight = goal.weight(at / form.dimension);
+        for &(unknown, slope) in &row {
+            gradient[unknown] += slope * weight * error;
+        }
+    }
+    gradient
+}
+
 /// The normal equations of one step.
 struct Equations {
     dimension: usize,
@@ -230,15 +253,7 @@ struct Equations {
 
 impl Equations {
     fn new(form: &Form, neighbours: &Neighbours, goal: &Goal<'_>, errors: &[(usize, f64)]) -> Self {
-        let mut gradient = vec![0.0; form.dimension * form.dimension];
-        let mut row = Vec::new();
-        for &(at, error) in errors {
-            slopes(form, neighbours, at, &mut row);
-            let weight = goal.weight(at / form.dimension);
-            for &(unknown, slope) in &row {
-                gradient[unknown] += slope * weight * error;
-            }
-        }
+        let gradient = gradient(form, neighbours, goal, errors);
         let mut unknowns: Vec<_> = (0..gradient.len())
             .filter(|&each| gradient[each] != 0.0)
             .collect();
@@ -250,6 +265,7 @@ impl Equations {
         }
 
         let mut lower = vec![vec![0.0; unknowns.len()]; unknowns.len()];
+        let mut row = Vec::new();
         let mut placed = Vec::new();
         for &(at, _) in errors {
             if Deadline::is_due() {
@@ -262,10 +278,11 @@ impl Equations {
                 .fold(0.0, |most: f64, (_, slope)| most.max(slope.abs()));
             row.retain(|(_, slope)| slope.abs() > NEGLIGIBLE_SLOPE * steepest);
             placed.clear();
-            placed.extend(
-                row.iter()
-                    .filter_map(|&(each, slope)| Some((places[each]?, slope * weight))),
-            );
+            for &(unknown, slope) in &row {
+                if let Some(place) = places[unknown] {
+                    placed.push((place, slope * weight));
+                }
+            }
             for &(first, left) in &placed {
                 let sums = &mut lower[first];
                 for &(second, right) in &placed {
@@ -297,5 +314,42 @@ impl Equations {
             basis[(unknown / self.dimension, unknown % self.dimension)] = change;
         }
         Some(basis)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::form::tests::dense_form;
+    use super::*;
+
+    #[test]
+    fn slopes_are_what_a_tiny_change_of_basis_does() {
+        const STEP: f64 = 1e-7;
+        let form = dense_form();
+        let neighbours = form.neighbours();
+        let mut found = Vec::new();
+        for (state, added) in [(0, 1), (1, 0)] {
+            let mut basis = Array2::eye(form.dimension);
+            basis[(state, added)] = STEP;
+            let changed = form.in_basis(&basis).unwrap();
+            for at in 0..form.values.len() {
+                slopes(&form, &neighbours, at, &mut found);
+                found.retain(|&(unknown, _)| unknown == state * form.dimension + added);
+                let slope: f64 = found.iter().map(|(_, slope)| slope).sum();
+                let measured = (changed.values[at] - form.values[at]) / STEP;
+                assert!(
+                    (slope - measured).abs() < 1e-5,
+                    "{at}: {slope} and {measured}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_form_that_was_sheared_into_negative_weights_descends_out_of_them() {
+        let shear = ndarray::array![[1.0, -0.6], [0.0, 1.0]];
+        let sheared = dense_form().measured_in_basis(&shear).unwrap();
+        assert!(!sheared.is_nonnegative(1e-9));
+        assert!(descend(&sheared, &[]).unwrap().is_nonnegative(1e-9));
     }
 }

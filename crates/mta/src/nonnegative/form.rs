@@ -185,6 +185,7 @@ impl Form {
         self.magnitudes.truncate(columns * self.dimension);
     }
 
+    /// Whether an entry is more than rounding.
     pub(super) fn counts(&self, at: usize, threshold: f64) -> bool {
         self.values[at].abs() > threshold * self.magnitudes[at]
     }
@@ -242,13 +243,9 @@ impl Form {
         }
         let mut form = self.clone();
         let mut sources = Vec::new();
-        for position in 0..self
-            .keys
-            .iter()
-            .map(|key| key.children.len())
-            .max()
-            .unwrap_or(0)
-        {
+        let highest_rank = self.keys.iter().map(|key| key.children.len()).max();
+        // The map is linear in each child, so the children can be changed one position at a time.
+        for position in 0..highest_rank.unwrap_or(0) {
             sources.clone_from(&form.values);
             let columns: Vec<_> = (0..form.keys.len())
                 .filter_map(|column| Some((column, form.keys[column].child(position)?)))
@@ -343,5 +340,78 @@ impl Scales {
             *scale = scale.max(weight.to_wide().abs());
         }
         Self(scales)
+    }
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+
+    /// Two states, with every weight of a leaf, a pair and the root positive.
+    pub(in super::super) fn dense_form() -> Form {
+        let mut automaton = Mta::default();
+        let states = [0.5, 0.25].map(|weight| automaton.add_state(Wide::from(weight)));
+        let pair = Symbol::new("?", 2);
+        let mut weights = (1..).map(|step| Wide::from(f64::from(step * 7 % 11) / 10.0));
+        for target in states {
+            let mut add = |symbol, children: &[State]| {
+                automaton
+                    .add_transition(symbol, children, target, weights.next().unwrap())
+                    .unwrap();
+            };
+            add(Symbol::leaf("a"), &[]);
+            for left in states {
+                for right in states {
+                    add(pair, &[left, right]);
+                }
+            }
+        }
+        Form::new(&automaton, &Scales::new(&automaton)).unwrap()
+    }
+
+    /// The vector of a node, from those of its children.
+    fn apply(form: &Form, symbol: Option<Symbol>, children: &[&[f64]]) -> Vec<f64> {
+        let mut result = vec![0.0; form.dimension];
+        for (column, key) in form
+            .keys
+            .iter()
+            .enumerate()
+            .filter(|(_, key)| key.symbol == symbol)
+        {
+            let inputs = key.children.iter().zip(children);
+            let factor = inputs
+                .map(|(&state, child)| child[usize::from(state)])
+                .product();
+            add_scaled(&mut result, factor, form.column(column));
+        }
+        result
+    }
+
+    /// That of `(? a (? a a))`.
+    fn weight(form: &Form) -> f64 {
+        let pair = Some(Symbol::new("?", 2));
+        let leaf = apply(form, Some(Symbol::leaf("a")), &[]);
+        let inner = apply(form, pair, &[&leaf, &leaf]);
+        let root = apply(form, pair, &[&leaf, &inner]);
+        apply(form, None, &[&root])[0]
+    }
+
+    #[test]
+    fn a_change_of_basis_keeps_the_weight_of_a_tree() {
+        let form = dense_form();
+        let changed = form
+            .in_basis(&ndarray::array![[1.0, 2.0], [-0.5, 0.25]])
+            .unwrap();
+        assert_ne!(changed.values, form.values);
+        assert!((weight(&changed) / weight(&form) - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn generators_that_are_no_basis_are_refused() {
+        assert!(
+            dense_form()
+                .in_basis(&ndarray::array![[1.0, 2.0], [2.0, 4.0]])
+                .is_none()
+        );
     }
 }

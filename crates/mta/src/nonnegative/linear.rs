@@ -60,3 +60,24 @@ pub(super) fn solve_definite(mut lower: Vec<Vec<f64>>, right: &[f64]) -> Option<
     }
     Some(solution)
 }
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    #[test]
+    fn a_zero_on_the_diagonal_is_no_bar_to_an_inverse() {
+        let found = inverse(&array![[0.0, 2.0], [4.0, 1.0]]).unwrap();
+        assert_eq!(found, [[-0.125, 0.25], [0.5, 0.0]]);
+    }
+
+    #[test]
+    fn only_a_definite_system_is_solved() {
+        let definite = vec![vec![4.0, 0.0], vec![2.0, 10.0]];
+        assert_eq!(solve_definite(definite, &[2.0, -8.0]).unwrap(), [1.0, -1.0]);
+        let indefinite = vec![vec![1.0, 0.0], vec![2.0, 1.0]];
+        assert_eq!(solve_definite(indefinite, &[1.0, 1.0]), None);
+    }
+}

@@ -76,26 +76,33 @@ impl<'a> Trial<'a> {
         }
         let factor = self.exact_factor(shear)?;
         let mut tally = Tally::default();
+        self.shear_children(shear, factor, &mut tally)?;
+        self.shear_results(shear, factor, &mut tally);
+        let gain = -(tally.entries + (self.negative_cost - 1) * tally.negatives);
+        let spoils_signs = || keep_signs && self.made_a_negative();
+        (gain > 0 && !tally.is_swamped && !spoils_signs()).then_some(gain)
+    }
+
+    /// Gives the changed state a share of each column that has the added one as a child, one position
+    /// at a time. It is `None` if that makes too many columns.
+    fn shear_children(&mut self, shear: Shear, factor: f64, tally: &mut Tally) -> Option<()> {
         let users = self.users[shear.added].clone();
-        let positions = users
+        let ranks = users
             .iter()
-            .map(|&column| self.form.keys[column].children.len())
-            .max();
-        for position in 0..positions.unwrap_or(0) {
-            for column in users
-                .iter()
-                .copied()
-                .chain(self.kept_columns..self.form.keys.len())
-            {
-                if self.form.keys[column].child(position) == Some(shear.added)
-                    && self.is_live(column)
-                {
-                    let key = self.form.keys[column].with_child(position, shear.state);
-                    let target = self.form.column_for(key)?;
-                    self.work += self.form.dimension;
-                    for (to, from) in self.form.entries(target).zip(self.form.entries(column)) {
-                        self.add(to, factor, from, &mut tally);
-                    }
+            .map(|&column| self.form.keys[column].children.len());
+        let highest_rank = ranks.max().unwrap_or(0);
+        for position in 0..highest_rank {
+            let new_columns = self.kept_columns..self.form.keys.len();
+            for column in users.iter().copied().chain(new_columns) {
+                let key = &self.form.keys[column];
+                if key.child(position) != Some(shear.added) || !self.is_live(column) {
+                    continue;
+                }
+                let changed = key.with_child(position, shear.state);
+                let target = self.form.column_for(changed)?;
+                self.work += self.form.dimension;
+                for (to, from) in self.form.entries(target).zip(self.form.entries(column)) {
+                    self.add(to, factor, from, tally);
                 }
             }
             // The columns can double at each position.
@@ -103,20 +110,18 @@ impl<'a> Trial<'a> {
                 return None;
             }
         }
+        Some(())
+    }
+
+    /// The changed state now brings some of the added one with it, so each result takes that off.
+    fn shear_results(&mut self, shear: Shear, factor: f64, tally: &mut Tally) {
         self.work += self.form.keys.len();
         for column in 0..self.form.keys.len() {
             if self.form.keys[column].symbol.is_some() {
                 let first = self.form.entries(column).start;
-                self.add(
-                    first + shear.added,
-                    -factor,
-                    first + shear.state,
-                    &mut tally,
-                );
+                self.add(first + shear.added, -factor, first + shear.state, tally);
             }
         }
-        let gain = -(tally.entries + (self.negative_cost - 1) * tally.negatives);
-        (gain > 0 && !tally.is_swamped && !(keep_signs && self.made_a_negative())).then_some(gain)
     }
 
     /// Whether an entry that was not negative before the trial is so now.

@@ -139,6 +139,13 @@ fn is_total(file: &File<'_>, place: usize) -> bool {
         .is_some_and(|(all, own)| (all - 2.0 * own).abs() <= PRECISION_OF_A_TOTAL * own)
 }
 
+/// The name in a Newick tree of one leaf, such as `'a':0.1;`.
+fn newick_leaf(word: &str) -> Option<&str> {
+    let leaf = word.strip_suffix(';').filter(|leaf| !leaf.is_empty())?;
+    let name = leaf.split_once(':').map_or(leaf, |(name, _length)| name);
+    Some(name.trim_matches('\''))
+}
+
 /// Takes out of the file the words that are no trees.
 pub(super) fn sift(
     file: &mut File<'_>,
@@ -162,11 +169,9 @@ pub(super) fn sift(
             kept.push(tree.clone());
             continue;
         }
-        if let Some(leaf) = word
-            .strip_suffix(';')
-            .filter(|leaf| company.has_newick && !leaf.is_empty())
+        if company.has_newick
+            && let Some(leaf) = newick_leaf(word)
         {
-            let leaf = leaf.split(':').next().unwrap_or(leaf).trim_matches('\'');
             file.nodes[tree.nodes.start].symbol = Symbol::leaf(leaf);
             kept.push(tree.clone());
             continue;

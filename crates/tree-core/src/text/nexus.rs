@@ -10,6 +10,18 @@ use super::newick::{self, comment, set_weight, weight_in};
 use super::written::{Excerpt, Syntax, Written};
 use crate::Symbol;
 
+/// The other commands that a block of trees may have.
+const IGNORED_AMONG_TREES: [&str; 8] = [
+    "",
+    "end",
+    "endblock",
+    "title",
+    "link",
+    "id",
+    "blockid",
+    "properties",
+];
+
 /// Whether the text starts as NEXUS does, and has a block. Without one, `#NEXUS` is a comment.
 pub(super) fn is_nexus(text: &str) -> bool {
     let starts = |text: &str, word: &str| {
@@ -190,16 +202,9 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Written<'a>>, Faul
                 add_tree(reader.cursor, &mut trees, tree)?;
             }
             // Whatever stands before it would take the next command with it, unseen.
-            ("trees", other)
-                if !matches!(
-                    other,
-                    "" | "end" | "endblock" | "title" | "link" | "id" | "blockid" | "properties"
-                ) =>
-            {
-                return Err(Fault::syntax(
-                    start,
-                    format!("`{other}` is no command of a block of trees"),
-                ));
+            ("trees", other) if !IGNORED_AMONG_TREES.contains(&other) => {
+                let message = format!("`{other}` is no command of a block of trees");
+                return Err(Fault::syntax(start, message));
             }
             _ => reader.skip_command(start)?,
         }

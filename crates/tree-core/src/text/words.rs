@@ -26,6 +26,14 @@ pub enum Words {
     First,
 }
 
+/// Whether every tree has a root such as treebanks put above a sentence.
+fn has_treebank_roots(file: &File<'_>) -> bool {
+    let is_root =
+        |node: &Node| node.kind == Kind::Unlabelled || matches!(node.name(), "ROOT" | "TOP");
+    file.bracketed()
+        .all(|tree| tree.last().is_some_and(is_root))
+}
+
 /// Whether the node is a label over words and nothing else.
 pub(super) fn is_tag(node: &Node) -> bool {
     node.kind == Kind::Labelled && node.has_only_leaves() && node.name() != "?"
@@ -94,10 +102,8 @@ impl Reading {
             return Self::all(Words::Apart);
         }
         let mut warn = |node: &Node, what: &str| {
-            warnings.push(Fault::ambiguous(
-                node.offset,
-                format!("`{}` has {what}", node.name()),
-            ));
+            let message = format!("`{}` has {what}", node.name());
+            warnings.push(Fault::ambiguous(node.offset, message));
         };
         if has_lemmas(file) {
             warn(
@@ -110,34 +116,28 @@ impl Reading {
         let tags: HashSet<_> = singles.clone().map(Node::name).collect();
         let several = nodes().filter(|node| has_several_words(node)).count() as f64;
         let singles = singles.count() as f64;
-        let is_root =
-            |node: &Node| node.kind == Kind::Unlabelled || matches!(node.name(), "ROOT" | "TOP");
-        let is_treebank = file
-            .bracketed()
-            .all(|tree| tree.last().is_some_and(is_root));
         let under_a_tag =
             nodes().find(|node| has_several_words(node) && tags.contains(node.name()));
-        match under_a_tag {
-            Some(node) if is_treebank && several <= FEW * singles => {
-                warn(
-                    node,
-                    "several words, and such words are read as one leaf; `--words apart` parts them",
-                );
-                Self {
-                    words: Words::Joined,
-                    only_under: Some(tags),
-                }
-            }
-            _ => {
-                if several < singles {
-                    warn(
-                        first,
-                        "several words, and each is read as a leaf; `--words joined` makes them one",
-                    );
-                }
-                Self::all(Words::Apart)
-            }
+        if let Some(node) = under_a_tag
+            && has_treebank_roots(file)
+            && several <= FEW * singles
+        {
+            warn(
+                node,
+                "several words, and such words are read as one leaf; `--words apart` parts them",
+            );
+            return Self {
+                words: Words::Joined,
+                only_under: Some(tags),
+            };
         }
+        if several < singles {
+            warn(
+                first,
+                "several words, and each is read as a leaf; `--words joined` makes them one",
+            );
+        }
+        Self::all(Words::Apart)
     }
 
     pub(super) fn is_one_word(&self, node: &Node) -> bool {

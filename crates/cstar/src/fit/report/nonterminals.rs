@@ -88,6 +88,24 @@ fn main_rules(grammar: &Pcfg, rules: &[&Rule<f64>]) -> String {
     html + "</table>"
 }
 
+/// A non-terminal's name, how often it is used, its phrases and its main rules.
+fn card(grammar: &Pcfg, usage: &Usage, rules: &[&Rule<f64>]) -> String {
+    let own = usage.nonterminal;
+    let kind = if grammar.is_inline(own) {
+        "inline, "
+    } else {
+        ""
+    };
+    format!(
+        "<article id=\"n{}\"><h3>{}<small>{kind}{:.2} in a tree</small></h3><div>{}{}</div></article>\n",
+        own.index(),
+        escape_xml(grammar.name(own)),
+        usage.uses,
+        phrases(usage),
+        main_rules(grammar, rules)
+    )
+}
+
 pub(super) fn section(fit: &Fit) -> Result<String, Error> {
     let grammar = &fit.pcfg;
     let mut by_left = HashMap::<_, Vec<_>>::new();
@@ -118,21 +136,7 @@ pub(super) fn section(fit: &Fit) -> Result<String, Error> {
     }
     html += "</p>\n";
     for usage in usages.iter().take(MOST_CARDS) {
-        let own = usage.nonterminal;
-        let _ = writeln!(
-            html,
-            "<article id=\"n{}\"><h3>{}<small>{}{:.2} in a tree</small></h3><div>{}{}</div></article>",
-            own.index(),
-            escape_xml(grammar.name(own)),
-            if grammar.is_inline(own) {
-                "inline, "
-            } else {
-                ""
-            },
-            usage.uses,
-            phrases(usage),
-            main_rules(grammar, &by_left[&own])
-        );
+        html += &card(grammar, usage, &by_left[&usage.nonterminal]);
     }
     if usages.len() > MOST_CARDS {
         let _ = writeln!(

@@ -118,3 +118,43 @@ impl<W: Weight> Interpolation<W> {
         solution
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ROUNDING: f64 = 1e-12;
+    /// By witness and term.
+    const TAKEN: [[f64; 3]; 3] = [[1.0, 0.5, 0.0], [0.25, 1.0, 2.0], [3.0, 0.0, 1.0]];
+
+    fn factored() -> Interpolation<f64> {
+        let mut system = Interpolation::new();
+        for (new, row) in TAKEN.iter().enumerate() {
+            let column = TAKEN[..new].iter().map(|old| old[new]).collect();
+            system.add(column, row[..new].to_vec(), ROUNDING).unwrap();
+        }
+        system
+    }
+
+    #[test]
+    fn each_witness_has_a_combination_that_takes_from_it_alone() {
+        let system = factored();
+        for chosen in 0..TAKEN.len() {
+            let shares = system.only_on(chosen);
+            for (witness, row) in TAKEN.iter().enumerate() {
+                let taken: f64 = shares.iter().map(|&(term, share)| row[term] * share).sum();
+                let expected = if witness == chosen { 1.0 } else { 0.0 };
+                assert!((taken - expected).abs() < ROUNDING, "{chosen}, {witness}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_copy_of_a_term_is_refused_and_changes_nothing() {
+        let mut system = factored();
+        let before = system.only_on(2);
+        let column = TAKEN.iter().map(|row| row[0]).collect();
+        assert!(system.add(column, TAKEN[0].to_vec(), ROUNDING).is_none());
+        assert_eq!(system.only_on(2), before);
+    }
+}

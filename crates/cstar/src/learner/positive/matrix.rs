@@ -122,15 +122,25 @@ fn best_pivot<W: Weight>(
     free_columns: &[usize],
     balance: &Balance,
 ) -> Option<(usize, usize)> {
+    largest_entry(free_rows, free_columns, |row, column| {
+        let entry = &rows[row][column];
+        (!entry.value.is_zero()).then(|| entry.size() * balance.rows[row] * balance.columns[column])
+    })
+}
+
+/// The first row and column with the largest size, if any has a size above zero.
+fn largest_entry(
+    rows: &[usize],
+    columns: &[usize],
+    size: impl Fn(usize, usize) -> Option<Wide>,
+) -> Option<(usize, usize)> {
     let mut best = None;
     let mut largest = Wide::zero();
-    for &row in free_rows {
-        for &column in free_columns
-            .iter()
-            .filter(|&&column| !rows[row][column].value.is_zero())
-        {
-            let size = rows[row][column].size() * balance.rows[row] * balance.columns[column];
-            if size > largest {
+    for &row in rows {
+        for &column in columns {
+            if let Some(size) = size(row, column)
+                && size > largest
+            {
                 best = Some((row, column));
                 largest = size;
             }
@@ -149,21 +159,11 @@ pub(super) fn pairing<W: Weight>(matrix: &Matrix<W>, inverse: &Matrix<W>) -> Opt
     let mut free_columns = free_rows.clone();
     let mut columns = vec![0; matrix.len()];
     while !free_rows.is_empty() {
-        let mut best = None;
-        let mut largest = Wide::zero();
-        for &row in &free_rows {
-            for &column in free_columns
-                .iter()
-                .filter(|&&column| !matrix[row][column].is_void())
-            {
-                let relevance = matrix[row][column].size() * inverse[column][row].size();
-                if relevance > largest {
-                    best = Some((row, column));
-                    largest = relevance;
-                }
-            }
-        }
-        let (row, column) = best?;
+        let relevance = |row: usize, column: usize| {
+            let entry = &matrix[row][column];
+            (!entry.is_void()).then(|| entry.size() * inverse[column][row].size())
+        };
+        let (row, column) = largest_entry(&free_rows, &free_columns, relevance)?;
         columns[row] = column;
         free_rows.retain(|&other| other != row);
         free_columns.retain(|&other| other != column);
@@ -177,4 +177,47 @@ pub(super) fn pairing<W: Weight>(matrix: &Matrix<W>, inverse: &Matrix<W>) -> Opt
         }
     }
     Some(columns)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ROUNDING: f64 = 1e-12;
+
+    fn measured(rows: [[f64; 3]; 3]) -> Matrix<f64> {
+        rows.map(|row| row.map(Measured::new).to_vec()).to_vec()
+    }
+
+    fn inverted(matrix: &Matrix<f64>) -> Option<Matrix<f64>> {
+        inverse(matrix, &Balance::new(matrix), ROUNDING)
+    }
+
+    #[test]
+    fn rows_of_very_different_sizes_are_inverted() {
+        let matrix = measured([[2e-40, 1e-40, 0.0], [1.0, 3.0, 1.0], [0.0, 1e30, 4e30]]);
+        let inverse = inverted(&matrix).unwrap();
+        for (number, row) in inverse.iter().enumerate() {
+            for (column, entry) in left_product(row, &matrix).iter().enumerate() {
+                let expected = if column == number { 1.0 } else { 0.0 };
+                assert!(
+                    (entry.value - expected).abs() < ROUNDING,
+                    "{number}, {column}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_matrix_that_only_rounding_makes_regular_has_no_inverse() {
+        let matrix = measured([[0.1, 0.2, 0.3], [0.4, 0.5, 0.6], [0.7, 0.8, 0.9]]);
+        assert!(inverted(&matrix).is_none());
+    }
+
+    #[test]
+    fn a_shuffled_triangle_is_paired_along_its_diagonal_however_small_that_is() {
+        let matrix = measured([[5.0, 7.0, 1e-6], [0.0, 1e-3, 0.0], [1e-9, 2.0, 0.0]]);
+        let columns = pairing(&matrix, &inverted(&matrix).unwrap());
+        assert_eq!(columns, Some(vec![2, 1, 0]));
+    }
 }

@@ -290,7 +290,8 @@ impl<W: Weight> Learner<W> for Positive<W> {
 
     fn reconsider(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
         if self.started_with != Some(teacher.id()) {
-            return self.start(teacher).map(|()| true);
+            self.start(teacher)?;
+            return Ok(true);
         }
         if !self.hypothesis().has_negative_weight() {
             return Ok(false);

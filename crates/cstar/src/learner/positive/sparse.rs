@@ -135,12 +135,8 @@ impl<W: Weight> Model<W> {
         let on_probes = self.frame.on_probes(teacher, Column::Context(slot))?;
         let gains = self.frame.gains_of_column(&on_probes);
         let mut mixture = self.frame.mixture(&on_probes);
-        for (part, _) in mixture
-            .iter_mut()
-            .zip(&gains)
-            .filter(|(_, gain)| **gain < SLIGHT_GAIN)
-        {
-            if part.value.is_below_zero() {
+        for (part, &gain) in mixture.iter_mut().zip(&gains) {
+            if gain < SLIGHT_GAIN && part.value.is_below_zero() {
                 *part = Measured::zero();
             }
         }
@@ -199,9 +195,8 @@ impl<W: Weight> Model<W> {
     fn grow(&mut self, teacher: &mut Teacher<'_, W>, evidence: &Evidence) -> Result<bool, Error> {
         let random = &mut seeded(evidence.witnesses.len() as u64);
         let mut cells = Vec::new();
-        for _ in 0..(CELLS_FOR_A_STATE * self.frame.len())
-            .min(evidence.slots.len() * evidence.witnesses.len())
-        {
+        let possible = evidence.slots.len() * evidence.witnesses.len();
+        for _ in 0..possible.min(CELLS_FOR_A_STATE * self.frame.len()) {
             if let Some(&slot) = evidence.slots.choose(random)
                 && let Some(&witness) = evidence.witnesses.choose(random)
             {
@@ -254,27 +249,14 @@ impl<W: Weight> Model<W> {
         if errors.iter().all(|error| error.value.is_zero()) {
             return Ok(false);
         }
+        let terms = self.terms.of(symbol);
+        if let Some(known) = terms.iter().position(|old| old.site == site) {
+            return self.correct_term(symbol, known, &errors);
+        }
         let system = self
             .systems
             .entry(symbol)
             .or_insert_with(Interpolation::new);
-        if let Some(known) = self
-            .terms
-            .of(symbol)
-            .iter()
-            .position(|old| old.site == site)
-        {
-            // Rounding has moved the terms off a witness.
-            let shares = system.only_on(known);
-            self.corrections += 1;
-            let term = &mut self.terms.of_mut(symbol)[known];
-            for (entry, error) in term.row.iter_mut().zip(&errors) {
-                *entry = entry.afresh();
-                entry.add(error.minus(error));
-            }
-            self.add_to_terms(symbol, shares, &errors)?;
-            return Ok(self.corrections <= self.terms.len());
-        }
         let Some(border) = system.add(taken_from_old, taken_by_old, self.frame.rounding) else {
             return Ok(false);
         };
@@ -285,6 +267,26 @@ impl<W: Weight> Model<W> {
         self.terms.push(Term { site, row });
         self.write_term(symbol, self.terms.of(symbol).len() - 1)?;
         Ok(true)
+    }
+
+    /// Rounding has moved the terms off a witness. This moves them back, and tells whether that is
+    /// still worth doing, which it is not once there are more corrections than terms.
+    fn correct_term(
+        &mut self,
+        symbol: Symbol,
+        number: usize,
+        errors: &[Measured<W>],
+    ) -> Result<bool, Error> {
+        let shares = self.systems[&symbol].only_on(number);
+        self.corrections += 1;
+        let term = &mut self.terms.of_mut(symbol)[number];
+        for (entry, error) in term.row.iter_mut().zip(errors) {
+            // The value stays, and takes on the doubt that the error has.
+            *entry = entry.afresh();
+            entry.add(error.minus(error));
+        }
+        self.add_to_terms(symbol, shares, errors)?;
+        Ok(self.corrections <= self.terms.len())
     }
 
     /// Adds a share of `row` to each of some terms.

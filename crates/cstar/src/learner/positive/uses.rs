@@ -34,18 +34,24 @@ impl<'a> Parameters<'a> {
         self.automaton.transition_count() + self.automaton.state_count()
     }
 
-    /// A tree's weight and uses, by the inside and outside passes, unless its weight is zero.
-    pub(super) fn uses(&self, tree: Tree<'_>) -> Option<(Wide, Uses)> {
-        let nodes = tree.subtrees();
-        let nothing = vec![Wide::zero(); self.automaton.state_count()];
-        let mut insides: HashMap<TreeId, Vec<Wide>> = HashMap::new();
-        for node in &nodes {
-            let mut inside = nothing.clone();
+    /// Each node's weight in each state. Children must come before their parents.
+    fn insides(&self, nodes: &[Tree<'_>]) -> HashMap<TreeId, Vec<Wide>> {
+        let mut insides = HashMap::new();
+        for node in nodes {
+            let mut inside = vec![Wide::zero(); self.automaton.state_count()];
             for (_, transition, weight) in self.fitting(*node, &insides) {
-                inside[transition.target.index()] = inside[transition.target.index()] + weight;
+                let target = transition.target.index();
+                inside[target] = inside[target] + weight;
             }
             insides.insert(node.id(), inside);
         }
+        insides
+    }
+
+    /// A tree's weight and uses, by the inside and outside passes, unless its weight is zero.
+    pub(super) fn uses(&self, tree: Tree<'_>) -> Option<(Wide, Uses)> {
+        let nodes = tree.subtrees();
+        let insides = self.insides(&nodes);
         let finals = self.automaton.final_weights();
         let at_the_root: Vec<_> = insides[&tree.id()]
             .iter()
@@ -76,16 +82,15 @@ impl<'a> Parameters<'a> {
                 }
                 *uses.entry(number).or_default() += count;
                 for (child, state) in node.children().zip(transition.children) {
-                    visits
+                    let of_child = visits
                         .entry(child.id())
-                        .or_insert_with(|| vec![0.0; own.len()])[state.index()] += count;
+                        .or_insert_with(|| vec![0.0; own.len()]);
+                    of_child[state.index()] += count;
                 }
             }
         }
-        Some((
-            weight,
-            uses.into_iter().filter(|(_, count)| *count > 0.0).collect(),
-        ))
+        uses.retain(|_, count| *count > 0.0);
+        Some((weight, uses.into_iter().collect()))
     }
 
     /// The transitions that fit a node, each with its number and the weight that it gives the node.
@@ -110,5 +115,43 @@ impl<'a> Parameters<'a> {
             }
         }
         fitting
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use grammar::Wcfg;
+    use tree_core::TreeBuf;
+
+    use super::*;
+
+    /// A weight's uses are the slope of the tree's log weight against the log of that weight.
+    #[test]
+    fn uses_are_the_slopes_of_the_log_weight() {
+        const STEP: f64 = 1e-7;
+        let text = "S -> S S [0.3] | S T [0.2] | 'a' [0.5]\nT -> S S [0.9] | 'a' [0.1]";
+        let automaton = text.parse::<Wcfg<Wide>>().unwrap().to_automaton().unwrap();
+        let tree: TreeBuf = "(? (? a a) (? (? a a) a))".parse().unwrap();
+        let (weight, uses) = Parameters::new(&automaton).uses(tree.as_tree()).unwrap();
+        let uses: HashMap<_, _> = uses.into_iter().collect();
+
+        for (number, transition) in automaton.transitions().enumerate() {
+            let mut nudged = automaton.clone();
+            let extra = *transition.weight * Wide::from(STEP);
+            nudged
+                .add_transition(
+                    transition.symbol,
+                    transition.children,
+                    transition.target,
+                    extra,
+                )
+                .unwrap();
+            let slope = (nudged.weight(tree.as_tree()).unwrap() / weight).ln() / STEP;
+            let found = uses.get(&number).copied().unwrap_or(0.0);
+            assert!(
+                (slope - found).abs() < 1e-5,
+                "{number}: {slope} and {found}"
+            );
+        }
     }
 }

@@ -85,6 +85,41 @@ struct Loose {
     count: f32,
 }
 
+impl Loose {
+    /// `number` is the word's in the vocabulary.
+    fn leaf(number: usize, vocabulary: &Vocabulary, count: f32) -> Self {
+        let own = if number < vocabulary.direct {
+            Sort::Terminal(number)
+        } else {
+            Sort::Class
+        };
+        Self {
+            height: 0,
+            sorts: Sorts {
+                children: None,
+                own,
+            },
+            children: [0; 2],
+            word: number.saturating_sub(vocabulary.direct) as u32,
+            count,
+        }
+    }
+
+    fn pair(children: [usize; 2], own: Sort, nodes: &[Self], count: f32) -> Self {
+        let [left, right] = children.map(|child| &nodes[child]);
+        Self {
+            height: 1 + left.height.max(right.height),
+            sorts: Sorts {
+                children: Some([left.sorts.own, right.sorts.own]),
+                own,
+            },
+            children,
+            word: 0,
+            count,
+        }
+    }
+}
+
 /// Adds the nodes of a skeleton, each after its children.
 fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loose>) {
     let preorder: Vec<_> = tree.preorder().map(Tree::symbol).collect();
@@ -93,27 +128,11 @@ fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loos
     for symbol in preorder.into_iter().rev() {
         let children = finished.split_off(finished.len() - symbol.rank());
         let Some((&last, before)) = children.split_first() else {
-            let number = vocabulary.number(symbol);
-            let own = if number < vocabulary.direct {
-                Sort::Terminal(number)
-            } else {
-                Sort::Class
-            };
-            let word = number.saturating_sub(vocabulary.direct) as u32;
             finished.push(nodes.len());
-            let sorts = Sorts {
-                children: None,
-                own,
-            };
-            nodes.push(Loose {
-                height: 0,
-                sorts,
-                children: [0; 2],
-                word,
-                count,
-            });
+            nodes.push(Loose::leaf(vocabulary.number(symbol), vocabulary, count));
             continue;
         };
+        // Each child is paired with all that follow it, and only the outermost pair is a phrase.
         let mut tail = last;
         for (&child, taken) in before.iter().zip(1..) {
             let own = if taken == before.len() {
@@ -121,20 +140,9 @@ fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loos
             } else {
                 Sort::Inline
             };
-            let children = [child, tail];
-            let sorts = Sorts {
-                children: Some(children.map(|each| nodes[each].sorts.own)),
-                own,
-            };
-            let height = 1 + nodes[child].height.max(nodes[tail].height);
+            let pair = Loose::pair([child, tail], own, nodes, count);
             tail = nodes.len();
-            nodes.push(Loose {
-                height,
-                sorts,
-                children,
-                word: 0,
-                count,
-            });
+            nodes.push(pair);
         }
         finished.push(tail);
     }

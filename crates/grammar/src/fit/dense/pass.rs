@@ -105,10 +105,8 @@ impl<'a> Layout<'a> {
 
     fn root_weights(&self, group: usize) -> &[f32] {
         let roots = self.weights.roots.as_slice().unwrap_or_default();
-        &roots[self
-            .weights
-            .sizes
-            .symbols(self.batch.groups[group].sorts.own)]
+        let sort = self.batch.groups[group].sorts.own;
+        &roots[self.weights.sizes.symbols(sort)]
     }
 
     /// Finds the inside vectors of a group from those below it.
@@ -129,13 +127,8 @@ impl<'a> Layout<'a> {
                     .iter()
                     .zip(inside.chunks_exact_mut(self.widths[number]))
                 {
-                    inside.copy_from_slice(
-                        self.weights
-                            .words
-                            .row(leaf.word as usize)
-                            .as_slice()
-                            .unwrap_or_default(),
-                    );
+                    let by_class = self.weights.words.row(leaf.word as usize);
+                    inside.copy_from_slice(by_class.as_slice().unwrap_or_default());
                 }
             }
             Sort::Phrase | Sort::Inline => {
@@ -184,7 +177,8 @@ impl<'a> Pass<'a> {
             let (lower, mut inside) = inside.split_at_mut(starts[level.start].inside);
             let mut scales = &mut scales[starts[level.start].scales..];
             let mut take_parts = |groups: Range<usize>| {
-                let [first, end] = [starts[groups.start], starts[groups.end]];
+                let first = starts[groups.start];
+                let end = starts[groups.end];
                 (
                     groups,
                     take(&mut inside, end.inside - first.inside),
@@ -198,13 +192,8 @@ impl<'a> Pass<'a> {
                     for group in groups {
                         let nodes = batch.groups[group].rows.len();
                         let inside = take(&mut inside, nodes * layout.widths[group]);
-                        layout.fill_inside(
-                            group,
-                            lower,
-                            inside,
-                            take(&mut scales, nodes),
-                            &mut pairs,
-                        );
+                        let scales = take(&mut scales, nodes);
+                        layout.fill_inside(group, lower, inside, scales, &mut pairs);
                     }
                 },
             );
@@ -272,18 +261,18 @@ impl<'a> Pass<'a> {
         mut factor: f32,
         vectors: &mut Vec<f32>,
     ) {
-        let outside =
-            match self.layout.batch.groups[place.group as usize].rows[place.row as usize].parent {
-                Parent::Node(parent, side) => {
-                    let Range { start, end } = self.layout.handed_down(parent, side);
-                    &upper[start - first..end - first]
-                }
-                Parent::Root => {
-                    let weights = self.layout.root_weights(place.group as usize);
-                    factor /= dot(weights, self.inside(place));
-                    weights
-                }
-            };
+        let group = &self.layout.batch.groups[place.group as usize];
+        let outside = match group.rows[place.row as usize].parent {
+            Parent::Node(parent, side) => {
+                let Range { start, end } = self.layout.handed_down(parent, side);
+                &upper[start - first..end - first]
+            }
+            Parent::Root => {
+                let weights = self.layout.root_weights(place.group as usize);
+                factor /= dot(weights, self.inside(place));
+                weights
+            }
+        };
         vectors.extend(outside.iter().map(|entry| entry * factor));
     }
 
@@ -308,20 +297,11 @@ impl<'a> Pass<'a> {
                 for group in groups {
                     parents.clear();
                     for (place, _) in self.nodes(group) {
-                        self.push_outside_from(
-                            upper,
-                            first_above,
-                            place,
-                            self.scale(place).recip(),
-                            &mut parents,
-                        );
+                        let factor = self.scale(place).recip();
+                        self.push_outside_from(upper, first_above, place, factor, &mut parents);
                     }
-                    self.hand_down(
-                        group,
-                        &parents,
-                        &mut pairs,
-                        take(&mut below, length(&(group..group + 1))),
-                    );
+                    let children = take(&mut below, length(&(group..group + 1)));
+                    self.hand_down(group, &parents, &mut pairs, children);
                 }
             });
         }

@@ -34,6 +34,24 @@ struct Discounts {
 
 const PARENT_SORTS: [Sort; 2] = [Sort::Phrase, Sort::Inline];
 
+/// Makes each weight its share of its parent's discounts plus what its count has kept, times its
+/// parent's scale.
+fn add_kept_counts(
+    weights: ArrayViewMut2<'_, f32>,
+    counts: ArrayView2<'_, f32>,
+    shares: &Array1<f32>,
+    scales: &Array1<f32>,
+) {
+    let entries = Zip::from(weights)
+        .and(counts)
+        .and_broadcast(shares)
+        .and_broadcast(scales);
+    entries.for_each(|weight, &count, share, scale| {
+        let kept = count - discount(count);
+        *weight = ((kept + *weight * share) * scale).max(SMALLEST_WEIGHT);
+    });
+}
+
 /// Sets `weights`, which has the same sizes as `counts`.
 pub(super) fn estimate(counts: &Tables, weights: &mut Tables) {
     let sizes = counts.sizes;
@@ -48,37 +66,28 @@ pub(super) fn estimate(counts: &Tables, weights: &mut Tables) {
         by_tail_and_parent += &sums;
     }
     let tails = to_affinities(&mut by_tail_and_parent, sizes);
-    let uses = discounts
-        .iter()
-        .fold(Array1::zeros(by_tail_and_parent.ncols()), |sum, each| {
-            sum + &each.counts
-        });
+    let mut uses = Array1::<f32>::zeros(by_tail_and_parent.ncols());
+    for by_child in &discounts {
+        uses += &by_child.counts;
+    }
     let scales = uses.mapv(|uses: f32| 1.0 / (uses + PRIOR * sizes.children() as f32));
     let slices = counts
         .rules
         .outer_iter()
         .zip(weights.rules.outer_iter_mut());
-    parallel::map(
-        slices.zip(discounts),
-        |((counts, mut weights), discounts)| {
-            spread(
-                &discounts,
-                &tails,
-                by_tail_and_parent.view(),
-                sizes,
-                weights.view_mut(),
-            );
-            let shares = (&discounts.by_parent + PRIOR) / weights.sum_axis(Axis(0));
-            Zip::from(&mut weights)
-                .and(counts)
-                .and_broadcast(&shares)
-                .and_broadcast(&scales)
-                .for_each(|weight, &count, share, scale| {
-                    *weight =
-                        ((count - discount(count) + *weight * share) * scale).max(SMALLEST_WEIGHT);
-                });
-        },
-    );
+    let children = slices.zip(discounts);
+    parallel::map(children, |((counts, mut weights), discounts)| {
+        // The weights first hold where the discounts go, and then what was kept is added.
+        spread(
+            &discounts,
+            &tails,
+            by_tail_and_parent.view(),
+            sizes,
+            weights.view_mut(),
+        );
+        let shares = (&discounts.by_parent + PRIOR) / weights.sum_axis(Axis(0));
+        add_kept_counts(weights, counts, &shares, &scales);
+    });
     estimate_words(&counts.words, &mut weights.words);
     let roots = counts.roots.mapv(|count| count.max(0.0) + PRIOR);
     weights.roots = (&roots / roots.sum()).mapv(|weight| weight.max(SMALLEST_WEIGHT));

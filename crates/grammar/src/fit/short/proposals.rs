@@ -132,7 +132,8 @@ impl<'a> Index<'a> {
         if self.is_inline(first) != self.is_inline(second) {
             return None;
         }
-        let [kept_rules, gone_rules] = [&self.rules[&kept], &self.rules[&gone]];
+        let kept_rules = &self.rules[&kept];
+        let gone_rules = &self.rules[&gone];
         let mut gain = self.prices.nonterminal - pooling_gain(total(kept_rules), total(gone_rules));
         for (_, counts) in join(kept_rules, gone_rules).iter().chain(slots) {
             if has_both(*counts) {
