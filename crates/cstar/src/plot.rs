@@ -40,6 +40,7 @@ impl Growth {
         svg
     }
 
+    /// Draws a panel for each measure. A long run is thinned, and keeps its last step.
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
         let page = SVGBackend::with_string(svg, PAGE).into_drawing_area();
         page.fill(&WHITE)?;

@@ -58,6 +58,7 @@ pub struct Runner<'a, W = f64, O: ?Sized = dyn Observer<W> + 'a> {
 /// A [`Runner`] that can go to another thread, since its observers must be `Send`.
 pub type SendableRunner<'a, W = f64> = Runner<'a, W, dyn Observer<W> + Send + 'a>;
 
+/// All of a runner but its observers.
 struct Settings<W> {
     limits: Limits,
     tolerance: Tolerance,

@@ -209,6 +209,7 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         })
     }
 
+    /// Puts the result together, and tells the observers that the run has ended.
     fn outcome(&mut self, ending: StopReason) -> Result<Outcome<W>, Error> {
         let (automaton, mut stop_reason) = self.result(ending)?;
         let limit = self

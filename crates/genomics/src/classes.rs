@@ -12,6 +12,7 @@ use tree_core::support::within;
 use crate::distance::{Profile, Subtrees};
 use crate::{Error, Events, Observed};
 
+/// Classes multiply with the orders observed, so these bound the time and memory of listing them.
 const MAX_STATES: usize = 50_000;
 const MAX_TRANSITIONS: usize = 1_000_000;
 

@@ -9,6 +9,7 @@ use cstar::Symbol;
 /// Past this many pieces the steps tell nothing, and trying them all would be slow.
 const MOST_PIECES: usize = 12;
 
+/// One change from an order to another, as the report words it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Event {
     /// Two neighbouring blocks change places.

@@ -111,6 +111,7 @@ impl FromStr for Orders {
 
 /// Whether the rows are many, and each has a key of its own, as in a table of names or taxa.
 fn is_keyed(rows: &[(Vec<Symbol>, f64)]) -> bool {
+    /// A shorter table could have that shape by chance.
     const FEWEST_ROWS: usize = 20;
     let mut uses: BTreeMap<Symbol, usize> = BTreeMap::new();
     for &gene in rows.iter().flat_map(|(genes, _)| genes) {

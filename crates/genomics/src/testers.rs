@@ -25,6 +25,7 @@ struct Remembered<'a> {
 }
 
 impl<'a> Remembered<'a> {
+    /// Longer runs seldom come twice, so their scores are not kept.
     const LONGEST: usize = 8;
 
     fn new(score: &'a dyn Score) -> Self {

@@ -17,6 +17,7 @@ const BAR_ABOVE_BASELINE: f64 = 11.0;
 const GAP_AFTER_BAR: f64 = 8.0;
 const ARROW_AND_MARGIN: f64 = 30.0;
 
+/// A picture is for reading, and the grammar's text has the rest.
 const DIGITS_SHOWN: usize = 4;
 
 fn brief(weight: Wide) -> String {

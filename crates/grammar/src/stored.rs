@@ -84,6 +84,7 @@ impl Stored {
         })
     }
 
+    /// Builds the grammar through the same checks as any other.
     fn open<W: Weight>(&self) -> Result<Wcfg<W>, Fault> {
         if self.format != FORMAT {
             return Err(Fault::Format(self.format));

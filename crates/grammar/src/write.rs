@@ -7,6 +7,7 @@ use mta::{Weight, Wide};
 
 use crate::{Error, Item, Rule, Wcfg};
 
+/// A fitted grammar has dozens, which would make one unreadable line.
 const INLINE_NAMES_ON_A_LINE: usize = 12;
 /// After this line, a backslash in a terminal starts an escape. NLTK takes it for a comment.
 pub(crate) const ESCAPES_DECLARATION: &str = "# escapes: python";
@@ -14,6 +15,7 @@ pub(crate) const ESCAPES_DECLARATION: &str = "# escapes: python";
 /// A way to write a terminal.
 type Spelling = fn(&str) -> String;
 
+/// Sorts the start symbol's rules first, then by left side, then the likeliest first.
 #[derive(PartialEq, PartialOrd)]
 struct PrintingOrder {
     is_not_of_start: bool,

@@ -93,6 +93,7 @@ impl<W: Semiring> Mta<W> {
         ))
     }
 
+    /// A node's vector, from those of its children.
     fn sparse_step(
         &self,
         symbol: Symbol,

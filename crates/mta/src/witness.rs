@@ -110,6 +110,8 @@ impl Witnesses {
         Self::search(automaton, |state| state == end, forest)
     }
 
+    /// Finds the smallest trees from the leaves up, and then the smallest contexts from the root
+    /// down.
     fn search<W>(
         automaton: &Mta<W>,
         is_final: impl Fn(State) -> bool,

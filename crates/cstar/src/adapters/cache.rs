@@ -16,6 +16,7 @@ pub struct Cache<M, W = f64> {
     store: Store<W>,
 }
 
+/// The answers in the order in which they came, so that a batch can be taken back.
 #[derive(Clone, Debug)]
 struct Store<W> {
     forest: Forest,

@@ -6,6 +6,7 @@ use indicatif::ProgressBar;
 
 use crate::{Observer, Step, fit};
 
+/// Redrawing more often than this shows nothing more, and slows the run.
 const EVERY: Duration = Duration::from_millis(150);
 
 /// A spinner with a message, which goes away when it is dropped.

@@ -36,6 +36,7 @@ pub struct Results<'a, W> {
 }
 
 impl<'a, W: Weight> Results<'a, W> {
+    /// Makes the grammar and its PCFG, in what is left of the command's time.
     pub(super) fn new(
         options: &'a RunOptions,
         strategy: Strategy,
@@ -138,6 +139,8 @@ impl<'a, W: Weight> Results<'a, W> {
         }
     }
 
+    /// Writes the grammar, or explains why there is none. `if_empty` is the advice for one with no
+    /// trees.
     fn write_grammar(&self, if_empty: &str) -> Result<(), Failure> {
         let text = match &self.pcfg {
             Err(Error::Grammar(grammar::Error::EmptyLanguage(_))) => {

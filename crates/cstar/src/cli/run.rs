@@ -150,6 +150,7 @@ impl RunOptions {
         self.drive(oracle, usual, runner)
     }
 
+    /// Runs the named strategy, or else `usual`, which may then go on as positive learning.
     fn drive<W: Field>(
         &self,
         oracle: &mut dyn Oracle<W>,

@@ -7,6 +7,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use super::{Failure, Results};
 use crate::{Outcome, Strategy};
 
+/// Adding a field does not change it.
 const FORMAT: u64 = 1;
 
 /// The file's fields, in their order.

@@ -126,6 +126,7 @@ impl<W: Weight> Results<'_, W> {
         }
     }
 
+    /// What to try next after a run that was stopped.
     fn advice(&self) -> String {
         let flag = format!("--{}", self.outcome.stop_reason.name().replace('_', "-"));
         let other = match (self.outcome.stop_reason, self.strategy) {

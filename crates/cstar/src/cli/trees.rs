@@ -32,6 +32,7 @@ impl Display for Place<'_> {
     }
 }
 
+/// A tree, with where it was read, for messages.
 #[derive(Debug)]
 struct Entry<W> {
     tree: TreeId,

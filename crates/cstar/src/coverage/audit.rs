@@ -28,6 +28,7 @@ pub(crate) enum Finding {
     End(StopReason),
 }
 
+/// How a hypothesis's total compares with 1.
 #[derive(Clone, Copy, PartialEq)]
 enum Mass {
     Short,

@@ -50,6 +50,7 @@ fn share_alone<W: Weight>(result: &Mta<W>, teacher: &Teacher<'_, W>) -> Option<f
     (total > 0).then(|| needed.iter().filter(is_alone).count() as f64 / total as f64)
 }
 
+/// The transitions by their symbol and target, to follow a tree from its root down.
 struct Index<'a> {
     support: &'a Mta<Boolean>,
     finals: Vec<State>,

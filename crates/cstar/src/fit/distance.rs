@@ -7,6 +7,7 @@ use tree_core::{Tree, TreeBuf};
 
 use super::evidence::Total;
 
+/// The worst trees that are kept, which is as many as a person will read.
 const DISAGREEMENTS: usize = 10;
 /// Scores are taken to sum to 1 if their estimated total is within this many nats of that, beyond
 /// so many standard errors. Trees that are too odd to ask account for about so much.

@@ -13,6 +13,7 @@ use super::watch::Watch;
 use super::{Fit, Observer};
 use crate::{Error, Limits, Membership};
 
+/// What a run takes when its caller sets no limit.
 const DEFAULT_QUERIES: usize = 30_000;
 const DEFAULT_PASSES: usize = 200;
 /// The report of a fit to strings takes its phrases from the best parses of so many.

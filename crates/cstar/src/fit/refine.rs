@@ -45,6 +45,8 @@ pub(super) struct Refiner<'a> {
 }
 
 impl Refiner<'_> {
+    /// Asks the oracle for scores, fits candidates to them, and keeps the one that the jury
+    /// chooses.
     pub(super) fn run<W: Weight>(
         mut self,
         oracle: &mut dyn Membership<W>,

@@ -49,6 +49,7 @@ pub(super) struct Jury<'a> {
 }
 
 impl Jury<'_> {
+    /// Measures a grammar on the held-out trees and against the scores of `judges`, as a candidate.
     pub(super) fn hear(
         &self,
         pcfg: Pcfg,

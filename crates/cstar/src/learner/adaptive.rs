@@ -46,6 +46,7 @@ pub struct Adaptive<W = f64> {
     has_returned: bool,
 }
 
+/// The learner that the run starts with.
 #[derive(Clone, Debug)]
 enum First<W> {
     Sparse(Box<Sparse<W>>),

@@ -11,6 +11,7 @@ use crate::Error;
 #[derive(Debug)]
 pub struct Weigher<'a>(Method<'a>);
 
+/// The way of weighing that is safe for the model.
 #[derive(Debug)]
 enum Method<'a> {
     /// For a dense grammar, or one that no automaton matches.

@@ -79,6 +79,8 @@ impl Suite {
 }
 
 impl Generated {
+    /// Runs the testers in turn. With no given trees or confirmed guess to go by, it tries more
+    /// mutations.
     fn test<W: Weight>(
         &mut self,
         hypothesis: &Mta<W>,

@@ -100,6 +100,7 @@ impl RandomPcfg {
         Err(ImpossibleTarget)
     }
 
+    /// One attempt at a grammar. It is `None` if the choices lead nowhere.
     fn draw(&self, random: &mut Random) -> Option<Wcfg> {
         let mut grammar = Wcfg::new("N0");
         let lefts: Vec<_> = (0..self.nonterminals)

@@ -10,6 +10,7 @@ const DESCRIPTION_TITLES: [&str; 3] = ["Description", "eggNOG free text desc.", 
 /// The columns before these have the query, its seed and two scores.
 const FIRST_ANNOTATION: usize = 4;
 
+/// Where the header put the columns that differ between versions.
 struct Columns {
     name: Option<usize>,
     description: Option<usize>,
@@ -69,6 +70,7 @@ fn family<'a>(annotations: &[&'a str]) -> Option<&'a str> {
         .or_else(first)
 }
 
+/// Adds each annotated gene to its family.
 pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(), Error> {
     let mut columns = None;
     while let Some(line) = lines.next()? {

@@ -115,6 +115,7 @@ fn listed_row(text: &str) -> Option<(&str, &str)> {
         .filter(|(family, _)| family.starts_with("OG") && family.len() == ORTHOGROUP_ID_LENGTH)
 }
 
+/// Adds the genes in each row to that row's family.
 pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(), Error> {
     // Cells have tabs, commas and semicolons of their own, so only the header tells the separator.
     let titles = lines

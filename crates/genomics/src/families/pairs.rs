@@ -12,10 +12,12 @@ use crate::genomes::MAX_GENES;
 use crate::input::Lines;
 use crate::sheet::Splitter;
 
+/// A row with more is of some other table, and reading its first two cells would be a guess.
 const MOST_CELLS: usize = 4;
 const EXPECTED: &str = "expected a gene and its family, or a table of Roary, Panaroo, OrthoFinder \
      or eggNOG-mapper that lists the genes' ids";
 
+/// A row. Either of its two ids may be the gene's.
 struct Pair {
     ids: [Word; 2],
     other_id: Option<Word>,
@@ -29,6 +31,7 @@ fn distinct(pairs: &[Pair], column: usize, words: usize) -> usize {
     is_seen.into_iter().filter(|&seen| seen).count()
 }
 
+/// Reads the rows, before it is known which column has the genes.
 fn read_pairs(lines: &mut Lines<'_>, families: &mut Families) -> Result<Vec<Pair>, Error> {
     let mut splitter = Splitter::for_text(lines.ahead());
     let mut pairs = Vec::new();

@@ -97,6 +97,7 @@ fn record(header: &str) -> Record {
     }
 }
 
+/// Reads a whole file: headers, each followed by its genes.
 pub(super) fn read(lines: &mut Lines<'_>, families: Option<&Families>) -> Result<Part, Error> {
     let mut part = Part::new();
     while let Some(line) = lines.next()? {

@@ -20,6 +20,7 @@ pub use reader::{GenomeReader, Matching};
 
 use crate::{Error, Names, Taxa};
 
+/// These keep the genomes within about 1 GiB, and their numbers within 32 bits.
 pub(crate) const MAX_GENES: usize = 20_000_000;
 const MAX_FAMILIES: usize = 2_000_000;
 const MAX_REPLICONS: usize = 2_000_000;
@@ -47,6 +48,7 @@ pub(crate) struct Span {
     pub(crate) end: u64,
 }
 
+/// A chromosome, plasmid or contig.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Replicon {
     pub(crate) genome: u32,

@@ -23,6 +23,7 @@ const FILLERS: [&str; 7] = [
     "protein",
     "multispecies:",
 ];
+/// As in `COG0559`.
 const DIGITS_OF_A_COG: usize = 4;
 
 /// What a gene or a family is called.

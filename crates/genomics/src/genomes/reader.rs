@@ -224,6 +224,7 @@ impl<'a> Merger<'a> {
         }
     }
 
+    /// Joins one file's part to the genomes. Its own numbers for families become the shared ones.
     fn add(&mut self, file: &str, part: Part) -> Result<(), Error> {
         let ids = &mut self.genomes.ids;
         let number = |id: &String| {
@@ -256,6 +257,8 @@ impl<'a> Merger<'a> {
         Ok(())
     }
 
+    /// Adds a replicon to its genome, which is made if it is new. `first_gene` is where its file's
+    /// genes start.
     fn add_record(&mut self, file: &str, record: Record, first_gene: usize) {
         let Record {
             genome,

@@ -91,6 +91,7 @@ fn refuse(what: &str) -> Error {
 }
 
 impl<'a> Lines<'a> {
+    /// Tells by the first bytes whether the text is gzipped or in a workbook, and unpacks it.
     pub(crate) fn open(reader: impl Read + 'a) -> Result<Self, Error> {
         let mut source: Box<dyn Read + 'a> = Box::new(reader);
         let mut head = Vec::new();

@@ -15,6 +15,7 @@ use tree_core::support::within;
 
 use crate::Error;
 
+/// A table is held whole, and a small gzipped file can hold any amount.
 const MAX_TABLE_BYTES: usize = 64 << 20;
 
 /// The text of a table, ready to be parsed as [`Orders`](crate::Orders),

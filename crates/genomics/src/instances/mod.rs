@@ -15,6 +15,7 @@ pub(crate) use runs::runs;
 use crate::genomes::{Replicon, Shape};
 use crate::{Error, Genomes, Names, Orders};
 
+/// When the genes never occur all together, the error names this many subsets that do.
 const SETS_SUGGESTED: usize = 5;
 
 /// One place where a cluster's genes lie together.
@@ -167,6 +168,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// The instance at these offsets, read in the direction of its transcription.
     fn instance(&self, replicon: &'a Replicon, run: &[usize]) -> Instance<'a> {
         let genomes = self.genomes;
         let is_reversed = genomes.is_reversed(replicon, run);

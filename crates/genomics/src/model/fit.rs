@@ -22,6 +22,7 @@ const ROUNDS: usize = 30;
 /// What is left of a count below this share of it is rounding.
 const ROUNDING: f64 = 1e-9;
 
+/// What is fitted: the price of an event, and the share for orders that no events reach.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Parameters {
     pub(super) decay: f64,

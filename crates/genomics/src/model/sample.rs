@@ -147,6 +147,7 @@ impl<'a> Sample<'a> {
         }
     }
 
+    /// The counts of each order, by genome and strain where those are known.
     pub(super) fn evidence(&self) -> Evidence {
         let arrangements = self.arrangements();
         let Some(instances) = &self.instances else {

@@ -10,6 +10,7 @@ use super::strays::Strays;
 use super::{Model, Origin, Trained};
 use crate::{Error, Orders};
 
+/// Each fold is a whole fit, and more of them would change little.
 const MOST_FOLDS: usize = 10;
 
 /// What was dealt into folds.
@@ -155,6 +156,8 @@ impl Model<'_> {
         }))
     }
 
+    /// Learns from `kept` alone, and gives what the grammar and a plain table make of each held-out
+    /// order.
     fn predict(&self, kept: &Evidence, held_out: &Evidence) -> Result<Vec<Prediction>, Error> {
         let arrangements = self.sample.arrangements();
         let orders: Vec<_> = arrangements

@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::genomes::Label;
 use crate::{Error, Genomes};
 
+/// The near names that an error offers for an unknown one.
 const SUGGESTIONS: usize = 4;
 /// An edit distance takes quadratic time, and no name is longer than this.
 const LONGEST_NAME_COMPARED: usize = 100;

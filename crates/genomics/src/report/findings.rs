@@ -20,12 +20,14 @@ const COMMON_ORDERS: usize = 20;
 /// An order that is one step further away must be this many times as common to explain better.
 const COST_OF_A_STEP: f64 = 50.0;
 
+/// The events that lead to an order from an observed one.
 pub(super) struct Explanation {
     /// The number of the observed order that the events start from.
     pub(super) from: usize,
     pub(super) events: Vec<Event>,
 }
 
+/// An observed order.
 pub(super) struct Seen<'a> {
     pub(super) order: Vec<Symbol>,
     pub(super) count: f64,
@@ -56,6 +58,7 @@ pub(super) struct Surprise<'a> {
     pub(super) explanation: Option<Explanation>,
 }
 
+/// An order that is likely, and has not been observed.
 pub(super) struct Predicted {
     pub(super) order: Vec<Symbol>,
     pub(super) probability: Wide,
@@ -123,6 +126,7 @@ impl<'a> Findings<'a> {
     }
 }
 
+/// The orders that got little probability from a grammar that had not seen the instance.
 fn surprises<'a>(seen: &[Seen<'a>], validation: &Validation) -> Vec<Surprise<'a>> {
     let numbers: HashMap<_, _> = seen.iter().map(|each| &each.order).zip(0..).collect();
     let mut found: IndexMap<usize, Surprise<'a>> = IndexMap::new();

@@ -21,6 +21,7 @@ use pictures::Palette;
 /// A title with more names than this fills a phone's screen.
 const GENES_IN_TITLE: usize = 6;
 
+/// What the report is about. Only a model can be validated.
 #[derive(Clone, Copy, Debug)]
 enum Subject<'a> {
     Trees(&'a Observed, Option<(Events, f64)>),

@@ -31,6 +31,7 @@ impl Page<'_> {
             .genes(order, instance.map(|each| &each.is_forward[..]))
     }
 
+    /// Each order, with its share of the instances beside the grammar's probability.
     pub(super) fn observed_orders(&self) -> String {
         let all = &self.findings.seen;
         let level = TaxonLevel::new(all.iter().flat_map(|seen| seen.instances.iter().copied()));

@@ -8,6 +8,7 @@ use tree_core::draw::escape_xml;
 const COLOURS: [&str; 8] = [
     "#f2c05c", "#8ccdf2", "#6fcfb3", "#e3aecb", "#f6ee85", "#f09b6b", "#8fa8e0", "#cccccc",
 ];
+/// A longer block is drawn by its first and last genes, so that it fits a line.
 const LONGEST_BLOCK: usize = 4;
 /// In degrees.
 const GOLDEN_ANGLE: f64 = 137.508;
@@ -17,6 +18,7 @@ const LIGHTNESSES: [usize; 3] = [72, 78, 84];
 const ROUNDED_UP: f64 = 1.0005;
 const LEAST_PERCENTAGE: f64 = 1e-4;
 
+/// A colour for each gene, which is the same all over the page.
 pub(super) struct Palette(HashMap<Symbol, String>);
 
 impl Palette {

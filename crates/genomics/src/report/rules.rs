@@ -17,6 +17,7 @@ impl Page<'_> {
         )
     }
 
+    /// The grammar, a block for each non-terminal, with the genes that it most often stands for.
     pub(super) fn rules(&self) -> String {
         let item = |item: &Item| match item {
             Item::Terminal(gene) => self.palette.chip(*gene),

@@ -272,6 +272,7 @@ fn ends_in_total(read: &[(Vec<Symbol>, f64)], first_cell: &str) -> bool {
         && (sum() / total - 1.0).abs() < ROUNDING_OF_A_TOTAL
 }
 
+/// Each row's genes and number. A file that is plainly of another kind is refused as that.
 pub(crate) fn gene_rows(text: &str, value: Value) -> Result<Vec<(Vec<Symbol>, f64)>, ReadError> {
     match (Format::of(text), value) {
         // Scores of pairs of genes may have a cell for each gene, and no gene twice.

@@ -13,6 +13,7 @@ pub(crate) use splitter::Splitter;
 
 use crate::Format;
 
+/// Rows are held as cells, and these keep them within about 1 GiB.
 const MAX_ROWS: usize = 1_500_000;
 const MAX_CELLS: usize = 6_000_000;
 
@@ -70,6 +71,7 @@ fn wrong_format(found: Format, wanted: &str) -> ReadError {
     )
 }
 
+/// Splits the text into rows of cells, without its comments.
 pub(crate) fn rows(text: &str) -> Result<Vec<Row<'_>>, ReadError> {
     let mut splitter = Splitter::for_text(text);
     let mut rows = Vec::new();

@@ -197,6 +197,8 @@ impl<'a> Rows<'a> {
         Arch::new().dispatch(rows)
     }
 
+    /// Goes through the starts from last to first, so that all that a span is made of is there
+    /// before it.
     #[inline(always)]
     fn fill<S: Simd>(mut self, simd: S) -> Option<Self> {
         let length = self.string.len();

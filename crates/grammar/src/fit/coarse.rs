@@ -7,6 +7,7 @@ use super::{Treebank, Watcher};
 use crate::inside::{Binary, Shape};
 use crate::{Error, Item, Wcfg};
 
+/// With only two non-terminals there is little to settle, so a fixed number will do.
 const PASSES: usize = 30;
 /// Added to each count, so that no rule is lost.
 const PRIOR: f64 = 0.01;

@@ -27,6 +27,7 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
+    /// Keeps the commonest leaves, and lets the unknown word stand for the others if they are many.
     pub(super) fn new(training: &Treebank, held_out: &Treebank, settings: &Settings) -> Self {
         let mut counts = IndexMap::<Symbol, f64, DefaultHashBuilder>::default();
         for (tree, count) in training.iter() {

@@ -7,6 +7,7 @@ use super::{Binary, Shape};
 use crate::Error;
 use crate::sums::Sums;
 
+/// A chart is quadratic in the string and its work cubic, so both are bounded for a clear error.
 const MAX_ENTRIES: usize = 10_000_000;
 const MAX_WORK: usize = 2_000_000_000;
 

@@ -26,6 +26,7 @@ pub(crate) struct Inside<'a> {
 }
 
 impl<'a> Inside<'a> {
+    /// Weighs every node of the shard, children first.
     pub(crate) fn new(shape: &'a Shape, binary: &'a Binary, shard: &'a Shard) -> Self {
         let mut inside = Self {
             shape,

@@ -32,6 +32,7 @@ impl<W> Place<'_, W> {
     }
 }
 
+/// A trie for each inline non-terminal, and under `None` one for all other rules that make a node.
 struct Tries<'a, W> {
     grammar: &'a Wcfg<W>,
     by_inline: HashMap<Option<Nonterminal>, RightSides<'a, W>>,

@@ -19,6 +19,7 @@ const QUICK_BUDGET: usize = 30_000;
 const QUICK_BUDGET_FOR_AN_ENTRY: usize = 4;
 const LAST_RESORT_BUDGET: usize = 100_000_000;
 
+/// Why a system was not solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Failure {
     Divergent,

@@ -11,6 +11,7 @@ use crate::{Item, Nonterminal, Rule, Wcfg};
 /// What start symbols are usually called.
 const START_NAMES: [&str; 5] = ["ROOT", "TOP", "START", "S", "S1"];
 
+/// Weights stay optional until it is known how many rules a left side without them has.
 struct Builder<'a, 'b, W> {
     statements: &'b mut Statements<'a>,
     /// A weight is `None` where the text gives none.
@@ -53,6 +54,7 @@ impl<W: Weight> Builder<'_, '_, W> {
         })
     }
 
+    /// Adds a rule. The rules of one left side must all have weights, or none.
     fn add(&mut self, statement: Statement<'_>) -> Result<(), ReadError> {
         let left = self.grammar.nonterminal(statement.left);
         let item = |word: &Word<'_>| match word {

@@ -10,6 +10,7 @@ use hashbrown::HashSet;
 use super::statements::{Excerpt, is_number, is_quoted, lines_of_words};
 use crate::write::ESCAPES_DECLARATION;
 
+/// As in NLTK's `Grammar with 3 productions (start state = S)`.
 const WORDS_IN_A_HEADER: usize = 8;
 
 /// `Grammar with 3 productions (start state = S)`.

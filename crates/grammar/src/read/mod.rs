@@ -99,6 +99,7 @@ pub fn is_grammar_text(text: &str) -> bool {
         || (head.split_whitespace().count() > 2 && text.parse::<Wcfg<Wide>>().is_ok())
 }
 
+/// The grammar without its empty rules, with a warning if the empty string had some weight.
 fn remove_empty<W: Weight>(
     grammar: &Wcfg<W>,
     warnings: &mut Vec<Warning>,

@@ -13,6 +13,7 @@ struct Reader<'a, 'b> {
     left: Option<&'a str>,
 }
 
+/// Reads every statement, and then settles what only the whole file can tell.
 pub(super) fn read<'a>(text: &'a str, dialect: &Dialect<'a>) -> Result<Statements<'a>, ReadError> {
     let mut reader = Reader {
         lexer: Lexer::new(text, dialect),

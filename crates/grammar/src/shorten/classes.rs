@@ -58,6 +58,8 @@ pub(super) fn improve<W: Weight>(rules: &mut Rules<W>) {
     }
 }
 
+/// Sets of symbols that fill the same slots in the same proportions, and so could be one new non-
+/// terminal.
 fn candidates<W: Weight>(rules: &Rules<W>, side: Side) -> Vec<Class> {
     let slots = slots(rules, side);
     let mut slot_counts = vec![0; rules.symbol_count()];

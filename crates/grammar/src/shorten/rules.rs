@@ -12,6 +12,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::{Item, Nonterminal, Wcfg};
 
+/// A symbol above the start symbol, so that the start symbol is used in a rule like any other.
 pub(super) const ROOT: usize = 0;
 /// The symbols of rules that may be looked at in all, which takes a few seconds.
 const MAX_WORK: usize = 150_000_000;

@@ -28,6 +28,7 @@ enum Source {
     Rules,
 }
 
+/// A unit rule from `parent` to `child`, to be added or removed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Step {
     source: Source,

@@ -8,6 +8,7 @@ use tree_core::{Forest, Symbol, TreeId};
 
 use crate::{Mta, Tolerance, Transition, Weight, Wide};
 
+/// Totals are compared for the trees of each depth up to this, which also bounds the recursion.
 const MAX_DEPTH: usize = 24;
 /// Each node may be off by the tolerance, so totals may be off by it times a typical tree's size.
 const TYPICAL_SIZE: u64 = 1_000;

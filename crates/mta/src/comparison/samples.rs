@@ -98,6 +98,8 @@ fn unsigned<W: Weight>(automaton: &Mta<W>) -> Result<Mta<Wide>, Error> {
     automaton.map_weights(|weight| weight.to_wide().abs())
 }
 
+/// Tells a true difference from rounding, by the weights that the trees have with all signs
+/// dropped.
 struct Judge<'a> {
     automata: &'a [Mta<Wide>; 2],
     magnitudes: &'a [Mta<Wide>; 2],

@@ -124,6 +124,7 @@ impl<W: Weight> Pair<'_, W> {
         self.search_within(SPARE_WORK_OF_A_GLANCE)
     }
 
+    /// Takes trees in order of size, until it has enough differences or no tree shows anything new.
     fn search_within(&self, spare_work: usize) -> Result<Findings<W>, Error> {
         let mut explorer = Explorer::new(&[self.left, self.right], spare_work);
         let mut trees = Novelty::new(self.is_colinear(), self.tolerance);

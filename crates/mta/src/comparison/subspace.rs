@@ -10,6 +10,7 @@ use num_traits::Zero;
 use crate::vector::Vector;
 use crate::{Deadline, Wide};
 
+/// A number, with the magnitude that its rounding is relative to.
 #[derive(Clone, Copy, Default)]
 struct Entry {
     value: Wide,
@@ -83,6 +84,8 @@ impl Subspace {
         Some(())
     }
 
+    /// Adds what is left of a vector after elimination, if anything. It is `None` when the budget
+    /// or time is out.
     fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {
         Deadline::check().ok()?;
         let mut new: Row = vector

@@ -80,6 +80,7 @@ impl Stored {
         }
     }
 
+    /// Builds the automaton through the same checks as any other.
     fn open<W: Weight>(self) -> Result<Mta<W>, Error> {
         check_format(self.format)?;
         for symbol in &self.alphabet {

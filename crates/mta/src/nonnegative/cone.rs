@@ -9,6 +9,7 @@ use super::form::{Form, Key};
 use crate::Deadline;
 use crate::nnls::{add_scaled, nnls, norm};
 
+/// A cone need never close, so the search gives up after this many.
 const MAX_ROUNDS: usize = 60;
 /// The multiplications that the search may take, roughly.
 const MAX_WORK: usize = 150_000_000;

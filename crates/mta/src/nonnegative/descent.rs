@@ -10,6 +10,7 @@ use super::form::{Form, Neighbours, largest};
 use super::linear::solve_definite;
 use crate::Deadline;
 
+/// Near a solution a handful of steps do, so this many mean that there is none near.
 const MAX_STEPS: usize = 80;
 /// The entries of all the forms that may be tried.
 const MAX_WORK: usize = 40_000_000;
@@ -252,6 +253,7 @@ struct Equations {
 }
 
 impl Equations {
+    /// Takes the unknowns with the steepest gradient, as many as can be afforded.
     fn new(form: &Form, neighbours: &Neighbours, goal: &Goal<'_>, errors: &[(usize, f64)]) -> Self {
         let gradient = gradient(form, neighbours, goal, errors);
         let mut unknowns: Vec<_> = (0..gradient.len())

@@ -37,6 +37,7 @@ impl Key {
     }
 }
 
+/// `values` and `magnitudes` have `dimension` entries for each key, column after column.
 #[derive(Clone, Debug)]
 pub(super) struct Form {
     /// The entries in a column.

@@ -103,6 +103,7 @@ impl NonnegativeForms {
         })
     }
 
+    /// Tries one way to a non-negative form.
     fn run(&mut self, task: Task) -> Option<Mta<Wide>> {
         let mut form = self.form.clone()?;
         let near = match task {

@@ -43,6 +43,7 @@ pub(super) fn sparsify(form: &mut Form, threshold: f64) {
     }
 }
 
+/// In each sweep, tries every shear alone, and then applies those that gained, the best first.
 fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
     let mut trial = Trial::new(form, threshold, negative_cost);
     for _ in 0..MAX_SWEEPS {

@@ -18,6 +18,7 @@ const PRECISION_OF_A_TOTAL: f64 = 1e-2;
 const ADVICE: &str =
     "start the line with `#`, or write a tree of one leaf in brackets, as `(? leaf)`";
 
+/// What a lone word is taken for.
 enum Verdict {
     Tree,
     /// It is read as a tree, with a warning.
@@ -94,6 +95,7 @@ impl<'a> Company<'a> {
         }
     }
 
+    /// Whether the lone word at this place is a tree.
     fn judge(&self, file: &File<'_>, place: usize, markup: &Markup<'_>) -> Verdict {
         let tree = &file.trees[place];
         let word = file.root(tree).name();

@@ -10,6 +10,7 @@ use super::written::Kind;
 /// Chinese and Japanese treebanks have it as a word.
 const IDEOGRAPHIC_SPACE: &str = "\u{3000}";
 
+/// One that is still open.
 struct Bracket<'a> {
     open: Open,
     label: Option<Cow<'a, str>>,

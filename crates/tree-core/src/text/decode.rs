@@ -82,6 +82,8 @@ fn foreign_text(text: &str) -> Option<usize> {
     })
 }
 
+/// For a file with no byte-order mark. UTF-16 shows by its zero bytes, on the odd or the even
+/// places.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(BYTES_LOOKED_AT)];
     let zeros = |parity| {

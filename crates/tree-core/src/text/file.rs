@@ -8,6 +8,7 @@ use super::written::{Excerpt, File, Syntax, Written};
 use super::{ReadErrorKind, bracketed, newick, nexus, term};
 use crate::support::within;
 
+/// With the limit on nodes, this keeps a file's trees within about 1 GiB.
 const MAX_TREES: usize = 1_000_000;
 /// What spreadsheets put in a cell that has no value, unless it ends in `!` or `?`.
 const ERROR_CELLS: [&str; 6] = ["#N/A", "#NV", "#N/D", "#N/B", "#N/V", "#Н/Д"];
@@ -64,6 +65,7 @@ pub(super) fn read<'a>(
     Err(fault)
 }
 
+/// Reads to the end. A weight in a comment belongs to the tree after it.
 fn read_trees<'a>(
     cursor: &mut Cursor<'a>,
     labels: Labels,

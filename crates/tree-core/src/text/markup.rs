@@ -72,6 +72,7 @@ impl<'a> Markup<'a> {
         }
     }
 
+    /// The length of the markup that `text` starts with, if it does.
     fn length(&self, text: &str) -> Option<usize> {
         let line = || text.split('\n').next().unwrap_or_default();
         let first_word = text.split(char::is_whitespace).next().unwrap_or_default();

@@ -165,6 +165,7 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
+/// Reads every block, and gives the trees of those that have any.
 pub(super) fn read<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Written<'a>>, Fault> {
     cursor.skip_space();
     if cursor.peek() == Some('#') {

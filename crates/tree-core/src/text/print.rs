@@ -14,6 +14,7 @@ enum Syntax {
     Term,
 }
 
+/// Writes a tree without recursion, and cuts it short after `max_nodes`.
 fn write(tree: Tree<'_>, syntax: Syntax, max_nodes: u64, f: &mut impl Write) -> fmt::Result {
     // For each open node, how many children are still to come.
     let mut open: Vec<usize> = Vec::new();

@@ -145,6 +145,8 @@ impl TreeReader {
         ))
     }
 
+    /// Reads the file as it is written, settles what its labels and lone words mean, and then makes
+    /// its trees.
     fn records<'a>(
         &self,
         text: &'a str,

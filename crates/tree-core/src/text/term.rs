@@ -4,6 +4,7 @@ use super::cursor::{Cursor, Fault, UNCLOSED};
 use super::token::ends_name;
 use super::written::Kind;
 
+/// Reads one tree. A stack of the open nodes stands in for recursion.
 pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
     let mut open = Vec::new();
     loop {

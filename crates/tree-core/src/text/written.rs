@@ -66,6 +66,7 @@ pub(super) enum Syntax {
 /// A text with its offset in the file.
 pub(super) type Excerpt<'a> = (&'a str, usize);
 
+/// A tree as the file has it, before any label or trace is dropped.
 #[derive(Clone, Debug)]
 pub(super) struct Written<'a> {
     pub(super) syntax: Syntax,

@@ -105,6 +105,7 @@ pub(super) struct Contents<W> {
     pub(super) length: u64,
 }
 
+/// Reads a journal's whole lines. A torn last line is left out of the length, to be cut off.
 pub(super) fn read<W: Weight>(
     bytes: &[u8],
     alphabet: &Alphabet,
@@ -158,6 +159,7 @@ pub(super) fn read<W: Weight>(
     })
 }
 
+/// What the lines so far have shown.
 struct Reader<W> {
     leaves: HashSet<&'static str>,
     kind: Option<Kind>,

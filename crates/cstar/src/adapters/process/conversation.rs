@@ -18,6 +18,7 @@ use super::answer::Scale;
 use super::group::ProcessGroup;
 use crate::{Answers, Doubt, OracleError};
 
+/// How often a wait for an answer stops to look for Ctrl-C and the run's limits.
 const POLL: Duration = Duration::from_millis(20);
 /// How long a process gets to finish by itself once its input is closed.
 const GRACE: Duration = Duration::from_secs(2);
@@ -172,6 +173,7 @@ impl Conversation {
         }
     }
 
+    /// Waits for the next line, while heeding the run's limits and any request for the terminal.
     fn receive<W>(
         &mut self,
         patience: Duration,

@@ -13,6 +13,8 @@ use mta::Deadline;
 use crate::OracleError;
 use platform::Leader;
 
+/// How often a process that should be exiting is looked at. It is short, since every run ends with
+/// it.
 const POLL: Duration = Duration::from_millis(2);
 
 #[derive(Debug)]

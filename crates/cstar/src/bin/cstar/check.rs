@@ -152,6 +152,7 @@ fn report_rules(grammar: &Wcfg<Wide>, report: &Report) {
     report.line(rule_line(grammar, second));
 }
 
+/// The answer to whether C* can learn the grammar, with what to do if not.
 fn describe(learnability: &Result<Learnability, Error>) -> String {
     match learnability {
         Ok(Learnability::Learnable {

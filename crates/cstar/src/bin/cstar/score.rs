@@ -101,6 +101,7 @@ impl Options {
         Ok(())
     }
 
+    /// Weighs each file's trees together, and reports them in order.
     fn score_trees(
         &self,
         source: &Source,

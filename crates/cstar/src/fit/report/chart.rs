@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+/// In pixels, to fit the report's column.
 const WIDTH: f64 = 600.0;
 const HEIGHT: f64 = 340.0;
 /// The room for the axes' labels and the legend: left, right, top and bottom.
@@ -24,6 +25,7 @@ pub(super) enum Style {
     Dots,
 }
 
+/// The points of one entry in the legend.
 pub(super) struct Series {
     /// Its name in the legend, where it is only once.
     pub(super) name: &'static str,

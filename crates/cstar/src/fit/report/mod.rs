@@ -16,6 +16,7 @@ use chart::{Series, Style};
 const BLUE: &str = "#4c78a8";
 const ORANGE: &str = "#d9730d";
 const GREY: &str = "#6b7686";
+/// More would only cover each other, and make the page heavy.
 const MOST_DOTS: usize = 2_000;
 
 impl Fit {
@@ -50,6 +51,7 @@ impl Fit {
         Ok(html + &nonterminals::section(self)? + "</html>\n")
     }
 
+    /// The row of tiles at the top of the page.
     fn headlines(&self) -> String {
         let mut tiles = vec![
             (self.nonterminals().to_string(), "non-terminals".to_owned()),
@@ -116,6 +118,7 @@ impl Fit {
         )
     }
 
+    /// The likelihood against the number of non-terminals, or nothing if no trees were held out.
     fn held_out_curve(&self) -> String {
         let is_judged =
             |record: &&Record| record.stage == Stage::Growing && record.held_out.is_some();
@@ -177,6 +180,8 @@ impl Fit {
     }
 }
 
+/// The grammar's probabilities against the oracle's scores, and the trees on which they differ
+/// most.
 fn distance_section(distance: &Distance) -> String {
     let points: Vec<_> = distance.points.iter().copied().take(MOST_DOTS).collect();
     let low = points

@@ -10,6 +10,7 @@ use tree_core::draw::escape_xml;
 use crate::Error;
 use crate::fit::Fit;
 
+/// The phrases on a card: enough to show what a non-terminal stands for.
 const PHRASES: usize = 7;
 /// Rules are listed until they hold this share of their left side, or are this many.
 const SHARE_LISTED: f64 = 0.99;
@@ -106,6 +107,7 @@ fn card(grammar: &Pcfg, usage: &Usage, rules: &[&Rule<f64>]) -> String {
     )
 }
 
+/// A card for each of the most used non-terminals.
 pub(super) fn section(fit: &Fit) -> Result<String, Error> {
     let grammar = &fit.pcfg;
     let mut by_left = HashMap::<_, Vec<_>>::new();

@@ -17,6 +17,7 @@ use crate::{Error, Teacher};
 /// A new state that shows this clearly is taken at once. Else the rest of the tree may show it better.
 const PLAIN_TO_SEE: f64 = 1e-3;
 
+/// What a counterexample shows to be missing from the model.
 pub(super) enum Fault {
     /// The tree is surprising in the context, and this share of the surprise is no rounding.
     State {

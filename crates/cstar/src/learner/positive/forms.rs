@@ -16,6 +16,7 @@ const QUICK_STEPS: usize = 6;
 /// A form that has been refuted this many times in a row has the wrong transitions.
 const MAX_POLISHES: usize = 3;
 
+/// How long to search. A full search is kept for when nothing else can help.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
     Quick,

@@ -2,6 +2,7 @@
 
 use super::uses::Uses;
 
+/// Ends a solve that rounding keeps from converging.
 const MAX_ITERATIONS: usize = 400;
 
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {

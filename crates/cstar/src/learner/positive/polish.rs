@@ -11,6 +11,7 @@ use super::least_squares::{dot, least_squares};
 use super::uses::{Parameters, Uses};
 use crate::{Error, Teacher};
 
+/// Each step weighs a tree for every transition, so larger automata or trees would take too long.
 const MAX_TRANSITIONS: usize = 60_000;
 const MAX_TREE_SIZE: u64 = 400;
 /// Earlier answers that are fitted too: this many, and one more for each transition.

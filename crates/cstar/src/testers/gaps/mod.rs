@@ -57,6 +57,7 @@ pub struct Gaps {
     in_hand: VecDeque<(TreeId, Source)>,
 }
 
+/// Where a tree to try came from.
 #[derive(Clone, Copy, Debug)]
 enum Source {
     Rules,

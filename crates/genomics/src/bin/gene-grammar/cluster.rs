@@ -52,6 +52,7 @@ pub(crate) struct Data {
 }
 
 impl Input {
+    /// Reads every file that was named.
     pub(crate) fn read(&self) -> Result<Data, Failure> {
         let mut names = files::names(self.names.as_deref())?;
         let scores: Option<ScoreTable> = self.scores.as_deref().map(files::parse).transpose()?;
@@ -93,6 +94,7 @@ impl Input {
         })
     }
 
+    /// The observations, from genomes, from orders or from trees, whichever were given.
     pub(crate) fn sample<'a>(
         &self,
         data: &'a Data,

@@ -105,6 +105,8 @@ impl GenomeOptions {
     }
 }
 
+/// Says how many genes found a family. Few matches mostly mean that the two files spell ids
+/// differently.
 fn describe(genomes: &Genomes) -> Result<(), Failure> {
     let matching = genomes.matching();
     let share = matching.matched as f64 / genomes.gene_count() as f64;

@@ -181,6 +181,7 @@ impl Options {
         written
     }
 
+    /// The decaying oracle, with the chosen check of equivalence.
     fn oracle<'a>(
         &self,
         oracle: &DecayOracle,

@@ -21,6 +21,7 @@ const DEEPEST_LOCATION: usize = 32;
 const MOST_DIGITS: usize = 15;
 const MAX_FEATURE_BYTES: usize = 16 << 20;
 
+/// The part of a record that an indented line belongs to.
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Organism,
@@ -120,6 +121,7 @@ fn share_a_gene(first: &Gene, second: &Gene) -> bool {
 }
 
 impl Record {
+    /// Starts a record from its `LOCUS` line.
     fn new(locus: &str) -> Self {
         let words: Vec<_> = locus.split_whitespace().skip(1).collect();
         let unit = words.iter().position(|&word| word == "bp");
@@ -152,6 +154,7 @@ impl Record {
         }
     }
 
+    /// A line with no indent opens a section, and the others belong to the one that is open.
     fn add_line(&mut self, line: Line<'_>) -> Result<(), Error> {
         let text = line.text.trim();
         let indent = line.text.len() - line.text.trim_start().len();
@@ -205,6 +208,7 @@ impl Record {
         Ok(())
     }
 
+    /// Parses the feature whose lines have been gathered, if there is one.
     fn end_feature(&mut self) -> Result<(), Error> {
         if self.feature.is_empty() {
             return Ok(());

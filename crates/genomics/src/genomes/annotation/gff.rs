@@ -44,6 +44,7 @@ impl Kind {
     }
 }
 
+/// One line, before the pieces and isoforms of a gene are joined.
 struct Feature {
     kind: Kind,
     sequence: usize,
@@ -54,6 +55,7 @@ struct Feature {
     gene: Gene,
 }
 
+/// A file's features. They are all kept, since a parent may come after its children.
 #[derive(Default)]
 struct Document {
     sequences: IndexMap<String, Sequence, DefaultHashBuilder>,

@@ -38,6 +38,7 @@ pub(super) enum Parent {
     Node(Place, u8),
 }
 
+/// One node of a group.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row {
     pub(super) children: [Place; 2],
@@ -55,6 +56,7 @@ pub(super) struct Sorts {
     pub(super) own: Sort,
 }
 
+/// Nodes of one height and the same sorts, which share one matrix product.
 #[derive(Debug)]
 pub(super) struct Group {
     pub(super) sorts: Sorts,
@@ -149,6 +151,7 @@ fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loos
 }
 
 impl Batch {
+    /// Groups the nodes by height and sort, since those alike in both share one matrix product.
     pub(super) fn new(trees: &[(Tree<'_>, f64)], vocabulary: &Vocabulary) -> Self {
         let mut nodes = Vec::new();
         for &(tree, count) in trees {
@@ -185,6 +188,8 @@ impl Batch {
         batch
     }
 
+    /// Adds alike nodes, whose children have their places already, and tells those children their
+    /// parents.
     fn add_group(&mut self, members: &[usize], nodes: &[Loose], places: &mut [Place]) {
         let Loose { height, sorts, .. } = nodes[members[0]];
         let group = self.groups.len();

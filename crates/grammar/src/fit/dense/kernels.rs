@@ -86,6 +86,7 @@ pub(super) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    /// The rules between these sorts. They are copied only where they cannot be read in place.
     pub(super) fn new(weights: &'a Tables, sorts: Sorts) -> Self {
         let Some(children) = sorts.children else {
             return Self::default();

@@ -8,6 +8,7 @@ use cstar::tree_core::TreeReader;
 use cstar::{Error, Sampler, Wide};
 
 const EXAMPLE: &str = include_str!("../../../../data/otters.pcfg");
+/// Enough to recover the example's rules, and few enough to fit in moments.
 const EXAMPLE_TREES: usize = 3_000;
 
 /// The trees of all these files.
