@@ -79,7 +79,7 @@ impl Assurance {
 }
 
 /// Checks hypotheses. A closure from `&Mta` to a [`Verdict`] is one; see also
-/// [`testers`](crate::testers) and [`Exact`].
+/// [`testers`](crate::testers) and [`Exact`](crate::Exact).
 pub trait Equivalence<W = f64> {
     /// Checks a hypothesis. Membership queries go through `teacher`, which remembers and counts them.
     fn check(
