@@ -148,3 +148,20 @@ fn a_table_is_over_the_budget_of_a_sparse_learner() {
         .unwrap_err();
     assert!(failure.fault.contains("over the budget"), "{failure}");
 }
+
+#[test]
+fn a_failure_on_a_large_target_is_shrunk_to_a_small_one() {
+    for defect in [
+        Defect::IgnoresDeepCounterexamples,
+        Defect::KeepsASpareState,
+        Defect::RoundsWeights,
+        Defect::PanicsAtThreeStates,
+    ] {
+        let broken = || Broken {
+            sound: Sparse::new(),
+            defect,
+        };
+        let failure = Conformance::new().targets(12, 3).check(broken).unwrap_err();
+        assert!(failure.target.state_count() <= 4, "{defect:?}: {failure}");
+    }
+}
