@@ -6,7 +6,8 @@ use mta::Wide;
 use tree_core::support::TooLarge;
 use tree_core::{ReadError, Symbol, TreeBuf};
 
-use crate::{StopReason, Strategy};
+use crate::learner::Strategy;
+use crate::run::StopReason;
 
 /// Why an oracle gave no answer.
 #[derive(Debug, thiserror::Error)]

@@ -7,8 +7,11 @@
 use grammar::Wcfg;
 use mta::{Boolean, Rational, Weight, Wide};
 
+use crate::error::Error;
+use crate::learner::{Adaptive, Strategy};
+use crate::oracle::{ExactOracle, Pair};
+use crate::run::Runner;
 use crate::testers::Suite;
-use crate::{Adaptive, Error, ExactOracle, Pair, Runner, Strategy};
 
 fn use_everything<W: Weight>(text: &str, strategy: Strategy) -> Result<String, Error> {
     let mut exact = ExactOracle::from_grammar(&text.parse::<Wcfg<W>>()?)?;

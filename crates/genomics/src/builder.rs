@@ -4,7 +4,8 @@ use cstar::{Symbol, TreeBuf};
 use tree_core::support::within;
 use tree_core::{Forest, TreeId};
 
-use crate::{Error, Score};
+use crate::error::Error;
+use crate::score::Score;
 
 /// The most genes in one order.
 pub const MAX_ORDER_LENGTH: usize = 500;

@@ -9,8 +9,9 @@ use hashbrown::HashMap;
 use indexmap::IndexMap;
 use tree_core::support::within;
 
-use crate::distance::{Profile, Subtrees};
-use crate::{Error, Events, Observed};
+use crate::distance::{Events, Profile, Subtrees};
+use crate::error::Error;
+use crate::observed::Observed;
 
 /// Classes multiply with the orders observed, so these bound the time and memory of listing them.
 const MAX_STATES: usize = 50_000;

@@ -8,7 +8,7 @@ use std::fmt;
 use cstar::{Symbol, Tree};
 use hashbrown::HashMap;
 
-use crate::Observed;
+use crate::observed::Observed;
 
 /// How many events apart two trees are. A closure over two trees is one.
 pub trait Distance {

@@ -3,7 +3,9 @@
 use cstar::{Symbol, TreeBuf};
 use tree_core::ReadError;
 
-use crate::{Format, LeftOut, join};
+use crate::input::Format;
+use crate::instances::LeftOut;
+use crate::join;
 use tree_core::support::TooLarge;
 
 /// A refused input or step.

@@ -4,7 +4,9 @@ use cstar::mta::State;
 use cstar::{Cmta, Exact, Pair, Symbol, Wide};
 
 use crate::classes::Classes;
-use crate::{DecayOracle, Error, Events};
+use crate::distance::Events;
+use crate::error::Error;
+use crate::oracle::DecayOracle;
 
 impl DecayOracle<Events> {
     /// A co-linear automaton that gives every tree this oracle's weight. It need not be minimal.

@@ -5,9 +5,9 @@ use cstar::Symbol;
 use hashbrown::HashMap;
 use tree_core::support::within;
 
-use crate::genomes::{Replicon, UNKNOWN};
-use crate::score::block_score;
-use crate::{Error, Genomes, Score};
+use crate::error::Error;
+use crate::genomes::{Genomes, Replicon, UNKNOWN};
+use crate::score::{Score, block_score};
 
 /// The most genes in all blocks together. A conserved run of n genes has n³/6 in its blocks.
 const MAX_BLOCK_GENES: usize = 40_000_000;

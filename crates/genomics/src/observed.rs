@@ -6,10 +6,11 @@ use cstar::{Alphabet, Symbol, Tree};
 use tree_core::support::within;
 use tree_core::{Forest, TreeId};
 
-use crate::builder::build_in;
+use crate::builder::{MAX_ORDER_LENGTH, build_in};
 use crate::distance::Subtrees;
-use crate::orders::tally;
-use crate::{Error, MAX_ORDER_LENGTH, Orders, Score};
+use crate::error::Error;
+use crate::orders::{Orders, tally};
+use crate::score::Score;
 
 /// The trees of a cluster's observed orders, the commonest first. It prints as a tree file.
 #[derive(Clone, Debug)]

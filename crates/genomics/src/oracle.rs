@@ -1,9 +1,10 @@
 //! The oracle that spreads the observed trees' weight to their neighbours.
 
-use cstar::grammar;
-use cstar::{Membership, OracleError, Outcome, Pcfg, Tree, Wide};
+use cstar::{Membership, OracleError, Outcome, Pcfg, Tree, Wide, grammar};
 
-use crate::{Distance, Error, Events, Observed};
+use crate::distance::{Distance, Events};
+use crate::error::Error;
+use crate::observed::Observed;
 
 /// Weighs an observed tree at its relative frequency p, and any other tree at the largest
 /// p · decay^distance over the observed trees. The total exceeds 1, which normalisation divides out.

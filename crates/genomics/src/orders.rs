@@ -7,8 +7,9 @@ use std::str::FromStr;
 use cstar::Symbol;
 use tree_core::{ReadError, ReadErrorKind};
 
+use crate::error::Error;
+use crate::score::Score;
 use crate::sheet::{Value, gene_rows};
-use crate::{Error, Score};
 
 /// The orders in which a cluster's genes were seen, the commonest first.
 ///

@@ -9,7 +9,9 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 use tree_core::support::within;
 
-use crate::{Error, MAX_ORDER_LENGTH, Orders};
+use crate::builder::MAX_ORDER_LENGTH;
+use crate::error::Error;
+use crate::orders::Orders;
 
 /// A tree in which a `P` node's children may come in any order, and a `Q` node's in the given order
 /// or its reverse. A node of two children is written `P`.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use cstar::Symbol;
 
-use crate::Error;
+use crate::error::Error;
 use crate::sheet::{self, Value, gene_rows};
 
 /// Scores runs of genes; the higher, the more they belong together. A closure is one, and so are

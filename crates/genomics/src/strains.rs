@@ -9,8 +9,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 use hashbrown::HashMap;
 
-use crate::Genomes;
-use crate::genomes::UNKNOWN;
+use crate::genomes::{Genomes, UNKNOWN};
 
 /// The share of two genomes' adjacencies, taken together, that both must have.
 pub(crate) const NEAR_IDENTICAL: f64 = 0.9;

@@ -15,8 +15,9 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use tree_core::Tuples;
 
-use crate::builder::{build_in, chain};
-use crate::{MAX_ORDER_LENGTH, Observed, Score};
+use crate::builder::{MAX_ORDER_LENGTH, build_in, chain};
+use crate::observed::Observed;
+use crate::score::Score;
 
 /// A scoring function with its answers remembered, since the strings share most of their parts.
 struct Remembered<'a> {

@@ -4,7 +4,9 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
-use crate::{Symbol, Tree, TreeBuf};
+use crate::symbol::Symbol;
+use crate::tree::Tree;
+use crate::tree_buf::TreeBuf;
 
 /// A finite set of ranked symbols, in order of rank and then name.
 ///

@@ -5,8 +5,8 @@
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 
-use crate::id::narrow;
-use crate::{Symbol, TreeId};
+use crate::id::{TreeId, narrow};
+use crate::symbol::Symbol;
 
 /// What the index and the list of siblings add to a link, roughly.
 const BYTES_BESIDE_A_LINK: usize = 48;

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::{Symbol, Tree};
+use crate::symbol::Symbol;
+use crate::tree::Tree;
 
 /// The most nodes that one picture may have.
 pub const MAX_DRAWN_NODES: u64 = 500_000;

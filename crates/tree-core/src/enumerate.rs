@@ -1,6 +1,9 @@
 //! Enumeration of tuples, and of all trees over an alphabet by size.
 
-use crate::{Alphabet, Forest, Symbol, TreeId};
+use crate::alphabet::Alphabet;
+use crate::forest::Forest;
+use crate::id::TreeId;
+use crate::symbol::Symbol;
 
 /// Every tuple of indices below the given bounds, in lexicographic order.
 ///

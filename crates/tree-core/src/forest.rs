@@ -7,8 +7,9 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use crate::context::Contexts;
-use crate::id::narrow;
-use crate::{Symbol, Tree, TreeId};
+use crate::id::{TreeId, narrow};
+use crate::symbol::Symbol;
+use crate::tree::Tree;
 
 /// A node's count of parents and its slot in the index, roughly.
 const BYTES_BESIDE_A_NODE: usize = 10;

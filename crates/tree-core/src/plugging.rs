@@ -1,8 +1,11 @@
 //! Between trees and contexts: cutting a tree at a node, and putting one in a hole. Each costs the
 //! depth of the hole.
 
-use crate::context::Link;
-use crate::{Context, Forest, Frame, Symbol, TreeBuf, TreeId};
+use crate::context::{Context, Frame, Link};
+use crate::forest::Forest;
+use crate::id::TreeId;
+use crate::symbol::Symbol;
+use crate::tree_buf::TreeBuf;
 
 impl Forest {
     /// `outer` with the node `name(left…, ◇, right…)` in its hole.

@@ -5,8 +5,12 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
+use crate::MAX_NODES;
+use crate::alphabet::Alphabet;
 use crate::support::{TooLarge, check_rank, within};
-use crate::{Alphabet, MAX_NODES, Symbol, Tree, TreeBuf};
+use crate::symbol::Symbol;
+use crate::tree::Tree;
+use crate::tree_buf::TreeBuf;
 
 #[derive(Serialize, Deserialize)]
 struct StoredSymbol {

@@ -5,8 +5,10 @@ use std::hash::{Hash, Hasher};
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::forest::Node;
-use crate::{Forest, Symbol, TreeBuf, TreeId};
+use crate::forest::{Forest, Node};
+use crate::id::TreeId;
+use crate::symbol::Symbol;
+use crate::tree_buf::TreeBuf;
 
 /// Below this size a shared subtree is cheaper to fold again than to look up.
 const WORTH_REMEMBERING: u64 = 24;

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use crate::{Forest, Symbol, Tree, TreeId};
+use crate::forest::Forest;
+use crate::id::TreeId;
+use crate::symbol::Symbol;
+use crate::tree::Tree;
 
 /// An owned tree, which is to [`Tree`] what `PathBuf` is to `Path`.
 ///

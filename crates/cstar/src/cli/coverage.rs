@@ -3,7 +3,8 @@
 use mta::Weight;
 
 use super::{BlackBox, Results};
-use crate::{Assurance, StopReason};
+use crate::oracle::Assurance;
+use crate::run::StopReason;
 
 /// The statistics list them all.
 const LEAVES_NAMED: usize = 20;

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use mta::Tolerance;
 
-use crate::{Error, OracleError};
+use crate::error::{Error, OracleError};
 
 // The exit codes.
 const DONE: u8 = 0;

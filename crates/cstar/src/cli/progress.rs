@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 
-use crate::{Observer, Step, fit};
+use crate::fit;
+use crate::run::{Observer, Step};
 
 /// Redrawing more often than this shows nothing more, and slows the run.
 const EVERY: Duration = Duration::from_millis(150);

@@ -4,7 +4,10 @@ use grammar::{Pcfg, Wcfg};
 use mta::{Weight, Wide};
 
 use super::{Failure, RunOptions, say, stopping, write_file};
-use crate::{Assurance, Error, Growth, Outcome, StopReason, Strategy};
+use crate::error::Error;
+use crate::learner::Strategy;
+use crate::oracle::Assurance;
+use crate::run::{Growth, Outcome, StopReason};
 
 /// What a command knows of an oracle that is the user's own program.
 #[derive(Clone, Copy, Debug)]

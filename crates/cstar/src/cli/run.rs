@@ -9,8 +9,10 @@ use mta::{Deadline, Field, Tolerance, Wide};
 use tree_core::{Alphabet, Tree};
 
 use super::{Failure, Progress, Results, check_outputs, say, stopping};
+use crate::learner::{Adaptive, Strategy};
+use crate::oracle::{Oracle, Pair};
+use crate::run::{Growth, Limits, Runner};
 use crate::testers::Exhaustive;
-use crate::{Adaptive, Growth, Limits, Oracle, Pair, Runner, Strategy};
 
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
     let names = Strategy::ALL.iter().map(|strategy| strategy.name());

@@ -5,7 +5,8 @@ use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::{Failure, Results};
-use crate::{Outcome, Strategy};
+use crate::learner::Strategy;
+use crate::run::Outcome;
 
 /// Adding a field does not change it.
 const FORMAT: u64 = 1;

@@ -13,7 +13,7 @@ use mta::Deadline;
 
 use super::failure::STOPPED;
 use super::{say, temporary};
-use crate::{Interrupt, Limits, StopReason};
+use crate::run::{Interrupt, Limits, StopReason};
 
 /// How long after it was asked to stop a command may still work on its results.
 const TIME_TO_FINISH: Duration = Duration::from_millis(600);

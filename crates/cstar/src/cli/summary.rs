@@ -4,7 +4,9 @@ use mta::Weight;
 
 use super::failure::USE_FIT;
 use super::{Results, count};
-use crate::{Assurance, Outcome, StopReason, Strategy};
+use crate::learner::Strategy;
+use crate::oracle::Assurance;
+use crate::run::{Outcome, StopReason};
 
 /// A black box that needs more transitions than this is seldom a grammar.
 const MANY_TRANSITIONS: usize = 2_000;

@@ -6,7 +6,8 @@ use mta::{Weight, Wide};
 use tree_core::{Forest, TreeId};
 
 use super::watch::Watch;
-use crate::{Answers, Error, Membership, OracleError};
+use crate::error::{Error, OracleError};
+use crate::oracle::{Answers, Membership};
 
 /// Takes a batch's answers, and passes on a stop.
 struct Receiver<'a> {

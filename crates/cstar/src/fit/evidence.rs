@@ -10,7 +10,7 @@ use mta::Wide;
 use rand::{Rng, RngExt};
 use tree_core::Tree;
 
-use crate::Error;
+use crate::error::Error;
 
 /// A given tree keeps this count whatever its score, so that its leaves stay known.
 const LEAST_COUNT: f64 = 0.01;

@@ -11,7 +11,9 @@ use super::refine::Refiner;
 use super::verdict::Jury;
 use super::watch::Watch;
 use super::{Fit, Observer};
-use crate::{Error, Limits, Membership};
+use crate::error::Error;
+use crate::oracle::Membership;
+use crate::run::Limits;
 
 /// What a run takes when its caller sets no limit.
 const DEFAULT_QUERIES: usize = 30_000;

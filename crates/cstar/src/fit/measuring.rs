@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use grammar::fit::{Treebank, Watcher};
 use grammar::{Likelihood, Scorer};
 
-use crate::Error;
+use crate::error::Error;
 
 /// The trees that are weighed between two looks at the clock, which is enough to share among threads.
 const TREES_AT_ONCE: usize = 1_024;

@@ -10,7 +10,8 @@ use tree_core::support::count;
 use super::Distance;
 use super::measuring::likelihood;
 use super::watch::Watch;
-use crate::{Error, StopReason};
+use crate::error::Error;
+use crate::run::StopReason;
 
 /// What an oracle's scores did to a grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,7 +15,8 @@ use super::survey::Survey;
 use super::verdict::{CLOSER, Candidate, Jury, NARROW_SPREAD};
 use super::watch::Watch;
 use super::{Distance, Fit, Refinement};
-use crate::{Error, Membership};
+use crate::error::Error;
+use crate::oracle::Membership;
 
 /// This share of the queries is spent first. The rest is not spent if the scores are far from any
 /// grammar and gave no closer one.

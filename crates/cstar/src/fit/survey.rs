@@ -13,7 +13,8 @@ use tree_core::{Alphabet, Forest, Tree, TreeId};
 use super::asking::ask;
 use super::evidence::{Copies, Evidence, Scored, Total};
 use super::watch::Watch;
-use crate::{Error, Membership};
+use crate::error::Error;
+use crate::oracle::Membership;
 
 /// The shares of the queries that may go to the trees that judge, and to the other given ones.
 const JUDGES_SHARE: f64 = 0.1;

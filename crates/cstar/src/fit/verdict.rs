@@ -8,7 +8,7 @@ use tree_core::Tree;
 use super::distance::mean_and_deviation;
 use super::evidence::Total;
 use super::{Distance, Refinement};
-use crate::Error;
+use crate::error::Error;
 
 /// A difference counts when it is this many standard errors.
 const SIGNIFICANT: f64 = 2.0;

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use grammar::fit::{Record, Watcher};
 
-use crate::{Limits, StopReason};
+use crate::run::{Limits, StopReason};
 
 /// The state of a fit after a pass, or after a batch of queries.
 #[derive(Clone, Copy, Debug)]

@@ -6,9 +6,10 @@ use mta::{Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
 use super::beginning::{classes_of, refine_with};
-use crate::{
-    Assurance, Eager, Error, Learner, Positive, Shape, Sparse, StopReason, Strategy, Teacher,
-};
+use crate::error::Error;
+use crate::learner::{Eager, Learner, Positive, Shape, Sparse, Strategy};
+use crate::oracle::Assurance;
+use crate::run::{StopReason, Teacher};
 
 /// Where the oracle knows that its target has far more classes than states, C* gets this far.
 const MOST_STATES_IF_AMBIGUOUS: usize = 30;

@@ -3,9 +3,11 @@
 use mta::{Cmta, Mta, Weight, Witnesses};
 use tree_core::{Context, Tree, TreeBuf, TreeId};
 
-use crate::oracle::best_form;
-use crate::teacher::TeacherId;
-use crate::{Assurance, Error, Learner, Teacher};
+use crate::error::Error;
+use crate::learner::Learner;
+use crate::oracle::{Assurance, best_form};
+use crate::run::Teacher;
+use crate::run::teacher::TeacherId;
 
 /// The useful part of a guess that is over the teacher's alphabet.
 pub(super) fn usable<W: Weight>(guess: &Mta<W>, teacher: &Teacher<'_, W>) -> Result<Mta<W>, Error> {

@@ -6,8 +6,11 @@ use tree_core::{Context, Symbol, Tree, TreeId};
 
 use super::beginning::{classes_of, refine_with, start_on_trees};
 use super::extensions::{Extension, extensions, tuple_count};
-use crate::coverage::is_whole;
-use crate::{Assurance, Error, Learner, Shape, Sparse, Teacher};
+use crate::error::Error;
+use crate::learner::{Learner, Shape, Sparse};
+use crate::oracle::Assurance;
+use crate::run::Teacher;
+use crate::run::coverage::is_whole;
 
 /// A tenth of the default limit on queries, so that a few symbols of a high rank cannot use that up.
 const DEFAULT_BUDGET: usize = 100_000;

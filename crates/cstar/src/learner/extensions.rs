@@ -3,7 +3,9 @@
 use mta::{State, Weight};
 use tree_core::{Alphabet, Context, Forest, Symbol, TreeId, Tuples};
 
-use crate::{Error, Shape, Teacher};
+use crate::error::Error;
+use crate::learner::Shape;
+use crate::run::Teacher;
 
 /// A symbol over some of the listed trees.
 #[derive(Clone, Debug)]

@@ -7,8 +7,10 @@ use tree_core::{Context, Tree, TreeId, Tuples};
 
 use super::beginning::refine_with;
 use super::extensions::Rows;
-use crate::teacher::TeacherId;
-use crate::{Error, Learner, Shape, Strategy, Teacher};
+use crate::error::Error;
+use crate::learner::{Learner, Shape, Strategy};
+use crate::run::Teacher;
+use crate::run::teacher::TeacherId;
 
 /// Elimination loses a few digits by right, so only a row this close to the span hints at noise.
 const SUSPICIOUSLY_CLOSE: f64 = 1e-3;

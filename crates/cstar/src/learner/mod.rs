@@ -13,7 +13,8 @@ mod table;
 use mta::{Mta, Tolerance, Weight};
 use tree_core::Tree;
 
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 pub use adaptive::Adaptive;
 pub use eager::Eager;
 pub use linear::Linear;

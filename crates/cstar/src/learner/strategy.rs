@@ -6,7 +6,7 @@ use std::str::FromStr;
 use mta::Weight;
 
 use super::{Eager, Learner, Linear, Positive, Sparse, Table};
-use crate::Error;
+use crate::error::Error;
 
 /// One of this crate's learners, chosen at run time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use mta::{Cmta, Mta, Tolerance, Weight};
 
-use crate::Assurance;
+use crate::oracle::Assurance;
 
 /// A co-linear form is far larger than its automaton past this factor, and these few transitions more.
 const INFLATION: usize = 3;

@@ -3,7 +3,8 @@
 use mta::Mta;
 use tree_core::{Tree, TreeBuf};
 
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// A tree on which a hypothesis is wrong.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,8 +3,10 @@
 use mta::{Deadline, Mta, State, Tolerance, Weight, Witnesses};
 use tree_core::{Forest, Tree, TreeId};
 
-use crate::teacher::stop_if;
-use crate::{Assurance, Counterexample, Equivalence, Error, StopReason, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Assurance, Counterexample, Equivalence, Verdict};
+use crate::run::teacher::stop_if;
+use crate::run::{StopReason, Teacher};
 
 /// The most nodes in the sweep's trees together, times the entries that a node's vector may start
 /// with. The full check finds what they leave out.

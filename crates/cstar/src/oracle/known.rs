@@ -7,7 +7,8 @@ use tree_core::support::within;
 use tree_core::{Alphabet, Forest, Tree};
 
 use super::best_form;
-use crate::{Equivalence, Error, Exact, Membership, Oracle};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Exact, Membership, Oracle};
 
 /// Each node of a listed tree is a state whose sign of life is the rest of the tree, so the time to
 /// learn one is quadratic in its depth.

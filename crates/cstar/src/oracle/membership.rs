@@ -4,8 +4,8 @@ use grammar::{Pcfg, Scorer};
 use mta::{Cmta, Mta, Weight, Wide};
 use tree_core::Tree;
 
-use crate::OracleError;
-use crate::adapters::hand_over;
+use crate::error::OracleError;
+use crate::oracle::adapters::hand_over;
 
 /// The answers that a fault may have made wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

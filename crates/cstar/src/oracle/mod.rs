@@ -1,5 +1,6 @@
 //! The two kinds of query, each a trait of its own, and [`Oracle`], which is both.
 
+pub mod adapters;
 mod classes;
 mod equivalence;
 mod exact;

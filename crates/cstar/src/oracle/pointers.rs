@@ -7,10 +7,12 @@ use grammar::{Pcfg, Scorer};
 use mta::{Cmta, Mta, Weight, Wide};
 use tree_core::Tree;
 
+use crate::error::{Error, OracleError};
 #[cfg(feature = "rayon")]
-use crate::adapters::Parallel;
-use crate::adapters::{Batched, Cache, Counter, Fallible, Journal, Process};
-use crate::{Answers, Assurance, Equivalence, Error, Membership, OracleError, Teacher, Verdict};
+use crate::oracle::adapters::Parallel;
+use crate::oracle::adapters::{Batched, Cache, Counter, Fallible, Journal, Process};
+use crate::oracle::{Answers, Assurance, Equivalence, Membership, Verdict};
+use crate::run::Teacher;
 
 /// The methods of [`Membership`], each passed on to what `self` points to.
 macro_rules! pass_on_queries {

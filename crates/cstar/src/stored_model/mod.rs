@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use grammar::{Warning, Wcfg};
 use mta::{Comparison, Mta, Rational, Tolerance, Wide};
 
-use crate::Error;
+use crate::error::Error;
 pub use weigher::Weigher;
 
 /// A grammar's text or an automaton's JSON, to be compared or to weigh trees. It is what `cstar equiv`

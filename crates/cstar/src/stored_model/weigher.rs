@@ -5,7 +5,7 @@ use mta::{Mta, Rational, Weight, Wide};
 use tree_core::Tree;
 
 use super::StoredModel;
-use crate::Error;
+use crate::error::Error;
 
 /// Weighs trees by a [`StoredModel`]. Unless that is an automaton with labels, give it skeletons.
 #[derive(Debug)]

@@ -5,7 +5,9 @@ use rand::RngExt;
 use tree_core::{Context, Forest, TreeId};
 
 use super::{Random, rewind_if_cut_short, seeded};
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
 
 /// Tests each transition's tree alone, and under each transition that can follow it, completed by
 /// a sign of life. That finds a transition that leads to the wrong state.

@@ -5,7 +5,9 @@ use indexmap::IndexSet;
 use mta::{Mta, Weight, Witnesses};
 use tree_core::{Alphabet, Context, Forest, TreeId};
 
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
 
 /// The pairs of a tree and a context are quadratic, so only about as many are tried as there are mutations.
 const MAX_TREES: usize = 6_000;

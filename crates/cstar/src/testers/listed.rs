@@ -3,9 +3,11 @@
 use mta::{Mta, Weight};
 use tree_core::{Context, Enumeration, TreeBuf};
 
-use crate::coverage::total_mass;
-use crate::teacher::TeacherId;
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
+use crate::run::coverage::total_mass;
+use crate::run::teacher::TeacherId;
 
 /// Tests every tree up to a size, the smaller first.
 #[derive(Clone, Debug)]

@@ -19,7 +19,9 @@ mod suite;
 
 use mta::Mta;
 
-use crate::{Assurance, Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Assurance, Equivalence, Verdict};
+use crate::run::Teacher;
 pub use cover::Cover;
 pub use gaps::Gaps;
 pub use listed::{Exhaustive, Given, Known};

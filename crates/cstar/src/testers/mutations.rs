@@ -6,7 +6,9 @@ use rand::seq::IndexedRandom;
 use tree_core::{Alphabet, Forest, TreeId};
 
 use super::{Random, rewind_if_cut_short, seeded};
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
 
 /// What is done to a node. One that cannot be done becomes `Replace`.
 #[derive(Clone, Copy, PartialEq)]

@@ -6,7 +6,9 @@ use rand::seq::IndexedRandom;
 use tree_core::{Forest, TreeId};
 
 use super::{Random, rewind_if_cut_short, seeded};
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
 
 /// The random nodes in a check's first sample, and how many more its last one has.
 const FEWEST_CHOICES: usize = 2;

@@ -4,7 +4,9 @@
 use mta::{Mta, Weight, Witnesses};
 use tree_core::{Tree, TreeId};
 
-use crate::{Assurance, Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Assurance, Equivalence, Verdict};
+use crate::run::Teacher;
 
 /// A tree this small is not worth queries, and no tree is worth more than these.
 const SMALL_ENOUGH: u64 = 16;

@@ -5,8 +5,10 @@ use tree_core::TreeBuf;
 
 use super::crossing::Crossing;
 use super::{Cover, Exhaustive, Gaps, Given, Known, Mutations, Samples, Shrink, Then};
-use crate::coverage::is_whole;
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
+use crate::run::coverage::is_whole;
 
 /// Over unary symbols alone, even a few hundred trees would get this deep.
 const MAX_ENUMERATED_SIZE: usize = 100;

@@ -13,7 +13,10 @@ use tree_core::{Forest, MAX_RANK, Tree, TreeId};
 
 use super::budgets::table_bound;
 use super::{Case, Counterexamples, RandomPcfg, Report, TestOracle, strategies};
-use crate::{Error, Event, ExactOracle, Learner, Limits, Observer, Outcome, Runner, Step};
+use crate::error::Error;
+use crate::learner::Learner;
+use crate::oracle::ExactOracle;
+use crate::run::{Event, Limits, Observer, Outcome, Runner, Step};
 
 // Each limit is far more than any sound learner needs, and little enough to stop an unsound one soon.
 const PATIENCE: Duration = Duration::from_secs(60);

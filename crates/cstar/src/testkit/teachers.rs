@@ -4,8 +4,10 @@ use mta::{Comparison, Mta, Tolerance, Weight};
 use rand::RngExt;
 use tree_core::{Alphabet, Forest, Tree, TreeBuf};
 
+use crate::error::Error;
+use crate::oracle::{Assurance, Equivalence, Membership, Oracle, Verdict};
+use crate::run::Teacher;
 use crate::testers::{Random, RandomTrees, seeded};
-use crate::{Assurance, Equivalence, Error, Membership, Oracle, Teacher, Verdict};
 
 /// Enough to find most of what a wrong hypothesis is wrong on, and few enough for a check at each round.
 const DRAWS: usize = 40;

@@ -10,9 +10,9 @@ use cstar::Symbol;
 use hashbrown::HashSet;
 use tree_core::support::within;
 
-use crate::genomes::MAX_GENES;
+use crate::error::Error;
+use crate::genomes::{Genomes, MAX_GENES};
 use crate::instances::runs;
-use crate::{Error, Genomes};
 use subsets::Place;
 use windows::{Walk, Window, hash_of};
 

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::Candidate;
 use super::windows::Window;
-use crate::Genomes;
+use crate::genomes::Genomes;
 
 /// Where a window is. Millions are kept, so it has no more than that.
 pub(super) struct Place {

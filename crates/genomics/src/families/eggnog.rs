@@ -1,7 +1,7 @@
 //! eggNOG-mapper's annotations. A gene's family is its COG, or else its widest orthologous group.
 
 use super::Families;
-use crate::Error;
+use crate::error::Error;
 use crate::genomes::{Label, find_cog};
 use crate::input::{Lines, is_list_of_groups};
 

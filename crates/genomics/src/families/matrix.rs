@@ -1,10 +1,10 @@
 //! A row for each family and a column for each genome, as Roary, Panaroo and OrthoFinder write.
 
 use super::Families;
+use crate::error::Error;
 use crate::genomes::{Label, genome_name};
-use crate::input::{Line, Lines};
+use crate::input::{Format, Line, Lines};
 use crate::sheet::Splitter;
-use crate::{Error, Format};
 
 /// The columns, after the first, that are no genome's.
 const OTHER_COLUMNS: [&str; 15] = [

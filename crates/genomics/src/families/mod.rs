@@ -14,9 +14,9 @@ use string_interner::{DefaultStringInterner, DefaultSymbol, Symbol as _};
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
+use crate::error::Error;
 use crate::genomes::{Label, MAX_GENES};
-use crate::input::Lines;
-use crate::{Error, Format};
+use crate::input::{Format, Lines};
 
 /// A gene may be listed under two ids, and each family has one.
 const MAX_IDS: usize = 3 * MAX_GENES;

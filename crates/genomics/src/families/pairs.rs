@@ -7,7 +7,7 @@ use string_interner::Symbol as _;
 use tree_core::support::within;
 
 use super::{Families, Word};
-use crate::Error;
+use crate::error::Error;
 use crate::genomes::MAX_GENES;
 use crate::input::Lines;
 use crate::sheet::Splitter;

@@ -6,8 +6,9 @@ use tree_core::{ReadError, ReadErrorKind};
 
 use super::part::{Part, Record};
 use super::{Genomes, Replicon, UNKNOWN_ID};
+use crate::error::Error;
+use crate::families::Families;
 use crate::input::{Line, Lines};
-use crate::{Error, Families};
 
 /// A shorter line could be a gene's id by chance: of the four bases alone, and of a larger alphabet.
 const SHORTEST_PLAIN_SEQUENCE: usize = 4;

@@ -18,7 +18,9 @@ use indexmap::IndexSet;
 pub(crate) use naming::{Label, find_cog, genome_name};
 pub use reader::{GenomeReader, Matching};
 
-use crate::{Error, Names, Taxa};
+use crate::error::Error;
+use crate::names::Names;
+use crate::taxa::Taxa;
 
 /// These keep the genomes within about 1 GiB, and their numbers within 32 bits.
 pub(crate) const MAX_GENES: usize = 20_000_000;

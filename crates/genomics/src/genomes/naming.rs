@@ -3,7 +3,8 @@
 use compact_str::CompactString;
 use cstar::Symbol;
 
-use crate::{Families, Names};
+use crate::families::Families;
+use crate::names::Names;
 
 /// A family's genes are seldom called more things than this, and the commonest comes early.
 const MOST_CANDIDATES: usize = 16;

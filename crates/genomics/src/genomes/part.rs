@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use tree_core::support::within;
 
 use super::{Label, MAX_FAMILIES, MAX_GENES, MAX_REPLICONS, Replicon, UNKNOWN, UNKNOWN_ID};
-use crate::Error;
+use crate::error::Error;
 
 pub(super) struct Record {
     /// The genome that the file puts it in. With none, the file is the genome.

@@ -15,8 +15,10 @@ use super::{
     Genome, Genomes, MAX_FAMILIES, MAX_GENES, MAX_REPLICONS, Shape, UNKNOWN, UNKNOWN_ID, csbfinder,
     genome_name,
 };
-use crate::input::Lines;
-use crate::{Error, Families, Format, Names};
+use crate::error::Error;
+use crate::families::Families;
+use crate::input::{Format, Lines};
+use crate::names::Names;
 
 /// So many files are read at once and held: enough to keep the cores busy, and little memory.
 const FILES_AT_ONCE: usize = 32;

@@ -6,7 +6,7 @@ use flate2::read::MultiGzDecoder;
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
-use crate::Error;
+use crate::error::Error;
 
 /// It fits in the processor's cache, and has enough lines to tell a file's format by.
 const CHUNK_BYTES: usize = 256 << 10;
@@ -219,7 +219,9 @@ mod tests {
     #[test]
     fn a_fault_in_a_later_chunk_has_its_line() {
         let text = "a\n".repeat(2 * CHUNK_BYTES) + "\0";
-        let error = crate::read_table(text.as_bytes()).unwrap_err().to_string();
+        let error = crate::input::read_table(text.as_bytes())
+            .unwrap_err()
+            .to_string();
         assert!(
             error.starts_with(&format!("line {},", 2 * CHUNK_BYTES + 1)),
             "{error}"

@@ -13,7 +13,7 @@ pub(crate) use lines::{Line, Lines};
 
 use tree_core::support::within;
 
-use crate::Error;
+use crate::error::Error;
 
 /// A table is held whole, and a small gzipped file can hold any amount.
 const MAX_TABLE_BYTES: usize = 64 << 20;

@@ -7,7 +7,7 @@ use calamine::{DataRef, Reader, Xlsx};
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
-use crate::Error;
+use crate::error::Error;
 use crate::sheet::unambiguous;
 
 fn fault(cause: impl Display) -> Error {

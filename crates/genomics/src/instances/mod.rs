@@ -12,8 +12,10 @@ pub use left_out::LeftOut;
 use left_out::WIDER_GAPS;
 pub(crate) use runs::runs;
 
-use crate::genomes::{Replicon, Shape};
-use crate::{Error, Genomes, Names, Orders};
+use crate::error::Error;
+use crate::genomes::{Genomes, Replicon, Shape};
+use crate::names::Names;
+use crate::orders::Orders;
 
 /// When the genes never occur all together, the error names this many subsets that do.
 const SETS_SUGGESTED: usize = 5;

@@ -5,8 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::Genomes;
-use crate::genomes::Replicon;
+use crate::genomes::{Genomes, Replicon};
 
 /// Parts these offsets, which are sorted, where more than `gap` genes lie between two.
 /// `circle` is the replicon's number of genes, if it is circular.

@@ -9,7 +9,9 @@ use cstar::Symbol;
 use tree_core::support::within;
 
 use crate::classes::Classes;
-use crate::{Error, Events, Observed};
+use crate::distance::Events;
+use crate::error::Error;
+use crate::observed::Observed;
 
 /// For one order. Only long runs of one gene come near it.
 const MAX_PARSING_STEPS: usize = 20_000_000;

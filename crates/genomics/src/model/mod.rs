@@ -14,7 +14,9 @@ pub(crate) use strays::PREFIX as STRAY_PREFIX;
 pub(crate) use validation::Sources;
 pub use validation::Validation;
 
-use crate::{DecayOracle, Error, Events};
+use crate::distance::Events;
+use crate::error::Error;
+use crate::oracle::DecayOracle;
 use evidence::{Evidence, Unit};
 use fit::{Data, Order, Parameters};
 use likelihood::Likelihood;

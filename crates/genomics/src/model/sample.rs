@@ -7,9 +7,15 @@ use cstar::{Symbol, TreeBuf};
 use hashbrown::HashMap;
 
 use super::evidence::{Evidence, Source};
-use crate::{
-    Error, Instances, Names, Observed, Orders, Score, SubstringIndex, build_tree, strains,
-};
+use crate::builder::build_tree;
+use crate::error::Error;
+use crate::index::SubstringIndex;
+use crate::instances::Instances;
+use crate::names::Names;
+use crate::observed::Observed;
+use crate::orders::Orders;
+use crate::score::Score;
+use crate::strains;
 
 /// What was seen of a cluster: instances in genomes, a table of orders, or trees.
 ///

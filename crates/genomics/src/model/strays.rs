@@ -10,7 +10,8 @@ use cstar::grammar::Item;
 use cstar::{Pcfg, Symbol, Wcfg, Wide};
 use indexmap::IndexSet;
 
-use crate::{Error, Orders};
+use crate::error::Error;
+use crate::orders::Orders;
 
 /// Tracking which genes are still to come takes 2^n non-terminals, so it is for small clusters.
 const MOST_TRACKED_GENES: usize = 6;

@@ -8,7 +8,8 @@ use hashbrown::HashMap;
 use super::evidence::Evidence;
 use super::strays::Strays;
 use super::{Model, Origin, Trained};
-use crate::{Error, Orders};
+use crate::error::Error;
+use crate::orders::Orders;
 
 /// Each fold is a whole fit, and more of them would change little.
 const MOST_FOLDS: usize = 10;

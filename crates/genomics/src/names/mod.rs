@@ -8,8 +8,8 @@ use std::fmt;
 use cstar::Symbol;
 use hashbrown::{HashMap, HashSet};
 
-use crate::genomes::Label;
-use crate::{Error, Genomes};
+use crate::error::Error;
+use crate::genomes::{Genomes, Label};
 
 /// The near names that an error offers for an unknown one.
 const SUGGESTIONS: usize = 4;

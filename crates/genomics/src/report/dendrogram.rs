@@ -4,7 +4,7 @@ use cstar::{Symbol, Tree};
 use tree_core::draw::{escape_xml, svg_document, text_width};
 
 use super::pictures::Palette;
-use crate::MAX_ORDER_LENGTH;
+use crate::builder::MAX_ORDER_LENGTH;
 
 // The measures are in pixels.
 const ROW: f64 = 24.0;

@@ -6,8 +6,12 @@ use cstar::{Parser, Pcfg, Symbol, Wide};
 use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
+use crate::error::Error;
 use crate::explanation::{Event, explain};
-use crate::{Error, Instance, Model, Observed, Orders, Validation};
+use crate::instances::Instance;
+use crate::model::{Model, Validation};
+use crate::observed::Observed;
+use crate::orders::Orders;
 
 /// New orders are looked for among the yields of this many of the likeliest trees.
 pub(super) const TREES_SEARCHED: usize = 1000;

@@ -14,7 +14,11 @@ use cstar::{Pcfg, Symbol};
 use hashbrown::HashMap;
 use tree_core::draw::escape_xml;
 
-use crate::{Error, Events, Model, Observed, Sample, Validation, join};
+use crate::distance::Events;
+use crate::error::Error;
+use crate::join;
+use crate::model::{Model, Sample, Validation};
+use crate::observed::Observed;
 use findings::Findings;
 use pictures::Palette;
 

@@ -6,8 +6,8 @@ use super::findings::{Explanation, SURPRISING, Seen, TREES_SEARCHED};
 use super::pictures::{bar, percent};
 use super::places::{self, TaxonLevel};
 use super::{Page, counted};
-use crate::Instance;
 use crate::explanation::Event;
+use crate::instances::Instance;
 
 /// So many places of a surprising order are shown unfolded.
 const PLACES_SHOWN: usize = 3;

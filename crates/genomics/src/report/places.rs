@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use tree_core::draw::escape_xml;
 
 use super::counted;
-use crate::Instance;
+use crate::instances::Instance;
 
 /// More would make the page slow to open.
 const MOST_PLACES: usize = 1000;

@@ -2,9 +2,9 @@
 
 use super::pictures::percent;
 use super::{Page, counted};
-use crate::model::{Origin, Sources};
+use crate::distance::Events;
+use crate::model::{Model, Origin, Sources, Validation};
 use crate::strains::NEAR_IDENTICAL;
-use crate::{Events, Model, Validation};
 
 impl Page<'_> {
     /// The figures in one sentence.

@@ -5,7 +5,9 @@ use cstar::Tree;
 use super::Page;
 use super::dendrogram::figure;
 use super::pictures::percent;
-use crate::{Distance, Error, PqTree};
+use crate::distance::Distance;
+use crate::error::Error;
+use crate::pq_tree::PqTree;
 
 /// About this many genes are drawn in all, so that a large cluster has fewer trees.
 const GENES_DRAWN: usize = 48;

@@ -10,7 +10,9 @@ use tree_core::{ReadError, ReadErrorKind};
 
 use super::numbers::{Convention, is_number, unambiguous};
 use super::{Row, is_padding, rows, wrong_format};
-use crate::{Format, MAX_ORDER_LENGTH, join};
+use crate::builder::MAX_ORDER_LENGTH;
+use crate::input::Format;
+use crate::join;
 
 const GENE_HEADERS: [&str; 9] = [
     "genes",

@@ -11,7 +11,7 @@ pub(crate) use gene_rows::{Value, gene_rows, write};
 pub(crate) use numbers::unambiguous;
 pub(crate) use splitter::Splitter;
 
-use crate::Format;
+use crate::input::Format;
 
 /// Rows are held as cells, and these keep them within about 1 GiB.
 const MAX_ROWS: usize = 1_500_000;

@@ -4,8 +4,9 @@ use super::corpus::{Corpus, Term};
 use super::naming::FALLBACK;
 use super::vocabulary::Vocabulary;
 use super::{Treebank, Watcher};
-use crate::inside::{Binary, Shape};
-use crate::{Error, Item, Wcfg};
+use crate::error::Error;
+use crate::model::{Item, Wcfg};
+use crate::weigh::{Binary, Shape};
 
 /// With only two non-terminals there is little to settle, so a fixed number will do.
 const PASSES: usize = 30;

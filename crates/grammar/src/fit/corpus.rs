@@ -2,8 +2,10 @@
 
 use tree_core::Tree;
 
-use crate::inside::{Binary, Inside, Shape, Shard};
-use crate::{Error, Wcfg, parallel};
+use crate::error::Error;
+use crate::model::Wcfg;
+use crate::parallel;
+use crate::weigh::{Binary, Inside, Shape, Shard};
 
 /// Larger shards share more subtrees, and more of them suit more threads.
 const SHARDS: usize = 8;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Item, Nonterminal, Wcfg};
+use crate::model::{Item, Nonterminal, Wcfg};
 
 impl Wcfg {
     /// By non-terminal, the sum of these numbers over its rules.
@@ -60,7 +60,7 @@ impl Wcfg {
         }
         match self.find(left, &right) {
             Some(known) => self.rules[known].weight += count,
-            None => self.push(crate::Rule {
+            None => self.push(crate::model::Rule {
                 left,
                 right: right.into(),
                 weight: count,

@@ -3,7 +3,8 @@
 use tree_core::Symbol;
 
 use super::naming::{self, ANY, FALLBACK};
-use crate::{Error, Item, Pcfg, Wcfg};
+use crate::error::Error;
+use crate::model::{Item, Pcfg, Wcfg};
 
 /// How often a non-terminal falls back.
 const WEIGHT: f64 = 1e-5;

@@ -5,8 +5,9 @@ use indexmap::IndexSet;
 use tree_core::Tree;
 
 use super::Treebank;
-use crate::write::{is_writable_nonterminal, spelled_out};
-use crate::{Error, Item, Nonterminal, Pcfg, Wcfg};
+use crate::error::Error;
+use crate::model::{Item, Nonterminal, Pcfg, Wcfg};
+use crate::text::write::{is_writable_nonterminal, spelled_out};
 
 /// The grammar of a treebank's labels.
 #[derive(Clone, Debug)]

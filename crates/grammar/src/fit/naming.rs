@@ -4,7 +4,8 @@ use hashbrown::DefaultHashBuilder;
 use indexmap::{IndexMap, IndexSet};
 use tree_core::Symbol;
 
-use crate::{Error, Item, Nonterminal, Pcfg, Rule, Wcfg};
+use crate::error::Error;
+use crate::model::{Item, Nonterminal, Pcfg, Rule, Wcfg};
 
 /// A terminal lends its name to a non-terminal if it stands in this share of its rules.
 const NAMING_SHARE: f64 = 0.15;

@@ -5,9 +5,11 @@ use indexmap::IndexMap;
 use tree_core::Symbol;
 
 use super::Treebank;
-use crate::inside::{Binary, Inside, Node, Shard};
-use crate::scorer::TREES_IN_A_SHARD;
-use crate::{Error, Nonterminal, Pcfg, parallel};
+use crate::error::Error;
+use crate::model::{Nonterminal, Pcfg};
+use crate::parallel;
+use crate::weigh::scorer::TREES_IN_A_SHARD;
+use crate::weigh::{Binary, Inside, Node, Shard};
 
 /// So many trees show what is typical.
 const MOST_TREES: usize = 3_000;

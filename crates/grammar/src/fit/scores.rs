@@ -12,8 +12,9 @@ use tree_core::Tree;
 
 use super::corpus::{Corpus, Term};
 use super::{Record, Stage, Watcher, naming};
-use crate::inside::{Binary, Shape};
-use crate::{Error, Pcfg, Wcfg};
+use crate::error::Error;
+use crate::model::{Pcfg, Wcfg};
+use crate::weigh::{Binary, Shape};
 
 /// Larger residuals pull no harder than this one, so that a few wild scores cannot lead.
 const HUBER: f64 = 0.25;

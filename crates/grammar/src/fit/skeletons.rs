@@ -4,7 +4,8 @@ use super::dense::{Dense, Fallback, MAX_HIDDEN, Model};
 use super::short::{self, Bounds};
 use super::vocabulary::Vocabulary;
 use super::{Settings, Treebank, Watcher, coarse, naming};
-use crate::{Error, Pcfg, Wcfg};
+use crate::error::Error;
+use crate::model::{Pcfg, Wcfg};
 
 /// A file may have a million symbols, and most rules have two.
 const MAX_RULES: usize = 390_000;

@@ -5,8 +5,11 @@ use indexmap::IndexMap;
 use tree_core::support::within;
 
 use super::{Record, Stage, Watcher};
-use crate::inside::{Binary, Shape, count_string};
-use crate::{Error, Likelihood, MAX_STRING_LENGTH, Pcfg, Wcfg, parallel};
+use crate::error::Error;
+use crate::model::{Pcfg, Wcfg};
+use crate::parallel;
+use crate::parse::MAX_STRING_LENGTH;
+use crate::weigh::{Binary, Likelihood, Shape, count_string};
 
 /// It has converged when a pass gains fewer nats for each leaf than this.
 const CONVERGED: f64 = 1e-8;

@@ -8,7 +8,9 @@ use rand::{RngExt, SeedableRng};
 use tree_core::support::within;
 use tree_core::{Forest, Tree, TreeId};
 
-use crate::{Error, Likelihood, Scorer, Wcfg};
+use crate::error::Error;
+use crate::model::Wcfg;
+use crate::weigh::{Likelihood, Scorer};
 
 /// Fitting keeps three vectors for each node of a tree, so this many take some hundred megabytes.
 const MAX_NODES_IN_A_TREE: usize = 200_000;

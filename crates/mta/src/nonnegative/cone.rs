@@ -6,8 +6,8 @@
 use ndarray::Array2;
 
 use super::form::{Form, Key};
-use crate::Deadline;
-use crate::nnls::{add_scaled, nnls, norm};
+use crate::control::Deadline;
+use crate::linalg::nnls::{add_scaled, nnls, norm};
 
 /// A cone need never close, so the search gives up after this many.
 const MAX_ROUNDS: usize = 60;

@@ -8,7 +8,7 @@ use ndarray::Array2;
 
 use super::form::{Form, Neighbours, largest};
 use super::linear::solve_definite;
-use crate::Deadline;
+use crate::control::Deadline;
 
 /// Near a solution a handful of steps do, so this many mean that there is none near.
 const MAX_STEPS: usize = 80;

@@ -11,8 +11,10 @@ use ndarray::Array2;
 use smallvec::SmallVec;
 use tree_core::{Alphabet, Symbol};
 
-use crate::nnls::add_scaled;
-use crate::{Error, Mta, State, Weight, Wide};
+use crate::automaton::{Mta, State};
+use crate::error::Error;
+use crate::linalg::nnls::add_scaled;
+use crate::weight::{Weight, Wide};
 
 /// The most entries that a form may have, which take 16 bytes each.
 pub(super) const MAX_ENTRIES: usize = 4_000_000;

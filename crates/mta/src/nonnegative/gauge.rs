@@ -5,7 +5,9 @@
 
 use num_traits::Zero;
 
-use crate::{Error, Mta, Semiring, Wide};
+use crate::automaton::Mta;
+use crate::error::Error;
+use crate::weight::{Semiring, Wide};
 
 /// If derivations can get ever better, inner nodes are discounted by this factor, and then by its
 /// square, and so on.

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::nnls::{add_scaled, dot};
+use crate::linalg::nnls::{add_scaled, dot};
 
 /// The rows of a square matrix's inverse, by Gauss and Jordan's elimination.
 pub(super) fn inverse(matrix: &Array2<f64>) -> Option<Vec<Vec<f64>>> {

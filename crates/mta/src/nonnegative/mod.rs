@@ -26,7 +26,11 @@ use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::{Comparison, Deadline, Error, Mta, Tolerance, Weight, Wide};
+use crate::automaton::Mta;
+use crate::compare::Comparison;
+use crate::control::Deadline;
+use crate::error::Error;
+use crate::weight::{Tolerance, Weight, Wide};
 use cone::Cone;
 use form::{Form, Scales};
 

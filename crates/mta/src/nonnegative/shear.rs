@@ -7,7 +7,7 @@
 use super::descent::slopes;
 use super::form::Form;
 use super::trial::{Shear, Trial};
-use crate::Deadline;
+use crate::control::Deadline;
 
 /// A negative entry counts as this many positive ones. At first it is a few, so that the form gets sparse.
 const MILD: isize = 4;

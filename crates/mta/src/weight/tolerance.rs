@@ -1,7 +1,7 @@
 //! When two weights count as equal. The test is always relative: 1e-40 is an ordinary probability.
 
 use super::Weight;
-use crate::Error;
+use crate::error::Error;
 
 /// At 1, a large tree's weight would count as equal to zero.
 const WIDEST_FOR_A_TREE: f64 = 0.5;

@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::cursor::Fault;
 use super::markup::Markup;
 use super::written::{File, Syntax, Written};
-use crate::Symbol;
+use crate::symbol::Symbol;
 
 const TOTALS: [&str; 8] = [
     "total", "totals", "sum", "subtotal", "summe", "gesamt", "totale", "somme",

@@ -4,7 +4,9 @@ use super::cursor::Fault;
 use super::traces::Traces;
 use super::words::{Reading, Words, is_tag};
 use super::written::{File, Kind, Node, Syntax, Written};
-use crate::{Forest, Symbol, TreeId};
+use crate::forest::Forest;
+use crate::id::TreeId;
+use crate::symbol::Symbol;
 
 pub(super) struct Conversion {
     pub(super) keeps_labels: bool,

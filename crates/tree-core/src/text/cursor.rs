@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use super::token::{is_space, scan};
 use super::written::{Kind, Node};
 use super::{ReadError, ReadErrorKind};
+use crate::MAX_NODES;
 use crate::support::{TooLarge, check_rank, within};
-use crate::{MAX_NODES, Symbol};
+use crate::symbol::Symbol;
 
 /// A [`ReadError`] whose line is not yet counted, so that trying a syntax and failing is cheap.
 pub(super) struct Fault {

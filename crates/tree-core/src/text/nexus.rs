@@ -8,7 +8,7 @@ use super::cursor::{Cursor, Fault};
 use super::file::add_tree;
 use super::newick::{self, comment, set_weight, weight_in};
 use super::written::{Excerpt, Syntax, Written};
-use crate::Symbol;
+use crate::symbol::Symbol;
 
 /// The other commands that a block of trees may have.
 const IGNORED_AMONG_TREES: [&str; 8] = [

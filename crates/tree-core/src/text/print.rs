@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::token::escape;
-use crate::Tree;
+use crate::tree::Tree;
 
 /// The nodes that `Debug` shows before it cuts a tree short.
 const BRIEF_NODES: u64 = 200;

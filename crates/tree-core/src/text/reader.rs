@@ -12,7 +12,9 @@ use super::traces::{self, Traces};
 use super::words::{self, Reading, Words};
 use super::written::File;
 use super::{ReadError, ReadErrorKind, between, file};
-use crate::{Forest, TreeBuf, TreeId};
+use crate::forest::Forest;
+use crate::id::TreeId;
+use crate::tree_buf::TreeBuf;
 
 /// Finding each one's line takes a pass over the text.
 const MAX_WARNINGS: usize = 10;

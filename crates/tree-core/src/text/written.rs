@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::Symbol;
+use crate::symbol::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {

@@ -10,7 +10,7 @@ use tree_core::draw::escape_xml;
 
 use super::distance::{UNMEASURED, brief};
 use super::{Distance, Fit, Refinement};
-use crate::Error;
+use crate::error::Error;
 use chart::{Series, Style};
 
 const BLUE: &str = "#4c78a8";

@@ -7,7 +7,7 @@ use grammar::{Item, Nonterminal, Pcfg, Rule};
 use hashbrown::HashMap;
 use tree_core::draw::escape_xml;
 
-use crate::Error;
+use crate::error::Error;
 use crate::fit::Fit;
 
 /// The phrases on a card: enough to show what a non-terminal stands for.

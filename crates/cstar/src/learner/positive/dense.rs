@@ -12,9 +12,10 @@ use super::exchange;
 use super::frame::{Column, Frame, measure};
 use super::growth::{self, CELLS_FOR_A_STATE};
 use super::terms::{Site, Term, Terms};
+use crate::error::Error;
 use crate::learner::extensions::extension_count;
+use crate::run::Teacher;
 use crate::testers::seeded;
-use crate::{Error, Teacher};
 
 /// The most cells for symbols above the leaves. Past it, only the terms that show are learned.
 const MAX_CELLS: usize = 70_000;

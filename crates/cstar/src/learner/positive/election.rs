@@ -14,7 +14,8 @@ use tree_core::Context;
 use super::frame::{Column, Frame};
 use super::measured::{Measured, add_scaled, surest};
 use super::terms::{Term, Terms};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// The slots that are asked for each state. Long rules are taken first, as their slots are purer.
 const SLOTS_FOR_A_STATE: usize = 12;

@@ -11,7 +11,8 @@ use tree_core::{Context, TreeId};
 use super::frame::{Column, Frame};
 use super::measured::zeros;
 use super::terms::{Site, Terms};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// A trade must enlarge the frame's volume by this factor. Each makes the trees larger.
 const WORTHWHILE: f64 = 1.1;

@@ -12,7 +12,8 @@ use super::frame::Column;
 use super::measured::{Measured, differences, dot, surest};
 use super::model::Model;
 use super::terms::Site;
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// A new state that shows this clearly is taken at once. Else the rest of the tree may show it better.
 const PLAIN_TO_SEE: f64 = 1e-3;

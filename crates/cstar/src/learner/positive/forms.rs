@@ -7,7 +7,9 @@ use tree_core::TreeId;
 use super::fractions::in_fractions;
 use super::polish::polish;
 use super::precision;
-use crate::{Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::Verdict;
+use crate::run::Teacher;
 
 /// The earlier answers that a form is checked on, besides the counterexamples.
 const ANSWERS_CHECKED: usize = 1_500;

@@ -9,7 +9,8 @@ use tree_core::{Context, Forest, TreeId};
 use super::matrix::{self, Balance, Matrix, left_product, length, right_product};
 use super::measured::{Measured, afresh, differences};
 use super::terms::Site;
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// The inverse is cleaned this much more finely than other values, since elimination overstates doubt.
 const SPARE_DIGITS: f64 = 100.0;

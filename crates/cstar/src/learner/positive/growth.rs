@@ -8,7 +8,8 @@ use mta::Weight;
 use tree_core::{Context, TreeId};
 
 use super::frame::Frame;
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// The cells that are tried for each state that the frame has.
 pub(super) const CELLS_FOR_A_STATE: usize = 40;

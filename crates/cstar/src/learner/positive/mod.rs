@@ -28,8 +28,10 @@ use mta::{Field, Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
 use super::beginning::{refine_with, trees_of, usable};
-use crate::teacher::TeacherId;
-use crate::{Error, Learner, Shape, Strategy, Teacher};
+use crate::error::Error;
+use crate::learner::{Learner, Shape, Strategy};
+use crate::run::Teacher;
+use crate::run::teacher::TeacherId;
 use forms::{Effort, Forms};
 use model::{Change, Model, OUT_OF_PRECISION};
 

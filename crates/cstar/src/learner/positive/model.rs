@@ -11,7 +11,9 @@ use super::interpolation::Interpolation;
 use super::matrix::Matrix;
 use super::measured::{Measured, zeros};
 use super::terms::Terms;
-use crate::{Error, Shape, StopReason, Teacher};
+use crate::error::Error;
+use crate::learner::Shape;
+use crate::run::{StopReason, Teacher};
 
 /// A fault is first sought among those that are at least this share of the tree's own error.
 const FOCUS: f64 = 1e-2;

@@ -9,7 +9,8 @@ use tree_core::{Context, TreeId};
 
 use super::least_squares::{dot, least_squares};
 use super::uses::{Parameters, Uses};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// Each step weighs a tree for every transition, so larger automata or trees would take too long.
 const MAX_TRANSITIONS: usize = 60_000;

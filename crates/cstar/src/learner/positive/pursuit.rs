@@ -9,7 +9,8 @@ use tree_core::Context;
 use super::measured::{Measured, dot, surest, zeros};
 use super::model::Model;
 use super::terms::Site;
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// An error that is less than this share of the weight belongs to a rule that is typical of other
 /// trees, and the site climbs towards those.

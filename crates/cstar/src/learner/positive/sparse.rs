@@ -18,8 +18,9 @@ use super::measured::{Measured, add_scaled, afresh, clean, zeros};
 use super::model::{Change, Model, OUT_OF_PRECISION};
 use super::pursuit::Pursuit;
 use super::terms::{Site, Term, Terms, product};
+use crate::error::Error;
+use crate::run::Teacher;
 use crate::testers::seeded;
-use crate::{Error, Teacher};
 
 /// Up to this many leaves, the model starts with a state for each. That spares it learning to tell
 /// them apart, and they cannot be mistaken for phrases.

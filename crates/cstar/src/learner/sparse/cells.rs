@@ -5,7 +5,8 @@ use indexmap::IndexMap;
 use mta::Weight;
 use tree_core::{Context, TreeId};
 
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// How many cells at each end of a row are searched for ones that another row has too.
 const SEARCHED: usize = 3;

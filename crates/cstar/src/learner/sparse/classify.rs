@@ -11,9 +11,10 @@ use tree_core::{Context, Symbol, TreeId};
 
 use super::trust::Case;
 use super::{Claim, Class, Model, Sparse};
+use crate::error::Error;
 use crate::learner::extensions::Extension;
-use crate::teacher::stop_if;
-use crate::{Error, StopReason, Teacher};
+use crate::run::teacher::stop_if;
+use crate::run::{StopReason, Teacher};
 
 /// A state that many claims were withdrawn from has a test for each. In a large model only
 /// the first and the latest are made, or the queries would grow as claims times refutations.

@@ -13,7 +13,8 @@ use mta::{Deadline, State, Weight};
 use tree_core::{Context, Forest, Tree, TreeId};
 
 use super::{Model, Sparse};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// The state and weight of each subtree on which no transition is missing.
 type Run<W> = HashMap<TreeId, (State, W)>;

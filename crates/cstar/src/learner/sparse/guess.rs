@@ -11,7 +11,7 @@ use tree_core::{Context, Symbol};
 use super::classify::Differences;
 use super::index::OuterChild;
 use super::{Claim, Model};
-use crate::Teacher;
+use crate::run::Teacher;
 
 /// Past these, a false hint costs more than the copy of a state that it might save.
 const MOST_HINTS: usize = 4;

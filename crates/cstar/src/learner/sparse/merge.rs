@@ -12,7 +12,8 @@ use mta::{State, Weight};
 
 use super::classify::Comparison;
 use super::{Claim, Model, Sparse};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// A busy state is compared with those that can stand for it in most of this many latest uses.
 const USES_COMPARED: usize = 8;

@@ -34,8 +34,10 @@ use mta::{Cmta, Mta, State, Tolerance, Weight};
 use tree_core::{Alphabet, Context, Forest, Symbol, Tree, TreeId};
 
 use super::beginning::{classes_of, refine_with, start_on_trees};
-use crate::teacher::TeacherId;
-use crate::{Error, Learner, Shape, Teacher};
+use crate::error::Error;
+use crate::learner::{Learner, Shape};
+use crate::run::Teacher;
+use crate::run::teacher::TeacherId;
 use cells::Cells;
 use index::Index;
 use redundancy::Watch;

@@ -12,7 +12,8 @@ use tree_core::{Context, TreeId};
 
 use super::classify::Differences;
 use super::{Claim, Model};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// The signs before the first test. Finite targets often show a few, and should not pay for it.
 const FIRST_TEST: usize = 20;

@@ -6,7 +6,8 @@ use tree_core::Context;
 
 use super::classify::Comparison;
 use super::{Claim, Model};
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// In a large model, the earlier claims into a state are tried only if one of these
 /// latest fails too.

@@ -9,7 +9,8 @@ use mta::{Cmta, State, Transition, Weight, Witnesses};
 use tree_core::{Context, Forest, TreeId};
 
 use super::Sparse;
-use crate::{Error, Teacher};
+use crate::error::Error;
+use crate::run::Teacher;
 
 /// A state is tried in this many of the other states' signs of life, before it gets its own.
 const SIGNS_TRIED: usize = 32;

@@ -9,8 +9,10 @@ use tree_core::{Context, Forest, Tree, TreeBuf, TreeId};
 
 use super::beginning::refine_with;
 use super::extensions::Rows;
-use crate::teacher::TeacherId;
-use crate::{Error, Learner, Shape, Teacher};
+use crate::error::Error;
+use crate::learner::{Learner, Shape};
+use crate::run::Teacher;
+use crate::run::teacher::TeacherId;
 use text::Copies;
 
 /// The paper's C*, with its observation table open to inspection.

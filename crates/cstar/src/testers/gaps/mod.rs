@@ -17,8 +17,10 @@ use indexmap::IndexSet;
 use mta::{Mta, Weight};
 use tree_core::{Context, Forest, TreeBuf, TreeId};
 
-use crate::teacher::TeacherId;
-use crate::{Equivalence, Error, Teacher, Verdict};
+use crate::error::Error;
+use crate::oracle::{Equivalence, Verdict};
+use crate::run::Teacher;
+use crate::run::teacher::TeacherId;
 use nests::Nests;
 use parts::Parts;
 use rules::Rules;

@@ -9,7 +9,7 @@ use gb_io::seq::{Feature, Location};
 use tree_core::support::within;
 
 use super::{Gene, Sequence, Shape, Span};
-use crate::Error;
+use crate::error::Error;
 use crate::genomes::MAX_GENES;
 use crate::input::{Line, Lines};
 

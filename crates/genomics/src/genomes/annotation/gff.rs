@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 use tree_core::support::within;
 
 use super::{Gene, Sequence, Shape, Span};
-use crate::Error;
+use crate::error::Error;
 use crate::genomes::MAX_GENES;
 use crate::input::{Line, Lines};
 

@@ -10,8 +10,9 @@ use smallvec::SmallVec;
 
 use super::part::{Part, Record};
 use super::{Label, Replicon, Shape, Span, UNKNOWN, find_cog};
-use crate::input::Lines;
-use crate::{Error, Families, Format};
+use crate::error::Error;
+use crate::families::Families;
+use crate::input::{Format, Lines};
 
 /// What NCBI and Ensembl put before an accession to make a feature's id.
 const ID_PREFIXES: [&str; 5] = ["cds-", "gene-", "CDS:", "gene:", "transcript:"];

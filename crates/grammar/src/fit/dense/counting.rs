@@ -126,8 +126,8 @@ mod tests {
     use crate::fit::corpus::{Corpus, Term};
     use crate::fit::vocabulary::Vocabulary;
     use crate::fit::{Settings, Treebank};
-    use crate::inside::Binary;
-    use crate::{Sampler, Wcfg};
+    use crate::model::{Sampler, Wcfg};
+    use crate::weigh::Binary;
 
     /// The sparse passes are tested against the definition, and share no code with these.
     #[test]

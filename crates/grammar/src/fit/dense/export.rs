@@ -7,9 +7,10 @@ use ndarray::Array2;
 
 use super::tables::{Sizes, Sort};
 use super::training::Model;
+use crate::error::Error;
 use crate::fit::naming::{ANY, FALLBACK};
 use crate::fit::vocabulary::Vocabulary;
-use crate::{Error, Item, Nonterminal, Wcfg};
+use crate::model::{Item, Nonterminal, Wcfg};
 
 /// The least weight of a rule that is there to keep every tree possible.
 const FALLBACK_WEIGHT: f64 = 1e-9;

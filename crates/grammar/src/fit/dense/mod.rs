@@ -20,7 +20,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::vocabulary::Vocabulary;
 use super::{Treebank, Watcher};
-use crate::{Error, Wcfg};
+use crate::error::Error;
+use crate::model::Wcfg;
 pub(super) use export::Fallback;
 pub(super) use training::Model;
 use training::Trainer;

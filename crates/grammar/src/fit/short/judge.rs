@@ -6,10 +6,11 @@
 use super::Prices;
 use super::moves::tidy;
 use super::search::WIDE_MARGIN;
+use crate::error::Error;
 use crate::fit::Treebank;
 use crate::fit::corpus::{Corpus, Term};
-use crate::inside::{Binary, Shape};
-use crate::{Error, Wcfg};
+use crate::model::Wcfg;
+use crate::weigh::{Binary, Shape};
 
 /// A rule that is expected fewer times than this is dropped with no trial.
 const VANISHED: f64 = 0.02;
@@ -137,7 +138,7 @@ impl Judge {
         let rules = counts.rules.iter().zip(&found.counts);
         let kept = rules.filter(|(_, count)| **count >= VANISHED);
         let kept = tidy(counts.with_rules(kept.map(|(rule, &count)| rule.with_weight(count))));
-        let loss_of = |rule: &crate::Rule<f64>| {
+        let loss_of = |rule: &crate::model::Rule<f64>| {
             counts
                 .find(rule.left, &rule.right)
                 .map_or(f64::INFINITY, |before| found.losses[before])

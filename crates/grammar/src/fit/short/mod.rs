@@ -9,7 +9,8 @@ mod proposals;
 mod search;
 
 use super::{Treebank, Watcher};
-use crate::{Error, Wcfg};
+use crate::error::Error;
+use crate::model::Wcfg;
 use judge::{Draft, Judge};
 use search::{Search, WIDE_MARGIN};
 

@@ -3,7 +3,7 @@
 
 use hashbrown::HashSet;
 
-use crate::{Item, Nonterminal, Rule, Wcfg};
+use crate::model::{Item, Nonterminal, Rule, Wcfg};
 
 /// A place in a rule: the rule with `None` at one position.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

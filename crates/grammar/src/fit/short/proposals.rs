@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::Prices;
 use super::moves::{Move, Slot};
-use crate::{Item, Nonterminal, Wcfg};
+use crate::model::{Item, Nonterminal, Wcfg};
 
 /// Only this many of the most used symbols are paired.
 const MOST_SYMBOLS: usize = 200;

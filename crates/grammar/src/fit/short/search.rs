@@ -6,7 +6,7 @@ use super::judge::{Draft, Judge, Margin};
 use super::moves::{Move, tidy};
 use super::{Bounds, Prices, proposals};
 use crate::fit::{Record, Stage, Watcher};
-use crate::{Item, Wcfg};
+use crate::model::{Item, Wcfg};
 
 /// While moves that generalise may still be found, a tree that is lost is dear.
 pub(super) const WIDE_MARGIN: Margin = Margin {

@@ -1,0 +1,9 @@
+//! Grammars as files: reading, writing and drawing them.
+
+mod draw;
+pub(crate) mod read;
+#[cfg(feature = "serde")]
+mod stored;
+pub(crate) mod write;
+
+pub use read::{MAX_SYMBOLS, Warning, is_grammar_text};

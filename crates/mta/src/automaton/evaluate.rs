@@ -1,0 +1,166 @@
+//! The vector and the weight of a tree.
+
+use tree_core::{Symbol, Tree, Tuples};
+
+use crate::automaton::{Cmta, Mta, State};
+use crate::control::Deadline;
+use crate::error::Error;
+use crate::linalg::vector::{self, Vector};
+use crate::weight::Semiring;
+
+/// Beside a node with this many columns to go through, a look at the clock costs nothing.
+const MANY_COLUMNS: usize = 200;
+/// Looking one column up costs about as much as passing over this many.
+const COLUMNS_FOR_A_LOOKUP: usize = 4;
+
+impl<W: Semiring> Mta<W> {
+    /// The weight of a tree.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if it underflows or overflows, so that neither passes for a value.
+    pub fn weight(&self, tree: Tree<'_>) -> Result<W, Error> {
+        self.final_product(
+            self.sparse_vector(tree)
+                .iter()
+                .map(|(state, w)| (state.index(), w)),
+        )
+    }
+
+    /// The non-zero entries of the tree's vector μ(t), by state.
+    pub fn vector(&self, tree: Tree<'_>) -> Vec<(State, W)> {
+        self.sparse_vector(tree).into_vec()
+    }
+
+    /// The vector of a node, from those of its children, as [`Mta::vector`] gives them.
+    pub fn step(&self, symbol: Symbol, children: &[impl AsRef<[(State, W)]>]) -> Vec<(State, W)> {
+        self.sparse_step(symbol, children).into_vec()
+    }
+
+    pub(crate) fn final_product<'a>(
+        &self,
+        vector: impl Iterator<Item = (usize, &'a W)>,
+    ) -> Result<W, Error> {
+        let finals = self.final_weights();
+        let live = vector.filter(|(state, _)| !finals[*state].is_zero());
+        let weight = vector::sum(live.map(|(state, weight)| weight.times(&finals[state])));
+        if Deadline::was_due() {
+            return Err(Error::Cancelled);
+        }
+        if weight.in_range() {
+            Ok(weight)
+        } else {
+            Err(Error::OutOfRange)
+        }
+    }
+
+    fn sparse_vector(&self, tree: Tree<'_>) -> Vector<State, W> {
+        if self.is_colinear() {
+            return self.run(tree).into_iter().collect();
+        }
+        // A zero anywhere makes the whole tree zero, so the fold ends there.
+        let step = |node: Tree<'_>, children: &[Vector<State, W>]| {
+            let vector = self.sparse_step(node.symbol(), children);
+            if vector.is_empty() {
+                Err(())
+            } else {
+                Ok(vector)
+            }
+        };
+        tree.try_fold(step).unwrap_or_default()
+    }
+
+    fn run(&self, tree: Tree<'_>) -> Option<(State, W)> {
+        let step = |node: Tree<'_>, children: &[(State, W)]| {
+            // With the common ranks spelled out, the loops over the children unroll.
+            match children {
+                [] => self.run_node(node.symbol(), &[]),
+                [_, _] => self.run_node(node.symbol(), &children[..2]),
+                _ => self.run_node(node.symbol(), children),
+            }
+        };
+        tree.try_fold(step).ok()
+    }
+
+    #[inline(always)]
+    fn run_node(&self, symbol: Symbol, children: &[(State, W)]) -> Result<(State, W), ()> {
+        if Deadline::is_due_for::<W>() {
+            return Err(());
+        }
+        let states = children.iter().map(|(state, _)| *state);
+        let (target, weight) = self.column_of(symbol, states).first().ok_or(())?;
+        Ok((
+            *target,
+            children
+                .iter()
+                .fold(weight.clone(), |product, (_, w)| product.times(w)),
+        ))
+    }
+
+    /// A node's vector, from those of its children.
+    fn sparse_step(
+        &self,
+        symbol: Symbol,
+        children: &[impl AsRef<[(State, W)]>],
+    ) -> Vector<State, W> {
+        if symbol.rank() != children.len() {
+            return Vector::new();
+        }
+        let Some(columns) = self.by_symbol.get(&symbol) else {
+            return Vector::new();
+        };
+        if columns.len() >= MANY_COLUMNS && Deadline::is_due() {
+            return Vector::new();
+        }
+        let mut terms = Vector::new();
+        // Go through the children's tuples or the symbol's columns, whichever are fewer.
+        let lengths = children.iter().map(|child| child.as_ref().len());
+        let cost_of_lookups = lengths
+            .clone()
+            .fold(COLUMNS_FOR_A_LOOKUP, usize::saturating_mul);
+        if cost_of_lookups < columns.len() {
+            let mut tuples = Tuples::new(lengths.collect());
+            let mut states = Vec::new();
+            while let Some(tuple) = tuples.advance() {
+                states.clear();
+                for (child, &entry) in children.iter().zip(tuple) {
+                    states.push(child.as_ref()[entry].0);
+                }
+                add_column(&mut terms, children, &states, self.column(symbol, &states));
+            }
+        } else {
+            for column in columns.iter().map(|&column| &self.columns[column as usize]) {
+                add_column(&mut terms, children, &column.children, &column.entries);
+            }
+        }
+        vector::collect(terms)
+    }
+}
+
+impl<W: Semiring> Cmta<W> {
+    /// The state of a tree and the product of its transitions' weights, unless one is missing.
+    pub fn run(&self, tree: Tree<'_>) -> Option<(State, W)> {
+        self.0.run(tree)
+    }
+}
+
+/// Appends a column's entries, times the weights that the children have in its states.
+fn add_column<W: Semiring>(
+    terms: &mut Vector<State, W>,
+    children: &[impl AsRef<[(State, W)]>],
+    states: &[State],
+    entries: &[(State, W)],
+) {
+    if Deadline::is_due_for::<W>() {
+        return;
+    }
+    let mut factor = W::one();
+    for (child, &state) in children.iter().zip(states) {
+        let Some(weight) = vector::get(child.as_ref(), state) else {
+            return;
+        };
+        factor = factor.times(weight);
+    }
+    for (target, weight) in entries {
+        terms.push((*target, weight.times(&factor)));
+    }
+}

@@ -1,0 +1,5 @@
+//! Stopping long work.
+
+mod deadline;
+
+pub use deadline::Deadline;
