@@ -23,7 +23,7 @@ pub use {grammar, mta, tree_core};
 // The front page: one way to do each job.
 pub use error::{Error, OracleError};
 pub use grammar::{Parser, Pcfg, Sampler, Scorer, Wcfg};
-pub use mta::Wide;
+pub use mta::{Control, Wide};
 #[doc(inline)]
 pub use oracle::{ExactOracle, adapters};
 #[doc(inline)]

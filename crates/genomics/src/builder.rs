@@ -1,6 +1,6 @@
 //! From a gene order to its best binary tree.
 
-use cstar::{Symbol, TreeBuf};
+use cstar::{Control, Symbol, TreeBuf};
 use tree_core::support::within;
 use tree_core::{Forest, TreeId};
 
@@ -53,6 +53,7 @@ fn best_trees(genes: &[Symbol], score: &(impl Score + ?Sized)) -> Result<Vec<Vec
     let mut best = vec![vec![Best::default(); genes.len()]; genes.len()];
     for gap in 1..genes.len() {
         for first in 0..genes.len() - gap {
+            Control::check()?;
             let last = first + gap;
             let own = score.score(&genes[first..=last]);
             if !own.is_finite() {

@@ -4,7 +4,7 @@
 //! zero, and a chain's gene and length (capped above the longest observed), it decides a tree's
 //! weight in every context up to a power of the decay.
 
-use cstar::Symbol;
+use cstar::{Control, Symbol};
 use hashbrown::HashMap;
 use indexmap::IndexMap;
 use tree_core::support::within;
@@ -92,6 +92,7 @@ impl Classes {
                 near[*subtree].push(class);
             }
             for partner in partners(subtrees, profile, &near) {
+                Control::check()?;
                 for [left, right] in [[class, partner], [partner, class]] {
                     let joined = subtrees.join(events, &self.profiles[left], &self.profiles[right]);
                     if let Some(join) = self.classify(subtrees, joined)? {

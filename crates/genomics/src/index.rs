@@ -1,7 +1,7 @@
 //! Which genomes have a run of genes within one directon: a maximal run on one strand, read in the
 //! direction of transcription.
 
-use cstar::Symbol;
+use cstar::{Control, Symbol};
 use hashbrown::HashMap;
 use tree_core::support::within;
 
@@ -201,6 +201,7 @@ impl<'a> SubstringIndex<'a> {
     ) -> Result<(), Error> {
         let mut pending = vec![(0..places.len(), 1)];
         while let Some((range, length)) = pending.pop() {
+            Control::check()?;
             let next = |place: &Place| self.gene_after(place, length);
             let mut end = range.start;
             let group = &mut places[range];

@@ -6,6 +6,7 @@
 
 use std::hash::BuildHasher;
 
+use cstar::Control;
 use foldhash::quality::FixedState;
 use hashbrown::HashMap;
 
@@ -67,6 +68,10 @@ pub(crate) fn strains(genomes: &Genomes, chosen: &[u32]) -> Vec<usize> {
     let mut by_hash: HashMap<u64, Vec<usize>> = HashMap::new();
     let mut groups = Vec::new();
     for &genome in chosen {
+        if Control::is_due() {
+            groups.push(0);
+            continue;
+        }
         let own = adjacencies(genomes, genome);
         let lowest = if own.len() < FEWEST_ADJACENCIES {
             &[]

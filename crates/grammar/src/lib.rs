@@ -4,7 +4,6 @@ mod analysis;
 mod error;
 pub mod fit;
 mod model;
-mod parallel;
 mod parse;
 mod text;
 mod transform;

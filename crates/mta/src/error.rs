@@ -46,8 +46,8 @@ pub enum Error {
     /// A stored automaton cannot be read.
     #[error("not a readable automaton: {0}")]
     Format(String),
-    /// The work was given up at a [`Deadline`](crate::Deadline).
-    #[error("the work was given up at its deadline")]
+    /// The work was stopped by a [`Control`](crate::Control).
+    #[error("the work was cancelled, or passed its deadline")]
     Cancelled,
 }
 

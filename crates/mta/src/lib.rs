@@ -20,7 +20,7 @@ pub use algorithms::knuth;
 pub use automaton::{Cmta, Mta, MultilinearMap, State, Transition};
 pub use compare::{Comparison, Difference};
 #[doc(inline)]
-pub use control::Deadline;
+pub use control::{Control, Deadline, Progress};
 pub use error::Error;
 #[doc(inline)]
 pub use linalg::{Expression, Span};

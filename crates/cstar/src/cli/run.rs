@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mta::{Deadline, Field, Tolerance, Wide};
+use mta::{Control, Field, Tolerance, Wide};
 use tree_core::{Alphabet, Tree};
 
 use super::{Failure, Progress, Results, check_outputs, say, stopping};
@@ -116,7 +116,7 @@ impl RunOptions {
     }
 
     /// The deadline for work that the results can do without.
-    pub fn deadline(&self) -> Deadline {
+    pub fn deadline(&self) -> Control {
         stopping::deadline(self.timeout)
     }
 

@@ -5,15 +5,15 @@
 //! such as reading a pipe, is covered by *last words*, which another thread says before it exits.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use mta::Deadline;
+use mta::Control;
 
 use super::failure::STOPPED;
 use super::{say, temporary};
-use crate::run::{Interrupt, Limits, StopReason};
+use crate::run::{Limits, StopReason};
 
 /// How long after it was asked to stop a command may still work on its results.
 const TIME_TO_FINISH: Duration = Duration::from_millis(600);
@@ -22,8 +22,10 @@ const POLL: Duration = Duration::from_millis(20);
 type LastWords = Box<dyn FnOnce(StopReason) + Send>;
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
-static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(Interrupt::new);
-static IS_OVERDUE: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// Cancelled by Ctrl-C.
+static INTERRUPT: LazyLock<Control> = LazyLock::new(Control::new);
+/// Cancelled once the time to finish has passed too.
+static OVERDUE: LazyLock<Control> = LazyLock::new(Control::new);
 static HAS_RESULTS_TO_SAVE: AtomicBool = AtomicBool::new(false);
 static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
 
@@ -39,8 +41,8 @@ pub fn begin() {
 }
 
 fn on_signal() {
-    if HAS_RESULTS_TO_SAVE.load(Ordering::Relaxed) && !INTERRUPT.is_raised() {
-        INTERRUPT.raise();
+    if HAS_RESULTS_TO_SAVE.load(Ordering::Relaxed) && !INTERRUPT.is_cancelled() {
+        INTERRUPT.cancel();
     } else {
         say("Interrupted.");
         exit_now();
@@ -74,7 +76,7 @@ pub fn elapsed() -> Duration {
 
 /// Limits that end a run at Ctrl-C, or this long after the command began.
 pub fn time_limits(timeout: Option<Duration>) -> Limits {
-    let mut limits = Limits::new().interrupt(INTERRUPT.clone());
+    let mut limits = Limits::new().control(INTERRUPT.clone());
     limits.since = Some(*STARTED);
     limits.timeout = timeout;
     limits
@@ -86,13 +88,13 @@ pub(super) fn out_of_time(timeout: Option<Duration>) -> Option<StopReason> {
 }
 
 /// The deadline for work that the results can do without.
-pub(super) fn deadline(timeout: Option<Duration>) -> Deadline {
-    time_limits(timeout).deadline(*STARTED)
+pub(super) fn deadline(timeout: Option<Duration>) -> Control {
+    time_limits(timeout).control_from(*STARTED)
 }
 
 /// The deadline for work that they need, which is a little later.
-pub fn last_deadline() -> Deadline {
-    Deadline::never().when_set(IS_OVERDUE.clone())
+pub fn last_deadline() -> Control {
+    OVERDUE.clone()
 }
 
 /// Says that the command has results to save, and starts watching its time. Call it once.
@@ -107,7 +109,7 @@ pub fn limit_time(timeout: Option<Duration>) {
             }
         };
         thread::sleep(TIME_TO_FINISH);
-        IS_OVERDUE.store(true, Ordering::Relaxed);
+        OVERDUE.cancel();
         loop {
             // The lock is held to the end, so the command cannot go on to write results of its own.
             let mut last_words = lock_last_words();

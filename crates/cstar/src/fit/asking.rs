@@ -2,7 +2,8 @@
 
 use grammar::fit::Watcher;
 use hashbrown::HashMap;
-use mta::{Weight, Wide};
+use mta::control::Scope;
+use mta::{Control, Weight, Wide};
 use tree_core::{Forest, TreeId};
 
 use super::watch::Watch;
@@ -14,6 +15,8 @@ struct Receiver<'a> {
     scores: Vec<Wide>,
     expected: usize,
     watcher: &'a mut dyn Watcher,
+    /// The controls that are suspended while the oracle works.
+    scope: Scope,
 }
 
 impl<W: Weight> Answers<W> for Receiver<'_> {
@@ -30,7 +33,7 @@ impl<W: Weight> Answers<W> for Receiver<'_> {
     }
 
     fn poll(&mut self) -> Result<(), OracleError> {
-        if self.watcher.should_stop() {
+        if self.scope.enter(|| self.watcher.should_stop()) {
             Err(OracleError::Cancelled)
         } else {
             Ok(())
@@ -43,7 +46,7 @@ pub(super) fn ask<W: Weight>(
     oracle: &mut dyn Membership<W>,
     forest: &Forest,
     trees: &[TreeId],
-    watch: &mut Watch<'_, '_>,
+    watch: &mut Watch<'_>,
 ) -> Result<HashMap<TreeId, Wide>, Error> {
     let mut scores = HashMap::new();
     for batch in trees.chunks(watch.max_batch()) {
@@ -55,8 +58,9 @@ pub(super) fn ask<W: Weight>(
             scores: Vec::new(),
             expected: batch.len(),
             watcher: watch,
+            scope: Scope::current(),
         };
-        let result = oracle.query_batch(&queries, &mut receiver);
+        let result = Control::suspend(|| oracle.query_batch(&queries, &mut receiver));
         let answers = receiver.scores;
         let cause = match result {
             Ok(()) if answers.len() < batch.len() => Some(OracleError::WrongCount),
@@ -78,6 +82,7 @@ pub(super) fn ask<W: Weight>(
         scores: Vec::new(),
         expected: 0,
         watcher: watch,
+        scope: Scope::current(),
     };
     match (oracle.end_run(&mut receiver), trees.last()) {
         (Ok(()) | Err(OracleError::Cancelled), _) | (_, None) => Ok(scores),

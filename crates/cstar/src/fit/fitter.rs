@@ -1,15 +1,17 @@
 //! The driver of a fit: its settings, limits and observers.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::ops::DerefMut;
 use std::time::Duration;
 
-use grammar::fit::{self, Settings, Treebank};
+use grammar::fit::{self, Settings, Treebank, Watcher};
 use grammar::{Parser, Pcfg};
 use mta::Weight;
 
 use super::refine::Refiner;
 use super::verdict::Jury;
-use super::watch::Watch;
+use super::watch::{ObserverKind, Watch};
 use super::{Fit, Observer};
 use crate::error::Error;
 use crate::oracle::Membership;
@@ -21,20 +23,43 @@ const DEFAULT_PASSES: usize = 200;
 /// The report of a fit to strings takes its phrases from the best parses of so many.
 const STRINGS_TO_SHOW: usize = 200;
 
-/// Fits PCFGs. Of its [`Limits`] it heeds the timeout, the interrupt and the number of queries. A fit
+/// Fits PCFGs. Of its [`Limits`] it uses the timeout, the control and the number of queries. A fit
 /// that is stopped gives its best grammar so far.
 ///
 /// With the `rayon` feature it uses all cores, and the same seed still gives the same grammar.
-#[derive(Default)]
-pub struct Fitter<'a> {
-    closed_vocabulary: bool,
-    nonterminals: Option<usize>,
-    max_rules: Option<usize>,
-    seed: u64,
-    held_out: Option<&'a Treebank>,
-    max_passes: Option<usize>,
+///
+/// The type parameter is the kind of its observers; see [`Fitter::owned`].
+pub struct Fitter<'a, O = &'a mut dyn Observer> {
+    settings: Settings,
+    held_out: Option<Cow<'a, Treebank>>,
+    max_passes: usize,
     limits: Limits,
-    observers: Vec<&'a mut dyn Observer>,
+    observers: Vec<O>,
+}
+
+/// A [`Fitter`] that borrows nothing, and is `Send`.
+pub type OwnedFitter = Fitter<'static, Box<dyn Observer + Send>>;
+
+impl Default for Fitter<'_> {
+    fn default() -> Self {
+        Self::unbounded()
+    }
+}
+
+impl OwnedFitter {
+    /// The same as [`Fitter::held_out`], but keeps the trees.
+    #[must_use]
+    pub fn with_held_out(mut self, trees: Treebank) -> Self {
+        self.held_out = Some(Cow::Owned(trees));
+        self
+    }
+
+    /// Adds an observer, and keeps it.
+    #[must_use]
+    pub fn with_observer(mut self, observer: impl Observer + Send + 'static) -> Self {
+        self.observers.push(Box::new(observer));
+        self
+    }
 }
 
 impl<'a> Fitter<'a> {
@@ -43,45 +68,69 @@ impl<'a> Fitter<'a> {
         Self::default()
     }
 
+    /// The same, to be stored or sent to another thread.
+    pub fn owned() -> OwnedFitter {
+        Fitter::unbounded()
+    }
+
+    /// Adds an observer.
+    #[must_use]
+    pub fn observer(mut self, observer: &'a mut dyn Observer) -> Self {
+        self.observers.push(observer);
+        self
+    }
+}
+
+impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
+    fn unbounded() -> Self {
+        Self {
+            settings: Settings::new(),
+            held_out: None,
+            max_passes: DEFAULT_PASSES,
+            limits: Limits::new(),
+            observers: Vec::new(),
+        }
+    }
+
     /// Sets the most non-terminals, the start symbol and the inline ones included.
     #[must_use]
     pub fn nonterminals(mut self, most: usize) -> Self {
-        self.nonterminals = Some(most);
+        self.settings.nonterminals = Some(most);
         self
     }
 
     /// Sets the most rules. Without it, no tree over the known leaves gets zero.
     #[must_use]
     pub fn max_rules(mut self, most: usize) -> Self {
-        self.max_rules = Some(most);
+        self.settings.max_rules = Some(most);
         self
     }
 
     /// Keeps the leaves that are seen once as terminals of their own, and has no unknown word.
     #[must_use]
     pub fn closed_vocabulary(mut self, is_closed: bool) -> Self {
-        self.closed_vocabulary = is_closed;
+        self.settings.closed_vocabulary = is_closed;
         self
     }
 
     /// Sets the trees that judge the fit. Otherwise [some](Treebank::hold_out) of the given ones do.
     #[must_use]
     pub fn held_out(mut self, trees: &'a Treebank) -> Self {
-        self.held_out = Some(trees);
+        self.held_out = Some(Cow::Borrowed(trees));
         self
     }
 
     /// Sets the seed.
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
+        self.settings.seed = seed;
         self
     }
 
     /// Sets the most passes over strings, which is 200 by default.
     #[must_use]
     pub fn max_passes(mut self, passes: usize) -> Self {
-        self.max_passes = Some(passes);
+        self.max_passes = passes;
         self
     }
 
@@ -92,24 +141,11 @@ impl<'a> Fitter<'a> {
         self
     }
 
-    /// Adds an observer.
-    #[must_use]
-    pub fn observer(mut self, observer: &'a mut dyn Observer) -> Self {
-        self.observers.push(observer);
-        self
-    }
-
-    fn settings(&self) -> Settings {
-        let mut settings = Settings::new()
-            .seed(self.seed)
-            .closed_vocabulary(self.closed_vocabulary);
-        if let Some(most) = self.nonterminals {
-            settings = settings.nonterminals(most);
-        }
-        if let Some(most) = self.max_rules {
-            settings = settings.max_rules(most);
-        }
-        settings
+    fn held_out_skeletons(&self) -> Treebank {
+        self.held_out
+            .as_deref()
+            .map(Treebank::skeletons)
+            .unwrap_or_default()
     }
 
     /// Fits a grammar to the skeletons of these trees.
@@ -117,13 +153,12 @@ impl<'a> Fitter<'a> {
     /// # Errors
     /// If there are no trees, or no grammar is found within the bounds.
     pub fn fit(&mut self, trees: &Treebank) -> Result<Fit, Error> {
-        let settings = self.settings();
         let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
-        let (training, held_out) = match self.held_out {
+        let (training, held_out) = match &self.held_out {
             Some(held_out) => (trees.skeletons(), held_out.skeletons()),
-            None => trees.skeletons().hold_out(self.seed),
+            None => trees.skeletons().hold_out(self.settings.seed),
         };
-        let pcfg = fit::trees(&training, &held_out, &settings, &mut watch)?;
+        let pcfg = fit::trees(&training, &held_out, &self.settings, &mut watch)?;
         let mut fit = Fit::new(pcfg, training, held_out, watch)?;
         fit.may_change_rules = true;
         Ok(fit)
@@ -139,9 +174,10 @@ impl<'a> Fitter<'a> {
         trees: &Treebank,
         strips_function_tags: bool,
     ) -> Result<Fit, Error> {
+        let held_out = self.held_out_skeletons();
         let watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
         let labelled = fit::labels(trees, strips_function_tags)?;
-        let held_out = self.held_out.map(Treebank::skeletons).unwrap_or_default();
+
         let mut fit = Fit::new(labelled.pcfg, trees.skeletons(), held_out, watch)?;
         fit.renamed = labelled.renamed;
         Ok(fit)
@@ -157,23 +193,23 @@ impl<'a> Fitter<'a> {
         start: &Pcfg,
         strings: &[impl AsRef<[S]>],
     ) -> Result<Fit, Error> {
+        let held_out = self.held_out_skeletons();
         let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
-        let passes = self.max_passes.unwrap_or(DEFAULT_PASSES);
-        let (pcfg, likelihood) = fit::strings(start, strings, passes, &mut watch)?;
+        let (pcfg, likelihood) = fit::strings(start, strings, self.max_passes, &mut watch)?;
         let parser = Parser::new(&pcfg)?;
         let mut parses = Treebank::new();
         for string in strings
             .iter()
             .step_by(strings.len().div_ceil(STRINGS_TO_SHOW).max(1))
         {
-            if !watch.stop_reason().is_complete() {
+            let Ok(derivations) = watch.control().run(|| parser.best(string.as_ref(), 1)) else {
                 break;
-            }
-            for best in parser.best(string.as_ref(), 1)? {
+            };
+            for best in derivations? {
                 parses.add(best.tree.as_tree(), 1.0)?;
             }
         }
-        let held_out = self.held_out.map(Treebank::skeletons).unwrap_or_default();
+
         let mut fit = Fit::new(pcfg, parses.skeletons(), held_out, watch)?;
         fit.training = likelihood.unwrap_or_default();
         fit.is_of_strings = true;
@@ -195,10 +231,7 @@ impl<'a> Fitter<'a> {
     ) -> Result<Fit, Error> {
         let refiner = Refiner {
             first: fit,
-            settings: self.settings().closed_vocabulary(true),
-            nonterminals: self.nonterminals,
-            max_rules: self.max_rules,
-            seed: self.seed,
+            settings: self.settings.clone().closed_vocabulary(true),
             jury: Jury {
                 held_out: &fit.held_out_trees,
                 are_given: self.held_out.is_some(),
@@ -213,10 +246,10 @@ impl<'a> Fitter<'a> {
     }
 }
 
-impl fmt::Debug for Fitter<'_> {
+impl<O> fmt::Debug for Fitter<'_, O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Fitter")
-            .field("settings", &self.settings())
+            .field("settings", &self.settings)
             .field("limits", &self.limits)
             .finish_non_exhaustive()
     }

@@ -32,7 +32,7 @@ mod verdict;
 mod watch;
 
 pub use distance::{Disagreement, Distance};
-pub use fitter::Fitter;
+pub use fitter::{Fitter, OwnedFitter};
 pub use grammar::Likelihood;
 pub use grammar::fit::{Record, Stage, Treebank};
 pub use outcome::{Fit, Refinement};

@@ -90,7 +90,7 @@ impl Fit {
         pcfg: Pcfg,
         training: Treebank,
         held_out: Treebank,
-        mut watch: Watch<'_, '_>,
+        mut watch: Watch<'_>,
     ) -> Result<Self, Error> {
         let scorer = Scorer::new(&pcfg)?;
         let of_training = likelihood(&training, &scorer, &mut watch)?;

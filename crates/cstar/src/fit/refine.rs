@@ -36,9 +36,7 @@ pub(super) struct Refiner<'a> {
     pub(super) first: &'a Fit,
     /// For fitting again, which keeps the first grammar's terminals.
     pub(super) settings: Settings,
-    pub(super) nonterminals: Option<usize>,
-    pub(super) max_rules: Option<usize>,
-    pub(super) seed: u64,
+
     pub(super) jury: Jury<'a>,
     pub(super) budget: usize,
     /// The first grammar, and then those that the scores suggest.
@@ -51,7 +49,7 @@ impl Refiner<'_> {
     pub(super) fn run<W: Weight>(
         mut self,
         oracle: &mut dyn Membership<W>,
-        mut watch: Watch<'_, '_>,
+        mut watch: Watch<'_>,
     ) -> Result<Fit, Error> {
         let Fit {
             pcfg,
@@ -65,7 +63,12 @@ impl Refiner<'_> {
         } else {
             training_trees
         };
-        let mut survey = Survey::new(pcfg, [training_trees, judges], self.budget, self.seed);
+        let mut survey = Survey::new(
+            pcfg,
+            [training_trees, judges],
+            self.budget,
+            self.settings.seed,
+        );
         let total = self.find_candidates(&mut survey, oracle, &mut watch)?;
         let first = self.candidates.remove(0);
         let best = self
@@ -95,7 +98,7 @@ impl Refiner<'_> {
         &mut self,
         survey: &mut Survey,
         oracle: &mut dyn Membership<W>,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<Option<Total>, Error> {
         let Fit {
             pcfg,
@@ -150,7 +153,7 @@ impl Refiner<'_> {
         pcfg: Pcfg,
         refinement: Refinement,
         survey: &Survey,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
         let records = std::mem::take(&mut watch.records);
         self.candidates.push(
@@ -183,7 +186,7 @@ impl Refiner<'_> {
         let [training, mut held_out] = evidence.treebanks(
             total,
             share,
-            &mut Xoshiro256PlusPlus::seed_from_u64(self.seed),
+            &mut Xoshiro256PlusPlus::seed_from_u64(self.settings.seed),
         )?;
         for (tree, count) in given.iter() {
             held_out.add(tree, count)?;
@@ -195,7 +198,7 @@ impl Refiner<'_> {
         &mut self,
         [training, held_out]: &[Treebank; 2],
         survey: &Survey,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
         if training.is_empty() || watch.should_stop() {
             return Ok(());
@@ -208,7 +211,7 @@ impl Refiner<'_> {
         &mut self,
         evidence: &Evidence<'_>,
         survey: &Survey,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
         let start = self.closest();
         if start.spread > WIDEST_TO_REGRESS || watch.should_stop() {
@@ -221,7 +224,7 @@ impl Refiner<'_> {
         } else {
             Refinement::ReweightedAndRegressed
         };
-        match fit::scores(&start.pcfg, &evidence.scores(), self.seed, watch) {
+        match fit::scores(&start.pcfg, &evidence.scores(), self.settings.seed, watch) {
             Err(grammar::Error::NothingToFit(_)) => Ok(()),
             pcfg => self.add(pcfg?, refinement, survey, watch),
         }
@@ -234,15 +237,16 @@ impl Refiner<'_> {
         [training, held_out]: &[Treebank; 2],
         evidence: &Evidence<'_>,
         survey: &Survey,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
         let closest = self.closest();
         let may_be_short =
             closest.spread < NARROW_SPREAD && closest.pcfg.nonterminals().len() <= SMALL_GRAMMAR;
-        if self.max_rules.is_some() || !may_be_short || watch.should_stop() {
+        if self.settings.max_rules.is_some() || !may_be_short || watch.should_stop() {
             return Ok(());
         }
         let nonterminals = self
+            .settings
             .nonterminals
             .unwrap_or(usize::MAX)
             .saturating_sub(FALLBACK_NONTERMINALS);
@@ -252,7 +256,7 @@ impl Refiner<'_> {
             .max_rules(SHORT_GRAMMAR)
             .nonterminals(nonterminals);
         let short = fit::trees(training, held_out, &settings, watch)
-            .and_then(|short| fit::scores(&short, &evidence.scores(), self.seed, watch));
+            .and_then(|short| fit::scores(&short, &evidence.scores(), self.settings.seed, watch));
         let pcfg = match short {
             Err(grammar::Error::BoundTooLow { .. } | grammar::Error::NothingToFit(_)) => {
                 return Ok(());

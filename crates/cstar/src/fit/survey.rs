@@ -90,7 +90,7 @@ impl Survey {
         grammar: &Pcfg,
         trees: usize,
         oracle: &mut dyn Membership<W>,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
         let mut sampler = Sampler::new(grammar, self.random.random())
             .max_size(DERIVATION_OVER_SKELETON * self.bounds.nodes);
@@ -126,7 +126,7 @@ impl Survey {
         &mut self,
         budget: usize,
         oracle: &mut dyn Membership<W>,
-        watch: &mut Watch<'_, '_>,
+        watch: &mut Watch<'_>,
     ) -> Result<usize, Error> {
         let spare = (REPEATS_SHARE * budget as f64) as usize;
         let is_scored = |tree: &TreeId| self.scores.get(tree).is_some_and(|score| !score.is_zero());

@@ -1,8 +1,10 @@
 //! Holding a fit to its limits, and showing it to its observers.
 
+use std::ops::DerefMut;
 use std::time::{Duration, Instant};
 
 use grammar::fit::{Record, Watcher};
+use mta::{Control, Progress};
 
 use crate::run::{Limits, StopReason};
 
@@ -30,33 +32,54 @@ impl<F: FnMut(&Step)> Observer for F {
     }
 }
 
-pub(super) struct Watch<'a, 'o> {
+/// The two kinds of observer that a fitter can hold. It cannot be named outside this crate.
+pub trait ObserverKind {
+    /// Forgets whether the observer is `Send`.
+    fn as_any_observer(&mut self) -> &mut dyn Observer;
+}
+
+impl ObserverKind for dyn Observer + '_ {
+    fn as_any_observer(&mut self) -> &mut dyn Observer {
+        self
+    }
+}
+
+impl ObserverKind for dyn Observer + Send + '_ {
+    fn as_any_observer(&mut self) -> &mut dyn Observer {
+        self
+    }
+}
+
+pub(super) struct Watch<'a> {
     limits: &'a Limits,
-    observers: &'a mut [&'o mut dyn Observer],
+    observers: Vec<&'a mut dyn Observer>,
+    /// It is set back by the time of any fit that this one goes on from.
     started: Instant,
-    /// The time of the fit that this one goes on from.
-    earlier: Duration,
     pub(super) queries: usize,
     pub(super) records: Vec<Record>,
     stopped: Option<StopReason>,
 }
 
-impl<'a, 'o> Watch<'a, 'o> {
+impl<'a> Watch<'a> {
     pub(super) fn new(
         limits: &'a Limits,
-        observers: &'a mut [&'o mut dyn Observer],
+        observers: &'a mut [impl DerefMut<Target: ObserverKind>],
         earlier: Duration,
     ) -> Self {
         // An earlier fit's time includes any that passed before it.
+        let now = Instant::now();
         let started = limits
             .since
             .filter(|_| earlier.is_zero())
-            .unwrap_or_else(Instant::now);
+            .or(now.checked_sub(earlier))
+            .unwrap_or(now);
         Self {
             limits,
-            observers,
+            observers: observers
+                .iter_mut()
+                .map(|observer| observer.as_any_observer())
+                .collect(),
             started,
-            earlier,
             queries: 0,
             records: Vec::new(),
             stopped: None,
@@ -64,7 +87,7 @@ impl<'a, 'o> Watch<'a, 'o> {
     }
 
     pub(super) fn elapsed(&self) -> Duration {
-        self.earlier + self.started.elapsed()
+        self.started.elapsed()
     }
 
     pub(super) fn max_batch(&self) -> usize {
@@ -72,13 +95,21 @@ impl<'a, 'o> Watch<'a, 'o> {
     }
 
     pub(super) fn show(&mut self, record: Option<Record>) {
+        match record {
+            Some(_) => {
+                self.limits
+                    .control
+                    .report(Progress::new("passes", self.records.len(), None))
+            }
+            None => self.limits.report("queries", self.queries),
+        }
         let step = Step {
             record,
             queries: self.queries,
             elapsed: self.elapsed(),
         };
-        for observer in self.observers.iter_mut() {
-            observer.observe(&step);
+        for observer in &mut self.observers {
+            Control::suspend(|| observer.observe(&step));
         }
     }
 
@@ -88,22 +119,20 @@ impl<'a, 'o> Watch<'a, 'o> {
     }
 }
 
-impl Watcher for Watch<'_, '_> {
+impl Watcher for Watch<'_> {
     fn record(&mut self, record: &Record) {
         self.records.push(*record);
         self.show(Some(*record));
     }
 
     fn should_stop(&mut self) -> bool {
-        if self.limits.interrupt.is_raised() {
-            self.stopped.get_or_insert(StopReason::Interrupted);
-        } else if self
-            .limits
-            .timeout
-            .is_some_and(|timeout| self.elapsed() >= timeout)
-        {
-            self.stopped.get_or_insert(StopReason::Timeout);
-        }
+        self.stopped = self
+            .stopped
+            .or_else(|| self.limits.out_of_time(self.started));
         self.stopped.is_some()
+    }
+
+    fn control(&self) -> Control {
+        self.limits.control_from(self.started)
     }
 }

@@ -2,7 +2,7 @@
 //! columns, and every extension of the basis is a combination of them.
 
 use hashbrown::HashMap;
-use mta::{Deadline, Expression, Field, Mta, Span, State, Weight};
+use mta::{Control, Expression, Field, Mta, Span, State, Weight};
 use tree_core::{Context, Tree, TreeId, Tuples};
 
 use super::beginning::refine_with;
@@ -109,7 +109,7 @@ impl<W: Weight> Linear<W> {
     ) -> Result<Vec<(usize, W)>, Error> {
         teacher.check_limits()?;
         let expression = span.express_or_add(self.vector(row));
-        Deadline::check()?;
+        Control::check()?;
         let gap = match expression {
             Expression::Combination(coefficients) => return Ok(coefficients),
             Expression::Added(gap) if gap < SUSPICIOUSLY_CLOSE => gap,
@@ -195,7 +195,7 @@ impl<W: Weight> Linear<W> {
         let mut positive = W::zero();
         let mut negative = W::zero();
         for (factor, weight) in factors.zip(weights) {
-            Deadline::check()?;
+            Control::check()?;
             let term = factor.times(&weight);
             let side = if term.is_below_zero() {
                 &mut negative

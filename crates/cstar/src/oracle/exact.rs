@@ -1,6 +1,6 @@
 //! The equivalence query for a target that is known as an automaton.
 
-use mta::{Deadline, Mta, State, Tolerance, Weight, Witnesses};
+use mta::{Control, Mta, State, Tolerance, Weight, Witnesses};
 use tree_core::{Forest, Tree, TreeId};
 
 use crate::error::Error;
@@ -56,7 +56,7 @@ impl<W: Weight> Exact<W> {
         let mut forest = Forest::new();
         let mut sweep = Vec::new();
         for tree in trees_of_sweep(&target, &mut forest) {
-            Deadline::check()?;
+            Control::check()?;
             sweep.push((tree, target.weight(forest.tree(tree))?));
         }
         let assurance = Assurance::of(&target);
@@ -88,7 +88,7 @@ impl<W: Weight> Exact<W> {
             let form = self.target.determinize_modestly(usize::MAX).ok();
             let check = form.and_then(|form| Self::new(form).ok());
             // A search that was cut short has not shown that there is no such form.
-            Deadline::check().ok()?;
+            Control::check().ok()?;
             self.colinear = Some(check.map(Box::new));
         }
         self.colinear.as_mut()?.as_deref_mut()
@@ -121,7 +121,7 @@ impl<W: Weight> Exact<W> {
         if let Some(colinear) = self.for_colinear(hypothesis) {
             return colinear.verdict(hypothesis, teacher);
         }
-        Deadline::check()?;
+        Control::check()?;
         let is_hopeless = hypothesis.is_colinear()
             && !self.target.is_colinear()
             && hypothesis.transition_count()

@@ -56,7 +56,7 @@ pub fn learnability<W: Weight>(
     // It may take two runs, which share one clock.
     let started = *limits.since.get_or_insert_with(Instant::now);
     limits
-        .deadline(started)
+        .control_from(started)
         .run(|| decide(grammar, limits.clone()))
         .unwrap_or_else(|_| {
             Ok(Learnability::NotWithin(

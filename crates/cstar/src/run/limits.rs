@@ -1,11 +1,10 @@
 //! When a run stops, and why.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use mta::Deadline;
+use mta::control::Scope;
+use mta::{Control, Progress};
 
 use crate::oracle::Assurance;
 use crate::run::Statistics;
@@ -40,7 +39,7 @@ pub enum StopReason {
     MemoryLimit,
     /// The run took longer than [`Limits::timeout`].
     Timeout,
-    /// An [`Interrupt`] was raised.
+    /// Its [`Control`] was cancelled.
     Interrupted,
     /// The hypothesis is wrong on some tree, and the digits that would show why are lost to rounding.
     PrecisionLimit,
@@ -100,9 +99,10 @@ impl fmt::Display for StopReason {
     }
 }
 
-/// A flag that stops a run from another thread or a signal handler. Its clones share it.
+/// A flag that stops a run from another thread or a signal handler. Its clones share it. Prefer
+/// [`Control`], which does all that this does.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt(Control);
 
 impl Interrupt {
     /// A flag that is not raised.
@@ -112,12 +112,12 @@ impl Interrupt {
 
     /// Asks the run to stop, which it does within a moment unless the oracle itself is busy.
     pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.cancel();
     }
 
     /// Whether it has been raised.
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_cancelled()
     }
 }
 
@@ -145,7 +145,7 @@ pub struct Limits {
     /// When the clock was started, if that was before the run.
     pub(crate) since: Option<Instant>,
     pub(crate) timeout: Option<Duration>,
-    pub(crate) interrupt: Interrupt,
+    pub(crate) control: Control,
     pub(crate) assurance: Assurance,
 }
 
@@ -207,11 +207,18 @@ impl Limits {
         self
     }
 
-    /// Stops the run when this flag is raised.
+    /// Stops the run when this control is cancelled or passes its deadline, and tells it of the run's
+    /// progress. Unlike [`Control::run`], this keeps the result so far.
     #[must_use]
-    pub fn interrupt(mut self, interrupt: Interrupt) -> Self {
-        self.interrupt = interrupt;
+    pub fn control(mut self, control: Control) -> Self {
+        self.control = control;
         self
+    }
+
+    /// Stops the run when this flag is raised. It takes the place of a [control](Limits::control).
+    #[must_use]
+    pub fn interrupt(self, interrupt: Interrupt) -> Self {
+        self.control(interrupt.0)
     }
 
     /// The count at which a run stops for this reason, if it is one of size.
@@ -271,30 +278,36 @@ impl Limits {
         self.batch.unwrap_or(BATCH)
     }
 
-    /// Why a run that began at `started` must stop now, if it is late or has been interrupted.
+    /// Why a run that began at `started` must stop now, if it is late or has been cancelled.
     pub(crate) fn out_of_time(&self, started: Instant) -> Option<StopReason> {
-        if self.interrupt.is_raised() {
+        // The whole run may be under a caller's control. It is read first, as it may be this one.
+        let is_due = Control::is_due();
+        let is_late = |timeout| started.elapsed() >= timeout;
+        if self.control.is_cancelled() {
             Some(StopReason::Interrupted)
-        } else if self
-            .timeout
-            .is_some_and(|timeout| started.elapsed() >= timeout)
-        {
+        } else if self.control.has_expired() || self.timeout.is_some_and(is_late) {
             Some(StopReason::Timeout)
         } else {
-            None
+            is_due.then_some(StopReason::Interrupted)
         }
     }
 
-    /// The deadline that passes when such a run is out of time.
-    pub(crate) fn deadline(&self, started: Instant) -> Deadline {
-        let deadline = Deadline::never().when_set(self.interrupt.0.clone());
+    /// The control that expires when such a run is out of time.
+    pub(crate) fn control_from(&self, started: Instant) -> Control {
         match self
             .timeout
             .and_then(|timeout| started.checked_add(timeout))
         {
-            Some(time) => deadline.at(time),
-            None => deadline,
+            Some(time) => self.control.clone().deadline(time),
+            None => self.control.clone(),
         }
+    }
+
+    /// Tells the run's control, and any that the run is under, how far it has come.
+    pub(crate) fn report(&self, unit: &'static str, done: usize) {
+        let progress = Progress::new(unit, done, None);
+        self.control.report(progress);
+        Scope::current().report(progress);
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -1,9 +1,9 @@
 //! The one driver, for every learner: a run that can be stopped and taken up again.
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use mta::{Comparison, Deadline, Mta, Tolerance, Weight};
+use mta::{Comparison, Control, Mta, Tolerance, Weight};
 use tree_core::{TreeBuf, TreeId};
 
 use crate::error::Error;
@@ -78,7 +78,7 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
     }
 
     /// Replaces the limits. Queries and time count over all the session's runs, so a limit that was
-    /// met must be raised, and an [`Interrupt`](crate::Interrupt) that was raised must be replaced.
+    /// met must be raised, and a [`Control`] that was cancelled must be replaced.
     pub fn set_limits(&mut self, limits: Limits) {
         self.teacher.set_limits(limits);
     }
@@ -226,7 +226,7 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         let teacher = &mut self.teacher;
         let unseen_share = match stop_reason {
             StopReason::TestsPassed => teacher
-                .deadline()
+                .control()
                 .run(|| unseen_share(&automaton, teacher))
                 .unwrap_or_default(),
             _ => None,
@@ -251,12 +251,12 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
     /// The learner's result, and the ending that is true of it. If there is no time to make it, the
     /// last hypothesis stands in.
     fn result(&mut self, ending: StopReason) -> Result<(Mta<W>, StopReason), Error> {
-        let deadline = match self.teacher.out_of_time() {
-            Some(_) => Deadline::never().at(Instant::now() + TIME_TO_TIDY),
-            None => self.teacher.deadline(),
+        let control = match self.teacher.out_of_time() {
+            Some(_) => Control::new().timeout(TIME_TO_TIDY),
+            None => self.teacher.control(),
         };
         let hypothesis = self.learner.hypothesis();
-        let tidied = deadline.run(|| -> Result<_, Error> {
+        let tidied = control.run(|| -> Result<_, Error> {
             let result = self.learner.result(self.teacher.tolerance())?;
             let holds = ending != StopReason::Equivalent || is_rewriting(&result, hypothesis);
             Ok((result, holds))

@@ -7,9 +7,9 @@
 mod weigher;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
 
 use grammar::{Warning, Wcfg};
+use mta::control::Cached;
 use mta::{Comparison, Mta, Rational, Tolerance, Wide};
 
 use crate::error::Error;
@@ -41,13 +41,13 @@ pub struct StoredModel {
 #[derive(Clone, Debug)]
 enum Form {
     /// With its automaton, once that has been needed.
-    Grammar(Box<Wcfg<Wide>>, OnceLock<Result<Mta<Wide>, grammar::Error>>),
+    Grammar(Box<Wcfg<Wide>>, Cached<Result<Mta<Wide>, grammar::Error>>),
     Automaton(Mta<Wide>),
 }
 
 impl Form {
     fn of_grammar(grammar: Wcfg<Wide>) -> Self {
-        Self::Grammar(Box::new(grammar), OnceLock::new())
+        Self::Grammar(Box::new(grammar), Cached::default())
     }
 }
 
@@ -109,7 +109,7 @@ impl StoredModel {
         match &self.form {
             Form::Automaton(automaton) => Ok(automaton),
             Form::Grammar(grammar, automaton) => {
-                match automaton.get_or_init(|| grammar.to_automaton()) {
+                match automaton.get_or_make(|| grammar.to_automaton())? {
                     Ok(automaton) => Ok(automaton),
                     Err(error) => Err(error.clone().into()),
                 }

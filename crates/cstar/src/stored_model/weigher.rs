@@ -1,7 +1,7 @@
 //! Weighing trees by a stored model, in the quickest way that keeps their digits.
 
 use grammar::Scorer;
-use mta::{Mta, Rational, Weight, Wide};
+use mta::{Control, Mta, Rational, Weight, Wide};
 use tree_core::Tree;
 
 use super::StoredModel;
@@ -54,6 +54,7 @@ impl Weigher<'_> {
     /// # Errors
     /// If it is outside even the range of [`Wide`].
     pub fn weight(&self, tree: Tree<'_>) -> Result<Wide, Error> {
+        Control::check()?;
         Ok(match &self.0 {
             Method::Rules(scorer) => scorer.weight(tree)?,
             Method::Floats(automaton) => automaton.weight(tree)?,
@@ -63,11 +64,12 @@ impl Weigher<'_> {
 
     /// The weight of each tree. For a dense grammar this is far quicker than one at a time.
     pub fn weights(&self, trees: &[Tree<'_>]) -> Vec<Result<Wide, Error>> {
-        if let Method::Rules(scorer) = &self.0
-            && let Ok(weights) = scorer.weights(trees)
-        {
-            return weights.into_iter().map(Ok).collect();
+        match &self.0 {
+            Method::Rules(scorer) => {
+                let weights = scorer.weigh_each(trees).into_iter();
+                weights.map(|weight| Ok(weight?)).collect()
+            }
+            _ => trees.iter().map(|&tree| self.weight(tree)).collect(),
         }
-        trees.iter().map(|&tree| self.weight(tree)).collect()
     }
 }

@@ -6,7 +6,7 @@ mod windows;
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
-use cstar::Symbol;
+use cstar::{Control, Symbol};
 use hashbrown::HashSet;
 use tree_core::support::within;
 
@@ -20,6 +20,8 @@ use windows::{Walk, Window, hash_of};
 const MAX_WINDOWS: usize = 2 * MAX_GENES;
 /// For each size. They take some ten seconds.
 const MAX_STEPS: usize = 1_000_000_000;
+/// With no gap, reading the clock costs more than the walk from one start.
+const STARTS_BETWEEN_CHECKS: usize = 64;
 
 /// A set of genes, with the counts that [`Genomes::instances`] gives for it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -122,8 +124,11 @@ impl ClusterSearch {
             windows.sort_unstable();
             walk.steps_left = usize::MAX;
             for alike in windows.chunk_by(|left, right| left.set_hash == right.set_hash) {
-                let is_too_rare = alike.len() < self.quorum.max(self.min_orders);
-                if is_too_rare || (self.min_orders > 1 && are_copies(genomes, gap, alike)) {
+                if alike.len() < self.quorum.max(self.min_orders) {
+                    continue;
+                }
+                Control::check()?;
+                if self.min_orders > 1 && are_copies(genomes, gap, alike) {
                     continue;
                 }
                 self.collect(genomes, &mut walk, gap, alike.to_vec(), &mut candidates);
@@ -214,6 +219,9 @@ fn all_windows(genomes: &Genomes, walk: &mut Walk<'_>) -> Result<Vec<Window>, Er
     for (number, replicon) in genomes.replicons.iter().enumerate() {
         let genes = genomes.genes_of(replicon);
         for start in 0..genes.len() {
+            if start % STARTS_BETWEEN_CHECKS == 0 {
+                Control::check()?;
+            }
             walk.visit(genes, replicon.is_circular(), start, &mut |set, length| {
                 if windows.len() <= MAX_WINDOWS {
                     windows.push(Window {

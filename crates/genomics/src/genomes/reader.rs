@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use cstar::Symbol;
+use cstar::mta::control::{Progress, Scope, parallel};
 use hashbrown::{HashMap, HashSet};
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
@@ -116,19 +117,14 @@ impl<'a> GenomeReader<'a> {
             let read = |(path, name): &(&Path, String)| {
                 self.read_part(name, Lines::open(File::open(path)?)?)
             };
-            #[cfg(feature = "rayon")]
-            let parts: Vec<_> = {
-                use rayon::prelude::*;
-                batch.par_iter().map(read).collect()
-            };
-            #[cfg(not(feature = "rayon"))]
-            let parts = batch.iter().map(read);
+            let parts = parallel::map(batch, read);
             for ((path, name), part) in batch.iter().zip(parts) {
                 part.and_then(|part| merger.add(name, part))
                     .map_err(|cause| in_file(path, cause))?;
             }
             done += batch.len();
             progress(done);
+            Scope::current().report(Progress::new("files", done, Some(files.len())));
         }
         merger.finish()
     }

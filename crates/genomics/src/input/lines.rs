@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Read};
 
+use cstar::Control;
 use flate2::read::MultiGzDecoder;
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
@@ -157,6 +158,7 @@ impl<'a> Lines<'a> {
     /// Replaces the chunk, which is empty afterwards only at the end of the file.
     fn refill(&mut self) -> Result<(), Error> {
         let end = loop {
+            Control::check()?;
             let searched = self.waiting.len();
             if !read_more(&mut self.source, &mut self.waiting, CHUNK_BYTES)? {
                 break self.waiting.len();

@@ -3,7 +3,7 @@
 //! Each strain's instances are scored by the oracle of all the others. A weak prior keeps both
 //! figures above zero where every instance has a twin, and settles them where there are few.
 
-use cstar::Wide;
+use cstar::{Control, Wide};
 
 use super::evidence::Unit;
 use super::likelihood::{AtDecay, Likelihood, Trees};
@@ -58,7 +58,7 @@ struct HeldOut {
 fn leave_each_out(oracle: &AtDecay<'_>, data: &Data<'_>) -> Vec<HeldOut> {
     let mut held_out = Vec::new();
     let mut others = data.counts.to_vec();
-    for unit in data.units {
+    for unit in data.units.iter().take_while(|_| !Control::is_due()) {
         for &(tree, count) in &unit.counts {
             let rest = data.counts[tree] - count;
             others[tree] = if rest > ROUNDING * count { rest } else { 0.0 };
@@ -116,7 +116,7 @@ pub(super) fn fit(likelihood: &Likelihood, data: &Data<'_>) -> Parameters {
     let observed: f64 = data.counts.iter().sum();
     let mut best = Parameters::TYPICAL;
     let mut best_score = f64::NEG_INFINITY;
-    for decay in decays.filter(|&decay| decay <= LARGEST_DECAY) {
+    for decay in decays.filter(|&decay| decay <= LARGEST_DECAY && !Control::is_due()) {
         let oracle = likelihood.at(decay);
         let held_out = leave_each_out(&oracle, data);
         let parameters = fit_strays(decay, &held_out);

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use cstar::Symbol;
+use cstar::{Control, Symbol};
 use tree_core::support::within;
 
 use crate::classes::Classes;
@@ -113,6 +113,7 @@ impl Likelihood {
             let mut pending = BTreeMap::from([(start + 1, Trees::from([((leaf, 0), 1.0)]))]);
             // The shortest stretch is complete, since only shorter ones add to it.
             while let Some((middle, lefts)) = pending.pop_first() {
+                Control::check()?;
                 if lefts.is_empty() {
                     continue;
                 }

@@ -1,10 +1,10 @@
 //! Trees cut into shards for many passes of inside-outside, with any grammar.
 
+use mta::control::parallel;
 use tree_core::Tree;
 
 use crate::error::Error;
 use crate::model::Wcfg;
-use crate::parallel;
 use crate::weigh::{Binary, Inside, Shape, Shard};
 
 /// Larger shards share more subtrees, and more of them suit more threads.

@@ -2,12 +2,12 @@
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
+use mta::control::parallel;
 use tree_core::Symbol;
 
 use super::Treebank;
 use crate::error::Error;
 use crate::model::{Nonterminal, Pcfg};
-use crate::parallel;
 use crate::weigh::scorer::TREES_IN_A_SHARD;
 use crate::weigh::{Binary, Inside, Node, Shard};
 

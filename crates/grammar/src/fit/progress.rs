@@ -1,5 +1,8 @@
 //! Watching a fit, and stopping it.
 
+use mta::control::Scope;
+use mta::{Control, Progress};
+
 /// What a fit is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -52,6 +55,51 @@ pub trait Watcher {
     fn should_stop(&mut self) -> bool {
         false
     }
+
+    /// A control that expires when [`Watcher::should_stop`] would say yes. It stops a single step that is
+    /// long, such as the parsing of a long string.
+    fn control(&self) -> Control {
+        Control::new()
+    }
 }
 
 impl Watcher for () {}
+
+/// The fit ends with its best grammar so far when the control expires.
+impl Watcher for Control {
+    fn should_stop(&mut self) -> bool {
+        self.has_expired()
+    }
+
+    fn control(&self) -> Control {
+        self.clone()
+    }
+}
+
+/// A caller's watcher, together with the controls that are in force.
+pub(super) struct Controlled<'a> {
+    watcher: &'a mut dyn Watcher,
+    passes: usize,
+}
+
+impl<'a> Controlled<'a> {
+    pub(super) fn new(watcher: &'a mut dyn Watcher) -> Self {
+        Self { watcher, passes: 0 }
+    }
+}
+
+impl Watcher for Controlled<'_> {
+    fn record(&mut self, record: &Record) {
+        self.passes += 1;
+        Scope::current().report(Progress::new("passes", self.passes, None));
+        Control::suspend(|| self.watcher.record(record));
+    }
+
+    fn should_stop(&mut self) -> bool {
+        self.watcher.should_stop() || Control::is_due()
+    }
+
+    fn control(&self) -> Control {
+        self.watcher.control()
+    }
+}

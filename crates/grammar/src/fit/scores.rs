@@ -11,6 +11,7 @@ use rand::seq::SliceRandom;
 use tree_core::Tree;
 
 use super::corpus::{Corpus, Term};
+use super::progress::Controlled;
 use super::{Record, Stage, Watcher, naming};
 use crate::error::Error;
 use crate::model::{Pcfg, Wcfg};
@@ -201,6 +202,7 @@ pub fn scores(
     seed: u64,
     watcher: &mut dyn Watcher,
 ) -> Result<Pcfg, Error> {
+    let watcher = &mut Controlled::new(watcher);
     let mut scores = scores.to_vec();
     scores.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
     let (batches, constant) = prepare(start, &scores)?;

@@ -2,11 +2,16 @@
 
 /// How large a fitted grammar may be, and its seed. With no bound, held-out trees choose the size.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Settings {
-    pub(super) nonterminals: Option<usize>,
-    pub(super) max_rules: Option<usize>,
-    pub(super) closed_vocabulary: bool,
-    pub(super) seed: u64,
+    /// See [`Settings::nonterminals()`].
+    pub nonterminals: Option<usize>,
+    /// See [`Settings::max_rules()`].
+    pub max_rules: Option<usize>,
+    /// See [`Settings::closed_vocabulary()`].
+    pub closed_vocabulary: bool,
+    /// See [`Settings::seed()`].
+    pub seed: u64,
 }
 
 impl Settings {

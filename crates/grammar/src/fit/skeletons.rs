@@ -1,6 +1,7 @@
 //! Fitting a grammar to skeletons: which method suits the bounds on its size.
 
 use super::dense::{Dense, Fallback, MAX_HIDDEN, Model};
+use super::progress::Controlled;
 use super::short::{self, Bounds};
 use super::vocabulary::Vocabulary;
 use super::{Settings, Treebank, Watcher, coarse, naming};
@@ -42,6 +43,7 @@ pub fn trees(
     if training.is_empty() {
         return Err(Error::NothingToFit("trees"));
     }
+    let watcher = &mut Controlled::new(watcher);
     let training = training.skeletons();
     let held_out = held_out.skeletons();
     let vocabulary = Vocabulary::new(&training, &held_out, settings);

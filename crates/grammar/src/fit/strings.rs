@@ -2,12 +2,13 @@
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
+use mta::control::parallel;
 use tree_core::support::within;
 
+use super::progress::Controlled;
 use super::{Record, Stage, Watcher};
 use crate::error::Error;
 use crate::model::{Pcfg, Wcfg};
-use crate::parallel;
 use crate::parse::MAX_STRING_LENGTH;
 use crate::weigh::{Binary, Likelihood, Shape, count_string};
 
@@ -94,6 +95,7 @@ pub fn strings<S: AsRef<str>>(
     max_passes: usize,
     watcher: &mut dyn Watcher,
 ) -> Result<(Pcfg, Option<Likelihood>), Error> {
+    let watcher = &mut Controlled::new(watcher);
     let (shape, mut binary) = Binary::of(start)?;
     let strings = number(&shape, strings)?;
     let mut best: (Wcfg, _) = (start.clone().into(), None);

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use mta::Semiring;
+use mta::{Control, Semiring};
 use tree_core::support::within;
 
 use crate::error::Error;
@@ -118,6 +118,7 @@ impl<W: Semiring> Wcfg<W> {
             .collect();
         let mut written = 0;
         while let Some(rule) = pending.pop() {
+            Control::check()?;
             let Some(inline) = self.continuation(&rule) else {
                 flat.add_rule(rule.left, rule.right, rule.weight)?;
                 continue;

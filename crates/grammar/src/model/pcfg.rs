@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::sync::OnceLock;
 
+use mta::control::Cached;
 use mta::{Weight, Wide};
 use tree_core::Tree;
 
@@ -24,7 +24,7 @@ pub struct Pcfg {
     original_mass: Wide,
     /// Whether it is on the edge of divergence, so that derivations have no mean size.
     pub(crate) critical: bool,
-    scorer: OnceLock<Box<Result<Scorer, Error>>>,
+    scorer: Cached<Box<Result<Scorer, Error>>>,
 }
 
 /// The short decimal that `value` is within rounding of, if there is one, so 0.5 prints as 0.5.
@@ -101,7 +101,7 @@ impl Pcfg {
             grammar,
             original_mass,
             critical,
-            scorer: OnceLock::new(),
+            scorer: Cached::default(),
         }
     }
 
@@ -112,7 +112,7 @@ impl Pcfg {
     pub fn probability(&self, tree: Tree<'_>) -> Result<Wide, Error> {
         match &**self
             .scorer
-            .get_or_init(|| Box::new(Scorer::new(&self.grammar)))
+            .get_or_make(|| Box::new(Scorer::new(&self.grammar)))?
         {
             Ok(scorer) => scorer.weight(tree),
             Err(error) => Err(error.clone()),

@@ -1,5 +1,8 @@
 //! Seeded sampling of derivations.
 
+use std::borrow::Cow;
+
+use mta::Control;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use tree_core::support::within;
@@ -18,7 +21,7 @@ use crate::model::{Derivation, Pcfg};
 /// ```
 #[derive(Debug)]
 pub struct Sampler<'a> {
-    grammar: &'a Pcfg,
+    grammar: Cow<'a, Pcfg>,
     /// Each non-terminal's rules, with their cumulative probabilities.
     choices: Vec<Vec<(f64, usize)>>,
     random: Xoshiro256PlusPlus,
@@ -31,6 +34,15 @@ impl<'a> Sampler<'a> {
 
     /// A sampler that starts from this seed.
     pub fn new(grammar: &'a Pcfg, seed: u64) -> Self {
+        Self::of(Cow::Borrowed(grammar), seed)
+    }
+
+    /// A sampler that owns its grammar, so that it can be stored or sent to another thread.
+    pub fn owned(grammar: Pcfg, seed: u64) -> Self {
+        Self::of(Cow::Owned(grammar), seed)
+    }
+
+    fn of(grammar: Cow<'a, Pcfg>, seed: u64) -> Self {
         let mut choices = vec![Vec::<(f64, usize)>::new(); grammar.names.len()];
         for (number, rule) in grammar.rules.iter().enumerate() {
             let before = choices[rule.left.0].last().map_or(0.0, |(sum, _)| *sum);
@@ -58,6 +70,7 @@ impl<'a> Sampler<'a> {
     /// [`Error::TooLarge`] if this draw passed the size limit. Drawing again is fine, and then the
     /// samples follow the distribution of the trees within the limit.
     pub fn sample(&mut self) -> Result<Derivation, Error> {
+        Control::check()?;
         let mut rules = Vec::new();
         let mut pending = vec![self.grammar.start.0];
         let mut size = 1;
@@ -68,10 +81,10 @@ impl<'a> Sampler<'a> {
             pending.extend(self.grammar.rules[rule].children().rev());
             rules.push(rule);
         }
-        Ok(Derivation::leftmost(self.grammar, &rules))
+        Ok(Derivation::leftmost(&self.grammar, &rules))
     }
 
-    /// Draws without end. A draw that passes the size limit is an error, and the next may follow it,
+    /// Draws until a [`Control`] stops it. A draw that passes the size limit is an error, and the next may follow it,
     /// so `flatten` keeps those within the limit.
     ///
     /// ```
@@ -82,7 +95,7 @@ impl<'a> Sampler<'a> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn iter(&mut self) -> impl Iterator<Item = Result<Derivation, Error>> {
-        std::iter::repeat_with(|| self.sample())
+        std::iter::repeat_with(|| self.sample()).take_while(|_| !Control::is_due())
     }
 
     fn choose_rule(&mut self, left: usize) -> usize {

@@ -3,14 +3,12 @@
 //! The sparse chart serves any grammar. Where it would be slow, `chart::Rows` finds the best derivations,
 //! and `inside::Dense` the weights.
 
-use std::sync::OnceLock;
-
-use mta::{Semiring, Weight, Wide};
+use mta::control::{Cached, parallel};
+use mta::{Control, Semiring, Weight, Wide};
 use tree_core::support::within;
 
 use crate::error::Error;
 use crate::model::{Derivation, Wcfg};
-use crate::parallel;
 use crate::parse::{
     Best, Chart, Filled, Goal, MAX_WORK, Reader, Rows, Tables, Trie, Weights, ranking,
 };
@@ -42,8 +40,8 @@ pub struct Parser {
     trie: Trie,
     total: Weights<Wide>,
     best: Weights<Best>,
-    tables: OnceLock<Tables>,
-    dense: OnceLock<Option<Dense>>,
+    tables: Cached<Tables>,
+    dense: Cached<Option<Dense>>,
 }
 
 /// Parts strings into runs that are weighed together. A long one is alone.
@@ -80,8 +78,8 @@ impl Parser {
             trie,
             total,
             best,
-            tables: OnceLock::new(),
-            dense: OnceLock::new(),
+            tables: Cached::default(),
+            dense: Cached::default(),
         })
     }
 
@@ -100,8 +98,7 @@ impl Parser {
         &self,
         strings: &[impl AsRef<[S]> + Sync],
     ) -> Vec<Result<Wide, Error>> {
-        let weights = parallel::map(groups(strings), |group| self.weigh_group(group));
-        weights.into_iter().flatten().collect()
+        parallel::map_batches("strings", groups(strings), |group| self.weigh_group(group))
     }
 
     /// The `count` best derivations of the string, best first, or all of them if there are fewer.
@@ -129,11 +126,14 @@ impl Parser {
         strings: &[impl AsRef<[S]> + Sync],
         count: usize,
     ) -> Vec<Result<Vec<Derivation>, Error>> {
-        parallel::map(strings, |string| self.best(string.as_ref(), count))
+        parallel::map_batches("strings", strings.chunks(1), |one| {
+            vec![self.best(one[0].as_ref(), count)]
+        })
     }
 
     /// The numbers of the string's terminals, if the grammar has them all.
     fn terminals(&self, string: &[impl AsRef<str>]) -> Result<Option<Vec<usize>>, Error> {
+        Control::check()?;
         within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
         Ok(string
             .iter()
@@ -179,7 +179,8 @@ impl Parser {
             let (shape, binary) = in_doubles(&self.grammar)?;
             Dense::new(&shape, &binary, Input::Strings)
         };
-        self.dense.get_or_init(matrices).as_ref()
+        // If this is cancelled, so is the sparse chart.
+        self.dense.get_or_make(matrices).ok()?.as_ref()
     }
 
     /// A string on which doubles would lose a branch goes to the sparse chart after all.
@@ -191,8 +192,8 @@ impl Parser {
         let mut weights = Vec::new();
         for (terminals, weight) in strings.iter().zip(dense.string_weights(&strings)) {
             weights.push(match weight {
-                Some(weight) => Ok(weight),
-                None => self.weigh_sparsely(terminals),
+                Some(weight) if !Control::is_due() => Ok(weight),
+                _ => self.weigh_sparsely(terminals),
             });
         }
         weights
@@ -209,7 +210,7 @@ impl Parser {
 
     /// The sparse chart goes first, for as long as it would take just to clear the rows.
     fn best_rules(&self, terminals: &[usize], count: usize) -> Result<Vec<Vec<usize>>, Error> {
-        let tables = self.tables();
+        let tables = self.tables()?;
         let sparse = |steps| Chart::new(&self.trie, &self.best, terminals, steps);
         if let Some(bytes) = tables.fixed_bytes(terminals.len()) {
             if let Ok(chart) = sparse(bytes / BYTES_FOR_A_STEP) {
@@ -222,9 +223,9 @@ impl Parser {
         self.read(&sparse(MAX_WORK)?, terminals.len(), count)
     }
 
-    fn tables(&self) -> &Tables {
+    fn tables(&self) -> Result<&Tables, mta::Error> {
         self.tables
-            .get_or_init(|| Tables::new(&self.trie, &self.best, self.by_left.len()))
+            .get_or_make(|| Tables::new(&self.trie, &self.best, self.by_left.len()))
     }
 
     /// The leftmost rule sequences of the best derivations in a chart.
@@ -288,7 +289,13 @@ mod tests {
                 continue;
             };
             let sparse = Chart::new(&parser.trie, &parser.best, &terminals, MAX_WORK).unwrap();
-            let rows = Rows::new(parser.tables(), &parser.trie, &parser.best, &terminals).unwrap();
+            let rows = Rows::new(
+                parser.tables().unwrap(),
+                &parser.trie,
+                &parser.best,
+                &terminals,
+            )
+            .unwrap();
             let expected = parser.read(&sparse, length, 7).unwrap();
             assert_eq!(parser.read(&rows, length, 7).unwrap(), expected);
             parsed += usize::from(!expected.is_empty());

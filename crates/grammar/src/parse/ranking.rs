@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 use std::hash::Hash;
 
 use hashbrown::HashMap;
+use mta::Control;
 use tree_core::support::within;
 
 use crate::error::Error;
@@ -143,6 +144,7 @@ impl<G: Copy + Eq + Hash, F: Fn(G, &mut Shortlist<G>)> Ranking<G, F> {
         let mut goals = vec![self.root];
         let mut step = 0;
         while let Some(goal) = goals.pop() {
+            Control::check()?;
             let ways = self.ways.entry(goal).or_insert_with(|| {
                 let mut list = Shortlist {
                     ways: Vec::new(),

@@ -7,7 +7,7 @@
 //! As in Earley's parser, a symbol is only kept where something to its left is waiting for it. `predict`
 //! works that out once for each position, and it keeps long strings of plain grammars cheap.
 
-use mta::Semiring;
+use mta::{Control, Semiring};
 use tree_core::support::within;
 
 use super::MAX_BYTES;
@@ -18,6 +18,8 @@ use crate::weigh::sums::Sums;
 
 /// Copying this many bytes of values takes as long as one step of `extend`.
 const BYTES_COPIED_IN_A_STEP: usize = 16;
+/// Reading the clock costs more than a span that is empty.
+pub(super) const STARTS_BETWEEN_CHECKS: usize = 32;
 
 pub(crate) struct Chart<V> {
     /// By start, the prefixes that can still grow.
@@ -120,6 +122,9 @@ impl<'a, V: Semiring> Filler<'a, V> {
         // The shortest span comes first, and takes this up.
         self.built.add(terminal, V::one());
         for start in (0..end).rev() {
+            if start % STARTS_BETWEEN_CHECKS == 0 {
+                Control::check()?;
+            }
             self.extend(start);
             self.complete();
             self.close(start);

@@ -8,6 +8,7 @@
 //! Each value is the same sum, in the same order, as in the sparse chart, and a maximum does not round.
 //! So the two give the same parses, ties included.
 
+use mta::Control;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::{Best, Filled, MAX_BYTES, Trie, Weights};
@@ -225,7 +226,7 @@ impl<'a> Rows<'a> {
                 }
             }
             bytes += size_of_val(&filling.blocks[..]);
-            if bytes > MOST_BYTES {
+            if bytes > MOST_BYTES || Control::is_due() {
                 return None;
             }
             self.prefixes[start].clone_from(&filling.blocks);

@@ -1,6 +1,6 @@
 //! Grammars to automata and back. Both directions keep the weight of every skeleton.
 
-use mta::{Deadline, Mta, Semiring, State, Transition, Weight};
+use mta::{Control, Mta, Semiring, State, Transition, Weight};
 use tree_core::support::within;
 use tree_core::{Symbol, Tree};
 
@@ -58,7 +58,7 @@ impl<W: Semiring> Wcfg<W> {
             add(terminal, &[], Item::Terminal(terminal), &W::one())?;
         }
         for rule in long_rules() {
-            Deadline::check()?;
+            Control::check()?;
             let children: Vec<_> = rule.right.iter().map(state).collect();
             add(
                 Symbol::skeletal(children.len()),
@@ -191,7 +191,7 @@ impl<W: Weight> Writer<'_, W> {
             ..
         } in self.entering[state].clone()
         {
-            Deadline::check()?;
+            Control::check()?;
             let mut weight = weight.times(scale);
             let mut right = Vec::new();
             if children.is_empty() {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
-use mta::Semiring;
+use mta::{Control, Semiring};
 use tree_core::support::within;
 
 use crate::error::Error;
@@ -83,6 +83,7 @@ pub(crate) fn closure<W: Semiring>(
             .map(|(&top, w)| (top, w.times(&around)))
             .collect();
         for bottom in below[pivot].clone() {
+            Control::check()?;
             let leaving = above[bottom][&pivot].clone();
             for (top, weight) in &entering {
                 let total = above[bottom].entry(*top).or_insert_with(|| {

@@ -1,6 +1,9 @@
 //! The outside pass over the trees of a shard. It is the derivative of the inside one, so a node
 //! that trees share is visited once.
 
+use mta::Control;
+
+use super::trees::NODES_BETWEEN_CHECKS;
 use super::{Inside, Node, power_of_two};
 
 /// The nats charged for each use of a rule that has no substitute.
@@ -32,6 +35,9 @@ impl Inside<'_> {
         }
         let mut scratch = Scratch::new(self.shape.symbols);
         for node in (0..self.shard.nodes.len()).rev() {
+            if node % NODES_BETWEEN_CHECKS == 0 && Control::is_due() {
+                break;
+            }
             if usage.outside[self.spans[node].clone()]
                 .iter()
                 .all(|&outside| outside == 0.0)

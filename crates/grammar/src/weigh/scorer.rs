@@ -1,14 +1,13 @@
 //! Weighing many skeletons with one grammar, and summing up how likely they are.
 
 use std::fmt;
-use std::sync::OnceLock;
 
-use mta::{Semiring, Weight, Wide, Zero};
+use mta::control::{Cached, parallel};
+use mta::{Control, Semiring, Weight, Wide, Zero};
 use tree_core::Tree;
 
 use crate::error::Error;
 use crate::model::Wcfg;
-use crate::parallel;
 use crate::transform::pairs::PairAutomaton;
 use crate::weigh::{Binary, Dense, Input, Inside, Shape, Shard, in_doubles};
 
@@ -34,7 +33,7 @@ pub struct Scorer {
     /// Matrices of those, where the grammar has most of its possible rules.
     dense: Option<Dense>,
     /// For the trees on which doubles would lose a branch.
-    wide: OnceLock<Result<PairAutomaton<Wide>, Error>>,
+    wide: Cached<Result<PairAutomaton<Wide>, Error>>,
 }
 
 impl Scorer {
@@ -52,7 +51,7 @@ impl Scorer {
             grammar,
             fast,
             dense,
-            wide: OnceLock::new(),
+            wide: Cached::default(),
         };
         if scorer.fast.is_none() {
             scorer.wide()?;
@@ -77,7 +76,7 @@ impl Scorer {
 
     fn wide(&self) -> Result<&PairAutomaton<Wide>, Error> {
         self.wide
-            .get_or_init(|| PairAutomaton::new(&self.grammar))
+            .get_or_make(|| PairAutomaton::new(&self.grammar))?
             .as_ref()
             .map_err(Error::clone)
     }
@@ -87,50 +86,55 @@ impl Scorer {
     /// # Errors
     /// If it is outside even the range of [`Wide`].
     pub fn weight(&self, tree: Tree<'_>) -> Result<Wide, Error> {
-        Ok(self.weigh_shard(&[tree])?[0])
+        self.weigh_shard(&[tree]).swap_remove(0)
     }
 
     /// The weight of each tree. With the `rayon` feature it uses all cores.
     ///
     /// # Errors
-    /// As for [`Scorer::weight`].
+    /// The first that [`Scorer::weight`] would give.
     pub fn weights(&self, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
-        let mut weights = Vec::with_capacity(trees.len());
-        for shard in parallel::map(trees.chunks(TREES_IN_A_SHARD), |trees| {
-            self.weigh_shard(trees)
-        }) {
-            weights.extend(shard?);
-        }
-        Ok(weights)
+        self.weigh_each(trees).into_iter().collect()
     }
 
-    /// Weighs the trees that the matrices could not.
-    fn fill_in(&self, known: Vec<Option<Wide>>, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
-        let mut weights = Vec::with_capacity(trees.len());
-        for (weight, &tree) in known.into_iter().zip(trees) {
-            weights.push(match weight {
-                Some(weight) => weight,
-                None => self.wide()?.weight(tree)?,
-            });
-        }
-        Ok(weights)
+    /// The same, with a result for each tree, so that an error says which tree it is for.
+    pub fn weigh_each(&self, trees: &[Tree<'_>]) -> Vec<Result<Wide, Error>> {
+        let shards = trees.chunks(TREES_IN_A_SHARD);
+        parallel::map_batches("trees", shards, |trees| self.weigh_shard(trees))
     }
 
-    fn weigh_shard(&self, trees: &[Tree<'_>]) -> Result<Vec<Wide>, Error> {
-        if let Some((shape, binary)) = &self.fast {
-            let shard = Shard::new(trees.iter().copied());
-            if let Some(dense) = &self.dense {
-                return self.fill_in(dense.tree_weights(&shape.numbering, &shard), trees);
+    fn weigh_shard(&self, trees: &[Tree<'_>]) -> Vec<Result<Wide, Error>> {
+        let weights = self.in_doubles(trees);
+        let finish = |(&tree, weight)| {
+            Control::check()?;
+            match weight {
+                Some(weight) => Ok(weight),
+                None => self.wide()?.weight(tree),
             }
-            let inside = Inside::new(shape, binary, &shard);
-            let weights = inside.weights();
-            if inside.is_precise && weights.iter().all(Wide::in_range) {
-                return Ok(weights);
-            }
+        };
+        trees.iter().zip(weights).map(finish).collect()
+    }
+
+    /// The weight of each tree, or `None` where doubles may have lost a part of it.
+    fn in_doubles(&self, trees: &[Tree<'_>]) -> Vec<Option<Wide>> {
+        let Some((shape, binary)) = self.fast.as_ref().filter(|_| !Control::is_due()) else {
+            return vec![None; trees.len()];
+        };
+        let shard = Shard::new(trees.iter().copied());
+        if let Some(dense) = &self.dense {
+            return dense.tree_weights(&shape.numbering, &shard);
         }
-        match trees {
-            [only] => Ok(vec![self.wide()?.weight(*only)?]),
-            _ => trees.iter().map(|&tree| self.weight(tree)).collect(),
+        let inside = Inside::new(shape, binary, &shard);
+        let weights = inside.weights();
+        if inside.is_precise && weights.iter().all(Wide::in_range) {
+            weights.into_iter().map(Some).collect()
+        } else if trees.len() == 1 {
+            vec![None]
+        } else {
+            trees
+                .chunks(1)
+                .flat_map(|tree| self.in_doubles(tree))
+                .collect()
         }
     }
 }

@@ -4,10 +4,13 @@
 
 use std::ops::Range;
 
-use mta::Wide;
+use mta::{Control, Wide};
 
 use super::{Binary, Node, SMALLEST_SAFE, Shape, Shard, power_of_two, times_power_of_two};
 use crate::weigh::sums::Sums;
+
+/// Reading the clock costs about as much as a node of a small grammar.
+pub(super) const NODES_BETWEEN_CHECKS: usize = 64;
 
 /// The inside vectors of a shard's nodes.
 pub(crate) struct Inside<'a> {
@@ -41,9 +44,13 @@ impl<'a> Inside<'a> {
         let mut right_values = vec![0.0; shape.symbols];
         let mut built = Sums::new(shape.symbols);
         let mut closed = Sums::new(shape.symbols);
-        for &node in &shard.nodes {
+        let mut is_cancelled = false;
+        for (number, &node) in shard.nodes.iter().enumerate() {
+            is_cancelled |= number % NODES_BETWEEN_CHECKS == 0 && Control::is_due();
             let mut exponent = 0;
             match node {
+                // The nodes that are left weigh zero, so that every later step is quick and safe.
+                _ if is_cancelled => {}
                 Node::Leaf(word) => inside.build_leaf(word.name(), &mut built),
                 Node::Pair {
                     left,

@@ -3,7 +3,7 @@
 use tree_core::{Symbol, Tree, Tuples};
 
 use crate::automaton::{Cmta, Mta, State};
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::error::Error;
 use crate::linalg::vector::{self, Vector};
 use crate::weight::Semiring;
@@ -43,7 +43,7 @@ impl<W: Semiring> Mta<W> {
         let finals = self.final_weights();
         let live = vector.filter(|(state, _)| !finals[*state].is_zero());
         let weight = vector::sum(live.map(|(state, weight)| weight.times(&finals[state])));
-        if Deadline::was_due() {
+        if Control::was_due() {
             return Err(Error::Cancelled);
         }
         if weight.in_range() {
@@ -83,7 +83,7 @@ impl<W: Semiring> Mta<W> {
 
     #[inline(always)]
     fn run_node(&self, symbol: Symbol, children: &[(State, W)]) -> Result<(State, W), ()> {
-        if Deadline::is_due_for::<W>() {
+        if Control::is_due_for::<W>() {
             return Err(());
         }
         let states = children.iter().map(|(state, _)| *state);
@@ -108,7 +108,7 @@ impl<W: Semiring> Mta<W> {
         let Some(columns) = self.by_symbol.get(&symbol) else {
             return Vector::new();
         };
-        if columns.len() >= MANY_COLUMNS && Deadline::is_due() {
+        if columns.len() >= MANY_COLUMNS && Control::is_due() {
             return Vector::new();
         }
         let mut terms = Vector::new();
@@ -150,7 +150,7 @@ fn add_column<W: Semiring>(
     states: &[State],
     entries: &[(State, W)],
 ) {
-    if Deadline::is_due_for::<W>() {
+    if Control::is_due_for::<W>() {
         return;
     }
     let mut factor = W::one();

@@ -22,7 +22,7 @@ use num_traits::Zero;
 use tree_core::{Symbol, Tree, TreeBuf};
 
 use crate::automaton::Mta;
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::error::Error;
 use crate::weight::{Residue, Tolerance, Weight, Wide};
 use search::Findings;
@@ -172,7 +172,7 @@ impl<W: Weight> Mta<W> {
     /// A node's vector, were every weight replaced by its magnitude.
     fn unsigned_step(&self, symbol: Symbol, children: &[Vec<Wide>]) -> Vec<Wide> {
         let mut vector = vec![Wide::zero(); self.state_count()];
-        if Deadline::is_due() {
+        if Control::is_due() {
             return vector;
         }
         for &column in self.by_symbol.get(&symbol).into_iter().flatten() {
@@ -224,7 +224,7 @@ impl<W: Weight> Pair<'_, W> {
     fn first_of(&self, methods: &[Method<Self, W>]) -> Result<Findings<W>, Error> {
         for method in methods {
             let findings = method(self)?;
-            Deadline::check()?;
+            Control::check()?;
             if findings.is_decisive() {
                 return Ok(findings);
             }

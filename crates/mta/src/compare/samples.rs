@@ -13,7 +13,7 @@ use tree_core::{Forest, Tree, TreeBuf, TreeId};
 use super::masses;
 use crate::algorithms::Witnesses;
 use crate::automaton::{Mta, State, Transition};
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::error::Error;
 use crate::weight::{Tolerance, Weight, Wide};
 
@@ -74,7 +74,7 @@ pub(super) fn disagreements<W: Weight>(
         if LARGE_SIZES.contains(&size) && !found.is_empty() {
             break;
         }
-        Deadline::check()?;
+        Control::check()?;
         let affordable = WORK_AT_EACH_SIZE / (size * transitions.max(1));
         let mut trees = Vec::new();
         for draw in 0..affordable.clamp(FEWEST_DRAWS, MOST_DRAWS) {
@@ -124,7 +124,7 @@ impl Judge<'_> {
     /// The gap, unless an error of the tolerance in each transition could make it. With weights of
     /// both signs, that is measured against the terms that cancel.
     fn gap(&self, tree: Tree<'_>) -> Option<Wide> {
-        Deadline::check().ok()?;
+        Control::check().ok()?;
         let tolerance = self.tolerance.for_size(tree.size());
         let left = self.automata[0].weight(tree).ok()?;
         let right = self.automata[1].weight(tree).ok()?;

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::Zero;
 
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::linalg::vector::Vector;
 use crate::weight::Wide;
 
@@ -88,7 +88,7 @@ impl Subspace {
     /// Adds what is left of a vector after elimination, if anything. It is `None` when the budget
     /// or time is out.
     fn add(&mut self, vector: &[(usize, Wide)], budget: &mut usize) -> Option<()> {
-        Deadline::check().ok()?;
+        Control::check().ok()?;
         let mut new: Row = vector
             .iter()
             .map(|(at, value)| (*at, Entry::exact(*value)))
@@ -164,7 +164,7 @@ impl Subspace {
         let (below, mut kept): (Vec<_>, Vec<_>) = edges.into_iter().partition(is_below);
         let mut crossings = Vec::new();
         for above in kept.iter().filter(|edge| edge.contains_key(&coordinate)) {
-            Deadline::check().ok()?;
+            Control::check().ok()?;
             for edge in &below {
                 *budget = budget.checked_sub(edge.len() + above.len() + kept.len())?;
                 let mut crossing = edge.clone();

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::weight::{Tolerance, Weight, Wide};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -126,7 +126,7 @@ impl<W: Weight> Span<W> {
                 entry.value = entry.value.plus(&term);
                 pending.extend(self.pivots.get(&axis).copied());
             }
-            if Deadline::is_due_for::<W>() {
+            if Control::is_due_for::<W>() {
                 return Vec::new();
             }
             let Some(row) = pending.pop_first() else {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::weight::{Semiring, Weight};
 
 pub(crate) type Vector<K, W> = SmallVec<[(K, W); 2]>;
@@ -13,7 +13,7 @@ pub(crate) fn sum<W: Semiring>(terms: impl Iterator<Item = W>) -> W {
     let mut positive = W::zero();
     let mut negative = W::zero();
     for term in terms {
-        if Deadline::is_due_for::<W>() {
+        if Control::is_due_for::<W>() {
             return term;
         }
         let side = if term.is_below_zero() {

@@ -6,7 +6,7 @@
 use ndarray::Array2;
 
 use super::form::{Form, Key};
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::linalg::nnls::{add_scaled, nnls, norm};
 
 /// A cone need never close, so the search gives up after this many.
@@ -92,7 +92,7 @@ impl<'a> Cone<'a> {
 
     /// The distance from the cone, unless the work has run out.
     fn distance(&mut self, vector: &[f64]) -> Option<f64> {
-        Deadline::check().ok()?;
+        Control::check().ok()?;
         let coefficients = nnls(&self.generators, vector);
         let used = coefficients.iter().filter(|&&each| each > 0.0).count() + 1;
         self.work += used * (4 * used * used + self.generators.len()) * vector.len();

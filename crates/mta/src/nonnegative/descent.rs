@@ -8,7 +8,7 @@ use ndarray::Array2;
 
 use super::form::{Form, Neighbours, largest};
 use super::linear::solve_definite;
-use crate::control::Deadline;
+use crate::control::Control;
 
 /// Near a solution a handful of steps do, so this many mean that there is none near.
 const MAX_STEPS: usize = 80;
@@ -66,7 +66,7 @@ pub(super) fn descend(start: &Form, zeros: &[bool]) -> Option<Form> {
         history.push(cost);
         let equations = Equations::new(&form, &neighbours, &goal, &errors);
         while damping <= MOST_DAMPING && work < MAX_WORK {
-            Deadline::check().ok()?;
+            Control::check().ok()?;
             if let Some(step) = equations.step(damping) {
                 // A step that fills in too many entries will do so however short it is.
                 let changed = form.in_basis(&step)?;
@@ -270,7 +270,7 @@ impl Equations {
         let mut row = Vec::new();
         let mut placed = Vec::new();
         for &(at, _) in errors {
-            if Deadline::is_due() {
+            if Control::is_due() {
                 break;
             }
             slopes(form, neighbours, at, &mut row);

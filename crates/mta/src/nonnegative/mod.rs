@@ -28,7 +28,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::automaton::Mta;
 use crate::compare::Comparison;
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::error::Error;
 use crate::weight::{Tolerance, Weight, Wide};
 use cone::Cone;
@@ -190,7 +190,7 @@ impl Iterator for NonnegativeForms {
         let tasks_before = self.tasks.clone();
         let task = self.tasks.pop_front()?;
         let form = self.run(task);
-        if Deadline::is_due() {
+        if Control::is_due() {
             // The step was cut short, so a search that is taken up again must repeat it.
             self.tasks = tasks_before;
             return None;

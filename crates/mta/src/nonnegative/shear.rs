@@ -7,7 +7,7 @@
 use super::descent::slopes;
 use super::form::Form;
 use super::trial::{Shear, Trial};
-use crate::control::Deadline;
+use crate::control::Control;
 
 /// A negative entry counts as this many positive ones. At first it is a few, so that the form gets sparse.
 const MILD: isize = 4;
@@ -51,7 +51,7 @@ fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
         let mut ranked = Vec::new();
         let work_allowed = trial.work + MAX_WORK_IN_A_SWEEP;
         for shear in candidates(trial.form, threshold, negative_cost) {
-            if trial.work > work_allowed || Deadline::is_due() {
+            if trial.work > work_allowed || Control::is_due() {
                 break;
             }
             if let Some(gain) = trial.apply(shear, keep_signs) {
@@ -65,7 +65,7 @@ fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
         ranked.sort_by_key(|(gain, _)| -gain);
         let best = ranked[0].0;
         for (_, shear) in ranked {
-            if Deadline::is_due() {
+            if Control::is_due() {
                 return;
             }
             if trial
@@ -108,7 +108,7 @@ fn collect_votes(form: &Form, threshold: f64) -> Vec<Vote> {
     let mut votes = Vec::new();
     let mut row = Vec::new();
     for at in (0..form.values.len()).filter(|&at| form.counts(at, threshold)) {
-        if Deadline::is_due() {
+        if Control::is_due() {
             return Vec::new();
         }
         slopes(form, &neighbours, at, &mut row);

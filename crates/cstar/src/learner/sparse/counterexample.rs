@@ -9,7 +9,7 @@
 //! to blame and a context that shows why.
 
 use hashbrown::HashMap;
-use mta::{Deadline, State, Weight};
+use mta::{Control, State, Weight};
 use tree_core::{Context, Forest, Tree, TreeId};
 
 use super::{Model, Sparse};
@@ -119,7 +119,7 @@ impl<W: Weight> Model<W> {
     /// A site at which the value changes.
     fn find_fault(&self, teacher: &mut Teacher<'_, W>, tree: TreeId) -> Result<Site<W>, Error> {
         let run = self.run(teacher.forest().tree(tree));
-        Deadline::check()?;
+        Control::check()?;
         let steps = steps_until_missing(teacher.forest().tree(tree), &run);
         let last = self.site(teacher.forest_mut(), tree, &run, steps - 1, Replacing::All);
         // Mostly the first missing transition is the fault, and one query or none confirms it.
@@ -134,7 +134,7 @@ impl<W: Weight> Model<W> {
         let mut run = Run::new();
         tree.fold(|node, children: &[Option<(State, W)>]| {
             // The digits of exact weights grow with the tree, and then each node is slow.
-            if W::EXACT && Deadline::is_due() {
+            if W::EXACT && Control::is_due() {
                 return None;
             }
             let mut states = Vec::with_capacity(children.len());

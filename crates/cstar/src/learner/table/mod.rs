@@ -4,7 +4,7 @@
 mod text;
 
 use hashbrown::{HashMap, HashSet};
-use mta::{Cmta, Deadline, Mta, State, Tolerance, Weight};
+use mta::{Cmta, Control, Mta, State, Tolerance, Weight};
 use tree_core::{Context, Forest, Tree, TreeBuf, TreeId};
 
 use super::beginning::refine_with;
@@ -216,7 +216,7 @@ impl<W: Weight> Table<W> {
             .map(|tree| &self.classes[self.row_numbers[tree]])
             .collect();
         for (title, row) in self.rows.titles.iter().zip(&self.rows.cells) {
-            Deadline::check().ok()?;
+            Control::check().ok()?;
             for (position, &child) in title.children.iter().enumerate() {
                 let column = match classes[child] {
                     // Whatever is above a zero row must be zero too.

@@ -1,7 +1,7 @@
 //! The total weight of an automaton's trees, and drawing them in proportion to their weights.
 
 use grammar::{Item, Pcfg, Sampler, Wcfg};
-use mta::{Deadline, Mta, Weight, Wide};
+use mta::{Control, Mta, Weight, Wide};
 use tree_core::{Forest, Tree, TreeId};
 
 use crate::error::Error;
@@ -39,7 +39,7 @@ pub(crate) fn is_whole<W: Weight>(
 fn sum_by_levels(automaton: &Mta<Wide>) -> Option<Wide> {
     let mut totals = vec![Wide::default(); automaton.state_count()];
     for _ in 0..MAX_WORK / automaton.transition_count().max(1) {
-        Deadline::check().ok()?;
+        Control::check().ok()?;
         let mut deeper = vec![Wide::default(); totals.len()];
         for transition in automaton.transitions() {
             let mut product = *transition.weight;

@@ -6,7 +6,7 @@
 //! tests have added since the given trees passed is then taken off.
 
 use hashbrown::{HashMap, HashSet};
-use mta::{Boolean, Deadline, Mta, State, Weight};
+use mta::{Boolean, Control, Mta, State, Weight};
 use tree_core::{Symbol, Tree, TreeId};
 
 use super::total_mass;
@@ -33,7 +33,7 @@ fn share_alone<W: Weight>(result: &Mta<W>, teacher: &Teacher<'_, W>) -> Option<f
     let mut needed = Vec::new();
     let mut total = 0;
     for (tree, given) in teacher.given() {
-        Deadline::check().ok()?;
+        Control::check().ok()?;
         let rules = index.rules_of(teacher.forest().tree(tree));
         if rules.is_empty() {
             continue;

@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use hashbrown::HashSet;
-use mta::{Deadline, Weight, Wide};
+use mta::control::Scope;
+use mta::{Control, Weight, Wide};
 use tree_core::{Context, TreeId};
 
 use super::{Teacher, TeacherId, stop_if};
@@ -23,6 +24,8 @@ struct Inbox<'a, W> {
     expected: usize,
     limits: &'a Limits,
     started: Instant,
+    /// The controls that are suspended while the oracle works.
+    scope: Scope,
     doubt: Option<Doubt>,
 }
 
@@ -33,6 +36,7 @@ impl<'a, W> Inbox<'a, W> {
             expected,
             limits,
             started,
+            scope: Scope::current(),
             doubt: None,
         }
     }
@@ -48,7 +52,7 @@ impl<W: Weight> Answers<W> for Inbox<'_, W> {
     }
 
     fn poll(&mut self) -> Result<(), OracleError> {
-        match self.limits.out_of_time(self.started) {
+        match self.scope.enter(|| self.limits.out_of_time(self.started)) {
             Some(_) => Err(OracleError::Cancelled),
             None => Ok(()),
         }
@@ -181,7 +185,7 @@ impl<W: Weight> Teacher<'_, W> {
     pub(super) fn consult(&mut self, ids: &[TreeId]) -> (Vec<W>, Result<(), Error>) {
         let trees: Vec<_> = ids.iter().map(|&id| self.forest.tree(id)).collect();
         let mut inbox = Inbox::new(ids.len(), &self.limits, self.started);
-        let result = Deadline::suspend(|| self.membership.query_batch(&trees, &mut inbox));
+        let result = Control::suspend(|| self.membership.query_batch(&trees, &mut inbox));
         self.statistics.batches += 1;
         let Inbox {
             mut weights, doubt, ..
@@ -260,6 +264,8 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     fn show_progress(&mut self) {
+        self.limits
+            .report("queries", self.statistics.membership_queries);
         if self.observers.is_empty() {
             return;
         }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use mta::{Deadline, Weight};
+use mta::{Control, Weight};
 
 use super::Teacher;
 use crate::error::Error;
@@ -14,19 +14,19 @@ impl<W: Weight> Teacher<'_, W> {
         self.limits.out_of_time(self.started)
     }
 
-    pub(crate) fn deadline(&self) -> Deadline {
-        self.limits.deadline(self.started)
+    pub(crate) fn control(&self) -> Control {
+        self.limits.control_from(self.started)
     }
 
     /// Does `work` so that its long computations end when the run's time does.
     ///
     /// Only this crate's own work may be done so: a caller's code does not expect its calls to be
-    /// cancelled. The deadline is suspended for the oracle and the observers.
+    /// cancelled. The control is suspended for the oracle and the observers.
     pub(crate) fn on_time<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        match self.deadline().run(|| work(self)) {
+        match self.control().run(|| work(self)) {
             Ok(result) => result,
             Err(_) => Err(Error::Stopped(
                 self.out_of_time().unwrap_or(StopReason::Timeout),

@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexMap;
-use mta::{Deadline, Tolerance, Weight, Wide};
+use mta::{Control, Tolerance, Weight, Wide};
 use tree_core::support::check_rank;
 use tree_core::{Alphabet, Forest, TreeId};
 
@@ -202,7 +202,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
             };
             self.last_notified = step.statistics;
             for observer in &mut self.observers {
-                Deadline::suspend(|| observer.observe(&step));
+                Control::suspend(|| observer.observe(&step));
             }
         }
     }

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use mta::Deadline;
+use mta::Control;
 
 use super::{Failure, Matrix};
 
@@ -84,7 +84,7 @@ pub(super) fn eliminate(
             pivots.push(Reverse((cost, pivot)));
             continue;
         }
-        Deadline::check().map_err(|_| Failure::OutOfBudget)?;
+        Control::check().map_err(|_| Failure::OutOfBudget)?;
         budget = budget.checked_sub(cost).ok_or(Failure::OutOfBudget)?;
         let row = system.isolate(pivot)?;
         system.substitute(pivot, &row);

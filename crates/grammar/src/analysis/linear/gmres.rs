@@ -1,6 +1,6 @@
 //! Restarted GMRES, preconditioned on the right by Gauss–Seidel sweeps.
 
-use mta::Deadline;
+use mta::Control;
 
 use super::{Failure, Matrix};
 
@@ -60,7 +60,7 @@ fn gmres(matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
     let scale = dot(right, right).sqrt();
     let mut solution = vec![0.0; right.len()];
     for _ in 0..RESTARTS {
-        Deadline::check().map_err(|_| Failure::OutOfBudget)?;
+        Control::check().map_err(|_| Failure::OutOfBudget)?;
         let mut residual = right.to_vec();
         add_scaled(&mut residual, -1.0, &apply(matrix, &solution));
         let goal = PRECISION * scale + ROUNDING * dot(&solution, &solution).sqrt();
@@ -135,7 +135,7 @@ fn krylov_step(matrix: &Matrix, residual: Vec<f64>, goal: f64) -> Vec<f64> {
         rotations: Vec::new(),
         target: vec![norm],
     };
-    while basis.len() < RESTART_AFTER && projection.residual() > goal && !Deadline::is_due() {
+    while basis.len() < RESTART_AFTER && projection.residual() > goal && !Control::is_due() {
         let unit: Vec<f64> = next.iter().map(|entry| entry / norm).collect();
         next = apply(matrix, &precondition(matrix, &unit));
         basis.push(unit);

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use mta::control::parallel;
 use rand::Rng;
 use rand::seq::SliceRandom;
 use tree_core::Tree;
@@ -13,7 +14,6 @@ use tree_core::Tree;
 use super::tables::Sort;
 use crate::fit::Treebank;
 use crate::fit::vocabulary::Vocabulary;
-use crate::parallel;
 
 /// A group has at most this many nodes, so that the threads can share a level.
 const ROWS_IN_A_GROUP: usize = 128;

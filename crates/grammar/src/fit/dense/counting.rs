@@ -1,10 +1,11 @@
 //! The expected counts of a batch, from its inside and outside vectors.
 
+use mta::control::parallel;
+
 use super::batch::Parent;
 use super::kernels::{push_outer_product, sum_outer_products};
 use super::pass::Pass;
 use super::tables::{Sort, Tables};
-use crate::parallel;
 
 /// The counts of a block are found for this many pairs of children at a time, which fit in the cache.
 const PAIRS_IN_A_TILE: usize = 512;

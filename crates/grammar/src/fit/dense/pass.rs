@@ -8,10 +8,11 @@
 
 use std::ops::Range;
 
+use mta::control::parallel;
+
 use super::batch::{Batch, Parent, Place, Row};
 use super::kernels::{Block, add_scaled, dot, push_outer_product};
 use super::tables::{Sort, Tables};
-use crate::parallel;
 
 /// Entries are kept above this or at zero. Their products then never become subnormal numbers,
 /// which are a hundred times slower.

@@ -4,10 +4,10 @@
 //! large one. What is given up comes back spread by how many *different* rules each pair of symbols
 //! is seen in. No weight is zero.
 
+use mta::control::parallel;
 use ndarray::{Array1, Array2, ArrayView2, ArrayView3, ArrayViewMut2, Axis, Zip};
 
 use super::tables::{Parts, Sizes, Sort, Tables};
-use crate::parallel;
 
 /// No weight is smaller, so that products of weights and vectors stay normal numbers.
 const SMALLEST_WEIGHT: f32 = 1e-12;

@@ -1,6 +1,7 @@
 //! Stepwise EM (Liang and Klein, 2009): after each batch, the counts move part of the way to those
 //! of that batch, and the weights are estimated again.
 
+use mta::control::parallel;
 use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
@@ -11,7 +12,6 @@ use super::tables::{Sizes, Sort, Tables};
 use super::{Fallback, resize, smoothing};
 use crate::fit::vocabulary::Vocabulary;
 use crate::fit::{Record, Stage, Treebank, Watcher};
-use crate::parallel;
 
 /// Counts that have faded below this become zero, before they become subnormal.
 const FADED: f32 = 1e-12;

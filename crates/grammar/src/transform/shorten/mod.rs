@@ -10,7 +10,7 @@ mod rules;
 mod slots;
 mod unit_rules;
 
-use mta::{Deadline, Tolerance, Weight};
+use mta::{Control, Tolerance, Weight};
 
 use crate::error::Error;
 use crate::model::Wcfg;
@@ -57,7 +57,7 @@ impl<W: Weight> Wcfg<W> {
             if rules.len() == before {
                 classes::improve(&mut rules);
             }
-            Deadline::check()?;
+            Control::check()?;
             if rules.len() == before {
                 break;
             }

@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::{IndexMap, IndexSet};
-use mta::{Deadline, Tolerance, Weight, Wide};
+use mta::{Control, Tolerance, Weight, Wide};
 use smallvec::{SmallVec, smallvec};
 
 use crate::model::{Item, Nonterminal, Wcfg};
@@ -147,7 +147,7 @@ impl<W: Weight> Rules<W> {
         let before = self.work.replace(self.work.get() + work);
         let is_time_to_look =
             W::EXACT || self.work.get() / WORK_BETWEEN_LOOKS > before / WORK_BETWEEN_LOOKS;
-        if is_time_to_look && Deadline::is_due() {
+        if is_time_to_look && Control::is_due() {
             self.work.set(MAX_WORK + 1);
         }
         self.work.get() <= MAX_WORK

@@ -3,7 +3,7 @@
 //! A span takes two products. The first sums the outer products of its two parts over all the ways to
 //! split it, and the second applies the rules to that sum.
 
-use mta::Wide;
+use mta::{Control, Wide};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
@@ -125,7 +125,7 @@ impl Dense {
         let mut product = Product::new(&self.nodes, count);
         let mut splits = Splits::default();
         let longest = strings.iter().map(|string| string.len()).max().unwrap_or(0);
-        for width in 2..=longest {
+        for width in (2..=longest).take_while(|_| !Control::is_due()) {
             for &spans in all_spans.iter().filter(|spans| spans.length >= width) {
                 for start in 0..=spans.length - width {
                     let scale = splits.list(&vectors, spans, start, width);

@@ -1,6 +1,6 @@
 //! Vectors that are each scaled by a power of two, and the product that makes many of them at once.
 
-use mta::Wide;
+use mta::{Control, Wide};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, Axis, Slice};
 
@@ -130,6 +130,9 @@ impl<'a> Product<'a> {
     ) {
         if !matches!(scale, Scale::Power(_)) {
             vectors.scales[number] = scale;
+            return;
+        }
+        if self.waiting.is_empty() && Control::is_due() {
             return;
         }
         let row = self.pairs.row_mut(self.waiting.len());

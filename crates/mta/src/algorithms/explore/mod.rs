@@ -19,7 +19,7 @@ use tree_core::support::within;
 use tree_core::{Forest, Symbol, TreeBuf, TreeId};
 
 use crate::automaton::Mta;
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::error::Error;
 use crate::linalg::vector::Vector;
 use crate::weight::Semiring;
@@ -126,7 +126,7 @@ impl<W: Semiring> Explorer<W> {
     /// The smallest candidate not yet seen whose vector is not zero.
     pub(crate) fn next(&mut self) -> Result<Option<Candidate<W>>, Error> {
         loop {
-            Deadline::check()?;
+            Control::check()?;
             let Some(mut candidate) = self.start_symbol().or_else(|| self.make_join()) else {
                 return Ok(None);
             };

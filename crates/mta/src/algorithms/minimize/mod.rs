@@ -18,7 +18,7 @@ use std::cmp::Ordering;
 use hashbrown::HashMap;
 
 use crate::automaton::{Cmta, State, Transition};
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::error::Error;
 use crate::weight::{Tolerance, Weight, Wide};
 use letters::{Numbers, WordAutomaton};
@@ -71,7 +71,7 @@ impl<W: Weight> Cmta<W> {
             weight,
         } in self.transitions()
         {
-            Deadline::check()?;
+            Control::check()?;
             // The other members' transitions say the same as their leaders'.
             if children.iter().all(|&child| leader_of(child).old == child) {
                 let children: Vec<_> = children.iter().map(|&child| leader_of(child).new).collect();
@@ -98,7 +98,7 @@ fn pushed_weights<W: Weight>(
 ) -> Result<Vec<W>, Error> {
     let mut pushed = Vec::with_capacity(transitions.len());
     for transition in transitions {
-        Deadline::check()?;
+        Control::check()?;
         let mut weight = transition.weight.times(&scales[transition.target.index()]);
         for child in transition.children {
             weight = weight.over(&scales[child.index()]);

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::letters::WordAutomaton;
 use crate::automaton::Transition;
-use crate::control::Deadline;
+use crate::control::Control;
 use crate::weight::Weight;
 
 /// `supports` has each state's class, and every state is useful.
@@ -30,7 +30,7 @@ pub(super) fn in_shared_signs_of_life<W: Weight>(
     let mut scales = finals.to_vec();
     let mut next = 0;
     while let Some(&class) = queue.get(next)
-        && !Deadline::is_due_for::<W>()
+        && !Control::is_due_for::<W>()
     {
         next += 1;
         for &target in &members[class] {

@@ -8,7 +8,7 @@ use std::io;
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use mta::Deadline;
+use mta::Control;
 
 use crate::error::OracleError;
 use platform::Leader;
@@ -45,7 +45,7 @@ impl ProcessGroup {
     /// Waits for the shell to end by itself, up to `patience` or the deadline in force.
     pub(super) fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
         let started = Instant::now();
-        while started.elapsed() < patience && !Deadline::is_due() {
+        while started.elapsed() < patience && !Control::is_due() {
             if let Some(status) = self.shell.try_wait().ok()? {
                 return Some(status);
             }
