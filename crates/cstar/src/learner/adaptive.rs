@@ -6,6 +6,7 @@ use mta::{Mta, Tolerance, Weight};
 use tree_core::{Tree, TreeId};
 
 use super::beginning::{classes_of, refine_with};
+use super::sparse::Next;
 use crate::error::Error;
 use crate::learner::{Eager, Learner, Positive, Shape, Sparse, Strategy};
 use crate::oracle::Assurance;
@@ -44,7 +45,7 @@ pub struct Adaptive<W = f64> {
     /// The number of transitions at which they are next looked over.
     next_look: usize,
     /// Whether positive learning has been tried and given up.
-    has_returned: bool,
+    has_switched_back: bool,
 }
 
 /// The learner that the run starts with.
@@ -99,7 +100,7 @@ impl<W: Weight> Adaptive<W> {
             first,
             positive: None,
             next_look: MULTIPLIED_OUT,
-            has_returned: false,
+            has_switched_back: false,
         }
     }
 
@@ -115,9 +116,9 @@ impl<W: Weight> Adaptive<W> {
     fn reset(&mut self, teacher: &Teacher<'_, W>) {
         self.positive = None;
         self.next_look = MULTIPLIED_OUT;
-        self.has_returned = false;
-        let may_change = self.may_change(teacher);
-        self.first.core().watch_for_redundancy(may_change);
+        self.has_switched_back = false;
+        let may_switch = self.may_switch(teacher);
+        self.first.core().watch_for_redundancy(may_switch);
     }
 
     fn current(&self) -> &dyn Learner<W> {
@@ -130,33 +131,36 @@ impl<W: Weight> Adaptive<W> {
     /// Goes on as [`Positive`] if the first learner's step calls for that.
     fn after(
         &mut self,
-        step: Result<(), Error>,
+        step: Result<Next, Error>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<(), Error> {
-        let should_change = match &step {
-            _ if !self.may_change(teacher) => false,
-            Ok(()) => self.has_outgrown(teacher.limits.assurance),
-            // The watch on the classes stops the first learner as a limit does. Classes that lie close
-            // together also look like noise. But the states of a noisy oracle are not redundant.
+        let should_switch = match &step {
+            _ if !self.may_switch(teacher) => false,
+            Ok(Next::Switch) => true,
+            Ok(Next::Continue) => self.has_outgrown(teacher.state.limits.assurance),
+            // Endless classes may meet a limit first, or lie so close together that they look like noise.
+            // But the states of a noisy oracle are not redundant.
             Err(
                 Error::Stopped(StopReason::StateLimit | StopReason::DepthLimit)
                 | Error::Noise { .. },
             ) => {
-                teacher.limits.assurance > Assurance::None
+                teacher.state.limits.assurance > Assurance::None
                     || self.first.core().is_redundant(teacher)?
             }
             Err(_) => false,
         };
-        if should_change {
-            self.change(teacher)
+        if should_switch {
+            self.switch(teacher)
         } else {
-            step
+            step.map(drop)
         }
     }
 
-    fn may_change(&self, teacher: &Teacher<'_, W>) -> bool {
+    fn may_switch(&self, teacher: &Teacher<'_, W>) -> bool {
         let can_subtract = W::one().negated().is_some();
-        can_subtract && !self.has_returned && teacher.limits.assurance < Assurance::Finite
+        can_subtract
+            && !self.has_switched_back
+            && teacher.state.limits.assurance < Assurance::Finite
     }
 
     fn has_outgrown(&mut self, assurance: Assurance) -> bool {
@@ -174,17 +178,17 @@ impl<W: Weight> Adaptive<W> {
     }
 
     /// Gives up positive learning if the first learner is sure to end, and tells whether it did.
-    fn go_back(&mut self, teacher: &mut Teacher<'_, W>) -> bool {
-        self.has_returned = teacher.limits.assurance == Assurance::Bounded;
-        if self.has_returned {
+    fn switch_back(&mut self, teacher: &mut Teacher<'_, W>) -> bool {
+        self.has_switched_back = teacher.state.limits.assurance == Assurance::Bounded;
+        if self.has_switched_back {
             self.positive = None;
             self.first.core().watch_for_redundancy(false);
             teacher.forget_states();
         }
-        self.has_returned
+        self.has_switched_back
     }
 
-    fn change(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+    fn switch(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         let trees: Vec<TreeId> = self.first.core().telling_trees(teacher.forest_mut());
         teacher.forget_states();
         self.positive
@@ -199,11 +203,16 @@ impl<W: Weight> Adaptive<W> {
     ) -> Result<(), Error> {
         if let Some(positive) = &mut self.positive {
             return match positive.refine(teacher, counterexample) {
-                Err(Error::Stopped(StopReason::PrecisionLimit)) if self.go_back(teacher) => Ok(()),
+                Err(Error::Stopped(StopReason::PrecisionLimit)) if self.switch_back(teacher) => {
+                    Ok(())
+                }
                 step => step,
             };
         }
-        let step = self.first.learner_mut().refine(teacher, counterexample);
+        let step = match &mut self.first {
+            First::Sparse(learner) => learner.take_counterexample(teacher, counterexample),
+            First::Eager(learner) => learner.take_counterexample(teacher, counterexample),
+        };
         self.after(step, teacher)
     }
 }
@@ -227,13 +236,16 @@ fn is_multiplied_out<W>(hypothesis: &Mta<W>) -> bool {
 impl<W: Weight> Learner<W> for Adaptive<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         self.reset(teacher);
-        let step = self.first.learner_mut().start(teacher);
+        let step = match &mut self.first {
+            First::Sparse(learner) => learner.start(teacher).map(|()| Next::Continue),
+            First::Eager(learner) => learner.begin(teacher),
+        };
         self.after(step, teacher)
     }
 
     fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
         self.reset(teacher);
-        if self.may_change(teacher) && classes_of(guess, teacher)?.is_none() {
+        if self.may_switch(teacher) && classes_of(guess, teacher)?.is_none() {
             // The first learner must be ready, in case positive learning is given up.
             self.first.core().start(teacher)?;
             self.first.core().unfinished = true;
@@ -243,7 +255,7 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
                 .start_from(teacher, guess);
         }
         let step = self.first.learner_mut().start_from(teacher, guess);
-        self.after(step, teacher)
+        self.after(step.map(|()| Next::Continue), teacher)
     }
 
     fn hypothesis(&self) -> &Mta<W> {
@@ -273,18 +285,24 @@ impl<W: Weight> Learner<W> for Adaptive<W> {
             if positive.reconsider(teacher)? {
                 return Ok(true);
             }
-            return Ok(positive.hypothesis().has_negative_weight() && self.go_back(teacher));
+            return Ok(positive.hypothesis().has_negative_weight() && self.switch_back(teacher));
         }
-        match self.first.learner_mut().reconsider(teacher) {
-            Ok(false) => {}
-            step => return self.after(step.map(drop), teacher).map(|()| true),
+        if let First::Eager(learner) = &mut self.first
+            && let Some(step) = learner.finish_closing(teacher).transpose()
+        {
+            return self.after(step, teacher).map(|()| true);
         }
         // Classes that converge fast can end within the tolerance before they are noticed. Without
         // an exact oracle, the same sign may be noise.
-        let is_exact = teacher.limits.assurance > Assurance::None;
-        let has_converged = is_exact && teacher.statistics.gap_near(teacher.tolerance()).is_some();
-        if has_converged && self.may_change(teacher) {
-            self.change(teacher)?;
+        let is_exact = teacher.state.limits.assurance > Assurance::None;
+        let has_converged = is_exact
+            && teacher
+                .state
+                .statistics
+                .gap_near(teacher.tolerance())
+                .is_some();
+        if has_converged && self.may_switch(teacher) {
+            self.switch(teacher)?;
         }
         Ok(self.positive.is_some())
     }

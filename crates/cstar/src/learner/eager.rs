@@ -6,6 +6,7 @@ use tree_core::{Context, Symbol, Tree, TreeId};
 
 use super::beginning::{classes_of, refine_with, start_on_trees};
 use super::extensions::{Extension, extensions, tuple_count};
+use super::sparse::Next;
 use crate::error::Error;
 use crate::learner::{Learner, Shape, Sparse};
 use crate::oracle::Assurance;
@@ -61,33 +62,35 @@ impl<W: Weight> Eager<W> {
         self.silent.clear();
     }
 
-    fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+    fn close(&mut self, teacher: &mut Teacher<'_, W>) -> Result<Next, Error> {
         self.core.unfinished = true;
-        teacher.on_time(|teacher| self.extend_until_closed(teacher))?;
-        self.core.unfinished = false;
-        Ok(())
+        let next = teacher.on_time(|teacher| self.extend_until_closed(teacher))?;
+        self.core.unfinished = next == Next::Switch;
+        Ok(next)
     }
 
     /// Each pass extends over the states that the last one found, until one finds none.
-    fn extend_until_closed(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+    fn extend_until_closed(&mut self, teacher: &mut Teacher<'_, W>) -> Result<Next, Error> {
         loop {
             let trees = self.core.representatives();
             let signs = self.core.signs_of_life();
             self.list_extensions(teacher, &trees, signs.len());
             for (number, &sign) in signs.iter().enumerate() {
                 let alive = self.take_alive(teacher, number, sign)?;
-                self.core.add_all(teacher, sign, &alive)?;
+                if self.core.add_all(teacher, sign, &alive)? == Next::Switch {
+                    return Ok(Next::Switch);
+                }
                 if self.is_closing_deferred
                     && !alive.is_empty()
                     && is_whole(self.hypothesis(), teacher)?
                 {
-                    return Ok(());
+                    return Ok(Next::Continue);
                 }
             }
             teacher.report(self.shape())?;
             if self.core.hypothesis().state_count() == trees.len() {
                 self.is_closing_deferred = false;
-                return Ok(());
+                return Ok(Next::Continue);
             }
         }
     }
@@ -135,29 +138,51 @@ impl<W: Weight> Eager<W> {
         Ok(alive)
     }
 
-    fn take_counterexample(
+    pub(super) fn take_counterexample(
         &mut self,
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
-    ) -> Result<(), Error> {
+    ) -> Result<Next, Error> {
         if self.core.unfinished {
             self.forget_extensions();
         }
-        self.core.refine(teacher, counterexample)?;
-        if self.is_closing_deferred {
-            Ok(())
-        } else {
-            self.close(teacher)
+        match self.core.take_counterexample(teacher, counterexample)? {
+            Next::Continue if !self.is_closing_deferred => self.close(teacher),
+            next => Ok(next),
         }
+    }
+
+    pub(super) fn begin(&mut self, teacher: &mut Teacher<'_, W>) -> Result<Next, Error> {
+        self.forget_extensions();
+        self.is_closing_deferred = false;
+        self.core.start(teacher)?;
+        self.close(teacher)
+    }
+
+    /// Does any closing that was put off or cut short. It is `None` if the hypothesis stays as it was.
+    pub(super) fn finish_closing(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+    ) -> Result<Option<Next>, Error> {
+        let checked = self.hypothesis().clone();
+        // An exact check leaves nothing for closing to find.
+        let is_tested = teacher.state.limits.assurance == Assurance::None;
+        if self.core.unfinished {
+            self.forget_extensions();
+            if self.core.catch_up(teacher, 0)? == Next::Switch {
+                return Ok(Some(Next::Switch));
+            }
+        } else if !self.is_closing_deferred || !is_tested || is_whole(&checked, teacher)? {
+            return Ok(None);
+        }
+        let next = self.close(teacher)?;
+        Ok((next == Next::Switch || *self.hypothesis() != checked).then_some(next))
     }
 }
 
 impl<W: Weight> Learner<W> for Eager<W> {
     fn start(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        self.forget_extensions();
-        self.is_closing_deferred = false;
-        self.core.start(teacher)?;
-        self.close(teacher)
+        self.begin(teacher).map(drop)
     }
 
     fn start_from(&mut self, teacher: &mut Teacher<'_, W>, guess: &Mta<W>) -> Result<(), Error> {
@@ -184,7 +209,7 @@ impl<W: Weight> Learner<W> for Eager<W> {
             self.core.started_with,
             teacher,
             counterexample,
-            Self::take_counterexample,
+            |learner, teacher, tree| learner.take_counterexample(teacher, tree).map(drop),
         )
     }
 
@@ -192,17 +217,7 @@ impl<W: Weight> Learner<W> for Eager<W> {
         if self.core.started_with != Some(teacher.id()) {
             return self.start(teacher).map(|()| true);
         }
-        let checked = self.hypothesis().clone();
-        // An exact check leaves nothing for closing to find.
-        let is_tested = teacher.limits.assurance == Assurance::None;
-        if self.core.unfinished {
-            self.forget_extensions();
-            self.core.catch_up(teacher, 0)?;
-        } else if !self.is_closing_deferred || !is_tested || is_whole(&checked, teacher)? {
-            return Ok(false);
-        }
-        self.close(teacher)?;
-        Ok(*self.hypothesis() != checked)
+        Ok(self.finish_closing(teacher)?.is_some())
     }
 
     fn result(&self, tolerance: Tolerance) -> Result<Mta<W>, Error> {

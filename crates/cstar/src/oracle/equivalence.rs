@@ -89,8 +89,14 @@ pub trait Equivalence<W = f64> {
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error>;
 
-    /// What is known of the target. It only guides the run's default [`Limits`](crate::Limits) and
-    /// its watch for noise; the learner is not told.
+    /// What is known of the target. A run reads it in four ways, so promise no more than is true:
+    ///
+    /// - From [`Assurance::Noiseless`] up, states that lie close together are never reported as noise,
+    ///   and [`Eager`](crate::learner::Eager) trusts this check to find the transitions that a guess lacks.
+    /// - At `Noiseless` and [`Assurance::Bounded`], [`Adaptive`](crate::learner::Adaptive) switches to
+    ///   positive learning once its hypothesis is large. At `Bounded` it switches back if that fails.
+    /// - At [`Assurance::Finite`] it never switches.
+    /// - From `Bounded` up, the default [`Limits`](crate::Limits) are those for a finite target.
     fn assurance(&self) -> Assurance {
         Assurance::None
     }

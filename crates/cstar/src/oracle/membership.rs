@@ -43,7 +43,10 @@ impl<W> Answers<W> for Vec<W> {
 /// Gives trees their weights. A closure from [`Tree`] to a weight is one, and so are an automaton, a
 /// [`Pcfg`] and a [`Scorer`]. For closures that fail or take batches see [`adapters`](crate::adapters).
 ///
-/// To lend an oracle of your own type to a run, pass it as a `&mut dyn Membership`.
+/// To lend an oracle of your own type to a run, pass [`Borrowed(&mut oracle)`](crate::adapters::Borrowed).
+#[diagnostic::on_unimplemented(
+    note = "to lend an oracle of your own type, pass `cstar::adapters::Borrowed(&mut oracle)`"
+)]
 pub trait Membership<W = f64> {
     /// The weight of one tree.
     fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError>;

@@ -1,7 +1,7 @@
 //! Boxed and borrowed oracles are oracles.
 //!
-//! Every closure is one, and a `&mut` to a closure is a closure. So one `impl` for all pointers would
-//! overlap with that for closures, and each kind is listed.
+//! Every closure is one, and a `&mut` to a closure is a closure. So Rust refuses one `impl` for all `&mut`s,
+//! which would overlap with that for closures. This crate's own types are listed, and [`Borrowed`] serves any other.
 
 use grammar::{Pcfg, Scorer};
 use mta::{Cmta, Mta, Weight, Wide};
@@ -14,11 +14,11 @@ use crate::oracle::adapters::{Batched, Cache, Counter, Fallible, Journal, Proces
 use crate::oracle::{Answers, Assurance, Equivalence, Membership, Verdict};
 use crate::run::Teacher;
 
-/// The methods of [`Membership`], each passed on to what `self` points to.
+/// The methods of [`Membership`], each passed on to what `self`, or its field, points to.
 macro_rules! pass_on_queries {
-    ($weight:ty) => {
+    ($weight:ty $(, $field:tt)?) => {
         fn query(&mut self, tree: Tree<'_>) -> Result<$weight, OracleError> {
-            (**self).query(tree)
+            (*(*self)$(.$field)?).query(tree)
         }
 
         fn query_batch(
@@ -26,28 +26,28 @@ macro_rules! pass_on_queries {
             trees: &[Tree<'_>],
             answers: &mut dyn Answers<$weight>,
         ) -> Result<(), OracleError> {
-            (**self).query_batch(trees, answers)
+            (*(*self)$(.$field)?).query_batch(trees, answers)
         }
 
         fn end_run(&mut self, answers: &mut dyn Answers<$weight>) -> Result<(), OracleError> {
-            (**self).end_run(answers)
+            (*(*self)$(.$field)?).end_run(answers)
         }
     };
 }
 
 /// The same for [`Equivalence`].
 macro_rules! pass_on_checks {
-    () => {
+    ($($field:tt)?) => {
         fn check(
             &mut self,
             hypothesis: &Mta<W>,
             teacher: &mut Teacher<'_, W>,
         ) -> Result<Verdict<W>, Error> {
-            (**self).check(hypothesis, teacher)
+            (*(*self)$(.$field)?).check(hypothesis, teacher)
         }
 
         fn assurance(&self) -> Assurance {
-            (**self).assurance()
+            (*(*self)$(.$field)?).assurance()
         }
     };
 }
@@ -133,4 +133,31 @@ impl<W> Equivalence<W> for Box<dyn Equivalence<W> + Send + '_> {
 
 impl<W> Equivalence<W> for &mut (dyn Equivalence<W> + '_) {
     pass_on_checks!();
+}
+
+/// Lends an oracle or a tester of your own type to a run, so that you still have it afterwards.
+///
+/// ```
+/// use cstar::{Alphabet, OracleError, Tree, adapters::Borrowed, oracle::Membership};
+/// struct Halving { calls: usize }
+/// impl Membership for Halving {
+///     fn query(&mut self, tree: Tree) -> Result<f64, OracleError> {
+///         self.calls += 1;
+///         Ok(0.25f64.powi(tree.size() as i32))
+///     }
+/// }
+/// let mut mine = Halving { calls: 0 };
+/// let outcome = cstar::learn_black_box(Alphabet::skeletal(["a"], [2]), Borrowed(&mut mine))?;
+/// assert_eq!(mine.calls, outcome.statistics.membership_queries + outcome.statistics.repeated_queries);
+/// # Ok::<(), cstar::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Borrowed<'a, T: ?Sized>(pub &'a mut T);
+
+impl<W, M: Membership<W> + ?Sized> Membership<W> for Borrowed<'_, M> {
+    pass_on_queries!(W, 0);
+}
+
+impl<W, E: Equivalence<W> + ?Sized> Equivalence<W> for Borrowed<'_, E> {
+    pass_on_checks!(0);
 }

@@ -9,6 +9,7 @@ mod learnability;
 mod limits;
 mod observer;
 mod outcome;
+mod owned_session;
 #[cfg(feature = "plot")]
 mod plot;
 mod runner;
@@ -20,6 +21,7 @@ pub use learnability::{Learnability, learnability};
 pub use limits::{Interrupt, Limits, StopReason};
 pub use observer::{Event, Observer, Step};
 pub use outcome::{Outcome, Statistics};
+pub use owned_session::OwnedSession;
 pub use runner::{Runner, SendableRunner, learn, learn_black_box};
 pub use session::Session;
 pub use teacher::Teacher;

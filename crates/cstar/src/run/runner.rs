@@ -8,8 +8,9 @@ use tree_core::Alphabet;
 use crate::error::Error;
 use crate::learner::{Adaptive, Learner};
 use crate::oracle::{Membership, Oracle, Pair};
-use crate::run::coverage::Audit;
-use crate::run::{Limits, Observer, Outcome, Session, Teacher};
+use crate::run::session::SessionState;
+use crate::run::teacher::TeacherState;
+use crate::run::{Limits, Observer, Outcome, OwnedSession, Session, Step, Teacher};
 use crate::testers::Suite;
 
 /// Learns from an oracle with [`Adaptive`] and the default limits.
@@ -66,6 +67,21 @@ struct Settings<W> {
     floor: Wide,
     sums_to_one: bool,
     guess: Option<Mta<W>>,
+}
+
+impl<W> Settings<W> {
+    fn teacher_state(self, alphabet: Alphabet) -> TeacherState<W> {
+        let mut state = TeacherState::new(alphabet);
+        state.started = self.limits.since.unwrap_or(state.started);
+        state.limits = self.limits;
+        state.tolerance = self.tolerance;
+        state.floor = self.floor;
+        state
+    }
+
+    fn session_state(&mut self) -> SessionState<W> {
+        SessionState::new(self.guess.take(), self.sums_to_one)
+    }
 }
 
 impl<W> Default for Runner<'_, W> {
@@ -180,13 +196,7 @@ impl<'a, W: Weight, O: ObserverKind<W> + ?Sized> Runner<'a, W, O> {
     where
         'a: 't,
     {
-        let mut teacher = Teacher::new(alphabet, membership);
-        if let Some(since) = self.settings.limits.since {
-            teacher.resume_clock(since.elapsed());
-        }
-        teacher.limits = self.settings.limits;
-        teacher.tolerance = self.settings.tolerance;
-        teacher.floor = self.settings.floor;
+        let mut teacher = Teacher::with_state(self.settings.teacher_state(alphabet), membership);
         teacher.observers = as_any_observers(self.observers);
         teacher
     }
@@ -202,13 +212,13 @@ impl<'a, W: Weight, O: ObserverKind<W> + ?Sized> Runner<'a, W, O> {
     {
         let alphabet = oracle.alphabet().clone();
         let (membership, equivalence) = oracle.halves();
-        self.settings.limits.assurance = equivalence.assurance();
-        let guess = self.settings.guess.take();
-        let audit = self.settings.sums_to_one.then(Audit::new);
-        let mut teacher = self.teacher(alphabet, membership);
-        teacher.has_guess = guess.is_some();
-        teacher.is_driven = true;
-        Session::new(learner, equivalence, teacher, guess, audit)
+        let state = self.settings.session_state();
+        Session::new(
+            learner,
+            equivalence,
+            self.teacher(alphabet, membership),
+            state,
+        )
     }
 
     /// Starts the learner afresh, and runs it until it is right or reaches a limit. To go on after
@@ -224,6 +234,23 @@ impl<'a, W: Weight, O: ObserverKind<W> + ?Sized> Runner<'a, W, O> {
         oracle: &mut (impl Oracle<W> + ?Sized),
     ) -> Result<Outcome<W>, Error> {
         self.session(learner, oracle).run()
+    }
+}
+
+impl<W: Weight> SendableRunner<'static, W> {
+    /// A session with these settings that owns its learner and its oracle.
+    pub fn into_session<L: Learner<W>, O: Oracle<W>>(
+        mut self,
+        learner: L,
+        oracle: O,
+    ) -> OwnedSession<W, L, O> {
+        let session_state = self.settings.session_state();
+        let teacher_state = self.settings.teacher_state(oracle.alphabet().clone());
+        let mut session = OwnedSession::new(learner, oracle, teacher_state, session_state);
+        for observer in self.observers {
+            session.add_observer(|step: &Step<'_, W>| observer.observe(step));
+        }
+        session
     }
 }
 

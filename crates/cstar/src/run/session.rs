@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::learner::{Learner, Shape};
 use crate::oracle::{Counterexample, Equivalence, Verdict};
 use crate::run::coverage::{Audit, Finding, unseen_share};
-use crate::run::teacher::TeacherId;
+use crate::run::teacher::{Round, TeacherId, TeacherState};
 use crate::run::{Event, Limits, Outcome, StopReason, Teacher};
 
 /// How long a run that is out of time may still take to put its hypothesis in its final form.
@@ -18,7 +18,8 @@ const TIME_TO_TIDY: Duration = Duration::from_millis(200);
 
 /// A learner, its oracle and all their answers, kept from one run to the next.
 ///
-/// After a limit or an interrupt, give it other limits and run it again. It asks nothing twice.
+/// After a limit or an interrupt, give it other limits and run it again. It asks nothing twice. For one
+/// that borrows nothing, see [`OwnedSession`](super::OwnedSession).
 ///
 /// ```
 /// use cstar::{ExactOracle, Limits, Runner, Sparse, StopReason, Wcfg};
@@ -37,6 +38,11 @@ pub struct Session<'a, W, L: ?Sized> {
     learner: &'a mut L,
     equivalence: &'a mut dyn Equivalence<W>,
     teacher: Teacher<'a, W>,
+    state: SessionState<W>,
+}
+
+/// Where a session stands, beside what its teacher knows.
+pub(super) struct SessionState<W> {
     guess: Option<Mta<W>>,
     /// It is there if the oracle's weights sum to 1.
     audit: Option<Audit>,
@@ -46,6 +52,18 @@ pub struct Session<'a, W, L: ?Sized> {
     unfinished: Option<TreeBuf>,
     /// The time of the runs so far, once there has been one.
     elapsed: Option<Duration>,
+}
+
+impl<W> SessionState<W> {
+    pub(super) fn new(guess: Option<Mta<W>>, sums_to_one: bool) -> Self {
+        Self {
+            guess,
+            audit: sums_to_one.then(Audit::new),
+            started_with: None,
+            unfinished: None,
+            elapsed: None,
+        }
+    }
 }
 
 /// What must change between two counterexamples, or the learner is going round in a circle.
@@ -58,23 +76,25 @@ struct Position {
 }
 
 impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
-    pub(crate) fn new(
+    pub(super) fn new(
         learner: &'a mut L,
         equivalence: &'a mut dyn Equivalence<W>,
-        teacher: Teacher<'a, W>,
-        guess: Option<Mta<W>>,
-        audit: Option<Audit>,
+        mut teacher: Teacher<'a, W>,
+        state: SessionState<W>,
     ) -> Self {
+        teacher.state.limits.assurance = equivalence.assurance();
+        teacher.state.has_guess = state.guess.is_some();
+        teacher.state.round = Round::Driven;
         Self {
             learner,
             equivalence,
             teacher,
-            guess,
-            audit,
-            started_with: None,
-            unfinished: None,
-            elapsed: None,
+            state,
         }
+    }
+
+    pub(super) fn into_state(self) -> (TeacherState<W>, SessionState<W>) {
+        (self.teacher.state, self.state)
     }
 
     /// Replaces the limits. Queries and time count over all the session's runs, so a limit that was
@@ -98,12 +118,12 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
     /// # Errors
     /// As for [`Runner::run`](crate::Runner::run). After a failure of the oracle it may be run again too.
     pub fn run(&mut self) -> Result<Outcome<W>, Error> {
-        if let Some(elapsed) = self.elapsed {
+        if let Some(elapsed) = self.state.elapsed {
             self.teacher.resume_clock(elapsed);
         }
-        self.teacher.unanswered = None;
+        self.teacher.state.unanswered = None;
         let outcome = self.learn().and_then(|reason| self.outcome(reason));
-        self.elapsed = Some(self.teacher.statistics().elapsed);
+        self.state.elapsed = Some(self.teacher.statistics().elapsed);
         outcome
     }
 
@@ -130,7 +150,6 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         self.get_ready()?;
         let mut previous = None;
         loop {
-            self.teacher.open_round(self.learner)?;
             let verdict = self.check()?;
             let counterexample = match verdict {
                 Verdict::Wrong(counterexample) => counterexample,
@@ -139,51 +158,57 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
                     continue;
                 }
                 _ => match self.conclude(verdict == Verdict::Equivalent)? {
-                    Finding::Wrong(tree) => Counterexample::new(tree),
+                    Finding::Wrong(tree) => {
+                        let counterexample = Counterexample::new(tree);
+                        self.teacher
+                            .take_in(self.learner.hypothesis(), &counterexample)?;
+                        counterexample
+                    }
                     Finding::End(reason) => return Ok(reason),
                 },
             };
-            let position = Some(self.take_in(&counterexample)?);
+            let position = Some(self.position(&counterexample)?);
             if position == previous {
                 return Err(Error::NoProgress(counterexample.tree));
             }
             previous = position;
-            self.teacher
-                .notify(Event::Counterexample(counterexample.tree()));
-            self.unfinished = Some(counterexample.tree);
+
+            self.state.unfinished = Some(counterexample.tree);
             self.refine()?;
         }
     }
 
     /// Starts the learner, or lets it finish the step in which it was stopped.
     fn get_ready(&mut self) -> Result<(), Error> {
-        if self.started_with == Some(self.teacher.id()) {
+        if self.state.started_with == Some(self.teacher.id()) {
             return self.refine();
         }
-        self.unfinished = None;
-        match &self.guess {
+        self.state.unfinished = None;
+        match &self.state.guess {
             Some(guess) => self.learner.start_from(&mut self.teacher, guess)?,
             None => self.learner.start(&mut self.teacher)?,
         }
-        self.started_with = Some(self.teacher.id());
+        self.state.started_with = Some(self.teacher.id());
         Ok(())
     }
 
     fn refine(&mut self) -> Result<(), Error> {
-        if let Some(counterexample) = &self.unfinished {
+        if let Some(counterexample) = &self.state.unfinished {
             self.learner
                 .refine(&mut self.teacher, counterexample.as_tree())?;
-            self.unfinished = None;
+            self.state.unfinished = None;
         }
         Ok(())
     }
 
     fn check(&mut self) -> Result<Verdict<W>, Error> {
         let hypothesis = self.learner.hypothesis();
-        match &mut self.audit {
-            Some(audit) => audit.check(hypothesis, self.equivalence, &mut self.teacher),
-            None => self.equivalence.check(hypothesis, &mut self.teacher),
-        }
+        self.teacher.state.shape = self.learner.shape();
+        self.teacher
+            .round(hypothesis, |teacher| match &mut self.state.audit {
+                Some(audit) => audit.check(hypothesis, self.equivalence, teacher),
+                None => self.equivalence.check(hypothesis, teacher),
+            })
     }
 
     /// What becomes of a hypothesis that has passed its check.
@@ -193,19 +218,19 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         } else {
             StopReason::TestsPassed
         };
-        match &mut self.audit {
+        match &mut self.state.audit {
             Some(audit) => audit.conclude(self.learner.hypothesis(), passed, &mut self.teacher),
             None => Ok(Finding::End(passed)),
         }
     }
 
-    fn take_in(&mut self, counterexample: &Counterexample<W>) -> Result<Position, Error> {
+    fn position(&mut self, counterexample: &Counterexample<W>) -> Result<Position, Error> {
         let hypothesis = self.learner.hypothesis();
         Ok(Position {
-            counterexample: self.teacher.accept(hypothesis, counterexample)?,
-            shape: self.teacher.shape,
+            counterexample: self.teacher.insert(counterexample.tree())?,
+            shape: self.teacher.state.shape,
             transitions: hypothesis.transition_count(),
-            queries: self.teacher.statistics.membership_queries,
+            queries: self.teacher.state.statistics.membership_queries,
         })
     }
 
@@ -214,11 +239,12 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         let (automaton, mut stop_reason) = self.result(ending)?;
         let limit = self
             .teacher
+            .state
             .limits
-            .behind(stop_reason, &self.teacher.statistics);
+            .behind(stop_reason, &self.teacher.state.statistics);
         let mut search_ended_by = None;
-        if let Some(audit) = &self.audit
-            && audit.was_cut_short(stop_reason, &automaton, self.unfinished.is_some())
+        if let Some(audit) = &self.state.audit
+            && audit.was_cut_short(stop_reason, &automaton, self.state.unfinished.is_some())
         {
             search_ended_by = Some(stop_reason);
             stop_reason = StopReason::MissingMass;
@@ -231,7 +257,7 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
                 .unwrap_or_default(),
             _ => None,
         };
-        teacher.shape = self.learner.shape();
+        teacher.state.shape = self.learner.shape();
         teacher.notify(Event::Stopped(stop_reason));
         Ok(Outcome {
             automaton,
@@ -239,6 +265,7 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
             limit,
             statistics: teacher.statistics(),
             unanswered: teacher
+                .state
                 .unanswered
                 .map(|tree| teacher.forest().tree(tree).into()),
             unseen_share,
@@ -270,7 +297,7 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         }
         // States were merged within the tolerance. The errors of that and of the hypothesis can add
         // up to more than the tolerance, and then the result has only passed tests.
-        self.teacher.statistics.equivalence_queries += 1;
+        self.teacher.state.statistics.equivalence_queries += 1;
         let ending = match self.equivalence.check(&result, &mut self.teacher) {
             Ok(Verdict::Equivalent) => StopReason::Equivalent,
             Ok(_) => StopReason::TestsPassed,

@@ -128,7 +128,7 @@ impl<W: Weight> Equivalence<W> for Given {
             let tree = teacher.insert(counterexample.tree())?;
             teacher.note_given_counterexample(tree);
         } else if !self.has_passed && !self.trees.is_empty() {
-            teacher.mass_from_given = teacher.on_time(|_| Ok(total_mass(hypothesis)))?;
+            teacher.state.mass_from_given = teacher.on_time(|_| Ok(total_mass(hypothesis)))?;
             self.has_passed = true;
         }
         Ok(verdict)

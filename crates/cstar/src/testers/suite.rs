@@ -92,7 +92,7 @@ impl Generated {
             0 => SMALLEST_TREES_UNTIL_ONE_IS_FOUND,
             _ => SMALLEST_TREES,
         };
-        let is_confirmed_guess = teacher.has_guess && is_whole(hypothesis, teacher)?;
+        let is_confirmed_guess = teacher.state.has_guess && is_whole(hypothesis, teacher)?;
         let is_guided = self.has_given_trees || is_confirmed_guess;
         let mut exhaustive = Exhaustive::new(MAX_ENUMERATED_SIZE).at_most(smallest);
         self.mutations.count = if is_confirmed_guess {

@@ -10,11 +10,10 @@ use mta::{State, Weight};
 use tree_core::{Context, Symbol, TreeId};
 
 use super::trust::Case;
-use super::{Claim, Class, Model, Sparse};
+use super::{Claim, Class, Model, Next, Sparse};
 use crate::error::Error;
 use crate::learner::extensions::Extension;
-use crate::run::teacher::stop_if;
-use crate::run::{StopReason, Teacher};
+use crate::run::Teacher;
 
 /// A state that many claims were withdrawn from has a test for each. In a large model only
 /// the first and the latest are made, or the queries would grow as claims times refutations.
@@ -53,7 +52,7 @@ impl<W: Weight> Sparse<W> {
         teacher: &mut Teacher<'_, W>,
         anchor: Context,
         alive: &[Extension],
-    ) -> Result<(), Error> {
+    ) -> Result<Next, Error> {
         // What is fetched ahead may be wasted on a state that is yet to be found, so start small.
         let mut rest = alive;
         while !rest.is_empty() {
@@ -70,10 +69,12 @@ impl<W: Weight> Sparse<W> {
                     .try_guesses(teacher, claim, &mut Vec::new())
                     .map(drop)
             })?;
-            self.settle(teacher, claims.into_iter().rev().collect())?;
+            if self.settle(teacher, claims.into_iter().rev().collect())? == Next::Switch {
+                return Ok(Next::Switch);
+            }
             rest = later;
         }
-        Ok(())
+        Ok(Next::Continue)
     }
 
     /// Gives each of these claims a state, the last first.
@@ -81,39 +82,47 @@ impl<W: Weight> Sparse<W> {
         &mut self,
         teacher: &mut Teacher<'_, W>,
         mut claims: Vec<usize>,
-    ) -> Result<(), Error> {
+    ) -> Result<Next, Error> {
         while let Some(claim) = claims.pop() {
             teacher.check_limits()?;
-            self.settle_one(teacher, claim)?;
+            if let Some(differences) = self.settle_one(teacher, claim)?
+                && let Some(watch) = &mut self.watch
+                && watch.finds_redundancy(teacher, &self.model, &differences)?
+            {
+                return Ok(Next::Switch);
+            }
         }
-        Ok(())
+        Ok(Next::Continue)
     }
 
-    fn settle_one(&mut self, teacher: &mut Teacher<'_, W>, claim: usize) -> Result<(), Error> {
+    /// If the claim's tree becomes a new state, this gives how it differs from the old ones.
+    fn settle_one(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        claim: usize,
+    ) -> Result<Option<Differences>, Error> {
         let mut differences = Differences::new();
         if let Some(state) = self.try_likely_states(teacher, claim, &mut differences)? {
-            return self.model.assign(teacher, claim, state);
+            self.model.assign(teacher, claim, state)?;
+            return Ok(None);
         }
         let needs_proof = !self.trust.grant(&Case {
             states: self.model.state_count(),
             transitions: self.model.claim_of.len(),
-            max_states: teacher.limits.states(),
+            max_states: teacher.state.limits.states(),
             is_near_a_state: differences.iter().any(Difference::is_of_ratio),
         });
         if needs_proof {
             let found = self.model.try_the_rest(teacher, claim, &mut differences)?;
             self.trust.note_proof(found.is_none());
             if let Some(state) = found {
-                return self.model.assign(teacher, claim, state);
+                self.model.assign(teacher, claim, state)?;
+                return Ok(None);
             }
         }
         self.model
             .add_state(teacher, claim, &differences, needs_proof)?;
-        if let Some(watch) = &mut self.watch {
-            let is_redundant = watch.finds_redundancy(teacher, &self.model, &differences)?;
-            stop_if(is_redundant, StopReason::StateLimit)?;
-        }
-        Ok(())
+        Ok(Some(differences))
     }
 
     /// Tries the guesses, and then the hints if those have been paying.

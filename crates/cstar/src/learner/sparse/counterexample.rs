@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 use mta::{Control, State, Weight};
 use tree_core::{Context, Forest, Tree, TreeId};
 
-use super::{Model, Sparse};
+use super::{Model, Next, Sparse};
 use crate::error::Error;
 use crate::run::Teacher;
 
@@ -54,7 +54,11 @@ impl<W: Weight> Point<W> {
 
 impl<W: Weight> Sparse<W> {
     /// Adds or corrects one transition that `tree` shows to be wrong.
-    pub(super) fn mend(&mut self, teacher: &mut Teacher<'_, W>, tree: TreeId) -> Result<(), Error> {
+    pub(super) fn mend(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        tree: TreeId,
+    ) -> Result<Next, Error> {
         let site = self.model.find_fault(teacher, tree)?;
         let Some(&claim) = self.model.claim_of.get(&site.tree) else {
             return self.add_upwards(teacher, site);
@@ -65,7 +69,7 @@ impl<W: Weight> Sparse<W> {
             self.model.retire(claim)?;
             let is_dead = teacher.ask_in(site.context, site.tree)?.is_zero();
             return if is_dead {
-                Ok(())
+                Ok(Next::Continue)
             } else {
                 self.add_upwards(teacher, site)
             };
@@ -78,7 +82,11 @@ impl<W: Weight> Sparse<W> {
 
     /// Adds the missing transition of a site whose tree is alive. If that makes a new state, the node
     /// above is missing too and has the same answer, so it follows with no new search.
-    fn add_upwards(&mut self, teacher: &mut Teacher<'_, W>, lowest: Site<W>) -> Result<(), Error> {
+    fn add_upwards(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        lowest: Site<W>,
+    ) -> Result<Next, Error> {
         let weight = self.model.cells.ask(teacher, lowest.context, lowest.tree)?;
         let mut missing = Some(lowest);
         while let Some(Site {
@@ -91,12 +99,14 @@ impl<W: Weight> Sparse<W> {
             let symbol = teacher.forest().tree(tree).symbol();
             let claim = self.model.claim(symbol, children, tree, context);
             self.model.cells.record(context, tree, weight.clone());
-            self.settle(teacher, vec![claim])?;
+            if self.settle(teacher, vec![claim])? == Next::Switch {
+                return Ok(Next::Switch);
+            }
             missing = self
                 .model
                 .missing_above(teacher.forest_mut(), context, tree);
         }
-        Ok(())
+        Ok(Next::Continue)
     }
 }
 

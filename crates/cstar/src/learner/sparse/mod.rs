@@ -48,6 +48,16 @@ const TELLING_STATES: usize = 50;
 /// Up to here, all tests together cost less than the counterexamples that they save.
 const MOST_STATES_TESTED_IN_FULL: usize = 500;
 
+/// What a step of learning wants done next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub(super) enum Next {
+    Continue,
+    /// The states are far more than the rank, so another strategy should take over. The step is left
+    /// unfinished. Only a learner that [watches for this](Sparse::watch_for_redundancy) says it.
+    Switch,
+}
+
 /// A state: a class of trees with co-linear rows.
 #[derive(Clone, Debug)]
 struct Class {
@@ -164,7 +174,7 @@ pub struct Sparse<W = f64> {
     model: Model<W>,
     trust: Trust,
     counterexamples: Vec<TreeId>,
-    /// If there is a watch, redundant states stop the learner as the limit on states would.
+    /// If there is a watch, redundant states end a step with [`Next::Switch`].
     watch: Option<Watch>,
     /// Whether an error cut the last refinement short, so that the model must be made again.
     pub(super) unfinished: bool,
@@ -205,7 +215,7 @@ impl<W: Weight> Sparse<W> {
         &mut self,
         teacher: &mut Teacher<'_, W>,
         mut next: usize,
-    ) -> Result<(), Error> {
+    ) -> Result<Next, Error> {
         let was_cut_short = self.unfinished;
         self.unfinished = true;
         if was_cut_short {
@@ -223,12 +233,12 @@ impl<W: Weight> Sparse<W> {
             self.merge_copies(teacher)?;
             if teacher.agrees(&self.model.hypothesis, tree)? {
                 next += 1;
-            } else {
-                teacher.on_time(|teacher| self.mend(teacher, tree))?;
+            } else if teacher.on_time(|teacher| self.mend(teacher, tree))? == Next::Switch {
+                return Ok(Next::Switch);
             }
         }
         self.unfinished = false;
-        Ok(())
+        Ok(Next::Continue)
     }
 
     pub(super) fn watch_for_redundancy(&mut self, is_watching: bool) {
@@ -274,11 +284,11 @@ impl<W: Weight> Sparse<W> {
         self.model.claim_of.contains_key(&tree)
     }
 
-    fn take_counterexample(
+    pub(super) fn take_counterexample(
         &mut self,
         teacher: &mut Teacher<'_, W>,
         counterexample: Tree<'_>,
-    ) -> Result<(), Error> {
+    ) -> Result<Next, Error> {
         let next = self.counterexamples.len();
         self.counterexamples.push(teacher.insert(counterexample)?);
         self.catch_up(teacher, next)
@@ -319,7 +329,7 @@ impl<W: Weight> Learner<W> for Sparse<W> {
             self.started_with,
             teacher,
             counterexample,
-            Self::take_counterexample,
+            |learner, teacher, tree| learner.take_counterexample(teacher, tree).map(drop),
         )
     }
 

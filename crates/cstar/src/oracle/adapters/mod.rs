@@ -8,7 +8,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A `&mut` to any of them is an oracle too, so a run can borrow one and leave it to be read:
+//! A `&mut` to any of them is an oracle too, so a run can borrow one and leave it to be read. For a type of
+//! your own, see [`Borrowed`].
 //!
 //! ```
 //! use cstar::{Alphabet, Tree, adapters::Counter};
@@ -29,6 +30,7 @@ mod relay;
 
 use tree_core::Tree;
 
+pub use super::pointers::Borrowed;
 use crate::error::OracleError;
 use crate::oracle::{Answers, Membership};
 pub use cache::Cache;

@@ -115,7 +115,7 @@ impl Audit {
 
     /// The count of queries at which the search must end.
     fn last_query<W: Weight>(&self, teacher: &Teacher<'_, W>) -> usize {
-        let limit = teacher.limits.queries();
+        let limit = teacher.state.limits.queries();
         limit - (self.dearest_check + DRAWS).min(limit / QUERIES_FOR_ONE_KEPT)
     }
 

@@ -18,7 +18,7 @@ type Rule<'a> = (Symbol, &'a [State], State);
 /// The estimate, if any given tree has a weight other than zero.
 pub(crate) fn unseen_share<W: Weight>(result: &Mta<W>, teacher: &Teacher<'_, W>) -> Option<f64> {
     let alone = share_alone(result, teacher)?;
-    let gain = match (teacher.mass_from_given, total_mass(result)) {
+    let gain = match (teacher.state.mass_from_given, total_mass(result)) {
         (Some(earlier), Some(mass)) if mass > earlier => (mass / earlier).saturating_f64(),
         _ => 1.0,
     };

@@ -79,16 +79,16 @@ impl<W: Weight> Teacher<'_, W> {
     /// # Errors
     /// If the oracle fails, or a limit is reached.
     pub fn ask(&mut self, tree: TreeId) -> Result<W, Error> {
-        if let Some(weight) = self.answers.get(&tree) {
+        if let Some(weight) = self.state.answers.get(&tree) {
             return Ok(weight.clone());
         }
-        if let Some(gathered) = &mut self.gathered {
+        if let Some(gathered) = &mut self.state.gathered {
             // The error only ends the job that `prefetch` is running, and goes no further.
             gathered.push(tree);
             return Err(Error::Stopped(StopReason::Interrupted));
         }
         self.fetch(&[tree])?;
-        Ok(self.answers[&tree].clone())
+        Ok(self.state.answers[&tree].clone())
     }
 
     /// The weight of a tree in a context: one entry of the Hankel matrix.
@@ -96,7 +96,7 @@ impl<W: Weight> Teacher<'_, W> {
     /// # Errors
     /// As for [`Teacher::ask`].
     pub fn ask_in(&mut self, context: Context, tree: TreeId) -> Result<W, Error> {
-        let whole = self.forest.plug(context, tree);
+        let whole = self.state.forest.plug(context, tree);
         self.ask(whole)
     }
 
@@ -112,35 +112,45 @@ impl<W: Weight> Teacher<'_, W> {
         let mut weights = Vec::new();
         while cells.peek().is_some() {
             let mut trees = Vec::new();
-            for (context, tree) in cells.by_ref().take(CELLS_AT_ONCE.max(self.limits.batch())) {
-                trees.push(self.forest.plug(context, tree));
+            for (context, tree) in cells
+                .by_ref()
+                .take(CELLS_AT_ONCE.max(self.state.limits.batch()))
+            {
+                trees.push(self.state.forest.plug(context, tree));
                 self.check_memory()?;
             }
             let mut seen = HashSet::new();
-            let is_new = |tree: &&TreeId| !self.answers.contains_key(*tree) && seen.insert(**tree);
+            let is_new =
+                |tree: &&TreeId| !self.state.answers.contains_key(*tree) && seen.insert(**tree);
             let new: Vec<_> = trees.iter().filter(is_new).copied().collect();
             self.fetch(&new)?;
-            weights.extend(trees.iter().map(|tree| self.answers[tree].clone()));
+            weights.extend(trees.iter().map(|tree| self.state.answers[tree].clone()));
         }
         Ok(weights)
     }
 
     /// Every tree whose weight is known, in the order in which they were answered.
     pub fn answers(&self) -> impl ExactSizeIterator<Item = (TreeId, &W)> {
-        self.answers.iter().map(|(tree, weight)| (*tree, weight))
+        self.state
+            .answers
+            .iter()
+            .map(|(tree, weight)| (*tree, weight))
     }
 
     pub(crate) fn knows(&self, tree: TreeId) -> bool {
-        self.answers.contains_key(&tree)
+        self.state.answers.contains_key(&tree)
     }
 
     /// The queries that count towards the limit.
     pub(crate) fn queries_asked(&self) -> usize {
-        self.statistics.membership_queries + self.statistics.repeated_queries
+        self.state.statistics.membership_queries + self.state.statistics.repeated_queries
     }
 
     pub(super) fn queries_left(&self) -> usize {
-        self.limits.queries().saturating_sub(self.queries_asked())
+        self.state
+            .limits
+            .queries()
+            .saturating_sub(self.queries_asked())
     }
 
     /// Asks all that `job` would ask about each item, in few batches, so that running it afterwards
@@ -152,9 +162,9 @@ impl<W: Weight> Teacher<'_, W> {
     ) -> Result<(), Error> {
         while items.len() > 1 {
             self.check_limits()?;
-            self.gathered = Some(Vec::new());
+            self.state.gathered = Some(Vec::new());
             items.retain(|item| job(self, item).is_err());
-            let wanted = self.gathered.take().unwrap_or_default();
+            let wanted = self.state.gathered.take().unwrap_or_default();
             if self
                 .ask_all(wanted.into_iter().map(|tree| (Context::HOLE, tree)))?
                 .is_empty()
@@ -169,9 +179,9 @@ impl<W: Weight> Teacher<'_, W> {
     fn fetch(&mut self, trees: &[TreeId]) -> Result<(), Error> {
         self.check_limits()?;
         let allowed = trees.len().min(self.queries_left());
-        for batch in trees[..allowed].chunks(self.limits.batch()) {
+        for batch in trees[..allowed].chunks(self.state.limits.batch()) {
             let (weights, result) = self.consult(batch);
-            self.statistics.membership_queries += weights.len();
+            self.state.statistics.membership_queries += weights.len();
             for (&tree, weight) in batch.iter().zip(weights) {
                 self.record(tree, weight);
             }
@@ -183,17 +193,17 @@ impl<W: Weight> Teacher<'_, W> {
 
     /// The answers to one batch that arrive and can be trusted, and what cut them short.
     pub(super) fn consult(&mut self, ids: &[TreeId]) -> (Vec<W>, Result<(), Error>) {
-        let trees: Vec<_> = ids.iter().map(|&id| self.forest.tree(id)).collect();
-        let mut inbox = Inbox::new(ids.len(), &self.limits, self.started);
+        let trees: Vec<_> = ids.iter().map(|&id| self.state.forest.tree(id)).collect();
+        let mut inbox = Inbox::new(ids.len(), &self.state.limits, self.state.started);
         let result = Control::suspend(|| self.membership.query_batch(&trees, &mut inbox));
-        self.statistics.batches += 1;
+        self.state.statistics.batches += 1;
         let Inbox {
             mut weights, doubt, ..
         } = inbox;
         let result = match (result, self.out_of_time()) {
             (Ok(()), _) if weights.len() == ids.len() => Ok(()),
             (Err(OracleError::Cancelled), Some(reason)) => {
-                self.unanswered = ids.get(weights.len()).copied();
+                self.state.unanswered = ids.get(weights.len()).copied();
                 Err(Error::Stopped(reason))
             }
             (result, _) => Err(Error::Oracle {
@@ -205,7 +215,7 @@ impl<W: Weight> Teacher<'_, W> {
             && result.is_err()
         {
             // They were asked, and count, though they are not kept.
-            self.statistics.membership_queries += weights.len();
+            self.state.statistics.membership_queries += weights.len();
             weights.clear();
             self.withdraw(doubt);
         }
@@ -214,10 +224,10 @@ impl<W: Weight> Teacher<'_, W> {
 
     /// Tells the oracle that the run has ended, and takes any fault that it then reports.
     pub(crate) fn finish(&mut self) -> Result<(), Error> {
-        let Some((&last, _)) = self.answers.last() else {
+        let Some((&last, _)) = self.state.answers.last() else {
             return Ok(());
         };
-        let mut inbox = Inbox::new(0, &self.limits, self.started);
+        let mut inbox = Inbox::new(0, &self.state.limits, self.state.started);
         let result = self.membership.end_run(&mut inbox);
         let doubt = inbox.doubt;
         match result {
@@ -227,7 +237,7 @@ impl<W: Weight> Teacher<'_, W> {
                     self.withdraw(doubt);
                 }
                 Err(Error::Oracle {
-                    tree: self.forest.tree(last).into(),
+                    tree: self.state.forest.tree(last).into(),
                     cause,
                 })
             }
@@ -237,18 +247,18 @@ impl<W: Weight> Teacher<'_, W> {
     /// Forgets the earlier answers if they are in doubt. The new id makes learners and testers start again.
     fn withdraw(&mut self, doubt: Doubt) {
         if doubt == Doubt::All {
-            self.id = TeacherId::fresh();
-            self.answers.clear();
-            self.given.clear();
-            self.mass_from_given = None;
-            self.smallest_answer = Wide::from(1.0);
+            self.state.id = TeacherId::fresh();
+            self.state.answers.clear();
+            self.state.given.clear();
+            self.state.mass_from_given = None;
+            self.state.smallest_answer = Wide::from(1.0);
             self.forget_states();
             self.forget_tests();
         }
     }
 
     pub(super) fn floored(&self, weight: W) -> W {
-        if self.floor != Wide::default() && weight.to_wide().abs() < self.floor {
+        if self.state.floor != Wide::default() && weight.to_wide().abs() < self.state.floor {
             W::zero()
         } else {
             weight
@@ -257,21 +267,23 @@ impl<W: Weight> Teacher<'_, W> {
 
     pub(super) fn record(&mut self, tree: TreeId, weight: W) {
         let weight = self.floored(weight);
-        if !W::EXACT && !weight.is_zero() && weight.to_wide().abs() < self.smallest_answer {
-            self.smallest_answer = weight.to_wide().abs();
+        if !W::EXACT && !weight.is_zero() && weight.to_wide().abs() < self.state.smallest_answer {
+            self.state.smallest_answer = weight.to_wide().abs();
         }
-        self.answers.insert(tree, weight);
+        self.state.answers.insert(tree, weight);
     }
 
     fn show_progress(&mut self) {
-        self.limits
-            .report("queries", self.statistics.membership_queries);
+        self.state
+            .limits
+            .report("queries", self.state.statistics.membership_queries);
         if self.observers.is_empty() {
             return;
         }
-        let last = &self.last_notified;
-        if self.statistics.membership_queries >= last.membership_queries + QUERIES_BETWEEN_NOTICES
-            || self.started.elapsed() >= last.elapsed + TIME_BETWEEN_NOTICES
+        let last = &self.state.last_notified;
+        if self.state.statistics.membership_queries
+            >= last.membership_queries + QUERIES_BETWEEN_NOTICES
+            || self.state.started.elapsed() >= last.elapsed + TIME_BETWEEN_NOTICES
         {
             self.notify(Event::Answered);
         }

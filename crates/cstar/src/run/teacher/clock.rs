@@ -11,11 +11,11 @@ use crate::run::StopReason;
 impl<W: Weight> Teacher<'_, W> {
     /// Why the run must stop now, if it is late or has been interrupted.
     pub(crate) fn out_of_time(&self) -> Option<StopReason> {
-        self.limits.out_of_time(self.started)
+        self.state.limits.out_of_time(self.state.started)
     }
 
     pub(crate) fn control(&self) -> Control {
-        self.limits.control_from(self.started)
+        self.state.limits.control_from(self.state.started)
     }
 
     /// Does `work` so that its long computations end when the run's time does.
@@ -37,7 +37,7 @@ impl<W: Weight> Teacher<'_, W> {
     /// Sets the clock back, so that the time between two runs of a session is not counted.
     pub(crate) fn resume_clock(&mut self, elapsed: Duration) {
         if let Some(started) = Instant::now().checked_sub(elapsed) {
-            self.started = started;
+            self.state.started = started;
         }
     }
 }

@@ -25,7 +25,7 @@ impl<W: Weight> Teacher<'_, W> {
     /// If it has a symbol from outside the alphabet, or over 2⁶² nodes.
     pub fn insert(&mut self, tree: Tree<'_>) -> Result<TreeId, Error> {
         self.check_ranks()?;
-        if let Some(symbol) = self.alphabet.foreign_symbol(tree) {
+        if let Some(symbol) = self.state.alphabet.foreign_symbol(tree) {
             return Err(Error::ForeignSymbol {
                 tree: tree.into(),
                 symbol,
@@ -38,7 +38,7 @@ impl<W: Weight> Teacher<'_, W> {
             }
             .into());
         }
-        Ok(self.forest.insert(tree))
+        Ok(self.state.forest.insert(tree))
     }
 
     /// Whether `hypothesis` gives `tree` its true weight, within the tolerance for its size.
@@ -48,10 +48,11 @@ impl<W: Weight> Teacher<'_, W> {
     pub fn agrees(&mut self, hypothesis: &Mta<W>, tree: TreeId) -> Result<bool, Error> {
         let truth = self.ask(tree)?;
         let predicted =
-            self.on_time(|teacher| Ok(hypothesis.weight(teacher.forest.tree(tree))?))?;
+            self.on_time(|teacher| Ok(hypothesis.weight(teacher.state.forest.tree(tree))?))?;
         Ok(self
+            .state
             .tolerance
-            .for_size(self.forest.tree(tree).size())
+            .for_size(self.state.forest.tree(tree).size())
             .accepts(&predicted, &truth))
     }
 
@@ -67,29 +68,33 @@ impl<W: Weight> Teacher<'_, W> {
                 tree: given.tree.clone(),
                 cause,
             })?;
-            if self.answers.contains_key(&tree) {
+            if self.state.answers.contains_key(&tree) {
                 self.confirm(tree, weight)?;
             } else {
                 self.record(tree, weight);
             }
         }
         if self.agrees(hypothesis, tree)? {
-            let weight = self.answers[&tree].to_wide();
+            let weight = self.state.answers[&tree].to_wide();
             return Err(Error::FalseCounterexample {
                 tree: given.tree.clone(),
                 weight,
             });
         }
-        let largest = &mut self.statistics.largest_counterexample;
-        *largest = given.tree().size().max(*largest);
+        self.note_size(given.tree());
         Ok(tree)
     }
 
     fn confirm(&self, id: TreeId, second: W) -> Result<(), Error> {
-        let first = &self.answers[&id];
+        let first = &self.state.answers[&id];
         let second = self.floored(second);
-        let tree = self.forest.tree(id);
-        if self.tolerance.for_size(tree.size()).accepts(first, &second) {
+        let tree = self.state.forest.tree(id);
+        if self
+            .state
+            .tolerance
+            .for_size(tree.size())
+            .accepts(first, &second)
+        {
             return Ok(());
         }
         let difference = first.relative_difference(&second);
@@ -113,7 +118,7 @@ impl<W: Weight> Teacher<'_, W> {
             .collect();
         let wanted = ASKED_AGAIN
             .min(self.queries_left())
-            .min(self.limits.batch());
+            .min(self.state.limits.batch());
         if live.is_empty() || wanted == 0 || self.out_of_time().is_some() {
             return Ok(());
         }
@@ -123,7 +128,7 @@ impl<W: Weight> Teacher<'_, W> {
             .step_by(live.len().div_ceil(wanted))
             .collect();
         let (weights, result) = self.consult(&trees);
-        self.statistics.repeated_queries += weights.len();
+        self.state.statistics.repeated_queries += weights.len();
         let faults = trees
             .into_iter()
             .zip(weights)
@@ -137,24 +142,27 @@ impl<W: Weight> Teacher<'_, W> {
 
     /// The error for a counterexample that no single step of the hypothesis accounts for.
     pub(crate) fn drift(&self, hypothesis: &Mta<W>, tree: TreeId) -> Error {
-        match hypothesis.weight(self.forest.tree(tree)) {
-            Ok(predicted) => self.noise(tree, predicted.relative_difference(&self.answers[&tree])),
+        match hypothesis.weight(self.state.forest.tree(tree)) {
+            Ok(predicted) => self.noise(
+                tree,
+                predicted.relative_difference(&self.state.answers[&tree]),
+            ),
             Err(error) => error.into(),
         }
     }
 
     pub(crate) fn noise(&self, tree: TreeId, noise: f64) -> Error {
         Error::Noise {
-            tree: self.forest.tree(tree).into(),
+            tree: self.state.forest.tree(tree).into(),
             noise,
         }
     }
 
     /// Forgets how close the states were, when a learner gives them up for others.
     pub(crate) fn forget_states(&mut self) {
-        self.near_misses.clear();
-        self.statistics.closest_states = None;
-        self.shape = Shape::default();
+        self.state.near_misses.clear();
+        self.state.statistics.closest_states = None;
+        self.state.shape = Shape::default();
     }
 
     /// Notes that `tree` became state number `states`, differing from the nearest other by `gap`.
@@ -162,16 +170,18 @@ impl<W: Weight> Teacher<'_, W> {
         if W::EXACT || gap >= NEAR {
             return Ok(());
         }
-        self.near_misses.insert(tree, gap);
-        let closest = &mut self.statistics.closest_states;
+        self.state.near_misses.insert(tree, gap);
+        let closest = &mut self.state.statistics.closest_states;
         *closest = Some(closest.map_or(gap, |closest| closest.min(gap)));
-        let count = self.near_misses.len();
-        if self.limits.assurance > Assurance::None || count < MANY_NEAR_MISSES || 2 * count < states
+        let count = self.state.near_misses.len();
+        if self.state.limits.assurance > Assurance::None
+            || count < MANY_NEAR_MISSES
+            || 2 * count < states
         {
             return Ok(());
         }
         // The largest few may be true differences, so the upper quartile stands for the noise.
-        let mut gaps: Vec<_> = self.near_misses.values().copied().collect();
+        let mut gaps: Vec<_> = self.state.near_misses.values().copied().collect();
         gaps.sort_by(f64::total_cmp);
         Err(self.noise(tree, gaps[count * 3 / 4]))
     }

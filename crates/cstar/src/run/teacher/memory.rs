@@ -34,28 +34,29 @@ impl<W: Weight> Teacher<'_, W> {
     /// [`Error::Stopped`] if it would pass the limit on memory, or its rows the limit on queries.
     pub fn reserve(&mut self, rows: usize, columns: usize) -> Result<(), Error> {
         // Each row is a tree, so each is a query.
-        stop_if(rows > self.limits.queries(), StopReason::QueryLimit)?;
-        self.table_cost = TableCost::Reserved(dense_bytes::<W>(rows, rows.saturating_mul(columns)));
+        stop_if(rows > self.state.limits.queries(), StopReason::QueryLimit)?;
+        self.state.table_cost =
+            TableCost::Reserved(dense_bytes::<W>(rows, rows.saturating_mul(columns)));
         self.check_limits()
     }
 
     /// Says that the learner keeps its cells in maps.
     pub(crate) fn charge_as_scattered(&mut self) {
-        self.table_cost = TableCost::Scattered;
+        self.state.table_cost = TableCost::Scattered;
     }
 
     pub(super) fn check_memory(&self) -> Result<(), Error> {
-        let Shape { rows, cells, .. } = self.shape;
-        let table = match self.table_cost {
+        let Shape { rows, cells, .. } = self.state.shape;
+        let table = match self.state.table_cost {
             TableCost::Dense => dense_bytes::<W>(rows, cells),
             TableCost::Scattered => rows
                 .saturating_mul(BYTES_FOR_A_SCATTERED_ROW)
                 .saturating_add(cells.saturating_mul(BYTES_FOR_A_SCATTERED_CELL)),
             TableCost::Reserved(bytes) => bytes,
         };
-        let answers = self.answers.len() * (size_of::<W>() + BYTES_BESIDE_AN_ANSWER);
-        let bytes = table.saturating_add(answers + self.forest.footprint());
-        stop_if(bytes > self.limits.bytes(), StopReason::MemoryLimit)
+        let answers = self.state.answers.len() * (size_of::<W>() + BYTES_BESIDE_AN_ANSWER);
+        let bytes = table.saturating_add(answers + self.state.forest.footprint());
+        stop_if(bytes > self.state.limits.bytes(), StopReason::MemoryLimit)
     }
 }
 

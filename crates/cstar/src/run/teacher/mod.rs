@@ -6,15 +6,12 @@ mod clock;
 mod faults;
 mod memory;
 mod rounds;
+mod state;
 mod testing;
 
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
 
-use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
-use indexmap::IndexMap;
-use mta::{Control, Tolerance, Weight, Wide};
+use mta::{Control, Tolerance, Weight};
 use tree_core::support::check_rank;
 use tree_core::{Alphabet, Forest, TreeId};
 
@@ -22,19 +19,8 @@ use crate::error::Error;
 use crate::learner::Shape;
 use crate::oracle::Membership;
 use crate::run::{Event, Limits, Observer, Statistics, Step, StopReason};
-use memory::TableCost;
-use testing::GivenTree;
-
-/// Tells one teacher's trees and answers from another's. What was built on one id is of no use with another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TeacherId(u64);
-
-impl TeacherId {
-    fn fresh() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
-}
+pub(crate) use rounds::Round;
+pub(crate) use state::{TeacherId, TeacherState};
 
 /// What a [`Learner`](crate::Learner) or a tester works with: a forest to build trees in, and
 /// their weights.
@@ -43,106 +29,63 @@ impl TeacherId {
 /// [drive a learner by hand](Teacher::check). To go on after a limit, keep it and [raise its limits](Teacher::set_limits): given another
 /// teacher, the learners of this crate start again.
 pub struct Teacher<'a, W = f64> {
-    id: TeacherId,
-    alphabet: Alphabet,
-    forest: Forest,
     membership: &'a mut dyn Membership<W>,
-    answers: IndexMap<TreeId, W, DefaultHashBuilder>,
-    /// While queries are being gathered into a batch, those wanted so far.
-    gathered: Option<Vec<TreeId>>,
-    /// The smallest magnitude answered, which tells what precision the oracle has at least.
-    smallest_answer: Wide,
-    /// By representative, since a learner that starts over finds the same states again.
-    near_misses: HashMap<TreeId, f64>,
-    tested: HashSet<TreeId>,
-    given: IndexMap<TreeId, GivenTree, DefaultHashBuilder>,
-    table_cost: TableCost,
-    /// Whether an equivalence query has been counted, and its counterexample is still to be learned from.
-    is_round_open: bool,
-    started: Instant,
-    /// The cost when the observers were last told anything.
-    last_notified: Statistics,
-    pub(crate) tolerance: Tolerance,
-    pub(crate) floor: Wide,
-    pub(crate) limits: Limits,
     pub(crate) observers: Vec<&'a mut dyn Observer<W>>,
-    pub(crate) shape: Shape,
-    pub(crate) statistics: Statistics,
-    pub(crate) unanswered: Option<TreeId>,
-    /// Whether the rounds are counted by a session, or by a step of a learner that is under way.
-    pub(crate) is_driven: bool,
-    /// Whether the learner started from a guess, which guides it as given trees do.
-    pub(crate) has_guess: bool,
-    /// The mass of the first hypothesis that was right on all the given trees.
-    pub(crate) mass_from_given: Option<Wide>,
+    pub(crate) state: TeacherState<W>,
 }
 
 impl<'a, W: Weight> Teacher<'a, W> {
     /// A teacher with the default tolerance and limits; for others see
     /// [`Runner::teacher`](crate::Runner::teacher).
     pub fn new(alphabet: Alphabet, membership: &'a mut dyn Membership<W>) -> Self {
+        Self::with_state(TeacherState::new(alphabet), membership)
+    }
+
+    pub(crate) fn with_state(
+        state: TeacherState<W>,
+        membership: &'a mut dyn Membership<W>,
+    ) -> Self {
         Self {
-            id: TeacherId::fresh(),
-            alphabet,
-            forest: Forest::new(),
             membership,
-            answers: IndexMap::default(),
-            gathered: None,
-            smallest_answer: Wide::from(1.0),
-            near_misses: HashMap::new(),
-            tested: HashSet::new(),
-            given: IndexMap::default(),
-            table_cost: TableCost::Dense,
-            is_round_open: false,
-            started: Instant::now(),
-            last_notified: Statistics::default(),
-            tolerance: Tolerance::default(),
-            floor: Wide::default(),
-            limits: Limits::default(),
             observers: Vec::new(),
-            shape: Shape::default(),
-            statistics: Statistics::default(),
-            unanswered: None,
-            is_driven: false,
-            has_guess: false,
-            mass_from_given: None,
+            state,
         }
     }
 
     /// Replaces the limits, and keeps the answers. Queries and time still count from the start.
     pub fn set_limits(&mut self, mut limits: Limits) {
-        limits.assurance = self.limits.assurance;
-        self.limits = limits;
+        limits.assurance = self.state.limits.assurance;
+        self.state.limits = limits;
     }
 
     pub(crate) fn id(&self) -> TeacherId {
-        self.id
+        self.state.id
     }
 
     /// The target's alphabet.
     pub fn alphabet(&self) -> &Alphabet {
-        &self.alphabet
+        &self.state.alphabet
     }
 
     /// The trees and contexts of the run.
     pub fn forest(&self) -> &Forest {
-        &self.forest
+        &self.state.forest
     }
 
     /// The forest, to build in.
     pub fn forest_mut(&mut self) -> &mut Forest {
-        &mut self.forest
+        &mut self.state.forest
     }
 
     /// When two weights count as equal.
     pub fn tolerance(&self) -> Tolerance {
-        self.tolerance
+        self.state.tolerance
     }
 
     /// The cost so far.
     pub fn statistics(&self) -> Statistics {
-        let mut statistics = self.statistics;
-        statistics.elapsed = self.started.elapsed();
+        let mut statistics = self.state.statistics;
+        statistics.elapsed = self.state.started.elapsed();
         statistics
     }
 
@@ -157,15 +100,15 @@ impl<'a, W: Weight> Teacher<'a, W> {
     }
 
     fn note_shape(&mut self, shape: Shape) {
-        if self.shape != shape {
-            self.shape = shape;
+        if self.state.shape != shape {
+            self.state.shape = shape;
             self.notify(Event::Grown);
         }
     }
 
     /// Refuses an alphabet whose nodes would be too wide to build.
     pub(crate) fn check_ranks(&self) -> Result<(), Error> {
-        Ok(check_rank(self.alphabet.max_rank())?)
+        Ok(check_rank(self.state.alphabet.max_rank())?)
     }
 
     /// Asks leave to make `representative` a state, the one that brings their number to `states`.
@@ -173,17 +116,17 @@ impl<'a, W: Weight> Teacher<'a, W> {
     /// # Errors
     /// [`Error::Stopped`] past the limit on states or depth.
     pub fn admit_state(&self, representative: TreeId, states: usize) -> Result<(), Error> {
-        stop_if(states > self.limits.states(), StopReason::StateLimit)?;
-        let too_deep = |limit| self.forest.tree(representative).depth() > limit;
+        stop_if(states > self.state.limits.states(), StopReason::StateLimit)?;
+        let too_deep = |limit| self.state.forest.tree(representative).depth() > limit;
         stop_if(
-            self.limits.depth().is_some_and(too_deep),
+            self.state.limits.depth().is_some_and(too_deep),
             StopReason::DepthLimit,
         )
     }
 
     pub(crate) fn check_limits(&self) -> Result<(), Error> {
         stop_if(
-            self.shape.basis > self.limits.states(),
+            self.state.shape.basis > self.state.limits.states(),
             StopReason::StateLimit,
         )?;
         self.check_memory()?;
@@ -197,10 +140,10 @@ impl<'a, W: Weight> Teacher<'a, W> {
         if !self.observers.is_empty() {
             let step = Step {
                 event,
-                shape: self.shape,
+                shape: self.state.shape,
                 statistics: self.statistics(),
             };
-            self.last_notified = step.statistics;
+            self.state.last_notified = step.statistics;
             for observer in &mut self.observers {
                 Control::suspend(|| observer.observe(&step));
             }
@@ -219,7 +162,7 @@ pub(crate) fn stop_if(reached: bool, reason: StopReason) -> Result<(), Error> {
 impl<W> fmt::Debug for Teacher<'_, W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Teacher")
-            .field("statistics", &self.statistics)
+            .field("statistics", &self.state.statistics)
             .finish_non_exhaustive()
     }
 }

@@ -3,14 +3,25 @@
 //! A *round* is one equivalence query, and the refinement by its counterexample. It is opened by a
 //! session, by [`Teacher::check`], or else by the learner itself when it is handed a counterexample.
 
-use mta::Weight;
+use mta::{Mta, Weight};
 use tree_core::Tree;
 
 use super::{Teacher, stop_if};
 use crate::error::Error;
 use crate::learner::Learner;
-use crate::oracle::{Equivalence, Verdict};
+use crate::oracle::{Counterexample, Equivalence, Verdict};
 use crate::run::{Event, StopReason};
+
+/// Who counts the present round.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Round {
+    /// No one has, so a learner that is handed a counterexample does.
+    Closed,
+    /// It is counted, and its counterexample is still to be learned from.
+    Open,
+    /// A session does, or a step of a learner that is under way.
+    Driven,
+}
 
 impl<W: Weight> Teacher<'_, W> {
     /// Puts a learner's hypothesis to an equivalence query, which is counted and shown to the observers
@@ -45,29 +56,56 @@ impl<W: Weight> Teacher<'_, W> {
         equivalence: &mut (impl Equivalence<W> + ?Sized),
     ) -> Result<Verdict<W>, Error> {
         self.check_ranks()?;
-        self.limits.assurance = equivalence.assurance();
+        self.state.limits.assurance = equivalence.assurance();
         self.note_shape(learner.shape());
-        self.is_round_open = false;
-        self.open_round(learner)?;
-        let verdict = equivalence.check(learner.hypothesis(), self)?;
+        let hypothesis = learner.hypothesis();
+        let verdict = self.round(hypothesis, |teacher| equivalence.check(hypothesis, teacher));
+        if self.state.round != Round::Driven {
+            let is_wrong = matches!(verdict, Ok(Verdict::Wrong(_)));
+            self.state.round = if is_wrong { Round::Open } else { Round::Closed };
+        }
+        verdict
+    }
+
+    /// One equivalence query: counts it, lets `check` answer it, and takes in any counterexample.
+    pub(crate) fn round(
+        &mut self,
+        hypothesis: &Mta<W>,
+        check: impl FnOnce(&mut Self) -> Result<Verdict<W>, Error>,
+    ) -> Result<Verdict<W>, Error> {
+        self.open_round(hypothesis)?;
+        let verdict = check(self)?;
         if let Verdict::Wrong(counterexample) = &verdict {
-            self.accept(learner.hypothesis(), counterexample)?;
-            self.notify(Event::Counterexample(counterexample.tree()));
-            self.is_round_open = true;
+            self.take_in(hypothesis, counterexample)?;
         }
         Ok(verdict)
     }
 
     /// Shows the hypothesis that is about to be checked, and counts the query.
-    pub(crate) fn open_round(&mut self, learner: &(impl Learner<W> + ?Sized)) -> Result<(), Error> {
-        self.shape = learner.shape();
+    fn open_round(&mut self, hypothesis: &Mta<W>) -> Result<(), Error> {
         self.check_limits()?;
-        let rounds = self.statistics.equivalence_queries;
-        stop_if(rounds >= self.limits.rounds(), StopReason::QueryLimit)?;
-        self.notify(Event::Hypothesis(learner.hypothesis()));
+        let rounds = self.state.statistics.equivalence_queries;
+        stop_if(rounds >= self.state.limits.rounds(), StopReason::QueryLimit)?;
+        self.notify(Event::Hypothesis(hypothesis));
         self.forget_tests();
-        self.statistics.equivalence_queries += 1;
+        self.state.statistics.equivalence_queries += 1;
         Ok(())
+    }
+
+    /// Takes in the counterexample that the learner is about to get, and shows it to the observers.
+    pub(crate) fn take_in(
+        &mut self,
+        hypothesis: &Mta<W>,
+        given: &Counterexample<W>,
+    ) -> Result<(), Error> {
+        self.accept(hypothesis, given)?;
+        self.notify(Event::Counterexample(given.tree()));
+        Ok(())
+    }
+
+    pub(super) fn note_size(&mut self, counterexample: Tree<'_>) {
+        let largest = &mut self.state.statistics.largest_counterexample;
+        *largest = counterexample.size().max(*largest);
     }
 
     /// Lets `refine` improve one of this crate's learners. If no one has opened a round for the
@@ -78,27 +116,27 @@ impl<W: Weight> Teacher<'_, W> {
         counterexample: Tree<'_>,
         refine: impl FnOnce(&mut L, &mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        if self.is_driven {
+        if self.state.round == Round::Driven {
             return refine(learner, self);
         }
-        if !self.is_round_open {
-            self.open_round(learner)?;
-            let largest = &mut self.statistics.largest_counterexample;
-            *largest = counterexample.size().max(*largest);
+        if self.state.round == Round::Closed {
+            self.state.shape = learner.shape();
+            self.open_round(learner.hypothesis())?;
+            self.note_size(counterexample);
             self.notify(Event::Counterexample(counterexample));
-            self.is_round_open = true;
+            self.state.round = Round::Open;
         }
         self.without_rounds(|teacher| refine(learner, teacher))?;
-        self.is_round_open = false;
+        self.state.round = Round::Closed;
         self.note_shape(learner.shape());
         Ok(())
     }
 
     /// Does work in which a learner is given trees that come from no equivalence query.
     pub(crate) fn without_rounds<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let was_driven = std::mem::replace(&mut self.is_driven, true);
+        let before = std::mem::replace(&mut self.state.round, Round::Driven);
         let result = work(self);
-        self.is_driven = was_driven;
+        self.state.round = before;
         result
     }
 }

@@ -37,11 +37,11 @@ impl<W: Weight> Teacher<'_, W> {
         self.check_ranks()?;
         let mut waiting = Vec::new();
         let mut batch = FIRST_BATCH;
-        while let Some(tree) = next(&mut self.forest) {
+        while let Some(tree) = next(&mut self.state.forest) {
             self.check_limits()?;
             if self.knows(tree) {
                 if self.fails(hypothesis, tree)? {
-                    return Ok(Verdict::wrong_on(self.forest.tree(tree)));
+                    return Ok(Verdict::wrong_on(self.state.forest.tree(tree)));
                 }
             } else if self.is_in_range(hypothesis, tree)? {
                 waiting.push(tree);
@@ -59,7 +59,7 @@ impl<W: Weight> Teacher<'_, W> {
 
     /// A tree whose weight seems out of range could only get an error for an answer.
     fn is_in_range(&mut self, hypothesis: &Mta<W>, tree: TreeId) -> Result<bool, Error> {
-        self.on_time(|teacher| Ok(hypothesis.weight(teacher.forest.tree(tree)).is_ok()))
+        self.on_time(|teacher| Ok(hypothesis.weight(teacher.state.forest.tree(tree)).is_ok()))
     }
 
     /// Asks about these trees at once, and gives the smallest that fails.
@@ -71,7 +71,9 @@ impl<W: Weight> Teacher<'_, W> {
                 failures.push(tree);
             }
         }
-        let failures = failures.into_iter().map(|tree| self.forest.tree(tree));
+        let failures = failures
+            .into_iter()
+            .map(|tree| self.state.forest.tree(tree));
         Ok(failures
             .min_by_key(|tree| tree.size())
             .map_or(Verdict::TestsPassed, Verdict::wrong_on))
@@ -79,24 +81,24 @@ impl<W: Weight> Teacher<'_, W> {
 
     /// Notes that a tree was given this many times, as typical of the target.
     pub(crate) fn note_given(&mut self, tree: TreeId, count: usize) {
-        let given = self.given.entry(tree).or_default();
+        let given = self.state.given.entry(tree).or_default();
         given.count = given.count.saturating_add(count);
     }
 
     /// Notes that a given tree has shown a hypothesis to be wrong.
     pub(crate) fn note_given_counterexample(&mut self, tree: TreeId) {
-        self.given.entry(tree).or_default().was_counterexample = true;
+        self.state.given.entry(tree).or_default().was_counterexample = true;
     }
 
     pub(crate) fn given(&self) -> impl Iterator<Item = (TreeId, GivenTree)> {
-        self.given.iter().map(|(tree, given)| (*tree, *given))
+        self.state.given.iter().map(|(tree, given)| (*tree, *given))
     }
 
     /// Starts the count of tested trees afresh, for a new hypothesis.
     pub(crate) fn forget_tests(&mut self) {
-        self.tested.clear();
-        self.statistics.tested_trees = 0;
-        self.statistics.largest_tested = 0;
+        self.state.tested.clear();
+        self.state.statistics.tested_trees = 0;
+        self.state.statistics.largest_tested = 0;
     }
 
     /// Whether the hypothesis is surely wrong on a tree that has been answered.
@@ -105,21 +107,22 @@ impl<W: Weight> Teacher<'_, W> {
     }
 
     fn is_surely_wrong(&mut self, hypothesis: &Mta<W>, id: TreeId) -> bool {
-        let tree = self.forest.tree(id);
-        let truth = &self.answers[&id];
+        let tree = self.state.forest.tree(id);
+        let truth = &self.state.answers[&id];
         let Ok(predicted) = hypothesis.weight(tree) else {
             return !truth.is_zero();
         };
-        let tolerance = self.tolerance.for_size(tree.size());
+        let tolerance = self.state.tolerance.for_size(tree.size());
         if !tolerance.accepts(&predicted, truth) {
             let predicted = predicted.to_wide();
             let truth = truth.to_wide();
             let cancelled = || (predicted - truth).abs() <= hypothesis.cancellation(tree);
             return !(self.may_have_underflowed(predicted, truth) || cancelled());
         }
-        self.tested.insert(id);
-        self.statistics.tested_trees = self.tested.len();
-        self.statistics.largest_tested = tree.size().max(self.statistics.largest_tested);
+        self.state.tested.insert(id);
+        self.state.statistics.tested_trees = self.state.tested.len();
+        self.state.statistics.largest_tested =
+            tree.size().max(self.state.statistics.largest_tested);
         false
     }
 
@@ -128,11 +131,11 @@ impl<W: Weight> Teacher<'_, W> {
     fn may_have_underflowed(&self, predicted: Wide, answer: Wide) -> bool {
         let explains = |&(normal, step): &(f64, f64)| {
             let step = Wide::from(step);
-            self.smallest_answer >= step * Wide::from(0.5)
+            self.state.smallest_answer >= step * Wide::from(0.5)
                 && predicted.abs() < Wide::from(normal)
                 && (answer.is_zero() || (answer - predicted).abs() <= step)
         };
-        let floored = answer.is_zero() && predicted.abs() < self.floor;
+        let floored = answer.is_zero() && predicted.abs() < self.state.floor;
         floored || (!W::EXACT && !predicted.is_zero() && UNDERFLOWS.iter().any(explains))
     }
 }
