@@ -12,8 +12,7 @@ pub mod oracle;
 #[doc(hidden)]
 pub mod precompiled;
 pub mod run;
-#[cfg(feature = "serde")]
-mod stored_model;
+
 pub mod testers;
 #[cfg(feature = "proptest")]
 pub mod testkit;
@@ -31,9 +30,7 @@ pub use run::{Limits, Outcome, Runner, StopReason, learn, learn_black_box};
 pub use tree_core::{Alphabet, Symbol, Tree, TreeBuf};
 
 // Short paths to what is documented in the modules.
-#[cfg(feature = "serde")]
-#[doc(hidden)]
-pub use stored_model::{StoredModel, Weigher};
+
 #[doc(hidden)]
 pub use {
     learner::{
@@ -50,3 +47,12 @@ pub use {
         Statistics, Step, Teacher, learnability,
     },
 };
+
+/// [`grammar::StoredModel`], with this crate's [`Error`].
+#[cfg(feature = "serde")]
+pub type StoredModel = grammar::StoredModelWith<Error>;
+
+/// [`grammar::Weigher`], with this crate's [`Error`].
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub type Weigher<'a> = grammar::Weigher<'a, Error>;

@@ -82,6 +82,9 @@ pub enum Error {
         /// A bound below this cannot be met.
         least: usize,
     },
+    /// A text is no grammar.
+    #[error(transparent)]
+    Read(#[from] tree_core::ReadError),
     /// The grammar's automaton refused.
     #[error(transparent)]
     Automaton(#[from] mta::Error),

@@ -9,8 +9,18 @@ mod text;
 mod transform;
 mod weigh;
 
+pub use analysis::runs::total_mass;
+// For `cstar`. It is no part of the API, and may change in any version.
+#[doc(hidden)]
+pub use analysis::runs::draw_by_weight;
 pub use error::Error;
 pub use model::{Derivation, Item, Nonterminal, Pcfg, Rule, Sampler, Wcfg};
 pub use parse::{MAX_STRING_LENGTH, Parser};
 pub use text::{MAX_SYMBOLS, Warning, is_grammar_text};
 pub use weigh::{Likelihood, Scorer};
+
+#[cfg(feature = "serde")]
+pub use {
+    text::{ModelError, StoredModel, StoredModelWith},
+    weigh::Weigher,
+};

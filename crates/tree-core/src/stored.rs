@@ -12,28 +12,43 @@ use crate::symbol::Symbol;
 use crate::tree::Tree;
 use crate::tree_buf::TreeBuf;
 
-#[derive(Serialize, Deserialize)]
-struct StoredSymbol {
+/// A symbol as it is stored, before its rank is checked.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct StoredSymbol {
     name: Cow<'static, str>,
     rank: usize,
+}
+
+impl From<Symbol> for StoredSymbol {
+    fn from(symbol: Symbol) -> Self {
+        Self {
+            name: symbol.name().into(),
+            rank: symbol.rank(),
+        }
+    }
+}
+
+impl TryFrom<StoredSymbol> for Symbol {
+    type Error = TooLarge;
+
+    fn try_from(StoredSymbol { name, rank }: StoredSymbol) -> Result<Self, TooLarge> {
+        check_rank(rank)?;
+        Ok(Self::new(&name, rank))
+    }
 }
 
 impl Serialize for Symbol {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         check_rank(self.rank()).map_err(ser::Error::custom)?;
-        StoredSymbol {
-            name: self.name().into(),
-            rank: self.rank(),
-        }
-        .serialize(serializer)
+        StoredSymbol::from(*self).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Symbol {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let StoredSymbol { name, rank } = StoredSymbol::deserialize(deserializer)?;
-        check_rank(rank).map_err(de::Error::custom)?;
-        Ok(Self::new(&name, rank))
+        StoredSymbol::deserialize(deserializer)?
+            .try_into()
+            .map_err(de::Error::custom)
     }
 }
 

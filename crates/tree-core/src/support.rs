@@ -3,6 +3,9 @@
 
 use std::fmt::{self, Display};
 
+#[cfg(feature = "serde")]
+pub use crate::stored::StoredSymbol;
+
 /// A count that is past its limit. Each crate's error has a variant that it converts into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooLarge {
@@ -42,5 +45,16 @@ pub fn count(number: impl Display, noun: &str) -> String {
     match noun.strip_suffix('y') {
         Some(stem) => format!("{number} {stem}ies"),
         None => format!("{number} {noun}s"),
+    }
+}
+
+/// Refuses a stored value of another format than `known`. The message starts with `what`.
+pub fn check_format(what: &str, format: u64, known: u64) -> Result<(), String> {
+    if format == known {
+        Ok(())
+    } else {
+        Err(format!(
+            "{what} has format {format}, and this version reads format {known}"
+        ))
     }
 }

@@ -10,7 +10,7 @@ use grammar::Wcfg;
 use mta::{Mta, Weight};
 
 use super::{Failure, warn};
-use crate::stored_model::StoredModel;
+use crate::StoredModel;
 
 /// A file is held whole, and what is read from it takes many times its size.
 const MAX_BYTES: u64 = 64 << 20;

@@ -79,6 +79,7 @@ impl<W> Observer<W> for Growth {
 #[cfg(feature = "serde")]
 mod stored {
     use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+    use tree_core::support::check_format;
 
     use super::{Growth, GrowthRecord};
 
@@ -104,11 +105,7 @@ mod stored {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
             let Stored { format, records } =
                 Stored::<Vec<GrowthRecord>>::deserialize(deserializer)?;
-            if format != FORMAT {
-                return Err(de::Error::custom(format_args!(
-                    "the records have format {format}, and this version reads format {FORMAT}"
-                )));
-            }
+            check_format("the growth record", format, FORMAT).map_err(de::Error::custom)?;
             Ok(Self { records })
         }
     }

@@ -3,13 +3,12 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use grammar::{Item, Pcfg, Wcfg};
+use grammar::{Item, Pcfg, Wcfg, total_mass};
 use mta::{Mta, Tolerance, Weight, Wide};
 use tree_core::{Symbol, TreeBuf};
 
 use crate::error::Error;
 use crate::run::StopReason;
-use crate::run::coverage::total_mass;
 
 /// Shortening may change a weight by this share of the tolerance, which is lost in it. A treebank's
 /// learned weights are off by up to a fiftieth of the default, and a finer share misses its unit rules.

@@ -1,12 +1,12 @@
 //! Testers that go through a fixed list of trees.
 
+use grammar::total_mass;
 use mta::{Mta, Weight};
 use tree_core::{Context, Enumeration, TreeBuf};
 
 use crate::error::Error;
 use crate::oracle::{Equivalence, Verdict};
 use crate::run::Teacher;
-use crate::run::coverage::total_mass;
 use crate::run::teacher::TeacherId;
 
 /// Tests every tree up to a size, the smaller first.

@@ -26,8 +26,7 @@ pub use cover::Cover;
 pub use gaps::Gaps;
 pub use listed::{Exhaustive, Given, Known};
 pub use mutations::Mutations;
-#[cfg(feature = "proptest")]
-pub(crate) use random::RandomTrees;
+
 pub use random::Samples;
 pub use shrink::Shrink;
 pub use suite::Suite;

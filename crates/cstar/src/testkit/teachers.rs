@@ -1,5 +1,6 @@
 //! Exact oracles that differ in which counterexample they give.
 
+use mta::algorithms::RandomTrees;
 use mta::{Comparison, Mta, Tolerance, Weight};
 use rand::RngExt;
 use tree_core::{Alphabet, Forest, Tree, TreeBuf};
@@ -7,7 +8,7 @@ use tree_core::{Alphabet, Forest, Tree, TreeBuf};
 use crate::error::Error;
 use crate::oracle::{Assurance, Equivalence, Membership, Oracle, Verdict};
 use crate::run::Teacher;
-use crate::testers::{Random, RandomTrees, seeded};
+use crate::testers::{Random, seeded};
 
 /// Enough to find most of what a wrong hypothesis is wrong on, and few enough for a check at each round.
 const DRAWS: usize = 40;
@@ -69,7 +70,9 @@ impl<W: Weight> Examiner<W> {
             let choices = self
                 .random
                 .random_range(0..=size.min(MOST_CHOICES) as usize);
-            if let Some(tree) = source.draw(choices, is_padded, &mut self.random, &mut forest) {
+            if let Some(tree) =
+                source.draw_evenly(choices, is_padded, &mut self.random, &mut forest)
+            {
                 draws.push(tree);
             }
         }

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use hashbrown::HashMap;
+use mta::linalg::fixed_point::{Failure, Solver};
 use mta::{One, Semiring, Wide, Zero};
 
-use crate::analysis::linear::{Failure, Solver};
 use crate::error::Error;
 use crate::model::{Rule, Wcfg};
 

@@ -2,7 +2,7 @@
 
 mod invertible;
 mod likeliest;
-mod linear;
 pub(crate) mod mass;
 mod moments;
+pub(crate) mod runs;
 mod structure;

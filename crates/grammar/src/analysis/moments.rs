@@ -1,8 +1,8 @@
 //! Expectations over a PCFG's derivations, of anything that adds up over their rules.
 
+use mta::linalg::fixed_point::{Failure, Solver};
 use mta::{Rational, Weight, Zero};
 
-use crate::analysis::linear::{Failure, Solver};
 use crate::analysis::mass::Component;
 use crate::error::Error;
 use crate::model::{Pcfg, Rule};

@@ -2,15 +2,17 @@
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
+use mta::Wide;
 use mta::control::parallel;
+use mta::linalg::add_scaled;
 use tree_core::support::within;
 
 use super::progress::Controlled;
 use super::{Record, Stage, Watcher};
 use crate::error::Error;
 use crate::model::{Pcfg, Wcfg};
-use crate::parse::MAX_STRING_LENGTH;
-use crate::weigh::{Binary, Likelihood, Shape, count_string};
+use crate::parse::{Chart, MAX_STRING_LENGTH, MAX_WORK, Trie, Weights};
+use crate::weigh::Likelihood;
 
 /// It has converged when a pass gains fewer nats for each leaf than this.
 const CONVERGED: f64 = 1e-8;
@@ -22,13 +24,13 @@ const VANISHED: f64 = 1e-100;
 /// The distinct strings as terminals' numbers, with their counts. `None` has a word that is no terminal.
 type Strings = Vec<(Option<Vec<usize>>, f64)>;
 
-fn number<S: AsRef<str>>(shape: &Shape, strings: &[impl AsRef<[S]>]) -> Result<Strings, Error> {
+fn number<S: AsRef<str>>(trie: &Trie, strings: &[impl AsRef<[S]>]) -> Result<Strings, Error> {
     let mut counts = IndexMap::<_, f64, DefaultHashBuilder>::default();
     for string in strings.iter().map(AsRef::as_ref) {
         within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
         let numbers = string
             .iter()
-            .map(|word| shape.numbering.word(word.as_ref()))
+            .map(|word| trie.numbering.word(word.as_ref()))
             .collect();
         *counts.entry(numbers).or_default() += 1.0;
     }
@@ -37,33 +39,37 @@ fn number<S: AsRef<str>>(shape: &Shape, strings: &[impl AsRef<[S]>]) -> Result<S
 
 /// The likelihood of the strings and the rules' expected counts, unless the watcher stops it.
 fn pass(
-    shape: &Shape,
-    binary: &Binary,
+    trie: &Trie,
+    grammar: &Wcfg,
     strings: &Strings,
     watcher: &mut dyn Watcher,
 ) -> Result<Option<(Likelihood, Vec<f64>)>, Error> {
+    let weights = Weights::new(&grammar.map_weights(|&weight| Wide::from(weight)), trie)?;
+    let count_rules = |(string, count): &(Option<Vec<usize>>, f64)| -> Result<_, Error> {
+        let chart = Chart::new(
+            trie,
+            &weights,
+            string.as_deref().unwrap_or_default(),
+            MAX_WORK,
+        )?;
+        let mut own = vec![0.0; grammar.rules.len()];
+        Ok((chart.count_rules(trie, &weights, *count, &mut own)?, own))
+    };
     let mut likelihood = Likelihood::default();
-    let mut counts = vec![0.0; binary.weights.len()];
+    let mut counts = vec![0.0; grammar.rules.len()];
     for some in strings.chunks(STRINGS_AT_ONCE) {
         if watcher.should_stop() {
             return Ok(None);
         }
-        let found = parallel::map(some, |(string, count)| {
-            let mut own = vec![0.0; binary.weights.len()];
-            let weight = count_string(
-                shape,
-                binary,
-                string.as_deref().unwrap_or_default(),
-                *count,
-                &mut own,
-            );
-            (weight, own)
-        });
-        for ((string, count), (weight, own)) in some.iter().zip(found) {
-            likelihood.add(weight?, string.as_ref().map_or(0, Vec::len), *count);
-            for (sum, term) in counts.iter_mut().zip(own) {
-                *sum += term;
-            }
+        let Ok(found) = watcher.control().run(|| parallel::map(some, count_rules)) else {
+            // This only makes the watcher note why it stopped.
+            watcher.should_stop();
+            return Ok(None);
+        };
+        for ((string, count), found) in some.iter().zip(found) {
+            let (weight, own) = found?;
+            likelihood.add(weight, string.as_ref().map_or(0, Vec::len), *count);
+            add_scaled(&mut counts, &1.0, &own);
         }
     }
     Ok(Some((likelihood, counts)))
@@ -78,8 +84,9 @@ pub fn expected_counts<S: AsRef<str>>(
     grammar: &Pcfg,
     strings: &[impl AsRef<[S]>],
 ) -> Result<(Likelihood, Vec<f64>), Error> {
-    let (shape, binary) = Binary::of(grammar)?;
-    Ok(pass(&shape, &binary, &number(&shape, strings)?, &mut ())?.unwrap_or_default())
+    let trie = Trie::new(grammar);
+    let found = pass(&trie, grammar, &number(&trie, strings)?, &mut ())?;
+    Ok(found.ok_or(mta::Error::Cancelled)?)
 }
 
 /// Fits the weights of `start` to strings by EM, until it converges or has made `max_passes`. The
@@ -96,12 +103,13 @@ pub fn strings<S: AsRef<str>>(
     watcher: &mut dyn Watcher,
 ) -> Result<(Pcfg, Option<Likelihood>), Error> {
     let watcher = &mut Controlled::new(watcher);
-    let (shape, mut binary) = Binary::of(start)?;
-    let strings = number(&shape, strings)?;
+    let trie = Trie::new(start);
+    let strings = number(&trie, strings)?;
+    let mut current: Wcfg = start.clone().into();
     let mut best: (Wcfg, _) = (start.clone().into(), None);
     let mut before = f64::INFINITY;
     for _ in 0..=max_passes {
-        let Some((likelihood, counts)) = pass(&shape, &binary, &strings, watcher)? else {
+        let Some((likelihood, counts)) = pass(&trie, &current, &strings, watcher)? else {
             break;
         };
         let nats = likelihood
@@ -111,7 +119,7 @@ pub fn strings<S: AsRef<str>>(
         if nats > before {
             break;
         }
-        best = (start.with_weights(&binary.weights).trim(), Some(likelihood));
+        best = (current.trim(), Some(likelihood));
         watcher.record(&Record {
             stage: Stage::Strings,
             nonterminals: best.0.lefts().len(),
@@ -127,7 +135,7 @@ pub fn strings<S: AsRef<str>>(
             .shares(&counts)
             .into_iter()
             .map(|share| if share < VANISHED { 0.0 } else { share });
-        binary = Binary::new(&shape, weights.collect())?;
+        current = start.with_weights(&weights.collect::<Vec<_>>());
     }
     Ok((best.0.normalize()?, best.1))
 }

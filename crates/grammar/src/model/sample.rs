@@ -1,4 +1,8 @@
-//! Seeded sampling of derivations.
+//! Seeded sampling of derivations, each with its true probability: the leftmost non-terminal takes a rule
+//! by its weight until none is left.
+//!
+//! `mta::algorithms::RandomTrees` has another job. It draws test trees of a set size from any automaton, and
+//! follows no distribution.
 
 use std::borrow::Cow;
 

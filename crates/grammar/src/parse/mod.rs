@@ -1,9 +1,11 @@
 //! Charts: the values of symbols over the spans of a string.
 //!
-//! Both kinds walk the `trie` of the rules' right sides. The `sparse` chart serves any grammar and
-//! semiring, and `viterbi` is far quicker for best parses where most spans are filled. `ways` reads
-//! derivations off either.
+//! The `sparse` chart serves any grammar and semiring, and `outside` goes back over it for expected counts.
+//! The dense chart is in `weigh::dense`. A third, `viterbi`, finds only best parses, and is kept because it is
+//! several times quicker at that where most spans are filled; see `docs/performance.md`. It and the sparse
+//! chart walk the `trie` of the rules' right sides, and `ways` reads derivations off either.
 
+mod outside;
 mod parser;
 pub(crate) mod ranking;
 mod spans;

@@ -7,7 +7,7 @@ use std::ops::Range;
 pub(super) struct Spans<V> {
     /// The lengths that have values, in order, each with its place in `entries`.
     spans: Vec<(u32, Range<u32>)>,
-    entries: Vec<(u32, V)>,
+    pub(super) entries: Vec<(u32, V)>,
 }
 
 impl<V: Clone> Spans<V> {
@@ -52,22 +52,29 @@ impl<V: Clone> Spans<V> {
 
     /// Each length with its entries, the shortest first.
     pub(super) fn iter(&self) -> impl Iterator<Item = (usize, &[(u32, V)])> {
-        self.spans
-            .iter()
-            .map(|(length, places)| (*length as usize, self.slice(places)))
+        self.all_places()
+            .map(|(length, places)| (length, &self.entries[places]))
+    }
+
+    /// The same, with the entries' places.
+    pub(super) fn all_places(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let spans = self.spans.iter();
+        spans.map(|(length, places)| (*length as usize, places.start as usize..places.end as usize))
+    }
+
+    /// The places in `entries` of the span of this length.
+    pub(super) fn places(&self, length: usize) -> Range<usize> {
+        match self
+            .spans
+            .binary_search_by_key(&(length as u32), |(own, _)| *own)
+        {
+            Ok(span) => self.spans[span].1.start as usize..self.spans[span].1.end as usize,
+            Err(_) => 0..0,
+        }
     }
 
     pub(super) fn get(&self, length: usize, number: usize) -> Option<&V> {
-        let span = self
-            .spans
-            .binary_search_by_key(&(length as u32), |(own, _)| *own)
-            .ok()?;
-        let (_, places) = &self.spans[span];
-        find(self.slice(places), number)
-    }
-
-    fn slice(&self, places: &Range<u32>) -> &[(u32, V)] {
-        &self.entries[places.start as usize..places.end as usize]
+        find(&self.entries[self.places(length)], number)
     }
 }
 

@@ -23,9 +23,9 @@ pub(super) const STARTS_BETWEEN_CHECKS: usize = 32;
 
 pub(crate) struct Chart<V> {
     /// By start, the prefixes that can still grow.
-    prefixes: Vec<Spans<V>>,
+    pub(super) prefixes: Vec<Spans<V>>,
     /// By end, the symbols.
-    symbols: Vec<Spans<V>>,
+    pub(super) symbols: Vec<Spans<V>>,
 }
 
 impl<V: Semiring> Chart<V> {

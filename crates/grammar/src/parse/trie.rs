@@ -23,7 +23,7 @@ pub(super) struct Prefix {
     pub(super) rules: Vec<usize>,
 }
 
-/// What the weights of a grammar do not change. Unit rules are not in it: see [`Weights::units`].
+/// What the weights of a grammar do not change.  Unit rules have no prefix: see [`Weights::units`].
 #[derive(Clone, Debug)]
 pub(crate) struct Trie {
     pub(crate) numbering: Numbering,
@@ -33,6 +33,8 @@ pub(crate) struct Trie {
     pub(super) whole: Vec<Option<usize>>,
     /// For each symbol, the prefix that is that symbol alone.
     pub(super) alone: Vec<Option<usize>>,
+    /// For each symbol, the unit rules that lead to it.
+    pub(super) unit_rules: Vec<Vec<usize>>,
     /// For each non-terminal, the symbols that its rules start with.
     left_corners: Vec<Vec<usize>>,
     pub(super) start: usize,
@@ -45,13 +47,15 @@ impl Trie {
             prefixes: vec![Prefix::default()],
             whole: vec![None; grammar.rules.len()],
             alone: vec![None; numbering.len()],
+            unit_rules: vec![Vec::new(); numbering.len()],
             left_corners: left_corners(grammar, &numbering),
             start: grammar.start.0,
             numbering,
         };
         let mut edges = HashMap::new();
         for (number, rule) in grammar.rules.iter().enumerate() {
-            if rule.right.len() < 2 {
+            if let [child] = *rule.right {
+                trie.unit_rules[trie.numbering.of(child)].push(number);
                 continue;
             }
             let mut prefix = EMPTY_PREFIX;

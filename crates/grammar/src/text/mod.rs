@@ -4,6 +4,11 @@ mod draw;
 pub(crate) mod read;
 #[cfg(feature = "serde")]
 mod stored;
+#[cfg(feature = "serde")]
+mod stored_model;
 pub(crate) mod write;
 
 pub use read::{MAX_SYMBOLS, Warning, is_grammar_text};
+
+#[cfg(feature = "serde")]
+pub use stored_model::{ModelError, StoredModel, StoredModelWith};

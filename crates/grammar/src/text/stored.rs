@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use mta::{Semiring, Tolerance, Weight, Wide};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use tree_core::support::check_format;
 
 use crate::error::Error;
 use crate::model::{Item, Nonterminal, Pcfg, Wcfg};
@@ -43,8 +44,8 @@ enum StoredItem {
 /// Why a stored grammar is refused.
 #[derive(Debug, thiserror::Error)]
 enum Fault {
-    #[error("the grammar has format {0}, and this version reads format {FORMAT}")]
-    Format(u64),
+    #[error("{0}")]
+    Format(String),
     #[error("`{0}` is not among the non-terminals")]
     Unlisted(String),
     #[error("the non-terminal `{0}` is listed twice")]
@@ -87,9 +88,7 @@ impl Stored {
 
     /// Builds the grammar through the same checks as any other.
     fn open<W: Weight>(&self) -> Result<Wcfg<W>, Fault> {
-        if self.format != FORMAT {
-            return Err(Fault::Format(self.format));
-        }
+        check_format("the grammar", self.format, FORMAT).map_err(Fault::Format)?;
         let mut seen = HashSet::new();
         if let Some(repeated) = self.nonterminals.iter().find(|name| !seen.insert(*name)) {
             return Err(Fault::Repeated(repeated.clone()));

@@ -42,14 +42,4 @@ impl<V: Zero + Clone> Sums<V> {
     pub(crate) fn sort(&mut self) {
         self.touched.sort_unstable();
     }
-
-    /// Clears it, and gives what it held.
-    pub(crate) fn take(&mut self) -> Vec<(usize, V)> {
-        let entries = self
-            .entries()
-            .map(|(place, value)| (place, value.clone()))
-            .collect();
-        self.clear();
-        entries
-    }
 }

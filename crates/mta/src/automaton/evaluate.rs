@@ -1,4 +1,8 @@
-//! The vector and the weight of a tree.
+//! The vector and the weight of a tree: the inside pass, sparse and over any semiring.
+//!
+//! A node's vector is its symbol's multilinear map applied to its children's vectors. Only non-zero entries
+//! are kept, sorted by state. A co-linear automaton gives each node one state at most, and `run` follows that
+//! with no vectors at all. It is kept beside the general pass because it is most of what learning costs.
 
 use tree_core::{Symbol, Tree, Tuples};
 
@@ -33,7 +37,7 @@ impl<W: Semiring> Mta<W> {
 
     /// The vector of a node, from those of its children, as [`Mta::vector`] gives them.
     pub fn step(&self, symbol: Symbol, children: &[impl AsRef<[(State, W)]>]) -> Vec<(State, W)> {
-        self.sparse_step(symbol, children).into_vec()
+        self.sparse_step(symbol, children, W::times).into_vec()
     }
 
     pub(crate) fn final_product<'a>(
@@ -57,9 +61,18 @@ impl<W: Semiring> Mta<W> {
         if self.is_colinear() {
             return self.run(tree).into_iter().collect();
         }
+        self.inside(tree, W::times)
+    }
+
+    /// The tree's vector in any semiring, where `apply` multiplies a value by a transition's weight.
+    pub(crate) fn inside<V: Semiring>(
+        &self,
+        tree: Tree<'_>,
+        apply: impl Fn(&W, &V) -> V + Copy,
+    ) -> Vector<State, V> {
         // A zero anywhere makes the whole tree zero, so the fold ends there.
-        let step = |node: Tree<'_>, children: &[Vector<State, W>]| {
-            let vector = self.sparse_step(node.symbol(), children);
+        let step = |node: Tree<'_>, children: &[Vector<State, V>]| {
+            let vector = self.sparse_step(node.symbol(), children, apply);
             if vector.is_empty() {
                 Err(())
             } else {
@@ -97,11 +110,12 @@ impl<W: Semiring> Mta<W> {
     }
 
     /// A node's vector, from those of its children.
-    fn sparse_step(
+    fn sparse_step<V: Semiring>(
         &self,
         symbol: Symbol,
-        children: &[impl AsRef<[(State, W)]>],
-    ) -> Vector<State, W> {
+        children: &[impl AsRef<[(State, V)]>],
+        apply: impl Fn(&W, &V) -> V + Copy,
+    ) -> Vector<State, V> {
         if symbol.rank() != children.len() {
             return Vector::new();
         }
@@ -125,11 +139,23 @@ impl<W: Semiring> Mta<W> {
                 for (child, &entry) in children.iter().zip(tuple) {
                     states.push(child.as_ref()[entry].0);
                 }
-                add_column(&mut terms, children, &states, self.column(symbol, &states));
+                add_column(
+                    &mut terms,
+                    children,
+                    &states,
+                    self.column(symbol, &states),
+                    apply,
+                );
             }
         } else {
             for column in columns.iter().map(|&column| &self.columns[column as usize]) {
-                add_column(&mut terms, children, &column.children, &column.entries);
+                add_column(
+                    &mut terms,
+                    children,
+                    &column.children,
+                    &column.entries,
+                    apply,
+                );
             }
         }
         vector::collect(terms)
@@ -144,16 +170,17 @@ impl<W: Semiring> Cmta<W> {
 }
 
 /// Appends a column's entries, times the weights that the children have in its states.
-fn add_column<W: Semiring>(
-    terms: &mut Vector<State, W>,
-    children: &[impl AsRef<[(State, W)]>],
+fn add_column<W, V: Semiring>(
+    terms: &mut Vector<State, V>,
+    children: &[impl AsRef<[(State, V)]>],
     states: &[State],
     entries: &[(State, W)],
+    apply: impl Fn(&W, &V) -> V,
 ) {
-    if Control::is_due_for::<W>() {
+    if Control::is_due_for::<V>() {
         return;
     }
-    let mut factor = W::one();
+    let mut factor = V::one();
     for (child, &state) in children.iter().zip(states) {
         let Some(weight) = vector::get(child.as_ref(), state) else {
             return;
@@ -161,6 +188,6 @@ fn add_column<W: Semiring>(
         factor = factor.times(weight);
     }
     for (target, weight) in entries {
-        terms.push((*target, weight.times(&factor)));
+        terms.push((*target, apply(weight, &factor)));
     }
 }

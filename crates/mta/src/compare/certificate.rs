@@ -16,11 +16,10 @@
 
 use hashbrown::HashMap;
 
-use super::subspace::Subspace;
 use crate::algorithms::explore::Explorer;
 use crate::automaton::Mta;
-use crate::linalg::nnls::nnls;
 use crate::linalg::vector::{self, Vector};
+use crate::linalg::{Subspace, nnls};
 use crate::weight::{Tolerance, Wide};
 
 /// Each node may move both weights by a slack, and the root by one more.

@@ -6,7 +6,8 @@
 
 use tree_core::{Forest, Symbol, TreeId};
 
-use crate::automaton::{Mta, Transition};
+use crate::algorithms::totals::{deepen, through};
+use crate::automaton::Mta;
 use crate::weight::{Tolerance, Weight, Wide};
 
 /// Totals are compared for the trees of each depth up to this, which also bounds the recursion.
@@ -18,24 +19,6 @@ const MAX_WORK: usize = 20_000_000;
 
 /// For each automaton, a weight for each of its states.
 type Weights = [Vec<Wide>; 2];
-
-/// The total weight of the trees whose root has this transition.
-pub(super) fn through(transition: &Transition<'_, Wide>, totals: &[Wide]) -> Wide {
-    let children = transition.children.iter();
-    children.fold(*transition.weight, |product, child| {
-        product * totals[child.index()]
-    })
-}
-
-/// From each state's total over the trees up to some depth, its total up to one more.
-pub(super) fn deepen(automaton: &Mta<Wide>, totals: &[Wide]) -> Vec<Wide> {
-    let mut deeper = vec![Wide::default(); totals.len()];
-    for transition in automaton.transitions() {
-        let total = &mut deeper[transition.target.index()];
-        *total = *total + through(&transition, totals);
-    }
-    deeper
-}
 
 /// A tree that is likely to be weighed differently, if the totals differ at some depth.
 pub(super) fn suspect(

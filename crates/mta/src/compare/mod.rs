@@ -16,10 +16,9 @@ mod partings;
 mod ratios;
 mod samples;
 mod search;
-mod subspace;
 
 use num_traits::Zero;
-use tree_core::{Symbol, Tree, TreeBuf};
+use tree_core::{Tree, TreeBuf};
 
 use crate::automaton::Mta;
 use crate::control::Control;
@@ -160,36 +159,12 @@ impl<W: Weight> Mta<W> {
         if W::EXACT || self.is_colinear() || !self.has_negative_weight() {
             return Wide::default();
         }
-        let magnitudes =
-            tree.fold(|node, children: &[Vec<Wide>]| self.unsigned_step(node.symbol(), children));
-        let terms = magnitudes.iter().zip(self.final_weights());
-        terms
-            .map(|(own, weight)| *own * weight.to_wide().abs())
+        let unsigned = |weight: &W, value: &Wide| weight.to_wide().abs() * *value;
+        self.inside(tree, unsigned)
+            .iter()
+            .map(|(state, value)| unsigned(&self.final_weights()[state.index()], value))
             .sum::<Wide>()
             * Wide::from(LOST_TO_ROUNDING)
-    }
-
-    /// A node's vector, were every weight replaced by its magnitude.
-    fn unsigned_step(&self, symbol: Symbol, children: &[Vec<Wide>]) -> Vec<Wide> {
-        let mut vector = vec![Wide::zero(); self.state_count()];
-        if Control::is_due() {
-            return vector;
-        }
-        for &column in self.by_symbol.get(&symbol).into_iter().flatten() {
-            let column = &self.columns[column as usize];
-            let factors = children
-                .iter()
-                .zip(&column.children)
-                .map(|(child, state)| child[state.index()]);
-            if factors.clone().all(|factor| !factor.is_zero()) {
-                let product = factors.fold(Wide::from(1.0), |product, factor| product * factor);
-                for (target, weight) in &column.entries {
-                    vector[target.index()] =
-                        vector[target.index()] + product * weight.to_wide().abs();
-                }
-            }
-        }
-        vector
     }
 }
 

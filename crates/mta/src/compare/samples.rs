@@ -5,14 +5,16 @@
 
 use std::cmp::Ordering;
 
+use rand::distr::weighted::WeightedIndex;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use tree_core::{Forest, Tree, TreeBuf, TreeId};
 
 use super::masses;
-use crate::algorithms::Witnesses;
-use crate::automaton::{Mta, State, Transition};
+use crate::algorithms::RandomTrees;
+use crate::algorithms::totals::{deepen, through};
+use crate::automaton::Mta;
 use crate::control::Control;
 use crate::error::Error;
 use crate::weight::{Tolerance, Weight, Wide};
@@ -140,43 +142,35 @@ impl Judge<'_> {
     }
 }
 
-/// Draws trees of an automaton whose weights are not negative.
+/// Draws trees of an automaton whose weights are not negative, in each manner.
 struct Sampler<'a> {
     automaton: &'a Mta<Wide>,
-    witnesses: Witnesses,
-    /// By state, the transitions into it, each with its share of the state's total weight.
-    entering: Vec<Vec<(Transition<'a, Wide>, f64)>>,
-    /// The final states, each with its share of the automaton's total weight.
-    finals: Vec<(State, f64)>,
+    trees: RandomTrees<'a, Wide>,
+    /// By state, the share of its total weight that each transition into it has.
+    entering: Vec<Vec<f64>>,
+    /// The share of the automaton's total weight that each final state has.
+    finals: Vec<f64>,
 }
 
 impl<'a> Sampler<'a> {
     fn new(automaton: &'a Mta<Wide>, forest: &mut Forest) -> Self {
-        let witnesses = Witnesses::new(automaton, forest);
-        let is_reached = |state: &State| witnesses.tree(*state).is_some();
+        let trees = RandomTrees::new(automaton, forest);
         let mut totals = vec![Wide::default(); automaton.state_count()];
         for _ in 0..MASS_ROUNDS {
-            totals = masses::deepen(automaton, &totals);
+            totals = deepen(automaton, &totals);
         }
-        let mut entering = vec![Vec::new(); automaton.state_count()];
-        for transition in automaton.transitions() {
-            if transition.children.iter().all(is_reached) {
-                let mass = masses::through(&transition, &totals);
-                entering[transition.target.index()].push((transition, mass));
-            }
-        }
-        let mut finals = Vec::new();
-        for (state, weight) in automaton.states().zip(automaton.final_weights()) {
-            if is_reached(&state) && *weight != Wide::default() {
-                finals.push((state, *weight * totals[state.index()]));
-            }
-        }
-        let entering = entering.into_iter().map(shares).collect();
+        let by_state = trees.entering.iter();
+        let entering = by_state
+            .map(|entering| shares(entering, |each| through(each, &totals)))
+            .collect();
+        let finals = shares(&trees.finals, |state| {
+            automaton.final_weights()[state.index()] * totals[state.index()]
+        });
         Self {
             automaton,
-            witnesses,
+            trees,
             entering,
-            finals: shares(finals),
+            finals,
         }
     }
 
@@ -190,7 +184,7 @@ impl<'a> Sampler<'a> {
             .max(1);
         transitions
             .step_by(step)
-            .filter_map(|each| self.witnesses.through(&each, forest))
+            .filter_map(|each| self.trees.witnesses.through(&each, forest))
             .collect()
     }
 
@@ -202,79 +196,44 @@ impl<'a> Sampler<'a> {
         random: &mut Xoshiro256PlusPlus,
         forest: &mut Forest,
     ) -> Option<TreeId> {
-        let mut nodes = vec![Node {
-            state: *pick(&self.finals, manner, random)?,
-            expansion: None,
-        }];
-        let mut open = vec![0];
+        let root = *pick(&self.trees.finals, &self.finals, manner, random)?;
         let mut habits = vec![None; self.entering.len()];
-        for _ in 0..size {
-            if open.is_empty() {
-                break;
-            }
-            let node = open.swap_remove(random.random_range(0..open.len()));
-            let state = nodes[node].state.index();
-            let transition = match (manner, habits[state]) {
-                (Manner::Repeating, Some(habit)) => habit,
-                _ => pick(&self.entering[state], manner, random)?,
-            };
-            habits[state] = Some(transition);
-            nodes[node].expansion = Some((transition, nodes.len()));
-            for &child in transition.children {
-                open.push(nodes.len());
-                nodes.push(Node {
-                    state: child,
-                    expansion: None,
-                });
-            }
-        }
-        self.build(&nodes, forest)
-    }
-
-    /// Children come after their parents, so the tree is built from the last node back.
-    fn build(&self, nodes: &[Node<'_>], forest: &mut Forest) -> Option<TreeId> {
-        let mut trees = vec![None; nodes.len()];
-        for (number, node) in nodes.iter().enumerate().rev() {
-            trees[number] = match node.expansion {
-                None => self.witnesses.tree(node.state),
-                Some((transition, first)) => {
-                    let children = &trees[first..first + transition.children.len()];
-                    let children: Vec<_> = children.iter().copied().collect::<Option<_>>()?;
-                    Some(forest.node(transition.symbol, &children))
+        self.trees
+            .draw(root, size, random, forest, |state, random| {
+                let state = state.index();
+                if !matches!((manner, habits[state]), (Manner::Repeating, Some(_))) {
+                    habits[state] = pick(
+                        &self.trees.entering[state],
+                        &self.entering[state],
+                        manner,
+                        random,
+                    );
                 }
-            };
-        }
-        trees[0]
+                habits[state]
+            })
     }
 }
 
-/// A node of a tree being drawn.
-struct Node<'a> {
-    state: State,
-    /// Its transition and the number of its first child, once they are chosen.
-    expansion: Option<(&'a Transition<'a, Wide>, usize)>,
-}
-
-/// Each choice with its weight as a share of the largest.
-fn shares<T>(choices: Vec<(T, Wide)>) -> Vec<(T, f64)> {
-    let largest = choices
-        .iter()
-        .map(|(_, weight)| *weight)
-        .fold(Wide::default(), Wide::max);
-    let share = |(choice, weight): (T, Wide)| (choice, (weight / largest).saturating_f64());
-    choices.into_iter().map(share).collect()
+/// The weight of each choice, as a share of the largest.
+fn shares<T>(choices: &[T], weigh: impl Fn(&T) -> Wide) -> Vec<f64> {
+    let weights = choices.iter().map(&weigh);
+    let largest = weights.clone().fold(Wide::default(), Wide::max);
+    weights
+        .map(|weight| (weight / largest).saturating_f64())
+        .collect()
 }
 
 fn pick<'a, T>(
-    choices: &'a [(T, f64)],
+    choices: &'a [T],
+    shares: &[f64],
     manner: Manner,
     random: &mut Xoshiro256PlusPlus,
 ) -> Option<&'a T> {
     // A state whose trees are all too deep to have a total yet has no shares, and is drawn evenly.
     if let Manner::ByWeight = manner
-        && let Ok((choice, _)) = choices.choose_weighted(random, |(_, share)| *share)
+        && let Ok(weighted) = WeightedIndex::new(shares)
     {
-        return Some(choice);
+        return choices.get(random.sample(weighted));
     }
-    choices.choose(random).map(|(choice, _)| choice)
+    choices.choose(random)
 }

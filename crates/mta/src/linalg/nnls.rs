@@ -1,25 +1,13 @@
 //! Non-negative least squares, by Lawson and Hanson's active sets.
 
+use super::{add_scaled, back_substitute, dot, norm};
+
 /// A column with less than this share of its length outside the span of the others adds nothing.
 const DEPENDENT: f64 = 1e-13;
 /// A residual this much shorter than the target is rounding.
 const SOLVED: f64 = 1e-15;
 /// The method ends by itself in exact arithmetic. Rounding can make it cycle, and this stops it.
 const STEPS_FOR_EACH_COLUMN: usize = 4;
-
-pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
-pub(crate) fn norm(vector: &[f64]) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
-pub(crate) fn add_scaled(total: &mut [f64], factor: f64, vector: &[f64]) {
-    for (sum, term) in total.iter_mut().zip(vector) {
-        *sum += factor * term;
-    }
-}
 
 /// The non-negative coefficients that bring a combination of `columns` nearest to `target`.
 pub(crate) fn nnls(columns: &[Vec<f64>], target: &[f64]) -> Vec<f64> {
@@ -92,7 +80,7 @@ impl Factors {
             for (coordinate, axis) in coordinates.iter_mut().zip(&self.orthonormal) {
                 let overlap = dot(axis, &rest);
                 *coordinate += overlap;
-                add_scaled(&mut rest, -overlap, axis);
+                add_scaled(&mut rest, &-overlap, axis);
             }
         }
         (coordinates, rest)
@@ -100,11 +88,7 @@ impl Factors {
 
     fn solve(&self, target: &[f64]) -> Vec<f64> {
         let (mut solution, _) = self.project(target);
-        for (last, column) in self.triangle.iter().enumerate().rev() {
-            solution[last] /= column[last];
-            let coefficient = solution[last];
-            add_scaled(&mut solution[..last], -coefficient, column);
-        }
+        back_substitute(&self.triangle, &mut solution);
         solution
     }
 

@@ -8,8 +8,9 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
+use super::Measured;
 use crate::control::Control;
-use crate::weight::{Tolerance, Weight, Wide};
+use crate::weight::{Tolerance, Weight};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Axis {
@@ -17,24 +18,6 @@ enum Axis {
     Given(usize),
     /// How much of this basis vector went into a row.
     Basis(usize),
-}
-
-#[derive(Clone, Debug)]
-struct Entry<W> {
-    axis: Axis,
-    value: W,
-    largest_term: Wide,
-}
-
-impl<W: Weight> Entry<W> {
-    /// What is left of the entry after cancellation, as a share of its largest term.
-    fn survival(&self) -> f64 {
-        if W::EXACT {
-            1.0
-        } else {
-            (self.value.to_wide().abs() / self.largest_term).saturating_f64()
-        }
-    }
 }
 
 /// How a vector relates to a [`Span`].
@@ -79,51 +62,46 @@ impl<W: Weight> Span<W> {
         let residue = self.eliminate(vector);
         let given = residue
             .iter()
-            .filter(|entry| matches!(entry.axis, Axis::Given(_)));
+            .filter(|(axis, _)| matches!(axis, Axis::Given(_)));
         // The entry that lost the fewest digits makes the safest pivot.
-        let Some(pivot) = given.min_by(|left, right| right.survival().total_cmp(&left.survival()))
+        let Some((pivot_axis, pivot)) =
+            given.min_by(|a, b| b.1.survival().total_cmp(&a.1.survival()))
         else {
-            let coefficient = |Entry { axis, value, .. }: Entry<W>| match axis {
-                Axis::Basis(number) => Some((number, value.negated()?)),
+            let coefficient = |(axis, entry): (Axis, Measured<W>)| match axis {
+                Axis::Basis(number) => Some((number, entry.value.negated()?)),
                 Axis::Given(_) => None,
             };
             return Expression::Combination(residue.into_iter().filter_map(coefficient).collect());
         };
         let mut row = Vec::new();
         if let Some(divisor) = pivot.value.negated() {
-            let others = residue.iter().filter(|entry| entry.axis != pivot.axis);
-            row.extend(others.map(|entry| (entry.axis, entry.value.over(&divisor))));
+            let others = residue.iter().filter(|(axis, _)| axis != pivot_axis);
+            row.extend(others.map(|(axis, entry)| (*axis, entry.value.over(&divisor))));
             row.push((Axis::Basis(self.rows.len()), W::one().over(&divisor)));
-            self.pivots.insert(pivot.axis, self.rows.len());
+            self.pivots.insert(*pivot_axis, self.rows.len());
         }
-        self.rows.push((pivot.axis, row));
+        self.rows.push((*pivot_axis, row));
         Expression::Added(pivot.survival())
     }
 
     /// What is left of `vector` once every pivot is cleared, in order of axis.
-    fn eliminate(&self, vector: impl IntoIterator<Item = (usize, W)>) -> Vec<Entry<W>> {
-        let mut entries: HashMap<Axis, Entry<W>> = HashMap::new();
+    fn eliminate(&self, vector: impl IntoIterator<Item = (usize, W)>) -> Vec<(Axis, Measured<W>)> {
+        let mut entries: HashMap<Axis, Measured<W>> = HashMap::new();
         let mut pending = BTreeSet::new();
         let mut terms: Vec<_> = vector
             .into_iter()
             .map(|(at, value)| (Axis::Given(at), value))
             .collect();
-        let survives = |entry: &Entry<W>| {
+        let survives = |entry: &Measured<W>| {
             !entry.value.is_zero()
                 && (!entry.value.in_range() || entry.survival() > self.tolerance.get())
         };
         loop {
             for (axis, term) in terms.drain(..) {
-                let blank = || Entry {
-                    axis,
-                    value: W::zero(),
-                    largest_term: Wide::default(),
-                };
-                let entry = entries.entry(axis).or_insert_with(blank);
-                if !W::EXACT && term.to_wide().abs() > entry.largest_term {
-                    entry.largest_term = term.to_wide().abs();
-                }
-                entry.value = entry.value.plus(&term);
+                let entry = entries
+                    .entry(axis)
+                    .or_insert_with(|| Measured::new(W::zero()));
+                entry.add_rounding(&Measured::new(term));
                 pending.extend(self.pivots.get(&axis).copied());
             }
             if Control::is_due_for::<W>() {
@@ -141,8 +119,11 @@ impl<W: Weight> Span<W> {
                 );
             }
         }
-        let mut residue: Vec<_> = entries.into_values().filter(survives).collect();
-        residue.sort_by_key(|entry| entry.axis);
+        let mut residue: Vec<_> = entries
+            .into_iter()
+            .filter(|(_, entry)| survives(entry))
+            .collect();
+        residue.sort_by_key(|(axis, _)| *axis);
         residue
     }
 }

@@ -43,7 +43,7 @@ pub(crate) fn collect<K: Copy + Ord, W: Semiring>(
 }
 
 /// The entry at `coordinate`, unless it is zero.
-pub(crate) fn get<K: Copy + Ord, W>(vector: &[(K, W)], coordinate: K) -> Option<&W> {
+pub fn get<K: Copy + Ord, W>(vector: &[(K, W)], coordinate: K) -> Option<&W> {
     let position = vector
         .binary_search_by_key(&coordinate, |(coordinate, _)| *coordinate)
         .ok()?;

@@ -7,7 +7,7 @@ use ndarray::Array2;
 
 use super::form::{Form, Key};
 use crate::control::Control;
-use crate::linalg::nnls::{add_scaled, nnls, norm};
+use crate::linalg::{add_scaled, nnls, norm};
 
 /// A cone need never close, so the search gives up after this many.
 const MAX_ROUNDS: usize = 60;
@@ -98,7 +98,7 @@ impl<'a> Cone<'a> {
         self.work += used * (4 * used * used + self.generators.len()) * vector.len();
         let mut rest = vector.to_vec();
         for (generator, coefficient) in self.generators.iter().zip(coefficients) {
-            add_scaled(&mut rest, -coefficient, generator);
+            add_scaled(&mut rest, &-coefficient, generator);
         }
         (self.work <= MAX_WORK).then(|| norm(&rest))
     }

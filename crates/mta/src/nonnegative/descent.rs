@@ -7,7 +7,8 @@
 use ndarray::Array2;
 
 use super::form::{Form, Neighbours, largest};
-use super::linear::solve_definite;
+use crate::linalg::solve_definite;
+
 use crate::control::Control;
 
 /// Near a solution a handful of steps do, so this many mean that there is none near.

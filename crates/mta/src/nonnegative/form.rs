@@ -4,6 +4,9 @@
 //! a symbol of rank 1 whose result is a number and so has no basis. Beside each entry is the
 //! magnitude that its rounding is relative to. Nothing is set to zero here: whether an entry counts
 //! is asked with a threshold, so that a wrong guess can be taken back.
+//!
+//! The values and the magnitudes are two arrays of doubles, and not one of [`Measured`](crate::linalg::Measured)
+//! weights. A change of basis is then a few vector instructions for each column, and the search makes millions.
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::{IndexMap, IndexSet};
@@ -13,7 +16,7 @@ use tree_core::{Alphabet, Symbol};
 
 use crate::automaton::{Mta, State};
 use crate::error::Error;
-use crate::linalg::nnls::add_scaled;
+use crate::linalg::{add_scaled, inverse_of_floats};
 use crate::weight::{Weight, Wide};
 
 /// The most entries that a form may have, which take 16 bytes each.
@@ -265,7 +268,7 @@ impl Form {
                 for &(new, factor) in &users[old] {
                     let target = form.column_for(form.keys[column].with_child(position, new))?;
                     let entries = form.entries(target);
-                    add_scaled(&mut form.values[entries], factor, source);
+                    add_scaled(&mut form.values[entries], &factor, source);
                 }
             }
         }
@@ -275,12 +278,12 @@ impl Form {
     /// The same function, in the basis whose states are the rows of `generators`. It has no magnitudes.
     pub(super) fn in_basis(&self, generators: &Array2<f64>) -> Option<Self> {
         self.with_children(generators)?
-            .with_results(&super::linear::inverse(generators)?)
+            .with_results(&inverse_of_floats(generators)?)
     }
 
     /// The same with its magnitudes, which allow for rounding in the generators too.
     pub(super) fn measured_in_basis(&self, generators: &Array2<f64>) -> Option<Self> {
-        let mut inverse = super::linear::inverse(generators)?;
+        let mut inverse = inverse_of_floats(generators)?;
         let mut form = self.with_children(generators)?.with_results(&inverse)?;
         for entry in inverse.iter_mut().flatten() {
             *entry = entry.abs();
@@ -308,7 +311,7 @@ impl Form {
             changed.fill(0.0);
             for (&value, row) in self.column(column).iter().zip(old_states) {
                 if value != 0.0 {
-                    add_scaled(&mut changed, value, row);
+                    add_scaled(&mut changed, &value, row);
                 }
             }
             let entries = self.entries(column);
@@ -385,7 +388,7 @@ pub(super) mod tests {
             let factor = inputs
                 .map(|(&state, child)| child[usize::from(state)])
                 .product();
-            add_scaled(&mut result, factor, form.column(column));
+            add_scaled(&mut result, &factor, form.column(column));
         }
         result
     }

@@ -14,7 +14,6 @@ mod cone;
 mod descent;
 mod form;
 mod gauge;
-mod linear;
 mod shear;
 mod trial;
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::token::{is_space, scan};
-use super::written::{Kind, Node};
+use super::written::{Kind, Node, Written};
 use super::{ReadError, ReadErrorKind};
 use crate::MAX_NODES;
 use crate::support::{TooLarge, check_rank, within};
@@ -180,4 +180,16 @@ pub(super) struct Open {
     pub(super) offset: usize,
     pub(super) first_node: usize,
     first_root: usize,
+}
+
+/// With the limit on nodes, this keeps a file's trees within about 1 GiB.
+const MAX_TREES: usize = 1_000_000;
+
+pub(super) fn add_tree<'a>(
+    cursor: &Cursor<'_>,
+    trees: &mut Vec<Written<'a>>,
+    tree: Written<'a>,
+) -> Result<(), Fault> {
+    trees.push(tree);
+    within(trees.len(), MAX_TREES, "trees in one file").map_err(|excess| cursor.too_large(excess))
 }

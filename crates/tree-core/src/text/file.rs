@@ -1,26 +1,14 @@
 //! A file of trees: which syntax each is in, and the weight after it.
 
-use super::cursor::{Cursor, Fault};
+use super::cursor::{Cursor, Fault, add_tree};
 use super::labels::Labels;
 use super::markup::Markup;
 use super::token::{ends_name, is_space};
 use super::written::{Excerpt, File, Syntax, Written};
 use super::{ReadErrorKind, bracketed, newick, nexus, term};
-use crate::support::within;
 
-/// With the limit on nodes, this keeps a file's trees within about 1 GiB.
-const MAX_TREES: usize = 1_000_000;
 /// What spreadsheets put in a cell that has no value, unless it ends in `!` or `?`.
 const ERROR_CELLS: [&str; 6] = ["#N/A", "#NV", "#N/D", "#N/B", "#N/V", "#Н/Д"];
-
-pub(super) fn add_tree<'a>(
-    cursor: &Cursor<'_>,
-    trees: &mut Vec<Written<'a>>,
-    tree: Written<'a>,
-) -> Result<(), Fault> {
-    trees.push(tree);
-    within(trees.len(), MAX_TREES, "trees in one file").map_err(|excess| cursor.too_large(excess))
-}
 
 /// Reads a whole file.
 ///

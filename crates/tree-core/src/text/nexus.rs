@@ -4,8 +4,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::cursor::{Cursor, Fault};
-use super::file::add_tree;
+use super::cursor::{Cursor, Fault, add_tree};
+
 use super::newick::{self, comment, set_weight, weight_in};
 use super::written::{Excerpt, Syntax, Written};
 use crate::symbol::Symbol;

@@ -3,6 +3,7 @@
 //! A tree's vector is its coordinates in the probes. The table also holds the rows of many new trees
 //! and the columns of many new contexts, which serve to make the frame purer and to test its rank.
 
+use mta::linalg::Scalar;
 use mta::{Mta, State, Weight};
 use rand::RngExt;
 use rand::seq::IndexedRandom;

@@ -8,11 +8,12 @@ use std::cmp::Reverse;
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
+use mta::linalg::measured::surest;
+use mta::linalg::{Measured, Scalar, add_scaled};
 use mta::{Weight, Wide};
 use tree_core::Context;
 
 use super::frame::{Column, Frame};
-use super::measured::{Measured, add_scaled, surest};
 use super::terms::{Term, Terms};
 use crate::error::Error;
 use crate::run::Teacher;

@@ -6,10 +6,10 @@
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use mta::Weight;
+use mta::linalg::measured::zeros;
 use tree_core::{Context, TreeId};
 
 use super::frame::{Column, Frame};
-use super::measured::zeros;
 use super::terms::{Site, Terms};
 use crate::error::Error;
 use crate::run::Teacher;

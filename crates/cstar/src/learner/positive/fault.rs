@@ -1,4 +1,4 @@
-//! From a tree that the model weighs wrongly to what the model lacks.
+//! From a tree that the model weighs wrongly to what the model lacks, and mending that.
 //!
 //! Some node's row is not what its children's rows predict. Its children are replaced by probes, one
 //! at a time, keeping that so. Either a child turns out not to act as its coordinates say, which is a
@@ -6,20 +6,23 @@
 
 use hashbrown::HashMap;
 use mta::Weight;
+use mta::linalg::measured::{differences, surest};
+use mta::linalg::{Measured, dot};
 use tree_core::{Context, Symbol, TreeId};
 
 use super::frame::Column;
-use super::measured::{Measured, differences, dot, surest};
-use super::model::Model;
+use super::model::{Change, Model};
 use super::terms::Site;
 use crate::error::Error;
 use crate::run::Teacher;
 
+/// A fault is first sought among those that are at least this share of the tree's own error.
+const FOCUS: f64 = 1e-2;
 /// A new state that shows this clearly is taken at once. Else the rest of the tree may show it better.
 const PLAIN_TO_SEE: f64 = 1e-3;
 
 /// What a counterexample shows to be missing from the model.
-pub(super) enum Fault {
+enum Fault {
     /// The tree is surprising in the context, and this share of the surprise is no rounding.
     State {
         context: Context,
@@ -40,8 +43,60 @@ impl Fault {
 }
 
 impl<W: Weight> Model<W> {
+    /// Mends one fault that `tree` shows, where the model is off by the share `error`.
+    pub(super) fn mend(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        tree: TreeId,
+        error: f64,
+    ) -> Result<Change, Error> {
+        self.focus = error.min(1.0);
+        loop {
+            self.focus = (self.focus * FOCUS).max(self.frame.rounding);
+            let change = self.mend_in_focus(teacher, tree)?;
+            if change != Change::None || self.focus <= self.frame.rounding || W::EXACT {
+                return Ok(change);
+            }
+        }
+    }
+
+    fn mend_in_focus(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        tree: TreeId,
+    ) -> Result<Change, Error> {
+        match self.find_fault(teacher, tree)? {
+            Some(Fault::State { context, tree, .. }) => self.add_state(teacher, context, tree),
+            Some(Fault::Term { site, column }) if self.is_sparse => {
+                self.mend_term(teacher, site, column)
+            }
+            _ => Ok(Change::None),
+        }
+    }
+
+    fn add_state(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        context: Context,
+        tree: TreeId,
+    ) -> Result<Change, Error> {
+        let evidence = if self.is_sparse {
+            Some(self.evidence(teacher))
+        } else {
+            None
+        };
+        if !self.frame.extend(teacher, context, tree)? {
+            return Ok(Change::None);
+        }
+        if let Some(evidence) = evidence {
+            self.choose_frame(teacher, &evidence)?;
+        }
+        self.rebuild(teacher)?;
+        Ok(Change::Restarted)
+    }
+
     /// A fault that `tree` shows, unless the model is right on it to within its present focus.
-    pub(super) fn find_fault(
+    fn find_fault(
         &self,
         teacher: &mut Teacher<'_, W>,
         tree: TreeId,

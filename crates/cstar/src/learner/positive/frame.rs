@@ -3,11 +3,12 @@
 //! The trees are the *probes*. Any tree's row on the columns gives its coordinates in the probes, and
 //! if the frame has the target's rank, those predict the tree's weight in every context.
 
+use mta::linalg::measured::{afresh, differences};
+use mta::linalg::{Measured, Scalar};
 use mta::{Weight, Wide, Zero};
 use tree_core::{Context, Forest, TreeId};
 
 use super::matrix::{self, Balance, Matrix, left_product, length, right_product};
-use super::measured::{Measured, afresh, differences};
 use super::terms::Site;
 use crate::error::Error;
 use crate::run::Teacher;

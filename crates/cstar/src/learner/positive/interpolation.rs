@@ -4,8 +4,7 @@
 //! square system, sparse and nearly triangular, whose LU factors grow by a border with each term.
 
 use mta::Weight;
-
-use super::measured::Measured;
+use mta::linalg::{Measured, Scalar};
 
 /// The non-zero entries of a row or a column.
 pub(super) type Line<W> = Vec<(usize, W)>;

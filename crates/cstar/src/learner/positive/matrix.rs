@@ -1,8 +1,8 @@
 //! Square matrices of measured weights, as lists of rows.
 
+use mta::linalg::measured::{afresh, zeros};
+use mta::linalg::{Measured, Scalar, add_scaled, dot};
 use mta::{Weight, Wide, Zero};
-
-use super::measured::{Measured, add_scaled, afresh, dot, zeros};
 
 pub(super) type Matrix<W> = Vec<Vec<Measured<W>>>;
 
@@ -57,44 +57,22 @@ pub(super) fn length<'a, W: Weight>(
     sum
 }
 
-/// The inverse by Gauss and Jordan's elimination, unless the matrix is singular within `rounding`.
+/// The inverse, with complete pivoting, unless the matrix is singular within `rounding`.
 pub(super) fn inverse<W: Weight>(
     matrix: &Matrix<W>,
     balance: &Balance,
     rounding: f64,
 ) -> Option<Matrix<W>> {
-    let size = matrix.len();
-    let mut rows = matrix.clone();
-    for (number, row) in rows.iter_mut().enumerate() {
-        row.extend(zeros(size));
-        row[size + number] = Measured::one();
-    }
-    let mut free_rows: Vec<_> = (0..size).collect();
+    let mut free_rows: Vec<_> = (0..matrix.len()).collect();
     let mut free_columns = free_rows.clone();
-    let mut row_of_column = vec![0; size];
-    for _ in 0..size {
-        let (row, column) = best_pivot(&rows, &free_rows, &free_columns, balance)?;
+    let choose = |rows: &[Vec<Measured<W>>]| {
+        let (row, column) = best_pivot(rows, &free_rows, &free_columns, balance)?;
         free_rows.retain(|&other| other != row);
         free_columns.retain(|&other| other != column);
-        row_of_column[column] = row;
-        let mut pivot = zeros(2 * size);
-        add_scaled(&mut pivot, &rows[row][column].reciprocal(), &rows[row]);
-        pivot[column] = Measured::zero();
-        for other in rows.iter_mut().filter(|other| !other[column].is_void()) {
-            let factor = std::mem::replace(&mut other[column], Measured::zero()).negated();
-            add_scaled(other, &factor, &pivot);
-            for entry in other {
-                entry.clean(rounding);
-            }
-        }
-        rows[row] = pivot;
-    }
-    Some(
-        row_of_column
-            .into_iter()
-            .map(|row| afresh(&rows[row][size..]))
-            .collect(),
-    )
+        Some((row, column))
+    };
+    let rows = mta::linalg::inverse(matrix.clone(), choose, |entry| entry.clean(rounding))?;
+    Some(rows.iter().map(|row| afresh(row)).collect())
 }
 
 pub(super) fn left_product<W: Weight>(
@@ -117,7 +95,7 @@ pub(super) fn right_product<W: Weight>(
 
 /// The entry that is largest once the matrix is balanced.
 fn best_pivot<W: Weight>(
-    rows: &Matrix<W>,
+    rows: &[Vec<Measured<W>>],
     free_rows: &[usize],
     free_columns: &[usize],
     balance: &Balance,

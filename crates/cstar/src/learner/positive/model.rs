@@ -1,22 +1,21 @@
 //! The linear model: a frame, its terms, and the automaton that they make. Its weights may be negative.
 
 use hashbrown::HashMap;
+use mta::linalg::measured::zeros;
+use mta::linalg::{Measured, Scalar};
 use mta::{Mta, Weight};
-use tree_core::{Context, Symbol, TreeId};
+use tree_core::Symbol;
 
 use super::dense;
-use super::fault::Fault;
+
 use super::frame::{Column, Frame};
 use super::interpolation::Interpolation;
 use super::matrix::Matrix;
-use super::measured::{Measured, zeros};
 use super::terms::Terms;
 use crate::error::Error;
 use crate::learner::Shape;
 use crate::run::{StopReason, Teacher};
 
-/// A fault is first sought among those that are at least this share of the tree's own error.
-const FOCUS: f64 = 1e-2;
 pub(super) const OUT_OF_PRECISION: Error = Error::Stopped(StopReason::PrecisionLimit);
 
 #[derive(Clone, Debug)]
@@ -87,58 +86,6 @@ impl<W: Weight> Model<W> {
             }
         };
         row.iter().enumerate().map(scaled).collect()
-    }
-
-    /// Mends one fault that `tree` shows, where the model is off by the share `error`.
-    pub(super) fn mend(
-        &mut self,
-        teacher: &mut Teacher<'_, W>,
-        tree: TreeId,
-        error: f64,
-    ) -> Result<Change, Error> {
-        self.focus = error.min(1.0);
-        loop {
-            self.focus = (self.focus * FOCUS).max(self.frame.rounding);
-            let change = self.mend_in_focus(teacher, tree)?;
-            if change != Change::None || self.focus <= self.frame.rounding || W::EXACT {
-                return Ok(change);
-            }
-        }
-    }
-
-    fn mend_in_focus(
-        &mut self,
-        teacher: &mut Teacher<'_, W>,
-        tree: TreeId,
-    ) -> Result<Change, Error> {
-        match self.find_fault(teacher, tree)? {
-            Some(Fault::State { context, tree, .. }) => self.add_state(teacher, context, tree),
-            Some(Fault::Term { site, column }) if self.is_sparse => {
-                self.mend_term(teacher, site, column)
-            }
-            _ => Ok(Change::None),
-        }
-    }
-
-    fn add_state(
-        &mut self,
-        teacher: &mut Teacher<'_, W>,
-        context: Context,
-        tree: TreeId,
-    ) -> Result<Change, Error> {
-        let evidence = if self.is_sparse {
-            Some(self.evidence(teacher))
-        } else {
-            None
-        };
-        if !self.frame.extend(teacher, context, tree)? {
-            return Ok(Change::None);
-        }
-        if let Some(evidence) = evidence {
-            self.choose_frame(teacher, &evidence)?;
-        }
-        self.rebuild(teacher)?;
-        Ok(Change::Restarted)
     }
 
     /// Makes the terms and the automaton anew, for the present frame.

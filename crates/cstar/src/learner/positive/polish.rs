@@ -4,10 +4,10 @@
 //! So the weights are fitted to the oracle's answers by Gauss and Newton's method on relative errors.
 //! The slope of a tree's error is the number of times that it uses a transition, on average.
 
+use mta::linalg::{least_squares, norm};
 use mta::{Mta, Weight, Wide, Witnesses, Zero};
 use tree_core::{Context, TreeId};
 
-use super::least_squares::{dot, least_squares};
 use super::uses::{Parameters, Uses};
 use crate::error::Error;
 use crate::run::Teacher;
@@ -51,7 +51,7 @@ pub(super) fn polish<W: Weight>(
         let Some(fit) = Fit::new(teacher, &automaton, &evidence)? else {
             break;
         };
-        let error = dot(&fit.errors, &fit.errors).sqrt();
+        let error = norm(&fit.errors);
         if !fit.impossible.is_empty() {
             let Some(shares) = fit.removals() else { break };
             automaton = changed(&automaton, &shares)?;

@@ -3,10 +3,11 @@
 //! The site is moved to the missing rule's own witness: where a word stands for a phrase, the
 //! phrase's probe takes its place. On the way it may meet a slot that is purer than a column.
 
+use mta::linalg::measured::{surest, zeros};
+use mta::linalg::{Measured, Scalar, dot};
 use mta::{Weight, Wide};
 use tree_core::Context;
 
-use super::measured::{Measured, dot, surest, zeros};
 use super::model::Model;
 use super::terms::Site;
 use crate::error::Error;

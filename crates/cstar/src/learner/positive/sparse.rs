@@ -4,6 +4,8 @@
 //! the columns are contexts that only one non-terminal fits, the terms are the grammar's own rules.
 //! Any change of the frame drops the terms, which are then learned again from remembered answers.
 
+use mta::linalg::measured::{afresh, clean, zeros};
+use mta::linalg::{Measured, Scalar, add_scaled};
 use mta::{Mta, State, Weight};
 use rand::seq::IndexedRandom;
 use tree_core::{Context, Symbol, TreeId};
@@ -14,7 +16,6 @@ use super::frame::Column;
 use super::growth::{self, CELLS_FOR_A_STATE};
 use super::interpolation::{Interpolation, Line};
 use super::matrix::pairing;
-use super::measured::{Measured, add_scaled, afresh, clean, zeros};
 use super::model::{Change, Model, OUT_OF_PRECISION};
 use super::pursuit::Pursuit;
 use super::terms::{Site, Term, Terms, product};

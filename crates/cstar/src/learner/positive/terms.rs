@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use mta::Weight;
+use mta::linalg::measured::{afresh, zeros};
+use mta::linalg::{Measured, Scalar, add_scaled};
 use tree_core::{Forest, Symbol, TreeId};
-
-use super::measured::{Measured, add_scaled, afresh, zeros};
 
 /// A symbol over probes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

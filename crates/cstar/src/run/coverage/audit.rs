@@ -4,10 +4,10 @@
 //! trees, and has nearly all the mass. While it has less, the search for gaps goes on. The check may
 //! cost thousands of queries, so it is not repeated for every rule that the search finds.
 
+use grammar::{draw_by_weight, total_mass};
 use mta::{Mta, Weight};
 use tree_core::TreeBuf;
 
-use super::mass::{draw, total_mass};
 use crate::error::Error;
 use crate::oracle::{Equivalence, Verdict};
 use crate::run::{StopReason, Teacher};
@@ -23,6 +23,20 @@ const SEARCH_FOR_A_CHECK: usize = 4;
 const DEAR_CHECK: usize = 15_000;
 /// At most one query in this many is kept back from the search, to check its last hypothesis.
 const QUERIES_FOR_ONE_KEPT: usize = 10;
+
+/// A mass is not this near to 1 by chance.
+const NO_CHANCE: f64 = 1e-6;
+
+/// Whether the mass is so near to 1 that the oracle must be a distribution, all of which has been found.
+pub(crate) fn is_whole<W: Weight>(
+    hypothesis: &Mta<W>,
+    teacher: &mut Teacher<'_, W>,
+) -> Result<bool, Error> {
+    let mass = teacher.on_time(|_| Ok(total_mass(hypothesis)))?;
+    // Truth values have no mass: their total is a count of trees.
+    let is_numeric = W::one().negated().is_some();
+    Ok(is_numeric && mass.is_some_and(|mass| (mass.saturating_f64() - 1.0).abs() <= NO_CHANCE))
+}
 
 /// What becomes of a hypothesis that has passed its check.
 pub(crate) enum Finding {
@@ -177,7 +191,7 @@ fn wrong_on_its_own_trees<W: Weight>(
     hypothesis: &Mta<W>,
     teacher: &mut Teacher<'_, W>,
 ) -> Result<Option<TreeBuf>, Error> {
-    let mut trees = draw(hypothesis, DRAWS, teacher.forest_mut()).into_iter();
+    let mut trees = draw_by_weight(hypothesis, DRAWS, teacher.forest_mut()).into_iter();
     match teacher.test(hypothesis, |_| trees.next())? {
         Verdict::Wrong(counterexample) => Ok(Some(counterexample.tree)),
         _ => Ok(None),

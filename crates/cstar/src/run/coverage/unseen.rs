@@ -5,11 +5,11 @@
 //! finds them by itself. It did so wherever the tree was never a counterexample. The mass that other
 //! tests have added since the given trees passed is then taken off.
 
+use grammar::total_mass;
 use hashbrown::{HashMap, HashSet};
 use mta::{Boolean, Control, Mta, State, Weight};
 use tree_core::{Symbol, Tree, TreeId};
 
-use super::total_mass;
 use crate::run::Teacher;
 
 /// A transition without its weight.

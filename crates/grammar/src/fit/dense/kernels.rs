@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use mta::linalg::add_scaled;
 use ndarray::linalg::general_mat_mul;
 use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
 
@@ -15,12 +16,7 @@ const FEWEST_WEIGHTS: usize = 256;
 /// Sums are kept in this many lanes, so that they compile to vector instructions.
 const LANES: usize = 8;
 
-pub(super) fn add_scaled(sums: &mut [f32], factor: f32, terms: &[f32]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum += factor * term;
-    }
-}
-
+/// Unlike `mta::linalg::dot`, this does not sum from left to right, and so it can use vector instructions.
 pub(super) fn dot(left: &[f32], right: &[f32]) -> f32 {
     let (left, left_rest) = left.as_chunks::<LANES>();
     let (right, right_rest) = right.as_chunks::<LANES>();
@@ -70,7 +66,7 @@ pub(super) fn sum_outer_products(pairs: &[f32], outside: &[f32], parents: usize,
     }
     for (pairs, outside) in pairs.chunks_exact(width).zip(outside.chunks_exact(parents)) {
         for (&pair, sums) in pairs.iter().zip(sums.chunks_exact_mut(parents)) {
-            add_scaled(sums, pair, outside);
+            add_scaled(sums, &pair, outside);
         }
     }
 }
@@ -153,7 +149,7 @@ impl<'a> Block<'a> {
             .zip(parents.chunks_exact_mut(self.parents))
         {
             for (&pair, weights) in pairs.iter().zip(self.rows()) {
-                add_scaled(parents, pair, weights);
+                add_scaled(parents, &pair, weights);
             }
         }
     }

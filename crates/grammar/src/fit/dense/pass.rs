@@ -9,9 +9,10 @@
 use std::ops::Range;
 
 use mta::control::parallel;
+use mta::linalg::add_scaled;
 
 use super::batch::{Batch, Parent, Place, Row};
-use super::kernels::{Block, add_scaled, dot, push_outer_product};
+use super::kernels::{Block, dot, push_outer_product};
 use super::tables::{Sort, Tables};
 
 /// Entries are kept above this or at zero. Their products then never become subnormal numbers,
@@ -331,7 +332,7 @@ impl<'a> Pass<'a> {
             }
             for ((by_tail, &first), to_left) in pairs.chunks_exact(rights).zip(left).zip(to_left) {
                 *to_left = dot(by_tail, right);
-                add_scaled(to_right, first, by_tail);
+                add_scaled(to_right, &first, by_tail);
             }
         }
         for entry in below {

@@ -5,7 +5,7 @@
 
 use super::Prices;
 use super::moves::tidy;
-use super::search::WIDE_MARGIN;
+
 use crate::error::Error;
 use crate::fit::Treebank;
 use crate::fit::corpus::{Corpus, Term};
@@ -21,6 +21,12 @@ pub(super) struct Margin {
     pub(super) for_a_tree: f64,
     pub(super) for_a_leaf: f64,
 }
+
+/// While moves that generalise may still be found, a tree that is lost is dear.
+pub(super) const WIDE_MARGIN: Margin = Margin {
+    for_a_tree: 30.0,
+    for_a_leaf: 2.0,
+};
 
 /// A grammar that has been judged.
 #[derive(Clone)]

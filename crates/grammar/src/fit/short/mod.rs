@@ -11,8 +11,8 @@ mod search;
 use super::{Treebank, Watcher};
 use crate::error::Error;
 use crate::model::Wcfg;
-use judge::{Draft, Judge};
-use search::{Search, WIDE_MARGIN};
+use judge::{Draft, Judge, WIDE_MARGIN};
+use search::Search;
 
 /// All the rules that are allowed are together worth at least this many nats for each tree.
 const WORTH_OF_THE_RULES: f64 = 0.2;

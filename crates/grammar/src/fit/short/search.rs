@@ -2,17 +2,12 @@
 
 use hashbrown::HashSet;
 
-use super::judge::{Draft, Judge, Margin};
+use super::judge::{Draft, Judge, Margin, WIDE_MARGIN};
 use super::moves::{Move, tidy};
 use super::{Bounds, Prices, proposals};
 use crate::fit::{Record, Stage, Watcher};
 use crate::model::{Item, Wcfg};
 
-/// While moves that generalise may still be found, a tree that is lost is dear.
-pub(super) const WIDE_MARGIN: Margin = Margin {
-    for_a_tree: 30.0,
-    for_a_leaf: 2.0,
-};
 /// At the end it is cheap, so that the errors in the trees get no rules of their own.
 const NARROW_MARGIN: Margin = Margin {
     for_a_tree: 10.0,

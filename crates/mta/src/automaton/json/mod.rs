@@ -5,7 +5,7 @@ mod layout;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tree_core::Symbol;
-use tree_core::support::check_rank;
+use tree_core::support::{StoredSymbol, check_format};
 
 use crate::automaton::{Cmta, Mta, State};
 use crate::error::Error;
@@ -28,12 +28,6 @@ struct Stored {
 }
 
 #[derive(Serialize, Deserialize)]
-struct StoredSymbol {
-    name: String,
-    rank: usize,
-}
-
-#[derive(Serialize, Deserialize)]
 struct StoredTransition {
     symbol: String,
     children: Vec<u32>,
@@ -43,15 +37,6 @@ struct StoredTransition {
 
 fn malformed(cause: impl ToString) -> Error {
     Error::Format(cause.to_string())
-}
-
-fn check_format(format: u64) -> Result<(), Error> {
-    match format {
-        FORMAT => Ok(()),
-        _ => Err(malformed(format!(
-            "it has format {format}, and this version reads format {FORMAT}"
-        ))),
-    }
 }
 
 impl Stored {
@@ -67,12 +52,7 @@ impl Stored {
         Self {
             format: FORMAT,
             incomplete: None,
-            alphabet: symbols
-                .map(|each| StoredSymbol {
-                    name: each.name().into(),
-                    rank: each.rank(),
-                })
-                .collect(),
+            alphabet: symbols.copied().map(StoredSymbol::from).collect(),
             final_weights: automaton
                 .final_weights()
                 .iter()
@@ -84,15 +64,9 @@ impl Stored {
 
     /// Builds the automaton through the same checks as any other.
     fn open<W: Weight>(self) -> Result<Mta<W>, Error> {
-        check_format(self.format)?;
-        for symbol in &self.alphabet {
-            check_rank(symbol.rank)?;
-        }
-        let symbols = self
-            .alphabet
-            .iter()
-            .map(|symbol| Symbol::new(&symbol.name, symbol.rank));
-        let mut automaton = Mta::new(symbols.collect());
+        check_format("it", self.format, FORMAT).map_err(Error::Format)?;
+        let symbols = self.alphabet.into_iter().map(Symbol::try_from);
+        let mut automaton = Mta::new(symbols.collect::<Result<_, _>>()?);
         for weight in &self.final_weights {
             automaton.add_state(read_final_weight(weight)?);
         }
@@ -159,11 +133,8 @@ impl<W: Weight> Mta<W> {
             format: u64,
         }
         // A later format may have other fields, and its version is the better message.
-        check_format(
-            serde_json::from_str::<Versioned>(text)
-                .map_err(malformed)?
-                .format,
-        )?;
+        let Versioned { format } = serde_json::from_str(text).map_err(malformed)?;
+        check_format("it", format, FORMAT).map_err(Error::Format)?;
         let mut stored: Stored = serde_json::from_str(text).map_err(malformed)?;
         let incomplete = stored.incomplete.take();
         Ok((stored.open()?, incomplete))

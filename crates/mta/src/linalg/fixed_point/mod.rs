@@ -11,7 +11,7 @@ use elimination::eliminate;
 use gmres::iterate;
 
 /// A's rows. A column may repeat, and then adds up.
-pub(crate) type Matrix = [Vec<(usize, f64)>];
+pub type Matrix = [Vec<(usize, f64)>];
 
 /// The updates that elimination may make at first: a few for each entry, and enough for any system of
 /// some forty unknowns. If GMRES fails too, it gets some seconds' worth.
@@ -21,19 +21,22 @@ const LAST_RESORT_BUDGET: usize = 100_000_000;
 
 /// Why a system was not solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Failure {
+pub enum Failure {
+    /// The spectral radius is 1 or more.
     Divergent,
+    /// It took too many steps, or was cancelled.
     OutOfBudget,
 }
 
 /// Remembers which method suits a pattern of entries, across systems that share it.
-#[derive(Default)]
-pub(crate) struct Solver {
+#[derive(Debug, Default)]
+pub struct Solver {
     fills_in: bool,
 }
 
 impl Solver {
-    pub(crate) fn solve(&mut self, matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
+    /// The solution x.
+    pub fn solve(&mut self, matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
         if !self.fills_in {
             let entries: usize = matrix.iter().map(Vec::len).sum();
             match eliminate(

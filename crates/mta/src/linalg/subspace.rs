@@ -7,52 +7,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::Zero;
 
+use super::{Measured, Scalar};
 use crate::control::Control;
 use crate::linalg::vector::Vector;
 use crate::weight::Wide;
 
-/// A number, with the magnitude that its rounding is relative to.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    value: Wide,
-    /// Rounding has moved the value by a small multiple of the precision times this.
-    magnitude: Wide,
-}
+type Row = BTreeMap<usize, Measured<Wide>>;
 
-impl Entry {
-    fn exact(value: Wide) -> Self {
-        Self {
-            value,
-            magnitude: value.abs(),
-        }
-    }
-
-    fn times(self, other: Self) -> Self {
-        let magnitude =
-            (self.magnitude * other.value.abs()).max(other.magnitude * self.value.abs());
-        Self {
-            value: self.value * other.value,
-            magnitude,
-        }
-    }
-
-    fn reciprocal(self) -> Self {
-        let value = Wide::from(1.0) / self.value;
-        Self {
-            value,
-            magnitude: self.magnitude * value * value,
-        }
-    }
-
-    /// The share of its magnitude that did not cancel.
-    fn survival(self) -> f64 {
-        (self.value.abs() / self.magnitude).saturating_f64()
-    }
-}
-
-type Row = BTreeMap<usize, Entry>;
-
-pub(super) struct Subspace {
+pub(crate) struct Subspace {
     /// By pivot.
     rows: BTreeMap<usize, Row>,
     /// An entry of which no more than this share survives is zero.
@@ -60,19 +22,19 @@ pub(super) struct Subspace {
 }
 
 impl Subspace {
-    pub(super) fn new(cancellation: f64) -> Self {
+    pub(crate) fn new(cancellation: f64) -> Self {
         Self {
             rows: BTreeMap::new(),
             cancellation,
         }
     }
 
-    pub(super) fn dimension(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         self.rows.len()
     }
 
     /// Grows the subspace to hold these vectors. It is `None` if the budget runs out.
-    pub(super) fn add_all(
+    pub(crate) fn add_all(
         &mut self,
         mut vectors: Vec<Vector<usize, Wide>>,
         budget: &mut usize,
@@ -91,7 +53,7 @@ impl Subspace {
         Control::check().ok()?;
         let mut new: Row = vector
             .iter()
-            .map(|(at, value)| (*at, Entry::exact(*value)))
+            .map(|(at, value)| (*at, Measured::new(*value)))
             .collect();
         for (pivot, _) in vector {
             if let Some(row) = self.rows.get(pivot) {
@@ -104,13 +66,14 @@ impl Subspace {
         let safest = new
             .iter()
             .min_by(|a, b| b.1.survival().total_cmp(&a.1.survival()));
-        let Some((&pivot, &divisor)) = safest else {
+        let Some((&pivot, divisor)) = safest else {
             return Some(());
         };
+        let factor = divisor.reciprocal();
         for entry in new.values_mut() {
-            *entry = entry.times(divisor.reciprocal());
+            *entry = entry.times(&factor);
         }
-        new.insert(pivot, Entry::exact(Wide::from(1.0)));
+        new.insert(pivot, Measured::one());
         *budget = budget.checked_sub(self.rows.len())?;
         for row in self
             .rows
@@ -130,7 +93,7 @@ impl Subspace {
     ///
     /// This is the double description method. The rows generate the vectors that are non-negative at
     /// the pivots, and each other coordinate then cuts that cone down.
-    pub(super) fn nonnegative_edges(&self, budget: &mut usize) -> Option<Vec<Vector<usize, Wide>>> {
+    pub(crate) fn nonnegative_edges(&self, budget: &mut usize) -> Option<Vec<Vector<usize, Wide>>> {
         let mut edges: Vec<Row> = self.rows.values().cloned().collect();
         let mut pending = BTreeSet::new();
         for (at, entry) in edges.iter().flatten() {
@@ -193,12 +156,11 @@ fn eliminate(row: &mut Row, other: &Row, coordinate: usize) {
     let Some(cleared) = row.remove(&coordinate) else {
         return;
     };
-    let factor = cleared.times(other[&coordinate].reciprocal());
+    let factor = cleared.times(&other[&coordinate].reciprocal()).negated();
     for (at, entry) in other.iter().filter(|(at, _)| **at != coordinate) {
-        let term = entry.times(factor);
-        let sum = row.entry(*at).or_default();
-        sum.value = sum.value - term.value;
-        sum.magnitude = sum.magnitude.max(term.magnitude);
+        row.entry(*at)
+            .or_insert_with(Measured::zero)
+            .add(entry.times(&factor));
     }
 }
 

@@ -1,8 +1,8 @@
 //! Restarted GMRES, preconditioned on the right by Gauss–Seidel sweeps.
 
-use mta::Control;
-
 use super::{Failure, Matrix};
+use crate::control::Control;
+use crate::linalg::{add_scaled, back_substitute, dot, norm};
 
 /// The basis is kept whole, so its length bounds the memory and the work of orthogonalising.
 const RESTART_AFTER: usize = 80;
@@ -14,22 +14,12 @@ const ROUNDING: f64 = 1e-14;
 
 pub(super) fn iterate(matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
     let solution = gmres(matrix, right)?;
-    // Below radius 1 the inverse is non-negative, and a positive right side settles the doubt.
+    // Below radius 1 the inverse is non-negative, and a positive right side decides.
     let has_negative = |values: &[f64]| values.iter().any(|&value| value < 0.0);
     if has_negative(&solution) && has_negative(&gmres(matrix, &vec![1.0; right.len()])?) {
         return Err(Failure::Divergent);
     }
     Ok(solution)
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
-fn add_scaled(total: &mut [f64], factor: f64, vector: &[f64]) {
-    for (sum, term) in total.iter_mut().zip(vector) {
-        *sum += factor * term;
-    }
 }
 
 /// (I − A) x.
@@ -57,18 +47,18 @@ fn precondition(matrix: &Matrix, right: &[f64]) -> Vec<f64> {
 }
 
 fn gmres(matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>, Failure> {
-    let scale = dot(right, right).sqrt();
+    let scale = norm(right);
     let mut solution = vec![0.0; right.len()];
     for _ in 0..RESTARTS {
         Control::check().map_err(|_| Failure::OutOfBudget)?;
         let mut residual = right.to_vec();
-        add_scaled(&mut residual, -1.0, &apply(matrix, &solution));
-        let goal = PRECISION * scale + ROUNDING * dot(&solution, &solution).sqrt();
-        if dot(&residual, &residual).sqrt() <= goal {
+        add_scaled(&mut residual, &-1.0, &apply(matrix, &solution));
+        let goal = PRECISION * scale + ROUNDING * norm(&solution);
+        if norm(&residual) <= goal {
             return Ok(solution);
         }
         let step = krylov_step(matrix, residual, goal / 2.0);
-        add_scaled(&mut solution, 1.0, &precondition(matrix, &step));
+        add_scaled(&mut solution, &1.0, &precondition(matrix, &step));
     }
     Err(Failure::OutOfBudget)
 }
@@ -117,10 +107,9 @@ impl Projection {
 
     /// Adds to `total` the best combination of the basis, by back substitution.
     fn add_solution(mut self, basis: &[Vec<f64>], total: &mut [f64]) {
-        for (last, column) in self.columns.iter().enumerate().rev() {
-            let coefficient = self.target[last] / column[last];
-            add_scaled(&mut self.target[..last], -coefficient, column);
-            add_scaled(total, coefficient, &basis[last]);
+        back_substitute(&self.columns, &mut self.target);
+        for (coefficient, vector) in self.target.iter().zip(basis).rev() {
+            add_scaled(total, coefficient, vector);
         }
     }
 }
@@ -128,25 +117,25 @@ impl Projection {
 /// The vector of the Krylov space that leaves the least residual, by Arnoldi's process.
 fn krylov_step(matrix: &Matrix, residual: Vec<f64>, goal: f64) -> Vec<f64> {
     let mut next = residual;
-    let mut norm = dot(&next, &next).sqrt();
+    let mut length = norm(&next);
     let mut basis: Vec<Vec<f64>> = Vec::new();
     let mut projection = Projection {
         columns: Vec::new(),
         rotations: Vec::new(),
-        target: vec![norm],
+        target: vec![length],
     };
     while basis.len() < RESTART_AFTER && projection.residual() > goal && !Control::is_due() {
-        let unit: Vec<f64> = next.iter().map(|entry| entry / norm).collect();
+        let unit: Vec<f64> = next.iter().map(|entry| entry / length).collect();
         next = apply(matrix, &precondition(matrix, &unit));
         basis.push(unit);
         let mut column = Vec::new();
         for vector in &basis {
             let overlap = dot(&next, vector);
-            add_scaled(&mut next, -overlap, vector);
+            add_scaled(&mut next, &-overlap, vector);
             column.push(overlap);
         }
-        norm = dot(&next, &next).sqrt();
-        projection.add(column, norm);
+        length = norm(&next);
+        projection.add(column, length);
     }
     let mut step = vec![0.0; next.len()];
     projection.add_solution(&basis, &mut step);

@@ -1,68 +1,23 @@
 //! The total weight of an automaton's trees, and drawing them in proportion to their weights.
+//!
+//! Both go through a grammar that has one derivation for each run of the automaton.
 
-use grammar::{Item, Pcfg, Sampler, Wcfg};
-use mta::{Control, Mta, Weight, Wide};
+use mta::algorithms::totals::sum_by_levels;
+use mta::{Mta, Weight, Wide};
 use tree_core::{Forest, Tree, TreeId};
 
-use crate::error::Error;
-use crate::run::Teacher;
+use crate::model::{Item, Pcfg, Sampler, Wcfg};
 
-/// A mass is not this near to 1 by chance.
-const NO_CHANCE: f64 = 1e-6;
-/// With weights of both signs, the totals are summed level by level until they change by this share.
-const SETTLED: f64 = 1e-10;
-/// The transitions that are gone through for that, which takes about a second.
-const MAX_WORK: usize = 30_000_000;
 /// A larger tree is not drawn. An oracle may be slow on it, and it shows nothing that small ones do not.
 const LARGEST_DRAWN: usize = 500;
 
 /// The sum of the weights of all trees, unless it is infinite or cannot be found.
-pub(crate) fn total_mass<W: Weight>(automaton: &Mta<W>) -> Option<Wide> {
+pub fn total_mass<W: Weight>(automaton: &Mta<W>) -> Option<Wide> {
     if automaton.has_negative_weight() {
         sum_by_levels(&automaton.trim().map_weights(W::to_wide).ok()?)
     } else {
         grammar_of_runs(automaton)?.mass().ok()
     }
-}
-
-/// Whether the mass is so near to 1 that the oracle must be a distribution, all of which has been found.
-pub(crate) fn is_whole<W: Weight>(
-    hypothesis: &Mta<W>,
-    teacher: &mut Teacher<'_, W>,
-) -> Result<bool, Error> {
-    let mass = teacher.on_time(|_| Ok(total_mass(hypothesis)))?;
-    // Truth values have no mass: their total is a count of trees.
-    let is_numeric = W::one().negated().is_some();
-    Ok(is_numeric && mass.is_some_and(|mass| (mass.saturating_f64() - 1.0).abs() <= NO_CHANCE))
-}
-
-fn sum_by_levels(automaton: &Mta<Wide>) -> Option<Wide> {
-    let mut totals = vec![Wide::default(); automaton.state_count()];
-    for _ in 0..MAX_WORK / automaton.transition_count().max(1) {
-        Control::check().ok()?;
-        let mut deeper = vec![Wide::default(); totals.len()];
-        for transition in automaton.transitions() {
-            let mut product = *transition.weight;
-            for child in transition.children {
-                product = product * totals[child.index()];
-            }
-            let total = &mut deeper[transition.target.index()];
-            *total = *total + product;
-        }
-        if !deeper.iter().all(mta::Semiring::in_range) {
-            return None;
-        }
-        if deeper
-            .iter()
-            .zip(&totals)
-            .all(|(new, old)| new.relative_difference(old) <= SETTLED)
-        {
-            let terms = automaton.final_weights().iter().zip(deeper);
-            return Some(terms.map(|(weight, total)| *weight * total).sum());
-        }
-        totals = deeper;
-    }
-    None
 }
 
 /// A grammar with one derivation for each run, over any alphabet. A state is a non-terminal, and a
@@ -97,7 +52,7 @@ fn grammar_of_runs<W: Weight>(automaton: &Mta<W>) -> Option<Wcfg<Wide>> {
 
 /// Up to `count` random trees, the smaller first. There are none unless the weights are a
 /// distribution up to scale.
-pub(super) fn draw<W: Weight>(
+pub fn draw_by_weight<W: Weight>(
     automaton: &Mta<W>,
     count: usize,
     forest: &mut Forest,
@@ -165,7 +120,7 @@ mod tests {
         let automaton = grammar.to_automaton().unwrap();
         assert_eq!(total_mass(&automaton), Some(Wide::from(0.5)));
         let mut forest = Forest::new();
-        let trees = draw(&automaton, 100, &mut forest);
+        let trees = draw_by_weight(&automaton, 100, &mut forest);
         assert_eq!(forest.tree(trees[1]).to_string(), "(? a (? a b) b)");
         assert!(
             trees

@@ -4,22 +4,24 @@
 //! without a proof, and where weights subtract it can cost every digit of a tree's weight. The text has
 //! each weight as an exact fraction, so it is kept, and read again in just those cases.
 
-mod weigher;
-
 use std::borrow::Cow;
+use std::marker::PhantomData;
 
-use grammar::{Warning, Wcfg};
 use mta::control::Cached;
 use mta::{Comparison, Mta, Rational, Tolerance, Wide};
+use tree_core::ReadError;
 
 use crate::error::Error;
-pub use weigher::Weigher;
+use crate::model::Wcfg;
+use crate::text::Warning;
 
 /// A grammar's text or an automaton's JSON, to be compared or to weigh trees. It is what `cstar equiv`
 /// and `cstar score` use.
 ///
 /// ```
-/// use cstar::{StoredModel, Tolerance, TreeBuf, mta::Comparison};
+/// use grammar::StoredModel;
+/// use mta::{Comparison, Tolerance};
+/// use tree_core::TreeBuf;
 /// let left = StoredModel::read("S -> 'a' S [1/3] | 'b' [2/3]")?;
 /// let right = StoredModel::read("S -> 'a' S [1/3] | 'b' [2]")?;
 /// assert!(matches!(left.compare(&right, Tolerance::default())?, Comparison::Different(_)));
@@ -27,10 +29,19 @@ pub use weigher::Weigher;
 ///
 /// let tree: TreeBuf = "b".parse()?;
 /// assert_eq!(right.weigher()?.weight(tree.as_tree())?.to_f64(), Some(2.0));
-/// # Ok::<(), cstar::Error>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
-pub struct StoredModel {
+pub type StoredModel = StoredModelWith<Error>;
+
+/// An error type that a [`StoredModelWith`] can fail with.
+pub trait ModelError: From<Error> + From<mta::Error> + From<ReadError> {}
+
+impl<E: From<Error> + From<mta::Error> + From<ReadError>> ModelError for E {}
+
+/// A [`StoredModel`] whose methods fail with `E`. `cstar::StoredModel` is one with that crate's error.
+#[derive(Debug)]
+pub struct StoredModelWith<E> {
+    error: PhantomData<fn() -> E>,
     /// There is none once the weights have been changed.
     text: Option<String>,
     form: Form,
@@ -41,7 +52,7 @@ pub struct StoredModel {
 #[derive(Clone, Debug)]
 enum Form {
     /// With its automaton, once that has been needed.
-    Grammar(Box<Wcfg<Wide>>, Cached<Result<Mta<Wide>, grammar::Error>>),
+    Grammar(Box<Wcfg<Wide>>, Cached<Result<Mta<Wide>, Error>>),
     Automaton(Mta<Wide>),
 }
 
@@ -51,7 +62,19 @@ impl Form {
     }
 }
 
-impl StoredModel {
+impl<E> Clone for StoredModelWith<E> {
+    fn clone(&self) -> Self {
+        Self {
+            error: PhantomData,
+            text: self.text.clone(),
+            form: self.form.clone(),
+            warnings: self.warnings.clone(),
+            incomplete: self.incomplete.clone(),
+        }
+    }
+}
+
+impl<E: ModelError> StoredModelWith<E> {
     /// Whether a text is an automaton's JSON, and not a grammar.
     pub fn is_json(text: &str) -> bool {
         let inside = text.trim_start().strip_prefix('{');
@@ -62,12 +85,13 @@ impl StoredModel {
     ///
     /// # Errors
     /// As for [`Wcfg::read`] and [`Mta::from_json`].
-    pub fn read(text: &str) -> Result<Self, Error> {
+    pub fn read(text: &str) -> Result<Self, E> {
         let kept = Some(text.to_owned());
         if Self::is_json(text) {
             let (automaton, incomplete) = Mta::read_json(text)?;
             let form = Form::Automaton(automaton);
             return Ok(Self {
+                error: PhantomData,
                 text: kept,
                 form,
                 warnings: Vec::new(),
@@ -76,6 +100,7 @@ impl StoredModel {
         }
         let (grammar, warnings) = Wcfg::read(text)?;
         Ok(Self {
+            error: PhantomData,
             text: kept,
             form: Form::of_grammar(grammar),
             warnings,
@@ -105,7 +130,7 @@ impl StoredModel {
     ///
     /// # Errors
     /// As for [`Wcfg::to_automaton`].
-    pub fn automaton(&self) -> Result<&Mta<Wide>, Error> {
+    pub fn automaton(&self) -> Result<&Mta<Wide>, E> {
         match &self.form {
             Form::Automaton(automaton) => Ok(automaton),
             Form::Grammar(grammar, automaton) => {
@@ -126,7 +151,7 @@ impl StoredModel {
     ///
     /// # Errors
     /// As for [`Wcfg::normalize`].
-    pub fn normalize(&self) -> Result<Self, Error> {
+    pub fn normalize(&self) -> Result<Self, E> {
         let widen = |weight: &f64| Wide::from(*weight);
         let form = if self.has_inline() {
             Form::of_grammar(self.to_grammar()?.normalize()?.map_weights(widen))
@@ -136,6 +161,7 @@ impl StoredModel {
             Form::Automaton(pcfg.map_weights(widen).to_automaton()?)
         };
         Ok(Self {
+            error: PhantomData,
             text: None,
             form,
             warnings: Vec::new(),
@@ -148,7 +174,7 @@ impl StoredModel {
     ///
     /// # Errors
     /// If a cycle of unit rules diverges, or a weight leaves its range.
-    pub fn compare(&self, other: &Self, tolerance: Tolerance) -> Result<Comparison<Wide>, Error> {
+    pub fn compare(&self, other: &Self, tolerance: Tolerance) -> Result<Comparison<Wide>, E> {
         if self.has_inline() || other.has_inline() {
             return Ok(self
                 .to_grammar()?
@@ -161,7 +187,7 @@ impl StoredModel {
         Ok(comparison)
     }
 
-    fn to_grammar(&self) -> Result<Cow<'_, Wcfg<Wide>>, Error> {
+    fn to_grammar(&self) -> Result<Cow<'_, Wcfg<Wide>>, E> {
         Ok(match &self.form {
             Form::Grammar(grammar, _) => Cow::Borrowed(grammar),
             Form::Automaton(automaton) => Cow::Owned(Wcfg::from_automaton(automaton)?),
@@ -179,7 +205,7 @@ impl StoredModel {
     }
 
     /// The automaton with the weights that the text has, if there is a text.
-    fn in_fractions(&self) -> Result<Option<Mta<Rational>>, Error> {
+    pub(crate) fn in_fractions(&self) -> Result<Option<Mta<Rational>>, E> {
         let Some(text) = &self.text else {
             return Ok(None);
         };

@@ -6,9 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use mta::Control;
-
 use super::{Failure, Matrix};
+use crate::control::Control;
 
 /// A smaller pivot cannot be told from zero.
 const SMALLEST_PIVOT: f64 = 1e-14;
