@@ -1,6 +1,5 @@
 //! The sweep of learners over growing targets, and the workloads that the benchmarks share.
 
-mod chart;
 mod curve;
 pub mod rule_sets;
 mod sweep;

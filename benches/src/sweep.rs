@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
+use cstar::report::chart::{self, COLOURS, Chart, Scale, Series, Style};
 use cstar::testkit::{Counterexamples, RandomTarget, TestOracle, paper_bound};
 use cstar::{Learner, Limits, Runner, Shape, StopReason, Strategy, Wide};
 
-use crate::chart::{self, Panel, Series};
 use crate::{Result, median};
 
 const SEEDS: u64 = 5;
@@ -178,7 +178,7 @@ impl SweepResults {
     /// The median membership queries along each axis. A point is left out where most runs were stopped.
     pub fn to_svg(&self) -> Result<String> {
         let panel = |Axis(axis, values, _): &Axis| {
-            let series = |name: &str, learner: &str, is_reference, measure: fn(&Run) -> f64| {
+            let series = |name, learner: &str, (colour, style), measure: fn(&Run) -> f64| {
                 let at = |value| {
                     self.runs.iter().filter(move |run| {
                         (run.axis, run.value, &*run.learner) == (axis, value, learner)
@@ -186,11 +186,12 @@ impl SweepResults {
                 };
                 let points = values
                     .iter()
-                    .map(|&value| (value as f64, median(at(value).map(measure))));
+                    .map(|&value| [value as f64, median(at(value).map(measure))]);
                 Series {
-                    name: name.into(),
-                    is_reference,
-                    points: points.filter(|(_, y)| y.is_finite()).collect(),
+                    name,
+                    colour,
+                    style,
+                    points: points.filter(|[_, y]| y.is_finite()).collect(),
                 }
             };
             let queries = |run: &Run| {
@@ -203,26 +204,30 @@ impl SweepResults {
             let mut all: Vec<_> = self
                 .learners
                 .iter()
-                .map(|name| series(name, name, false, queries))
+                .zip(COLOURS.into_iter().cycle())
+                .map(|(name, colour)| series(name.as_str(), name, (colour, Style::Line), queries))
                 .collect();
             all.push(series(
                 "the paper's bound",
                 Strategy::Sparse.name(),
-                true,
+                ("#282828", Style::Dashes),
                 |run| run.bound,
             ));
             all.push(series(
                 "one for each transition",
                 Strategy::Sparse.name(),
-                true,
+                ("#969696", Style::Dashes),
                 |run| run.transitions as f64,
             ));
-            Panel {
-                x_label: axis,
-                y_label: "membership queries",
+            Chart {
+                axes: [(axis, Scale::Log), ("membership queries", Scale::Log)],
                 series: all,
             }
         };
-        chart::draw(&AXES.each_ref().map(panel))
+        Ok(chart::document(
+            &AXES.each_ref().map(panel),
+            2,
+            [500.0, 380.0],
+        ))
     }
 }

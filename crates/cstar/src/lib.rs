@@ -11,6 +11,9 @@ pub mod oracle;
 #[cfg(all(debug_assertions, feature = "proptest", not(test)))]
 #[doc(hidden)]
 pub mod precompiled;
+// Shared with `genomics` and the benchmarks, and no part of the public interface.
+#[doc(hidden)]
+pub mod report;
 pub mod run;
 
 pub mod testers;

@@ -163,10 +163,7 @@ pub(crate) fn english(bench: &Bench) -> Result<String> {
         ));
         curves.push(curve);
     }
-    fs::write(
-        bench.root.join("docs/plots/mass.svg"),
-        mass_curves(&curves)?,
-    )?;
+    fs::write(bench.root.join("docs/plots/mass.svg"), mass_curves(&curves))?;
     let header = "without the flag: missing | estimated | queries | with it: mass | fresh trees right | queries to 90%";
     Ok(table(header, rows)
         + "\n![The mass found against the queries, in five runs](plots/mass.svg)\n")

@@ -1,7 +1,9 @@
 //! A tree on its side, with a row for each gene, so that it is narrow however many genes it has.
 
+use cstar::report::separated;
 use cstar::{Symbol, Tree};
-use tree_core::draw::{escape_xml, svg_document, text_width};
+use maud::{Markup, PreEscaped, html};
+use tree_core::draw::{svg_document, text_width};
 
 use super::pictures::Palette;
 use crate::builder::MAX_ORDER_LENGTH;
@@ -24,7 +26,12 @@ struct Drawing<'a> {
     /// Where the genes' boxes start.
     genes_left: f64,
     rows: f64,
-    svg: String,
+    branches: Vec<Markup>,
+    labels: Vec<Markup>,
+}
+
+fn pixels(value: f64) -> String {
+    format!("{value:.1}")
 }
 
 impl Drawing<'_> {
@@ -43,18 +50,13 @@ impl Drawing<'_> {
         for (child_x, child_y) in children {
             path += &format!("M{x:.1} {child_y:.1}H{child_x:.1}");
         }
-        // Lines go under all that is there, so that none crosses a label.
-        self.svg.insert_str(
-            0,
-            &format!("<path d=\"{path}\" fill=\"none\" stroke=\"#667\"/>\n"),
-        );
+        self.branches
+            .push(html! { path d=(path) fill="none" stroke="#667" {} });
         if !tree.symbol().is_skeletal() {
-            self.svg += &format!(
-                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"9\" fill=\"white\" stroke=\"#667\"/>\
-                 <text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"middle\">{}</text>\n",
-                y + BASELINE,
-                escape_xml(tree.symbol().name())
-            );
+            self.labels.push(html! {
+                circle cx=(pixels(x)) cy=(pixels(y)) r="9" fill="white" stroke="#667" {}
+                text x=(pixels(x)) y=(pixels(y + BASELINE)) text-anchor="middle" { (tree.symbol().name()) }
+            });
         }
         (x, y)
     }
@@ -63,27 +65,23 @@ impl Drawing<'_> {
         let x = self.genes_left;
         let y = MARGIN + ROW * self.rows;
         self.rows += 1.0;
-        self.svg += &format!(
-            "<rect x=\"{x:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"20\" rx=\"4\" fill=\"{}\"/>\
-             <text x=\"{:.1}\" y=\"{:.1}\">{}</text>\n",
-            y - 10.0,
-            text_width(gene.name()) + 2.0 * PADDING,
-            self.palette.colour(gene),
-            x + PADDING,
-            y + BASELINE,
-            escape_xml(gene.name())
-        );
+        let width = text_width(gene.name()) + 2.0 * PADDING;
+        self.labels.push(html! {
+            rect x=(pixels(x)) y=(pixels(y - 10.0)) width=(pixels(width)) height="20" rx="4"
+                fill=(self.palette.colour(gene)) {}
+            text x=(pixels(x + PADDING)) y=(pixels(y + BASELINE)) { (gene.name()) }
+        });
         (x, y)
     }
 }
 
 /// The tree with its caption, as HTML.
-pub(super) fn figure(palette: &Palette, tree: Tree<'_>, caption: &str) -> String {
+pub(super) fn figure(palette: &Palette, tree: Tree<'_>, caption: &Markup) -> Markup {
     let height =
         tree.fold(|_, children: &[usize]| children.iter().max().map_or(0, |most| most + 1));
     // Drawing recurses. No observed tree is this deep.
     if height > MAX_ORDER_LENGTH {
-        return String::new();
+        return Markup::default();
     }
     let narrowest = if tree.symbol().is_skeletal() {
         NARROWEST_LEVEL
@@ -97,21 +95,24 @@ pub(super) fn figure(palette: &Palette, tree: Tree<'_>, caption: &str) -> String
         level,
         genes_left,
         rows: 0.0,
-        svg: String::new(),
+        branches: Vec::new(),
+        labels: Vec::new(),
     };
     drawing.add(tree);
     let widest = tree
         .leaves()
         .fold(0.0, |most, gene| text_width(gene.name()).max(most));
     let width = genes_left + widest + 2.0 * PADDING + MARGIN;
+    // Lines go under the labels, so that none crosses one.
+    let marks = separated(drawing.branches.into_iter().rev().chain(drawing.labels), "");
     let svg = svg_document(
         width,
         2.0 * MARGIN + ROW * (drawing.rows - 1.0),
-        &drawing.svg,
+        &marks.into_string(),
     );
     // SVG within HTML needs no namespace.
     let svg = svg.replacen(" xmlns=\"http://www.w3.org/2000/svg\"", "", 1);
-    format!("<figure>{svg}<figcaption>{caption}</figcaption></figure>\n")
+    html! { figure { (PreEscaped(svg)) figcaption { (caption) } } }
 }
 
 #[cfg(test)]
@@ -121,7 +122,7 @@ mod tests {
     #[test]
     fn every_gene_is_drawn_in_its_order() {
         let tree: cstar::TreeBuf = "(? (? c (? a a)) (? b (? a a)))".parse().unwrap();
-        let html = figure(&Palette::new(&[]), tree.as_tree(), "");
+        let html = figure(&Palette::new(&[]), tree.as_tree(), &Markup::default()).into_string();
         let names = html
             .split("</text>")
             .filter_map(|before| before.chars().last());

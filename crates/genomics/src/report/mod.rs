@@ -12,7 +12,7 @@ mod trees;
 
 use cstar::{Pcfg, Symbol};
 use hashbrown::HashMap;
-use tree_core::draw::escape_xml;
+use maud::{Markup, html};
 
 use crate::distance::Events;
 use crate::error::Error;
@@ -164,47 +164,37 @@ impl<'a> Report<'a> {
             ("pq-tree", "For comparison: the PQ-tree", page.pq_tree()),
             ("rules", "The grammar", page.rules()),
         ];
-        Ok(self.frame(&title(&genes), &sections))
-    }
-
-    /// The whole page around its sections, each of which is an id, a heading and a body.
-    fn frame(&self, title: &str, sections: &[(&str, &str, String)]) -> String {
-        let mut html = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n",
-            include_str!("style.css"),
-        );
-        for warning in &self.warnings {
-            html += &format!("<p class=\"warning\">{}</p>\n", escape_xml(warning));
-        }
-        for (id, heading, body) in sections.iter().filter(|(.., body)| !body.is_empty()) {
-            html += &format!("<section id=\"{id}\">\n<h2>{heading}</h2>\n{body}</section>\n");
-        }
-        html + "</body>\n</html>\n"
-    }
-
-    fn genes(&self, palette: &Palette, genes: &[Symbol]) -> String {
-        let item = |gene: &Symbol| {
-            let description = escape_xml(self.descriptions.get(gene)?);
-            Some(format!("<li>{} {description}</li>\n", palette.chip(*gene)))
+        let body = html! {
+            @for (id, heading, body) in sections.iter().filter(|(.., body)| !body.0.is_empty()) {
+                section id=(id) { h2 { (heading) } (body) }
+            }
         };
-        let items: String = genes.iter().filter_map(item).collect();
-        if items.is_empty() {
-            items
-        } else {
-            format!("<ul class=\"plain\">\n{items}</ul>\n")
+        Ok(cstar::report::page(
+            &title(&genes),
+            include_str!("style.css"),
+            &self.warnings,
+            &body,
+        ))
+    }
+
+    fn genes(&self, palette: &Palette, genes: &[Symbol]) -> Markup {
+        let describe = |gene: &Symbol| Some((*gene, self.descriptions.get(gene)?));
+        let described: Vec<_> = genes.iter().filter_map(describe).collect();
+        html! {
+            @if !described.is_empty() {
+                ul.plain { @for (gene, text) in described { li { (palette.chip(gene)) " " (text) } } }
+            }
         }
     }
 }
 
 fn title(genes: &[Symbol]) -> String {
-    escape_xml(&match genes {
+    match genes {
         [first, .., last] if genes.len() > GENES_IN_TITLE => {
             format!("Cluster of {} genes, from {first} to {last}", genes.len())
         }
         _ => format!("Gene cluster {}", join(genes, ", ")),
-    })
+    }
 }
 
 /// A count with its noun, as in `1 genome` and `2.5 instances`.

@@ -2,7 +2,7 @@
 
 use cstar::{Symbol, Wide};
 use hashbrown::HashMap;
-use tree_core::draw::escape_xml;
+use maud::{Markup, html};
 
 /// Lightened from Okabe and Ito's set, which stays distinct under colour blindness.
 const COLOURS: [&str; 8] = [
@@ -49,45 +49,32 @@ impl Palette {
         self.0.get(&gene).map_or("#eeeeee", String::as_str)
     }
 
-    fn span(&self, class: &str, gene: Symbol) -> String {
-        let name = escape_xml(gene.name());
-        format!(
-            "<span class=\"{class}\" style=\"background:{}\">{name}</span>",
-            self.colour(gene)
-        )
+    fn span(&self, class: &str, gene: Symbol) -> Markup {
+        html! { span class=(class) style={ "background:" (self.colour(gene)) } { (gene.name()) } }
     }
 
-    pub(super) fn chip(&self, gene: Symbol) -> String {
+    pub(super) fn chip(&self, gene: Symbol) -> Markup {
         self.span("gene", gene)
     }
 
     /// Some neighbouring genes within a sentence. A long block is given by its ends.
-    pub(super) fn block(&self, genes: &[Symbol]) -> String {
+    pub(super) fn block(&self, genes: &[Symbol]) -> Markup {
         match genes {
-            [first, .., last] if genes.len() > LONGEST_BLOCK => {
-                format!(
-                    "{}…{} ({} genes)",
-                    self.chip(*first),
-                    self.chip(*last),
-                    genes.len()
-                )
-            }
-            _ => genes.iter().map(|&gene| self.chip(gene)).collect(),
+            [first, .., last] if genes.len() > LONGEST_BLOCK => html! {
+                (self.chip(*first)) "…" (self.chip(*last)) " (" (genes.len()) " genes)"
+            },
+            _ => html! { @for &gene in genes { (self.chip(gene)) } },
         }
     }
 
     /// An order, as arrows if its strands are known, and else as boxes. It wraps as text does.
-    pub(super) fn genes(&self, order: &[Symbol], is_forward: Option<&[bool]>) -> String {
-        let mut html = String::from("<div class=\"order\">");
-        for (place, &gene) in order.iter().enumerate() {
-            let shape = match is_forward.map(|strands| strands[place]) {
-                Some(true) => "forward",
-                Some(false) => "backward",
-                None => "box",
-            };
-            html += &self.span(shape, gene);
-        }
-        html + "</div>"
+    pub(super) fn genes(&self, order: &[Symbol], is_forward: Option<&[bool]>) -> Markup {
+        let shape = |place: usize| match is_forward.map(|strands| strands[place]) {
+            Some(true) => "forward",
+            Some(false) => "backward",
+            None => "box",
+        };
+        html! { div.order { @for (place, &gene) in order.iter().enumerate() { (self.span(shape(place), gene)) } } }
     }
 }
 
@@ -106,11 +93,13 @@ pub(super) fn percent(probability: Wide) -> String {
 }
 
 /// A probability with its name, as a bar of this class and as a number.
-pub(super) fn bar(name: &str, probability: Wide, class: &str) -> String {
+pub(super) fn bar(name: &str, probability: Wide, class: &str) -> Markup {
     let width = (probability.saturating_f64() * 100.0).clamp(0.0, 100.0);
-    format!(
-        "<div class=\"meter\"><span>{name}</span><span class=\"bar\">\
-         <span class=\"{class}\" style=\"width:{width:.1}%\"></span></span><span>{}</span></div>",
-        percent(probability)
-    )
+    html! {
+        div.meter {
+            span { (name) }
+            span.bar { span class=(class) style=(format!("width:{width:.1}%")) {} }
+            span { (percent(probability)) }
+        }
+    }
 }

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use tree_core::draw::escape_xml;
+use cstar::report::separated;
+use maud::{Markup, html};
 
 use super::counted;
 use crate::instances::Instance;
@@ -14,7 +15,7 @@ const MOST_PLACES: usize = 1000;
 const MOST_TAXA: usize = 12;
 const TAXA_SHOWN: usize = 5;
 
-fn place(instance: &Instance<'_>) -> String {
+fn place(instance: &Instance<'_>) -> Markup {
     let Instance { start, end, .. } = instance;
     let unit = if instance.has_coordinates {
         "bases"
@@ -28,46 +29,41 @@ fn place(instance: &Instance<'_>) -> String {
     if !instance.replicon.is_empty() && instance.replicon != instance.genome {
         facts.insert(0, instance.replicon.to_owned());
     }
-    let taxon = instance.lineage.last().map(|taxon| {
-        let lineage = escape_xml(&instance.lineage.join("; "));
-        format!(" · <i title=\"{lineage}\">{}</i>", escape_xml(taxon))
-    });
-    format!(
-        "<li><span class=\"genome\">{}</span> · {}{}</li>\n",
-        escape_xml(instance.genome),
-        escape_xml(&facts.join(" · ")),
-        taxon.unwrap_or_default()
-    )
+    html! {
+        li {
+            span.genome { (instance.genome) } " · " (facts.join(" · "))
+            @if let Some(taxon) = instance.lineage.last() {
+                " · " i title=(instance.lineage.join("; ")) { (taxon) }
+            }
+        }
+    }
 }
 
-pub(super) fn list(instances: &[&Instance<'_>]) -> String {
+pub(super) fn list(instances: &[&Instance<'_>]) -> Markup {
     if instances.is_empty() {
-        return String::new();
+        return Markup::default();
     }
-    let mut items: String = instances
-        .iter()
-        .take(MOST_PLACES)
-        .map(|each| place(each))
-        .collect();
-    if instances.len() > MOST_PLACES {
-        let more = instances.len() - MOST_PLACES;
-        items +=
-            &format!("<li>and {more} more; <code>--instances-out</code> writes them all</li>\n");
+    html! {
+        ul.places {
+            @for instance in instances.iter().take(MOST_PLACES) { (place(instance)) }
+            @if instances.len() > MOST_PLACES {
+                li { "and " (instances.len() - MOST_PLACES) " more; " code { "--instances-out" } " writes them all" }
+            }
+        }
     }
-    format!("<ul class=\"places\">\n{items}</ul>")
 }
 
-pub(super) fn folded(instances: &[&Instance<'_>]) -> String {
+pub(super) fn folded(instances: &[&Instance<'_>]) -> Markup {
     if instances.is_empty() {
-        return String::new();
+        return Markup::default();
     }
     let genomes: BTreeSet<_> = instances.iter().map(|each| each.genome).collect();
-    format!(
-        "<details><summary>{} in {}</summary>{}</details>",
-        counted(instances.len() as f64, "place"),
-        counted(genomes.len() as f64, "genome"),
-        list(instances)
-    )
+    html! {
+        details {
+            summary { (counted(instances.len() as f64, "place")) " in " (counted(genomes.len() as f64, "genome")) }
+            (list(instances))
+        }
+    }
 }
 
 /// A depth in the genomes' lineages.
@@ -102,7 +98,7 @@ impl TaxonLevel {
     }
 
     /// The commonest taxa of these instances, with their counts.
-    pub(super) fn summary(self, instances: &[&Instance<'_>]) -> String {
+    pub(super) fn summary(self, instances: &[&Instance<'_>]) -> Markup {
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         for taxon in instances.iter().filter_map(|each| self.taxon(each.lineage)) {
             *counts.entry(taxon).or_default() += 1;
@@ -111,13 +107,16 @@ impl TaxonLevel {
         counts.sort_by_key(|(_, count)| Reverse(*count));
         counts.truncate(TAXA_SHOWN);
         let shown: usize = counts.iter().map(|(_, count)| count).sum();
-        let item = |(taxon, count): &(&str, usize)| format!("<i>{}</i> {count}", escape_xml(taxon));
-        let mut items: Vec<String> = counts.iter().map(item).collect();
-        if items.is_empty() {
-            return String::new();
-        } else if shown < instances.len() {
-            items.push(format!("others {}", instances.len() - shown));
+        let items = counts
+            .iter()
+            .map(|(taxon, count)| html! { i { (taxon) } " " (count) });
+        html! {
+            @if !counts.is_empty() {
+                p.note {
+                    (separated(items, ", "))
+                    @if shown < instances.len() { ", others " (instances.len() - shown) }
+                }
+            }
         }
-        format!("<p class=\"note\">{}</p>", items.join(", "))
     }
 }

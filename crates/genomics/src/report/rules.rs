@@ -1,64 +1,61 @@
 //! The grammar's rules, folded away.
 
-use cstar::grammar::{Item, Nonterminal};
+use cstar::grammar::{Item, Nonterminal, Rule};
+use cstar::report::separated;
 use cstar::{Pcfg, Symbol};
-use tree_core::draw::escape_xml;
+use maud::{Markup, html};
 
 use super::pictures::percent;
 use super::{Page, counted};
 use crate::model::STRAY_PREFIX;
 
 impl Page<'_> {
-    fn link(&self, block: Nonterminal) -> String {
-        let name = escape_xml(self.pcfg.name(block));
-        format!(
-            "<a class=\"group\" href=\"#block{}\">{name}</a>",
-            block.index()
-        )
+    fn link(&self, block: Nonterminal) -> Markup {
+        html! { a.group href={ "#block" (block.index()) } { (self.pcfg.name(block)) } }
     }
 
-    /// The grammar, a block for each non-terminal, with the genes that it most often stands for.
-    pub(super) fn rules(&self) -> String {
+    /// The grammar, a block for each non-terminal.
+    pub(super) fn rules(&self) -> Markup {
+        let typical = typical_genes(self.pcfg);
+        let sorted = self.pcfg.sorted_rules();
+        html! {
+            details {
+                summary { "Show the " (counted(sorted.len() as f64, "rule")) }
+                p {
+                    (self.link(self.pcfg.start())) " is the whole cluster, and the other outlined names "
+                    "are blocks within it. To make an order, start from the whole and replace each block by "
+                    "one of its alternatives, chosen with the probability shown, until only genes are left."
+                    @if self.model.is_some_and(|model| model.stray_share() > 0.0) {
+                        " The names that start with " (STRAY_PREFIX) " make the strays, gene by gene."
+                    }
+                }
+                @for rules in sorted.chunk_by(|first, second| first.left() == second.left()) {
+                    (self.block(rules, &typical[rules[0].left().index()]))
+                }
+            }
+        }
+    }
+
+    /// One non-terminal's rules, under the genes that it most often stands for.
+    fn block(&self, rules: &[&Rule<f64>], typical: &[Symbol]) -> Markup {
         let item = |item: &Item| match item {
             Item::Terminal(gene) => self.palette.chip(*gene),
             Item::Nonterminal(block) => self.link(*block),
         };
-        let typical = typical_genes(self.pcfg);
-        let mut blocks = String::new();
-        for rules in self
-            .pcfg
-            .sorted_rules()
-            .chunk_by(|first, second| first.left() == second.left())
-        {
-            let block = rules[0].left();
-            blocks += &format!(
-                "<div class=\"block\" id=\"block{}\"><p>{} <small>most often {}</small></p>\n<table>\n",
-                block.index(),
-                self.link(block),
-                self.palette.block(&typical[block.index()])
-            );
-            for rule in rules {
-                let right: Vec<String> = rule.right().iter().map(item).collect();
-                let probability = percent((*rule.weight()).into());
-                blocks += &format!(
-                    "<tr><td>→ {}</td><td>{probability}</td></tr>\n",
-                    right.join(" ")
-                );
+        let block = rules[0].left();
+        html! {
+            div.block id={ "block" (block.index()) } {
+                p { (self.link(block)) " " small { "most often " (self.palette.block(typical)) } }
+                table {
+                    @for rule in rules {
+                        tr {
+                            td { "→ " (separated(rule.right().iter().map(item), " ")) }
+                            td { (percent((*rule.weight()).into())) }
+                        }
+                    }
+                }
             }
-            blocks += "</table></div>\n";
         }
-        let has_strays = self.model.is_some_and(|model| model.stray_share() > 0.0);
-        let strays =
-            format!(" The names that start with {STRAY_PREFIX} make the strays, gene by gene.");
-        format!(
-            "<details><summary>Show the {}</summary>\n<p>{} is the whole cluster, and the other outlined \
-             names are blocks within it. To make an order, start from the whole and replace each block by \
-             one of its alternatives, chosen with the probability shown, until only genes are left.{}</p>\n\
-             {blocks}</details>\n",
-            counted(self.pcfg.rules().len() as f64, "rule"),
-            self.link(self.pcfg.start()),
-            if has_strays { &strays } else { "" }
-        )
     }
 }
 

@@ -1,12 +1,12 @@
 //! The findings, in a few lines at the top of the page.
 
-use tree_core::draw::escape_xml;
+use maud::{Markup, html};
 
 use super::pictures::percent;
 use super::{Page, counted};
 
 impl Page<'_> {
-    pub(super) fn summary(&self) -> String {
+    pub(super) fn summary(&self) -> Markup {
         let lines = [
             Some(self.extent()),
             Some(self.commonest()),
@@ -16,95 +16,80 @@ impl Page<'_> {
             Some(self.verdict()),
             self.left_out(),
         ];
-        let items: String = lines
-            .into_iter()
-            .flatten()
-            .map(|line| format!("<li>{line}</li>\n"))
-            .collect();
-        format!("<ul class=\"findings\">\n{items}</ul>\n")
+        html! { ul.findings { @for line in lines.into_iter().flatten() { li { (line) } } } }
     }
 
-    fn extent(&self) -> String {
+    fn extent(&self) -> Markup {
         let orders = self.observed.orders();
-        let mut line = format!(
-            "<strong>{}</strong> of these genes together, in <strong>{}</strong>",
-            counted(orders.total(), "instance"),
-            counted(orders.iter().len() as f64, "order")
-        );
-        if let Some(model) = self.model
-            && let Some(genomes) = model.sample().instances().map(|all| all.genome_count())
-        {
-            line += &format!(" and {}", counted(genomes as f64, "genome"));
-            if let Some(strains) = model.strain_count().filter(|&strains| strains < genomes) {
-                let strains = counted(strains as f64, "distinct strain");
-                line += &format!(
-                    ". Some genomes are near-identical, which leaves <strong>{strains}</strong>"
-                );
+        let genomes = self
+            .model
+            .and_then(|model| Some(model.sample().instances()?.genome_count()));
+        let strains = self.model.and_then(|model| model.strain_count());
+        html! {
+            strong { (counted(orders.total(), "instance")) } " of these genes together, in "
+            strong { (counted(orders.iter().len() as f64, "order")) }
+            @if let Some(genomes) = genomes {
+                " and " (counted(genomes as f64, "genome"))
+                @if let Some(strains) = strains.filter(|&strains| strains < genomes) {
+                    ". Some genomes are near-identical, which leaves "
+                    strong { (counted(strains as f64, "distinct strain")) }
+                }
             }
+            "."
         }
-        line + "."
     }
 
-    fn commonest(&self) -> String {
+    fn commonest(&self) -> Markup {
         let first = &self.findings.seen[0];
-        format!(
-            "The <a href=\"#order1\">commonest order</a> is in <strong>{}</strong> of the instances, \
-             and the grammar gives it {}.{}",
-            percent((first.count / self.observed.orders().total()).into()),
-            percent(first.probability),
-            self.drawn(first)
-        )
+        let share = first.count / self.observed.orders().total();
+        html! {
+            "The " a href="#order1" { "commonest order" } " is in " strong { (percent(share.into())) }
+            " of the instances, and the grammar gives it " (percent(first.probability)) "."
+            (self.drawn(first))
+        }
     }
 
-    fn mixed_strands(&self) -> Option<String> {
+    fn mixed_strands(&self) -> Option<Markup> {
         let instances = self.model?.sample().instances()?;
         let mixed = instances
             .iter()
             .filter(|each| each.is_forward.contains(&false))
             .count();
+        let share = mixed as f64 / instances.iter().len() as f64;
         Some(match mixed {
-            0 => "In every instance, all the genes are on one strand.".to_owned(),
-            _ => format!(
-                "The genes are on both strands in {} ({}).",
-                counted(mixed as f64, "instance"),
-                percent((mixed as f64 / instances.iter().len() as f64).into())
-            ),
+            0 => html! { "In every instance, all the genes are on one strand." },
+            _ => html! {
+                "The genes are on both strands in " (counted(mixed as f64, "instance"))
+                " (" (percent(share.into())) ")."
+            },
         })
     }
 
-    fn most_surprising(&self) -> Option<String> {
+    fn most_surprising(&self) -> Option<Markup> {
         let first = self.findings.surprises.first()?;
-        let genome = first
-            .instances
-            .first()
-            .map(|each| format!(", in {},", escape_xml(each.genome)));
-        Some(format!(
-            "The <a href=\"#surprising\">most surprising instance</a>{} had a probability of {} \
-             before it was seen.{}",
-            genome.unwrap_or_default(),
-            percent(first.probability),
-            self.drawn_as(
-                &self.findings.seen[first.order].order,
-                first.instances.first().copied()
-            )
-        ))
+        let instance = first.instances.first().copied();
+        Some(html! {
+            "The " a href="#surprising" { "most surprising instance" }
+            @if let Some(instance) = instance { ", in " (instance.genome) "," }
+            " had a probability of " (percent(first.probability)) " before it was seen."
+            (self.drawn_as(&self.findings.seen[first.order].order, instance))
+        })
     }
 
-    fn likeliest_new(&self) -> Option<String> {
+    fn likeliest_new(&self) -> Option<Markup> {
         let first = self.findings.predicted.first()?;
-        Some(format!(
-            "The <a href=\"#predicted\">likeliest order not yet observed</a> has {}.{}",
-            percent(first.probability),
-            self.palette.genes(&first.order, None)
-        ))
+        Some(html! {
+            "The " a href="#predicted" { "likeliest order not yet observed" }
+            " has " (percent(first.probability)) "."
+            (self.palette.genes(&first.order, None))
+        })
     }
 
-    fn left_out(&self) -> Option<String> {
+    fn left_out(&self) -> Option<Markup> {
         let left_out = self.model?.sample().instances()?.left_out();
         let total = Some(left_out.total()).filter(|&total| total > 0)?;
-        Some(format!(
-            "Not counted as instances are {}: {left_out}.",
-            counted(total as f64, "place")
-        ))
+        Some(
+            html! { "Not counted as instances are " (counted(total as f64, "place")) ": " (left_out) "." },
+        )
     }
 }

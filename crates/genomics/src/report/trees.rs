@@ -1,6 +1,7 @@
 //! The sections that draw trees: the grammar's likeliest, and the PQ-tree.
 
 use cstar::Tree;
+use maud::{Markup, html};
 
 use super::Page;
 use super::dendrogram::figure;
@@ -30,10 +31,10 @@ impl Page<'_> {
             .any(|each| each.is_finite())
     }
 
-    pub(super) fn likeliest_trees(&self) -> Result<String, Error> {
+    pub(super) fn likeliest_trees(&self) -> Result<Markup, Error> {
         let wanted = (GENES_DRAWN / self.observed.orders().genes().len()).clamp(1, MOST_TREES);
         let mut drawn = Vec::new();
-        let mut figures = String::new();
+        let mut figures = Vec::new();
         for derivation in self.pcfg.likeliest(TREES_SEARCHED)? {
             let skeleton = derivation.tree.as_tree().skeleton();
             if drawn.len() == wanted
@@ -47,32 +48,37 @@ impl Page<'_> {
                 .iter()
                 .any(|(tree, _)| tree == skeleton.as_tree());
             let status = if is_seen { "observed" } else { "predicted" };
-            let caption = format!("<strong>{}</strong> · {status}", percent(derivation.weight));
-            figures += &figure(&self.palette, skeleton.as_tree(), &caption);
+            let caption = html! { strong { (percent(derivation.weight)) } " · " (status) };
+            figures.push(figure(&self.palette, skeleton.as_tree(), &caption));
             drawn.push(skeleton);
         }
-        Ok(format!(
-            "<p>A tree shows an order, from top to bottom, together with how it groups. Genes that \
-             join early tend to stay together as a block. It is not a phylogeny. An order can have \
-             several trees, and its probability is their sum.</p>\n<div class=\"trees\">\n{figures}</div>\n"
-        ))
+        Ok(html! {
+            p {
+                "A tree shows an order, from top to bottom, together with how it groups. Genes that "
+                "join early tend to stay together as a block. It is not a phylogeny. An order can have "
+                "several trees, and its probability is their sum."
+            }
+            div.trees { @for figure in figures { (figure) } }
+        })
     }
 
-    pub(super) fn pq_tree(&self) -> String {
-        let mut html = String::from(
-            "<p>A PQ-tree is the usual summary of a cluster. The parts under a <strong>P</strong> may \
-             come in any order, and those under a <strong>Q</strong> in the order shown or its reverse. \
-             Unlike the grammar, it does not say which orders are likelier, and cannot show a \
-             duplicated gene.</p>\n",
-        );
-        let tree = match PqTree::new(self.observed.orders()) {
-            Ok(tree) => tree,
-            Err(Error::NothingObserved) => {
-                return html
-                    + "<p>There is none here, since no observed order has every gene.</p>\n";
+    pub(super) fn pq_tree(&self) -> Markup {
+        html! {
+            p {
+                "A PQ-tree is the usual summary of a cluster. The parts under a " strong { "P" } " may "
+                "come in any order, and those under a " strong { "Q" } " in the order shown or its reverse. "
+                "Unlike the grammar, it does not say which orders are likelier, and cannot show a "
+                "duplicated gene."
             }
-            Err(error) => return format!("{html}<p>There is none here: {error}.</p>\n"),
-        };
+            @match PqTree::new(self.observed.orders()) {
+                Ok(tree) => (self.pq_figure(&tree)),
+                Err(Error::NothingObserved) => p { "There is none here, since no observed order has every gene." },
+                Err(error) => p { "There is none here: " (error) "." },
+            }
+        }
+    }
+
+    fn pq_figure(&self, tree: &PqTree) -> Markup {
         let genes = tree.as_tree().leaves().count();
         let all: f64 = (1..=genes).map(|factor| factor as f64).product();
         let [admitted, all] = [tree.admitted(), all].map(|count| {
@@ -83,22 +89,18 @@ impl Page<'_> {
             }
         });
         let caption =
-            format!("It admits <strong>{admitted}</strong> of the {all} possible orders.");
-        html += &figure(&self.palette, tree.as_tree(), &caption);
-        for (count, treatment) in [
-            (
-                tree.orders_with_repeats(),
-                "that repeat a gene, and were read with only its first copy",
-            ),
-            (
-                tree.orders_left_out(),
-                "that lack a gene, and were left out",
-            ),
-        ] {
-            if count > 0 {
-                html += &format!("<p>Observed orders {treatment}: {count}.</p>\n");
+            html! { "It admits " strong { (admitted) } " of the " (all) " possible orders." };
+        html! {
+            (figure(&self.palette, tree.as_tree(), &caption))
+            @if tree.orders_with_repeats() > 0 {
+                p {
+                    "Observed orders that repeat a gene, and were read with only its first copy: "
+                    (tree.orders_with_repeats()) "."
+                }
+            }
+            @if tree.orders_left_out() > 0 {
+                p { "Observed orders that lack a gene, and were left out: " (tree.orders_left_out()) "." }
             }
         }
-        html
     }
 }

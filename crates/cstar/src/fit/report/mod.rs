@@ -1,17 +1,15 @@
-//! One offline HTML page that shows what a fit learned. Names are escaped, so they stay text.
+//! One offline HTML page that shows what a fit learned.
 
-mod chart;
 mod nonterminals;
 
-use std::fmt::Write;
-
 use grammar::fit::{Record, Stage};
-use tree_core::draw::escape_xml;
+use maud::{Markup, html};
 
 use super::distance::{UNMEASURED, brief};
 use super::{Distance, Fit, Refinement};
 use crate::error::Error;
-use chart::{Series, Style};
+use crate::report::chart::{Chart, Scale, Series, Style};
+use crate::report::page;
 
 const BLUE: &str = "#4c78a8";
 const ORANGE: &str = "#d9730d";
@@ -26,33 +24,29 @@ impl Fit {
     /// # Errors
     /// If the grammar has too many chains of unit rules.
     pub fn to_html(&self) -> Result<String, Error> {
-        let mut html = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>A fitted grammar</title>\n<style>\n{}</style>\n<h1>A fitted grammar</h1>\n",
-            include_str!("style.css")
-        );
+        let mut warnings = Vec::new();
         if !self.stop_reason.is_complete() {
-            let _ = writeln!(
-                html,
-                "<p class=\"warning\">The fit is incomplete: {}. This is its best grammar so far.</p>",
+            warnings.push(format!(
+                "The fit is incomplete: {}. This is its best grammar so far.",
                 self.stop_reason
-            );
+            ));
         }
-        html += &self.headlines();
-        html += &if self.is_of_strings {
-            self.curve_by_pass()
-        } else {
-            self.held_out_curve()
+        let body = html! {
+            (self.headlines())
+            @if self.is_of_strings { (self.curve_by_pass()) } @else { (self.held_out_curve()) }
+            @if let Some(refinement) = self.refinement { (self.oracle_section(refinement)) }
+            (nonterminals::section(self)?)
         };
-        if let Some(refinement) = self.refinement {
-            html += &self.oracle_section(refinement);
-        }
-        Ok(html + &nonterminals::section(self)? + "</html>\n")
+        Ok(page(
+            "A fitted grammar",
+            include_str!("style.css"),
+            &warnings,
+            &body,
+        ))
     }
 
     /// The row of tiles at the top of the page.
-    fn headlines(&self) -> String {
+    fn headlines(&self) -> Markup {
         let mut tiles = vec![
             (self.nonterminals().to_string(), "non-terminals".to_owned()),
             (self.pcfg.rules().len().to_string(), "rules".to_owned()),
@@ -82,51 +76,48 @@ impl Fit {
                 ));
             }
         }
-        let mut html = String::from("<div class=\"tiles\">");
-        for (figure, meaning) in tiles {
-            let _ = write!(html, "<div><b>{figure}</b>{meaning}</div>");
+        html! {
+            div.tiles { @for (figure, meaning) in tiles { div { b { (figure) } (meaning) } } }
+            p {
+                "Fewer nats are better: they are minus the natural log of a probability. "
+                "The grammar approximates its data. "
+                a href="#nonterminals" { "Its non-terminals" } " show what it learned."
+                @if let Some(unknown) = self.pcfg.unknown_word() {
+                    " Rare and unseen words are all read as " span.text.word { (unknown.name()) } "."
+                }
+            }
         }
-        html += "</div>\n<p>Fewer nats are better: they are minus the natural log of a probability. \
-                 The grammar approximates its data. <a href=\"#nonterminals\">Its non-terminals</a> show what it learned.";
-        if let Some(unknown) = self.pcfg.unknown_word() {
-            let _ = write!(
-                html,
-                " Rare and unseen words are all read as <span class=\"text word\">{}</span>.",
-                escape_xml(unknown.name())
-            );
-        }
-        html + "</p>\n"
     }
 
-    fn curve_by_pass(&self) -> String {
+    fn curve_by_pass(&self) -> Markup {
         let passes = self.records.iter().zip(0..);
         let points: Vec<_> = passes
             .map(|(record, pass)| [f64::from(pass), record.training])
             .collect();
         if points.len() < 2 {
-            return String::new();
+            return Markup::default();
         }
-        let series = [Series {
+        let series = vec![Series {
             name: "strings",
             colour: BLUE,
             style: Style::Line,
             points,
         }];
-        format!(
-            "<h2>Likelihood by pass</h2>\n{}",
-            chart::draw(&series, ["passes", "nats a leaf"])
-        )
+        html! {
+            h2 { "Likelihood by pass" }
+            (chart(series, ["passes", "nats a leaf"]))
+        }
     }
 
     /// The likelihood against the number of non-terminals, or nothing if no trees were held out.
-    fn held_out_curve(&self) -> String {
+    fn held_out_curve(&self) -> Markup {
         let is_judged =
             |record: &&Record| record.stage == Stage::Growing && record.held_out.is_some();
         let judged: Vec<_> = self.records.iter().filter(is_judged).collect();
         // A search for a short grammar grows a second one too, which would only clutter the chart.
         let runs = judged.chunk_by(|earlier, later| earlier.nonterminals < later.nonterminals);
         let Some(run) = runs.into_iter().next() else {
-            return String::new();
+            return Markup::default();
         };
         let line = |name, colour, nats: fn(&Record) -> f64| {
             let points = run
@@ -159,30 +150,32 @@ impl Fit {
                 points,
             });
         }
-        format!(
-            "<h2>The held-out curve</h2>\n<p>The grammar grew in rounds, with every rule allowed. \
-             Where the held-out line stops falling, more non-terminals only memorise the training trees.</p>\n{}",
-            chart::draw(&series, ["non-terminals", "nats a leaf"])
-        )
+        html! {
+            h2 { "The held-out curve" }
+            p {
+                "The grammar grew in rounds, with every rule allowed. Where the held-out line stops "
+                "falling, more non-terminals only memorise the training trees."
+            }
+            (chart(series, ["non-terminals", "nats a leaf"]))
+        }
     }
 
-    fn oracle_section(&self, refinement: Refinement) -> String {
-        let html = format!(
-            "<h2>The fit to the oracle</h2>\n<p>The oracle gave {} scores. {}</p>\n",
-            self.queries,
-            refinement.sentence()
-        );
-        match &self.distance {
-            Some(distance) => html + &distance_section(distance),
-            None if self.stop_reason.is_complete() => format!("{html}<p>{UNMEASURED}</p>\n"),
-            None => html,
+    fn oracle_section(&self, refinement: Refinement) -> Markup {
+        html! {
+            h2 { "The fit to the oracle" }
+            p { "The oracle gave " (self.queries) " scores. " (refinement.sentence()) }
+            @if let Some(distance) = &self.distance {
+                (distance_section(distance))
+            } @else if self.stop_reason.is_complete() {
+                p { (UNMEASURED) }
+            }
         }
     }
 }
 
 /// The grammar's probabilities against the oracle's scores, and the trees on which they differ
 /// most.
-fn distance_section(distance: &Distance) -> String {
+fn distance_section(distance: &Distance) -> Markup {
     let points: Vec<_> = distance.points.iter().copied().take(MOST_DOTS).collect();
     let low = points
         .iter()
@@ -192,7 +185,7 @@ fn distance_section(distance: &Distance) -> String {
         .iter()
         .map(|point| point[0])
         .fold(f64::NEG_INFINITY, f64::max);
-    let series = [
+    let series = vec![
         Series {
             name: "a tree",
             colour: BLUE,
@@ -206,23 +199,24 @@ fn distance_section(distance: &Distance) -> String {
             points: vec![[low, low], [high, high]],
         },
     ];
-    let mut html = format!(
-        "<p>{}</p>\n{}<p>They disagree most on these trees.</p>\n\
-         <table><tr><th class=\"number\">oracle<th class=\"number\">grammar<th>tree\n",
-        distance.sentences().join(" "),
-        chart::draw(
-            &series,
-            ["the oracle's log score", "the grammar's log probability"]
-        )
-    );
-    for worst in &distance.worst {
-        let _ = writeln!(
-            html,
-            "<tr><td class=\"number\">{}<td class=\"number\">{}<td class=\"text\">{}",
-            brief(worst.score),
-            brief(worst.probability),
-            escape_xml(&format!("{:?}", worst.tree))
-        );
+    html! {
+        p { (distance.sentences().join(" ")) }
+        (chart(series, ["the oracle's log score", "the grammar's log probability"]))
+        p { "They disagree most on these trees." }
+        table {
+            tr { th.number { "oracle" } th.number { "grammar" } th { "tree" } }
+            @for worst in &distance.worst {
+                tr {
+                    td.number { (brief(worst.score)) }
+                    td.number { (brief(worst.probability)) }
+                    td.text { (format!("{:?}", worst.tree)) }
+                }
+            }
+        }
     }
-    html + "</table>\n"
+}
+
+fn chart(series: Vec<Series<'_>>, titles: [&str; 2]) -> Markup {
+    let axes = titles.map(|title| (title, Scale::Linear));
+    Chart { axes, series }.in_page()
 }
