@@ -8,9 +8,10 @@ mod error;
 pub mod fit;
 pub mod learner;
 pub mod oracle;
-#[cfg(all(debug_assertions, feature = "proptest", not(test)))]
+#[cfg(all(feature = "_precompiled", not(test)))]
 #[doc(hidden)]
 pub mod precompiled;
+
 // Shared with `genomics` and the benchmarks, and no part of the public interface.
 #[doc(hidden)]
 pub mod report;

@@ -1,8 +1,9 @@
-//! Compiles the learners once for each of our kinds of weight, in builds for testing.
+//! Compiles the learners once for each of our kinds of weight, to save time in this workspace's own tests.
+//! It is behind a private feature, so no user compiles it.
 //!
-//! They are generic, so each program that uses them would compile them anew, which takes the better part
-//! of a minute. In a build with little optimisation, Rust instead links to any copy that a crate below has
-//! made. These functions are never called: they only make this crate hold such copies.
+//! The learners are generic, so each test program, command and example would compile them anew. In a build
+//! with little optimisation, Rust instead links to any copy that a crate below has made. These functions are
+//! never called: they only make this crate hold such copies.
 
 use grammar::Wcfg;
 use mta::{Boolean, Rational, Weight, Wide};

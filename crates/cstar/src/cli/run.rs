@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mta::{Control, Field, Tolerance, Wide};
+use mta::{Control, Field, Tolerance};
 use tree_core::{Alphabet, Tree};
 
 use super::{Failure, Progress, Results, check_outputs, say, stopping};
@@ -101,10 +101,12 @@ impl RunOptions {
 
     /// Starts watching the time. If it runs out before the run has begun, the results are those of a
     /// run that was stopped at once.
-    pub fn limit_time(&self, usual: Strategy) {
+    ///
+    /// Any `W` gives the same. Were it fixed here, this crate would compile a copy of the learners of its own.
+    pub fn limit_time<W: Field>(&self, usual: Strategy) {
         let options = self.clone();
         stopping::set_last_words(move |_| {
-            let zero = |_: Tree<'_>| Wide::default();
+            let zero = |_: Tree<'_>| W::zero();
             let mut nothing = Pair::new(Alphabet::default(), zero, Exhaustive::new(0));
             say("The time ran out while the target was being read and prepared.");
             // The exit code is the same whatever becomes of them.

@@ -83,7 +83,7 @@ impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.run
             .check_outputs(&[&self.trees_out, &self.instances_out, &self.report])?;
-        self.run.limit_time(self.usual_strategy());
+        self.run.limit_time::<Wide>(self.usual_strategy());
         let data = self.input.read()?;
         let sample = self.input.sample(&data, &self.reading)?;
         let orders = sample.orders();

@@ -65,7 +65,7 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.run.check_outputs(&[&self.process.journal])?;
-        self.run.limit_time(self.usual_strategy());
+        self.run.limit_time::<Wide>(self.usual_strategy());
         let subtracts = self.run.strategy == Some(Strategy::Linear);
         if self.exact || (subtracts && self.oracle.is_none() && self.run.tolerance.is_none()) {
             self.learn::<Rational>()
