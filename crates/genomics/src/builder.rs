@@ -1,4 +1,7 @@
 //! From a gene order to its best binary tree.
+//!
+//! It is dynamic programming over spans, as in the paper. It has no grammar: a span's score is the caller's
+//! function of its genes. So the `grammar` crate's charts do not serve.
 
 use cstar::{Control, Symbol, TreeBuf};
 use tree_core::support::within;

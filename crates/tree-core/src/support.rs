@@ -3,6 +3,9 @@
 
 use std::fmt::{self, Display};
 
+use crate::context::Context;
+use crate::forest::Forest;
+
 #[cfg(feature = "serde")]
 pub use crate::stored::StoredSymbol;
 
@@ -57,4 +60,16 @@ pub fn check_format(what: &str, format: u64, known: u64) -> Result<(), String> {
             "{what} has format {format}, and this version reads format {known}"
         ))
     }
+}
+
+/// The nodes that a context adds to a tree.
+pub fn context_size(forest: &Forest, context: Context) -> u64 {
+    let mut size = 0u64;
+    for frame in forest.frames(context) {
+        size = size.saturating_add(1);
+        for &sibling in frame.left.iter().chain(frame.right) {
+            size = size.saturating_add(forest.tree(sibling).size());
+        }
+    }
+    size
 }

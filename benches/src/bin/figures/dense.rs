@@ -19,7 +19,7 @@ const WORDS: usize = 10;
 const RUNS: usize = 5;
 const LONGEST_SENTENCE: usize = 40;
 
-fn dense_grammar(random: &mut Xoshiro256PlusPlus) -> String {
+pub(crate) fn dense_grammar(random: &mut Xoshiro256PlusPlus) -> String {
     let pairs = NONTERMINALS * NONTERMINALS;
     let mut text = String::new();
     for parent in 0..NONTERMINALS {

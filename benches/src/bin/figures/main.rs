@@ -6,6 +6,7 @@ mod ambiguous;
 mod annotations;
 mod black_box;
 mod dense;
+mod engines;
 mod fitting;
 mod gene_orders;
 mod genes;
@@ -43,7 +44,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 27] = [
+const FIGURES: [Figure; 29] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -75,6 +76,8 @@ const FIGURES: [Figure; 27] = [
     ("tree-sets", "performance", true, speed::tree_sets),
     ("dense", "performance", false, dense::weights),
     ("parses", "performance", true, dense::parses),
+    ("engines", "performance", true, engines::engines),
+    ("stopping", "performance", true, engines::stopping),
     ("english", "performance", true, speed::english),
     ("baselines", "performance", true, genes::baselines),
     ("genomes", "performance", false, genes::scale),

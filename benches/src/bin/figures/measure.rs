@@ -32,7 +32,7 @@ pub(crate) fn duration(seconds: f64) -> String {
     }
 }
 
-/// A Markdown table, from lines whose cells are parted by ` | `.
+/// A Markdown table, from lines whose cells are separated by ` | `.
 pub(crate) fn table(header: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rows: String = rows.into_iter().map(|row| format!("| {row} |\n")).collect();
     format!(

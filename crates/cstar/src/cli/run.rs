@@ -105,7 +105,7 @@ impl RunOptions {
     /// Any `W` gives the same. Were it fixed here, this crate would compile a copy of the learners of its own.
     pub fn limit_time<W: Field>(&self, usual: Strategy) {
         let options = self.clone();
-        stopping::set_last_words(move |_| {
+        stopping::on_overdue(move |_| {
             let zero = |_: Tree<'_>| W::zero();
             let mut nothing = Pair::new(Alphabet::default(), zero, Exhaustive::new(0));
             say("The time ran out while the target was being read and prepared.");
@@ -150,7 +150,7 @@ impl RunOptions {
         usual: Strategy,
         runner: Runner<'_, W>,
     ) -> Result<Results<'_, W>, Failure> {
-        stopping::clear_last_words();
+        stopping::clear_on_overdue();
         self.drive(oracle, usual, runner)
     }
 

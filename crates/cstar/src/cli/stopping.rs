@@ -2,7 +2,7 @@
 //!
 //! A command with nothing to save exits at once. One that has calls [`limit_time`], and from then on
 //! the library is asked to stop, and there is a moment to make the results. Work that cannot be asked,
-//! such as reading a pipe, is covered by *last words*, which another thread says before it exits.
+//! such as reading a pipe, is covered by a handler, which another thread runs before it exits.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
@@ -19,7 +19,7 @@ use crate::run::{Limits, StopReason};
 const TIME_TO_FINISH: Duration = Duration::from_millis(600);
 const POLL: Duration = Duration::from_millis(20);
 
-type LastWords = Box<dyn FnOnce(StopReason) + Send>;
+type Handler = Box<dyn FnOnce(StopReason) + Send>;
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 /// Cancelled by Ctrl-C.
@@ -27,7 +27,7 @@ static INTERRUPT: LazyLock<Control> = LazyLock::new(Control::new);
 /// Cancelled once the time to finish has passed too.
 static OVERDUE: LazyLock<Control> = LazyLock::new(Control::new);
 static HAS_RESULTS_TO_SAVE: AtomicBool = AtomicBool::new(false);
-static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
+static ON_OVERDUE: Mutex<Option<Handler>> = Mutex::new(None);
 
 /// Starts the command's clock, and takes over Ctrl-C. Call it first.
 pub fn begin() {
@@ -112,27 +112,27 @@ pub fn limit_time(timeout: Option<Duration>) {
         OVERDUE.cancel();
         loop {
             // The lock is held to the end, so the command cannot go on to write results of its own.
-            let mut last_words = lock_last_words();
-            if let Some(say_them) = last_words.take() {
-                say_them(reason);
+            let mut handler = lock_handler();
+            if let Some(handle) = handler.take() {
+                handle(reason);
                 exit_now();
             }
-            drop(last_words);
+            drop(handler);
             thread::sleep(POLL);
         }
     });
 }
 
-fn lock_last_words() -> MutexGuard<'static, Option<LastWords>> {
-    LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock_handler() -> MutexGuard<'static, Option<Handler>> {
+    ON_OVERDUE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// From now on, if the command is overdue, this is called and it exits with 3.
-pub fn set_last_words(last_words: impl FnOnce(StopReason) + Send + 'static) {
-    *lock_last_words() = Some(Box::new(last_words));
+pub fn on_overdue(handler: impl FnOnce(StopReason) + Send + 'static) {
+    *lock_handler() = Some(Box::new(handler));
 }
 
 /// From now on the command stops by itself.
-pub fn clear_last_words() {
-    *lock_last_words() = None;
+pub fn clear_on_overdue() {
+    *lock_handler() = None;
 }

@@ -10,7 +10,7 @@ use grammar::{Parser, Pcfg};
 use mta::Weight;
 
 use super::refine::Refiner;
-use super::verdict::Jury;
+use super::validation::Validator;
 use super::watch::{ObserverKind, Watch};
 use super::{Fit, Observer};
 use crate::error::Error;
@@ -232,7 +232,7 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
         let refiner = Refiner {
             first: fit,
             settings: self.settings.clone().closed_vocabulary(true),
-            jury: Jury {
+            validator: Validator {
                 held_out: &fit.held_out_trees,
                 are_given: self.held_out.is_some(),
             },

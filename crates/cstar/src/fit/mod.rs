@@ -28,7 +28,7 @@ mod outcome;
 mod refine;
 mod report;
 mod survey;
-mod verdict;
+mod validation;
 mod watch;
 
 pub use distance::{Disagreement, Distance};

@@ -12,7 +12,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::evidence::{Evidence, Total};
 use super::survey::Survey;
-use super::verdict::{CLOSER, Candidate, Jury, NARROW_SPREAD};
+use super::validation::{CLOSER, Candidate, NARROW_SPREAD, Validator};
 use super::watch::Watch;
 use super::{Distance, Fit, Refinement};
 use crate::error::Error;
@@ -37,14 +37,14 @@ pub(super) struct Refiner<'a> {
     /// For fitting again, which keeps the first grammar's terminals.
     pub(super) settings: Settings,
 
-    pub(super) jury: Jury<'a>,
+    pub(super) validator: Validator<'a>,
     pub(super) budget: usize,
     /// The first grammar, and then those that the scores suggest.
     pub(super) candidates: Vec<Candidate>,
 }
 
 impl Refiner<'_> {
-    /// Asks the oracle for scores, fits candidates to them, and keeps the one that the jury
+    /// Asks the oracle for scores, fits candidates to them, and keeps the one that the validator
     /// chooses.
     pub(super) fn run<W: Weight>(
         mut self,
@@ -72,7 +72,7 @@ impl Refiner<'_> {
         let total = self.find_candidates(&mut survey, oracle, &mut watch)?;
         let first = self.candidates.remove(0);
         let best = self
-            .jury
+            .validator
             .choose(first, self.candidates, &survey.some_scores())?;
         watch.records = best.records;
         let mut fit = Fit::new(
@@ -156,10 +156,12 @@ impl Refiner<'_> {
         watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
         let records = std::mem::take(&mut watch.records);
-        self.candidates.push(
-            self.jury
-                .hear(pcfg, refinement, records, &survey.judges())?,
-        );
+        self.candidates.push(self.validator.measure(
+            pcfg,
+            refinement,
+            records,
+            &survey.judges(),
+        )?);
         Ok(())
     }
 

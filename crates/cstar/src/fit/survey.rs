@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::oracle::Membership;
 
 /// The shares of the queries that may go to the trees that judge, and to the other given ones.
-const JUDGES_SHARE: f64 = 0.1;
+const HELD_OUT_SHARE: f64 = 0.1;
 const GIVEN_SHARE: f64 = 0.1;
 /// The share that may go to asking so many of the commonest trees again.
 const REPEATS_SHARE: f64 = 0.05;
@@ -63,7 +63,7 @@ impl Survey {
             (trees, others)
         };
         let bounds = Bounds::of(grammar, [training, judges]);
-        let (judges, _) = choose(judges, (JUDGES_SHARE * budget as f64).ceil() as usize);
+        let (judges, _) = choose(judges, (HELD_OUT_SHARE * budget as f64).ceil() as usize);
         let (given, unasked) = choose(training, (GIVEN_SHARE * budget as f64) as usize);
         let mut chosen = IndexMap::<_, Copies, _>::default();
         for &(tree, count) in &judges {

@@ -1,5 +1,8 @@
-//! The learner for when no strategy is named: C* while the classes seem to end, and then positive
-//! learning. The teacher remembers every answer, so the change asks nothing twice.
+//! The learner for when no strategy is named: C* while the classes seem to end, and then positive learning.
+//!
+//! It switches when a step reports far more states than their rank, when the hypothesis outgrows a target
+//! that is known to be ambiguous, or when a long rule is being multiplied out. It switches back at most once.
+//! The teacher remembers every answer, so a switch asks nothing twice.
 
 use hashbrown::{HashMap, HashSet};
 use mta::{Mta, Tolerance, Weight};
@@ -189,7 +192,7 @@ impl<W: Weight> Adaptive<W> {
     }
 
     fn switch(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
-        let trees: Vec<TreeId> = self.first.core().telling_trees(teacher.forest_mut());
+        let trees: Vec<TreeId> = self.first.core().informative_trees(teacher.forest_mut());
         teacher.forget_states();
         self.positive
             .insert(Positive::unstarted())

@@ -1,4 +1,9 @@
-//! The sparse learner, closed before each equivalence query.
+//! The sparse learner, with C*'s closing step before each equivalence query.
+//!
+//! Every symbol is tried over every tuple of states, in each known sign of life, and what is non-zero gets a
+//! transition. That trades cheap membership queries for the counterexamples that a black box is slow to give.
+//!
+//! After closing, an extension within the budget either has a transition or is zero in every sign of life.
 
 use hashbrown::HashMap;
 use mta::{Mta, Tolerance, Weight};

@@ -1,5 +1,10 @@
-//! M*, for general multiplicity tree automata. The basis rows are linearly independent on the
-//! columns, and every extension of the basis is a combination of them.
+//! M*, for general multiplicity tree automata (Habrard and Oncina, 2006).
+//!
+//! The states are a basis of the Hankel matrix's rows, and a transition's weights are the coefficients of an
+//! extension's row in that basis. A counterexample yields a context in which one such combination fails.
+//!
+//! The basis rows are linearly independent on the columns, so each counterexample raises the dimension, and
+//! it never passes the target's rank.
 
 use hashbrown::HashMap;
 use mta::{Control, Expression, Field, Mta, Span, State, Weight};

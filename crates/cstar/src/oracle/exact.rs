@@ -1,4 +1,7 @@
 //! The equivalence query for a target that is known as an automaton.
+//!
+//! Cheap checks come first: trees that were wrong before, then a small tree through each transition. Only a
+//! hypothesis that passes those is compared in full, so "equivalent" always rests on [`Mta::compare`].
 
 use mta::{Control, Mta, State, Tolerance, Weight, Witnesses};
 use tree_core::{Forest, Tree, TreeId};
@@ -216,7 +219,7 @@ impl<W: Weight> Equivalence<W> for Exact<W> {
 /// A small tree through each transition, the smallest first, as far as the budget goes.
 fn trees_of_sweep<W: Weight>(target: &Mta<W>, forest: &mut Forest) -> Vec<TreeId> {
     let witnesses = Witnesses::new(target, forest);
-    let telling = telling_final_state(target).map(|end| Witnesses::ending_in(target, end, forest));
+    let to_main = main_final_state(target).map(|end| Witnesses::ending_in(target, end, forest));
     let widths = target
         .transitions()
         .map(|each| target.column(each.symbol, each.children).len());
@@ -224,9 +227,9 @@ fn trees_of_sweep<W: Weight>(target: &Mta<W>, forest: &mut Forest) -> Vec<TreeId
     let mut trees = Vec::new();
     let mut nodes = 0u64;
     for transition in target.transitions() {
-        let tree = telling
+        let tree = to_main
             .as_ref()
-            .and_then(|telling| telling.through(&transition, forest));
+            .and_then(|to_main| to_main.through(&transition, forest));
         let Some(tree) = tree.or_else(|| witnesses.through(&transition, forest)) else {
             continue;
         };
@@ -245,7 +248,7 @@ fn trees_of_sweep<W: Weight>(target: &Mta<W>, forest: &mut Forest) -> Vec<TreeId
 ///
 /// A transition into a final state has its smallest tree at the root, where any final state could be its
 /// target. On the way to a single one it has nodes above it, which tell the learner which it is.
-fn telling_final_state<W: Weight>(target: &Mta<W>) -> Option<State> {
+fn main_final_state<W: Weight>(target: &Mta<W>) -> Option<State> {
     let finals = target.final_weights();
     let is_final = |state: &State| !finals[state.index()].is_zero();
     if !target.is_colinear() || target.states().filter(is_final).count() <= FEW_FINAL_STATES {

@@ -130,12 +130,12 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
     fn learn(&mut self) -> Result<StopReason, Error> {
         let mut ending = stop_reason(self.rounds());
         // An oracle that changes its mind is one cause of each of these endings.
-        let may_be_fickle = matches!(
+        let may_be_inconsistent = matches!(
             ending,
             Ok(StopReason::TestsPassed | StopReason::StateLimit | StopReason::DepthLimit)
                 | Err(Error::Noise { .. })
         );
-        if may_be_fickle && let Err(fault) = unless_stopped(self.teacher.ask_again()) {
+        if may_be_inconsistent && let Err(fault) = unless_stopped(self.teacher.ask_again()) {
             ending = Err(fault);
         }
         // A fault that shows only now explains whatever else went wrong.

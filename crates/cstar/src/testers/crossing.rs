@@ -3,6 +3,7 @@
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use mta::{Mta, Weight, Witnesses};
+use tree_core::support::context_size;
 use tree_core::{Alphabet, Context, Forest, TreeId};
 
 use crate::error::Error;
@@ -59,19 +60,8 @@ fn contexts_of_children<W>(
             positions.filter_map(|position| witnesses.context_in(&transition, position, forest)),
         );
     }
-    contexts.sort_by_cached_key(|&context| size_of_context(forest, context));
+    contexts.sort_by_cached_key(|&context| context_size(forest, context));
     contexts
-}
-
-fn size_of_context(forest: &Forest, context: Context) -> u64 {
-    let mut size = 0u64;
-    for frame in forest.frames(context) {
-        size = size.saturating_add(1);
-        for &sibling in frame.left.iter().chain(frame.right) {
-            size = size.saturating_add(forest.tree(sibling).size());
-        }
-    }
-    size
 }
 
 /// Nodes that have one state's tree for a child, and an unused leaf for all the others.

@@ -10,6 +10,7 @@ mod command;
 mod common;
 #[cfg(feature = "proptest")]
 mod conformance;
+mod control;
 #[cfg(all(unix, feature = "cli"))]
 mod endings;
 #[cfg(all(unix, feature = "cli"))]

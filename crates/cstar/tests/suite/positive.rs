@@ -188,19 +188,16 @@ mod random {
                 .grammar(1_000 + seed)
                 .unwrap();
             let outcome = cstar::learn(&mut ExactOracle::from_grammar(&target).unwrap()).unwrap();
-            if let Ok(learned) = outcome.short_pcfg() {
-                assert!(
-                    largest_error(&target.to_string(), &learned.to_string(), 60) < 1e-6,
-                    "{seed}"
-                );
-                ratios.push(learned.rules().len() as f64 / target.rules().len() as f64);
-            }
+            let learned = outcome.short_pcfg().unwrap();
+            assert!(
+                largest_error(&target.to_string(), &learned.to_string(), 60) < 1e-6,
+                "{seed}"
+            );
+            ratios.push(learned.rules().len() as f64 / target.rules().len() as f64);
         }
+        // Multiplied out, these grammars are several times as long as their targets.
         ratios.sort_by(f64::total_cmp);
-        assert!(
-            ratios.len() >= 19 && ratios[ratios.len() / 2] <= 1.5,
-            "{ratios:?}"
-        );
+        assert!(ratios[ratios.len() * 3 / 4] <= 1.0, "{ratios:?}");
     }
 
     #[test]
@@ -214,8 +211,7 @@ mod random {
     }
 
     #[test]
-    fn most_come_back_from_a_black_box_with_200_samples() {
-        let mut right = 0;
+    fn they_come_back_from_a_black_box_with_200_samples() {
         for seed in 0..10 {
             let target = RandomPcfg::new(3 + seed as usize % 6)
                 .grammar(2_000 + seed)
@@ -231,12 +227,11 @@ mod random {
             let outcome = Runner::new()
                 .run(&mut Adaptive::eager(), &mut black_box)
                 .unwrap();
-            if let Ok(learned) = outcome.short_pcfg() {
-                right += usize::from(
-                    largest_error(&target.to_string(), &learned.to_string(), 60) < 1e-6,
-                );
-            }
+            let learned = outcome.short_pcfg().unwrap().to_string();
+            assert!(
+                largest_error(&target.to_string(), &learned, 60) < 1e-6,
+                "{seed}"
+            );
         }
-        assert!(right >= 8, "{right}");
     }
 }

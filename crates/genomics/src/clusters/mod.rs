@@ -1,4 +1,7 @@
 //! Finding the gene sets that occur in several orders, which are the ones worth a grammar.
+//!
+//! For each size, every window of a replicon gets a hash of its set of genes. One sort brings a set's windows
+//! together, and they are then compared in full, so a collision costs only time.
 
 mod subsets;
 mod windows;

@@ -25,7 +25,7 @@ const OTHER_COLUMNS: [&str; 15] = [
     "Gene Tree Parent Clade",
 ];
 
-/// What Panaroo appends to the id of a gene that it doubts.
+/// What Panaroo appends to the id of a gene that it flags.
 const PANAROO_MARKS: [&str; 3] = ["_pseudo", "_len", "_stop"];
 const ORTHOGROUP_ID_LENGTH: usize = "OG0000001".len();
 

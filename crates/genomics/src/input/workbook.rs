@@ -1,4 +1,4 @@
-//! The first sheet of an XLSX workbook, as rows of cells parted by tabs.
+//! The first sheet of an XLSX workbook, as rows of tab-separated cells.
 
 use std::fmt::Display;
 use std::io::Cursor;

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use crate::genomes::{Genomes, Replicon};
 
-/// Parts these offsets, which are sorted, where more than `gap` genes lie between two.
+/// Splits these offsets, which are sorted, where more than `gap` genes lie between two.
 /// `circle` is the replicon's number of genes, if it is circular.
 pub(crate) fn runs(offsets: &[usize], gap: usize, circle: Option<usize>) -> Vec<Vec<usize>> {
     let chunks = offsets.chunk_by(|left, right| right - left - 1 <= gap);

@@ -2,6 +2,8 @@
 //!
 //! The oracle's classes do not depend on either. So the trees of an order are parsed once, into
 //! how many lie in each class at each distance, and every decay and fold then costs only sums.
+//!
+//! That is why it has a chart of its own: its entries are counts by distance, and the weights come later.
 
 use std::collections::BTreeMap;
 

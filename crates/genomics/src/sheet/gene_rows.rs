@@ -1,4 +1,4 @@
-//! Rows of genes with a number. The genes are in one cell, parted by spaces or commas, or in a cell
+//! Rows of genes with a number. The genes are in one cell, separated by spaces or commas, or in a cell
 //! each; the number is last, unless a header says where both are.
 
 use std::fmt;

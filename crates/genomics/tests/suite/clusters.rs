@@ -240,3 +240,26 @@ fn on_real_clusters_a_fit_predicts_better_than_the_papers_decay_and_gives_no_zer
         );
     }
 }
+
+#[test]
+fn every_search_stops_under_a_control_that_has_expired() {
+    use genomics::{ClusterSearch, Events, Genomes, Model, Sample, SubstringIndex, cstar};
+    let text = ">one|p\nA\t+\nB\t+\nC\t+\n>two|p\nB\t+\nA\t+\nC\t+\n";
+    let genomes: Genomes = text.parse().unwrap();
+    let sample = Sample::from_orders("A B C\t9\nC A B\t5".parse().unwrap());
+    let calls: [&dyn Fn() -> bool; 4] = [
+        &|| {
+            genomics::GenomeReader::new()
+                .read("", text.as_bytes())
+                .is_ok()
+        },
+        &|| ClusterSearch::new().run_with_gap(&genomes, 1).is_ok(),
+        &|| SubstringIndex::new(&genomes).blocks(1, 3).is_ok(),
+        &|| Model::fit(&sample, Events::Both).is_ok(),
+    ];
+    let expired = cstar::Control::new().timeout(std::time::Duration::ZERO);
+    for call in calls {
+        assert!(call());
+        assert!(expired.run(|| assert!(!call())).is_err());
+    }
+}

@@ -2,6 +2,8 @@
 //!
 //! Newton's method solves one strongly connected component at a time, from below. Each step is
 //! taken relative to the current values, so totals far outside the range of `f64` are no trouble.
+//!
+//! From below, the method rises to the least solution and never passes it (Etessami and Yannakakis, 2009).
 
 use std::ops::Range;
 

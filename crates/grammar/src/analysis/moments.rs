@@ -1,4 +1,7 @@
 //! Expectations over a PCFG's derivations, of anything that adds up over their rules.
+//!
+//! The means of the non-terminals solve a linear system, one strongly connected component at a time (Wetherell,
+//! 1980). They are finite just if the grammar is not critical.
 
 use mta::linalg::fixed_point::{Failure, Solver};
 use mta::{Rational, Weight, Zero};

@@ -1,6 +1,7 @@
 //! Trees cut into shards for many passes of inside-outside, with any grammar.
 
 use mta::control::parallel;
+use mta::linalg::add_scaled;
 use tree_core::Tree;
 
 use crate::error::Error;
@@ -37,9 +38,7 @@ pub(super) struct Expectation {
 
 fn add_to(sums: &mut Vec<f64>, terms: &[f64]) {
     sums.resize(terms.len(), 0.0);
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum += term;
-    }
+    add_scaled(sums, &1.0, terms);
 }
 
 impl Corpus {

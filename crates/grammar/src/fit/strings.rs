@@ -1,4 +1,7 @@
 //! Inside-outside on plain strings (Baker, 1979), for a grammar whose rules are given.
+//!
+//! Each pass parses the strings, finds each rule's expected count, and takes the counts' relative frequencies
+//! for the new weights. That is EM, so the likelihood never falls.
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;

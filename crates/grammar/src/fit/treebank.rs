@@ -140,9 +140,9 @@ impl Treebank {
         skeletons
     }
 
-    /// Parts the trees at random into those to fit and those to hold out, which are a tenth, and at
+    /// Splits the trees at random into those to fit and those to hold out, which are a tenth, and at
     /// most 1,500 distinct ones. Of fewer than 30 trees none is held out. The copies of a tree are
-    /// parted like any others.
+    /// split like any others.
     pub fn hold_out(&self, seed: u64) -> (Self, Self) {
         let mut held_out = Self::new();
         if self.total < FEWEST_TO_PART {

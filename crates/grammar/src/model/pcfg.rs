@@ -1,4 +1,8 @@
-//! Probabilistic grammars, and the normalisation of Abney, Smith and Johnson that makes them.
+//! Probabilistic grammars, and the normalisation that makes them (Abney, McAllester and Pereira, 1999; Smith
+//! and Johnson, 2007).
+//!
+//! With Z(A) the total weight of A's derivations, a rule A → α gets its weight times Z(α) / Z(A). Every
+//! derivation's weight is then divided by the same Z(S), so their ratios stay.
 
 use std::fmt;
 use std::ops::Deref;

@@ -44,7 +44,7 @@ pub struct Parser {
     dense: Cached<Option<Dense>>,
 }
 
-/// Parts strings into runs that are weighed together. A long one is alone.
+/// Splits strings into runs that are weighed together. A long one is alone.
 fn groups<S, T: AsRef<[S]>>(strings: &[T]) -> Vec<&[T]> {
     let mut groups = Vec::new();
     let mut first = 0;

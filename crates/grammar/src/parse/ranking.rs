@@ -2,6 +2,8 @@
 //!
 //! A derivation is told by where it departs from the best way. Each one found suggests the next
 //! way at its last departure and the second way at each later goal, so each is suggested once.
+//!
+//! This is Lawler's (1972) partition of the solutions that are left.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;

@@ -7,6 +7,8 @@
 //!
 //! Each value is the same sum, in the same order, as in the sparse chart, and a maximum does not round.
 //! So the two give the same parses, ties included.
+//!
+//! This is Viterbi parsing by CKY, with the order of its loops chosen for vector instructions.
 
 use mta::Control;
 use pulp::{Arch, Simd, WithSimd};

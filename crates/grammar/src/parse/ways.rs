@@ -127,7 +127,7 @@ impl<C: Filled> Reader<'_, C> {
         }
     }
 
-    /// Offers each way to part a prefix of two symbols or more from its last symbol.
+    /// Offers each way to split a prefix of two symbols or more from its last symbol.
     fn offer_splits(
         &self,
         rule: Option<usize>,

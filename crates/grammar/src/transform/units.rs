@@ -1,5 +1,8 @@
-//! The closure of unit rules. These make no node, so whatever derives from a symbol also derives
-//! from each non-terminal that leads to it by unit rules, with the sum over all such chains.
+//! The closure of unit rules, by Kleene's elimination in any semiring with a star (Lehmann, 1977).
+//!
+//! Unit rules make no node, so whatever derives from a symbol also derives from each non-terminal that leads to
+//! it by them, with the sum over all such chains. After a pivot, each entry has the chains whose inner
+//! symbols are all pivots so far.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,6 +1,9 @@
 //! The inside pass over the trees of a shard.
 //!
 //! Each node's vector is sparse, and scaled by a power of two so that its largest entry is about 1.
+//!
+//! It is kept beside the automaton's general pass because it is many times quicker, and because fitting needs
+//! its outside pass, in the grammar's own rules.
 
 use std::ops::Range;
 

@@ -1,4 +1,9 @@
-//! The weighted subset construction: one state for each direction that a tree's vector can take.
+//! The weighted subset construction (Mohri, 1997), for trees: one state for each direction that a tree's
+//! vector can take.
+//!
+//! Trees are explored by size, and one whose vector is no multiple of an earlier one's becomes a state. Each
+//! tree's vector is then its state's vector times the product of its transitions' weights. The directions may
+//! never end, so every call has a limit.
 
 use std::any::Any;
 

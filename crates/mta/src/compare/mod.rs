@@ -11,8 +11,8 @@
 //! With none of these, `samples` and `masses` look for a difference, and finding none proves nothing.
 
 mod certificate;
+mod divergences;
 mod masses;
-mod partings;
 mod ratios;
 mod samples;
 mod search;

@@ -42,7 +42,7 @@ enum Manner {
 
 const MANNERS: [Manner; 3] = [Manner::ByWeight, Manner::Evenly, Manner::Repeating];
 
-/// Trees on which the automata disagree: the smallest first, and of those the most telling.
+/// Trees on which the automata disagree: the smallest first, and of those the widest gap.
 pub(super) fn disagreements<W: Weight>(
     left: &Mta<W>,
     right: &Mta<W>,

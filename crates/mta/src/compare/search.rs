@@ -4,7 +4,7 @@
 use num_traits::Zero;
 use smallvec::SmallVec;
 
-use super::partings::Partings;
+use super::divergences::Divergences;
 use super::ratios::Ratios;
 use super::{Difference, Pair};
 use crate::algorithms::explore::{Candidate, Explorer};
@@ -132,7 +132,7 @@ impl<W: Weight> Pair<'_, W> {
         let mut trees = Novelty::new(self.is_colinear(), self.tolerance);
         let mut unfinished = Novelty::new(self.is_colinear(), self.tolerance);
         let mut differences = Vec::new();
-        let mut partings = Partings::new(self);
+        let mut divergences = Divergences::new(self);
         let mut stop_at = usize::MAX;
         while differences.len() < self.most && explorer.work < stop_at {
             let candidate = match explorer.next() {
@@ -156,11 +156,11 @@ impl<W: Weight> Pair<'_, W> {
             if trees.is_new(&candidate) {
                 explorer.admit(candidate);
             } else {
-                partings.consider(candidate, &explorer);
+                divergences.consider(candidate, &explorer);
             }
         }
         if !differences.is_empty() {
-            partings.add_to(&mut differences, &explorer);
+            divergences.add_to(&mut differences, &explorer);
         }
         let exhaustive = trees.is_exhaustive() && unfinished.is_exhaustive();
         Ok(Findings {

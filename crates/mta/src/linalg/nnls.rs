@@ -1,4 +1,7 @@
-//! Non-negative least squares, by Lawson and Hanson's active sets.
+//! Non-negative least squares, by Lawson and Hanson's (1974) active sets.
+//!
+//! The column that best reduces the residual joins the active set. The solution then moves towards the
+//! unconstrained one on that set, and a column that reaches zero leaves. No coefficient is ever negative.
 
 use super::{add_scaled, back_substitute, dot, norm};
 

@@ -220,7 +220,7 @@ impl Form {
 
     /// Takes each entry's rounding to be relative to the largest that a small error in the basis
     /// would mix into it.
-    pub(super) fn doubt_the_basis(&mut self) {
+    pub(super) fn widen_rounding_bounds(&mut self) {
         let neighbours = self.neighbours();
         for column in 0..self.keys.len() {
             let has_basis = self.keys[column].symbol.is_some();
@@ -297,7 +297,7 @@ impl Form {
             .with_results(&inverse)?;
         form.magnitudes
             .copy_from_slice(&unsigned.values[..form.values.len()]);
-        form.doubt_the_basis();
+        form.widen_rounding_bounds();
         Some(form)
     }
 

@@ -116,7 +116,7 @@ impl NonnegativeForms {
                 if form.is_nonnegative(self.rounding) {
                     return self.write(&form);
                 }
-                form.doubt_the_basis();
+                form.widen_rounding_bounds();
                 form
             }
             Task::Descend => descent::descend(&form, &[])?,

@@ -151,13 +151,34 @@ proptest! {
     #[test]
     fn determinisation_keeps_every_weight(plan in plans()) {
         let general = build::<Rational>(&plan, false);
-        if let Ok(colinear) = general.determinize(12) {
-            prop_assert_eq!(general.difference(&colinear, Tolerance::default())?, None);
+        // The directions may not end. But without a cycle there are finitely many trees, and so they do.
+        match general.determinize(12) {
+            Ok(colinear) => prop_assert_eq!(general.difference(&colinear, Tolerance::default())?, None),
+            Err(error) => prop_assert!(matches!(error, Error::TooLarge { .. }), "{error}"),
         }
+        let finite = without_cycles(&general);
+        let colinear = finite.determinize(100_000)?;
+        prop_assert_eq!(finite.difference(&colinear, Tolerance::default())?, None);
         let support = general.map_weights(|weight| Boolean(!weight.is_zero()))?;
         check_difference(&support, &*support.determinize(16)?)?;
         prop_assert_eq!(support.difference(&*support.determinize(16)?, Tolerance::default())?, None);
     }
+}
+
+/// The leaves' transitions, and those that lead to a later state than their children's.
+fn without_cycles(automaton: &Mta<Rational>) -> Mta<Rational> {
+    let mut finite = Mta::new(automaton.alphabet().clone());
+    for weight in automaton.final_weights() {
+        finite.add_state(weight.clone());
+    }
+    for each in automaton.transitions() {
+        if each.children.iter().all(|child| *child < each.target) {
+            finite
+                .add_transition(each.symbol, each.children, each.target, each.weight.clone())
+                .unwrap();
+        }
+    }
+    finite
 }
 
 #[test]

@@ -22,7 +22,7 @@ const ADVICE: &str =
 enum Verdict {
     Tree,
     /// It is read as a tree, with a warning.
-    Doubtful,
+    Unclear,
     Skipped,
     Refused(&'static str),
 }
@@ -127,7 +127,7 @@ impl<'a> Company<'a> {
         } else if is_first && self.all_have_weights && tree.weight.is_none() {
             Verdict::Refused("looks like a title")
         } else {
-            Verdict::Doubtful
+            Verdict::Unclear
         }
     }
 }
@@ -186,7 +186,7 @@ pub(super) fn sift(
                     format!("`{word}` {why}; {ADVICE}"),
                 ));
             }
-            Verdict::Doubtful => {
+            Verdict::Unclear => {
                 let message =
                     format!("`{word}` is read as a tree of one leaf, though no other tree has it");
                 warnings.push(Fault::ambiguous(tree.offset, message));

@@ -98,7 +98,7 @@ impl<'a> Survey<'a> {
         self.has_phrase_of_phrases && usual >= MOSTLY * self.labelled as f64
     }
 
-    fn doubt(&self, node: &Node, cause: &str, seems_labelled: bool) -> Fault {
+    fn unclear(&self, node: &Node, cause: &str, seems_labelled: bool) -> Fault {
         let advice = if seems_labelled || self.is_mostly_a_treebank() {
             "so it may be a word, though the file seems to have labels; if it has, give `--labels first`"
         } else {
@@ -125,7 +125,7 @@ impl<'a> Survey<'a> {
                     continue;
                 }
                 if !is_treebank {
-                    return Err(self.doubt(node, "this node has no label", false));
+                    return Err(self.unclear(node, "this node has no label", false));
                 }
                 let advice = "this node has no label, though the others have; give it one, or give `--labels first`";
                 return Err(Fault::ambiguous(node.offset, advice));
@@ -159,19 +159,19 @@ impl<'a> Survey<'a> {
             |node: &Node| node.symbol.rank() == 1 && (is_lowercase(node) || !self.branches);
         let labelled = nodes().filter(|node| node.kind == Kind::Labelled && node.name() != "?");
         let unknown = labelled.filter(|node| !known_labels.contains(node.name()));
-        let doubted = unknown.filter(|node| is_leaf(node) || is_alone(node));
-        let Some(first) = doubted.min_by_key(|node| node.offset) else {
+        let suspects = unknown.filter(|node| is_leaf(node) || is_alone(node));
+        let Some(first) = suspects.min_by_key(|node| node.offset) else {
             return Ok(());
         };
 
-        // But for this node the file would pass, and its `(, ,)` would be no cause for doubt.
+        // But for this node the file would pass, and its `(, ,)` would be no sign of a fault.
         if let Some(odd) = self.first_odd.filter(|_| self.is_mostly_a_treebank()) {
             let oddity = if is_lowercase(odd) {
                 "is in lowercase"
             } else {
                 "has a word with no tag of its own"
             };
-            return Err(self.doubt(odd, &format!("the label `{}` {oddity}", odd.name()), true));
+            return Err(self.unclear(odd, &format!("the label `{}` {oddity}", odd.name()), true));
         }
         let cause = if is_leaf(first) {
             "is also a leaf"
@@ -180,7 +180,7 @@ impl<'a> Survey<'a> {
         };
         let differs_in_case =
             self.has_lowercase_word && !self.has_lowercase_label && !is_leaf(first);
-        Err(self.doubt(
+        Err(self.unclear(
             first,
             &format!("the label `{}` {cause}", first.name()),
             differs_in_case,

@@ -157,11 +157,11 @@ impl TreeReader {
     ) -> Result<Vec<Record<'a>>, Fault> {
         let markup = Markup::of(text);
         let mut file = file::read(text, self.labels, &markup)?;
-        let mut doubts = Vec::new();
-        between::sift(&mut file, &markup, &self.known_leaves, &mut doubts)?;
+        let mut notes = Vec::new();
+        between::sift(&mut file, &markup, &self.known_leaves, &mut notes)?;
         let has_ids = traces::mark_notes(&mut file);
         let conversion = self.conversion(&file, has_ids, warnings)?;
-        warnings.extend(doubts);
+        warnings.extend(notes);
 
         let mut records = Vec::new();
         let mut line = 1;
@@ -186,7 +186,7 @@ impl TreeReader {
         Ok(records)
     }
 
-    /// Settles how the file is to be read, or refuses it if that is in doubt.
+    /// Settles how the file is to be read, or refuses it if that is unclear.
     fn conversion(
         &self,
         file: &File<'_>,

@@ -124,7 +124,7 @@ impl Reading {
         {
             warn(
                 node,
-                "several words, and such words are read as one leaf; `--words apart` parts them",
+                "several words, and such words are read as one leaf; `--words apart` separates them",
             );
             return Self {
                 words: Words::Joined,

@@ -67,7 +67,7 @@ impl Options {
         report_moments(&grammar, &report).map_err(|error| source.fault(error))?;
         report_rules(&grammar, &report);
         let learnability = self.learnability(&grammar);
-        stopping::clear_last_words();
+        stopping::clear_on_overdue();
         report.line(format_args!("learnable by C*: {}", describe(&learnability)));
         write_file(self.output.path.as_deref(), report.text())?;
         mass.map_err(|error| source.fault(error))?;
@@ -80,7 +80,7 @@ impl Options {
     fn limit_time(&self, report: &Report) {
         let report = report.clone();
         let path = self.output.path.clone();
-        stopping::set_last_words(move |reason| {
+        stopping::on_overdue(move |reason| {
             report.line(format_args!("the rest is undecided: {reason}"));
             // The exit code is the same whatever becomes of it.
             let _ = write_file(path.as_deref(), report.text());

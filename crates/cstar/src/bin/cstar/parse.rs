@@ -15,7 +15,7 @@ pub(crate) struct Options {
     grammar: PathBuf,
     /// One string of space-separated terminals on each line
     file: PathBuf,
-    /// How many derivations to give for each string; above 1, a blank line parts the strings
+    /// How many derivations to give for each string; above 1, a blank line separates the strings
     #[arg(short, value_name = "N", default_value = "1")]
     k: NonZeroUsize,
     #[command(flatten)]

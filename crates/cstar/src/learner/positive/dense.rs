@@ -24,8 +24,8 @@ const MAX_CELLS: usize = 70_000;
 const MAX_RANK: usize = 8;
 /// Each time that the frame is made purer, the table must be asked again.
 const MAX_REFILLS: usize = 3;
-/// A surprise with fewer digits than this to spare is left for a counterexample to confirm.
-const CLEAR_SURPRISE: f64 = 1e3;
+/// A mismatch with fewer digits than this to spare is left for a counterexample to confirm.
+const CLEAR_MISMATCH: f64 = 1e3;
 
 pub(super) fn is_affordable(alphabet: &Alphabet, states: usize) -> bool {
     let inner = extension_count(alphabet, states) - alphabet.leaves().len();
@@ -103,7 +103,7 @@ pub(super) fn grow<W: Weight>(
         let tree = inner.site.tree(&frame.probes, teacher.forest_mut());
         cells.push((context.unwrap_or(Context::HOLE), tree));
     }
-    growth::grow(teacher, frame, cells, CLEAR_SURPRISE * frame.rounding)
+    growth::grow(teacher, frame, cells, CLEAR_MISMATCH * frame.rounding)
 }
 
 /// The automaton whose states are the probes.

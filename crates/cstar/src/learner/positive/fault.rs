@@ -23,7 +23,7 @@ const PLAIN_TO_SEE: f64 = 1e-3;
 
 /// What a counterexample shows to be missing from the model.
 enum Fault {
-    /// The tree is surprising in the context, and this share of the surprise is no rounding.
+    /// The frame predicts the tree wrongly in the context, and this share of the mismatch is no rounding.
     State {
         context: Context,
         tree: TreeId,
@@ -141,7 +141,7 @@ impl<W: Weight> Model<W> {
         if self.frame.probes.contains(&tree) {
             return Ok(None);
         }
-        let survival = self.frame.surprise(teacher, context, tree)?.survival();
+        let survival = self.frame.mismatch(teacher, context, tree)?.survival();
         Ok((survival > self.focus).then_some(Fault::State {
             context,
             tree,

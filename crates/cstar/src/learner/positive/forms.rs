@@ -121,16 +121,16 @@ impl<W: Weight> Forms<W> {
         form: &Mta<Wide>,
         counterexamples: &[TreeId],
     ) -> Result<(), Error> {
-        let mut telling = counterexamples.to_vec();
+        let mut evidence = counterexamples.to_vec();
         if let Some(wrong) = self.accept_if_right(teacher, form, counterexamples)? {
             // No change of weights makes a tree possible.
             if form.weight(teacher.forest().tree(wrong))? == Wide::default() {
                 return Ok(());
             }
-            telling.push(wrong);
+            evidence.push(wrong);
         }
         // Even a form that passes gains digits, which the proof and the recovery of unit rules need.
-        if let Some(polished) = polish(teacher, form, &telling)? {
+        if let Some(polished) = polish(teacher, form, &evidence)? {
             self.accept_if_right(teacher, &polished, counterexamples)?;
         }
         Ok(())

@@ -6,6 +6,7 @@
 use mta::linalg::measured::{afresh, differences};
 use mta::linalg::{Measured, Scalar};
 use mta::{Weight, Wide, Zero};
+use tree_core::support::context_size;
 use tree_core::{Context, Forest, TreeId};
 
 use super::matrix::{self, Balance, Matrix, left_product, length, right_product};
@@ -13,7 +14,7 @@ use super::terms::Site;
 use crate::error::Error;
 use crate::run::Teacher;
 
-/// The inverse is cleaned this much more finely than other values, since elimination overstates doubt.
+/// The inverse is cleaned this much more finely than other values, since elimination overstates the rounding.
 const SPARE_DIGITS: f64 = 100.0;
 
 /// A real state may first show faintly, but if most show less than this, they are noise.
@@ -31,17 +32,10 @@ pub(super) enum Column {
 impl Column {
     /// The nodes that it adds to a query.
     pub(super) fn size(self, forest: &Forest) -> u64 {
-        let Self::Context(context) = self else {
-            return 0;
-        };
-        let mut size = 0u64;
-        for frame in forest.frames(context) {
-            size = size.saturating_add(1);
-            for &sibling in frame.left.iter().chain(frame.right) {
-                size = size.saturating_add(forest.tree(sibling).size());
-            }
+        match self {
+            Self::Context(context) => context_size(forest, context),
+            Self::Leaf(_) => 0,
         }
-        size
     }
 }
 
@@ -123,7 +117,7 @@ impl<W: Weight> Frame<W> {
         Ok(true)
     }
 
-    /// Adds a tree and a context in which it is surprising, and tells whether the frame took them.
+    /// Adds a tree and a context in which the frame predicts it wrongly, and tells whether the frame took them.
     pub(super) fn extend(
         &mut self,
         teacher: &mut Teacher<'_, W>,
@@ -131,7 +125,7 @@ impl<W: Weight> Frame<W> {
         tree: TreeId,
     ) -> Result<bool, Error> {
         teacher.admit_state(tree, self.len() + 1)?;
-        let survival = self.surprise(teacher, context, tree)?.survival();
+        let survival = self.mismatch(teacher, context, tree)?.survival();
         if survival < SUSPICIOUSLY_FAINT {
             teacher.note_gap(tree, survival, self.len() + 1)?;
         }
@@ -196,7 +190,7 @@ impl<W: Weight> Frame<W> {
     }
 
     /// Solves once, and again for what is left over. That corrects the inverse's own rounding, and the
-    /// terms that cancel in what is left over are just those that the solution's doubt comes from.
+    /// terms that cancel in what is left over are just those that the solution's rounding bound comes from.
     fn solve(
         &self,
         wanted: &[Measured<W>],
@@ -218,7 +212,7 @@ impl<W: Weight> Frame<W> {
 
     /// The weight of `tree` in `context`, less what its coordinates predict. If that is not zero, the
     /// two make the frame larger.
-    pub(super) fn surprise(
+    pub(super) fn mismatch(
         &self,
         teacher: &mut Teacher<'_, W>,
         context: Context,
@@ -230,11 +224,11 @@ impl<W: Weight> Frame<W> {
             .collect();
         let weights =
             teacher.ask_all(involved.iter().map(|&probe| (context, self.probes[probe])))?;
-        let mut surprise = Measured::new(teacher.ask_in(context, tree)?);
+        let mut mismatch = Measured::new(teacher.ask_in(context, tree)?);
         for (probe, weight) in involved.into_iter().zip(weights) {
-            surprise.add(coordinates[probe].times(&Measured::new(weight)).negated());
+            mismatch.add(coordinates[probe].times(&Measured::new(weight)).negated());
         }
-        Ok(surprise)
+        Ok(mismatch)
     }
 
     /// For each probe, the factor by which the balanced frame's volume would grow if the tree with this

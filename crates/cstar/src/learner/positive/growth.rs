@@ -13,7 +13,7 @@ use crate::run::Teacher;
 
 /// The cells that are tried for each state that the frame has.
 pub(super) const CELLS_FOR_A_STATE: usize = 40;
-/// A surprise that an earlier new state has shrunk by more than this factor is mostly that state's.
+/// A mismatch that an earlier new state has shrunk by more than this factor is mostly that state's.
 const EXPLAINED: f64 = 1e-3;
 
 /// Adds the states that these cells show by a share of more than `least`, and tells whether any did.
@@ -24,18 +24,18 @@ pub(super) fn grow<W: Weight>(
     least: f64,
 ) -> Result<bool, Error> {
     teacher.ask_all(cells.iter().copied())?;
-    let mut surprising = Vec::new();
+    let mut mismatches = Vec::new();
     for (context, tree) in cells {
         teacher.check_limits()?;
-        let survival = frame.surprise(teacher, context, tree)?.survival();
+        let survival = frame.mismatch(teacher, context, tree)?.survival();
         if survival > least {
-            surprising.push((survival, context, tree));
+            mismatches.push((survival, context, tree));
         }
     }
-    surprising.sort_by(|a, b| b.0.total_cmp(&a.0));
+    mismatches.sort_by(|a, b| b.0.total_cmp(&a.0));
     let states = frame.len();
-    for (first_survival, context, tree) in surprising {
-        let survival = frame.surprise(teacher, context, tree)?.survival();
+    for (first_survival, context, tree) in mismatches {
+        let survival = frame.mismatch(teacher, context, tree)?.survival();
         if survival > least.max(EXPLAINED * first_survival) {
             frame.extend(teacher, context, tree)?;
         }

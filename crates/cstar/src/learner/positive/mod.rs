@@ -5,8 +5,8 @@
 //! set of `terms`. A counterexample shows a `fault` in it. What the learner offers is, wherever one
 //! can be found, one of the model's non-negative `forms`.
 
+mod columns;
 mod dense;
-mod election;
 mod exchange;
 mod fault;
 mod forms;
@@ -41,7 +41,7 @@ const NEGLIGIBLE_BESIDE: f64 = 0.03;
 const TERMS_WORTH_POLISHING: usize = 16;
 /// The times that a sparse model may choose its frame again, when it is stuck or has passed with a
 /// negative weight.
-const SPARE_ELECTIONS: usize = 4;
+const SPARE_FRAMES: usize = 4;
 /// The power law through the two points that [`precision`] names.
 const PRECISION_FACTOR: f64 = 0.3;
 const PRECISION_EXPONENT: f64 = 1.5;
@@ -67,7 +67,7 @@ pub struct Positive<W = f64> {
     model: Model<W>,
     forms: Forms<W>,
     counterexamples: Vec<TreeId>,
-    spare_elections: usize,
+    spare_frames: usize,
     /// Whether an error cut the last refinement short, so that the terms must be made again.
     unfinished: bool,
     started_with: Option<TeacherId>,
@@ -99,13 +99,13 @@ impl<W: Weight> Positive<W> {
             model: Model::new(Mta::default(), 0.0),
             forms: Forms::new(),
             counterexamples: Vec::new(),
-            spare_elections: SPARE_ELECTIONS,
+            spare_frames: SPARE_FRAMES,
             unfinished: false,
             started_with: None,
         }
     }
 
-    /// Starts from trees that another learner has found telling.
+    /// Starts from trees that another learner has found informative.
     pub(super) fn take_over(
         &mut self,
         teacher: &mut Teacher<'_, W>,
@@ -183,11 +183,15 @@ impl<W: Weight> Positive<W> {
     }
 
     /// Chooses a sparse model's frame again, and tells whether that changed the hypothesis.
-    fn reelect(&mut self, teacher: &mut Teacher<'_, W>, negligible: f64) -> Result<bool, Error> {
-        if !self.model.is_sparse || self.spare_elections == 0 || !self.model.reelect(teacher)? {
+    fn rechoose_frame(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        negligible: f64,
+    ) -> Result<bool, Error> {
+        if !self.model.is_sparse || self.spare_frames == 0 || !self.model.rechoose_frame(teacher)? {
             return Ok(false);
         }
-        self.spare_elections -= 1;
+        self.spare_frames -= 1;
         self.forms.forget_search();
         self.catch_up(teacher, 0, negligible)?;
         Ok(true)
@@ -220,7 +224,8 @@ impl<W: Weight> Positive<W> {
             return Ok(());
         }
         // The model is right on this tree but for rounding, and only another form of it can help.
-        let helped = self.reelect(teacher, negligible)? || self.seek_form(teacher, Effort::Full)?;
+        let helped =
+            self.rechoose_frame(teacher, negligible)? || self.seek_form(teacher, Effort::Full)?;
         if helped || had_form {
             Ok(())
         } else {
@@ -303,7 +308,7 @@ impl<W: Weight> Learner<W> for Positive<W> {
                 self.catch_up(teacher, 0, 0.0)?;
                 return Ok(true);
             }
-            Ok(self.seek_form(teacher, Effort::Full)? || self.reelect(teacher, 0.0)?)
+            Ok(self.seek_form(teacher, Effort::Full)? || self.rechoose_frame(teacher, 0.0)?)
         })?;
         self.unfinished = false;
         Ok(has_another)

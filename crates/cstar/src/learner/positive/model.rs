@@ -31,9 +31,9 @@ pub(super) struct Model<W> {
     pub(super) systems: HashMap<Symbol, Interpolation<W>>,
     /// The columns of the leaves that have states of their own.
     pub(super) leaves: Vec<Column>,
-    /// The number of inner terms at which the next election is due.
-    pub(super) next_election: usize,
-    /// The columns that have been traded between elections.
+    /// The number of inner terms at which the frame is next chosen.
+    pub(super) next_frame_at: usize,
+    /// The columns that have been traded between choices of the frame.
     pub(super) trades: usize,
     /// The times that the present terms had to be put right on one of their own witnesses.
     pub(super) corrections: usize,
@@ -61,7 +61,7 @@ impl<W: Weight> Model<W> {
             is_sparse: false,
             systems: HashMap::new(),
             leaves: Vec::new(),
-            next_election: 1,
+            next_frame_at: 1,
             trades: 0,
             corrections: 0,
             focus: rounding,

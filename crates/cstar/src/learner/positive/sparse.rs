@@ -10,7 +10,7 @@ use mta::{Mta, State, Weight};
 use rand::seq::IndexedRandom;
 use tree_core::{Context, Symbol, TreeId};
 
-use super::election;
+use super::columns;
 use super::exchange::offer_tree;
 use super::frame::Column;
 use super::growth::{self, CELLS_FOR_A_STATE};
@@ -26,13 +26,13 @@ use crate::testers::seeded;
 /// Up to this many leaves, the model starts with a state for each. That spares it learning to tell
 /// them apart, and they cannot be mistaken for phrases.
 const MAX_LEAF_STATES: usize = 128;
-/// A term's row inherits some rounding from the rows before it, which its own doubt does not show.
-const INHERITED_DOUBT: f64 = 30.0;
+/// A term's row inherits some rounding from the rows before it, which its own rounding bound does not show.
+const INHERITED_ROUNDING: f64 = 30.0;
 /// The frame is chosen again whenever the terms have grown by one part in this many.
-const GROWTH_BETWEEN_ELECTIONS: usize = 2;
+const GROWTH_BETWEEN_FRAMES: usize = 2;
 /// A state that shows less than this waits for a context that shows it better.
-const PLAIN_SURPRISE: f64 = 0.1;
-/// Between elections, a column is traded at once for a slot that enlarges the frame this much.
+const PLAIN_MISMATCH: f64 = 0.1;
+/// Between choices of the frame, a column is traded at once for a slot that enlarges the frame this much.
 const URGENT_GAIN: f64 = 10.0;
 /// A slot can be ever so slightly purer than the last without end, so a part this small is ignored.
 const SLIGHT_GAIN: f64 = 3e-3;
@@ -50,7 +50,7 @@ impl<W: Weight> Model<W> {
             self.leaves = probes.iter().copied().map(Column::Leaf).collect();
             self.frame.replace(teacher, probes, self.leaves.clone())?;
         }
-        self.frame.rounding *= INHERITED_DOUBT;
+        self.frame.rounding *= INHERITED_ROUNDING;
         self.is_sparse = true;
         Ok(())
     }
@@ -123,9 +123,9 @@ impl<W: Weight> Model<W> {
         }
         teacher.report(self.shape())?;
         let terms = self.terms.inner_count();
-        if terms >= self.next_election {
-            self.next_election = terms + terms / GROWTH_BETWEEN_ELECTIONS + 1;
-            if self.reelect(teacher)? {
+        if terms >= self.next_frame_at {
+            self.next_frame_at = terms + terms / GROWTH_BETWEEN_FRAMES + 1;
+            if self.rechoose_frame(teacher)? {
                 return Ok(Change::Restarted);
             }
         }
@@ -142,20 +142,20 @@ impl<W: Weight> Model<W> {
                 *part = Measured::zero();
             }
         }
-        let urgent = (0..gains.len()).filter(|&seat| gains[seat] > URGENT_GAIN);
+        let urgent = (0..gains.len()).filter(|&place| gains[place] > URGENT_GAIN);
         let urgent = urgent.max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
-        let purer = election::less_pure_column(&self.frame.columns, &mixture);
-        let Some(seat) = purer.or(urgent) else {
+        let purer = columns::less_pure_column(&self.frame.columns, &mixture);
+        let Some(place) = purer.or(urgent) else {
             return Ok(false);
         };
         let mut columns = self.frame.columns.clone();
-        columns[seat] = Column::Context(slot);
+        columns[place] = Column::Context(slot);
         self.frame
             .replace(teacher, self.frame.probes.clone(), columns)
     }
 
     /// Chooses the frame again, and tells whether that changed it.
-    pub(super) fn reelect(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
+    pub(super) fn rechoose_frame(&mut self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
         let before = self.frame.clone();
         let evidence = self.evidence(teacher);
         self.choose_frame(teacher, &evidence)?;
@@ -172,7 +172,7 @@ impl<W: Weight> Model<W> {
     }
 
     pub(super) fn evidence(&self, teacher: &mut Teacher<'_, W>) -> Evidence {
-        let slots = election::slots(teacher, &self.frame, &self.terms);
+        let slots = columns::slots(teacher, &self.frame, &self.terms);
         let witness = |term: &Term<W>| term.site.tree(&self.frame.probes, teacher.forest_mut());
         Evidence {
             slots,
@@ -205,14 +205,14 @@ impl<W: Weight> Model<W> {
                 cells.push((slot, witness));
             }
         }
-        growth::grow(teacher, &mut self.frame, cells, PLAIN_SURPRISE)
+        growth::grow(teacher, &mut self.frame, cells, PLAIN_MISMATCH)
     }
 
     fn purify(&mut self, teacher: &mut Teacher<'_, W>, evidence: &Evidence) -> Result<(), Error> {
         for &witness in &evidence.witnesses {
             offer_tree(teacher, &mut self.frame, witness)?;
         }
-        let columns = election::elect(teacher, &self.frame, &self.leaves, &evidence.slots)?;
+        let columns = columns::choose(teacher, &self.frame, &self.leaves, &evidence.slots)?;
         self.frame
             .replace(teacher, self.frame.probes.clone(), columns)?;
         for &slot in &evidence.slots {
@@ -240,7 +240,7 @@ impl<W: Weight> Model<W> {
         for old in self.terms.of(symbol) {
             let factor = product(&old.site, &inputs, None).unwrap_or_else(Measured::zero);
             if !factor.is_void() {
-                // The old rows' doubt is not handed on, or it would grow with every term.
+                // The old rows' rounding bound is not handed on, or it would grow with every term.
                 add_scaled(&mut errors, &factor.afresh().negated(), &afresh(&old.row));
             }
             taken_by_old.push(factor.value);
@@ -283,7 +283,7 @@ impl<W: Weight> Model<W> {
         self.corrections += 1;
         let term = &mut self.terms.of_mut(symbol)[number];
         for (entry, error) in term.row.iter_mut().zip(errors) {
-            // The value stays, and takes on the doubt that the error has.
+            // The value stays, and takes on the rounding bound that the error has.
             *entry = entry.afresh();
             entry.add(error.minus(error));
         }

@@ -30,8 +30,8 @@ impl Site {
 #[derive(Clone, Debug)]
 pub(super) struct Term<W> {
     pub(super) site: Site,
-    /// On the frame's columns. Its doubt serves only to tell when it has cancelled. Predictions take
-    /// the values as they are, or an old doubt could hide an error that a query would put right.
+    /// On the frame's columns. Its rounding bound serves only to tell when it has cancelled. Predictions take
+    /// the values as they are, or an old rounding bound could hide an error that a query would put right.
     pub(super) row: Vec<Measured<W>>,
 }
 

@@ -1,8 +1,8 @@
-//! Finding the state of a claim's tree, or making it a new one.
+//! Finding the state of a transition's tree, or making it a new one.
 //!
 //! A tree joins a state when its row is a multiple of the representative's on that state's tests.
 //! Two live contexts that agree on the multiple are seldom chance, so the remaining tests are
-//! skipped unless the state has been seen to deceive. A refuted claim keeps the context that
+//! skipped unless an earlier match with that state proved false. A refuted transition keeps the context that
 //! refuted it, and so can never return to that state.
 
 use hashbrown::HashSet;
@@ -10,18 +10,18 @@ use mta::{State, Weight};
 use tree_core::{Context, Symbol, TreeId};
 
 use super::trust::Case;
-use super::{Claim, Class, Model, Next, Sparse};
+use super::{Class, Model, Next, Sparse, TransitionRecord};
 use crate::error::Error;
 use crate::learner::extensions::Extension;
 use crate::run::Teacher;
 
-/// A state that many claims were withdrawn from has a test for each. In a large model only
-/// the first and the latest are made, or the queries would grow as claims times refutations.
+/// A state that many transitions were withdrawn from has a test for each. In a large model only
+/// the first and the latest are made, or the queries would grow as transitions times refutations.
 const TESTS_AT_EACH_END: usize = 8;
 /// What a batch asks after the state that matches is wasted. Batches grow so that this stays a small share.
 const TRIES_FOR_A_WASTED_ONE: usize = 4;
 
-/// How a claim's tree compares with a state.
+/// How a transition's tree compares with a state.
 pub(super) enum Comparison {
     Same,
     /// They differ in this context, by this relative amount.
@@ -57,19 +57,19 @@ impl<W: Weight> Sparse<W> {
         let mut rest = alive;
         while !rest.is_empty() {
             let (now, later) = rest.split_at(rest.len().min(1 + (alive.len() - rest.len())));
-            let claims: Vec<_> = now
+            let transitions: Vec<_> = now
                 .iter()
                 .map(|each| {
                     self.model
-                        .claim(each.symbol, each.states(), each.tree, anchor)
+                        .open_transition(each.symbol, each.states(), each.tree, anchor)
                 })
                 .collect();
-            teacher.prefetch(claims.clone(), |teacher, &claim| {
+            teacher.prefetch(transitions.clone(), |teacher, &transition| {
                 self.model
-                    .try_guesses(teacher, claim, &mut Vec::new())
+                    .try_guesses(teacher, transition, &mut Vec::new())
                     .map(drop)
             })?;
-            if self.settle(teacher, claims.into_iter().rev().collect())? == Next::Switch {
+            if self.settle(teacher, transitions.into_iter().rev().collect())? == Next::Switch {
                 return Ok(Next::Switch);
             }
             rest = later;
@@ -77,15 +77,15 @@ impl<W: Weight> Sparse<W> {
         Ok(Next::Continue)
     }
 
-    /// Gives each of these claims a state, the last first.
+    /// Gives each of these transitions a state, the last first.
     pub(super) fn settle(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        mut claims: Vec<usize>,
+        mut transitions: Vec<usize>,
     ) -> Result<Next, Error> {
-        while let Some(claim) = claims.pop() {
+        while let Some(transition) = transitions.pop() {
             teacher.check_limits()?;
-            if let Some(differences) = self.settle_one(teacher, claim)?
+            if let Some(differences) = self.settle_one(teacher, transition)?
                 && let Some(watch) = &mut self.watch
                 && watch.finds_redundancy(teacher, &self.model, &differences)?
             {
@@ -95,33 +95,35 @@ impl<W: Weight> Sparse<W> {
         Ok(Next::Continue)
     }
 
-    /// If the claim's tree becomes a new state, this gives how it differs from the old ones.
+    /// If the transition's tree becomes a new state, this gives how it differs from the old ones.
     fn settle_one(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
     ) -> Result<Option<Differences>, Error> {
         let mut differences = Differences::new();
-        if let Some(state) = self.try_likely_states(teacher, claim, &mut differences)? {
-            self.model.assign(teacher, claim, state)?;
+        if let Some(state) = self.try_likely_states(teacher, transition, &mut differences)? {
+            self.model.assign(teacher, transition, state)?;
             return Ok(None);
         }
         let needs_proof = !self.trust.grant(&Case {
             states: self.model.state_count(),
-            transitions: self.model.claim_of.len(),
+            transitions: self.model.transition_of.len(),
             max_states: teacher.state.limits.states(),
             is_near_a_state: differences.iter().any(Difference::is_of_ratio),
         });
         if needs_proof {
-            let found = self.model.try_the_rest(teacher, claim, &mut differences)?;
+            let found = self
+                .model
+                .try_the_rest(teacher, transition, &mut differences)?;
             self.trust.note_proof(found.is_none());
             if let Some(state) = found {
-                self.model.assign(teacher, claim, state)?;
+                self.model.assign(teacher, transition, state)?;
                 return Ok(None);
             }
         }
         self.model
-            .add_state(teacher, claim, &differences, needs_proof)?;
+            .add_state(teacher, transition, &differences, needs_proof)?;
         Ok(Some(differences))
     }
 
@@ -129,48 +131,52 @@ impl<W: Weight> Sparse<W> {
     fn try_likely_states(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
-        // After a merge, a state's own tree can be claimed anew.
-        if let Some(&state) = self.model.represented.get(&self.model.claims[claim].tree) {
+        // After a merge, a state's own tree can get a transition anew.
+        if let Some(&state) = self
+            .model
+            .represented
+            .get(&self.model.transitions[transition].tree)
+        {
             return Ok(Some(state));
         }
-        let guessed = self.model.try_guesses(teacher, claim, differences)?;
+        let guessed = self.model.try_guesses(teacher, transition, differences)?;
         if guessed.is_some() || !self.trust.can_follow_leads() {
             return Ok(guessed);
         }
         let tried = differences.len();
-        let hinted = self.model.try_hints(teacher, claim, differences)?;
+        let hinted = self.model.try_hints(teacher, transition, differences)?;
         self.trust.note_false_leads(differences.len() - tried);
         Ok(hinted)
     }
 }
 
 impl<W: Weight> Model<W> {
-    /// Opens a claim that has no target yet.
-    pub(super) fn claim(
+    /// Opens a transition that has no target yet.
+    pub(super) fn open_transition(
         &mut self,
         symbol: Symbol,
         children: Vec<State>,
         tree: TreeId,
         anchor: Context,
     ) -> usize {
-        let claim = Claim::new(symbol, children, tree, anchor);
-        self.index.add(self.claims.len(), &claim);
-        self.claim_of.insert(tree, self.claims.len());
-        self.claims.push(claim);
-        self.claims.len() - 1
+        let transition = TransitionRecord::new(symbol, children, tree, anchor);
+        self.index.add(self.transitions.len(), &transition);
+        self.transition_of.insert(tree, self.transitions.len());
+        self.transitions.push(transition);
+        self.transitions.len() - 1
     }
 
-    /// The multiple of the state's row that the claim's would have to be, unless there is none.
+    /// The multiple of the state's row that the transition's would have to be, unless there is none.
     pub(super) fn factor(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         state: State,
     ) -> Result<Option<W>, Error> {
-        let Claim { anchor, tree, .. } = self.claims[claim];
+        let TransitionRecord { anchor, tree, .. } = self.transitions[transition];
         let theirs = self
             .cells
             .ask(teacher, anchor, self.classes[state.index()].representative)?;
@@ -190,13 +196,13 @@ impl<W: Weight> Model<W> {
     pub(super) fn compare(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         state: State,
     ) -> Result<Comparison, Error> {
-        let Claim { tree, anchor, .. } = self.claims[claim];
+        let TransitionRecord { tree, anchor, .. } = self.transitions[transition];
         let Class {
             representative,
-            deceptive,
+            has_matched_falsely,
             ..
         } = self.classes[state.index()];
         let mut required = Vec::new();
@@ -208,8 +214,8 @@ impl<W: Weight> Model<W> {
                 required.push(context);
             }
         }
-        required.extend(&self.claims[claim].refutations);
-        let Some(factor) = self.factor(teacher, claim, state)? else {
+        required.extend(&self.transitions[transition].refutations);
+        let Some(factor) = self.factor(teacher, transition, state)? else {
             return Ok(Comparison::Apart(anchor, 1.0));
         };
         let mut confirmed = false;
@@ -222,7 +228,7 @@ impl<W: Weight> Model<W> {
         let (first, rest) = tests.split_at(tests.len().min(most));
         let last = &rest[rest.len().saturating_sub(most)..];
         for (number, &context) in required.iter().chain(first).chain(last).enumerate() {
-            if confirmed && !deceptive && number >= required.len() {
+            if confirmed && !has_matched_falsely && number >= required.len() {
                 break;
             }
             let own = self.cells.ask(teacher, context, tree)?;
@@ -246,11 +252,11 @@ impl<W: Weight> Model<W> {
     fn matches(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         state: State,
         differences: &mut Differences,
     ) -> Result<bool, Error> {
-        let Comparison::Apart(context, gap) = self.compare(teacher, claim, state)? else {
+        let Comparison::Apart(context, gap) = self.compare(teacher, transition, state)? else {
             return Ok(true);
         };
         differences.push(Difference {
@@ -261,33 +267,36 @@ impl<W: Weight> Model<W> {
         Ok(false)
     }
 
-    /// Tries the states that the hypothesis says are alive in the claim's anchor, likeliest first.
+    /// Tries the states that the hypothesis says are alive in the transition's anchor, likeliest first.
     fn try_guesses(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
-        self.cells
-            .ask(teacher, self.claims[claim].anchor, self.claims[claim].tree)?;
-        let mut guesses = self.guesses(teacher, claim);
+        self.cells.ask(
+            teacher,
+            self.transitions[transition].anchor,
+            self.transitions[transition].tree,
+        )?;
+        let mut guesses = self.guesses(teacher, transition);
         while let Some(state) = guesses.next(self, teacher) {
-            if self.matches(teacher, claim, state, differences)? {
+            if self.matches(teacher, transition, state, differences)? {
                 return Ok(Some(state));
             }
         }
         Ok(None)
     }
 
-    /// Tries the states that fit the lowest nodes of the claim's anchor.
+    /// Tries the states that fit the lowest nodes of the transition's anchor.
     fn try_hints(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
-        for state in self.likeliest_hints(teacher, claim, differences) {
-            if self.matches(teacher, claim, state, differences)? {
+        for state in self.likeliest_hints(teacher, transition, differences) {
+            if self.matches(teacher, transition, state, differences)? {
                 return Ok(Some(state));
             }
         }
@@ -298,10 +307,10 @@ impl<W: Weight> Model<W> {
     fn try_the_rest(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
-        let tree = self.claims[claim].tree;
+        let tree = self.transitions[transition].tree;
         let tried: HashSet<_> = differences.iter().map(|each| each.state).collect();
         let untried: Vec<_> = self
             .states()
@@ -320,7 +329,7 @@ impl<W: Weight> Model<W> {
                     .cells
                     .ask(teacher, self.classes[state.index()].tests[0], tree)?
                     .is_zero();
-                if alive && self.matches(teacher, claim, state, differences)? {
+                if alive && self.matches(teacher, transition, state, differences)? {
                     return Ok(Some(state));
                 }
             }
@@ -345,25 +354,25 @@ impl<W: Weight> Model<W> {
         state: State,
         weight: W,
     ) -> Result<(), Error> {
-        let claim = &mut self.claims[number];
+        let transition = &mut self.transitions[number];
         self.hypothesis
-            .set_transition(claim.symbol, &claim.children, state, weight)?;
-        self.index.retarget(claim, state);
-        claim.target = Some(state);
+            .set_transition(transition.symbol, &transition.children, state, weight)?;
+        self.index.retarget(transition, state);
+        transition.target = Some(state);
         self.classes[state.index()].entering.push(number);
         self.retargeted.push(number);
         Ok(())
     }
 
-    /// Makes the claim's tree a state.
+    /// Makes the transition's tree a state.
     pub(super) fn add_state(
         &mut self,
         teacher: &mut Teacher<'_, W>,
-        claim: usize,
+        transition: usize,
         differences: &Differences,
         proven: bool,
     ) -> Result<(), Error> {
-        let Claim { tree, anchor, .. } = self.claims[claim];
+        let TransitionRecord { tree, anchor, .. } = self.transitions[transition];
         let states = self.state_count() + 1;
         teacher.admit_state(tree, states)?;
         let least_gap = differences.iter().map(|each| each.gap).fold(1.0, f64::min);
@@ -389,7 +398,7 @@ impl<W: Weight> Model<W> {
         self.classes.push(Class {
             representative: tree,
             tests,
-            deceptive: false,
+            has_matched_falsely: false,
             proven,
             entering: Vec::new(),
             merged_into: None,
@@ -397,6 +406,6 @@ impl<W: Weight> Model<W> {
         let state = self.hypothesis.add_state(final_weight);
         self.represented.insert(tree, state);
         self.index.add_state(state, self.cells.alive(tree));
-        self.assign(teacher, claim, state)
+        self.assign(teacher, transition, state)
     }
 }

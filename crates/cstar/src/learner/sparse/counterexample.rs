@@ -1,12 +1,14 @@
-//! From a counterexample to one claim that is missing or false.
+//! From a counterexample to one transition that is missing or false.
 //!
 //! Go through the tree's nodes in postorder. A *step* replaces one node by its state's representative,
 //! and multiplies a running product by the transition's weight. The *value* after some steps is that
 //! product times the true weight of the tree that remains.
 //!
 //! The value starts as the counterexample's true weight and ends as the hypothesis's, which differ. A
-//! true claim leaves it as it was. So a binary search finds a step that changes it, and with that a claim
+//! true transition leaves it as it was. So a binary search finds a step that changes it, and with that a transition
 //! to blame and a context that shows why.
+//!
+//! This is Rivest and Schapire's (1993) analysis of a counterexample, for trees.
 
 use hashbrown::HashMap;
 use mta::{Control, State, Weight};
@@ -60,13 +62,13 @@ impl<W: Weight> Sparse<W> {
         tree: TreeId,
     ) -> Result<Next, Error> {
         let site = self.model.find_fault(teacher, tree)?;
-        let Some(&claim) = self.model.claim_of.get(&site.tree) else {
+        let Some(&transition) = self.model.transition_of.get(&site.tree) else {
             return self.add_upwards(teacher, site);
         };
         self.trust.note_refutation();
-        if self.model.claims[claim].is_inherited {
+        if self.model.transitions[transition].is_inherited {
             // It was never measured, so it is dropped and treated as a missing one.
-            self.model.retire(claim)?;
+            self.model.retire(transition)?;
             let is_dead = teacher.ask_in(site.context, site.tree)?.is_zero();
             return if is_dead {
                 Ok(Next::Continue)
@@ -74,7 +76,7 @@ impl<W: Weight> Sparse<W> {
                 self.add_upwards(teacher, site)
             };
         }
-        match self.model.refute(teacher, claim, site.context)? {
+        match self.model.refute(teacher, transition, site.context)? {
             Some(withdrawn) => self.settle(teacher, withdrawn),
             None => Err(teacher.drift(&self.model.hypothesis, tree)),
         }
@@ -97,9 +99,9 @@ impl<W: Weight> Sparse<W> {
         }) = missing
         {
             let symbol = teacher.forest().tree(tree).symbol();
-            let claim = self.model.claim(symbol, children, tree, context);
+            let transition = self.model.open_transition(symbol, children, tree, context);
             self.model.cells.record(context, tree, weight.clone());
-            if self.settle(teacher, vec![claim])? == Next::Switch {
+            if self.settle(teacher, vec![transition])? == Next::Switch {
                 return Ok(Next::Switch);
             }
             missing = self
@@ -250,7 +252,7 @@ impl<W: Weight> Model<W> {
         ))
     }
 
-    /// The node just above `tree` in `context`, if its children are all representatives and it has no claim.
+    /// The node just above `tree` in `context`, if its children are all representatives and it has no transition.
     fn missing_above(
         &self,
         forest: &mut Forest,
@@ -263,7 +265,7 @@ impl<W: Weight> Model<W> {
         let states = trees.iter().map(|tree| self.represented.get(tree).copied());
         let children = states.collect::<Option<_>>()?;
         let above = forest.node(symbol, &trees);
-        if self.claim_of.contains_key(&above) {
+        if self.transition_of.contains_key(&above) {
             return None;
         }
         Some(Site {

@@ -1,8 +1,8 @@
-//! Which state to try first for a claim's tree. All of this is read off the hypothesis and costs no
+//! Which state to try first for a transition's tree. All of this is read off the hypothesis and costs no
 //! query. A wrong guess costs queries, but never makes a wrong result.
 //!
-//! The candidates are the states that are alive in the claim's anchor. Each starts with a prior, from
-//! the claims that begin and end as this one does. Every failed try asks the tree in some new context, and
+//! The candidates are the states that are alive in the transition's anchor. Each starts with a prior, from
+//! the transitions that begin and end as this one does. Every failed try asks the tree in some new context, and
 //! that answer is held against what the hypothesis predicts there for the candidates that are left.
 
 use mta::{State, Tolerance, Weight};
@@ -10,33 +10,33 @@ use tree_core::{Context, Symbol};
 
 use super::classify::Differences;
 use super::index::OuterChild;
-use super::{Claim, Model};
+use super::{Model, TransitionRecord};
 use crate::run::Teacher;
 
 /// Past these, a false hint costs more than the copy of a state that it might save.
 const MOST_HINTS: usize = 4;
 /// A ratio of two weights is seldom right by chance, so one fit outweighs any ordinary prior.
 const IF_RATIO_FITS: f64 = 1e4;
-/// A misfit counts for less than a fit, since the prediction may rest on a claim that is false.
+/// A misfit counts for less than a fit, since the prediction may rest on a transition that is false.
 const IF_RATIO_DOES_NOT_FIT: f64 = 1e-3;
 /// A predicted ratio is a product of several measured weights, and has about this many of their errors.
 const FACTORS_IN_A_RATIO: u64 = 8;
-/// Smoothing of the prior: each state is taken to have had these imagined claims, and this many of them
+/// Smoothing of the prior: each state is taken to have had these imagined transitions, and this many of them
 /// with any given outer child. So a child that is new to a state does not rule it out.
-const IMAGINED_CLAIMS: f64 = 2.0;
-const IMAGINED_CLAIMS_WITH_A_CHILD: f64 = 0.2;
+const IMAGINED_TRANSITIONS: f64 = 2.0;
+const IMAGINED_TRANSITIONS_WITH_A_CHILD: f64 = 0.2;
 
 struct Candidate<W> {
     state: State,
     /// It is only compared with the others'.
     likelihood: f64,
-    /// Its weight in the claim's anchor, unless it is only known to be alive there.
+    /// Its weight in the transition's anchor, unless it is only known to be alive there.
     in_anchor: Option<W>,
 }
 
-/// The states still to be tried for one claim.
+/// The states still to be tried for one transition.
 pub(super) struct Guesses<W> {
-    claim: usize,
+    transition: usize,
     /// In order of state.
     candidates: Vec<Candidate<W>>,
     /// How many of the tree's known cells have been taken into account.
@@ -44,9 +44,9 @@ pub(super) struct Guesses<W> {
 }
 
 impl<W: Weight> Guesses<W> {
-    /// The likeliest state, given all that is now known of the claim's tree.
+    /// The likeliest state, given all that is now known of the transition's tree.
     pub(super) fn next(&mut self, model: &Model<W>, teacher: &Teacher<'_, W>) -> Option<State> {
-        let Claim { tree, anchor, .. } = model.claims[self.claim];
+        let TransitionRecord { tree, anchor, .. } = model.transitions[self.transition];
         let row = model.cells.row(tree);
         for (&context, weight) in &row[self.cells_seen..] {
             if context != anchor && self.candidates.len() > 1 {
@@ -101,7 +101,7 @@ impl<W: Weight> Guesses<W> {
     }
 }
 
-/// A state that fits the lowest nodes of a claim's anchor.
+/// A state that fits the lowest nodes of a transition's anchor.
 struct Hint {
     state: State,
     nodes_fitted: usize,
@@ -109,14 +109,14 @@ struct Hint {
 }
 
 impl<W: Weight> Model<W> {
-    /// The states that are known or predicted to be alive in the claim's anchor.
+    /// The states that are known or predicted to be alive in the transition's anchor.
     pub(super) fn guesses(&self, teacher: &Teacher<'_, W>, number: usize) -> Guesses<W> {
-        let claim = &self.claims[number];
+        let transition = &self.transitions[number];
         let mut alive = Vec::new();
-        for (state, weight) in self.predict(teacher.forest(), claim.anchor) {
+        for (state, weight) in self.predict(teacher.forest(), transition.anchor) {
             alive.push((state, Some(weight)));
         }
-        for state in self.states_found_alive(claim.anchor) {
+        for state in self.states_found_alive(transition.anchor) {
             alive.push((state, None));
         }
         // The sort is stable, so a state that is in both lists keeps its prediction.
@@ -124,26 +124,26 @@ impl<W: Weight> Model<W> {
         alive.dedup_by_key(|(state, _)| *state);
         let candidate = |(state, in_anchor)| Candidate {
             state,
-            likelihood: self.prior(claim, state),
+            likelihood: self.prior(transition, state),
             in_anchor,
         };
         Guesses {
-            claim: number,
+            transition: number,
             candidates: alive.into_iter().map(candidate).collect(),
             cells_seen: 0,
         }
     }
 
-    /// The best few hints for a claim, without the states that it has been told apart from.
+    /// The best few hints for a transition, without the states that it has been told apart from.
     pub(super) fn likeliest_hints(
         &self,
         teacher: &Teacher<'_, W>,
         number: usize,
         differences: &Differences,
     ) -> Vec<State> {
-        let claim = &self.claims[number];
+        let transition = &self.transitions[number];
         let mut hints = Vec::new();
-        for (state, nodes_fitted) in self.hints(teacher.forest(), claim.anchor) {
+        for (state, nodes_fitted) in self.hints(teacher.forest(), transition.anchor) {
             if differences
                 .iter()
                 .all(|difference| difference.state != state)
@@ -151,7 +151,7 @@ impl<W: Weight> Model<W> {
                 hints.push(Hint {
                     state,
                     nodes_fitted,
-                    prior: self.prior(claim, state),
+                    prior: self.prior(transition, state),
                 });
             }
         }
@@ -169,14 +169,14 @@ impl<W: Weight> Model<W> {
     }
 
     /// Naive Bayes over the first and the last child. One that has no other use says nothing.
-    fn prior(&self, claim: &Claim, state: State) -> f64 {
+    fn prior(&self, transition: &TransitionRecord, state: State) -> f64 {
         let entering = self.classes[state.index()].entering.len() as f64;
         let mut chance_of_children = 1.0;
-        for child in OuterChild::of(claim) {
+        for child in OuterChild::of(transition) {
             if self.index.uses[child.state().index()].len() > 1 {
-                let with_child = f64::from(self.index.claims_into(state, child));
-                chance_of_children *=
-                    (with_child + IMAGINED_CLAIMS_WITH_A_CHILD) / (entering + IMAGINED_CLAIMS);
+                let with_child = f64::from(self.index.transitions_into(state, child));
+                chance_of_children *= (with_child + IMAGINED_TRANSITIONS_WITH_A_CHILD)
+                    / (entering + IMAGINED_TRANSITIONS);
             }
         }
         chance_of_children * entering
@@ -190,16 +190,19 @@ impl<W: Weight> Model<W> {
             .map(|&state| self.survivor(state))
     }
 
-    /// The standing claims that have this symbol, and these children everywhere but at `position`.
+    /// The standing transitions that have this symbol, and these children everywhere but at `position`.
     pub(super) fn neighbours(
         &self,
         symbol: Symbol,
         children: &[State],
         position: usize,
-    ) -> impl DoubleEndedIterator<Item = &Claim> {
+    ) -> impl DoubleEndedIterator<Item = &TransitionRecord> {
         let numbers = self.index.with_gap(symbol, children, position);
-        let claims = numbers.iter().map(|&number| &self.claims[number as usize]);
-        claims.filter(move |claim| claim.symbol == symbol && claim.target.is_some())
+        let transitions = numbers
+            .iter()
+            .map(|&number| &self.transitions[number as usize]);
+        transitions
+            .filter(move |transition| transition.symbol == symbol && transition.target.is_some())
     }
 }
 
@@ -216,7 +219,7 @@ mod tests {
         };
         let candidates = priors.iter().enumerate().map(candidate).collect();
         Guesses {
-            claim: 0,
+            transition: 0,
             candidates,
             cells_seen: 0,
         }

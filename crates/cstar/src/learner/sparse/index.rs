@@ -1,6 +1,6 @@
-//! The claims and states, filed so that guessing and merging need not go through them all.
+//! The transitions and states, filed so that guessing and merging need not go through them all.
 //!
-//! A claim's *gap* at a position is its symbol and its children at all the other positions. Claims that
+//! A transition's *gap* at a position is its symbol and its children at all the other positions. Transitions that
 //! share a gap differ in one child at most, so they say which states can fill that place.
 
 use std::hash::BuildHasher;
@@ -10,24 +10,24 @@ use hashbrown::HashMap;
 use mta::State;
 use tree_core::{Context, Symbol};
 
-use super::Claim;
+use super::TransitionRecord;
 
-/// Nothing is ever unfiled but a claim's target, so a list may hold claims that have been retired.
+/// Nothing is ever unfiled but a transition's target, so a list may hold transitions that have been retired.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    /// By the hash of a gap, the claims that have it.
+    /// By the hash of a gap, the transitions that have it.
     by_gap: HashMap<u64, Vec<u32>>,
-    /// By state, the claims and positions at which it is a child.
+    /// By state, the transitions and positions at which it is a child.
     pub(super) uses: Vec<Vec<(usize, usize)>>,
     /// The states whose number of uses has doubled since `merge` last looked.
     pub(super) uses_doubled: Vec<State>,
     /// By context, the states that were alive in it when they were found.
     found_alive: HashMap<Context, Vec<State>>,
-    /// How many claims with this outer child lead to this state.
+    /// How many transitions with this outer child lead to this state.
     targets_by_outer_child: HashMap<(OuterChild, State), u32>,
 }
 
-/// The state of a claim's first or last child. In a phrase, these say most about its kind.
+/// The state of a transition's first or last child. In a phrase, these say most about its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum OuterChild {
     First(State),
@@ -36,9 +36,9 @@ pub(super) enum OuterChild {
 
 impl OuterChild {
     /// Both, or none for a leaf.
-    pub(super) fn of(claim: &Claim) -> impl Iterator<Item = Self> {
-        let first = claim.children.first().copied().map(Self::First);
-        let last = claim.children.last().copied().map(Self::Last);
+    pub(super) fn of(transition: &TransitionRecord) -> impl Iterator<Item = Self> {
+        let first = transition.children.first().copied().map(Self::First);
+        let last = transition.children.last().copied().map(Self::Last);
         [first, last].into_iter().flatten()
     }
 
@@ -65,12 +65,12 @@ fn gap_hashes(symbol: Symbol, children: &[State]) -> impl Iterator<Item = u64> {
 }
 
 impl Index {
-    /// Files a claim that has no target yet.
-    pub(super) fn add(&mut self, number: usize, claim: &Claim) {
-        for gap in gap_hashes(claim.symbol, &claim.children) {
+    /// Files a transition that has no target yet.
+    pub(super) fn add(&mut self, number: usize, transition: &TransitionRecord) {
+        for gap in gap_hashes(transition.symbol, &transition.children) {
             self.by_gap.entry(gap).or_default().push(number as u32);
         }
-        for (position, &child) in claim.children.iter().enumerate() {
+        for (position, &child) in transition.children.iter().enumerate() {
             let uses = &mut self.uses[child.index()];
             uses.push((number, position));
             if uses.len() > 1 && uses.len().is_power_of_two() {
@@ -87,7 +87,7 @@ impl Index {
         }
     }
 
-    /// The numbers of the claims that may have these children everywhere but at `position`. Only
+    /// The numbers of the transitions that may have these children everywhere but at `position`. Only
     /// hashes are compared.
     pub(super) fn with_gap(&self, symbol: Symbol, children: &[State], position: usize) -> &[u32] {
         let gap = gap_hashes(symbol, children).nth(position);
@@ -99,28 +99,30 @@ impl Index {
         self.found_alive.get(&context).map_or(&[], Vec::as_slice)
     }
 
-    /// How many claims with this outer child lead to `target`.
-    pub(super) fn claims_into(&self, target: State, child: OuterChild) -> u32 {
+    /// How many transitions with this outer child lead to `target`.
+    pub(super) fn transitions_into(&self, target: State, child: OuterChild) -> u32 {
         self.targets_by_outer_child
             .get(&(child, target))
             .copied()
             .unwrap_or(0)
     }
 
-    /// Call this before a claim's target is taken away.
-    pub(super) fn forget_target(&mut self, claim: &Claim) {
-        let Some(target) = claim.target else { return };
-        for child in OuterChild::of(claim) {
+    /// Call this before a transition's target is taken away.
+    pub(super) fn forget_target(&mut self, transition: &TransitionRecord) {
+        let Some(target) = transition.target else {
+            return;
+        };
+        for child in OuterChild::of(transition) {
             if let Some(count) = self.targets_by_outer_child.get_mut(&(child, target)) {
                 *count -= 1;
             }
         }
     }
 
-    /// Call this before a claim gets a target.
-    pub(super) fn retarget(&mut self, claim: &Claim, target: State) {
-        self.forget_target(claim);
-        for child in OuterChild::of(claim) {
+    /// Call this before a transition gets a target.
+    pub(super) fn retarget(&mut self, transition: &TransitionRecord, target: State) {
+        self.forget_target(transition);
+        for child in OuterChild::of(transition) {
             *self
                 .targets_by_outer_child
                 .entry((child, target))
@@ -135,9 +137,9 @@ mod tests {
 
     use super::*;
 
-    fn claim(children: [usize; 2]) -> Claim {
+    fn transition(children: [usize; 2]) -> TransitionRecord {
         let tree = Forest::new().leaf("unused");
-        Claim::new(
+        TransitionRecord::new(
             Symbol::skeletal(2),
             children.map(State::new).to_vec(),
             tree,
@@ -145,31 +147,31 @@ mod tests {
         )
     }
 
-    fn index_of(claims: &[Claim]) -> Index {
+    fn index_of(transitions: &[TransitionRecord]) -> Index {
         let mut index = Index::default();
         for state in 0..3 {
             index.add_state(State::new(state), std::iter::empty());
         }
-        for (number, claim) in claims.iter().enumerate() {
-            index.add(number, claim);
+        for (number, transition) in transitions.iter().enumerate() {
+            index.add(number, transition);
         }
         index
     }
 
     #[test]
-    fn claims_share_a_gap_when_they_differ_only_there() {
-        let claims = [claim([0, 1]), claim([0, 2]), claim([1, 0])];
-        let index = index_of(&claims);
-        let Claim {
+    fn transitions_share_a_gap_when_they_differ_only_there() {
+        let transitions = [transition([0, 1]), transition([0, 2]), transition([1, 0])];
+        let index = index_of(&transitions);
+        let TransitionRecord {
             symbol, children, ..
-        } = &claims[0];
+        } = &transitions[0];
         assert_eq!(index.with_gap(*symbol, children, 1), [0, 1]);
         assert_eq!(index.with_gap(*symbol, children, 0), [0]);
     }
 
     #[test]
-    fn a_claim_counts_only_towards_its_latest_target() {
-        let mut moved = claim([0, 1]);
+    fn a_transition_counts_only_towards_its_latest_target() {
+        let mut moved = transition([0, 1]);
         let mut index = index_of(std::slice::from_ref(&moved));
         let [old, new] = [1, 2].map(State::new);
         index.retarget(&moved, old);
@@ -177,7 +179,10 @@ mod tests {
         index.retarget(&moved, new);
         let first = OuterChild::First(State::new(0));
         assert_eq!(
-            (index.claims_into(old, first), index.claims_into(new, first)),
+            (
+                index.transitions_into(old, first),
+                index.transitions_into(new, first)
+            ),
             (0, 1)
         );
     }

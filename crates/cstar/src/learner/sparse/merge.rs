@@ -1,9 +1,9 @@
 //! Finding a state that is a copy of an older one, and merging the two.
 //!
-//! A state that was taken on trust may be a copy. Its uses then repeat the older state's: two claims
+//! A state that was taken on trust may be a copy. Its uses then repeat the older state's: two transitions
 //! have one target, and differ only in those two children. Such a pair is compared, for a query or two.
 //!
-//! A merge asks nothing. The copy's claims are rewritten over the older state, and their weights are
+//! A merge asks nothing. The copy's transitions are rewritten over the older state, and their weights are
 //! scaled by the ratio of the two rows. They are marked *inherited*, since they hold only if the merge
 //! was right. When a counterexample blames one, it is dropped and measured like a missing one.
 
@@ -11,18 +11,18 @@ use hashbrown::HashMap;
 use mta::{State, Weight};
 
 use super::classify::Comparison;
-use super::{Claim, Model, Sparse};
+use super::{Model, Sparse, TransitionRecord};
 use crate::error::Error;
 use crate::run::Teacher;
 
 /// A busy state is compared with those that can stand for it in most of this many latest uses.
 const USES_COMPARED: usize = 8;
 const SHARE_OF_USES_ALIKE: f64 = 0.75;
-/// A claim is held against this many of the latest into its state, which bounds the time for each.
-const CLAIMS_COMPARED: usize = 16;
+/// A transition is held against this many of the latest into its state, which bounds the time for each.
+const TRANSITIONS_COMPARED: usize = 16;
 
 impl<W: Weight> Sparse<W> {
-    /// Merges the copies that the latest claims point to, and those that each merge brings to light.
+    /// Merges the copies that the latest transitions point to, and those that each merge brings to light.
     pub(super) fn merge_copies(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         let mut suspects = Vec::new();
         loop {
@@ -44,9 +44,9 @@ impl<W: Weight> Sparse<W> {
                         .into_iter()
                         .map(|other| (state, other)),
                 );
-            } else if let Some(claim) = self.model.retargeted.pop() {
+            } else if let Some(transition) = self.model.retargeted.pop() {
                 if self.trust.can_follow_leads() {
-                    suspects = self.model.suspects_under(claim);
+                    suspects = self.model.suspects_under(transition);
                 }
             } else {
                 return Ok(());
@@ -79,10 +79,10 @@ impl<W: Weight> Model<W> {
         let uses = &self.index.uses[state.index()];
         let latest = &uses[uses.len().saturating_sub(USES_COMPARED)..];
         let mut counts: HashMap<State, usize> = HashMap::new();
-        for &(claim, position) in latest {
-            let claim = &self.claims[claim];
-            for other in self.neighbours(claim.symbol, &claim.children, position) {
-                if other.target == claim.target && other.children[position] != state {
+        for &(transition, position) in latest {
+            let transition = &self.transitions[transition];
+            for other in self.neighbours(transition.symbol, &transition.children, position) {
+                if other.target == transition.target && other.children[position] != state {
                     *counts.entry(other.children[position]).or_default() += 1;
                 }
             }
@@ -93,12 +93,12 @@ impl<W: Weight> Model<W> {
         alike
     }
 
-    /// The pairs of states whose merging would make this claim one with another into the same
-    /// state, the likeliest last. Claims that differ in several children say little, so of those only
+    /// The pairs of states whose merging would make this transition one with another into the same
+    /// state, the likeliest last. Transitions that differ in several children say little, so of those only
     /// a state with no other use is suspected.
     fn suspects_under(&self, number: usize) -> Vec<(State, State)> {
-        let claim = &self.claims[number];
-        let Some(target) = claim.target else {
+        let transition = &self.transitions[number];
+        let Some(target) = transition.target else {
             return Vec::new();
         };
         let mut suspects = Vec::new();
@@ -106,12 +106,12 @@ impl<W: Weight> Model<W> {
             .entering
             .iter()
             .rev()
-            .map(|&other| &self.claims[other]);
+            .map(|&other| &self.transitions[other]);
         let standing = latest
             .filter(|other| other.target.is_some())
-            .take(CLAIMS_COMPARED);
-        for other in standing.filter(|other| other.symbol == claim.symbol) {
-            let pairs = claim
+            .take(TRANSITIONS_COMPARED);
+        for other in standing.filter(|other| other.symbol == transition.symbol) {
+            let pairs = transition
                 .children
                 .iter()
                 .copied()
@@ -174,13 +174,13 @@ impl<W: Weight> Model<W> {
                 continue;
             };
             // The first has just been compared. It stays measured, so that a refutation sticks to it.
-            self.claims[number].is_inherited |= place > 0;
+            self.transitions[number].is_inherited |= place > 0;
             self.set_target(number, older, weight.times(ratio))?;
         }
         Ok(())
     }
 
-    /// Where the rewritten claim is there already, the two targets should be one state too.
+    /// Where the rewritten transition is there already, the two targets should be one state too.
     fn rewrite_uses(
         &mut self,
         teacher: &mut Teacher<'_, W>,
@@ -190,16 +190,16 @@ impl<W: Weight> Model<W> {
         suspects: &mut Vec<(State, State)>,
     ) -> Result<(), Error> {
         for (number, _) in std::mem::take(&mut self.index.uses[copy.index()]) {
-            let Claim {
+            let TransitionRecord {
                 symbol,
                 anchor,
                 target,
                 ..
-            } = self.claims[number];
+            } = self.transitions[number];
             let (Some(target), Some(mut weight)) = (target, self.weight_of(number)) else {
                 continue;
             };
-            let mut children = self.claims[number].children.clone();
+            let mut children = self.transitions[number].children.clone();
             for child in children.iter_mut().filter(|child| **child == copy) {
                 *child = older;
                 weight = weight.over(ratio);
@@ -210,39 +210,43 @@ impl<W: Weight> Model<W> {
                 .map(|child| self.classes[child.index()].representative)
                 .collect();
             let tree = teacher.forest_mut().node(symbol, &trees);
-            if let Some(&known) = self.claim_of.get(&tree) {
-                if let Some(other) = self.claims[known].target {
+            if let Some(&known) = self.transition_of.get(&tree) {
+                if let Some(other) = self.transitions[known].target {
                     suspects.push((target, other));
                 }
             } else {
-                let heir = self.claim(symbol, children, tree, anchor);
-                self.claims[heir].is_inherited = true;
+                let heir = self.open_transition(symbol, children, tree, anchor);
+                self.transitions[heir].is_inherited = true;
                 self.set_target(heir, target, weight)?;
             }
         }
         Ok(())
     }
 
-    /// The weight of a claim's transition, unless it is retired.
+    /// The weight of a transition, unless it is retired.
     fn weight_of(&self, number: usize) -> Option<W> {
-        let claim = &self.claims[number];
-        claim.target?;
+        let transition = &self.transitions[number];
+        transition.target?;
         Some(
             self.hypothesis
-                .transition(claim.symbol, &claim.children)?
+                .transition(transition.symbol, &transition.children)?
                 .1
                 .clone(),
         )
     }
 
-    /// Takes a claim's transition out of the hypothesis. The claim keeps its number, and no target.
+    /// Takes a transition out of the hypothesis. Its record keeps its number, and no target.
     pub(super) fn retire(&mut self, number: usize) -> Result<(), Error> {
-        let claim = &mut self.claims[number];
-        self.index.forget_target(claim);
-        if let Some(target) = claim.target.take() {
-            self.hypothesis
-                .set_transition(claim.symbol, &claim.children, target, W::zero())?;
-            self.claim_of.remove(&claim.tree);
+        let transition = &mut self.transitions[number];
+        self.index.forget_target(transition);
+        if let Some(target) = transition.target.take() {
+            self.hypothesis.set_transition(
+                transition.symbol,
+                &transition.children,
+                target,
+                W::zero(),
+            )?;
+            self.transition_of.remove(&transition.tree);
         }
         Ok(())
     }

@@ -1,16 +1,16 @@
 //! The learner that holds only the transitions that counterexamples show.
 //!
 //! Write T(t) for the oracle's weight. A state has a representative tree b and a *sign of life*,
-//! a context z with T(z\[b\]) ≠ 0. A transition σ(q₁…qₖ) → (q, w) claims that the row of
+//! a context z with T(z\[b\]) ≠ 0. A transition σ(q₁…qₖ) → (q, w) says that the row of
 //! σ(b₁…bₖ) in the Hankel matrix is w times the row of q's representative.
 //!
 //! | module | job |
 //! |---|---|
-//! | `counterexample` | finds a claim that is missing or false |
+//! | `counterexample` | finds a transition that is missing or false |
 //! | `refute` | withdraws a false one |
 //! | `classify` | finds the state of a tree |
 //! | `guess` | says which state to try first, from what `predict` reads off the hypothesis |
-//! | `index` | files the claims for those two |
+//! | `index` | files the transitions for those two |
 //! | `trust` | decides when a state may be taken as new unproven |
 //! | `merge` | undoes that where it was wrong |
 //! | `redundancy` | notices when the states are far more than the rank |
@@ -44,7 +44,7 @@ use redundancy::Watch;
 use trust::Trust;
 
 /// Of endless classes, the later ones are only larger.
-const TELLING_STATES: usize = 50;
+const STATES_HANDED_OVER: usize = 50;
 /// Up to here, all tests together cost less than the counterexamples that they save.
 const MOST_STATES_TESTED_IN_FULL: usize = 500;
 
@@ -65,10 +65,10 @@ struct Class {
     /// The contexts on which a tree must match the representative, the sign of life first.
     tests: Vec<Context>,
     /// Whether a tree has matched it on two live contexts and still been of another class.
-    deceptive: bool,
+    has_matched_falsely: bool,
     /// Whether it is known to differ from every earlier state.
     proven: bool,
-    /// The claims that lead to it, its representative's first.
+    /// The transitions that lead to it, its representative's first.
     entering: Vec<usize>,
     /// The older state that it turned out to be. It then has no transitions.
     merged_into: Option<State>,
@@ -76,7 +76,7 @@ struct Class {
 
 /// A transition, and the evidence for it.
 #[derive(Clone, Debug)]
-struct Claim {
+struct TransitionRecord {
     symbol: Symbol,
     children: Vec<State>,
     /// The symbol over the children's representatives.
@@ -91,8 +91,8 @@ struct Claim {
     is_inherited: bool,
 }
 
-impl Claim {
-    /// A claim that has no target yet.
+impl TransitionRecord {
+    /// A transition that has no target yet.
     fn new(symbol: Symbol, children: Vec<State>, tree: TreeId, anchor: Context) -> Self {
         Self {
             symbol,
@@ -106,17 +106,17 @@ impl Claim {
     }
 }
 
-/// The hypothesis, and the evidence for it. Each of its transitions is a claim that has a target.
+/// The hypothesis, and the evidence for it. It has each of the transitions that has a target.
 #[derive(Clone, Debug)]
 struct Model<W> {
     hypothesis: Cmta<W>,
     classes: Vec<Class>,
-    claims: Vec<Claim>,
-    /// By tree, the claims that have not been retired.
-    claim_of: HashMap<TreeId, usize>,
+    transitions: Vec<TransitionRecord>,
+    /// By tree, the transitions that have not been retired.
+    transition_of: HashMap<TreeId, usize>,
     /// By representative, the states that have not been merged.
     represented: HashMap<TreeId, State>,
-    /// The claims that got a target since `merge` last looked.
+    /// The transitions that got a target since `merge` last looked.
     retargeted: Vec<usize>,
     /// Pairs of states that were suspected of being one, the older first.
     told_apart: HashSet<(State, State)>,
@@ -134,8 +134,8 @@ impl<W> Model<W> {
         Self {
             hypothesis: Cmta::new(alphabet),
             classes: Vec::new(),
-            claims: Vec::new(),
-            claim_of: HashMap::new(),
+            transitions: Vec::new(),
+            transition_of: HashMap::new(),
             represented: HashMap::new(),
             retargeted: Vec::new(),
             told_apart: HashSet::new(),
@@ -250,8 +250,8 @@ impl<W: Weight> Sparse<W> {
     }
 
     /// The first few states' trees in their signs of life, and the counterexamples.
-    pub(super) fn telling_trees(&self, forest: &mut Forest) -> Vec<TreeId> {
-        let states = self.model.states().take(TELLING_STATES);
+    pub(super) fn informative_trees(&self, forest: &mut Forest) -> Vec<TreeId> {
+        let states = self.model.states().take(STATES_HANDED_OVER);
         let classes = states.map(|state| &self.model.classes[state.index()]);
         let mut trees: Vec<_> = classes
             .map(|class| forest.plug(class.tests[0], class.representative))
@@ -281,7 +281,7 @@ impl<W: Weight> Sparse<W> {
 
     /// Whether there is a transition for this symbol over representatives.
     pub(super) fn knows(&self, tree: TreeId) -> bool {
-        self.model.claim_of.contains_key(&tree)
+        self.model.transition_of.contains_key(&tree)
     }
 
     pub(super) fn take_counterexample(
@@ -349,9 +349,11 @@ impl<W: Weight> Learner<W> for Sparse<W> {
     }
 
     fn shape(&self) -> Shape {
-        let Model { claims, cells, .. } = &self.model;
+        let Model {
+            transitions, cells, ..
+        } = &self.model;
         Shape::new(
-            claims.len(),
+            transitions.len(),
             cells.column_count(),
             cells.len(),
             self.model.state_count(),

@@ -1,7 +1,7 @@
 //! Which states the hypothesis says are alive in a context. It costs no query.
 //!
-//! A context is a path of nodes, and at each node only the claims with the same other children can
-//! apply. The search starts at the node that has the fewest such claims, and goes both ways from there.
+//! A context is a path of nodes, and at each node only the transitions with the same other children can
+//! apply. The search starts at the node that has the fewest such transitions, and goes both ways from there.
 
 use hashbrown::HashMap;
 use mta::{State, Weight};
@@ -10,8 +10,8 @@ use tree_core::{Context, Forest, Frame, Symbol, TreeId};
 
 use super::Model;
 
-/// Hints are taken from this many of the latest claims that fit, which bounds their time.
-const CLAIMS_FOR_HINTS: usize = 32;
+/// Hints are taken from this many of the latest transitions that fit, which bounds their time.
+const TRANSITIONS_FOR_HINTS: usize = 32;
 /// A state that fits this many nodes is as sure a hint as one that fits more.
 const STEPS_FOR_HINTS: usize = 3;
 
@@ -29,21 +29,21 @@ impl<W: Weight> Model<W> {
     /// The states that are predicted to be alive in `context`, with their weights there.
     pub(super) fn predict(&self, forest: &Forest, context: Context) -> Vec<(State, W)> {
         let mut path = Vec::new();
-        let mut fewest_claims = usize::MAX;
+        let mut fewest_transitions = usize::MAX;
         let mut narrowest = 0;
         for frame in forest.frames(context) {
             let Some(step) = self.step(forest, frame) else {
                 return Vec::new();
             };
-            let claims = self
+            let transitions = self
                 .index
                 .with_gap(step.symbol, &step.children, step.position)
                 .len();
-            if claims == 0 {
+            if transitions == 0 {
                 return Vec::new();
             }
-            if claims <= fewest_claims {
-                fewest_claims = claims;
+            if transitions <= fewest_transitions {
+                fewest_transitions = transitions;
                 narrowest = path.len();
             }
             path.push(step);
@@ -73,7 +73,7 @@ impl<W: Weight> Model<W> {
             return Vec::new();
         };
         let mut hints = Vec::new();
-        for filler in self.fillers(lowest).rev().take(CLAIMS_FOR_HINTS) {
+        for filler in self.fillers(lowest).rev().take(TRANSITIONS_FOR_HINTS) {
             let mut state = filler;
             let mut fitted = 0;
             while let Some((target, _)) = path.get(fitted).and_then(|step| self.take(step, state)) {
@@ -112,10 +112,10 @@ impl<W: Weight> Model<W> {
         Some(state)
     }
 
-    /// The states that some claim has in this node's gap.
+    /// The states that some transition has in this node's gap.
     fn fillers(&self, step: &Step<W>) -> impl DoubleEndedIterator<Item = State> {
-        let claims = self.neighbours(step.symbol, &step.children, step.position);
-        claims.map(|claim| claim.children[step.position])
+        let transitions = self.neighbours(step.symbol, &step.children, step.position);
+        transitions.map(|transition| transition.children[step.position])
     }
 
     /// The node's state and weight, with this state in its gap.
@@ -140,7 +140,7 @@ impl<W: Weight> Model<W> {
 
     /// From the states that are alive at a node to those that are alive in its gap.
     fn descend(&self, step: &Step<W>, above: HashMap<State, W>) -> Vec<(State, W)> {
-        // Go through the claims that fit the gap, or those into the states above, whichever are fewer.
+        // Go through the transitions that fit the gap, or those into the states above, whichever are fewer.
         let entering = |state: &State| &self.classes[state.index()].entering;
         let count: usize = above.keys().map(|state| entering(state).len()).sum();
         let mut fillers: Vec<State> = if count
@@ -149,12 +149,14 @@ impl<W: Weight> Model<W> {
                 .with_gap(step.symbol, &step.children, step.position)
                 .len()
         {
-            let claims = above
+            let transitions = above
                 .keys()
                 .flat_map(entering)
-                .map(|&number| &self.claims[number]);
-            let alike = claims.filter(|claim| claim.symbol == step.symbol);
-            alike.map(|claim| claim.children[step.position]).collect()
+                .map(|&number| &self.transitions[number]);
+            let alike = transitions.filter(|transition| transition.symbol == step.symbol);
+            alike
+                .map(|transition| transition.children[step.position])
+                .collect()
         } else {
             self.fillers(step).collect()
         };

@@ -11,7 +11,7 @@ use mta::{Expression, Span, State, Tolerance, Weight};
 use tree_core::{Context, TreeId};
 
 use super::classify::Differences;
-use super::{Claim, Model};
+use super::{Model, TransitionRecord};
 use crate::error::Error;
 use crate::run::Teacher;
 
@@ -71,8 +71,8 @@ impl Watch {
         }
         if self.signs.len() >= self.signs_at_next_test {
             self.signs_at_next_test += self.signs_at_next_test / 2;
-        } else if model.claims.len() >= self.transitions_at_next_test {
-            self.transitions_at_next_test = 2 * model.claims.len();
+        } else if model.transitions.len() >= self.transitions_at_next_test {
+            self.transitions_at_next_test = 2 * model.transitions.len();
         } else {
             return Ok(false);
         }
@@ -113,13 +113,16 @@ struct Combinations {
     unsure: usize,
 }
 
-/// A few of the claims that have this state as a child, each with the child's position.
-fn some_uses<W>(model: &Model<W>, state: State) -> impl Iterator<Item = (&Claim, usize)> {
+/// A few of the transitions that have this state as a child, each with the child's position.
+fn some_uses<W>(
+    model: &Model<W>,
+    state: State,
+) -> impl Iterator<Item = (&TransitionRecord, usize)> {
     let uses = &model.index.uses[state.index()];
     let step = uses.len().div_ceil(SLOTS_FOR_A_STATE).max(1);
     uses.iter()
         .step_by(step)
-        .map(|&(claim, position)| (&model.claims[claim], position))
+        .map(|&(transition, position)| (&model.transitions[transition], position))
 }
 
 /// The states' tests, and some of the slots that they fill.
@@ -131,11 +134,11 @@ fn contexts_of<W: Weight>(
     let mut contexts = Contexts::default();
     for &state in states {
         contexts.extend(&model.classes[state.index()].tests);
-        for (claim, position) in some_uses(model, state) {
+        for (transition, position) in some_uses(model, state) {
             if let Some((slot, _)) =
                 teacher
                     .forest_mut()
-                    .descend(claim.anchor, claim.tree, position)
+                    .descend(transition.anchor, transition.tree, position)
             {
                 contexts.insert(slot);
             }
@@ -152,10 +155,16 @@ fn longer_contexts_of<W: Weight>(
 ) -> Contexts {
     let mut contexts = Contexts::default();
     for &state in states {
-        for (claim, position) in some_uses(model, state) {
-            let Some(target) = claim.target else { continue };
+        for (transition, position) in some_uses(model, state) {
+            let Some(target) = transition.target else {
+                continue;
+            };
             for &test in &model.classes[target.index()].tests {
-                if let Some((slot, _)) = teacher.forest_mut().descend(test, claim.tree, position) {
+                if let Some((slot, _)) =
+                    teacher
+                        .forest_mut()
+                        .descend(test, transition.tree, position)
+                {
                     contexts.insert(slot);
                 }
             }

@@ -1,7 +1,7 @@
 //! A first model from a guess, for one query a transition and one a state.
 //!
 //! The guess says which trees are states and where each transition leads. The oracle says whether the
-//! transition is there, and its weight. A claim that is taken on trust so is like any other: if it is
+//! transition is there, and its weight. One that is taken on trust so is like any other: if it is
 //! false, a counterexample refutes it.
 
 use hashbrown::HashMap;
@@ -89,7 +89,7 @@ impl<W: Weight> Sparse<W> {
         ready
     }
 
-    /// Makes a claim of the suggestion, if its tree is alive in `sign`.
+    /// Makes a transition of the suggestion, if its tree is alive in `sign`.
     fn take_up(
         &mut self,
         teacher: &mut Teacher<'_, W>,
@@ -107,14 +107,15 @@ impl<W: Weight> Sparse<W> {
         // If the model has to be made again, this tree shows the transition.
         self.counterexamples
             .push(teacher.forest_mut().plug(sign, tree));
-        let claim = self
-            .model
-            .claim(teacher.forest().tree(tree).symbol(), children, tree, sign);
+        let transition =
+            self.model
+                .open_transition(teacher.forest().tree(tree).symbol(), children, tree, sign);
         if let Some(&state) = states.get(&guessed_target) {
-            return self.model.assign(teacher, claim, state);
+            return self.model.assign(teacher, transition, state);
         }
         states.insert(guessed_target, State::new(self.model.classes.len()));
-        self.model.add_state(teacher, claim, &Vec::new(), false)
+        self.model
+            .add_state(teacher, transition, &Vec::new(), false)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Proving a state new takes a query for each sign of life, which comes to n²/2 for n states. A state
 //! that is wrongly taken as new costs only a few, when `merge` finds it out. So states are proven
-//! while there are few, and from then on only where copies would be both common and dear.
+//! while there are few, and from then on only where copies would be both common and costly.
 //!
 //! Each proof of a new state allows a bounded number of unproven ones. Proven states all differ, so
 //! where the target has finitely many classes the states, copies included, are finitely many too.
@@ -13,7 +13,7 @@ const PROOFS_BEFORE_TRUST: usize = 12;
 const PROOFS_FOR_EACH_MISS: usize = 4;
 /// From this many states on, a proof costs more than a copy does.
 const FEW_STATES: usize = 16;
-/// That holds only while refuted claims are this rare, and the transitions this sparse.
+/// That holds only while refutations are this rare, and the transitions this sparse.
 const STATES_FOR_EACH_REFUTATION: usize = 8;
 const PAIRS_OF_STATES_FOR_A_TRANSITION: usize = 6;
 /// The false leads that may be followed, for each miss and for so many trusted states.
@@ -36,7 +36,7 @@ pub(super) struct Trust {
     trusted: usize,
     /// The hints and the suspected copies that proved false.
     false_leads: usize,
-    /// The claims that a counterexample showed to be false.
+    /// The transitions that a counterexample showed to be false.
     refutations: usize,
 }
 
@@ -113,7 +113,7 @@ impl Trust {
         case.states >= FEW_STATES + self.failed_proofs
     }
 
-    /// Where states deceive or have many uses, copies are slow to show, and breed more.
+    /// Where matches often prove false or states have many uses, copies are slow to show, and make more.
     fn are_copies_cheap(&self, case: &Case) -> bool {
         case.states >= STATES_FOR_EACH_REFUTATION * self.refutations
             && case.transitions * PAIRS_OF_STATES_FOR_A_TRANSITION <= case.states * case.states

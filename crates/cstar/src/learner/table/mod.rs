@@ -1,5 +1,11 @@
-//! The paper's C*: an observation table (T, C, H, B), and the procedures Close, Consistent,
-//! Complete and ExtractCMTA. T is closed under subtrees, so each of its trees is also in Σ(T).
+//! C* as the paper gives it (Nitay, Fisman and Ziv-Ukelson, 2021): Angluin's L* for weighted trees.
+//!
+//! The observation table (T, C, H, B) is a part of the Hankel matrix: trees T, contexts C, their weights H,
+//! and a basis B of trees whose rows are pairwise not co-linear. *Close* gives every one-symbol extension a
+//! row that is zero or a multiple of a basis row. *Consistent* adds a context wherever two co-linear rows
+//! have extensions that are not. *ExtractCMTA* reads the automaton off a table that has both properties.
+//!
+//! T is closed under subtrees, so that automaton agrees with every cell, and each counterexample adds a state.
 
 mod text;
 

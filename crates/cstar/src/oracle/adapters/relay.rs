@@ -73,7 +73,7 @@ impl<'a, W: Weight> Relay<'a, W> {
         Ok(())
     }
 
-    /// Withdraws what the inner oracle's result puts in doubt, and passes that result on.
+    /// Withdraws what the inner oracle's result leaves unverified, and passes that result on.
     fn finish(mut self, result: Result<(), OracleError>) -> Result<(), OracleError> {
         // A score below zero is most likely a logarithm, and then so are the others.
         if let Err(OracleError::Negative(_)) = result {
@@ -135,7 +135,7 @@ pub(super) fn relay<W: Weight>(
     relay.finish(result)
 }
 
-/// Passes on the end of a run, and withdraws what a fault that shows then puts in doubt.
+/// Passes on the end of a run, and withdraws what a fault that shows then leaves unverified.
 pub(super) fn end_run<W: Weight>(
     inner: &mut impl Membership<W>,
     memory: &mut impl Memory<W>,

@@ -18,9 +18,9 @@ const NEGLIGIBLE: f64 = 0.001;
 /// If the hypothesis is wrong on a negligible share of its own mass or more, this many draws show
 /// that 19 times in 20.
 const DRAWS: usize = 3_000;
-/// Between two checks, the search may ask this many times what the dearest check has.
+/// Between two checks, the search may ask this many times what the costliest check has.
 const SEARCH_FOR_A_CHECK: usize = 4;
-const DEAR_CHECK: usize = 15_000;
+const COSTLY_CHECK: usize = 15_000;
 /// At most one query in this many is kept back from the search, to check its last hypothesis.
 const QUERIES_FOR_ONE_KEPT: usize = 10;
 
@@ -68,7 +68,7 @@ pub(crate) struct Audit {
     has_searched: bool,
     /// While the search is finding things, the count of queries at which the check is due again.
     check_due_at: Option<usize>,
-    dearest_check: usize,
+    costliest_check: usize,
 }
 
 impl Audit {
@@ -77,7 +77,7 @@ impl Audit {
             gaps: Gaps::new(usize::MAX),
             has_searched: false,
             check_due_at: None,
-            dearest_check: 0,
+            costliest_check: 0,
         }
     }
 
@@ -99,16 +99,16 @@ impl Audit {
         let before = teacher.queries_asked();
         let verdict = equivalence.check(hypothesis, teacher)?;
         let cost = teacher.queries_asked() - before;
-        self.dearest_check = self.dearest_check.max(cost);
-        // A check that looks this long for one counterexample is the dearer way to the next.
-        if cost >= DEAR_CHECK {
+        self.costliest_check = self.costliest_check.max(cost);
+        // A check that looks this long for one counterexample is the costlier way to the next.
+        if cost >= COSTLY_CHECK {
             self.put_off_check(teacher);
         }
         Ok(verdict)
     }
 
     fn put_off_check<W: Weight>(&mut self, teacher: &Teacher<'_, W>) {
-        let allowed = SEARCH_FOR_A_CHECK * self.dearest_check.max(DRAWS);
+        let allowed = SEARCH_FOR_A_CHECK * self.costliest_check.max(DRAWS);
         self.check_due_at = Some(teacher.queries_asked() + allowed);
     }
 
@@ -130,7 +130,7 @@ impl Audit {
     /// The count of queries at which the search must end.
     fn last_query<W: Weight>(&self, teacher: &Teacher<'_, W>) -> usize {
         let limit = teacher.state.limits.queries();
-        limit - (self.dearest_check + DRAWS).min(limit / QUERIES_FOR_ONE_KEPT)
+        limit - (self.costliest_check + DRAWS).min(limit / QUERIES_FOR_ONE_KEPT)
     }
 
     /// Judges a hypothesis that would otherwise end the run as `passed`.

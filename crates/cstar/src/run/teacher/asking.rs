@@ -244,7 +244,7 @@ impl<W: Weight> Teacher<'_, W> {
         }
     }
 
-    /// Forgets the earlier answers if they are in doubt. The new id makes learners and testers start again.
+    /// Forgets the earlier answers if they are unverified. The new id makes learners and testers start again.
     fn withdraw(&mut self, doubt: Doubt) {
         if doubt == Doubt::All {
             self.state.id = TeacherId::fresh();

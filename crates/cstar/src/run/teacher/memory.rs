@@ -27,7 +27,7 @@ pub(super) enum TableCost {
 }
 
 impl<W: Weight> Teacher<'_, W> {
-    /// Asks leave for a full table of this size, before it is built. It takes the place of any earlier
+    /// Checks the limits for a full table of this size, before it is built. It takes the place of any earlier
     /// one, and from then on it is charged instead of the [reported](Teacher::report) shape.
     ///
     /// # Errors

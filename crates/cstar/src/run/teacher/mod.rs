@@ -111,7 +111,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
         Ok(check_rank(self.state.alphabet.max_rank())?)
     }
 
-    /// Asks leave to make `representative` a state, the one that brings their number to `states`.
+    /// Checks the limits before making `representative` a state, the one that brings their number to `states`.
     ///
     /// # Errors
     /// [`Error::Stopped`] past the limit on states or depth.

@@ -243,14 +243,13 @@ pub(crate) fn largest_error(first: &str, second: &str, samples: usize) -> f64 {
     let mut first = Judge::new(first);
     let mut second = Judge::new(second);
     let trees = [first.samples(samples), second.samples(samples)].concat();
+    assert!(trees.len() >= samples, "too few samples to judge by");
     let error = |tree: &Skeleton| {
         let weights = [first.weight(tree), second.weight(tree)];
-        let larger = weights[0].max(weights[1]);
-        if larger == 0.0 {
-            0.0
-        } else {
-            (weights[0] - weights[1]).abs() / larger
-        }
+        let error = (weights[0] - weights[1]).abs() / weights[0].max(weights[1]);
+        // `max` would pass over a NaN. Each tree was drawn from one side, so both cannot be zero.
+        assert!(!error.is_nan(), "{weights:?}");
+        error
     };
     trees.iter().map(error).fold(0.0, f64::max)
 }

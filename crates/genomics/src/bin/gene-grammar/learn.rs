@@ -245,7 +245,7 @@ fn write_report(
     names: &Names,
     warning: Option<String>,
 ) -> Result<(), Failure> {
-    stopping::set_last_words(|reason| say(format_args!("The report was not written: {reason}.")));
+    stopping::on_overdue(|reason| say(format_args!("The report was not written: {reason}.")));
     let progress = Progress::default();
     progress.stage("Cross-validating, and writing the report");
     // If there is none, the report says why.

@@ -135,7 +135,7 @@ impl Document {
     fn add_feature(&mut self, line: Line<'_>, parsed: &mut noodles_gff::Line) -> Result<(), Error> {
         noodles_gff::io::Reader::new(line.text.trim().as_bytes()).read_line(parsed)?;
         let Some(Ok(record)) = parsed.as_record() else {
-            return Err(line.fault("expected the nine columns of GFF3, parted by tabs"));
+            return Err(line.fault("expected the nine tab-separated columns of GFF3"));
         };
         let (Ok(start), Ok(end)) = (record.start(), record.end()) else {
             if Kind::of(record.ty()) == Kind::Other {

@@ -1,4 +1,6 @@
 //! Growing a grammar in rounds of split, train, merge and train, while held-out trees say it gains.
+//!
+//! This is the split-merge training of Petrov et al. (2006), with inline symbols in place of labels.
 
 use super::resize;
 use super::training::{Model, Schedule, Trainer};
@@ -6,7 +8,7 @@ use crate::fit::Watcher;
 
 /// Each round has this many times the hidden symbols of the one before.
 const GROWTH: f64 = 1.5;
-/// Long steps part the halves of a split, and short ones let the counts settle.
+/// Long steps separate the halves of a split, and short ones let the counts settle.
 const AFTER_SPLITTING: Schedule = Schedule {
     updates: 120,
     passes: 1.0,

@@ -5,6 +5,9 @@
 //!
 //! All vectors lie in two arrays, group after group. A node's outside vector lies in the part of the
 //! group that computes it, which is its parent's, so that no two threads write to one part.
+//!
+//! It is kept beside `weigh::dense`, which only weighs. Training needs outside weights and counts too, runs in
+//! single precision, and takes its weights from tables that change after every batch, with no grammar made.
 
 use std::ops::Range;
 
@@ -69,7 +72,7 @@ impl<'a> Layout<'a> {
         &self.blocks[self.batch.groups[group].block]
     }
 
-    /// Parts the groups of a level into runs of about equal work.
+    /// Splits the groups of a level into runs of about equal work.
     fn tasks(&self, level: &Range<usize>) -> Vec<Range<usize>> {
         let mut tasks = Vec::new();
         let mut first = level.start;

@@ -2,6 +2,7 @@
 //! of that batch, and the weights are estimated again.
 
 use mta::control::parallel;
+use mta::linalg::add_scaled;
 use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
@@ -232,9 +233,7 @@ impl Trainer {
                 resize::merging_losses(&pass, model.sizes(), twins, &uses)
             });
             for terms in found {
-                for (loss, term) in losses.iter_mut().zip(terms) {
-                    *loss += term;
-                }
+                add_scaled(&mut losses, &1.0, &terms);
             }
         }
         let mut ranked: Vec<_> = losses.into_iter().zip(twins).collect();

@@ -22,7 +22,7 @@ pub(super) struct Margin {
     pub(super) for_a_leaf: f64,
 }
 
-/// While moves that generalise may still be found, a tree that is lost is dear.
+/// While moves that generalise may still be found, a tree that is lost costs much.
 pub(super) const WIDE_MARGIN: Margin = Margin {
     for_a_tree: 30.0,
     for_a_leaf: 2.0,

@@ -1,4 +1,7 @@
 //! A greedy search for the least description length, with the prices raised until the bounds hold.
+//!
+//! The description length is the trees' nats plus a price for each rule and non-terminal, as in Bayesian model
+//! merging (Stolcke and Omohundro, 1994). A move is kept only if a few passes of EM then make that smaller.
 
 use hashbrown::HashSet;
 

@@ -185,7 +185,7 @@ fn ends_in_weight(comment: &str) -> bool {
 /// Warns of each comment that may have swallowed a part of its rule.
 fn check_comments(statements: &mut Statements<'_>) {
     let lefts: HashSet<&str> = statements.rules.iter().map(|rule| rule.left).collect();
-    let mut doubts = Vec::new();
+    let mut notes = Vec::new();
     for rule in &statements.rules {
         let Some((comment, offset)) = rule.comment else {
             continue;
@@ -202,7 +202,7 @@ fn check_comments(statements: &mut Statements<'_>) {
             }
             _ => continue,
         };
-        doubts.push((
+        notes.push((
             rule.line,
             format!(
                 "`#` starts a comment, which may have swallowed {lost}: `{}`",
@@ -210,7 +210,7 @@ fn check_comments(statements: &mut Statements<'_>) {
             ),
         ));
     }
-    for (line, message) in doubts {
+    for (line, message) in notes {
         statements.warn(line, message);
     }
 }

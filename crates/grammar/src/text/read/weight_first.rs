@@ -1,6 +1,6 @@
 //! Grammars with lines such as `0.4 S --> NP VP` or `0.4 S NP VP`, as many parsers have them.
 //!
-//! Symbols are parted by spaces and have no quotes. One with no rules is a terminal.
+//! Symbols are separated by spaces and have no quotes. One with no rules is a terminal.
 
 use hashbrown::{HashMap, HashSet};
 use tree_core::{MAX_RANK, ReadError, ReadErrorKind};
@@ -110,7 +110,7 @@ fn drop_comments(statements: &mut Statements<'_>) {
         };
         symbols.extend(rule.right[..sure].iter().map(name));
     }
-    let mut doubts = Vec::new();
+    let mut notes = Vec::new();
     for rule in &mut statements.rules {
         let Some(hash) = first_hash(rule) else {
             continue;
@@ -121,20 +121,20 @@ fn drop_comments(statements: &mut Statements<'_>) {
         if rule.right[hash..].iter().all(is_known) {
             continue;
         } else if is_followed_by_symbols {
-            doubts.push((
+            notes.push((
                 rule.line,
                 "`#` is read as a terminal here, and not as a comment",
             ));
             continue;
         } else if hash == 0 || is_known(&rule.right[hash]) {
-            doubts.push((
+            notes.push((
                 rule.line,
                 "`#` starts a comment here, which may have swallowed a symbol",
             ));
         }
         rule.right.truncate(hash);
     }
-    for (line, message) in doubts {
+    for (line, message) in notes {
         statements.warn(line, message);
     }
 }

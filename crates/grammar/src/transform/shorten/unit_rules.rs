@@ -216,8 +216,8 @@ impl<W: Weight> Least<W> {
     fn note(&mut self, numerator: &Amount<W>, denominator: &Amount<W>) {
         let ratio = numerator.weight.over(&denominator.weight);
         let loss = |amount: &Amount<W>| amount.largest_term / amount.weight.to_wide();
-        let doubt = self.tolerance * (loss(numerator) + loss(denominator));
-        let bound = ratio.to_wide() * (Wide::from(1.0) + doubt);
+        let error = self.tolerance * (loss(numerator) + loss(denominator));
+        let bound = ratio.to_wide() * (Wide::from(1.0) + error);
         let is_less = |(least, least_bound): &(W, Wide)| {
             if W::EXACT {
                 ratio.plus(&minus(least)).is_below_zero()

@@ -1,7 +1,7 @@
 //! Hopcroft's partition refinement, for a deterministic word automaton with missing edges.
 //!
 //! Each block is used once to split the others: the states with an edge of one letter into it are
-//! parted from those without. When a block is split, only the smaller part counts as new, so a state's
+//! split from those without. When a block is split, only the smaller part counts as new, so a state's
 //! edges are looked at O(log n) times. Edges may be missing, so every first block is used, the largest too.
 
 use std::ops::Range;
@@ -49,7 +49,7 @@ impl Partition {
         }
     }
 
-    /// Parts these distinct states from the rest of their blocks.
+    /// Splits these distinct states from the rest of their blocks.
     fn split(&mut self, states: impl Iterator<Item = usize>) {
         let mut touched = Vec::new();
         for state in states {

@@ -1,4 +1,7 @@
-//! Restarted GMRES, preconditioned on the right by Gauss–Seidel sweeps.
+//! Restarted GMRES (Saad and Schultz, 1986), preconditioned on the right by Gauss–Seidel sweeps.
+//!
+//! Each step finds the vector of a growing Krylov space that leaves the least residual, so the residual never
+//! rises. A solution is accepted only on its true residual.
 
 use super::{Failure, Matrix};
 use crate::control::Control;

@@ -112,7 +112,7 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         check_outputs(self.results.paths().chain(self.process.journal.as_deref()))?;
-        stopping::set_last_words(|reason| {
+        stopping::on_overdue(|reason| {
             say(format_args!(
                 "There is no grammar yet: {reason} while the input was being read."
             ))
@@ -144,7 +144,7 @@ impl Options {
     }
 
     fn fitter<'a>(&self, held_out: &'a Treebank) -> Fitter<'a> {
-        stopping::clear_last_words();
+        stopping::clear_on_overdue();
         let mut limits = stopping::time_limits(self.timeout);
         if let Some(trees) = self.max_batch {
             limits = limits.max_batch(trees.get());

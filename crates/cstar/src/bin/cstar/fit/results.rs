@@ -59,7 +59,7 @@ impl Destinations {
             ));
         }
         if let Some(path) = &self.report {
-            stopping::set_last_words(|reason| {
+            stopping::on_overdue(|reason| {
                 say(format_args!("The report was not written: {reason}."))
             });
             results.push(
@@ -67,7 +67,7 @@ impl Destinations {
                     .map_err(Failure::from)
                     .and_then(|html| write_file(Some(path), html)),
             );
-            stopping::clear_last_words();
+            stopping::clear_on_overdue();
         }
         results.into_iter().collect()
     }

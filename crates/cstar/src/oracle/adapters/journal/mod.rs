@@ -1,9 +1,9 @@
-//! Answers on disk, so that a run can be resumed. Nothing that is `doubtful` stays in the `file`.
+//! Answers on disk, so that a run can be resumed. Nothing that is `unverified` stays in the `file`.
 
-mod doubtful;
 mod file;
 mod format;
 mod problems;
+mod unverified;
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -24,7 +24,7 @@ pub use problems::{JournalError, JournalWarning};
 /// Runs are deterministic, so repeating one replays its journal and carries on where it ended.
 /// The journal cannot tell that the oracle has been changed; start a new one then.
 ///
-/// Answers that a fault [puts in doubt](Answers::withdraw) are moved to a file with `.doubtful` after
+/// Answers that a fault [leaves unverified](Answers::withdraw) are moved to a file with `.doubtful` after
 /// its name. Before the oracle's next answer, a few of those are asked again, and the sound ones return.
 #[derive(Debug)]
 pub struct Journal<M, W = f64> {
@@ -47,8 +47,8 @@ struct Book<W> {
     /// Where the inner oracle's answers begin: all of them, and those of the batch in hand.
     start_of_all: Mark,
     start_of_batch: Mark,
-    doubtful: Records<W>,
-    doubtful_path: PathBuf,
+    unverified: Records<W>,
+    unverified_path: PathBuf,
 }
 
 /// A place to go back to.
@@ -69,7 +69,7 @@ impl<M, W: Weight> Journal<M, W> {
     ) -> Result<Self, JournalError> {
         let path = std::path::absolute(path)?;
         let (mut file, mut bytes) = JournalFile::open(&path)?;
-        let doubtful_path = doubtful::path_beside(&path);
+        let unverified_path = unverified::path_beside(&path);
         let is_new = format::is_unfinished_header(&bytes, alphabet);
         if is_new {
             let header = format::header(alphabet, Kind::of::<W>());
@@ -86,7 +86,7 @@ impl<M, W: Weight> Journal<M, W> {
             length,
         } = format::read(&bytes, alphabet)?;
         file.truncate(length)?;
-        let doubtful = doubtful::load(&doubtful_path, alphabet);
+        let unverified = unverified::load(&unverified_path, alphabet);
         let start = Mark {
             records: records.len(),
             bytes: length,
@@ -100,14 +100,14 @@ impl<M, W: Weight> Journal<M, W> {
             old_format_at,
             start_of_all: start,
             start_of_batch: start,
-            doubtful,
-            doubtful_path,
+            unverified,
+            unverified_path,
         };
         if is_new {
             // They were left by a journal that has been deleted, perhaps since its oracle changed.
-            book.drop_doubtful();
-        } else if !book.doubtful.is_empty() {
-            warnings.push(JournalWarning::Doubtful(book.doubtful.len()));
+            book.drop_unverified();
+        } else if !book.unverified.is_empty() {
+            warnings.push(JournalWarning::Doubtful(book.unverified.len()));
         }
         Ok(Self {
             inner,
@@ -180,28 +180,28 @@ impl<W: Weight> Book<W> {
         Ok(())
     }
 
-    /// Takes back as many of the doubtful answers as the oracle confirms.
+    /// Takes back as many of the unverified answers as the oracle confirms.
     fn settle(
         &mut self,
         oracle: &mut impl Membership<W>,
         run: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
-        let sound = doubtful::count_sound(&self.doubtful, oracle, run)?;
-        for (tree, weight) in self.doubtful.clone().into_iter().take(sound) {
+        let sound = unverified::count_sound(&self.unverified, oracle, run)?;
+        for (tree, weight) in self.unverified.clone().into_iter().take(sound) {
             if !self.records.contains_key(&tree) {
                 self.add(tree, &weight).map_err(unwritable)?;
             }
         }
         self.file.sync().map_err(unwritable)?;
-        self.drop_doubtful();
+        self.drop_unverified();
         self.start_of_all = self.mark();
         Ok(())
     }
 
-    fn drop_doubtful(&mut self) {
+    fn drop_unverified(&mut self) {
         // A file that stays costs a few queries the next time, and no more.
-        if !std::mem::take(&mut self.doubtful).is_empty() {
-            let _ = fs::remove_file(&self.doubtful_path);
+        if !std::mem::take(&mut self.unverified).is_empty() {
+            let _ = fs::remove_file(&self.unverified_path);
         }
     }
 }
@@ -228,15 +228,15 @@ impl<W: Weight> Memory<W> for Book<W> {
         if mark.records == self.records.len() {
             return Ok(());
         }
-        self.doubtful = self.records.split_off(mark.records);
+        self.unverified = self.records.split_off(mark.records);
         self.kind = mark.kind;
         self.start_of_batch = mark;
-        // In this order a crash loses only what was in doubt, and so does a folder that cannot be written.
+        // In this order a crash loses only what was unverified, and so does a folder that cannot be written.
         self.file
             .truncate(mark.bytes)
             .and_then(|()| self.file.sync())
             .map_err(unwritable)?;
-        let _ = doubtful::store(&self.doubtful_path, &self.alphabet, &self.doubtful);
+        let _ = unverified::store(&self.unverified_path, &self.alphabet, &self.unverified);
         Ok(())
     }
 }
@@ -251,7 +251,7 @@ impl<W: Weight, M: Membership<W>> Membership<W> for Journal<M, W> {
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
-        if !self.book.doubtful.is_empty()
+        if !self.book.unverified.is_empty()
             && trees.iter().any(|&tree| self.book.recall(tree).is_none())
         {
             self.book.settle(&mut self.inner, answers)?;

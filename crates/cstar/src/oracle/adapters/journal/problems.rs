@@ -44,7 +44,7 @@ pub enum JournalWarning {
     TooCoarse(usize),
     /// All its weights of no stated kind are 0 or 1, so they may have been truth values.
     MayBeBoolean,
-    /// This many answers were put in doubt by a fault, and are used only once they are confirmed.
+    /// This many answers were left unverified by a fault, and are used only once they are confirmed.
     Doubtful(usize),
 }
 
@@ -68,7 +68,7 @@ impl fmt::Display for JournalWarning {
             ),
             Self::Doubtful(count) => write!(
                 f,
-                "a fault put {count} of its answers in doubt; a few are asked again, to find which of them are sound"
+                "a fault left {count} of its answers unverified; a few are asked again, to find which of them are right"
             ),
         }
     }

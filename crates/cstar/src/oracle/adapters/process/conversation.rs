@@ -174,7 +174,7 @@ impl Conversation {
         }
     }
 
-    /// Waits for the next line, while heeding the run's limits and any request for the terminal.
+    /// Waits for the next line, while checking the run's limits and any request for the terminal.
     fn receive<W>(
         &mut self,
         patience: Duration,

@@ -42,15 +42,15 @@ pub(super) struct Candidate {
 }
 
 /// The trees that confirm a grammar, or do not.
-pub(super) struct Jury<'a> {
+pub(super) struct Validator<'a> {
     pub(super) held_out: &'a Treebank,
     /// Whether the user chose them.
     pub(super) are_given: bool,
 }
 
-impl Jury<'_> {
+impl Validator<'_> {
     /// Measures a grammar on the held-out trees and against the scores of `judges`, as a candidate.
-    pub(super) fn hear(
+    pub(super) fn measure(
         &self,
         pcfg: Pcfg,
         refinement: Refinement,

@@ -1,6 +1,6 @@
 //! Further differences between co-linear automata, from the trees that the search passed over.
 //!
-//! The automata *part* at a tree that has a useful state in only one of them, though each child has one
+//! The automata *diverge* at a tree that has a useful state in only one of them, though each child has one
 //! in both. That is a transition which the other lacks, and in the state's sign of life it is a
 //! difference. The search builds on only one tree for each state, so without these it would show one
 //! false transition into a state at a time, and a learner would need a whole search for each.
@@ -13,13 +13,13 @@ use crate::algorithms::explore::{Candidate, Explorer};
 use crate::automaton::State;
 use crate::weight::Weight;
 
-/// The trees at which two automata part, smallest first.
-pub(super) struct Partings<'a, W> {
+/// The trees at which two automata diverge, smallest first.
+pub(super) struct Divergences<'a, W> {
     pair: &'a Pair<'a, W>,
     trees: Vec<Candidate<W>>,
 }
 
-impl<'a, W: Weight> Partings<'a, W> {
+impl<'a, W: Weight> Divergences<'a, W> {
     pub(super) fn new(pair: &'a Pair<'a, W>) -> Self {
         Self {
             pair,
@@ -27,7 +27,7 @@ impl<'a, W: Weight> Partings<'a, W> {
         }
     }
 
-    /// Keeps a tree that the search does not build on, if the automata part at it.
+    /// Keeps a tree that the search does not build on, if the automata diverge at it.
     pub(super) fn consider(&mut self, tree: Candidate<W>, explorer: &Explorer<W>) {
         let is_wanted = self.trees.len() + 1 < self.pair.most;
         if !is_wanted || !self.pair.is_colinear() || tree.vector.len() != 1 {

@@ -1,8 +1,11 @@
 //! Choosing the columns under which the target has the fewest terms.
 //!
-//! The slots of the known terms vote. Where only one non-terminal fits a slot, the slot weighs all
-//! trees as that non-terminal does, and so do its other such slots. A slot that several fit is a
-//! positive mixture of those, and seldom recurs.
+//! The candidates are the slots of the known terms. Where only one non-terminal fits a slot, the slot weighs
+//! all trees as that non-terminal does, and so do its other such slots. A slot that several fit is a positive
+//! mixture of those, and seldom recurs. So candidates are counted by direction, and a greedy exchange of
+//! basis takes the purest.
+//!
+//! The chosen columns always have the same span as the frame's.
 
 use std::cmp::Reverse;
 
@@ -23,18 +26,18 @@ const SLOTS_FOR_A_STATE: usize = 12;
 /// A negative term has a slot that is no mixture of the columns, so these many more are asked.
 const SLOTS_OF_NEGATIVE_TERMS: usize = 100;
 /// Fewer slots than this may agree on some words by chance.
-const VOTES_FOR_A_WORD_CLASS: usize = 4;
+const OCCURRENCES_FOR_A_WORD_CLASS: usize = 4;
 /// A slot that needs a subtraction is as bad as one with e to this power times the terms.
 const NEGATIVE_COST: f64 = 3.0;
 
-/// A column that stands for election.
+/// A column that could be chosen.
 #[derive(Clone)]
 struct Candidate<W> {
     column: Column,
     on_probes: Vec<Measured<W>>,
-    /// As a combination of the columns that are elected so far.
+    /// As a combination of the columns that are chosen so far.
     mixture: Vec<Measured<W>>,
-    votes: usize,
+    occurrences: usize,
 }
 
 impl<W: Weight> Candidate<W> {
@@ -69,13 +72,13 @@ impl<W: Weight> Candidate<W> {
 }
 
 /// The columns that the slots of these terms choose, from among those slots and the present columns.
-pub(super) fn elect<W: Weight>(
+pub(super) fn choose<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &Frame<W>,
     leaves: &[Column],
     slots: &[Context],
 ) -> Result<Vec<Column>, Error> {
-    let mut candidates = nominate(teacher, frame, leaves, slots)?;
+    let mut candidates = candidates(teacher, frame, leaves, slots)?;
     let is_word = |probe: usize| teacher.forest().tree(frame.probes[probe]).is_leaf();
     // A mixture is alive wherever its parts are, so those that are alive least come first.
     candidates.sort_by_cached_key(|each| {
@@ -84,12 +87,12 @@ pub(super) fn elect<W: Weight>(
             !each.is_leaf(),
             phrases,
             each.support().count(),
-            Reverse(each.votes),
+            Reverse(each.occurrences),
         )
     });
-    let leaves_first = Ballot::new(frame, candidates.clone());
+    let leaves_first = Choice::new(frame, candidates.clone());
     put_word_classes_first(&mut candidates, frame.len(), is_word);
-    let classes_first = Ballot::new(frame, candidates);
+    let classes_first = Choice::new(frame, candidates);
     if classes_first.cost() < leaves_first.cost() {
         Ok(classes_first.columns)
     } else {
@@ -98,22 +101,22 @@ pub(super) fn elect<W: Weight>(
 }
 
 /// One candidate for each direction among the leaves, the present columns and the slots. All but the
-/// leaves are a vote for theirs.
-fn nominate<W: Weight>(
+/// leaves count as an occurrence of theirs.
+fn candidates<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &Frame<W>,
     leaves: &[Column],
     slots: &[Context],
 ) -> Result<Vec<Candidate<W>>, Error> {
     let mut candidates: Vec<Candidate<W>> = Vec::new();
-    let incumbents = frame
+    let present = frame
         .columns
         .iter()
         .filter(|column| !leaves.contains(column));
-    let voters = slots.iter().map(|&slot| Column::Context(slot));
-    for column in leaves.iter().chain(incumbents).copied().chain(voters) {
+    let of_slots = slots.iter().map(|&slot| Column::Context(slot));
+    for column in leaves.iter().chain(present).copied().chain(of_slots) {
         let on_probes = frame.on_probes(teacher, column)?;
-        let votes = usize::from(!leaves.contains(&column));
+        let occurrences = usize::from(!leaves.contains(&column));
         let same = candidates
             .iter_mut()
             .find(|known| known.is_multiple(&on_probes, frame.rounding));
@@ -123,11 +126,11 @@ fn nominate<W: Weight>(
                 column,
                 on_probes,
                 mixture,
-                votes,
+                occurrences,
             });
             continue;
         };
-        known.votes += votes;
+        known.occurrences += occurrences;
         // Each slot is built in a column, so large ones would make the next larger still.
         if column.size(teacher.forest()) < known.column.size(teacher.forest()) {
             known.column = column;
@@ -156,7 +159,9 @@ fn put_word_classes_first<W: Weight>(
     is_word: impl Fn(usize) -> bool,
 ) {
     let is_word_class = |each: &Candidate<W>| {
-        !each.is_leaf() && each.votes >= VOTES_FOR_A_WORD_CLASS && each.support().all(&is_word)
+        !each.is_leaf()
+            && each.occurrences >= OCCURRENCES_FOR_A_WORD_CLASS
+            && each.support().all(&is_word)
     };
     let mut is_typical = vec![false; probes];
     for class in candidates.iter().filter(|each| is_word_class(each)) {
@@ -171,7 +176,7 @@ fn put_word_classes_first<W: Weight>(
             Precedence::WordClass
         } else if !each.is_leaf() {
             Precedence::Phrase
-        } else if each.votes > 0 {
+        } else if each.occurrences > 0 {
             Precedence::WordWithASlot
         } else if each.support().any(|probe| is_typical[probe]) {
             Precedence::TypicalWord
@@ -181,7 +186,7 @@ fn put_word_classes_first<W: Weight>(
     });
 }
 
-/// The slots that are asked to vote.
+/// The slots that become candidates.
 pub(super) fn slots<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &Frame<W>,
@@ -235,37 +240,37 @@ pub(super) fn less_pure_column<W: Weight>(
     columns: &[Column],
     mixture: &[Measured<W>],
 ) -> Option<usize> {
-    let is_context = |seat: &usize| matches!(columns[*seat], Column::Context(_));
-    let parts = (0..mixture.len()).filter(|&seat| !mixture[seat].value.is_zero());
+    let is_context = |place: &usize| matches!(columns[*place], Column::Context(_));
+    let parts = (0..mixture.len()).filter(|&place| !mixture[place].value.is_zero());
     let (negative, positive): (Vec<_>, Vec<_>) =
-        parts.partition(|&seat| mixture[seat].value.is_below_zero());
+        parts.partition(|&place| mixture[place].value.is_below_zero());
     let positive_contexts: Vec<_> = positive.iter().copied().filter(is_context).collect();
     match positive_contexts[..] {
-        [seat] if negative.iter().any(is_context) => Some(seat),
-        [seat] if positive.len() == 1 && !negative.is_empty() => Some(seat),
+        [place] if negative.iter().any(is_context) => Some(place),
+        [place] if positive.len() == 1 && !negative.is_empty() => Some(place),
         _ => None,
     }
 }
 
 /// One choice of columns, and all the candidates in terms of it.
-struct Ballot<W> {
+struct Choice<W> {
     columns: Vec<Column>,
     candidates: Vec<Candidate<W>>,
     rounding: f64,
 }
 
-impl<W: Weight> Ballot<W> {
-    /// Elects each candidate in turn that is independent of those before it, and then each that is
+impl<W: Weight> Choice<W> {
+    /// Takes each candidate in turn that is independent of those before it, and then each that is
     /// purer than one of those.
     fn new(frame: &Frame<W>, candidates: Vec<Candidate<W>>) -> Self {
-        let mut ballot = Self {
+        let mut choice = Self {
             columns: frame.columns.clone(),
             candidates,
             rounding: frame.rounding,
         };
         let mut is_taken = vec![false; frame.len()];
-        for number in 0..ballot.candidates.len() {
-            let mut free = ballot.candidates[number].mixture.clone();
+        for number in 0..choice.candidates.len() {
+            let mut free = choice.candidates[number].mixture.clone();
             for (entry, _) in free
                 .iter_mut()
                 .zip(&is_taken)
@@ -274,42 +279,42 @@ impl<W: Weight> Ballot<W> {
                 *entry = Measured::zero();
             }
             // A column that is barely independent would cost half the digits.
-            if let Some((seat, survival)) = surest(&free)
+            if let Some((place, survival)) = surest(&free)
                 && survival > frame.rounding.sqrt()
             {
-                ballot.seat(number, seat);
-                is_taken[seat] = true;
+                choice.put_in(number, place);
+                is_taken[place] = true;
             }
         }
         for _ in 0..frame.len() {
-            let mut numbers = 0..ballot.candidates.len();
-            let Some((number, seat)) =
-                numbers.find_map(|number| Some((number, ballot.less_pure_than(number)?)))
+            let mut numbers = 0..choice.candidates.len();
+            let Some((number, place)) =
+                numbers.find_map(|number| Some((number, choice.less_pure_than(number)?)))
             else {
                 break;
             };
-            ballot.seat(number, seat);
+            choice.put_in(number, place);
         }
-        ballot
+        choice
     }
 
     fn less_pure_than(&self, number: usize) -> Option<usize> {
         let candidate = &self.candidates[number];
-        less_pure_column(&self.columns, &candidate.mixture).filter(|_| candidate.votes > 0)
+        less_pure_column(&self.columns, &candidate.mixture).filter(|_| candidate.occurrences > 0)
     }
 
-    fn seat(&mut self, number: usize, seat: usize) {
-        self.columns[seat] = self.candidates[number].column;
+    fn put_in(&mut self, number: usize, place: usize) {
+        self.columns[place] = self.candidates[number].column;
         let mut entering = self.candidates[number].mixture.clone();
-        let reciprocal = std::mem::replace(&mut entering[seat], Measured::zero()).reciprocal();
+        let reciprocal = std::mem::replace(&mut entering[place], Measured::zero()).reciprocal();
         for candidate in self
             .candidates
             .iter_mut()
-            .filter(|each| !each.mixture[seat].is_void())
+            .filter(|each| !each.mixture[place].is_void())
         {
-            let share = candidate.mixture[seat].times(&reciprocal);
+            let share = candidate.mixture[place].times(&reciprocal);
             add_scaled(&mut candidate.mixture, &share.negated(), &entering);
-            candidate.mixture[seat] = share;
+            candidate.mixture[place] = share;
             for entry in &mut candidate.mixture {
                 entry.clean(self.rounding);
             }
@@ -319,14 +324,19 @@ impl<W: Weight> Ballot<W> {
     /// About the logarithm of the factor by which the slots multiply the terms.
     fn cost(&self) -> f64 {
         let mut cost = 0.0;
-        for Candidate { mixture, votes, .. } in &self.candidates {
+        for Candidate {
+            mixture,
+            occurrences,
+            ..
+        } in &self.candidates
+        {
             let parts = mixture
                 .iter()
                 .filter(|entry| !entry.value.is_zero())
                 .count();
-            cost += *votes as f64 * (parts.max(1) as f64).ln();
+            cost += *occurrences as f64 * (parts.max(1) as f64).ln();
             if mixture.iter().any(|entry| entry.value.is_below_zero()) {
-                cost += *votes as f64 * NEGATIVE_COST;
+                cost += *occurrences as f64 * NEGATIVE_COST;
             }
         }
         cost

@@ -1,4 +1,4 @@
-//! The answers that a fault has put in doubt. They wait in a second journal beside the first.
+//! The unverified answers, which a fault may have made wrong. They wait in a second journal beside the first.
 //!
 //! A stray or skipped line shifts every later answer onto another tree, so the sound answers are the
 //! first so many. A weight that none near it shares cannot survive such a shift. So asking its tree
@@ -55,7 +55,7 @@ pub(super) fn count_sound<W: Weight>(
     run: &mut dyn Answers<W>,
 ) -> Result<usize, OracleError> {
     let weights: Vec<&W> = records.values().collect();
-    let is_telling = |&number: &usize| {
+    let is_distinctive = |&number: &usize| {
         let near = &weights[number.saturating_sub(NEAR)..weights.len().min(number + NEAR + 1)];
         !weights[number].is_zero()
             && near
@@ -64,8 +64,8 @@ pub(super) fn count_sound<W: Weight>(
                 .count()
                 == 1
     };
-    let telling: Vec<usize> = (0..weights.len()).filter(is_telling).collect();
-    let mut undecided = &telling[..];
+    let distinctive: Vec<usize> = (0..weights.len()).filter(is_distinctive).collect();
+    let mut undecided = &distinctive[..];
     let mut sound = 0;
     while !undecided.is_empty() {
         let middle = undecided.len() / 2;
@@ -89,7 +89,7 @@ pub(super) fn count_sound<W: Weight>(
     Ok(sound)
 }
 
-/// Takes answers that the run has not asked for, and still heeds its limits.
+/// Takes answers that the run has not asked for, and still checks its limits.
 struct Receiver<'a, W> {
     weights: Vec<W>,
     run: &'a mut dyn Answers<W>,
