@@ -1,6 +1,8 @@
 //! Runs the paper's C*, and prints its last observation table and how that grew.
 
-use cstar::{ExactOracle, Growth, Runner, Table, Wcfg};
+use cstar::learner::Table;
+use cstar::run::Growth;
+use cstar::{ExactOracle, Runner, Wcfg};
 
 fn main() -> Result<(), cstar::Error> {
     let target: Wcfg = "S -> 'a' T [0.5] | 'a' 'b' [0.5]\nT -> S 'b' [1]".parse()?;

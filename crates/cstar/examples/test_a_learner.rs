@@ -1,7 +1,10 @@
 //! Puts two learners through the conformance check: one that passes, and one that only memorises.
 
+use cstar::learner::{Learner, Sparse};
+use cstar::mta::Mta;
+use cstar::run::Teacher;
 use cstar::testkit::{Conformance, sparse_budget};
-use cstar::{Error, ExactOracle, Learner, Mta, Sparse, Teacher, Tree};
+use cstar::{Error, ExactOracle, Tree};
 
 #[derive(Default)]
 struct Memoriser(Mta);

@@ -216,7 +216,7 @@ pub(crate) fn parses(bench: &Bench) -> Result<String> {
         ));
     }
     Ok(table(
-        "best parses by | a sentence, on one core | sentences a second, on all | share of peak",
+        "Viterbi parses by | a sentence, on one core | sentences a second, on all | share of peak",
         rows,
     ))
 }

@@ -34,7 +34,7 @@ const LOOKS_WHILE_DOUBLING: usize = 4;
 /// cannot be subtracted, such as [`Boolean`](mta::Boolean), stay with the first learner.
 ///
 /// ```
-/// use cstar::{Adaptive, ExactOracle, Runner, Strategy, Wcfg};
+/// use cstar::{ExactOracle, Runner, Wcfg, learner::{Adaptive, Strategy}};
 /// let target: Wcfg = "S -> N [0.7] | S 'and' S [0.3]\nN -> 'x' [0.6] | N 'and' N [0.4]".parse()?;
 /// let mut learner = Adaptive::new();
 /// Runner::new().run(&mut learner, &mut ExactOracle::from_grammar(&target)?)?;

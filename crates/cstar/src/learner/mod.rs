@@ -55,7 +55,7 @@ impl Shape {
 /// A [`Runner`](crate::Runner) calls these methods, and so can you:
 ///
 /// ```
-/// use cstar::{Alphabet, Learner, Sparse, Teacher, Tree, TreeBuf};
+/// use cstar::{Alphabet, Tree, TreeBuf, learner::{Learner, Sparse}, run::Teacher};
 /// let mut target = |tree: Tree| if tree.to_string() == "(? a b)" { 1.0 } else { 0.0 };
 /// let mut teacher = Teacher::new(Alphabet::skeletal(["a", "b"], [2]), &mut target);
 /// let mut learner = Sparse::new();

@@ -28,7 +28,7 @@ pub trait Oracle<W = f64> {
 /// An [`Oracle`] put together from its halves.
 ///
 /// ```
-/// use cstar::{Alphabet, Pair, StopReason, Tree, testers::Exhaustive};
+/// use cstar::{Alphabet, StopReason, Tree, testers::Exhaustive, oracle::Pair};
 /// let halving = |tree: Tree| 0.5f64.powi(tree.size() as i32);
 /// let mut oracle = Pair::new(Alphabet::skeletal(["a"], [2]), halving, Exhaustive::new(9));
 /// let outcome = cstar::learn(&mut oracle)?;

@@ -39,7 +39,7 @@ pub fn learn_black_box<W: Weight>(
 /// Drives a learner against an oracle, within limits and under observers.
 ///
 /// ```
-/// use cstar::{ExactOracle, Growth, Limits, Runner, StopReason, Table, Wcfg};
+/// use cstar::{ExactOracle, Limits, Runner, StopReason, Wcfg, learner::Table, run::Growth};
 /// let target: Wcfg = "S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]".parse()?;
 /// let mut growth = Growth::new();
 /// let outcome = Runner::new()
@@ -109,7 +109,7 @@ impl<'a, W: Weight> Runner<'a, W> {
     /// The same, to be set up on one thread and run on another.
     ///
     /// ```
-    /// use cstar::{ExactOracle, Growth, Limits, Runner, Strategy, Wcfg};
+    /// use cstar::{ExactOracle, Limits, Runner, Wcfg, learner::Strategy, run::Growth};
     /// let target: Wcfg = "S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]".parse()?;
     /// let mut oracle = ExactOracle::from_grammar(&target)?;
     /// let mut learner = Strategy::Table.sendable_learner();

@@ -22,7 +22,7 @@ const TIME_TO_TIDY: Duration = Duration::from_millis(200);
 /// that borrows nothing, see [`OwnedSession`](super::OwnedSession).
 ///
 /// ```
-/// use cstar::{ExactOracle, Limits, Runner, Sparse, StopReason, Wcfg};
+/// use cstar::{ExactOracle, Limits, Runner, StopReason, Wcfg, learner::Sparse};
 /// let target: Wcfg = "S -> 'a' T [0.5] | 'a' 'b' [0.5]\nT -> S 'b' [1]".parse()?;
 /// let mut oracle = ExactOracle::from_grammar(&target)?;
 /// let mut learner = Sparse::new();

@@ -2,7 +2,7 @@
 //! size, teachers with awkward counterexamples, and one conformance check.
 //!
 //! ```
-//! use cstar::{Rational, Sparse, testkit::Conformance};
+//! use cstar::{testkit::Conformance, learner::Sparse, mta::Rational};
 //! Conformance::new().cases(16).check(Sparse::<Rational>::new).unwrap();
 //! ```
 

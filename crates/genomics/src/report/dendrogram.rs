@@ -123,9 +123,10 @@ mod tests {
     fn every_gene_is_drawn_in_its_order() {
         let tree: cstar::TreeBuf = "(? (? c (? a a)) (? b (? a a)))".parse().unwrap();
         let html = figure(&Palette::new(&[]), tree.as_tree(), &Markup::default()).into_string();
-        let names = html
+        let (labels, _) = html.rsplit_once("</text>").unwrap();
+        let names = labels
             .split("</text>")
             .filter_map(|before| before.chars().last());
-        assert_eq!(names.collect::<String>().trim(), "caabaa");
+        assert_eq!(names.collect::<String>(), "caabaa");
     }
 }

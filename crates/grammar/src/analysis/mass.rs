@@ -4,6 +4,8 @@
 //! taken relative to the current values, so totals far outside the range of `f64` are no trouble.
 //!
 //! From below, the method rises to the least solution and never passes it (Etessami and Yannakakis, 2009).
+//!
+//! Plain iteration would need 1/ε steps on a critical grammar.
 
 use std::ops::Range;
 

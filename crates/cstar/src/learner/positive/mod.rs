@@ -55,7 +55,7 @@ const FINEST_PRECISION: f64 = 10.0 * f64::EPSILON;
 /// without negative weights, its result is a linear automaton, as that of [`Linear`](crate::Linear) is.
 ///
 /// ```
-/// use cstar::{ExactOracle, Positive, Runner, StopReason, Wcfg};
+/// use cstar::{ExactOracle, Runner, StopReason, Wcfg, learner::Positive};
 /// let target: Wcfg = "S -> N [0.7] | S 'and' S [0.3]\nN -> 'x' [0.6] | N 'and' N [0.4]".parse()?;
 /// let outcome = Runner::new().run(&mut Positive::new(), &mut ExactOracle::from_grammar(&target)?)?;
 /// assert_eq!(outcome.stop_reason, StopReason::Equivalent);

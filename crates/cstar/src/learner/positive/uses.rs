@@ -1,21 +1,16 @@
-//! How often a tree uses each weight of a non-negative automaton, on average over its derivations: the
-//! outside pass that goes with the automaton's own inside pass.
+//! How often a tree uses each weight of a non-negative automaton, on average over its derivations.
+//!
+//! It is an outside pass, which needs what each single transition gives each node. `Mta::step` gives only their
+//! sums, so the inside weights are summed here from the same terms, and a node's shares add up to 1.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
-use mta::linalg::vector;
-use mta::{Mta, State, Transition, Wide, Zero};
+use mta::{Mta, Transition, Wide, Zero};
 use tree_core::{Symbol, Tree, TreeId};
 
 /// For one tree, the parameters that it uses, each with its average number of uses.
 pub(super) type Uses = Vec<(usize, f64)>;
-
-type Insides = HashMap<TreeId, Vec<(State, Wide)>>;
-
-fn entry(vector: &[(State, Wide)], state: State) -> Wide {
-    vector::get(vector, state).copied().unwrap_or_default()
-}
 
 /// An automaton's weights, numbered: the transitions in order, and then the final weights.
 pub(super) struct Parameters<'a> {
@@ -42,12 +37,16 @@ impl<'a> Parameters<'a> {
         self.automaton.transition_count() + self.automaton.state_count()
     }
 
-    /// Each node's vector. Children must come before their parents.
-    fn insides(&self, nodes: &[Tree<'_>]) -> Insides {
-        let mut insides = Insides::new();
+    /// Each node's weight in each state. Children must come before their parents.
+    fn insides(&self, nodes: &[Tree<'_>]) -> HashMap<TreeId, Vec<Wide>> {
+        let mut insides = HashMap::new();
         for node in nodes {
-            let children: Vec<_> = node.children().map(|child| &insides[&child.id()]).collect();
-            insides.insert(node.id(), self.automaton.step(node.symbol(), &children));
+            let mut inside = vec![Wide::zero(); self.automaton.state_count()];
+            for (_, transition, weight) in self.fitting(*node, &insides) {
+                let target = transition.target.index();
+                inside[target] = inside[target] + weight;
+            }
+            insides.insert(node.id(), inside);
         }
         insides
     }
@@ -57,11 +56,10 @@ impl<'a> Parameters<'a> {
         let nodes = tree.subtrees();
         let insides = self.insides(&nodes);
         let finals = self.automaton.final_weights();
-        let at_the_root: Vec<_> = self
-            .automaton
-            .states()
+        let at_the_root: Vec<_> = insides[&tree.id()]
+            .iter()
             .zip(finals)
-            .map(|(state, weight)| entry(&insides[&tree.id()], state) * *weight)
+            .map(|(a, b)| *a * *b)
             .collect();
         let weight: Wide = at_the_root.iter().copied().sum();
         if weight.is_zero() {
@@ -80,8 +78,8 @@ impl<'a> Parameters<'a> {
                 continue;
             };
             for (number, transition, weight) in self.fitting(*node, &insides) {
-                let whole = entry(&insides[&node.id()], transition.target);
-                let count = own[transition.target.index()] * (weight / whole).saturating_f64();
+                let target = transition.target.index();
+                let count = own[target] * (weight / insides[&node.id()][target]).saturating_f64();
                 if count == 0.0 {
                     continue;
                 }
@@ -102,7 +100,7 @@ impl<'a> Parameters<'a> {
     fn fitting(
         &self,
         node: Tree<'_>,
-        insides: &Insides,
+        insides: &HashMap<TreeId, Vec<Wide>>,
     ) -> Vec<(usize, &Transition<'a, Wide>, Wide)> {
         let children: Vec<_> = node.children().map(|child| &insides[&child.id()]).collect();
         let mut fitting = Vec::new();
@@ -110,7 +108,7 @@ impl<'a> Parameters<'a> {
             let factors = children
                 .iter()
                 .zip(transition.children)
-                .map(|(inside, state)| entry(inside, *state));
+                .map(|(inside, state)| inside[state.index()]);
             if factors.clone().all(|factor| !factor.is_zero()) {
                 fitting.push((
                     *number,

@@ -15,6 +15,10 @@
 //! | `merge` | undoes that where it was wrong |
 //! | `redundancy` | notices when the states are far more than the rank |
 //! | `seed` | starts from a guess |
+//!
+//! Three things keep the queries few. Likely states are tried first. Two live contexts that agree on the ratio
+//! settle a match. And since proving each state new costs n²/2 queries, most are added unproven, and copies
+//! are merged when their transitions show them.
 
 mod cells;
 mod classify;

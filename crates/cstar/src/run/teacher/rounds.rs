@@ -28,7 +28,7 @@ impl<W: Weight> Teacher<'_, W> {
     /// as in a run. It serves any learner.
     ///
     /// ```
-    /// use cstar::{Exact, Growth, Learner, Runner, Sparse, Verdict, Wcfg};
+    /// use cstar::{Runner, Wcfg, learner::{Learner, Sparse}, oracle::{Exact, Verdict}, run::Growth};
     /// let mut target = "S -> 'a' S 'b' [0.5] | 'a' 'b' [0.5]".parse::<Wcfg>()?.to_automaton()?;
     /// let mut exact = Exact::new(target.clone())?;
     /// let mut growth = Growth::new();

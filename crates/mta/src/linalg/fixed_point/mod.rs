@@ -3,6 +3,8 @@
 //!
 //! Elimination is exact and suits small or chain-like systems, but fills in a large tangled one.
 //! GMRES is fast on exactly those, so it takes over when elimination runs out of budget.
+//!
+//! A dense factorisation of 5,000 unknowns would cost about 10¹¹ operations.
 
 mod elimination;
 mod gmres;
