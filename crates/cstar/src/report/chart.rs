@@ -25,6 +25,8 @@ const OVERHANG: f64 = 0.04;
 const LEAST_OVERHANG: f64 = 1e-3;
 /// A logarithmic axis of fewer powers of ten also has ticks between them.
 const FEW_DECADES: f64 = 2.5;
+/// Larger numbers would run into the title, so their axis is written with exponents.
+const LONG_NUMBER: f64 = 1e5;
 
 /// How a series is drawn.
 #[derive(Clone, Copy, Debug)]
@@ -129,9 +131,14 @@ impl Axis {
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         let numbers = (low / step).ceil() as i64..=(high / step).floor() as i64;
         let values = numbers.map(|number| number as f64 * step);
-        values
-            .map(|value| (value, format!("{value:.decimals$}")))
-            .collect()
+        let text = |value: f64| {
+            if high > LONG_NUMBER && value != 0.0 {
+                format!("{value:e}")
+            } else {
+                format!("{value:.decimals$}")
+            }
+        };
+        values.map(|value| (value, text(value))).collect()
     }
 
     fn logarithmic_ticks(&self) -> Vec<(f64, String)> {

@@ -2,7 +2,6 @@
 
 use mta::algorithms::RandomTrees;
 use mta::{Mta, Weight};
-use rand::RngExt;
 
 use super::{Random, rewind_if_cut_short, seeded};
 use crate::error::Error;

@@ -17,7 +17,6 @@ mod ratios;
 mod samples;
 mod search;
 
-use num_traits::Zero;
 use tree_core::{Tree, TreeBuf};
 
 use crate::automaton::Mta;

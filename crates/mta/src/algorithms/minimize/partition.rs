@@ -120,7 +120,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn states_are_parted_by_their_distance_from_a_labelled_one() {
+    fn states_are_split_by_their_distance_from_a_labelled_one() {
         // 1 and 2 lead to 0, 3 leads to 1, and 4 leads to 2, all by one letter. 5 leads nowhere.
         let from = |sources: &[usize]| -> Vec<Edge> {
             sources
