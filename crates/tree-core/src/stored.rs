@@ -1,41 +1,14 @@
 //! Serde for symbols, alphabets and trees. A symbol is its name and rank, an alphabet is a list of
 //! those, and a tree is its bracketed text. What could not be read back is not written.
 
-use std::borrow::Cow;
-
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
 use crate::MAX_NODES;
 use crate::alphabet::Alphabet;
-use crate::support::{TooLarge, check_rank, within};
+use crate::support::{StoredSymbol, TooLarge, check_rank, within};
 use crate::symbol::Symbol;
 use crate::tree::Tree;
 use crate::tree_buf::TreeBuf;
-
-/// A symbol as it is stored, before its rank is checked.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct StoredSymbol {
-    name: Cow<'static, str>,
-    rank: usize,
-}
-
-impl From<Symbol> for StoredSymbol {
-    fn from(symbol: Symbol) -> Self {
-        Self {
-            name: symbol.name().into(),
-            rank: symbol.rank(),
-        }
-    }
-}
-
-impl TryFrom<StoredSymbol> for Symbol {
-    type Error = TooLarge;
-
-    fn try_from(StoredSymbol { name, rank }: StoredSymbol) -> Result<Self, TooLarge> {
-        check_rank(rank)?;
-        Ok(Self::new(&name, rank))
-    }
-}
 
 impl Serialize for Symbol {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,13 +1,12 @@
 //! Helpers that the crates above this one share. They are no part of the API, and may change in any
 //! version.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use crate::context::Context;
 use crate::forest::Forest;
-
-#[cfg(feature = "serde")]
-pub use crate::stored::StoredSymbol;
+use crate::symbol::Symbol;
 
 /// A count that is past its limit. Each crate's error has a variant that it converts into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,4 +71,30 @@ pub fn context_size(forest: &Forest, context: Context) -> u64 {
         }
     }
     size
+}
+
+/// A symbol as it is stored, before its rank is checked.
+#[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct StoredSymbol {
+    name: Cow<'static, str>,
+    rank: usize,
+}
+
+impl From<Symbol> for StoredSymbol {
+    fn from(symbol: Symbol) -> Self {
+        Self {
+            name: symbol.name().into(),
+            rank: symbol.rank(),
+        }
+    }
+}
+
+impl TryFrom<StoredSymbol> for Symbol {
+    type Error = TooLarge;
+
+    fn try_from(StoredSymbol { name, rank }: StoredSymbol) -> Result<Self, TooLarge> {
+        check_rank(rank)?;
+        Ok(Self::new(&name, rank))
+    }
 }

@@ -292,14 +292,15 @@ impl Limits {
         }
     }
 
-    /// The control that expires when such a run is out of time.
+    /// The control that expires when such a run is out of time. Progress goes by [`Limits::report`] alone.
     pub(crate) fn control_from(&self, started: Instant) -> Control {
+        let control = self.control.without_progress();
         match self
             .timeout
             .and_then(|timeout| started.checked_add(timeout))
         {
-            Some(time) => self.control.clone().deadline(time),
-            None => self.control.clone(),
+            Some(time) => control.deadline(time),
+            None => control,
         }
     }
 

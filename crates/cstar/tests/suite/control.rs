@@ -202,6 +202,25 @@ fn a_run_or_a_fit_stops_under_a_control_and_keeps_its_result_with_one_in_its_lim
 }
 
 #[test]
+fn a_run_reports_each_batch_of_queries_once() {
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let reports = seen.clone();
+    let control =
+        Control::new().on_progress(move |progress| reports.lock().unwrap().push(progress.done));
+    let mut oracle = ExactOracle::from_grammar(&pcfg(AMBIGUOUS)).unwrap();
+    let runner = Runner::new().limits(Limits::new().control(control));
+    let statistics = runner
+        .run(&mut Adaptive::new(), &mut oracle)
+        .unwrap()
+        .statistics;
+    let seen = seen.lock().unwrap();
+    assert_eq!(
+        (seen.len(), seen.last()),
+        (statistics.batches, Some(&statistics.membership_queries))
+    );
+}
+
+#[test]
 fn a_fit_to_strings_stops_within_one_long_string() {
     let limits = Limits::new().timeout(Duration::from_millis(50));
     let fit = Fitter::new()

@@ -150,6 +150,16 @@ impl Control {
         Scope::default().enter(work)
     }
 
+    /// The same deadline and flag, with no callback.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_progress(&self) -> Self {
+        Self {
+            on_progress: None,
+            ..self.clone()
+        }
+    }
+
     /// Calls this control's own callback.
     #[doc(hidden)]
     pub fn report(&self, progress: Progress) {
