@@ -3,6 +3,13 @@
 //! Every step is a change of basis that keeps the weight of each skeleton and leaves no weight
 //! negative. It is taken only if rules disappear, so the search ends. `unit_rules` has the steps that
 //! add or remove one unit rule, and `classes` the step that makes a new non-terminal.
+//!
+//! | step | when |
+//! |---|---|
+//! | add `P -> X` and subtract from the uses of `X` | each use of `P` also occurs with `X` in its place |
+//! | add `P -> X` and subtract from the rules of `P` | `P` has every rule of `X` |
+//! | make a new non-terminal | some symbols share many uses, or many rules, in the same proportions |
+//! | multiply a unit rule out | the rules that this makes exist anyway |
 
 mod classes;
 mod edit;
