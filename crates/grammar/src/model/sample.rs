@@ -88,8 +88,8 @@ impl<'a> Sampler<'a> {
         Ok(Derivation::leftmost(&self.grammar, &rules))
     }
 
-    /// Draws until a [`Control`] stops it. A draw that passes the size limit is an error, and the next may follow it,
-    /// so `flatten` keeps those within the limit.
+    /// Draws until a [`Control`] stops it. A draw that passes the size limit is an error, and the
+    /// next may follow it, so `flatten` keeps those within the limit.
     ///
     /// ```
     /// use grammar::{Sampler, Wcfg};

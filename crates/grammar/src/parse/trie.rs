@@ -23,7 +23,7 @@ pub(super) struct Prefix {
     pub(super) rules: Vec<usize>,
 }
 
-/// What the weights of a grammar do not change.  Unit rules have no prefix: see [`Weights::units`].
+/// What the weights of a grammar do not change. Unit rules have no prefix: see [`Weights::units`].
 #[derive(Clone, Debug)]
 pub(crate) struct Trie {
     pub(crate) numbering: Numbering,

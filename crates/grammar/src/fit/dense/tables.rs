@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2, Array3, ArrayBase, Axis, Dimension, RawData};
 
-/// Splits of a view. The crate's own `s!` macro is ruled out by the ban on unsafe code.
+/// Parts of a view. The crate's own `s!` macro is ruled out by the ban on unsafe code.
 pub(super) trait Parts {
     /// These places on the second axis.
     fn across(self, places: Range<usize>) -> Self;
