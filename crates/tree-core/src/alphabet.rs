@@ -44,6 +44,11 @@ impl Alphabet {
         letters.chain([Symbol::leaf(TreeBuf::EMPTY_WORD)]).collect()
     }
 
+    /// Whether its trees are words: it has one leaf, for the empty word, and letters of rank 1.
+    pub fn is_over_words(&self) -> bool {
+        self.leaves().len() == 1 && self.max_rank() == 1
+    }
+
     /// The symbols that occur in these trees.
     pub fn of<'a>(trees: impl IntoIterator<Item = Tree<'a>>) -> Self {
         trees

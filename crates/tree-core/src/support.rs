@@ -4,9 +4,14 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display};
 
+use hashbrown::HashMap;
+
 use crate::context::Context;
 use crate::forest::Forest;
+use crate::id::TreeId;
 use crate::symbol::Symbol;
+pub use crate::text::word_text;
+use crate::tree::Tree;
 
 /// A count that is past its limit. Each crate's error has a variant that it converts into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +76,57 @@ pub fn context_size(forest: &Forest, context: Context) -> u64 {
         }
     }
     size
+}
+
+/// The values of recent subtrees, so that a fold over many trees of one forest computes each only once.
+#[derive(Debug)]
+pub struct SubtreeValues<'a, T> {
+    forest: Option<&'a Forest>,
+    values: HashMap<TreeId, T>,
+}
+
+impl<T> Default for SubtreeValues<'_, T> {
+    fn default() -> Self {
+        Self {
+            forest: None,
+            values: HashMap::new(),
+        }
+    }
+}
+
+impl<'a, T> SubtreeValues<'a, T> {
+    /// Past this many, the values are forgotten. They may be large, and most serve the next few trees.
+    const MOST_KEPT: usize = 4096;
+
+    /// What [`Tree::fold`] gives.
+    pub fn fold(&mut self, tree: Tree<'a>, mut combine: impl FnMut(Tree<'a>, &[&T]) -> T) -> &T {
+        let is_same_forest = self
+            .forest
+            .is_some_and(|own| std::ptr::eq(own, tree.forest));
+        if !is_same_forest || self.values.len() > Self::MOST_KEPT {
+            self.forest = Some(tree.forest);
+            self.values.clear();
+        }
+        let mut pending = vec![tree];
+        while let Some(&node) = pending.last() {
+            let is_new = |tree: &Tree<'_>| !self.values.contains_key(&tree.id());
+            let waiting = pending.len();
+            if is_new(&node) {
+                pending.extend(node.children().filter(is_new));
+                if pending.len() > waiting {
+                    continue;
+                }
+                let children: Vec<_> = node
+                    .children()
+                    .map(|child| &self.values[&child.id()])
+                    .collect();
+                let value = combine(node, &children);
+                self.values.insert(node.id(), value);
+            }
+            pending.pop();
+        }
+        &self.values[&tree.id()]
+    }
 }
 
 /// A symbol as it is stored, before its rank is checked.

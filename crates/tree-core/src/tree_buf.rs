@@ -25,7 +25,8 @@ pub struct TreeBuf {
 }
 
 impl TreeBuf {
-    pub(crate) const EMPTY_WORD: &str = "ε";
+    /// The name of the leaf that is the empty [word](TreeBuf::word), and that every other starts from.
+    pub const EMPTY_WORD: &str = "ε";
 
     /// The tree that `build` makes in a fresh forest.
     pub fn build(build: impl FnOnce(&mut Forest) -> TreeId) -> Self {

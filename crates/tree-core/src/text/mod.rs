@@ -24,6 +24,7 @@ mod written;
 pub use decode::decode;
 pub use error::{ReadError, ReadErrorKind};
 pub use labels::Labels;
+pub use print::word_text;
 pub use reader::{Record, TreeReader};
 pub use token::{escape_token, split_tokens};
 pub use words::Words;

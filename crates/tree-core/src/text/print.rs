@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Write};
 
-use super::token::escape;
+use super::token::{escape, escape_token};
+use crate::symbol::Symbol;
 use crate::tree::Tree;
+use crate::tree_buf::TreeBuf;
 
 /// The nodes that `Debug` shows before it cuts a tree short.
 const BRIEF_NODES: u64 = 200;
@@ -56,6 +58,18 @@ fn write(tree: Tree<'_>, syntax: Syntax, max_nodes: u64, f: &mut impl Write) -> 
     Ok(())
 }
 
+/// Letters as a line of space-separated tokens, and the empty word as `ε`.
+pub fn word_text(letters: &[Symbol]) -> String {
+    if letters.is_empty() {
+        return TreeBuf::EMPTY_WORD.into();
+    }
+    let tokens: Vec<_> = letters
+        .iter()
+        .map(|letter| escape_token(letter.name()))
+        .collect();
+    tokens.join(" ")
+}
+
 impl Tree<'_> {
     /// The tree as a term, such as `?(a,?(a,b))`.
     pub fn to_term(self) -> String {
@@ -71,9 +85,22 @@ impl fmt::Display for Tree<'_> {
     }
 }
 
-/// Bracketed text, cut short after 200 nodes so that it fits in a message.
+/// Bracketed text, cut short after 200 nodes so that it fits in a message. A [word](TreeBuf::word) is its
+/// letters in reading order, as in `"a b"`.
 impl fmt::Debug for Tree<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write(*self, Syntax::Bracketed, BRIEF_NODES, f)
+        let is_a_word = self
+            .leaves()
+            .next()
+            .is_some_and(|leaf| leaf == TreeBuf::EMPTY_WORD);
+        let Some(letters) = is_a_word.then(|| self.word()).flatten() else {
+            return write(*self, Syntax::Bracketed, BRIEF_NODES, f);
+        };
+        match letters.split_at_checked(BRIEF_NODES as usize) {
+            Some((start, [_, ..])) => {
+                write!(f, "\"{} …\" ({} letters)", word_text(start), letters.len())
+            }
+            _ => write!(f, "\"{}\"", word_text(&letters)),
+        }
     }
 }
