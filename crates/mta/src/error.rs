@@ -43,6 +43,9 @@ pub enum Error {
     /// A tolerance is not in [0, 1).
     #[error("a relative tolerance must be at least 0 and below 1, not {0}")]
     BadTolerance(f64),
+    /// A format without weights was asked for, and some weights may cancel.
+    #[error("an automaton with a negative weight does not show which trees have weight zero")]
+    NegativeWeight,
     /// A stored automaton cannot be read.
     #[error("not a readable automaton: {0}")]
     Format(String),

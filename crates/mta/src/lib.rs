@@ -17,6 +17,8 @@ mod weight;
 pub use algorithms::Witnesses;
 #[doc(hidden)]
 pub use algorithms::knuth;
+#[doc(hidden)]
+pub use automaton::is_timbuk;
 pub use automaton::{Cmta, Mta, MultilinearMap, State, Transition};
 pub use compare::{Comparison, Difference};
 #[doc(inline)]

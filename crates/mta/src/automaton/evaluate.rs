@@ -4,8 +4,10 @@
 //! are kept, sorted by state. A co-linear automaton gives each node one state at most, and `run` follows that
 //! with no vectors at all. It is kept beside the general pass because it is most of what learning costs.
 
-use tree_core::{Symbol, Tree, Tuples};
+use tree_core::support::SubtreeValues;
+use tree_core::{Symbol, Tree, TreeBuf, Tuples};
 
+use crate::automaton::mta::Column;
 use crate::automaton::{Cmta, Mta, State};
 use crate::control::Control;
 use crate::error::Error;
@@ -28,6 +30,41 @@ impl<W: Semiring> Mta<W> {
                 .iter()
                 .map(|(state, w)| (state.index(), w)),
         )
+    }
+
+    /// The weight of a word, whose letters are in reading order, in an automaton
+    /// [over words](tree_core::Alphabet::words). It takes time in proportion to the word's length.
+    ///
+    /// # Errors
+    /// As for [`Mta::weight`].
+    pub fn word_weight(&self, letters: impl IntoIterator<Item: AsRef<str>>) -> Result<W, Error> {
+        let empty = match self.alphabet().leaves() {
+            [only] => *only,
+            _ => Symbol::leaf(TreeBuf::EMPTY_WORD),
+        };
+        let mut vector = self.column(empty, &[]).to_vec();
+        for letter in letters {
+            vector = self.step(Symbol::new(letter.as_ref(), 1), &[vector]);
+        }
+        self.final_product(vector.iter().map(|(state, w)| (state.index(), w)))
+    }
+
+    /// What [`Mta::weight`] gives for each tree in turn. Neighbours in one forest share the work on
+    /// their common subtrees, as the cells of a Hankel matrix do.
+    pub fn weights<'a>(
+        &self,
+        trees: impl IntoIterator<Item = Tree<'a>>,
+    ) -> impl Iterator<Item = Result<W, Error>> {
+        let mut known = SubtreeValues::default();
+        trees.into_iter().map(move |tree| {
+            if self.is_colinear() {
+                return self.weight(tree);
+            }
+            let vector = known.fold(tree, |node, children| {
+                self.sparse_step(node.symbol(), children, W::times)
+            });
+            self.final_product(vector.iter().map(|(state, w)| (state.index(), w)))
+        })
     }
 
     /// The non-zero entries of the tree's vector μ(t), by state.
@@ -148,7 +185,19 @@ impl<W: Semiring> Mta<W> {
                 );
             }
         } else {
-            for column in columns.iter().map(|&column| &self.columns[column as usize]) {
+            // Most columns fail on the child with the fewest states, so that is looked at first.
+            let narrowest =
+                (0..children.len()).min_by_key(|&position| children[position].as_ref().len());
+            let fits = |column: &&Column<W>| {
+                narrowest.is_none_or(|at| {
+                    vector::get(children[at].as_ref(), column.children[at]).is_some()
+                })
+            };
+            for column in columns
+                .iter()
+                .map(|&column| &self.columns[column as usize])
+                .filter(fits)
+            {
                 add_column(
                     &mut terms,
                     children,
@@ -158,7 +207,13 @@ impl<W: Semiring> Mta<W> {
                 );
             }
         }
-        vector::collect(terms)
+        // Exact sums are slow, and only `collect` checks the control between them.
+        if terms.len() <= self.state_count() || std::mem::needs_drop::<V>() {
+            return vector::collect(terms);
+        }
+        let terms = terms.into_iter().map(|(state, term)| (state.index(), term));
+        let sums = vector::collect_densely(terms, self.state_count());
+        sums.map(|(state, sum)| (State::new(state), sum)).collect()
     }
 }
 

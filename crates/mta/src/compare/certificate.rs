@@ -19,7 +19,7 @@ use hashbrown::HashMap;
 use crate::algorithms::explore::Explorer;
 use crate::automaton::Mta;
 use crate::linalg::vector::{self, Vector};
-use crate::linalg::{Subspace, nnls};
+use crate::linalg::{Subspace, add_scaled, nnls};
 use crate::weight::{Tolerance, Wide};
 
 /// Each node may move both weights by a slack, and the root by one more.
@@ -161,7 +161,7 @@ impl Prover<'_> {
                 usable.extend(starting_here.filter(|generator| is_within(generator, &image)));
             }
             explorer.work += usable.len() * usable.len();
-            if self.is_combination(&image, &usable) {
+            if images.final_weights_agree && self.is_combination(&image, &usable) {
                 images.inside.push(image);
             } else {
                 images.outside.push(image);
@@ -174,15 +174,34 @@ impl Prover<'_> {
     /// Whether each entry of `image` is within the slack of one combination of these generators.
     fn is_combination(&self, image: &Joint, generators: &[&Joint]) -> bool {
         let columns: Vec<_> = generators.iter().map(|each| shares(each, image)).collect();
-        let coefficients = nnls(&columns, &vec![1.0; image.len()]);
-        (0..image.len()).all(|entry| {
-            let terms = columns.iter().zip(&coefficients);
-            let total: f64 = terms
-                .map(|(column, coefficient)| column[entry] * coefficient)
-                .sum();
-            self.slack.accepts(&total, &1.0)
-        })
+        let ones = vec![1.0; image.len()];
+        let fits = |coefficients: Vec<f64>| {
+            let mut totals = vec![0.0; image.len()];
+            for (column, coefficient) in columns.iter().zip(&coefficients) {
+                add_scaled(&mut totals, coefficient, column);
+            }
+            totals.iter().all(|total| self.slack.accepts(total, &1.0))
+        };
+        let is_covered = |entry: usize| columns.iter().any(|column| column[entry] > 0.0);
+        (0..image.len()).all(is_covered)
+            && (fits(peel(&columns, ones.clone())) || fits(nnls(&columns, &ones)))
     }
+}
+
+/// Takes from `rest` as much of each column in turn as fits under it. That is the combination wherever each
+/// column has an entry that no later one has, and is far quicker than least squares.
+fn peel(columns: &[Vec<f64>], mut rest: Vec<f64>) -> Vec<f64> {
+    let mut coefficients = Vec::new();
+    for column in columns {
+        let entries = rest.iter().zip(column).filter(|(_, entry)| **entry > 0.0);
+        let room = entries
+            .map(|(rest, entry)| rest / entry)
+            .fold(1.0, f64::min)
+            .max(0.0);
+        add_scaled(&mut rest, &-room, column);
+        coefficients.push(room);
+    }
+    coefficients
 }
 
 /// Whether `generator` is zero wherever `image` is.

@@ -1,8 +1,8 @@
-//! Small dense square systems: the inverse by Gauss–Jordan elimination, and Cholesky's method.
+//! Small dense square systems: the inverse by Gauss–Jordan elimination, and back substitution.
 
 use ndarray::Array2;
 
-use super::{Scalar, add_scaled, dot};
+use super::{Scalar, add_scaled};
 
 /// The row and the column of a pivot.
 pub type Pivot = (usize, usize);
@@ -44,7 +44,7 @@ pub fn inverse<T: Scalar>(
 }
 
 /// [`inverse`] with partial pivoting: each column in turn, at its largest entry.
-pub(crate) fn inverse_of_floats(matrix: &Array2<f64>) -> Option<Vec<Vec<f64>>> {
+pub(crate) fn inverse_of_floats(matrix: &Array2<f64>) -> Option<Array2<f64>> {
     let mut order: Vec<_> = (0..matrix.nrows()).collect();
     let mut columns = 0..matrix.ncols();
     let choose = |rows: &[Vec<f64>]| {
@@ -56,11 +56,8 @@ pub(crate) fn inverse_of_floats(matrix: &Array2<f64>) -> Option<Vec<Vec<f64>>> {
             .is_normal()
             .then_some((order[column], column))
     };
-    inverse(
-        matrix.rows().into_iter().map(|row| row.to_vec()).collect(),
-        choose,
-        |_| {},
-    )
+    let rows = matrix.rows().into_iter().map(|row| row.to_vec()).collect();
+    Array2::from_shape_vec(matrix.dim(), inverse(rows, choose, |_| {})?.concat()).ok()
 }
 
 /// Solves an upper triangular system in place. Each column is given down to the diagonal.
@@ -72,29 +69,6 @@ pub(crate) fn back_substitute(columns: &[Vec<f64>], right: &mut [f64]) {
     }
 }
 
-/// Solves a positive definite system, given the lower triangle of its matrix, by Cholesky's method.
-pub(crate) fn solve_definite(mut lower: Vec<Vec<f64>>, right: &[f64]) -> Option<Vec<f64>> {
-    for number in 0..lower.len() {
-        let (done, rest) = lower.split_at_mut(number);
-        let row = &mut rest[0];
-        for (column, above) in done.iter().enumerate() {
-            row[column] = (row[column] - dot(&row[..column], &above[..column])) / above[column];
-        }
-        let square = row[number] - dot(&row[..number], &row[..number]);
-        if square.is_nan() || square <= 0.0 {
-            return None;
-        }
-        row[number] = square.sqrt();
-    }
-    let mut solution = right.to_vec();
-    for (number, row) in lower.iter().enumerate() {
-        solution[number] =
-            (solution[number] - dot(&row[..number], &solution[..number])) / row[number];
-    }
-    back_substitute(&lower, &mut solution);
-    Some(solution)
-}
-
 #[cfg(test)]
 mod tests {
     use ndarray::array;
@@ -104,14 +78,6 @@ mod tests {
     #[test]
     fn a_zero_on_the_diagonal_is_no_bar_to_an_inverse() {
         let found = inverse_of_floats(&array![[0.0, 2.0], [4.0, 1.0]]).unwrap();
-        assert_eq!(found, [[-0.125, 0.25], [0.5, 0.0]]);
-    }
-
-    #[test]
-    fn only_a_definite_system_is_solved() {
-        let definite = vec![vec![4.0, 0.0], vec![2.0, 10.0]];
-        assert_eq!(solve_definite(definite, &[2.0, -8.0]).unwrap(), [1.0, -1.0]);
-        let indefinite = vec![vec![1.0, 0.0], vec![2.0, 1.0]];
-        assert_eq!(solve_definite(indefinite, &[1.0, 1.0]), None);
+        assert_eq!(found, array![[-0.125, 0.25], [0.5, 0.0]]);
     }
 }

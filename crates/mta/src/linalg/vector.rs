@@ -42,6 +42,22 @@ pub(crate) fn collect<K: Copy + Ord, W: Semiring>(
     terms
 }
 
+/// What [`collect`] gives, for many terms over few coordinates. It sums them in place, and sorts nothing.
+pub(crate) fn collect_densely<W: Semiring>(
+    terms: impl IntoIterator<Item = (usize, W)>,
+    dimension: usize,
+) -> impl Iterator<Item = (usize, W)> {
+    let mut sums = vec![[W::zero(), W::zero()]; dimension];
+    for (coordinate, term) in terms {
+        let side = &mut sums[coordinate][usize::from(term.is_below_zero())];
+        *side = side.plus(&term);
+    }
+    let totals = sums
+        .into_iter()
+        .map(|[positive, negative]| negative.plus(&positive));
+    totals.enumerate().filter(|(_, total)| !total.is_zero())
+}
+
 /// The entry at `coordinate`, unless it is zero.
 pub fn get<K: Copy + Ord, W>(vector: &[(K, W)], coordinate: K) -> Option<&W> {
     let position = vector

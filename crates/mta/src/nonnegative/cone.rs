@@ -7,7 +7,7 @@ use ndarray::Array2;
 
 use super::form::{Form, Key};
 use crate::control::Control;
-use crate::linalg::{add_scaled, nnls, norm};
+use crate::linalg::{add_scaled, nnls, norm, unit};
 
 /// A cone need never close, so the search gives up after this many.
 const MAX_ROUNDS: usize = 60;
@@ -25,11 +25,6 @@ pub(super) struct Cone<'a> {
     /// A vector this near to the cone is in it.
     nearness: f64,
     work: usize,
-}
-
-fn unit(vector: &[f64]) -> Vec<f64> {
-    let length = norm(vector);
-    vector.iter().map(|entry| entry / length).collect()
 }
 
 impl<'a> Cone<'a> {

@@ -31,6 +31,11 @@ pub(super) struct Key {
 }
 
 impl Key {
+    pub(super) fn new(symbol: Option<Symbol>, children: impl IntoIterator<Item = usize>) -> Self {
+        let children = children.into_iter().map(|child| child as u16).collect();
+        Self { symbol, children }
+    }
+
     pub(super) fn with_child(&self, position: usize, child: usize) -> Self {
         let mut changed = self.clone();
         changed.children[position] = child as u16;
@@ -91,11 +96,8 @@ impl Form {
         u16::try_from(automaton.state_count()).ok()?;
         let mut form = Self::empty(automaton.state_count());
         let mut set = |symbol, children: &[State], entry: usize, weight: Wide| {
-            let children = children.iter().map(|child| child.index() as u16).collect();
-            let at = form.column_for(Key { symbol, children })? * form.dimension + entry;
-            form.values[at] = (weight / scales.0[&symbol]).saturating_f64();
-            form.magnitudes[at] = form.values[at].abs();
-            Some(())
+            let key = Key::new(symbol, children.iter().map(|child| child.index()));
+            form.set(key, entry, (weight / scales.0[&symbol]).saturating_f64())
         };
         for each in automaton.transitions() {
             set(
@@ -128,10 +130,7 @@ impl Form {
         };
         let mut automaton = Mta::new(alphabet.clone());
         for state in 0..self.dimension {
-            let key = Key {
-                symbol: None,
-                children: [state as u16].into_iter().collect(),
-            };
+            let key = Key::new(None, [state]);
             let column = self.keys.get_index_of(&key);
             automaton.add_state(
                 column.map_or_else(Wide::default, |at| weight(&key, at * self.dimension)),
@@ -182,6 +181,14 @@ impl Form {
             self.magnitudes.resize(self.values.len(), 0.0);
         }
         (self.values.len() <= MAX_ENTRIES).then_some(column)
+    }
+
+    /// Sets one entry to a value that was measured directly, if there is room.
+    pub(super) fn set(&mut self, key: Key, entry: usize, value: f64) -> Option<()> {
+        let at = self.column_for(key)? * self.dimension + entry;
+        self.values[at] = value;
+        self.magnitudes[at] = value.abs();
+        Some(())
     }
 
     /// Drops the columns from this one on.
@@ -275,26 +282,18 @@ impl Form {
         Some(form)
     }
 
-    /// The same function, in the basis whose states are the rows of `generators`. It has no magnitudes.
-    pub(super) fn in_basis(&self, generators: &Array2<f64>) -> Option<Self> {
-        self.with_children(generators)?
-            .with_results(&inverse_of_floats(generators)?)
-    }
-
-    /// The same with its magnitudes, which allow for rounding in the generators too.
+    /// The same function, in the basis whose states are the rows of `generators`. Its magnitudes allow for
+    /// rounding in the generators too.
     pub(super) fn measured_in_basis(&self, generators: &Array2<f64>) -> Option<Self> {
-        let mut inverse = inverse_of_floats(generators)?;
+        let inverse = inverse_of_floats(generators)?;
         let mut form = self.with_children(generators)?.with_results(&inverse)?;
-        for entry in inverse.iter_mut().flatten() {
-            *entry = entry.abs();
-        }
         // It starts with all the new columns, so that the two have the same numbers for them.
         let mut unsigned = form.clone();
         unsigned.values.fill(0.0);
         unsigned.values[..self.magnitudes.len()].copy_from_slice(&self.magnitudes);
         let unsigned = unsigned
             .with_children(&generators.mapv(f64::abs))?
-            .with_results(&inverse)?;
+            .with_results(&inverse.mapv(f64::abs))?;
         form.magnitudes
             .copy_from_slice(&unsigned.values[..form.values.len()]);
         form.widen_rounding_bounds();
@@ -302,16 +301,16 @@ impl Form {
     }
 
     /// Rewrites each result, where each old state is the combination of new ones in its row.
-    fn with_results(mut self, old_states: &[Vec<f64>]) -> Option<Self> {
+    fn with_results(mut self, old_states: &Array2<f64>) -> Option<Self> {
         let mut changed = vec![0.0; self.dimension];
         for column in 0..self.keys.len() {
             if self.keys[column].symbol.is_none() {
                 continue;
             }
             changed.fill(0.0);
-            for (&value, row) in self.column(column).iter().zip(old_states) {
+            for (&value, row) in self.column(column).iter().zip(old_states.rows()) {
                 if value != 0.0 {
-                    add_scaled(&mut changed, &value, row);
+                    add_scaled(&mut changed, &value, row.as_slice()?);
                 }
             }
             let entries = self.entries(column);
@@ -406,7 +405,7 @@ pub(super) mod tests {
     fn a_change_of_basis_keeps_the_weight_of_a_tree() {
         let form = dense_form();
         let changed = form
-            .in_basis(&ndarray::array![[1.0, 2.0], [-0.5, 0.25]])
+            .measured_in_basis(&ndarray::array![[1.0, 2.0], [-0.5, 0.25]])
             .unwrap();
         assert_ne!(changed.values, form.values);
         assert!((weight(&changed) / weight(&form) - 1.0).abs() < 1e-12);
@@ -416,7 +415,7 @@ pub(super) mod tests {
     fn generators_that_are_no_basis_are_refused() {
         assert!(
             dense_form()
-                .in_basis(&ndarray::array![[1.0, 2.0], [2.0, 4.0]])
+                .measured_in_basis(&ndarray::array![[1.0, 2.0], [2.0, 4.0]])
                 .is_none()
         );
     }

@@ -1,13 +1,14 @@
 //! Finding a form of an automaton that has no negative weight, and so is a grammar.
 //!
 //! Such a form is a cone that holds the leaves' vectors, that every symbol maps into itself, and on
-//! which the final weights are not negative. Its edges are the states. Three searches look for one:
+//! which the final weights are not negative. Its edges are the states. Four searches look for one:
 //!
+//! - `spectral` reads the states of a hidden Markov model off the eigenvectors of its letters' matrices;
 //! - `shear` changes the basis by one pair of states at a time, towards the fewest entries;
 //! - `descent` changes the whole basis, by least squares on the negative entries;
 //! - `cone` grows the cone of the trees themselves, which may take more edges than dimensions.
 //!
-//! The last two end near a solution and not on it. Its small entries are then driven to exactly zero,
+//! All but `shear` end near a solution and not on it. Its small entries are then driven to exactly zero,
 //! since a rule that is 1e-16 and should be absent gives weight to impossible trees.
 
 mod cone;
@@ -15,15 +16,11 @@ mod descent;
 mod form;
 mod gauge;
 mod shear;
+mod spectral;
+mod tensors;
 mod trial;
 
-use std::ops::Range;
-
 use std::collections::VecDeque;
-
-use ndarray::Array2;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
 
 use crate::automaton::Mta;
 use crate::compare::Comparison;
@@ -31,6 +28,7 @@ use crate::control::Control;
 use crate::error::Error;
 use crate::weight::{Tolerance, Weight, Wide};
 use cone::Cone;
+use descent::Goal;
 use form::{Form, Scales};
 
 /// The precision of weights that were solved for in doubles.
@@ -43,21 +41,16 @@ const NEARLY_NONNEGATIVE: f64 = 1e-4;
 const THRESHOLDS: [f64; 4] = [1e-6, 1e-3, 1e-9, 1e-12];
 /// Entries that were truly zero shrink by at least this factor when they are driven there.
 const VANISHED: f64 = 1e-3;
-/// Descent has local minima, so it is restarted as often as these allow.
-const MAX_RESTARTS: usize = 40;
-const ENTRIES_IN_ALL_RESTARTS: usize = 100_000;
-/// How far the restarts are from the given basis, in turn.
-const RESTART_DISTANCES: [f64; 3] = [0.3, 0.6, 1.0];
-/// The other states go into a restart's state by these factors, which are more often negative.
-const LEANING_OUTWARD: Range<f64> = -1.0..0.5;
 
 /// One step of the search.
 #[derive(Clone, Debug)]
 enum Task {
+    Diagonalize,
+    /// Descends from the form of a hidden Markov model, within its groups of states.
+    DescendInGroups(Form, Vec<usize>),
     Shear,
     Descend,
     ShearAndDescend,
-    Restart(usize),
     CloseCone,
     /// Makes the small entries of a nearly non-negative form exactly zero.
     Round {
@@ -69,7 +62,7 @@ enum Task {
 /// The search behind [`Mta::nonnegative_form`], one step at a time, for a caller that wants to stop it
 /// early or to judge its results by other means.
 ///
-/// Each item is one step, of a second or less, with the form that it found if any. A form is a
+/// Each item is one step, which a [`Control`] can stop, with the form that it found if any. A form is a
 /// candidate: it matches the automaton to about the given precision beside its larger weights, and
 /// may have lost a rule that is smaller than that.
 #[derive(Clone, Debug)]
@@ -91,11 +84,13 @@ impl NonnegativeForms {
         let automaton = gauge::balanced(&automaton.trim().map_weights(W::to_wide)?)?;
         let scales = Scales::new(&automaton);
         let form = Form::new(&automaton, &scales);
-        let size = form.as_ref().map_or(usize::MAX, Form::size_when_dense);
-        let restarts = (ENTRIES_IN_ALL_RESTARTS / size.max(1)).min(MAX_RESTARTS);
-        let mut tasks = VecDeque::from([Task::Shear, Task::Descend, Task::ShearAndDescend]);
-        tasks.extend((0..restarts).map(Task::Restart));
-        tasks.push_back(Task::CloseCone);
+        let tasks = VecDeque::from([
+            Task::Diagonalize,
+            Task::Shear,
+            Task::Descend,
+            Task::ShearAndDescend,
+            Task::CloseCone,
+        ]);
         let rounding = ROUNDING_IN_PRECISIONS * precision.get();
         Ok(Self {
             automaton,
@@ -111,6 +106,23 @@ impl NonnegativeForms {
         let mut form = self.form.clone()?;
         let near = match task {
             Task::Round { form, threshold } => return self.round(form, threshold),
+            Task::Diagonalize => {
+                let forms = spectral::hidden_markov_forms(&form, self.rounding);
+                for (form, groups) in forms.into_iter().rev() {
+                    self.tasks.push_front(Task::DescendInGroups(form, groups));
+                }
+                return None;
+            }
+            Task::DescendInGroups(form, groups) => {
+                let groups = Some(&groups[..]);
+                descent::descend(
+                    &form,
+                    Goal {
+                        groups,
+                        zeros: None,
+                    },
+                )?
+            }
             Task::Shear => {
                 shear::sparsify(&mut form, self.rounding);
                 if form.is_nonnegative(self.rounding) {
@@ -119,14 +131,10 @@ impl NonnegativeForms {
                 form.widen_rounding_bounds();
                 form
             }
-            Task::Descend => descent::descend(&form, &[])?,
+            Task::Descend => descent::descend(&form, Goal::default())?,
             Task::ShearAndDescend => {
                 shear::sparsify(&mut form, self.rounding);
-                descent::descend(&form, &[])?
-            }
-            Task::Restart(number) => {
-                let start = form.measured_in_basis(&random_basis(form.dimension, number))?;
-                descent::descend(&start, &[])?
+                descent::descend(&form, Goal::default())?
             }
             Task::CloseCone => Cone::new(&form, self.rounding).close()?,
         };
@@ -146,7 +154,11 @@ impl NonnegativeForms {
         let zeros: Vec<_> = (0..form.values.len())
             .map(|at| !form.counts(at, threshold))
             .collect();
-        let mut form = descent::descend(&form, &zeros).unwrap_or(form);
+        let goal = Goal {
+            zeros: Some(&zeros),
+            groups: None,
+        };
+        let mut form = descent::descend(&form, goal).unwrap_or(form);
         let allowed = self.rounding.max(VANISHED * threshold);
         for at in 0..form.values.len() {
             if zeros.get(at).is_none_or(|&is_zero| is_zero) {
@@ -167,19 +179,6 @@ impl NonnegativeForms {
         form.to_automaton(self.automaton.alphabet(), &self.scales, self.rounding)
             .ok()
     }
-}
-
-/// A basis near the given one. It leans outward, since a learner's basis is of trees, which lie inside.
-fn random_basis(dimension: usize, restart: usize) -> Array2<f64> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(restart as u64);
-    let spread = RESTART_DISTANCES[restart % RESTART_DISTANCES.len()] / (dimension as f64).sqrt();
-    Array2::from_shape_fn((dimension, dimension), |(row, column)| {
-        if row == column {
-            1.0
-        } else {
-            spread * random.random_range(LEANING_OUTWARD)
-        }
-    })
 }
 
 impl Iterator for NonnegativeForms {

@@ -4,8 +4,7 @@
 //! sparsest, and is non-negative. Each entry votes for the multiple that would cancel it, and the
 //! multiples with the most votes are tried. Only ratios are compared, so scale does not matter.
 
-use super::descent::slopes;
-use super::form::Form;
+use super::form::{Form, Neighbours};
 use super::trial::{Shear, Trial};
 use crate::control::Control;
 
@@ -25,6 +24,8 @@ const MAX_SWEEPS: usize = 30;
 /// The entries that may be looked at on trial, in all and in one sweep.
 const MAX_WORK: usize = 200_000_000;
 const MAX_WORK_IN_A_SWEEP: usize = 10_000_000;
+/// Casting and sorting a vote takes as long as looking at this many entries.
+const WORK_FOR_A_VOTE: usize = 100;
 
 /// Applies shears for as long as they lower the cost. A non-negative form stays so.
 pub(super) fn sparsify(form: &mut Form, threshold: f64) {
@@ -47,6 +48,12 @@ pub(super) fn sparsify(form: &mut Form, threshold: f64) {
 fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
     let mut trial = Trial::new(form, threshold, negative_cost);
     for _ in 0..MAX_SWEEPS {
+        // A form with few zeros has too many votes to count, and is far from any sparse one.
+        let entries = (0..trial.form.values.len()).filter(|&at| trial.form.counts(at, threshold));
+        trial.work += entries.count() * trial.form.dimension * WORK_FOR_A_VOTE;
+        if trial.work > MAX_WORK {
+            return;
+        }
         let keep_signs = negative_cost == SEVERE || trial.form.is_nonnegative(threshold);
         let mut ranked = Vec::new();
         let work_allowed = trial.work + MAX_WORK_IN_A_SWEEP;
@@ -59,7 +66,7 @@ fn lower_cost(form: &mut Form, threshold: f64, negative_cost: isize) {
             }
             trial.take_back();
         }
-        if ranked.is_empty() || trial.work > MAX_WORK {
+        if ranked.is_empty() {
             return;
         }
         ranked.sort_by_key(|(gain, _)| -gain);
@@ -126,6 +133,30 @@ fn collect_votes(form: &Form, threshold: f64) -> Vec<Vote> {
         }
     }
     votes
+}
+
+/// How one entry changes when a little of a state is added to another, as pairs of `state × dimension +
+/// added` and a slope. A pair may repeat.
+fn slopes(form: &Form, neighbours: &Neighbours, at: usize, found: &mut Vec<(usize, f64)>) {
+    let column = at / form.dimension;
+    let entry = at % form.dimension;
+    let key = &form.keys[column];
+    found.clear();
+    for (position, &child) in key.children.iter().enumerate() {
+        for &(other, neighbour) in neighbours.at(column, position) {
+            let slope = form.column(neighbour)[entry];
+            if neighbour != column && slope != 0.0 {
+                found.push((usize::from(child) * form.dimension + other, slope));
+            }
+        }
+    }
+    if key.symbol.is_some() {
+        for (other, &value) in form.column(column).iter().enumerate() {
+            if other != entry && value != 0.0 {
+                found.push((other * form.dimension + entry, -value));
+            }
+        }
+    }
 }
 
 /// Of one pair's sorted votes, the groups that agree and have the most support, each with that support.
