@@ -12,7 +12,7 @@ mod weigh;
 pub use analysis::runs::total_mass;
 // For `cstar`. It is no part of the API, and may change in any version.
 #[doc(hidden)]
-pub use analysis::runs::draw_by_weight;
+pub use analysis::runs::{Runs, draw_by_weight, grammar_of_words};
 pub use error::Error;
 pub use model::{Derivation, Item, Nonterminal, Pcfg, Rule, Sampler, Wcfg};
 pub use parse::{MAX_STRING_LENGTH, Parser};

@@ -1,12 +1,15 @@
-//! The total weight of an automaton's trees, and drawing them in proportion to their weights.
+//! The grammar of an automaton's runs, which gives an automaton over any alphabet what a grammar has: its
+//! total weight, its normal form and samples.
 //!
-//! Both go through a grammar that has one derivation for each run of the automaton.
+//! A state is a non-terminal. For trees, a transition is a rule with its symbol's name and then its children.
+//! For words the rules go forwards, so that a derivation has the letters in reading order and then `ε`.
 
 use mta::algorithms::totals::sum_by_levels;
-use mta::{Mta, Weight, Wide};
-use tree_core::{Forest, Tree, TreeId};
+use mta::{Mta, State, Weight, Wide, Zero};
+use tree_core::{Alphabet, Forest, Symbol, Tree, TreeId};
 
-use crate::model::{Item, Pcfg, Sampler, Wcfg};
+use crate::error::Error;
+use crate::model::{Derivation, Item, Nonterminal, Sampler, Wcfg};
 
 /// A larger tree is not drawn. An oracle may be slow on it, and it shows nothing that small ones do not.
 const LARGEST_DRAWN: usize = 500;
@@ -16,38 +19,157 @@ pub fn total_mass<W: Weight>(automaton: &Mta<W>) -> Option<Wide> {
     if automaton.has_negative_weight() {
         sum_by_levels(&automaton.trim().map_weights(W::to_wide).ok()?)
     } else {
-        grammar_of_runs(automaton)?.mass().ok()
+        Runs::new(automaton).ok()?.grammar.mass().ok()
     }
 }
 
-/// A grammar with one derivation for each run, over any alphabet. A state is a non-terminal, and a
-/// transition is a rule with its symbol's name and then its children.
-fn grammar_of_runs<W: Weight>(automaton: &Mta<W>) -> Option<Wcfg<Wide>> {
-    let mut grammar = Wcfg::new("start");
-    let mut names = Vec::new();
-    for (number, weight) in automaton.final_weights().iter().enumerate() {
-        let name = grammar.nonterminal(&number.to_string());
-        names.push(name);
-        if !weight.is_zero() {
-            grammar
-                .add_rule(grammar.start(), [name.into()], weight.to_wide())
-                .ok()?;
+/// A grammar with one derivation for each run of an automaton, and of the same weight.
+#[derive(Debug)]
+pub struct Runs {
+    /// Its start symbol comes first, and then the states in order.
+    pub grammar: Wcfg<Wide>,
+    /// The automaton's.
+    pub alphabet: Alphabet,
+}
+
+/// A grammar with no rules yet, and its non-terminal for each state.
+fn with_states<W>(automaton: &Mta<W>) -> (Wcfg<Wide>, Vec<Nonterminal>) {
+    let mut grammar = Wcfg::new("S");
+    let name = |state: State| grammar.nonterminal(&format!("q{}", state.index()));
+    let names = automaton.states().map(name).collect();
+    (grammar, names)
+}
+
+fn state_of(nonterminal: usize) -> State {
+    State::new(nonterminal - 1)
+}
+
+impl Runs {
+    /// The runs of this automaton.
+    ///
+    /// # Errors
+    /// If a weight is out of range.
+    pub fn new<W: Weight>(automaton: &Mta<W>) -> Result<Self, Error> {
+        let (mut grammar, names) = with_states(automaton);
+        let (start, alphabet) = (grammar.start(), automaton.alphabet().clone());
+        let finals = names.iter().zip(automaton.final_weights());
+        for (&name, weight) in finals.filter(|(_, weight)| !weight.is_zero()) {
+            if alphabet.is_over_words() {
+                grammar.add_rule(
+                    name,
+                    [Item::Terminal(alphabet.leaves()[0])],
+                    weight.to_wide(),
+                )?;
+            } else {
+                grammar.add_rule(start, [name.into()], weight.to_wide())?;
+            }
+        }
+        for transition in automaton.transitions() {
+            let symbol = Item::terminal(transition.symbol.name());
+            let target = names[transition.target.index()];
+            let children = transition.children.iter().map(|child| names[child.index()]);
+            let (left, right) = match (alphabet.is_over_words(), transition.children) {
+                (true, []) => (start, vec![target.into()]),
+                (true, [child]) => (names[child.index()], vec![symbol, target.into()]),
+                _ => (
+                    target,
+                    [symbol]
+                        .into_iter()
+                        .chain(children.map(Item::from))
+                        .collect(),
+                ),
+            };
+            grammar.add_rule(left, right, transition.weight.to_wide())?;
+        }
+        Ok(Self { grammar, alphabet })
+    }
+
+    /// The tree that a derivation is a run on.
+    pub fn tree(&self, derivation: &Derivation, forest: &mut Forest) -> Option<TreeId> {
+        let run = derivation.tree.as_tree().child(0)?;
+        if self.alphabet.is_over_words() {
+            let mut letters: Vec<_> = run.leaves().collect();
+            let empty = forest.leaf(letters.pop()?);
+            let append = |word, letter: Symbol| forest.node(letter.name(), &[word]);
+            return Some(letters.into_iter().fold(empty, append));
+        }
+        run.fold(|node: Tree<'_>, below: &[Option<TreeId>]| {
+            // The leaves of a derivation are only names.
+            let name = node.child(0)?.symbol().name();
+            let children: Vec<_> = below.iter().flatten().copied().collect();
+            Some(forest.node(name, &children))
+        })
+    }
+
+    /// The automaton that gives each tree its share of the total weight. Over words it is a probabilistic
+    /// automaton: a state's final weight and the weights that leave it sum to 1.
+    ///
+    /// # Errors
+    /// As for [`Wcfg::normalize`].
+    pub fn normalized(&self) -> Result<Mta<f64>, Error> {
+        let pcfg = self.grammar.normalize()?;
+        let mut finals = vec![0.0; pcfg.names.len() - 1];
+        let mut transitions = Vec::new();
+        for rule in &pcfg.rules {
+            let left = (rule.left != pcfg.start).then(|| state_of(rule.left.0));
+            let right: Vec<_> = rule.children().map(state_of).collect();
+            let name = match rule.right[0] {
+                Item::Terminal(symbol) => symbol.name(),
+                Item::Nonterminal(_) => self.alphabet.leaves()[0].name(),
+            };
+            // Read forwards, a rule leaves its left side. Otherwise it enters it.
+            let (children, target) = if self.alphabet.is_over_words() {
+                (Vec::from_iter(left), right.first().copied())
+            } else {
+                (right, left)
+            };
+            match target {
+                Some(target) => transitions.push((name, children, target, rule.weight)),
+                None => finals[children[0].index()] = rule.weight,
+            }
+        }
+        let mut automaton = Mta::new(self.alphabet.clone());
+        for weight in finals {
+            automaton.add_state(weight);
+        }
+        for (name, children, target, weight) in transitions {
+            automaton.add_transition(
+                Symbol::new(name, children.len()),
+                &children,
+                target,
+                weight,
+            )?;
+        }
+        Ok(automaton.trim())
+    }
+}
+
+/// The right-linear grammar that gives each word but the empty one the weight that this automaton over words
+/// does.
+///
+/// # Errors
+/// If a weight is out of range.
+pub fn grammar_of_words<W: Weight>(automaton: &Mta<W>) -> Result<Wcfg<Wide>, Error> {
+    let runs = Runs::new(automaton)?.grammar;
+    let (mut grammar, names) = with_states(automaton);
+    for rule in &runs.rules {
+        let left = rule
+            .left
+            .0
+            .checked_sub(1)
+            .map_or(grammar.start(), |state| names[state]);
+        let Some(next) = rule.children().next().map(state_of) else {
+            continue;
+        };
+        let letter = &rule.right[..rule.right.len() - 1];
+        let going_on = letter.iter().copied().chain([names[next.index()].into()]);
+        grammar.add_rule(left, going_on, rule.weight)?;
+        let ending = rule.weight * automaton.final_weights()[next.index()].to_wide();
+        if !letter.is_empty() && !ending.is_zero() {
+            grammar.add_rule(left, letter.iter().copied(), ending)?;
         }
     }
-    for transition in automaton.transitions() {
-        let mut right = vec![Item::terminal(transition.symbol.name())];
-        right.extend(
-            transition
-                .children
-                .iter()
-                .map(|child| Item::from(names[child.index()])),
-        );
-        let left = names[transition.target.index()];
-        grammar
-            .add_rule(left, right, transition.weight.to_wide())
-            .ok()?;
-    }
-    Some(grammar)
+    Ok(grammar.trim())
 }
 
 /// Up to `count` random trees, the smaller first. There are none unless the weights are a
@@ -57,17 +179,18 @@ pub fn draw_by_weight<W: Weight>(
     count: usize,
     forest: &mut Forest,
 ) -> Vec<TreeId> {
-    let runs: Option<Pcfg> = grammar_of_runs(automaton).and_then(|runs| runs.normalize().ok());
-    let Some(runs) = runs else { return Vec::new() };
+    let Ok(runs) = Runs::new(automaton) else {
+        return Vec::new();
+    };
+    let Ok(pcfg) = runs.grammar.normalize() else {
+        return Vec::new();
+    };
     // With one seed, a hypothesis that has changed little gets mostly trees that were asked before.
-    let mut sampler = Sampler::new(&runs, 0).max_size(2 * LARGEST_DRAWN);
+    let mut sampler = Sampler::new(&pcfg, 0).max_size(2 * LARGEST_DRAWN);
     let mut trees = Vec::new();
     for _ in 0..count {
         if let Ok(derivation) = sampler.sample() {
-            let run = derivation.tree.as_tree().child(0);
-            if let Some(tree) = run.and_then(|run| tree_of_run(run, forest)) {
-                trees.push(tree);
-            }
+            trees.extend(runs.tree(&derivation, forest));
         }
     }
     trees.sort_by_key(|&tree| (forest.tree(tree).size(), tree));
@@ -75,18 +198,8 @@ pub fn draw_by_weight<W: Weight>(
     trees
 }
 
-fn tree_of_run(run: Tree<'_>, forest: &mut Forest) -> Option<TreeId> {
-    run.fold(|node, below: &[Option<TreeId>]| {
-        // The leaves of a derivation are only names.
-        let name = node.child(0)?.symbol().name();
-        let children: Vec<_> = below.iter().flatten().copied().collect();
-        Some(forest.node(name, &children))
-    })
-}
-
 #[cfg(test)]
 mod tests {
-    use tree_core::Symbol;
 
     use super::*;
 

@@ -14,11 +14,13 @@ use super::progress::Controlled;
 use super::{Record, Stage, Watcher};
 use crate::error::Error;
 use crate::model::{Pcfg, Wcfg};
-use crate::parse::{Chart, MAX_STRING_LENGTH, MAX_WORK, Trie, Weights};
+use crate::parse::{Chart, MAX_WORK, Trie, Weights};
 use crate::weigh::Likelihood;
 
 /// It has converged when a pass gains fewer nats for each leaf than this.
 const CONVERGED: f64 = 1e-8;
+/// The outside pass visits every span, whatever the grammar.
+const LONGEST_STRING: usize = 5_000;
 /// The strings that are parsed between two looks at the watcher.
 const STRINGS_AT_ONCE: usize = 32;
 /// A rule with a smaller share goes, before its weight leaves the range of doubles.
@@ -30,7 +32,7 @@ type Strings = Vec<(Option<Vec<usize>>, f64)>;
 fn number<S: AsRef<str>>(trie: &Trie, strings: &[impl AsRef<[S]>]) -> Result<Strings, Error> {
     let mut counts = IndexMap::<_, f64, DefaultHashBuilder>::default();
     for string in strings.iter().map(AsRef::as_ref) {
-        within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
+        within(string.len(), LONGEST_STRING, "terminals in one string")?;
         let numbers = string
             .iter()
             .map(|word| trie.numbering.word(word.as_ref()))

@@ -15,7 +15,7 @@ use crate::parse::{
 use crate::weigh::{Dense, Input, in_doubles};
 
 /// The most terminals in a string that is parsed.
-pub const MAX_STRING_LENGTH: usize = 5_000;
+pub const MAX_STRING_LENGTH: usize = 500_000;
 
 /// Strings are weighed together until their squared lengths come to this. It gives the kernel long
 /// products, and keeps their charts in the cache.
@@ -173,7 +173,7 @@ impl Parser {
 
     fn dense(&self) -> Option<&Dense> {
         let matrices = || {
-            if !Dense::is_possible(&self.grammar) {
+            if self.trie.is_right_linear(&self.grammar) || !Dense::is_possible(&self.grammar) {
                 return None;
             }
             let (shape, binary) = in_doubles(&self.grammar)?;

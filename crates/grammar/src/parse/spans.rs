@@ -51,13 +51,13 @@ impl<V: Clone> Spans<V> {
     }
 
     /// Each length with its entries, the shortest first.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, &[(u32, V)])> {
+    pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = (usize, &[(u32, V)])> {
         self.all_places()
             .map(|(length, places)| (length, &self.entries[places]))
     }
 
     /// The same, with the entries' places.
-    pub(super) fn all_places(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+    pub(super) fn all_places(&self) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
         let spans = self.spans.iter();
         spans.map(|(length, places)| (*length as usize, places.start as usize..places.end as usize))
     }
@@ -73,8 +73,13 @@ impl<V: Clone> Spans<V> {
         }
     }
 
+    /// The entries of the span of this length.
+    pub(super) fn of_length(&self, length: usize) -> &[(u32, V)] {
+        &self.entries[self.places(length)]
+    }
+
     pub(super) fn get(&self, length: usize, number: usize) -> Option<&V> {
-        find(&self.entries[self.places(length)], number)
+        find(self.of_length(length), number)
     }
 }
 

@@ -5,7 +5,11 @@
 //! the rules that those end, `close` the result under the unit rules, and `store` it.
 //!
 //! As in Earley's parser, a symbol is only kept where something to its left is waiting for it. `predict`
-//! works that out once for each position, and it keeps long strings of plain grammars cheap.
+//! works that out once for each position. A symbol that nothing can follow is only kept at the string's
+//! end. And a span is only visited if a prefix and a symbol meet within it. So time and memory are linear
+//! for a left-linear or right-linear grammar, such as a hidden Markov model.
+
+use std::collections::BinaryHeap;
 
 use mta::{Control, Semiring};
 use tree_core::support::within;
@@ -49,19 +53,36 @@ impl<V: Semiring> Chart<V> {
         self.symbols[end].get(end - start, symbol)
     }
 
-    /// Each end, before `before`, at which `prefix` matches from `start`, with its value.
+    /// In order, the positions at which a span may be split into prefixes and a last symbol, each with
+    /// those prefixes. It goes through whichever side has fewer spans, and so may give some that have no
+    /// symbol.
+    fn splits(&self, start: usize, end: usize) -> impl Iterator<Item = (usize, &[(u32, V)])> {
+        let (prefixes, symbols) = (&self.prefixes[start], &self.symbols[end]);
+        let has_fewer_symbols = symbols.len() < prefixes.len();
+        let from_the_left = (!has_fewer_symbols).then(|| {
+            let spans = prefixes.iter();
+            let splits = spans.map(move |(length, entries)| (start + length, entries));
+            splits.take_while(move |(middle, _)| *middle < end)
+        });
+        let from_the_right = has_fewer_symbols.then(|| {
+            let middles = symbols.iter().rev().map(move |(length, _)| end - length);
+            let within = middles.filter(move |&middle| middle > start);
+            within.map(move |middle| (middle, prefixes.of_length(middle - start)))
+        });
+        let from_the_left = from_the_left.into_iter().flatten();
+        from_the_left.chain(from_the_right.into_iter().flatten())
+    }
+
+    /// Each end at which `prefix` matches from `start`, with its value. Those from which no symbol runs
+    /// to `before` may be left out.
     pub(super) fn ends(
         &self,
         prefix: usize,
         start: usize,
         before: usize,
     ) -> impl Iterator<Item = (usize, &V)> {
-        let spans = self.prefixes[start].iter();
-        spans
-            .take_while(move |(length, _)| start + length < before)
-            .filter_map(move |(length, entries)| {
-                Some((start + length, spans::find(entries, prefix)?))
-            })
+        self.splits(start, before)
+            .filter_map(move |(end, entries)| Some((end, spans::find(entries, prefix)?)))
     }
 }
 
@@ -70,10 +91,16 @@ struct Filler<'a, V> {
     trie: &'a Trie,
     weights: &'a Weights<V>,
     chart: Chart<V>,
-    /// By position and symbol, whether something is waiting for it there.
+    /// By position and symbol, whether something is waiting for it there. The terminals are cut off once
+    /// the position is passed.
     predicted: Vec<Vec<bool>>,
+    /// By end, the starts of the spans that have prefixes.
+    prefix_starts: Vec<Vec<u32>>,
 
-    /// For the current end: by start, the values of all symbols, or nothing if all are zero.
+    /// For the current end: the starts that are still to be visited, as a heap and a set.
+    agenda: BinaryHeap<u32>,
+    is_on_agenda: Vec<bool>,
+    /// By start, the values of all symbols up to the last that is not zero.
     ending_here: Vec<Vec<V>>,
     /// The prefixes that reach the current end from any start and can still grow, as a list and a set.
     waiting: Vec<usize>,
@@ -101,7 +128,10 @@ impl<'a, V: Semiring> Filler<'a, V> {
                 symbols: empty,
             },
             predicted: vec![trie.can_start(vec![trie.start])],
-            ending_here: Vec::new(),
+            prefix_starts: vec![Vec::new(); length + 1],
+            agenda: BinaryHeap::new(),
+            is_on_agenda: vec![false; length],
+            ending_here: vec![Vec::new(); length],
             waiting: Vec::new(),
             is_waiting: vec![false; trie.prefixes.len()],
             matched: Sums::new(trie.prefixes.len()),
@@ -117,47 +147,63 @@ impl<'a, V: Semiring> Filler<'a, V> {
     fn fill_to(&mut self, end: usize, terminal: usize) -> Result<(), Error> {
         debug_assert_eq!(self.predicted.len(), end);
         let symbol_count = self.trie.numbering.len();
-        self.ending_here = vec![Vec::new(); end];
-        self.scratch_bytes = 0;
         // The shortest span comes first, and takes this up.
         self.built.add(terminal, V::one());
-        for start in (0..end).rev() {
-            if start % STARTS_BETWEEN_CHECKS == 0 {
+        self.agenda.push(end as u32 - 1);
+        let mut visits = 0;
+        while let Some(start) = self.agenda.pop() {
+            let start = start as usize;
+            self.is_on_agenda[start] = false;
+            if visits % STARTS_BETWEEN_CHECKS == 0 {
                 Control::check()?;
             }
-            self.extend(start);
+            visits += 1;
+            self.extend(start, end);
             self.complete();
-            self.close(start);
+            self.close(start, end);
             self.store(start, end);
-            let predicted_bytes = end * symbol_count;
-            let bytes = self.chart_bytes + self.scratch_bytes + predicted_bytes;
+            let bytes = self.chart_bytes + self.scratch_bytes;
             within(bytes, MAX_BYTES, "bytes in the chart of one string")?;
         }
         self.work += self.scratch_bytes / BYTES_COPIED_IN_A_STEP + symbol_count;
+        self.leave(end);
         Ok(())
     }
 
-    /// Extends each prefix that begins at `start` by a symbol that runs to the current end. Then
-    /// `matched` has every prefix of two symbols or more over the span.
-    fn extend(&mut self, start: usize) {
-        let spans = &self.chart.prefixes[start];
-        self.work += spans.len();
-        for (length, prefixes) in spans.iter() {
-            let symbols = &self.ending_here[start + length];
+    /// Frees what only the spans that end at `end` needed.
+    fn leave(&mut self, end: usize) {
+        for (length, _) in self.chart.symbols[end].iter() {
+            self.ending_here[end - length] = Vec::new();
+        }
+        self.scratch_bytes = 0;
+        let passed = &mut self.predicted[end - 1];
+        passed.truncate(self.trie.numbering.nonterminals);
+        passed.shrink_to_fit();
+        self.chart_bytes += passed.len();
+    }
+
+    /// Extends each prefix that begins at `start` by a symbol that runs to `end`. Then `matched` has
+    /// every prefix of two symbols or more over the span.
+    fn extend(&mut self, start: usize, end: usize) {
+        let splits = self.chart.splits(start, end);
+        splits.for_each(|(middle, prefixes)| {
+            self.work += 1;
+            let symbols = &self.ending_here[middle];
             if symbols.is_empty() {
-                continue;
+                return;
             }
             for (prefix, left) in prefixes {
                 let continuations = &self.trie.prefixes[*prefix as usize].longer;
                 self.work += continuations.len();
                 for &(symbol, longer) in continuations {
-                    let right = &symbols[symbol as usize];
-                    if !right.is_zero() {
+                    if let Some(right) = symbols.get(symbol as usize)
+                        && !right.is_zero()
+                    {
                         self.matched.add(longer as usize, left.times(right));
                     }
                 }
             }
-        }
+        });
     }
 
     /// Applies the rules whose whole right sides have matched. Then `built` has the derivations of the
@@ -172,13 +218,14 @@ impl<'a, V: Semiring> Filler<'a, V> {
     }
 
     /// Puts every chain of unit rules above those. Then `closed` has the span's final value for each
-    /// symbol that is predicted at its start, and `built` is empty.
-    fn close(&mut self, start: usize) {
+    /// symbol that can stand there, and `built` is empty.
+    fn close(&mut self, start: usize, end: usize) {
         let is_predicted = &self.predicted[start];
+        let is_last = end == self.chart.symbols.len() - 1;
         self.built.sort();
         for (symbol, value) in self.built.entries() {
             for (top, chains) in &self.weights.units[symbol] {
-                if is_predicted[*top] {
+                if is_predicted[*top] && (is_last || self.trie.can_be_followed[*top]) {
                     self.closed.add(*top, chains.times(value));
                 }
             }
@@ -188,11 +235,16 @@ impl<'a, V: Semiring> Filler<'a, V> {
 
     /// Moves the span's symbols, and its prefixes that can grow, into the chart.
     fn store(&mut self, start: usize, end: usize) {
-        if !self.closed.touched.is_empty() {
-            self.ending_here[start] = self.closed.values.clone();
-            self.scratch_bytes += size_of_val(&self.closed.values[..]);
-        }
         self.closed.sort();
+        if let Some(&last) = self.closed.touched.last() {
+            self.ending_here[start] = self.closed.values[..=last].to_vec();
+            self.scratch_bytes += size_of_val(&self.ending_here[start][..]);
+            for &earlier in &self.prefix_starts[start] {
+                if !std::mem::replace(&mut self.is_on_agenda[earlier as usize], true) {
+                    self.agenda.push(earlier);
+                }
+            }
+        }
         self.chart_bytes += self.chart.symbols[end].push(end - start, self.closed.entries());
         for (symbol, value) in self.closed.entries() {
             if let Some(prefix) = self.trie.alone[symbol] {
@@ -204,7 +256,11 @@ impl<'a, V: Semiring> Filler<'a, V> {
         self.matched.sort();
         let can_grow = |(prefix, _): &(usize, &V)| !self.trie.prefixes[*prefix].longer.is_empty();
         let growing = || self.matched.entries().filter(can_grow);
-        self.chart_bytes += self.chart.prefixes[start].push(end - start, growing());
+        let bytes = self.chart.prefixes[start].push(end - start, growing());
+        if bytes > 0 {
+            self.prefix_starts[end].push(start as u32);
+            self.chart_bytes += bytes + size_of::<u32>();
+        }
         for (prefix, _) in growing() {
             if !self.is_waiting[prefix] {
                 self.is_waiting[prefix] = true;
@@ -264,6 +320,21 @@ mod tests {
         let chart = chart(&grammar, "a a", usize::MAX).unwrap();
         assert_eq!(chart.symbol(1, 0, 1), None);
         assert_eq!(chart.symbol(1, 1, 2), Some(&1.0));
+    }
+
+    #[test]
+    fn a_linear_grammar_takes_steps_in_proportion_to_the_string() {
+        let string = ["a b"; 5_000].join(" ");
+        for rules in [
+            "S -> 'a' T [1] \nT -> 'b' S [1] | 'b' [1]",
+            "S -> T 'b' [1] \nT -> S 'a' [1] | 'a' [1]",
+            "S -> E T [1] \nT -> E U [1] | E [1]\nU -> S [1]\nE -> 'a' [1] | 'b' [1]",
+        ] {
+            let chart = chart(&rules.parse().unwrap(), &string, 30 * 10_000).unwrap();
+            assert_eq!(chart.symbol(0, 0, 10_000), Some(&1.0), "{rules}");
+            let spans = chart.symbols.iter().chain(&chart.prefixes);
+            assert!(spans.map(Spans::len).sum::<usize>() <= 4 * 10_000);
+        }
     }
 
     #[test]

@@ -37,6 +37,8 @@ pub(crate) struct Trie {
     pub(super) unit_rules: Vec<Vec<usize>>,
     /// For each non-terminal, the symbols that its rules start with.
     left_corners: Vec<Vec<usize>>,
+    /// For each symbol, whether a derivation can have something to its right.
+    pub(super) can_be_followed: Vec<bool>,
     pub(super) start: usize,
 }
 
@@ -49,6 +51,7 @@ impl Trie {
             alone: vec![None; numbering.len()],
             unit_rules: vec![Vec::new(); numbering.len()],
             left_corners: left_corners(grammar, &numbering),
+            can_be_followed: can_be_followed(grammar, &numbering),
             start: grammar.start.0,
             numbering,
         };
@@ -89,16 +92,39 @@ impl Trie {
     }
 
     /// By symbol, whether it can start where one of these is wanted.
-    pub(super) fn can_start(&self, mut wanted: Vec<usize>) -> Vec<bool> {
-        let mut can_start = vec![false; self.left_corners.len()];
-        while let Some(symbol) = wanted.pop() {
-            if !can_start[symbol] {
-                can_start[symbol] = true;
-                wanted.extend(&self.left_corners[symbol]);
-            }
-        }
-        can_start
+    pub(super) fn can_start(&self, wanted: Vec<usize>) -> Vec<bool> {
+        reached(&self.left_corners, wanted)
     }
+
+    /// Whether every rule of two symbols or more runs to the end of the string, as in a hidden Markov
+    /// model. Then the sparse chart is linear in the string's length.
+    pub(super) fn is_right_linear<W>(&self, grammar: &Wcfg<W>) -> bool {
+        let mut long_rules = grammar.rules.iter().filter(|rule| rule.right.len() > 1);
+        long_rules.all(|rule| !self.can_be_followed[rule.left.0])
+    }
+}
+
+/// By symbol, whether `edges` lead to it from one of `pending`.
+fn reached(edges: &[Vec<usize>], mut pending: Vec<usize>) -> Vec<bool> {
+    let mut is_reached = vec![false; edges.len()];
+    while let Some(symbol) = pending.pop() {
+        if !is_reached[symbol] {
+            is_reached[symbol] = true;
+            pending.extend(&edges[symbol]);
+        }
+    }
+    is_reached
+}
+
+/// A symbol is followed where it is not last in a rule, or is last in a rule of a symbol that is followed.
+fn can_be_followed<W>(grammar: &Wcfg<W>, numbering: &Numbering) -> Vec<bool> {
+    let mut right_corners = vec![Vec::new(); numbering.len()];
+    let mut followed = Vec::new();
+    for rule in &grammar.rules {
+        followed.extend(rule.right.iter().map(|&item| numbering.of(item)));
+        right_corners[rule.left.0].extend(followed.pop());
+    }
+    reached(&right_corners, followed)
 }
 
 fn left_corners<W>(grammar: &Wcfg<W>, numbering: &Numbering) -> Vec<Vec<usize>> {
@@ -148,6 +174,16 @@ mod tests {
         // The empty prefix, a, a b, a b c, and a c.
         assert_eq!(trie.prefixes.len(), 5);
         assert_eq!(trie.whole, [Some(3), Some(2), Some(4), None]);
+    }
+
+    #[test]
+    fn a_symbol_on_the_right_edge_alone_is_never_followed() {
+        let grammar: Wcfg = "S -> A B\nA -> 'a' C\nB -> 'b'\nC -> 'c'".parse().unwrap();
+        // The symbols are S, A, B, C, a, b and c.
+        assert_eq!(
+            Trie::new(&grammar).can_be_followed,
+            [false, true, false, true, true, false, true]
+        );
     }
 
     #[test]

@@ -58,6 +58,7 @@ pub(crate) trait Filled {
     fn symbol(&self, symbol: usize, start: usize, end: usize) -> Option<f64>;
 
     /// Each end, before `before` and in order, at which `prefix` matches from `start`, with its value.
+    /// Those from which no symbol runs to `before` may be left out.
     fn ends(
         &self,
         prefix: usize,

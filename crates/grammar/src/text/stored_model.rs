@@ -8,15 +8,16 @@ use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use mta::control::Cached;
-use mta::{Comparison, Mta, Rational, Tolerance, Wide};
+use mta::{Boolean, Comparison, Mta, Rational, Tolerance, Weight, Wide, is_timbuk};
 use tree_core::ReadError;
 
+use crate::analysis::runs::Runs;
 use crate::error::Error;
 use crate::model::Wcfg;
 use crate::text::Warning;
 
-/// A grammar's text or an automaton's JSON, to be compared or to weigh trees. It is what `cstar equiv`
-/// and `cstar score` use.
+/// A grammar's text, or an automaton's JSON or Timbuk text, to be compared or to weigh trees. It is what
+/// `cstar equiv` and `cstar score` use. Timbuk's automaton gives weight 1 to each tree that it accepts.
 ///
 /// ```
 /// use grammar::StoredModel;
@@ -81,14 +82,36 @@ impl<E: ModelError> StoredModelWith<E> {
         inside.is_some_and(|inside| inside.trim_start().starts_with(['"', '}']))
     }
 
-    /// Reads either kind of text.
+    /// Whether a text is an automaton in either format.
+    #[doc(hidden)]
+    pub fn is_automaton(text: &str) -> bool {
+        Self::is_json(text) || is_timbuk(text)
+    }
+
+    /// Such a text's automaton, with the reason if it is marked incomplete.
+    #[doc(hidden)]
+    pub fn read_automaton<W: Weight>(text: &str) -> Result<(Mta<W>, Option<String>), E> {
+        if Self::is_json(text) {
+            return Ok(Mta::read_json(text)?);
+        }
+        let mut automaton = Mta::from_timbuk(text)?;
+        // As numbers, the weights of a tree's runs would add up.
+        if !automaton.is_colinear() {
+            automaton = automaton.determinize(usize::MAX)?.into();
+        }
+        let number = |&Boolean(accepts): &Boolean| if accepts { W::one() } else { W::zero() };
+        Ok((automaton.map_weights(number)?, None))
+    }
+
+    /// Reads any of these kinds of text.
     ///
     /// # Errors
-    /// As for [`Wcfg::read`] and [`Mta::from_json`].
+    /// As for [`Wcfg::read`], [`Mta::from_json`] and [`Mta::from_timbuk`], and for Timbuk's text as for
+    /// [`Mta::determinize`].
     pub fn read(text: &str) -> Result<Self, E> {
         let kept = Some(text.to_owned());
-        if Self::is_json(text) {
-            let (automaton, incomplete) = Mta::read_json(text)?;
+        if Self::is_automaton(text) {
+            let (automaton, incomplete) = Self::read_automaton(text)?;
             let form = Form::Automaton(automaton);
             return Ok(Self {
                 error: PhantomData,
@@ -155,6 +178,16 @@ impl<E: ModelError> StoredModelWith<E> {
         let widen = |weight: &f64| Wide::from(*weight);
         let form = if self.has_inline() {
             Form::of_grammar(self.to_grammar()?.normalize()?.map_weights(widen))
+        } else if !self
+            .automaton()?
+            .transitions()
+            .all(|each| each.symbol.is_skeletal())
+        {
+            Form::Automaton(
+                Runs::new(self.automaton()?)?
+                    .normalized()?
+                    .map_weights(widen)?,
+            )
         } else {
             // In the automaton, negative weights of the rules may have cancelled.
             let pcfg = Wcfg::from_automaton(self.automaton()?)?.normalize()?;
@@ -211,7 +244,7 @@ impl<E: ModelError> StoredModelWith<E> {
         };
         Ok(Some(match self.form {
             Form::Grammar(..) => text.parse::<Wcfg<Rational>>()?.to_automaton()?,
-            Form::Automaton(_) => Mta::from_json(text)?,
+            Form::Automaton(_) => Self::read_automaton(text)?.0,
         }))
     }
 }

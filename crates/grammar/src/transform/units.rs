@@ -21,7 +21,7 @@ const MAX_WORK: usize = 100_000_000;
 /// One numbering of all symbols: the non-terminals, then the terminals.
 #[derive(Clone, Debug)]
 pub(crate) struct Numbering {
-    nonterminals: usize,
+    pub(crate) nonterminals: usize,
     terminals: IndexSet<&'static str, DefaultHashBuilder>,
     unknown: Option<&'static str>,
 }

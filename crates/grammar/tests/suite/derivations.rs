@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use approx::assert_relative_eq;
-use grammar::{Error, Item, Parser, Sampler, Wcfg};
+use grammar::{Error, Item, MAX_STRING_LENGTH, Parser, Sampler, Wcfg};
 use mta::{Rational, Tolerance, Weight};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -174,7 +174,7 @@ fn long_strings_do_not_underflow_and_longer_ones_are_refused() {
             max_relative = 1e-11
         );
         assert!(matches!(
-            parser.weight(&["a"; 5001]),
+            parser.weight(&vec!["a"; MAX_STRING_LENGTH + 1]),
             Err(Error::TooLarge { .. })
         ));
         assert!(

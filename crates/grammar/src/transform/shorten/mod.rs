@@ -2,7 +2,8 @@
 //!
 //! Every step is a change of basis that keeps the weight of each skeleton and leaves no weight
 //! negative. It is taken only if rules disappear, so the search ends. `unit_rules` has the steps that
-//! add or remove one unit rule, and `classes` the step that makes a new non-terminal.
+//! add or remove one unit rule, and `classes` the step that makes a new non-terminal. Before them,
+//! `factor` tries the grammar's left-factored form.
 //!
 //! | step | when |
 //! |---|---|
@@ -13,6 +14,7 @@
 
 mod classes;
 mod edit;
+mod factor;
 mod rules;
 mod slots;
 mod unit_rules;
@@ -55,6 +57,7 @@ impl<W: Weight> Wcfg<W> {
             return Ok(self.clone());
         }
         let trimmed = self.trim();
+        let trimmed = factor::factored(&trimmed, tolerance).unwrap_or(trimmed);
         let mut rules = Rules::new(&trimmed, tolerance);
         loop {
             let before = rules.len();
