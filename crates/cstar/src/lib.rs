@@ -30,7 +30,7 @@ pub use mta::{Control, Wide};
 #[doc(inline)]
 pub use oracle::{ExactOracle, adapters};
 #[doc(inline)]
-pub use run::{Limits, Outcome, Runner, StopReason, learn, learn_black_box};
+pub use run::{Limits, Outcome, Runner, StopReason, learn, learn_black_box, learn_words};
 pub use tree_core::{Alphabet, Symbol, Tree, TreeBuf};
 
 // Short paths to what is documented in the modules.

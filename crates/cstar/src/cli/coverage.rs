@@ -36,7 +36,14 @@ impl<W: Weight> Results<'_, W> {
         if !(was_tested || self.sums_to_one || self.black_box.is_some()) {
             return Vec::new();
         }
-        let mut lines = vec![self.mass_found(), self.leaves_unused()];
+        let mut lines = Vec::new();
+        // Answers of yes or no only count trees.
+        if self.sums_to_one || !self.outcome.is_yes_or_no {
+            lines.push(self.mass_found());
+        }
+        if !self.outcome.automaton.alphabet().is_over_words() {
+            lines.push(self.leaves_unused());
+        }
         if let Some(estimate) = self.fresh_trees() {
             lines.push(estimate);
         }
@@ -48,11 +55,11 @@ impl<W: Weight> Results<'_, W> {
         }) = self.black_box
             && self.has_passed()
         {
-            lines.push(
-                "No trees were given, so a rule that is far from the small trees can be missed; \
+            let noun = self.noun();
+            lines.push(format!(
+                "No {noun}s were given, so a rule that is far from the small {noun}s can be missed; \
                  give typical ones with --tests FILE."
-                    .into(),
-            );
+            ));
         }
         lines
     }

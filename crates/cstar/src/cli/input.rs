@@ -6,11 +6,13 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use grammar::Wcfg;
-use mta::{Mta, Weight};
+use grammar::{Wcfg, grammar_of_words};
+use mta::{Mta, One, Weight, Wide, Zero};
+use tree_core::Alphabet;
 
 use super::{Failure, warn};
 use crate::StoredModel;
+use crate::run::discount::{converging_discount, discounted};
 
 /// A file is held whole, and what is read from it takes many times its size.
 const MAX_BYTES: u64 = 64 << 20;
@@ -28,6 +30,35 @@ pub fn open(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
     } else {
         Ok(("standard input".into(), Box::new(std::io::stdin())))
     }
+}
+
+/// A model in the form that people read.
+#[derive(Debug)]
+pub enum Readable {
+    /// A grammar, or an automaton over skeletons as one.
+    Grammar(Wcfg<Wide>),
+    /// An automaton over words or labelled trees.
+    Automaton(Mta<Wide>),
+}
+
+/// Whether an automaton's weights are all 0 or 1.
+pub fn is_unweighted(automaton: &Mta<Wide>) -> bool {
+    let transitions = automaton.transitions().map(|transition| transition.weight);
+    let mut weights = transitions.chain(automaton.final_weights());
+    weights.all(|weight| weight.is_zero() || weight.is_one())
+}
+
+/// Says that probabilities were made up for `source`, which gave none.
+pub(super) fn about_discount(source: &str, discount: f64, alphabet: &Alphabet) -> String {
+    let (kind, unit) = if alphabet.is_over_words() {
+        ("word", "letter")
+    } else {
+        ("tree", "leaf")
+    };
+    format!(
+        "{source} says only yes or no, and yes to infinitely many {kind}s, so the probabilities are not {source}'s: \
+         each {unit} makes a {kind} {discount} times as likely"
+    )
 }
 
 /// A decoded text file.
@@ -71,13 +102,13 @@ impl Source {
     }
 
     /// Whether the file is an automaton.
-    pub fn is_json(&self) -> bool {
-        StoredModel::is_json(&self.text)
+    pub fn is_automaton(&self) -> bool {
+        StoredModel::is_automaton(&self.text)
     }
 
     /// The file as a grammar, which may be stored as an automaton.
     pub fn grammar<W: Weight>(&self) -> Result<Wcfg<W>, Failure> {
-        if self.is_json() {
+        if self.is_automaton() {
             return Wcfg::from_automaton(&self.automaton()?).map_err(|error| self.fault(error));
         }
         let (grammar, warnings) = Wcfg::read(&self.text).map_err(|error| self.fault(error))?;
@@ -87,15 +118,72 @@ impl Source {
 
     /// The file as an automaton, which may be stored as a grammar.
     pub fn automaton<W: Weight>(&self) -> Result<Mta<W>, Failure> {
-        if self.is_json() {
+        if self.is_automaton() {
             let (automaton, incomplete) =
-                Mta::read_json(&self.text).map_err(|error| self.fault(error))?;
+                StoredModel::read_automaton(&self.text).map_err(|error| self.fault(error))?;
             self.warn_if_incomplete(incomplete.as_deref());
             Ok(automaton)
         } else {
             self.grammar()?
                 .to_automaton()
                 .map_err(|error| self.fault(error))
+        }
+    }
+
+    /// The file as a grammar if it has one, and else as an automaton.
+    pub fn readable(&self) -> Result<Readable, Failure> {
+        if self.is_automaton() {
+            self.with_its_grammar(self.automaton()?)
+        } else {
+            self.grammar().map(Readable::Grammar)
+        }
+    }
+
+    /// The same, to be normalised. An automaton that only accepts, and infinitely many trees, is given
+    /// weights that have a sum.
+    pub fn distribution(&self) -> Result<Readable, Failure> {
+        if !self.is_automaton() {
+            return self.readable();
+        }
+        let mut automaton = self.automaton()?;
+        if automaton.is_colinear()
+            && is_unweighted(&automaton)
+            && let Some(discount) = converging_discount(&automaton)
+        {
+            self.warn(&[about_discount(
+                "the automaton",
+                discount,
+                automaton.alphabet(),
+            )]);
+            automaton = discounted(&automaton, discount).unwrap_or(automaton);
+        }
+        self.with_its_grammar(automaton)
+    }
+
+    fn with_its_grammar(&self, automaton: Mta<Wide>) -> Result<Readable, Failure> {
+        match Wcfg::from_automaton(&automaton) {
+            Ok(grammar) => Ok(Readable::Grammar(grammar)),
+            Err(grammar::Error::NotSkeletal(_)) => Ok(Readable::Automaton(automaton)),
+            Err(error) => Err(self.fault(error)),
+        }
+    }
+
+    /// The file as a grammar of strings. That of an automaton over words lacks the empty word.
+    pub fn grammar_of_strings(&self) -> Result<Wcfg<Wide>, Failure> {
+        match self.readable()? {
+            Readable::Grammar(grammar) => Ok(grammar),
+            Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
+                if automaton
+                    .word_weight([""; 0])
+                    .is_ok_and(|weight| !weight.is_zero())
+                {
+                    self.warn(&["a grammar has no empty word, so its weight is left out"]);
+                }
+                grammar_of_words(&automaton).map_err(|error| self.fault(error))
+            }
+            Readable::Automaton(automaton) => {
+                Wcfg::from_automaton(&automaton).map_err(|error| self.fault(error))
+            }
         }
     }
 

@@ -32,6 +32,8 @@ pub struct Results<'a, W> {
     pub black_box: Option<BlackBox>,
     /// Whether the oracle was said to sum to 1.
     pub sums_to_one: bool,
+    /// The factor on each leaf that gave a PCFG to an oracle that says only yes or no.
+    pub(super) discount: Option<f64>,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -75,6 +77,7 @@ impl<'a, W: Weight> Results<'a, W> {
             mass,
             black_box: None,
             sums_to_one: false,
+            discount: None,
             outcome,
             pcfg,
         }
@@ -86,6 +89,30 @@ impl<'a, W: Weight> Results<'a, W> {
         reason.is_complete() || matches!(reason, StopReason::MissingMass | StopReason::ExcessMass)
     }
 
+    /// Whether the target is over words or labelled trees, so that the result is an automaton.
+    pub(super) fn has_no_grammar(&self) -> bool {
+        matches!(
+            self.grammar,
+            Err(Error::Grammar(grammar::Error::NotSkeletal(_)))
+        ) || self.outcome.automaton.alphabet().is_over_words()
+    }
+
+    /// Gives a PCFG to an oracle that says only yes or no; see [`Outcome::length_discount`].
+    pub fn discount_lengths(&mut self) {
+        let diverges = matches!(
+            self.pcfg,
+            Err(Error::Grammar(grammar::Error::Divergent { .. }))
+        );
+        if !diverges || self.options.weighted {
+            return;
+        }
+        let discounted = || Some((self.outcome.length_discount()?, self.outcome.normalized()));
+        if let Ok(Some((discount, pcfg))) = stopping::last_deadline().run(discounted) {
+            self.discount = Some(discount);
+            self.pcfg = pcfg;
+        }
+    }
+
     /// Recovers the unit rules of the grammar that is written. A stopped run does not wait for that.
     pub fn shorten(&mut self) {
         if !self.has_passed() {
@@ -93,14 +120,17 @@ impl<'a, W: Weight> Results<'a, W> {
         }
         let shortened = self.options.deadline().run(|| {
             let short = self.outcome.short_grammar().ok()?;
-            let pcfg = short.normalize();
+            let pcfg = match self.discount {
+                Some(_) => self.outcome.short_pcfg().ok(),
+                None => short.normalize().ok(),
+            };
             Some((short, pcfg))
         });
         match shortened {
             Ok(Some((short, pcfg))) => {
                 self.grammar = Ok(short);
                 // Where it has no PCFG, the long grammar's reason stands, and so does its PCFG if it has one.
-                if let Ok(pcfg) = pcfg {
+                if let Some(pcfg) = pcfg {
                     self.pcfg = Ok(pcfg);
                 }
             }
@@ -135,7 +165,13 @@ impl<'a, W: Weight> Results<'a, W> {
             write_file(Some(path), self.growth.to_svg())?;
         }
         say(self.summary());
-        if self.outcome.stop_reason.is_complete() {
+        let reason = self.outcome.stop_reason;
+        if reason == StopReason::NothingFound {
+            Err(self.nothing_found(if_empty))
+        } else if self.has_no_grammar() {
+            write_file(self.options.output.as_deref(), self.automaton_json())?;
+            reason.is_complete().then_some(()).ok_or(Failure::STOPPED)
+        } else if reason.is_complete() {
             self.write_grammar(if_empty)
         } else {
             self.write_incomplete()
@@ -199,7 +235,10 @@ impl<'a, W: Weight> Results<'a, W> {
 
     fn nothing_found(&self, advice: &str) -> Failure {
         Failure::input(match self.outcome.stop_reason {
-            StopReason::TestsPassed => format!(
+            StopReason::NothingFound if self.has_no_grammar() => {
+                format!("no word of non-zero weight was ever found; {advice}")
+            }
+            StopReason::NothingFound | StopReason::TestsPassed => format!(
                 "no tree of non-zero weight was ever found, so there is no grammar; {advice}"
             ),
             _ => "every tree has weight zero, so there is no grammar".into(),

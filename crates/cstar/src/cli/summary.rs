@@ -3,6 +3,7 @@
 use mta::Weight;
 
 use super::failure::USE_FIT;
+use super::input::about_discount;
 use super::{Results, count};
 use crate::learner::Strategy;
 use crate::oracle::Assurance;
@@ -12,6 +13,7 @@ use crate::run::{Outcome, StopReason};
 const MANY_TRANSITIONS: usize = 2_000;
 const WENT_ON_AS_POSITIVE: &str = "The co-linear classes did not end or did not stay few, so the run went on as --strategy positive.";
 const ONLY_TESTED: &str = "It only passed tests, which is no proof";
+const IS_AN_AUTOMATON: &str = "The result is an automaton with the target's weights. `cstar draw` draws it, and `cstar normalize` makes them probabilities.";
 const NO_GRAMMAR_MATCHES: &str = "If the oracle is noisy or is no small grammar, as a neural model is not, no grammar matches it.";
 
 impl<W: Weight> Results<'_, W> {
@@ -21,6 +23,9 @@ impl<W: Weight> Results<'_, W> {
             lines.push(WENT_ON_AS_POSITIVE.to_owned());
         }
         lines.push(self.cost());
+        if self.outcome.stop_reason == StopReason::NothingFound {
+            return lines.join("\n");
+        }
         lines.push(self.verdict());
         lines.extend(self.coverage());
         if let Some(tree) = &self.outcome.unanswered {
@@ -40,7 +45,25 @@ impl<W: Weight> Results<'_, W> {
         if self.seems_no_grammar() {
             lines.push(format!("{NO_GRAMMAR_MATCHES} {USE_FIT}"));
         }
+        if let Some(discount) = self.discount {
+            let about = about_discount("the oracle", discount, self.outcome.automaton.alphabet());
+            lines.push(format!(
+                "warning: {about}. --weighted writes the oracle's weights."
+            ));
+        }
+        if self.has_no_grammar() {
+            lines.push(IS_AN_AUTOMATON.into());
+        }
         lines.join("\n")
+    }
+
+    /// What the oracle is asked about.
+    pub(super) fn noun(&self) -> &'static str {
+        if self.outcome.automaton.alphabet().is_over_words() {
+            "word"
+        } else {
+            "tree"
+        }
     }
 
     fn cost(&self) -> String {
@@ -78,6 +101,13 @@ impl<W: Weight> Results<'_, W> {
                 "{ONLY_TESTED}: it matches the target on small trees, a tree through each rule, \
                  samples of both, and their total weights."
             ),
+            StopReason::TestsPassed if self.outcome.automaton.alphabet().is_over_words() => {
+                format!(
+                    "{ONLY_TESTED}: it matches the oracle on {} of up to {}.",
+                    count(statistics.tested_trees, "word"),
+                    count(statistics.largest_tested.saturating_sub(1), "letter")
+                )
+            }
             StopReason::TestsPassed => format!(
                 "{ONLY_TESTED}: it matches the oracle on {} of up to {} nodes.",
                 count(statistics.tested_trees, "tree"),
@@ -110,7 +140,8 @@ impl<W: Weight> Results<'_, W> {
         self.black_box.is_some()
             && (met_a_limit
                 || self.gap_near_the_tolerance().is_some()
-                || self.outcome.automaton.transition_count() > MANY_TRANSITIONS)
+                || self.outcome.automaton.transition_count() > MANY_TRANSITIONS
+                    && !self.has_no_grammar())
     }
 
     /// The count that met the limit, as the end of a sentence.

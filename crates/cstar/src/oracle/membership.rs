@@ -80,6 +80,17 @@ impl<W: Weight> Membership<W> for Mta<W> {
     fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         self.weight(tree).map_err(|_| OracleError::OutOfRange)
     }
+
+    fn query_batch(
+        &mut self,
+        trees: &[Tree<'_>],
+        answers: &mut dyn Answers<W>,
+    ) -> Result<(), OracleError> {
+        for weight in self.weights(trees.iter().copied()) {
+            answers.push(weight.map_err(|_| OracleError::OutOfRange)?)?;
+        }
+        Ok(())
+    }
 }
 
 impl<W: Weight> Membership<W> for Cmta<W> {

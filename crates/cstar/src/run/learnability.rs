@@ -3,6 +3,7 @@
 //! Floats cannot tell classes that end from classes that come ever closer. So they only propose the
 //! answer, and *learnable* is said once the grammar's decimals, taken as fractions, confirm it.
 
+use std::cell::Cell;
 use std::time::Instant;
 
 use grammar::Wcfg;
@@ -49,15 +50,54 @@ pub enum Learnability {
 ///
 /// # Errors
 /// If the grammar has no automaton, or a weight leaves its range.
-pub fn learnability<W: Weight>(
-    grammar: &Wcfg<W>,
-    mut limits: Limits,
+pub fn learnability<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
+    let in_fractions = || {
+        let readable = Cell::new(true);
+        let fractions = grammar.map_weights(|weight| fraction(weight, &readable));
+        readable.get().then(|| fractions.to_automaton().ok())?
+    };
+    on_one_clock(limits, |limits| {
+        decide(grammar.to_automaton()?, &in_fractions, limits)
+    })
+}
+
+/// The same for an automaton over any alphabet. It serves `cstar check`.
+///
+/// # Errors
+/// If a weight leaves its range.
+pub fn learnability_of_automaton<W: Weight>(
+    automaton: &Mta<W>,
+    limits: Limits,
 ) -> Result<Learnability, Error> {
-    // It may take two runs, which share one clock.
+    let in_fractions = || {
+        let readable = Cell::new(true);
+        let fractions = automaton.map_weights(|weight| fraction(weight, &readable));
+        fractions.ok().filter(|_| readable.get())
+    };
+    on_one_clock(limits, |limits| {
+        decide(automaton.clone(), &in_fractions, limits)
+    })
+}
+
+/// The target with each weight read as the decimal that it prints as.
+type InFractions<'a> = &'a dyn Fn() -> Option<Mta<Rational>>;
+
+fn fraction<W: Weight>(weight: &W, readable: &Cell<bool>) -> Rational {
+    Rational::from_text(&weight.to_text()).unwrap_or_else(|_| {
+        readable.set(false);
+        Rational::default()
+    })
+}
+
+/// Deciding may take two runs.
+fn on_one_clock(
+    mut limits: Limits,
+    decide: impl FnOnce(Limits) -> Result<Learnability, Error>,
+) -> Result<Learnability, Error> {
     let started = *limits.since.get_or_insert_with(Instant::now);
     limits
         .control_from(started)
-        .run(|| decide(grammar, limits.clone()))
+        .run(|| decide(limits.clone()))
         .unwrap_or_else(|_| {
             Ok(Learnability::NotWithin(
                 limits.out_of_time(started).unwrap_or(StopReason::Timeout),
@@ -65,16 +105,19 @@ pub fn learnability<W: Weight>(
         })
 }
 
-fn decide<W: Weight>(grammar: &Wcfg<W>, limits: Limits) -> Result<Learnability, Error> {
-    let target = grammar.to_automaton()?;
+fn decide<W: Weight>(
+    target: Mta<W>,
+    in_fractions: InFractions<'_>,
+    limits: Limits,
+) -> Result<Learnability, Error> {
     let Ok(form) = target.determinize_modestly(usize::MAX) else {
-        return by_learning(grammar, target, limits);
+        return by_learning(target, in_fractions, limits);
     };
     let minimal = form.minimize(Tolerance::default())?;
     if minimal.state_count() > limits.for_finite_target().states() {
         return Ok(Learnability::NotWithin(StopReason::StateLimit));
     }
-    if target.is_colinear() || W::EXACT || ends_exactly(grammar, &form) {
+    if target.is_colinear() || W::EXACT || ends_exactly(in_fractions, &form) {
         Ok(learnable(&minimal))
     } else {
         Ok(Learnability::Converges {
@@ -90,32 +133,17 @@ fn learnable<W>(minimal: &Mta<W>) -> Learnability {
     }
 }
 
-/// The automaton of the grammar with each weight read as the decimal that it prints as.
-fn in_fractions<W: Weight>(grammar: &Wcfg<W>) -> Option<Mta<Rational>> {
-    let mut readable = true;
-    let fractions = grammar.map_weights(|weight| {
-        let fraction = Rational::from_text(&weight.to_text());
-        readable &= fraction.is_ok();
-        fraction.unwrap_or_default()
-    });
-    if readable {
-        fractions.to_automaton().ok()
-    } else {
-        None
-    }
-}
-
-/// Whether the grammar's trees take finitely many directions, about as many as `form` has states.
-fn ends_exactly<W: Weight>(grammar: &Wcfg<W>, form: &Cmta<W>) -> bool {
+/// Whether the target's trees take finitely many directions, about as many as `form` has states.
+fn ends_exactly<W: Weight>(in_fractions: InFractions<'_>, form: &Cmta<W>) -> bool {
     // Weights that were rounded when they were written can split a few directions in two.
     let most = 2 * form.state_count();
-    in_fractions(grammar).is_some_and(|exact| exact.has_at_most_directions(most))
+    in_fractions().is_some_and(|exact| exact.has_at_most_directions(most))
 }
 
 /// Trees can take endless directions that no context tells apart, and only learning shows it.
 fn by_learning<W: Weight>(
-    grammar: &Wcfg<W>,
     target: Mta<W>,
+    in_fractions: InFractions<'_>,
     limits: Limits,
 ) -> Result<Learnability, Error> {
     let outcome = run(target, limits.clone())?;
@@ -127,7 +155,7 @@ fn by_learning<W: Weight>(
         return Ok(learnable(&outcome.automaton));
     }
     if outcome.statistics.largest_counterexample <= LARGEST_EXACT_TREE
-        && let Some(exact) = in_fractions(grammar)
+        && let Some(exact) = in_fractions()
     {
         let confirmation = run(exact, limits.max_states(2 * states))?;
         match (confirmation.stop_reason, outcome.stop_reason) {

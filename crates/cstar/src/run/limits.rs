@@ -52,6 +52,8 @@ pub enum StopReason {
     MissingMass,
     /// The oracle was said to sum to 1, and the result passed its tests with a greater total weight.
     ExcessMass,
+    /// No test found a tree of non-zero weight, so there was nothing to learn from.
+    NothingFound,
 }
 
 impl StopReason {
@@ -75,6 +77,10 @@ impl StopReason {
                 "stopped with some of the probability missing",
             ),
             Self::ExcessMass => ("excess_mass", "stopped with a total weight above 1"),
+            Self::NothingFound => (
+                "nothing_found",
+                "stopped with no tree of non-zero weight found",
+            ),
             Self::StateLimit => ("max_states", "stopped by the limit on states"),
             Self::DepthLimit => (
                 "max_depth",
@@ -134,6 +140,8 @@ impl Interrupt {
 /// | queries | 1,000,000 | 50,000,000 |
 /// | bytes | 400 MiB | 400 MiB |
 /// | time | none | none |
+///
+/// A target over [words](tree_core::Alphabet::words) may always have a million states, as each costs few queries.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
     states: Option<usize>,
@@ -147,6 +155,7 @@ pub struct Limits {
     pub(crate) timeout: Option<Duration>,
     pub(crate) control: Control,
     pub(crate) assurance: Assurance,
+    pub(crate) is_over_words: bool,
 }
 
 impl Limits {
@@ -247,11 +256,12 @@ impl Limits {
     }
 
     pub(crate) fn states(&self) -> usize {
-        self.states.unwrap_or(if self.is_finite() {
-            STATES_IF_FINITE
-        } else {
-            STATES
-        })
+        self.states
+            .unwrap_or(if self.is_finite() || self.is_over_words {
+                STATES_IF_FINITE
+            } else {
+                STATES
+            })
     }
 
     pub(crate) fn depth(&self) -> Option<usize> {

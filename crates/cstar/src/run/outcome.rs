@@ -9,6 +9,7 @@ use tree_core::{Symbol, TreeBuf};
 
 use crate::error::Error;
 use crate::run::StopReason;
+use crate::run::discount::{converging_discount, discounted};
 
 /// Shortening may change a weight by this share of the tolerance, which is lost in it. A treebank's
 /// learned weights are off by up to a fiftieth of the default, and a finer share misses its unit rules.
@@ -84,6 +85,8 @@ pub struct Outcome<W = f64> {
     pub(crate) search_ended_by: Option<StopReason>,
     pub(crate) leaves: Vec<Symbol>,
     pub(crate) tolerance: Tolerance,
+    /// Whether every answer was 0 or 1.
+    pub(crate) is_yes_or_no: bool,
 }
 
 impl<W: Weight> Outcome<W> {
@@ -112,14 +115,39 @@ impl<W: Weight> Outcome<W> {
         Ok(Wcfg::from_automaton(&self.automaton)?)
     }
 
-    /// The learned grammar, normalised. Its unit rules are multiplied out; see [`Outcome::short_pcfg`].
+    /// The learned grammar, normalised. Its unit rules are multiplied out; see [`Outcome::short_pcfg`]. For an
+    /// oracle that says only yes or no, see [`Outcome::length_discount`].
     ///
     /// # Errors
     /// [`Error::Stopped`] if the run did not finish, so that half a grammar does not pass for the
     /// whole. Also if a weight is negative, or the total weight is zero or infinite.
     pub fn pcfg(&self) -> Result<Pcfg, Error> {
         self.require_complete()?;
-        Ok(self.grammar()?.normalize()?)
+        self.normalized()
+    }
+
+    /// The same, for a stopped run too.
+    pub(crate) fn normalized(&self) -> Result<Pcfg, Error> {
+        Ok(match self.discounted() {
+            Some(automaton) => Wcfg::from_automaton(&automaton)?.normalize()?,
+            None => self.grammar()?.normalize()?,
+        })
+    }
+
+    /// The factor that the PCFG gives each leaf or letter, if the oracle said only yes or no, and yes to
+    /// infinitely many trees.
+    ///
+    /// Such answers have no finite sum. So the PCFG has the oracle's trees with weights that are *not* the
+    /// oracle's: each leaf makes a tree less likely by this factor, and trees of one length are equally likely.
+    pub fn length_discount(&self) -> Option<f64> {
+        let automaton = self.automaton.map_weights(W::to_wide).ok();
+        converging_discount(&automaton.filter(|_| self.is_yes_or_no)?)
+    }
+
+    /// The automaton with that discount, if there is one.
+    pub(crate) fn discounted(&self) -> Option<Mta<Wide>> {
+        let discount = self.length_discount()?;
+        discounted(&self.automaton.map_weights(W::to_wide).ok()?, discount)
     }
 
     /// [`Outcome::grammar`] with its unit rules recovered by [`Wcfg::shorten`].
@@ -127,8 +155,12 @@ impl<W: Weight> Outcome<W> {
     /// # Errors
     /// As for [`Outcome::grammar`].
     pub fn short_grammar(&self) -> Result<Wcfg<W>, Error> {
+        self.shortened(&self.automaton)
+    }
+
+    fn shortened<V: Weight>(&self, automaton: &Mta<V>) -> Result<Wcfg<V>, Error> {
         let precision = Tolerance::new(SHORTENING * self.tolerance.get())?;
-        renumbered(&self.grammar()?.shorten(precision)?)
+        renumbered(&Wcfg::from_automaton(automaton)?.shorten(precision)?)
     }
 
     /// The same, normalised: the grammar to read, and the one that `cstar learn` prints.
@@ -137,7 +169,10 @@ impl<W: Weight> Outcome<W> {
     /// As for [`Outcome::pcfg`].
     pub fn short_pcfg(&self) -> Result<Pcfg, Error> {
         self.require_complete()?;
-        Ok(self.short_grammar()?.normalize()?)
+        Ok(match self.discounted() {
+            Some(automaton) => self.shortened(&automaton)?.normalize()?,
+            None => self.short_grammar()?.normalize()?,
+        })
     }
 
     fn require_complete(&self) -> Result<(), Error> {

@@ -7,6 +7,7 @@ use tree_core::Alphabet;
 
 use crate::error::Error;
 use crate::learner::{Adaptive, Learner};
+use crate::oracle::adapters::Words;
 use crate::oracle::{Membership, Oracle, Pair};
 use crate::run::session::SessionState;
 use crate::run::teacher::TeacherState;
@@ -34,6 +35,27 @@ pub fn learn_black_box<W: Weight>(
         &mut Adaptive::eager(),
         &mut Pair::new(alphabet, membership, Suite::new(0)),
     )
+}
+
+/// Learns an automaton over words of these letters, from a closure that weighs a word. It is
+/// [`learn_black_box`] with [`Alphabet::words`] and [`Words`].
+///
+/// ```
+/// let ends_in_ab = |word: &[&str]| f64::from(word.ends_with(&["a", "b"]));
+/// let automaton = cstar::learn_words(["a", "b"], ends_in_ab)?.automaton;
+/// assert_eq!(automaton.state_count(), 3);
+/// assert_eq!(automaton.word_weight(["b", "a", "b"])?, 1.0);
+/// assert!(automaton.to_svg()?.starts_with("<svg"));
+/// # Ok::<(), cstar::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Runner::run`].
+pub fn learn_words<W: Weight>(
+    letters: impl IntoIterator<Item: AsRef<str>>,
+    weigh: impl FnMut(&[&str]) -> W,
+) -> Result<Outcome<W>, Error> {
+    learn_black_box(Alphabet::words(letters), Words::new(weigh))
 }
 
 /// Drives a learner against an oracle, within limits and under observers.
@@ -73,7 +95,9 @@ impl<W> Settings<W> {
     fn teacher_state(self, alphabet: Alphabet) -> TeacherState<W> {
         let mut state = TeacherState::new(alphabet);
         state.started = self.limits.since.unwrap_or(state.started);
+        let is_over_words = state.limits.is_over_words;
         state.limits = self.limits;
+        state.limits.is_over_words = is_over_words;
         state.tolerance = self.tolerance;
         state.floor = self.floor;
         state

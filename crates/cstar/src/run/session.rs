@@ -220,6 +220,9 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
         };
         match &mut self.state.audit {
             Some(audit) => audit.conclude(self.learner.hypothesis(), passed, &mut self.teacher),
+            None if !is_proven && self.teacher.answers().all(|(_, weight)| weight.is_zero()) => {
+                Ok(Finding::End(StopReason::NothingFound))
+            }
             None => Ok(Finding::End(passed)),
         }
     }
@@ -272,6 +275,9 @@ impl<'a, W: Weight, L: Learner<W> + ?Sized> Session<'a, W, L> {
             search_ended_by,
             leaves: teacher.alphabet().leaves().to_vec(),
             tolerance: teacher.tolerance(),
+            is_yes_or_no: teacher
+                .answers()
+                .all(|(_, weight)| weight.is_zero() || weight.is_one()),
         })
     }
 

@@ -16,6 +16,7 @@ mod mutations;
 mod random;
 mod shrink;
 mod suite;
+mod walks;
 
 use mta::Mta;
 

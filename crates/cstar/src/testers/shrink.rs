@@ -4,6 +4,7 @@
 use mta::{Mta, Weight, Witnesses};
 use tree_core::{Tree, TreeId};
 
+use super::walks::is_deterministic_over_words;
 use crate::error::Error;
 use crate::oracle::{Assurance, Equivalence, Verdict};
 use crate::run::Teacher;
@@ -12,7 +13,8 @@ use crate::run::Teacher;
 const SMALL_ENOUGH: u64 = 16;
 const MAX_TRIES: usize = 200;
 
-/// Shrinks another check's counterexamples of over 16 nodes, with up to 200 queries each.
+/// Shrinks another check's counterexamples of over 16 nodes, with up to 200 queries each. Those
+/// to a deterministic automaton over words are left as they are.
 #[derive(Clone, Debug)]
 pub struct Shrink<E>(E);
 
@@ -55,8 +57,12 @@ impl<W: Weight, E: Equivalence<W>> Equivalence<W> for Shrink<E> {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
+        // A binary search finds the fault in a long word for fewer queries than shrinking it would take.
+        let is_worth_it = !is_deterministic_over_words(hypothesis);
         let large = match self.0.check(hypothesis, teacher)? {
-            Verdict::Wrong(counterexample) if counterexample.tree().size() > SMALL_ENOUGH => {
+            Verdict::Wrong(counterexample)
+                if is_worth_it && counterexample.tree().size() > SMALL_ENOUGH =>
+            {
                 counterexample
             }
             verdict => return Ok(verdict),

@@ -4,6 +4,7 @@ use mta::{Mta, Weight, Wide};
 use tree_core::TreeBuf;
 
 use super::crossing::Crossing;
+use super::walks::{Walks, is_deterministic_over_words};
 use super::{Cover, Exhaustive, Gaps, Given, Known, Mutations, Samples, Shrink, Then};
 use crate::error::Error;
 use crate::oracle::{Equivalence, Verdict};
@@ -30,8 +31,10 @@ const QUERIES_FOR_GAPS: usize = 20_000;
 /// [guess](crate::Runner::start_from) and has a mass of 1, it gets just 500 mutations.
 ///
 /// With no given trees or with a leaf unused, up to 20,000 queries of the run go to [`Gaps`], while the
-/// mass is not 1. Until some non-zero tree is known the 30,000 smallest are searched. Later versions
-/// may test more.
+/// mass is not 1. Until some non-zero tree is known the 30,000 smallest are searched.
+///
+/// A deterministic automaton over words is tested on the given words, on random walks through each of
+/// its transitions, on the letters that it lacks, and on every earlier answer. Later versions may test more.
 #[derive(Clone, Debug)]
 pub struct Suite(Shrink<Then<Given, Generated>>);
 
@@ -43,6 +46,7 @@ struct Generated {
     mutations: Mutations,
     known: Known,
     gaps: Gaps,
+    walks: Walks,
     /// Whether the last counterexample was a gap. The search for those then goes on first, since the
     /// other tests would cost thousands of queries for each.
     is_finding_gaps: bool,
@@ -72,6 +76,7 @@ impl Suite {
             mutations: Mutations::new(MUTATIONS_IF_GUIDED, seed),
             known: Known::new(),
             gaps: Gaps::new(QUERIES_FOR_GAPS),
+            walks: Walks::new(seed),
             is_finding_gaps: false,
             passed: 0,
             cut_short_on: None,
@@ -144,6 +149,12 @@ impl Generated {
         hypothesis: &Mta<W>,
         teacher: &mut Teacher<'_, W>,
     ) -> Result<Verdict<W>, Error> {
+        if is_deterministic_over_words(hypothesis) {
+            return match self.walks.check(hypothesis, teacher)? {
+                Verdict::TestsPassed => self.known.check(hypothesis, teacher),
+                wrong => Ok(wrong),
+            };
+        }
         if self.is_finding_gaps
             && let wrong @ Verdict::Wrong(_) = self.look_for_gaps(hypothesis, teacher)?
         {

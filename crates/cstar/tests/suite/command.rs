@@ -182,8 +182,8 @@ fn bad_input_exits_2_names_the_place_and_leaves_the_output_alone() {
         ),
         (
             "score --strings --grammar anbn",
-            &format!("a b\n{}", "a ".repeat(6000)),
-            "bad: line 2: more than the limit of 5000",
+            &format!("a b\n{}", "a ".repeat(500_001)),
+            "bad: line 2: more than the limit of 500000",
         ),
     ] {
         folder.write("bad", text);

@@ -5,9 +5,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use cstar::cli::{Failure, RunOptions, Source, check_outputs, count, stopping, write_file};
-use cstar::grammar::{self, Rule};
-use cstar::{Error, Learnability, StopReason, Wcfg, Wide};
+use cstar::cli::{
+    Failure, Readable, RunOptions, Source, check_outputs, count, is_unweighted, stopping,
+    write_file,
+};
+use cstar::grammar::{self, Rule, Runs};
+use cstar::run::learnability_of_automaton;
+use cstar::{Error, Learnability, Limits, Mta, StopReason, Wcfg, Wide};
 
 use crate::Destination;
 
@@ -56,21 +60,26 @@ impl Options {
         let report = Report::default();
         self.limit_time(&report);
         let source = Source::read(&self.grammar)?;
-        let grammar = source.grammar::<Wide>()?;
-        report_size(&grammar, &report);
-        let mass = grammar.mass();
-        report.line(match &mass {
-            Ok(mass) => format!("mass: {mass}"),
-            Err(grammar::Error::Divergent { .. }) => "mass: infinite".into(),
-            Err(_) => "mass: unknown".into(),
-        });
-        report_moments(&grammar, &report).map_err(|error| source.fault(error))?;
-        report_rules(&grammar, &report);
-        let learnability = self.learnability(&grammar);
+        let (fault, learnability) = match source.readable()? {
+            Readable::Grammar(grammar) => {
+                report_size(&grammar, &report);
+                let fault = report_mass(&grammar, &report);
+                report_moments(&grammar, 0.0, &report).map_err(|error| source.fault(error))?;
+                report_rules(&grammar, &report);
+                (fault, cstar::learnability(&grammar, self.limits()))
+            }
+            Readable::Automaton(automaton) => {
+                let fault =
+                    report_automaton(&automaton, &report).map_err(|error| source.fault(error))?;
+                (fault, learnability_of_automaton(&automaton, self.limits()))
+            }
+        };
         stopping::clear_on_overdue();
         report.line(format_args!("learnable by C*: {}", describe(&learnability)));
         write_file(self.output.path.as_deref(), report.text())?;
-        mass.map_err(|error| source.fault(error))?;
+        if let Some(fault) = fault {
+            return Err(source.fault(fault));
+        }
         match learnability {
             Ok(Learnability::NotWithin(StopReason::Interrupted)) => Err(Failure::STOPPED),
             _ => Ok(()),
@@ -88,13 +97,13 @@ impl Options {
         stopping::limit_time(self.timeout);
     }
 
-    fn learnability(&self, grammar: &Wcfg<Wide>) -> Result<Learnability, Error> {
+    fn limits(&self) -> Limits {
         let timeout = self.timeout.unwrap_or(stopping::elapsed() + TIME_TO_LOOK);
         let mut limits = stopping::time_limits(Some(timeout));
         if let Some(states) = self.max_states {
             limits = limits.max_states(states);
         }
-        cstar::learnability(grammar, limits)
+        limits
     }
 }
 
@@ -113,12 +122,59 @@ fn report_size(grammar: &Wcfg<Wide>, report: &Report) {
     report.line(format_args!("terminals: {}", grammar.terminals().len()));
 }
 
-fn report_moments(grammar: &Wcfg<Wide>, report: &Report) -> Result<(), grammar::Error> {
+/// Gives the fault that keeps the weights from being normalised.
+fn report_mass(grammar: &Wcfg<Wide>, report: &Report) -> Option<grammar::Error> {
+    let mass = grammar.mass();
+    report.line(match &mass {
+        Ok(mass) => format!("mass: {mass}"),
+        Err(grammar::Error::Divergent { .. }) => "mass: infinite".into(),
+        Err(_) => "mass: unknown".into(),
+    });
+    mass.err()
+}
+
+/// Reports on an automaton over words or labelled trees, and gives what [`report_mass`] does.
+fn report_automaton(
+    automaton: &Mta<Wide>,
+    report: &Report,
+) -> Result<Option<grammar::Error>, grammar::Error> {
+    let alphabet = automaton.alphabet();
+    report.line(format_args!("states: {}", automaton.state_count()));
+    report.line(format_args!(
+        "transitions: {}",
+        automaton.transition_count()
+    ));
+    report.line(if alphabet.is_over_words() {
+        format!("letters: {}", alphabet.inner().len())
+    } else {
+        format!("symbols: {}", alphabet.symbols().len())
+    });
+    let runs = Runs::new(automaton)?.grammar;
+    let fault = report_mass(&runs, report);
+    // A run has a terminal for each node, and the leaf of a word is no letter.
+    report_moments(&runs, f64::from(alphabet.is_over_words()), report)?;
+    let useless = automaton.state_count() - automaton.trim().state_count();
+    report.line(format_args!("useless states: {useless}"));
+    let is_deterministic = automaton.is_colinear();
+    report.line(format_args!(
+        "deterministic: {}",
+        if is_deterministic { "yes" } else { "no" }
+    ));
+    // One that only accepts is meant to have no finite mass.
+    Ok(fault.filter(|_| !(is_deterministic && is_unweighted(automaton))))
+}
+
+/// `uncounted` is the number of terminals in each derivation that are no part of its length.
+fn report_moments(
+    grammar: &Wcfg<Wide>,
+    uncounted: f64,
+    report: &Report,
+) -> Result<(), grammar::Error> {
     let Ok(pcfg) = grammar.normalize() else {
         return Ok(());
     };
     let moments = [
-        ("expected length", pcfg.expected_length()?, ""),
+        ("expected length", pcfg.expected_length()? - uncounted, ""),
         ("entropy", pcfg.entropy()?, " bits"),
     ];
     for (name, value, unit) in moments {

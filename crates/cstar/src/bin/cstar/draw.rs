@@ -3,10 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, say, write_file};
+use cstar::cli::{Failure, Readable, Source, TreeOptions, WeightedTrees, say, write_file};
 use cstar::grammar::is_grammar_text;
+use cstar::mta::{self, is_timbuk};
 use cstar::tree_core::draw;
-use cstar::{Wcfg, Wide};
+use cstar::{Mta, Wcfg, Weight, Wide};
 
 use crate::Destination;
 
@@ -18,6 +19,15 @@ const TOP_RULES: usize = 5;
 enum Format {
     Svg,
     Dot,
+}
+
+impl Format {
+    fn draw<W: Weight>(self, automaton: &Mta<W>) -> Result<String, mta::Error> {
+        match self {
+            Self::Svg => automaton.to_svg(),
+            Self::Dot => Ok(automaton.to_dot()),
+        }
+    }
 }
 
 #[derive(clap::Args)]
@@ -44,16 +54,11 @@ impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let format = self.format()?;
         let source = Source::read(&self.files[0])?;
-        let picture = if source.is_json() || is_grammar_text(&source.text) {
+        let picture = if source.is_automaton() || is_grammar_text(&source.text) {
             if self.files.len() > 1 {
                 return Err(source.fault("a grammar is drawn alone, and there are other files"));
             }
-            let grammar = source.grammar::<Wide>()?;
-            let top = self.rules_to_draw(&grammar);
-            match format {
-                Format::Svg => grammar.to_abridged_svg(top),
-                Format::Dot => grammar.to_abridged_dot(top),
-            }
+            self.draw_model(&source, format)?
         } else {
             let reader = self.reading.reader().keep_labels(!self.skeletons);
             let mut trees = WeightedTrees::<Wide>::default();
@@ -70,6 +75,25 @@ impl Options {
             picture.map_err(|error| source.fault(error))?
         };
         write_file(self.output.path.as_deref(), picture)
+    }
+
+    fn draw_model(&self, source: &Source, format: Format) -> Result<String, Failure> {
+        let picture = if is_timbuk(&source.text) {
+            // It is drawn as it is written, even if it is not deterministic.
+            Mta::from_timbuk(&source.text).and_then(|automaton| format.draw(&automaton))
+        } else {
+            match source.readable()? {
+                Readable::Automaton(automaton) => format.draw(&automaton),
+                Readable::Grammar(grammar) => {
+                    let top = self.rules_to_draw(&grammar);
+                    Ok(match format {
+                        Format::Svg => grammar.to_abridged_svg(top),
+                        Format::Dot => grammar.to_abridged_dot(top),
+                    })
+                }
+            }
+        };
+        picture.map_err(|error| source.fault(error))
     }
 
     fn rules_to_draw(&self, grammar: &Wcfg<Wide>) -> usize {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use cstar::cli::{Failure, RunOptions, Source, say, write_file};
 use cstar::mta::{Comparison, Difference};
+use cstar::tree_core::support::word_text;
 use cstar::{StoredModel, Tolerance, Wide};
 
 use crate::Destination;
@@ -41,7 +42,8 @@ impl Options {
         match left.compare(&right, self.tolerance)? {
             Comparison::Equivalent => write_file(path, "equivalent\n"),
             Comparison::Different(difference) => {
-                self.report(&difference, &sources)?;
+                let is_over_words = !has_inline && left.automaton()?.alphabet().is_over_words();
+                self.report(&difference, is_over_words, &sources)?;
                 if !has_inline {
                     self.suggest_normalizing(&left, &right);
                 }
@@ -70,21 +72,26 @@ impl Options {
         Ok(model)
     }
 
-    fn report(&self, difference: &Difference<Wide>, sources: &[Source; 2]) -> Result<(), Failure> {
+    fn report(
+        &self,
+        difference: &Difference<Wide>,
+        is_over_words: bool,
+        sources: &[Source; 2],
+    ) -> Result<(), Failure> {
         let Difference {
             tree, left, right, ..
         } = difference;
-        let text = if tree.as_tree().size() > LARGEST_PRINTED_TREE {
-            format!("{tree:?}")
-        } else {
-            tree.to_string()
+        let (noun, text) = match tree.as_tree().word() {
+            _ if tree.as_tree().size() > LARGEST_PRINTED_TREE => ("tree", format!("{tree:?}")),
+            Some(letters) if is_over_words => ("word", word_text(&letters)),
+            _ => ("tree", tree.to_string()),
         };
         write_file(
             self.output.path.as_deref(),
             format_args!("{text}\t{left}\t{right}\n"),
         )?;
         say(format_args!(
-            "They differ: that tree weighs {left} in {} and {right} in {}.",
+            "They differ: that {noun} weighs {left} in {} and {right} in {}.",
             sources[0].name, sources[1].name
         ));
         Ok(())

@@ -1,6 +1,7 @@
 //! The `cstar` command.
 
 mod check;
+mod convert;
 mod draw;
 mod equiv;
 mod fit;
@@ -42,8 +43,10 @@ enum Command {
     Equiv(equiv::Options),
     /// Report a grammar's mass, useless rules and invertibility, and whether C* can learn it
     Check(check::Options),
-    /// Draw trees or a grammar, as SVG or DOT
+    /// Draw trees, a grammar or an automaton, as SVG or DOT
     Draw(draw::Options),
+    /// Write a grammar or an automaton in another format
+    Convert(convert::Options),
 }
 
 #[derive(clap::Args)]
@@ -65,5 +68,6 @@ fn main() -> ExitCode {
         Command::Equiv(options) => options.run(),
         Command::Check(options) => options.run(),
         Command::Draw(options) => options.run(),
+        Command::Convert(options) => options.run(),
     })
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use cstar::Wide;
-use cstar::cli::{Failure, Source, count, say, write_file};
+use cstar::cli::{Failure, Readable, Source, count, say, write_file};
+use cstar::grammar::Runs;
 
 use crate::Destination;
 
@@ -19,7 +19,14 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let source = Source::read(&self.grammar)?;
-        let grammar = source.grammar::<Wide>()?;
+        let grammar = match source.distribution()? {
+            Readable::Grammar(grammar) => grammar,
+            Readable::Automaton(automaton) => {
+                let normalized = Runs::new(&automaton).and_then(|runs| runs.normalized());
+                let normalized = normalized.map_err(|error| source.fault(error))?;
+                return write_file(self.output.path.as_deref(), normalized.to_json());
+            }
+        };
         let pcfg = grammar.normalize().map_err(|error| source.fault(error))?;
         let text = pcfg.to_nltk().map_err(|error| source.fault(error))?;
         let dropped = grammar.rules().len() - pcfg.rules().len();

@@ -41,6 +41,7 @@ impl ProcessOptions {
         let patience = self.oracle_timeout.unwrap_or(Process::DEFAULT_PATIENCE);
         let process = Process::new(command)
             .patience(patience)
+            .words(alphabet.is_over_words())
             .log_scores(self.log_scores);
         let Some(path) = &self.journal else {
             return Ok(Box::new(process));

@@ -10,7 +10,7 @@ use crate::{Destination, strings};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// A grammar, whose weights are taken as they are
+    /// A grammar or an automaton over words, whose weights are taken as they are
     #[arg(long, value_name = "G")]
     grammar: PathBuf,
     /// One string of space-separated terminals on each line
@@ -26,7 +26,7 @@ impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let model = Source::read(&self.grammar)?;
         let input = Source::read(&self.file)?;
-        let grammar = model.grammar()?;
+        let grammar = model.grammar_of_strings()?;
         let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
         let mut output = Output::create(self.output.path.as_deref())?;
         let mut is_first = true;

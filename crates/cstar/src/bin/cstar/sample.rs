@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Output, Source, count, say};
-use cstar::grammar::Derivation;
-use cstar::tree_core::{MAX_NODES, escape_token};
-use cstar::{Sampler, Wide};
+use cstar::Sampler;
+use cstar::cli::{Failure, Output, Readable, Source, count, say};
+use cstar::grammar::{Derivation, Runs};
+use cstar::tree_core::support::word_text;
+use cstar::tree_core::{Forest, MAX_NODES};
 
 use crate::Destination;
 
@@ -14,7 +15,7 @@ const MAX_REDRAWS: usize = 1000;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// A grammar, which is normalised first
+    /// A grammar or an automaton, which is normalised first
     #[arg(long, value_name = "G")]
     grammar: PathBuf,
     /// How many to give
@@ -42,21 +43,25 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let source = Source::read(&self.grammar)?;
-        let pcfg = source
-            .grammar::<Wide>()?
-            .normalize()
-            .map_err(|error| source.fault(error))?;
+        let (pcfg, runs) = match source.distribution()? {
+            Readable::Grammar(grammar) => (grammar.normalize(), None),
+            Readable::Automaton(automaton) => {
+                let runs = Runs::new(&automaton).map_err(|error| source.fault(error))?;
+                (runs.grammar.normalize(), Some(runs))
+            }
+        };
+        let pcfg = pcfg.map_err(|error| source.fault(error))?;
+        let text = |derivation: &Derivation| match &runs {
+            Some(runs) if !self.derivations => self.text_of_run(runs, derivation),
+            _ => self.text(derivation),
+        };
         let mut output = Output::create(self.output.path.as_deref())?;
         if self.likeliest {
             for derivation in pcfg
                 .likeliest(self.n)
                 .map_err(|error| source.fault(error))?
             {
-                output.line(format_args!(
-                    "{}\t{}",
-                    self.text(&derivation),
-                    derivation.weight
-                ))?;
+                output.line(format_args!("{}\t{}", text(&derivation), derivation.weight))?;
             }
             return output.finish();
         }
@@ -71,7 +76,7 @@ impl Options {
                 )));
             };
             dropped += too_large;
-            output.line(self.text(&derivation))?;
+            output.line(text(&derivation))?;
         }
         if dropped > 0 {
             say(format_args!(
@@ -83,14 +88,22 @@ impl Options {
         output.finish()
     }
 
+    /// The word or the labelled tree that an automaton's run is on.
+    fn text_of_run(&self, runs: &Runs, derivation: &Derivation) -> String {
+        let mut forest = Forest::new();
+        let tree = runs.tree(derivation, &mut forest);
+        let tree = tree.map_or(derivation.tree.as_tree(), |tree| forest.tree(tree));
+        match tree.word() {
+            Some(letters) if runs.alphabet.is_over_words() => word_text(&letters),
+            _ if self.strings => word_text(&tree.leaves().collect::<Vec<_>>()),
+            _ => tree.to_string(),
+        }
+    }
+
     fn text(&self, derivation: &Derivation) -> String {
         let tree = derivation.tree.as_tree();
         if self.strings {
-            let words: Vec<_> = tree
-                .leaves()
-                .map(|leaf| escape_token(leaf.name()))
-                .collect();
-            words.join(" ")
+            word_text(&tree.leaves().collect::<Vec<_>>())
         } else if self.derivations {
             tree.to_string()
         } else {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Output, Place, Source, TreeOptions, WeightedTrees, say};
+use cstar::cli::{Failure, Output, Place, Readable, Source, TreeOptions, WeightedTrees, say};
 use cstar::grammar::Likelihood;
 use cstar::mta::Semiring;
 use cstar::tree_core::TreeReader;
-use cstar::{Alphabet, Parser, StoredModel, Wide};
+use cstar::{Alphabet, Mta, Parser, StoredModel, Symbol, Wide};
 
 use crate::Destination;
 use crate::strings::{self, Unknown};
@@ -111,7 +111,14 @@ impl Options {
         let weigher = model.weigher().map_err(|error| source.fault(error))?;
         let (reader, terminals) = self.reader_and_terminals(&model)?;
         for path in &self.files {
-            let trees = WeightedTrees::<Wide>::read(std::slice::from_ref(path), &reader)?;
+            let input = Source::read(path)?;
+            // Words need no --strings, unless their letters have brackets.
+            if terminals.is_over_words() && !input.text.contains('(') {
+                score_words(model.automaton()?, &input, &mut report)?;
+                continue;
+            }
+            let mut trees = WeightedTrees::<Wide>::default();
+            trees.add(&input, &reader)?;
             let weights = weigher.weights(&trees.trees().collect::<Vec<_>>());
             let mut unknown = model.grammar().map(Unknown::of).unwrap_or_default();
             for ((tree, &count, place), weight) in trees.iter().zip(weights) {
@@ -164,7 +171,17 @@ fn score_strings(
     paths: &[PathBuf],
     mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let grammar = model.grammar()?;
+    let grammar = match model.readable()? {
+        Readable::Grammar(grammar) => grammar,
+        Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
+            let mut score =
+                |path: &PathBuf| score_words(&automaton, &Source::read(path)?, &mut report);
+            return paths.iter().try_for_each(&mut score);
+        }
+        Readable::Automaton(_) => {
+            return Err(model.fault("an automaton over labelled trees weighs no strings"));
+        }
+    };
     let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
     for path in paths {
         let weigh = |strings: &[Vec<String>]| parser.weights(strings);
@@ -183,5 +200,30 @@ fn score_strings(
             },
         )?;
     }
+    Ok(())
+}
+
+fn score_words(
+    automaton: &Mta<Wide>,
+    input: &Source,
+    mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut unknown = Unknown::default();
+    strings::for_each_word(input, automaton.alphabet(), |word, place| {
+        for letter in word {
+            if !automaton.alphabet().contains(Symbol::new(letter, 1)) {
+                unknown.note(letter, place);
+            }
+        }
+        report(Scored {
+            weight: automaton
+                .word_weight(word)
+                .map_err(|error| place.fault(error))?,
+            leaves: word.len(),
+            count: 1.0.into(),
+            place,
+        })
+    })?;
+    unknown.warn(&input.name);
     Ok(())
 }

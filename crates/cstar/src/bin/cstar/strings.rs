@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use cstar::cli::{Failure, Place, Source, count, say, warn};
 use cstar::grammar::MAX_STRING_LENGTH;
 use cstar::tree_core::{escape_token, split_tokens};
-use cstar::{Symbol, Wcfg, Wide};
+use cstar::{Alphabet, Symbol, TreeBuf, Wcfg, Wide};
 
 /// Charts grow as the square of the length. So a batch has some hundreds of sentences, and at most
 /// one string that could take much memory or time.
@@ -52,7 +52,27 @@ pub(crate) fn for_each(
     Ok(())
 }
 
-/// Gives `job` each string with its place. `#` starts a comment, unless it starts a terminal.
+/// Gives `job` each word over the letters of `alphabet`, with its place. `ε` alone is the empty word.
+pub(crate) fn for_each_word(
+    source: &Source,
+    alphabet: &Alphabet,
+    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let letters: HashSet<_> = alphabet
+        .inner()
+        .iter()
+        .map(|letter| letter.name())
+        .collect();
+    tokenize(source, &letters, |word, place| match word {
+        [only] if only == TreeBuf::EMPTY_WORD && !letters.contains(&**only) => job(&[], place),
+        _ if word.len() > MAX_STRING_LENGTH => Err(place.fault(format!(
+            "more than the limit of {MAX_STRING_LENGTH} letters in one word"
+        ))),
+        _ => job(word, place),
+    })
+}
+
+/// Gives `job` each string with its place, and notes the words that are no terminals.
 fn read(
     source: &Source,
     grammar: &Wcfg<Wide>,
@@ -60,23 +80,35 @@ fn read(
 ) -> Result<Unknown, Failure> {
     let terminals: HashSet<_> = grammar.terminals().into_iter().map(Symbol::name).collect();
     let mut unknown = Unknown::of(grammar);
+    tokenize(source, &terminals, |string, place| {
+        for token in string.iter().filter(|token| !terminals.contains(&***token)) {
+            unknown.note(token, place);
+        }
+        job(string, place)
+    })?;
+    Ok(unknown)
+}
+
+/// Gives `job` the tokens of each line that has any. `#` starts a comment, unless it starts a terminal.
+fn tokenize(
+    source: &Source,
+    terminals: &HashSet<&str>,
+    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
     for (text, line) in source.text.lines().zip(1..) {
         let place = Place {
             file: &source.name,
             line,
         };
-        let text = with_whole_words(text, &terminals);
+        let text = with_whole_words(text, terminals);
         let tokens = split_tokens(&text)
             .take_while(|token| !token.starts_with('#') || terminals.contains(&**token));
         let string: Vec<_> = tokens.take(MAX_STRING_LENGTH + 1).collect();
-        for token in string.iter().filter(|token| !terminals.contains(&***token)) {
-            unknown.note(token, place);
-        }
         if !string.is_empty() {
             job(&string, place)?;
         }
     }
-    Ok(unknown)
+    Ok(())
 }
 
 /// Gives `report` each string's result, in order. `compute` gets many strings at once, so that it can use

@@ -18,8 +18,12 @@ use crate::learner::extensions::extension_count;
 use crate::run::Teacher;
 use crate::testers::seeded;
 
-/// The most cells for symbols above the leaves. Past it, only the terms that show are learned.
-const MAX_CELLS: usize = 70_000;
+/// A table of this many cells for symbols above the leaves is always worth asking.
+const FEW_CELLS: usize = 10_000;
+/// A larger one is worth it while this share of its sites is not zero, since a sparse model would need as
+/// many terms. Past the last limit, only the terms that show are learned.
+const LEAST_LIVE_SHARE: f64 = 0.1;
+const MAX_CELLS: usize = 300_000;
 /// Above this rank, even three states would pass that, so the first two are not worth their queries.
 const MAX_RANK: usize = 8;
 /// Each time that the frame is made purer, the table must be asked again.
@@ -27,9 +31,19 @@ const MAX_REFILLS: usize = 3;
 /// A mismatch with fewer digits than this to spare is left for a counterexample to confirm.
 const CLEAR_MISMATCH: f64 = 1e3;
 
-pub(super) fn is_affordable(alphabet: &Alphabet, states: usize) -> bool {
-    let inner = extension_count(alphabet, states) - alphabet.leaves().len();
-    alphabet.max_rank() <= MAX_RANK && inner.saturating_mul(states) <= MAX_CELLS
+pub(super) fn is_affordable(alphabet: &Alphabet, states: usize, live_share: f64) -> bool {
+    let cells = inner_sites(alphabet, states).saturating_mul(states);
+    let most = if live_share >= LEAST_LIVE_SHARE {
+        MAX_CELLS
+    } else {
+        FEW_CELLS
+    };
+    alphabet.max_rank() <= MAX_RANK && cells <= most
+}
+
+/// The ways to put a symbol that is no leaf over probes.
+pub(super) fn inner_sites(alphabet: &Alphabet, states: usize) -> usize {
+    extension_count(alphabet, states) - alphabet.leaves().len()
 }
 
 /// The terms of a frame that is as pure as they can make it.
@@ -37,6 +51,7 @@ pub(super) fn fill<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &mut Frame<W>,
 ) -> Result<Terms<W>, Error> {
+    frame.refresh();
     let mut terms = table(teacher, frame)?;
     for _ in 0..MAX_REFILLS {
         let recipes = exchange::promising(frame, &terms);

@@ -1,7 +1,7 @@
 //! Trading the frame's probes and columns for purer ones.
 //!
-//! Two states may first be told apart by one part in a billion. But the step that made the difference
-//! makes it larger when it is repeated, so a trade that helped is tried again on its own result.
+//! The purer they are, the larger is the volume of the balanced frame, and the fewer digits are lost. This is
+//! the greedy search for a submatrix of maximal volume (Goreinov and Tyrtyshnikov, 2001).
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
@@ -18,9 +18,6 @@ use crate::run::Teacher;
 const WORTHWHILE: f64 = 1.1;
 /// A smaller tree takes the place of a probe that it is as good as.
 const AS_GOOD: f64 = 0.999;
-/// The table is asked again after trades, so they begin only if one gains this much.
-const WORTH_A_REFILL: f64 = 1.5;
-const MAX_ROUNDS: usize = 40;
 /// The most nodes in a probe or a column. Larger ones cost too much, and may underflow.
 const MAX_SIZE: u64 = 120;
 
@@ -88,12 +85,6 @@ pub(super) fn promising<W: Weight>(frame: &Frame<W>, terms: &Terms<W>) -> Vec<Re
     }
     let mut leaders: Vec<_> = probes.0.into_iter().chain(columns.0).collect();
     leaders.sort_by(|a, b| b.0.total_cmp(&a.0));
-    if leaders
-        .first()
-        .is_none_or(|(gain, _)| *gain < WORTH_A_REFILL)
-    {
-        return Vec::new();
-    }
     let distinct: IndexSet<_, DefaultHashBuilder> = leaders
         .into_iter()
         .filter_map(|(_, recipe)| recipe)
@@ -101,38 +92,31 @@ pub(super) fn promising<W: Weight>(frame: &Frame<W>, terms: &Terms<W>) -> Vec<Re
     distinct.into_iter().collect()
 }
 
-/// Follows the recipes for as long as they help, and tells whether any did.
+/// Offers what each recipe builds, and tells whether the frame took any.
 pub(super) fn follow<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &mut Frame<W>,
-    mut recipes: Vec<Recipe>,
+    recipes: Vec<Recipe>,
 ) -> Result<bool, Error> {
     let mut changed = false;
-    for _ in 0..MAX_ROUNDS {
-        let mut helpful = Vec::new();
-        for recipe in recipes {
-            let forest = teacher.forest_mut();
-            let helped = match &recipe {
-                Recipe::Tree(site) => {
-                    let tree = site.tree(&frame.probes, forest);
-                    offer_tree(teacher, frame, tree)?
-                }
-                Recipe::Context {
-                    site,
-                    position,
-                    column,
-                } => match frame.slot(site, *position, *column, forest) {
-                    Some(context) => offer_context(teacher, frame, context)?,
-                    None => false,
-                },
-            };
-            if helped {
-                helpful.push(recipe);
-                changed = true;
+    for recipe in recipes {
+        let forest = teacher.forest_mut();
+        changed |= match &recipe {
+            Recipe::Tree(site) => {
+                let tree = site.tree(&frame.probes, forest);
+                offer_tree(teacher, frame, tree)?
             }
-        }
-        recipes = helpful;
+            Recipe::Context {
+                site,
+                position,
+                column,
+            } => match frame.slot(site, *position, *column, forest) {
+                Some(context) => offer_context(teacher, frame, context)?,
+                None => false,
+            },
+        };
     }
+    frame.refresh();
     Ok(changed)
 }
 
@@ -155,7 +139,8 @@ pub(super) fn offer_tree<W: Weight>(
     if teacher.forest().tree(tree).size() > MAX_SIZE {
         return Ok(false);
     }
-    let gains = frame.gains_of_row(&frame.row(teacher, tree)?);
+    let row = frame.row(teacher, tree)?;
+    let gains = frame.gains_of_row(&row);
     let size = |tree| teacher.forest().tree(tree).size();
     let is_smaller_twin =
         |&probe: &usize| gains[probe] >= AS_GOOD && size(tree) < size(frame.probes[probe]);
@@ -163,9 +148,7 @@ pub(super) fn offer_tree<W: Weight>(
     let Some(place) = best_trade(gains).or(twin) else {
         return Ok(false);
     };
-    let mut probes = frame.probes.clone();
-    probes[place] = tree;
-    frame.replace(teacher, probes, frame.columns.clone())
+    Ok(frame.trade_probe(place, tree, row))
 }
 
 /// Makes the context a column if it is purer than one, and tells whether it did.
@@ -178,10 +161,9 @@ fn offer_context<W: Weight>(
     if column.size(teacher.forest()) > MAX_SIZE {
         return Ok(false);
     }
-    let Some(place) = best_trade(frame.gains_of_column(&frame.on_probes(teacher, column)?)) else {
+    let on_probes = frame.on_probes(teacher, column)?;
+    let Some(place) = best_trade(frame.gains_of_column(&on_probes)) else {
         return Ok(false);
     };
-    let mut columns = frame.columns.clone();
-    columns[place] = column;
-    frame.replace(teacher, frame.probes.clone(), columns)
+    Ok(frame.trade_column(place, column, on_probes))
 }

@@ -5,7 +5,8 @@
 
 use mta::linalg::measured::{afresh, differences};
 use mta::linalg::{Measured, Scalar};
-use mta::{Weight, Wide, Zero};
+use mta::ndarray::{Array1, Array2, ArrayView2};
+use mta::{Weight, Wide};
 use tree_core::support::context_size;
 use tree_core::{Context, Forest, TreeId};
 
@@ -48,6 +49,10 @@ pub(super) struct Frame<W> {
     /// By column and probe.
     pub(super) inverse: Matrix<W>,
     pub(super) balance: Balance,
+    /// The inverse of the balanced matrix, with rows of length 1, in plain floats. It only guides trades.
+    balanced_inverse: Array2<f64>,
+    /// Whether the inverse has been updated since it was last computed, and has gathered rounding.
+    is_updated: bool,
     /// A value of which no more than this share survives cancellation is taken for zero.
     pub(super) rounding: f64,
 }
@@ -86,6 +91,8 @@ impl<W: Weight> Frame<W> {
             hankel: Vec::new(),
             inverse: Vec::new(),
             balance: Balance::default(),
+            balanced_inverse: Array2::zeros((0, 0)),
+            is_updated: false,
             rounding,
         }
     }
@@ -111,10 +118,102 @@ impl<W: Weight> Frame<W> {
             columns,
             hankel,
             inverse,
-            balance,
-            rounding: self.rounding,
+            ..Self::empty(self.rounding)
         };
+        self.set_balance(balance);
         Ok(true)
+    }
+
+    fn set_balance(&mut self, balance: Balance) {
+        let entry = |(column, probe): (usize, usize)| {
+            let entry = &self.inverse[column][probe].value;
+            if entry.is_zero() {
+                return 0.0;
+            }
+            (entry.to_wide() * balance.row_lengths[probe] / balance.columns[column])
+                .saturating_f64()
+        };
+        self.balanced_inverse = Array2::from_shape_fn((self.len(), self.len()), entry);
+        self.balance = balance;
+    }
+
+    /// Puts the columns in this order.
+    pub(super) fn reorder_columns(&mut self, order: &[usize]) {
+        fn reorder<T: Clone>(items: &mut Vec<T>, order: &[usize]) {
+            *items = order.iter().map(|&place| items[place].clone()).collect();
+        }
+        reorder(&mut self.columns, order);
+        reorder(&mut self.inverse, order);
+        for row in &mut self.hankel {
+            reorder(row, order);
+        }
+        self.set_balance(Balance::new(&self.hankel));
+    }
+
+    /// Computes the inverse afresh after trades. It stays as it is if that finds the frame singular.
+    pub(super) fn refresh(&mut self) {
+        if std::mem::take(&mut self.is_updated)
+            && let Some(inverse) =
+                matrix::inverse(&self.hankel, &self.balance, self.rounding / SPARE_DIGITS)
+        {
+            self.inverse = inverse;
+            self.set_balance(self.balance.clone());
+        }
+    }
+
+    fn note_update(&mut self) {
+        self.is_updated = true;
+        self.set_balance(Balance::new(&self.hankel));
+    }
+
+    /// Puts the tree with this row in a probe's place, if the frame stays regular, and tells whether it did.
+    pub(super) fn trade_probe(
+        &mut self,
+        place: usize,
+        tree: TreeId,
+        row: Vec<Measured<W>>,
+    ) -> bool {
+        let coordinates = self.coordinates(&row);
+        if coordinates[place].value.is_zero() {
+            return false;
+        }
+        matrix::exchange(
+            &mut self.inverse,
+            place,
+            &coordinates,
+            self.rounding / SPARE_DIGITS,
+        );
+        self.probes[place] = tree;
+        self.hankel[place] = row;
+        self.note_update();
+        true
+    }
+
+    /// The same for a column, which gives the probes these weights.
+    pub(super) fn trade_column(
+        &mut self,
+        place: usize,
+        column: Column,
+        on_probes: Vec<Measured<W>>,
+    ) -> bool {
+        let mixture = self.mixture(&on_probes);
+        if mixture[place].value.is_zero() {
+            return false;
+        }
+        matrix::transpose(&mut self.inverse);
+        matrix::exchange(
+            &mut self.inverse,
+            place,
+            &mixture,
+            self.rounding / SPARE_DIGITS,
+        );
+        matrix::transpose(&mut self.inverse);
+        self.columns[place] = column;
+        for (row, weight) in self.hankel.iter_mut().zip(on_probes) {
+            row[place] = weight;
+        }
+        self.note_update();
+        true
     }
 
     /// Adds a tree and a context in which the frame predicts it wrongly, and tells whether the frame took them.
@@ -125,13 +224,33 @@ impl<W: Weight> Frame<W> {
         tree: TreeId,
     ) -> Result<bool, Error> {
         teacher.admit_state(tree, self.len() + 1)?;
-        let survival = self.mismatch(teacher, context, tree)?.survival();
-        if survival < SUSPICIOUSLY_FAINT {
-            teacher.note_gap(tree, survival, self.len() + 1)?;
+        let mismatch = self.mismatch(teacher, context, tree)?;
+        if mismatch.survival() <= self.rounding {
+            return Ok(false);
+        } else if mismatch.survival() < SUSPICIOUSLY_FAINT {
+            teacher.note_gap(tree, mismatch.survival(), self.len() + 1)?;
         }
-        let probes = [&self.probes[..], &[tree]].concat();
-        let columns = [&self.columns[..], &[Column::Context(context)]].concat();
-        self.replace(teacher, probes, columns)
+        let column = Column::Context(context);
+        let on_probes = self.on_probes(teacher, column)?;
+        let mut row = self.row(teacher, tree)?;
+        let corner = Measured::new(teacher.ask_in(context, tree)?);
+        let (coordinates, mixture) = (self.coordinates(&row), self.mixture(&on_probes));
+        matrix::border(
+            &mut self.inverse,
+            &coordinates,
+            &mixture,
+            &mismatch,
+            self.rounding / SPARE_DIGITS,
+        );
+        for (row, weight) in self.hankel.iter_mut().zip(on_probes) {
+            row.push(weight);
+        }
+        row.push(corner);
+        self.hankel.push(row);
+        self.probes.push(tree);
+        self.columns.push(column);
+        self.note_update();
+        Ok(true)
     }
 
     pub(super) fn row(
@@ -219,6 +338,17 @@ impl<W: Weight> Frame<W> {
         tree: TreeId,
     ) -> Result<Measured<W>, Error> {
         let coordinates = self.coordinates(&self.row(teacher, tree)?);
+        self.mismatch_of(teacher, context, tree, &coordinates)
+    }
+
+    /// The same, for a tree whose coordinates are known.
+    pub(super) fn mismatch_of(
+        &self,
+        teacher: &mut Teacher<'_, W>,
+        context: Context,
+        tree: TreeId,
+        coordinates: &[Measured<W>],
+    ) -> Result<Measured<W>, Error> {
         let involved: Vec<_> = (0..self.len())
             .filter(|&probe| !coordinates[probe].is_void())
             .collect();
@@ -235,22 +365,16 @@ impl<W: Weight> Frame<W> {
     /// row took its place. The purer the probes, the larger the volume, and the fewer digits are lost.
     pub(super) fn gains_of_row(&self, row: &[Measured<W>]) -> Vec<f64> {
         let own = length(row.iter(), &self.balance.columns);
-        gains(
-            &self.coordinates(row),
-            own,
-            self.balance.row_lengths.iter().copied(),
-        )
+        let factors = self.balance.columns.iter().map(|factor| *factor / own);
+        gains(self.balanced_inverse.t(), row, factors)
     }
 
     /// The same for each column, and the context that gives the probes these weights.
     pub(super) fn gains_of_column(&self, on_probes: &[Measured<W>]) -> Vec<f64> {
         let own = length(on_probes.iter(), &self.balance.rows);
-        let lengths = self
-            .balance
-            .columns
-            .iter()
-            .map(|factor| Wide::from(1.0) / *factor);
-        let mut gains = gains(&self.mixture(on_probes), own, lengths);
+        let lengths = self.balance.row_lengths.iter();
+        let factors = lengths.map(|length| Wide::from(1.0) / (*length * own));
+        let mut gains = gains(self.balanced_inverse.view(), on_probes, factors);
         for (gain, column) in gains.iter_mut().zip(&self.columns) {
             if let Column::Leaf(_) = column {
                 *gain = 0.0;
@@ -260,17 +384,17 @@ impl<W: Weight> Frame<W> {
     }
 }
 
-/// A vector's coordinates, were it and the basis all of length 1.
+/// The magnitudes of `inverse` times a vector, whose entries are first scaled by these factors.
 fn gains<W: Weight>(
-    coordinates: &[Measured<W>],
-    own_length: Wide,
-    lengths: impl Iterator<Item = Wide>,
+    inverse: ArrayView2<'_, f64>,
+    vector: &[Measured<W>],
+    factors: impl Iterator<Item = Wide>,
 ) -> Vec<f64> {
-    if own_length.is_zero() {
-        return vec![0.0; coordinates.len()];
+    let mut product = Array1::zeros(vector.len());
+    for ((entry, factor), line) in vector.iter().zip(factors).zip(inverse.columns()) {
+        if !entry.value.is_zero() {
+            product.scaled_add((entry.value.to_wide() * factor).saturating_f64(), &line);
+        }
     }
-    let gain = |(coordinate, length): (&Measured<W>, Wide)| {
-        (coordinate.size() * length / own_length).saturating_f64()
-    };
-    coordinates.iter().zip(lengths).map(gain).collect()
+    product.iter().map(|gain: &f64| gain.abs()).collect()
 }

@@ -20,16 +20,22 @@ const EXPLAINED: f64 = 1e-3;
 pub(super) fn grow<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &mut Frame<W>,
-    cells: Vec<(Context, TreeId)>,
+    mut cells: Vec<(Context, TreeId)>,
     least: f64,
 ) -> Result<bool, Error> {
     teacher.ask_all(cells.iter().copied())?;
+    cells.sort_by_key(|(_, tree)| *tree);
     let mut mismatches = Vec::new();
-    for (context, tree) in cells {
-        teacher.check_limits()?;
-        let survival = frame.mismatch(teacher, context, tree)?.survival();
-        if survival > least {
-            mismatches.push((survival, context, tree));
+    for of_one_tree in cells.chunk_by(|a, b| a.1 == b.1) {
+        let coordinates = frame.coordinates(&frame.row(teacher, of_one_tree[0].1)?);
+        for &(context, tree) in of_one_tree {
+            teacher.check_limits()?;
+            let survival = frame
+                .mismatch_of(teacher, context, tree, &coordinates)?
+                .survival();
+            if survival > least {
+                mismatches.push((survival, context, tree));
+            }
         }
     }
     mismatches.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -1,7 +1,7 @@
 //! Square matrices of measured weights, as lists of rows.
 
 use mta::linalg::measured::{afresh, zeros};
-use mta::linalg::{Measured, Scalar, add_scaled, dot};
+use mta::linalg::{Measured, Scalar, add_scaled};
 use mta::{Weight, Wide, Zero};
 
 pub(super) type Matrix<W> = Vec<Vec<Measured<W>>>;
@@ -75,6 +75,63 @@ pub(super) fn inverse<W: Weight>(
     Some(rows.iter().map(|row| afresh(row)).collect())
 }
 
+/// Rewrites each row for a basis in which the vector with these coordinates has taken this place.
+pub(super) fn exchange<W: Weight>(
+    rows: &mut Matrix<W>,
+    place: usize,
+    coordinates: &[Measured<W>],
+    rounding: f64,
+) {
+    let coordinates = afresh(coordinates);
+    for row in rows.iter_mut().filter(|row| !row[place].is_void()) {
+        let share = row[place].over(&coordinates[place]);
+        add_scaled(row, &share.negated(), &coordinates);
+        row[place] = share;
+        settle(row, rounding);
+    }
+}
+
+/// Gives an inverse the row and the column of a matrix that has gained one of each. The new row has these
+/// `coordinates` in the old ones, the new column is this `mixture` of the old, and `corner` is what they
+/// leave of the entry that the two share.
+pub(super) fn border<W: Weight>(
+    inverse: &mut Matrix<W>,
+    coordinates: &[Measured<W>],
+    mixture: &[Measured<W>],
+    corner: &Measured<W>,
+    rounding: f64,
+) {
+    let bordered = coordinates
+        .iter()
+        .map(Measured::negated)
+        .chain([Measured::one()]);
+    let last: Vec<_> = bordered.map(|entry| entry.over(corner).afresh()).collect();
+    for (row, share) in inverse.iter_mut().zip(afresh(mixture)) {
+        row.push(Measured::zero());
+        if !share.is_void() {
+            add_scaled(row, &share.negated(), &last);
+            settle(row, rounding);
+        }
+    }
+    inverse.push(last);
+}
+
+/// Takes what has cancelled for zero, and the rest as it is.
+fn settle<W: Weight>(row: &mut [Measured<W>], rounding: f64) {
+    for entry in row.iter_mut().filter(|entry| !entry.is_void()) {
+        *entry = Measured::new(entry.cleaned(rounding));
+    }
+}
+
+pub(super) fn transpose<T>(matrix: &mut [Vec<T>]) {
+    for row in 1..matrix.len() {
+        let (above, rest) = matrix.split_at_mut(row);
+        for (column, other) in above.iter_mut().enumerate() {
+            std::mem::swap(&mut rest[0][column], &mut other[row]);
+        }
+    }
+}
+
 pub(super) fn left_product<W: Weight>(
     vector: &[Measured<W>],
     matrix: &Matrix<W>,
@@ -90,7 +147,17 @@ pub(super) fn right_product<W: Weight>(
     matrix: &Matrix<W>,
     vector: &[Measured<W>],
 ) -> Vec<Measured<W>> {
-    matrix.iter().map(|row| dot(row, vector)).collect()
+    let live: Vec<_> = (0..vector.len())
+        .filter(|&at| !vector[at].is_void())
+        .collect();
+    let product = |row: &Vec<Measured<W>>| {
+        let mut sum = Measured::zero();
+        for &at in &live {
+            sum.add_product(&row[at], &vector[at]);
+        }
+        sum
+    };
+    matrix.iter().map(product).collect()
 }
 
 /// The entry that is largest once the matrix is balanced.

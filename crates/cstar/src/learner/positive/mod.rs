@@ -37,8 +37,6 @@ use model::{Change, Model, OUT_OF_PRECISION};
 const ROUNDING_IN_PRECISIONS: f64 = 30.0;
 /// While a sparse model mends an error, it lets be those of less than this share of it.
 const NEGLIGIBLE_BESIDE: f64 = 0.03;
-/// A sparse model of up to this many terms may have the right rules in a basis that is slightly off.
-const TERMS_WORTH_POLISHING: usize = 16;
 /// The times that a sparse model may choose its frame again, when it is stuck or has passed with a
 /// negative weight.
 const SPARE_FRAMES: usize = 4;
@@ -146,14 +144,6 @@ impl<W: Weight> Positive<W> {
                 next += 1;
                 continue;
             }
-            if self.model.is_sparse
-                && self.model.terms.inner_count() <= TERMS_WORTH_POLISHING
-                && self
-                    .forms
-                    .try_polished(teacher, &self.model.automaton, &self.counterexamples)?
-            {
-                return Ok(true);
-            }
             let change = self.model.mend(teacher, tree, error)?;
             match change {
                 Change::None => next += 1,
@@ -163,6 +153,11 @@ impl<W: Weight> Positive<W> {
             if change != Change::None {
                 changed = true;
                 self.forms.forget_search();
+            }
+            for tree in self.model.suggestions.drain(..) {
+                if !self.counterexamples.contains(&tree) {
+                    self.counterexamples.push(tree);
+                }
             }
         }
         Ok(changed)
@@ -210,10 +205,7 @@ impl<W: Weight> Positive<W> {
     ) -> Result<(), Error> {
         let mut next = self.counterexamples.len();
         self.counterexamples.push(tree);
-        let had_form = self.forms.accepted().is_some();
-        if self.forms.refute(teacher, &self.counterexamples)? {
-            return Ok(());
-        }
+        let had_form = self.forms.withdraw();
         if is_stale {
             self.rebuild(teacher)?;
             next = 0;

@@ -4,10 +4,9 @@ use hashbrown::HashMap;
 use mta::linalg::measured::zeros;
 use mta::linalg::{Measured, Scalar};
 use mta::{Mta, Weight};
-use tree_core::Symbol;
+use tree_core::{Symbol, TreeId};
 
 use super::dense;
-
 use super::frame::{Column, Frame};
 use super::interpolation::Interpolation;
 use super::matrix::Matrix;
@@ -27,10 +26,14 @@ pub(super) struct Model<W> {
     pub(super) probe_vectors: Matrix<W>,
     /// Whether it holds only some terms. A model that has become sparse stays so.
     pub(super) is_sparse: bool,
+    /// The share of the latest dense table's sites that were not zero.
+    live_share: f64,
     /// For a sparse model, each symbol's equations.
     pub(super) systems: HashMap<Symbol, Interpolation<W>>,
     /// The columns of the leaves that have states of their own.
     pub(super) leaves: Vec<Column>,
+    /// Trees that the model may be wrong on, for the learner to take as counterexamples.
+    pub(super) suggestions: Vec<TreeId>,
     /// The number of inner terms at which the frame is next chosen.
     pub(super) next_frame_at: usize,
     /// The columns that have been traded between choices of the frame.
@@ -59,8 +62,10 @@ impl<W: Weight> Model<W> {
             automaton,
             probe_vectors: Vec::new(),
             is_sparse: false,
+            live_share: 0.0,
             systems: HashMap::new(),
             leaves: Vec::new(),
+            suggestions: Vec::new(),
             next_frame_at: 1,
             trades: 0,
             corrections: 0,
@@ -91,11 +96,13 @@ impl<W: Weight> Model<W> {
     /// Makes the terms and the automaton anew, for the present frame.
     pub(super) fn rebuild(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
         while !self.is_sparse {
-            if !dense::is_affordable(teacher.alphabet(), self.frame.len()) {
+            if !dense::is_affordable(teacher.alphabet(), self.frame.len(), self.live_share) {
                 self.become_sparse(teacher)?;
                 break;
             }
             self.terms = dense::fill(teacher, &mut self.frame)?;
+            let sites = dense::inner_sites(teacher.alphabet(), self.frame.len());
+            self.live_share = self.terms.inner_count() as f64 / sites.max(1) as f64;
             teacher.report(self.shape())?;
             if !dense::grow(teacher, &mut self.frame, &self.terms)? {
                 self.automaton = dense::automaton(teacher, &self.frame, &self.terms)?;

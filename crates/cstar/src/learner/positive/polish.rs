@@ -17,8 +17,6 @@ const MAX_TRANSITIONS: usize = 60_000;
 const MAX_TREE_SIZE: u64 = 400;
 /// Earlier answers that are fitted too: this many, and one more for each transition.
 const ANSWERS: usize = 300;
-/// A transition that has no more than this share of any possible tree may be mere rounding.
-const UNSUPPORTED: f64 = 1e-6;
 const MAX_STEPS: usize = 12;
 /// An error this small is the rounding of the evaluation itself.
 const EXACT_ENOUGH: f64 = 4e-15;
@@ -52,11 +50,6 @@ pub(super) fn polish<W: Weight>(
             break;
         };
         let error = norm(&fit.errors);
-        if !fit.impossible.is_empty() {
-            let Some(shares) = fit.removals() else { break };
-            automaton = changed(&automaton, &shares)?;
-            continue;
-        }
         if error.is_nan() || error >= PROGRESS * least {
             break;
         }
@@ -80,12 +73,10 @@ struct Fit {
     /// For each possible tree, its uses and the logarithm of its true weight over the automaton's.
     rows: Vec<Uses>,
     errors: Vec<f64>,
-    /// The uses of the trees that should weigh zero, and do not.
-    impossible: Vec<Uses>,
 }
 
 impl Fit {
-    /// It is `None` if a possible tree weighs zero, which no change of weights can mend.
+    /// It is `None` if the automaton and the oracle disagree on which trees weigh zero, which no change of weights can mend.
     fn new<W: Weight>(
         teacher: &Teacher<'_, W>,
         automaton: &Mta<Wide>,
@@ -96,41 +87,19 @@ impl Fit {
             parameters: parameters.len(),
             rows: Vec::new(),
             errors: Vec::new(),
-            impossible: Vec::new(),
         };
         for &(tree, truth) in evidence {
             teacher.check_limits()?;
             match parameters.uses(teacher.forest().tree(tree)) {
                 None if truth.is_zero() => {}
-                None => return Ok(None),
-                Some((_, uses)) if truth.is_zero() => fit.impossible.push(uses),
-                Some((weight, uses)) => {
+                Some((weight, uses)) if !truth.is_zero() => {
                     fit.errors.push((truth / weight).ln());
                     fit.rows.push(uses);
                 }
+                _ => return Ok(None),
             }
         }
         Ok(Some(fit))
-    }
-
-    /// The changes that remove the parameters which impossible trees use and possible ones barely do,
-    /// unless some impossible tree uses none such.
-    fn removals(&self) -> Option<Vec<f64>> {
-        let mut support = vec![0.0; self.parameters];
-        for &(parameter, count) in self.rows.iter().flatten() {
-            support[parameter] = count.max(support[parameter]);
-        }
-        let mut shares = vec![0.0; self.parameters];
-        for uses in &self.impossible {
-            let suspects = uses
-                .iter()
-                .filter(|(parameter, _)| support[*parameter] <= UNSUPPORTED);
-            let blame =
-                |(parameter, count): &&(usize, f64)| count / support[*parameter].max(f64::EPSILON);
-            let (worst, _) = suspects.max_by(|a, b| blame(a).total_cmp(&blame(b)))?;
-            shares[*worst] = -1.0;
-        }
-        Some(shares)
     }
 }
 

@@ -112,7 +112,7 @@ impl<'a, W: Weight> Pursuit<'a, W> {
             }
             // Only these probes bear on how much of the slice is each of those states.
             let bears = |probe: &usize| {
-                states.contains(probe)
+                !row[*probe].is_void()
                     || states
                         .iter()
                         .any(|&state| !frame.inverse[state][*probe].is_void())

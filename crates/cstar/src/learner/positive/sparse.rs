@@ -4,15 +4,16 @@
 //! the columns are contexts that only one non-terminal fits, the terms are the grammar's own rules.
 //! Any change of the frame drops the terms, which are then learned again from remembered answers.
 
+use hashbrown::HashSet;
 use mta::linalg::measured::{afresh, clean, zeros};
 use mta::linalg::{Measured, Scalar, add_scaled};
 use mta::{Mta, State, Weight};
 use rand::seq::IndexedRandom;
-use tree_core::{Context, Symbol, TreeId};
+use tree_core::{Context, Forest, Symbol, TreeId};
 
 use super::columns;
 use super::exchange::offer_tree;
-use super::frame::Column;
+use super::frame::{Column, Frame};
 use super::growth::{self, CELLS_FOR_A_STATE};
 use super::interpolation::{Interpolation, Line};
 use super::matrix::pairing;
@@ -25,7 +26,7 @@ use crate::testers::seeded;
 
 /// Up to this many leaves, the model starts with a state for each. That spares it learning to tell
 /// them apart, and they cannot be mistaken for phrases.
-const MAX_LEAF_STATES: usize = 128;
+const MAX_LEAF_STATES: usize = 250;
 /// A term's row inherits some rounding from the rows before it, which its own rounding bound does not show.
 const INHERITED_ROUNDING: f64 = 30.0;
 /// The frame is chosen again whenever the terms have grown by one part in this many.
@@ -57,17 +58,9 @@ impl<W: Weight> Model<W> {
 
     /// Drops all terms but the leaves', and gives each probe its own column.
     pub(super) fn restart_sparse(&mut self, teacher: &mut Teacher<'_, W>) -> Result<(), Error> {
+        self.frame.refresh();
         let order = pairing(&self.frame.hankel, &self.frame.inverse).ok_or(OUT_OF_PRECISION)?;
-        let columns = order
-            .into_iter()
-            .map(|column| self.frame.columns[column])
-            .collect();
-        if !self
-            .frame
-            .replace(teacher, self.frame.probes.clone(), columns)?
-        {
-            return Err(OUT_OF_PRECISION);
-        }
+        self.frame.reorder_columns(&order);
         let at_the_root = self
             .frame
             .on_probes(teacher, Column::Context(Context::HOLE))?;
@@ -148,10 +141,9 @@ impl<W: Weight> Model<W> {
         let Some(place) = purer.or(urgent) else {
             return Ok(false);
         };
-        let mut columns = self.frame.columns.clone();
-        columns[place] = Column::Context(slot);
-        self.frame
-            .replace(teacher, self.frame.probes.clone(), columns)
+        Ok(self
+            .frame
+            .trade_column(place, Column::Context(slot), on_probes))
     }
 
     /// Chooses the frame again, and tells whether that changed it.
@@ -174,10 +166,92 @@ impl<W: Weight> Model<W> {
     pub(super) fn evidence(&self, teacher: &mut Teacher<'_, W>) -> Evidence {
         let slots = columns::slots(teacher, &self.frame, &self.terms);
         let witness = |term: &Term<W>| term.site.tree(&self.frame.probes, teacher.forest_mut());
+        let witnesses = self.terms.all().map(witness).collect();
+        let unused_leaves = self.unused_leaves(teacher.forest());
+        let nested = |term| self.nested_in_itself(term, teacher.forest_mut());
         Evidence {
             slots,
-            witnesses: self.terms.all().map(witness).collect(),
+            witnesses,
+            unused_leaves,
+            nested: self.terms.all().filter_map(nested).flatten().collect(),
         }
+    }
+
+    /// The smallest trees that can be a term's children, and the smallest context of its result.
+    fn smallest_use(&self, term: &Term<W>, forest: &Forest) -> Option<(Context, Vec<TreeId>)> {
+        let Frame {
+            probes,
+            columns,
+            hankel,
+            ..
+        } = &self.frame;
+        let smallest_probe = |&state: &usize| {
+            let alive = (0..probes.len()).filter(|&probe| !hankel[probe][state].is_void());
+            alive
+                .map(|probe| probes[probe])
+                .min_by_key(|&tree| forest.tree(tree).size())
+        };
+        let children = term
+            .site
+            .children
+            .iter()
+            .map(smallest_probe)
+            .collect::<Option<_>>()?;
+        let alive = columns
+            .iter()
+            .zip(&term.row)
+            .filter(|(_, entry)| !entry.value.is_zero());
+        match alive.min_by_key(|(column, _)| column.size(forest))? {
+            (Column::Context(outer), _) => Some((*outer, children)),
+            (Column::Leaf(_), _) => None,
+        }
+    }
+
+    /// The smallest tree that a term makes, in each of its own slots. Whether a rule can recur tells its
+    /// result from its children, and the trees and contexts that show this stay small.
+    fn nested_in_itself(
+        &self,
+        term: &Term<W>,
+        forest: &mut Forest,
+    ) -> Option<Vec<(Context, TreeId)>> {
+        let (outer, children) = self.smallest_use(term, forest)?;
+        let tree = forest.node(term.site.symbol, &children);
+        let cell = |position| Some((forest.descend(outer, tree, position)?.0, tree));
+        (0..children.len()).map(cell).collect()
+    }
+
+    /// The probes that are leaves, and that no term takes.
+    fn unused_leaves(&self, forest: &Forest) -> Vec<TreeId> {
+        let used: HashSet<_> = self
+            .terms
+            .all()
+            .flat_map(|term| &term.site.children)
+            .collect();
+        let probes = self.frame.probes.iter().zip(&self.frame.hankel);
+        probes
+            .filter(|(probe, row)| {
+                forest.tree(**probe).is_leaf() && used.iter().all(|&&state| row[state].is_void())
+            })
+            .map(|(probe, _)| *probe)
+            .collect()
+    }
+
+    /// Suggests a tree for each unused leaf that fits a slot. Those cells have been asked, and
+    /// counterexamples would bring the leaves one at a time, each with a new choice of the frame.
+    fn suggest_uses(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        evidence: &Evidence,
+    ) -> Result<(), Error> {
+        for &leaf in &evidence.unused_leaves {
+            for &slot in &evidence.slots {
+                if !teacher.ask_in(slot, leaf)?.is_zero() {
+                    self.suggestions.push(teacher.forest_mut().plug(slot, leaf));
+                    break;
+                }
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn choose_frame(
@@ -185,11 +259,17 @@ impl<W: Weight> Model<W> {
         teacher: &mut Teacher<'_, W>,
         evidence: &Evidence,
     ) -> Result<(), Error> {
+        growth::grow(
+            teacher,
+            &mut self.frame,
+            evidence.nested.clone(),
+            PLAIN_MISMATCH,
+        )?;
         self.purify(teacher, evidence)?;
         while self.grow(teacher, evidence)? {
             self.purify(teacher, evidence)?;
         }
-        Ok(())
+        self.suggest_uses(teacher, evidence)
     }
 
     /// Tries the witnesses in the slots. The smallest counterexamples have words for all their
@@ -212,9 +292,12 @@ impl<W: Weight> Model<W> {
         for &witness in &evidence.witnesses {
             offer_tree(teacher, &mut self.frame, witness)?;
         }
+        self.frame.refresh();
         let columns = columns::choose(teacher, &self.frame, &self.leaves, &evidence.slots)?;
-        self.frame
-            .replace(teacher, self.frame.probes.clone(), columns)?;
+        if columns != self.frame.columns {
+            self.frame
+                .replace(teacher, self.frame.probes.clone(), columns)?;
+        }
         for &slot in &evidence.slots {
             self.offer_slot(teacher, slot)?;
         }
@@ -327,4 +410,6 @@ impl<W: Weight> Model<W> {
 pub(super) struct Evidence {
     slots: Vec<Context>,
     witnesses: Vec<TreeId>,
+    unused_leaves: Vec<TreeId>,
+    nested: Vec<(Context, TreeId)>,
 }

@@ -279,6 +279,10 @@ impl<W: Weight> Model<W> {
             self.transitions[transition].anchor,
             self.transitions[transition].tree,
         )?;
+        if let Some(candidate) = self.sift(teacher, transition)? {
+            let is_match = self.matches(teacher, transition, candidate, differences)?;
+            return Ok(is_match.then_some(candidate));
+        }
         let mut guesses = self.guesses(teacher, transition);
         while let Some(state) = guesses.next(self, teacher) {
             if self.matches(teacher, transition, state, differences)? {
@@ -310,6 +314,10 @@ impl<W: Weight> Model<W> {
         transition: usize,
         differences: &mut Differences,
     ) -> Result<Option<State>, Error> {
+        // Sifting has told the tree from all the other states.
+        if self.sift(teacher, transition)?.is_some() {
+            return Ok(None);
+        }
         let tree = self.transitions[transition].tree;
         let tried: HashSet<_> = differences.iter().map(|each| each.state).collect();
         let untried: Vec<_> = self

@@ -11,6 +11,7 @@
 //! | `classify` | finds the state of a tree |
 //! | `guess` | says which state to try first, from what `predict` reads off the hypothesis |
 //! | `index` | files the transitions for those two |
+//! | `sift` | finds the state of a word among thousands |
 //! | `trust` | decides when a state may be taken as new unproven |
 //! | `merge` | undoes that where it was wrong |
 //! | `redundancy` | notices when the states are far more than the rank |
@@ -30,6 +31,7 @@ mod predict;
 mod redundancy;
 mod refute;
 mod seed;
+mod sift;
 mod trust;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
@@ -45,6 +47,7 @@ use crate::run::teacher::TeacherId;
 use cells::Cells;
 use index::Index;
 use redundancy::Watch;
+use sift::DiscriminationTree;
 use trust::Trust;
 
 /// Of endless classes, the later ones are only larger.
@@ -128,6 +131,7 @@ struct Model<W> {
     signs: IndexSet<Context, DefaultHashBuilder>,
     cells: Cells<W>,
     index: Index,
+    discrimination: DiscriminationTree,
     /// How many of the first states came from a guess.
     seeded_states: usize,
     is_careful: bool,
@@ -146,6 +150,7 @@ impl<W> Model<W> {
             signs: IndexSet::default(),
             cells: Cells::new(),
             index: Index::default(),
+            discrimination: DiscriminationTree::default(),
             seeded_states: 0,
             is_careful: !trust.is_allowed(),
         }
@@ -250,7 +255,9 @@ impl<W: Weight> Sparse<W> {
     }
 
     pub(super) fn is_redundant(&self, teacher: &mut Teacher<'_, W>) -> Result<bool, Error> {
-        teacher.on_time(|teacher| redundancy::is_redundant(teacher, &self.model))
+        let is_redundant =
+            |watch: &Watch| teacher.on_time(|teacher| watch.is_redundant(teacher, &self.model));
+        self.watch.as_ref().map_or(Ok(false), is_redundant)
     }
 
     /// The first few states' trees in their signs of life, and the counterexamples.

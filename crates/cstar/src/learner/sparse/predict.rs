@@ -10,6 +10,8 @@ use tree_core::{Context, Forest, Frame, Symbol, TreeId};
 
 use super::Model;
 
+/// A prediction saves a query or two at most, so none is made that would take more steps than this.
+const MOST_STEPS: usize = 4_096;
 /// Hints are taken from this many of the latest transitions that fit, which bounds their time.
 const TRANSITIONS_FOR_HINTS: usize = 32;
 /// A state that fits this many nodes is as sure a hint as one that fits more.
@@ -47,6 +49,9 @@ impl<W: Weight> Model<W> {
                 narrowest = path.len();
             }
             path.push(step);
+        }
+        if path.len().saturating_mul(fewest_transitions) > MOST_STEPS && !path.is_empty() {
+            return Vec::new();
         }
         let (below, above) = path.split_at(narrowest);
         let entering: Vec<State> = match above.first() {

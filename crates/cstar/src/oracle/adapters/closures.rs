@@ -1,10 +1,10 @@
-//! Oracles from closures that can fail, or that take many trees at once.
+//! Oracles from closures that can fail, that take many trees at once, or that take words.
 
 use std::error::Error;
 
-use tree_core::Tree;
+use tree_core::{Symbol, Tree};
 
-use super::{batch_of_one, hand_over};
+use super::{batch_of_one, hand_over, letters_of};
 use crate::error::OracleError;
 use crate::oracle::{Answers, Membership};
 
@@ -74,5 +74,26 @@ impl<W, F: FnMut(&[Tree<'_>]) -> Result<Vec<W>, OracleError>> Membership<W> for 
             return Err(OracleError::WrongCount);
         }
         hand_over(weights, answers)
+    }
+}
+
+/// An oracle [over words](tree_core::Alphabet::words), from a closure that takes the letters in reading order.
+#[derive(Clone, Debug)]
+pub struct Words<F>(F);
+
+impl<F> Words<F> {
+    /// Wraps the closure.
+    pub fn new<W>(weigh: F) -> Self
+    where
+        F: FnMut(&[&str]) -> W,
+    {
+        Self(weigh)
+    }
+}
+
+impl<W, F: FnMut(&[&str]) -> W> Membership<W> for Words<F> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
+        let letters: Vec<_> = letters_of(tree)?.into_iter().map(Symbol::name).collect();
+        Ok(self.0(&letters))
     }
 }

@@ -28,13 +28,13 @@ mod parallel;
 mod process;
 mod relay;
 
-use tree_core::Tree;
+use tree_core::{Symbol, Tree};
 
 pub use super::pointers::Borrowed;
 use crate::error::OracleError;
 use crate::oracle::{Answers, Membership};
 pub use cache::Cache;
-pub use closures::{Batched, Fallible};
+pub use closures::{Batched, Fallible, Words};
 pub use counter::Counter;
 pub use journal::{Journal, JournalError, JournalWarning};
 #[cfg(feature = "rayon")]
@@ -62,4 +62,10 @@ fn batch_of_one<W>(oracle: &mut impl Membership<W>, tree: Tree<'_>) -> Result<W,
     oracle.query_batch(&[tree], &mut answers)?;
     let [weight] = answers.try_into().map_err(|_| OracleError::WrongCount)?;
     Ok(weight)
+}
+
+/// The letters of a query to an oracle over words.
+fn letters_of(tree: Tree<'_>) -> Result<Vec<Symbol>, OracleError> {
+    let advice = "it takes words, and this is a tree; make the alphabet with `Alphabet::words`";
+    tree.word().ok_or_else(|| OracleError::other(advice))
 }

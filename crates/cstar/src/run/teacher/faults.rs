@@ -10,9 +10,11 @@ use crate::learner::Shape;
 use crate::oracle::{Assurance, Counterexample};
 
 /// States that differ by less than this may be one state and noise.
-const NEAR: f64 = 0.05;
+pub(crate) const NEAR: f64 = 0.05;
 /// A target can have some such pairs by right, but hardly this many, and most of its states.
 const MANY_NEAR_MISSES: usize = 24;
+/// Noise explains gaps of up to this many times its measured size, since each compares several answers.
+const GAPS_IN_NOISE: f64 = 1e3;
 /// An oracle that changes its mind mostly does so on every tree, so a few show it.
 const ASKED_AGAIN: usize = 8;
 /// Positions in a counterexample are counted in 64 bits.
@@ -183,6 +185,16 @@ impl<W: Weight> Teacher<'_, W> {
         // The largest few may be true differences, so the upper quartile stands for the noise.
         let mut gaps: Vec<_> = self.state.near_misses.values().copied().collect();
         gaps.sort_by(f64::total_cmp);
-        Err(self.noise(tree, gaps[count * 3 / 4]))
+        let noise = gaps[count * 3 / 4];
+        // The classes of an exact oracle can lie as close, so the noise is measured where it can be.
+        if self.state.measured_noise.is_none() {
+            self.state.measured_noise = self.measure_noise()?;
+        }
+        let explains =
+            |measured: f64| measured < NEAR && gaps[count / 4] <= GAPS_IN_NOISE * measured;
+        if self.state.measured_noise.is_none_or(explains) {
+            return Err(self.noise(tree, noise));
+        }
+        Ok(())
     }
 }

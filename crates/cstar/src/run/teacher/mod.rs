@@ -5,6 +5,7 @@ mod asking;
 mod clock;
 mod faults;
 mod memory;
+mod pumping;
 mod rounds;
 mod state;
 mod testing;
@@ -19,6 +20,8 @@ use crate::error::Error;
 use crate::learner::Shape;
 use crate::oracle::Membership;
 use crate::run::{Event, Limits, Observer, Statistics, Step, StopReason};
+pub(crate) use faults::NEAR;
+pub(crate) use pumping::Pump;
 pub(crate) use rounds::Round;
 pub(crate) use state::{TeacherId, TeacherState};
 
@@ -55,6 +58,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
     /// Replaces the limits, and keeps the answers. Queries and time still count from the start.
     pub fn set_limits(&mut self, mut limits: Limits) {
         limits.assurance = self.state.limits.assurance;
+        limits.is_over_words = self.state.limits.is_over_words;
         self.state.limits = limits;
     }
 

@@ -36,6 +36,8 @@ pub(crate) struct TeacherState<W> {
     pub(super) smallest_answer: Wide,
     /// By representative, since a learner that starts over finds the same states again.
     pub(super) near_misses: HashMap<TreeId, f64>,
+    /// The oracle's noise, once pumping has measured it.
+    pub(super) measured_noise: Option<f64>,
     pub(super) tested: HashSet<TreeId>,
     pub(super) given: IndexMap<TreeId, GivenTree, DefaultHashBuilder>,
     pub(super) table_cost: TableCost,
@@ -57,6 +59,8 @@ pub(crate) struct TeacherState<W> {
 
 impl<W> TeacherState<W> {
     pub(crate) fn new(alphabet: Alphabet) -> Self {
+        let mut limits = Limits::default();
+        limits.is_over_words = alphabet.is_over_words();
         Self {
             id: TeacherId::fresh(),
             alphabet,
@@ -65,6 +69,7 @@ impl<W> TeacherState<W> {
             gathered: None,
             smallest_answer: Wide::from(1.0),
             near_misses: HashMap::new(),
+            measured_noise: None,
             tested: HashSet::new(),
             given: IndexMap::default(),
             table_cost: TableCost::Dense,
@@ -73,7 +78,7 @@ impl<W> TeacherState<W> {
             last_notified: Statistics::default(),
             tolerance: Tolerance::default(),
             floor: Wide::default(),
-            limits: Limits::default(),
+            limits,
             shape: Shape::default(),
             statistics: Statistics::default(),
             unanswered: None,

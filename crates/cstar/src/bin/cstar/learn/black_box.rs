@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, TreeOptions, WeightedTrees};
+use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees};
 use cstar::testers::Given;
-use cstar::tree_core::MAX_RANK;
-use cstar::{Alphabet, Symbol, Wide};
+use cstar::tree_core::{Forest, MAX_RANK};
+use cstar::{Alphabet, Symbol, TreeBuf, Wide};
+
+use crate::strings;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --oracle")]
@@ -14,10 +16,13 @@ pub(super) struct BlackBoxOptions {
     /// The leaves' names; write \, for a comma within one [default: those of --start-from]
     #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
     leaves: Option<String>,
+    /// The oracle weighs words of these letters, which it reads in order with spaces between
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true, conflicts_with_all = ["leaves", "ranks"])]
+    letters: Option<String>,
     /// The numbers of children that a node may have [default: 2, and those in --tests and --start-from]
     #[arg(long, value_name = "2,3", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..=MAX_RANK as u64))]
     ranks: Vec<u64>,
-    /// Typical trees of the target, to test each hypothesis on
+    /// Typical trees or words of the target, to test each hypothesis on
     #[arg(long, value_name = "TREES", num_args = 1..)]
     pub(super) tests: Vec<PathBuf>,
     /// Read weights below this as zero
@@ -32,6 +37,10 @@ impl BlackBoxOptions {
         reading: &TreeOptions,
         guessed: Option<&Alphabet>,
     ) -> Result<(Alphabet, Given), Failure> {
+        if let Some(alphabet) = self.alphabet_of_words(guessed)? {
+            let given = self.given_words(&alphabet)?;
+            return Ok((alphabet, given));
+        }
         let leaves = self.leaves(guessed)?;
         let mut alphabet =
             Alphabet::skeletal(&leaves, self.ranks.iter().map(|&rank| rank as usize));
@@ -78,18 +87,58 @@ impl BlackBoxOptions {
             }
             return Ok(leaves.iter().map(|leaf| leaf.name().to_owned()).collect());
         };
-        let list = list.replace("\\,", "\0");
-        let leaves: Vec<_> = list
-            .split(',')
-            .map(|leaf| leaf.trim().replace('\0', ","))
-            .collect();
-        if leaves.iter().any(String::is_empty) {
-            return Err(Failure::input(
-                "--leaves has an empty name; write them as in --leaves a,b",
-            ));
-        }
-        Ok(leaves)
+        names(list, "--leaves")
     }
+
+    /// The alphabet, if the oracle weighs words.
+    fn alphabet_of_words(&self, guessed: Option<&Alphabet>) -> Result<Option<Alphabet>, Failure> {
+        let guessed = guessed.filter(|guessed| guessed.is_over_words());
+        let Some(list) = &self.letters else {
+            return Ok(guessed.filter(|_| self.leaves.is_none()).cloned());
+        };
+        let letters = names(list, "--letters")?;
+        if letters.iter().any(|letter| letter == TreeBuf::EMPTY_WORD) {
+            return Err(Failure::input("--letters has `ε`, which is the empty word"));
+        }
+        let empty = guessed.map_or(TreeBuf::EMPTY_WORD.into(), |guessed| guessed.leaves()[0]);
+        let letters = letters.iter().map(|letter| Symbol::new(letter, 1));
+        Ok(Some(letters.chain([empty]).collect()))
+    }
+
+    fn given_words(&self, alphabet: &Alphabet) -> Result<Given, Failure> {
+        let mut forest = Forest::new();
+        let empty = forest.leaf(alphabet.leaves()[0]);
+        let mut words = Vec::new();
+        for path in &self.tests {
+            strings::for_each_word(&Source::read(path)?, alphabet, |letters, place| {
+                let mut word = empty;
+                for letter in letters {
+                    if !alphabet.contains(Symbol::new(letter, 1)) {
+                        return Err(place.fault(format!("`{letter}` is not among --letters")));
+                    }
+                    word = forest.node(&**letter, &[word]);
+                }
+                words.push(word);
+                Ok(())
+            })?;
+        }
+        Ok(Given::new(words.into_iter().map(|word| forest.tree(word))))
+    }
+}
+
+/// The comma-separated names of this option.
+fn names(list: &str, option: &str) -> Result<Vec<String>, Failure> {
+    let list = list.replace("\\,", "\0");
+    let names: Vec<_> = list
+        .split(',')
+        .map(|name| name.trim().replace('\0', ","))
+        .collect();
+    if names.iter().any(String::is_empty) {
+        return Err(Failure::input(format!(
+            "{option} has an empty name; write them as in {option} a,b"
+        )));
+    }
+    Ok(names)
 }
 
 /// The trees with their counts. Weights that are not all whole numbers are scores, and say nothing of

@@ -23,7 +23,7 @@ const STRATEGY_HELP: &str = "The learner [default: eager for --oracle and else s
 const EXAMPLE: &str = include_str!("../../../../data/fimacd.pcfg");
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("alphabet").args(["leaves", "start_from"]).multiple(true))]
+#[command(group = clap::ArgGroup::new("alphabet").args(["leaves", "letters", "start_from"]).multiple(true))]
 #[command(mut_arg("strategy", |strategy| strategy.help(STRATEGY_HELP)))]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
@@ -37,7 +37,7 @@ pub(crate) struct Options {
     /// The target is these trees, each with its weight or count
     #[arg(long, value_name = "FILE", num_args = 1.., group = "target", conflicts_with = "ProcessOptions")]
     trees: Vec<PathBuf>,
-    /// The target is this shell command, which answers each line's tree with a number
+    /// The target is this shell command, which answers each line's tree or word with a number
     #[arg(long, value_name = "CMD", group = "target", requires = "alphabet")]
     oracle: Option<String>,
     /// Compute with exact fractions [default: only for --strategy linear on a grammar or trees]
@@ -104,10 +104,15 @@ impl Options {
                 has_given_trees: !self.black_box.tests.is_empty(),
             });
         }
+        results.discount_lengths();
         if !self.multiplied_out {
             results.shorten();
         }
-        results.write("give some typical trees with --tests FILE, and check --leaves and --ranks")
+        results.write(if results.outcome.automaton.alphabet().is_over_words() {
+            "give some typical words with --tests FILE, and check --letters"
+        } else {
+            "give some typical trees with --tests FILE, and check --leaves and --ranks"
+        })
     }
 
     fn oracle<W: Field>(&self, guessed: Option<&Alphabet>) -> Result<Box<dyn Oracle<W>>, Failure> {
@@ -139,7 +144,7 @@ impl Options {
             say("Learning the built-in example, the FimACD gene cluster. See --help for other targets.");
             Source { name: "the built-in example".into(), text: EXAMPLE.into() }
         });
-        let oracle = if source.is_json() {
+        let oracle = if source.is_automaton() {
             ExactOracle::from_automaton(source.automaton()?)
         } else {
             let grammar = source.grammar()?;
@@ -198,6 +203,7 @@ fn warn_of_foreign_symbols(source: &Source, guessed: &Alphabet, target: &Alphabe
     {
         warnings.push(match symbol.rank() {
             0 => format!("the target has no leaf `{symbol}`, so its rules are ignored"),
+            1 => format!("the target has no letter `{symbol}`, so its transitions are ignored"),
             rank => format!("the target has no node of {rank} children, so such rules are ignored"),
         });
     }

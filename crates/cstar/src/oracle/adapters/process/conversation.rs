@@ -12,7 +12,6 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use mta::Weight;
-use tree_core::Tree;
 
 use super::answer::Scale;
 use super::group::ProcessGroup;
@@ -85,7 +84,7 @@ impl Conversation {
 
     pub(super) fn exchange<W: Weight>(
         &mut self,
-        trees: &[Tree<'_>],
+        trees: Vec<String>,
         patience: Duration,
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
@@ -127,10 +126,10 @@ impl Conversation {
     }
 
     /// Sends the trees that have no answer yet.
-    fn send(&mut self, trees: &[Tree<'_>]) -> VecDeque<Query> {
+    fn send(&mut self, trees: Vec<String>) -> VecDeque<Query> {
         let mut batch = VecDeque::new();
         let mut text = String::new();
-        for tree in trees.iter().map(Tree::to_string) {
+        for tree in trees {
             let line = self.late.remove(&tree);
             if line.is_none() {
                 text += &tree;

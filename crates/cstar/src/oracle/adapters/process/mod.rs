@@ -11,8 +11,9 @@ use std::time::Duration;
 
 use mta::Weight;
 use tree_core::Tree;
+use tree_core::support::word_text;
 
-use super::batch_of_one;
+use super::{batch_of_one, letters_of};
 use crate::error::OracleError;
 use crate::oracle::{Answers, Membership};
 use answer::Scale;
@@ -32,6 +33,7 @@ pub struct Process {
     command: String,
     patience: Duration,
     scale: Scale,
+    takes_words: bool,
     conversation: Option<Conversation>,
 }
 
@@ -45,6 +47,7 @@ impl Process {
             command: command.into(),
             patience: Self::DEFAULT_PATIENCE,
             scale: Scale::Weights,
+            takes_words: false,
             conversation: None,
         }
     }
@@ -67,6 +70,26 @@ impl Process {
         self
     }
 
+    /// Says whether it reads [words](tree_core::Alphabet::words) and not trees. A line then has the letters in
+    /// reading order, separated by spaces, and the empty word is an empty line.
+    #[must_use]
+    pub fn words(mut self, takes_words: bool) -> Self {
+        self.takes_words = takes_words;
+        self
+    }
+
+    fn line(&self, tree: Tree<'_>) -> Result<String, OracleError> {
+        if !self.takes_words {
+            return Ok(tree.to_string());
+        }
+        let letters = letters_of(tree)?;
+        Ok(if letters.is_empty() {
+            String::new()
+        } else {
+            word_text(&letters)
+        })
+    }
+
     /// Kills the process if this result is a fault.
     fn after(&mut self, result: Result<(), OracleError>) -> Result<(), OracleError> {
         if !matches!(result, Ok(()) | Err(OracleError::Cancelled)) {
@@ -86,6 +109,8 @@ impl<W: Weight> Membership<W> for Process {
         trees: &[Tree<'_>],
         answers: &mut dyn Answers<W>,
     ) -> Result<(), OracleError> {
+        let lines = trees.iter().map(|&tree| self.line(tree));
+        let lines = lines.collect::<Result<_, _>>()?;
         let conversation = match &mut self.conversation {
             Some(conversation) => conversation,
             none => {
@@ -93,7 +118,7 @@ impl<W: Weight> Membership<W> for Process {
                 none.insert(started.map_err(OracleError::other)?)
             }
         };
-        let result = conversation.exchange(trees, self.patience, answers);
+        let result = conversation.exchange(lines, self.patience, answers);
         self.after(result)
     }
 
