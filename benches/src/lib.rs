@@ -3,6 +3,7 @@
 mod curve;
 pub mod rule_sets;
 mod sweep;
+pub mod varied;
 pub mod workloads;
 
 pub use curve::mass_curves;

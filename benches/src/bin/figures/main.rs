@@ -2,6 +2,7 @@
 //!
 //! A page holds a figure between `<!-- figure: NAME -->` and `<!-- end -->`.
 
+mod aalpy;
 mod ambiguous;
 mod annotations;
 mod black_box;
@@ -15,6 +16,7 @@ mod missing;
 mod peak;
 mod queries;
 mod speed;
+mod varied;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -25,7 +27,7 @@ use cstar_benches::workloads::FIMACD;
 use cstar_benches::{Result, Sweep};
 use measure::Bench;
 
-/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK and NumPy.
+/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK, NumPy and AALpy.
 #[derive(Parser)]
 struct Options {
     /// The reference data: its grammars, treebank, networks and genomes.
@@ -44,7 +46,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 29] = [
+const FIGURES: [Figure; 33] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -61,6 +63,15 @@ const FIGURES: [Figure; 29] = [
         true,
         ambiguous::treebanks,
     ),
+    ("varied", "varied-targets", false, varied::families),
+    (
+        "default",
+        "varied-targets",
+        false,
+        varied::default_and_named,
+    ),
+    ("aalpy", "automata", false, aalpy::comparison),
+    ("long-strings", "performance", false, varied::long_strings),
     ("fit-gum", "fitting", true, fitting::gum),
     ("fit-passes", "fitting", true, fitting::passes),
     ("fit-networks", "fitting", true, fitting::networks),
