@@ -84,6 +84,11 @@ pub fn automaton(bytes: &[u8]) {
         assert_eq!(Mta::from_json(&automaton.to_json()).unwrap(), automaton);
         let _ = (Wcfg::from_automaton(&automaton), automaton.determinize(50));
     }
+    if let Ok(Ok(automaton)) = decode(bytes).map(|text| Mta::from_timbuk(&text)) {
+        let printed = automaton.to_timbuk().unwrap();
+        assert_eq!(Mta::from_timbuk(&printed).unwrap(), automaton, "{printed}");
+        let _ = (automaton.to_svg(), automaton.to_dot());
+    }
 }
 
 pub fn genomes(bytes: &[u8]) {

@@ -18,6 +18,8 @@ const SWEEP_NODES: u64 = 20_000_000;
 /// one for so many transitions.
 const DIFFERENCES: usize = 256;
 const TRANSITIONS_FOR_A_DIFFERENCE: usize = 8;
+/// Most of them are mended together, so where trees are deep, fewer are worth building.
+const NODES_IN_DIFFERENCES: u64 = 10_000;
 /// Where a tree has many derivations, a rule that is missing shows faintly on the trees of other rules.
 /// Its own tree tells a learner far more, so gross errors are given first.
 const COARSE_LEVELS: &[f64] = &[3e-2, 1e-3, 1e-5, 1e-7];
@@ -187,7 +189,14 @@ impl<W: Weight> Exact<W> {
         tolerance: Tolerance,
     ) -> Result<Verdict<W>, Error> {
         self.cursor = 0;
-        let wanted = DIFFERENCES.max(self.target.transition_count() / TRANSITIONS_FOR_A_DIFFERENCE);
+        let latest = self
+            .sweep
+            .last()
+            .map_or(1, |(tree, _)| self.forest.tree(*tree).size());
+        let affordable = (NODES_IN_DIFFERENCES / latest).max(1) as usize;
+        let wanted = DIFFERENCES
+            .min(affordable)
+            .max(self.target.transition_count() / TRANSITIONS_FOR_A_DIFFERENCE);
         let differences = match self.target.differences(hypothesis, tolerance, wanted) {
             Err(mta::Error::Undecided) => return Ok(Verdict::TestsPassed),
             found => found?,

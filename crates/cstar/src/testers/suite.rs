@@ -34,7 +34,8 @@ const QUERIES_FOR_GAPS: usize = 20_000;
 /// mass is not 1. Until some non-zero tree is known the 30,000 smallest are searched.
 ///
 /// A deterministic automaton over words is tested on the given words, on random walks through each of
-/// its transitions, on the letters that it lacks, and on every earlier answer. Later versions may test more.
+/// its transitions, on the letters that it lacks, on long words until 2,000 have been asked, and on every
+/// earlier answer. Later versions may test more.
 #[derive(Clone, Debug)]
 pub struct Suite(Shrink<Then<Given, Generated>>);
 

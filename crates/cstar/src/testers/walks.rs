@@ -29,6 +29,10 @@ const MOST_WORDS_IN_A_STAGE: usize = 50_000;
 /// of them for each sign of life, unless no letter is lacking and the walks have been the same.
 const INFIXES_FOR_A_SIGN: usize = 500;
 const LONGEST_INFIX: usize = 4;
+/// A small hypothesis has few transitions to test, and may be a small part of its target. So long words make
+/// a run's answers up to this many.
+const FEWEST_ANSWERS: usize = 2_000;
+const LONGEST_WORD: usize = 60;
 
 /// Whether [`Walks`] can test this hypothesis.
 pub(super) fn is_deterministic_over_words<W>(hypothesis: &Mta<W>) -> bool {
@@ -47,6 +51,8 @@ enum Stage {
     HiddenStates,
     /// A few random letters between a state and a sign of life.
     Infixes,
+    /// Long words, some with runs of one letter, as a counter needs.
+    LongWords,
 }
 
 #[derive(Clone, Debug)]
@@ -111,8 +117,14 @@ impl<W: Weight> Equivalence<W> for Walks {
         }
         let plan = Plan::new(hypothesis, teacher.forest_mut());
         let walks = (1..=plan.scale + SPARE_VISITS).map(Stage::Walks);
-        for stage in walks.chain([Stage::MissingLetters, Stage::HiddenStates, Stage::Infixes]) {
-            self.pending = plan.words(stage, self, teacher.forest_mut());
+        let last = [
+            Stage::MissingLetters,
+            Stage::HiddenStates,
+            Stage::Infixes,
+            Stage::LongWords,
+        ];
+        for stage in walks.chain(last) {
+            self.pending = plan.words(stage, self, teacher);
             self.pending.reverse();
             if let wrong @ Verdict::Wrong(_) = self.test_pending(hypothesis, teacher)? {
                 return Ok(wrong);
@@ -158,9 +170,14 @@ impl<'a, W: Weight> Plan<'a, W> {
         }
     }
 
-    fn words(&self, stage: Stage, walks: &mut Walks, forest: &mut Forest) -> Vec<TreeId> {
+    fn words(&self, stage: Stage, walks: &mut Walks, teacher: &mut Teacher<'_, W>) -> Vec<TreeId> {
+        let answers = teacher.answers().len();
+        let forest = teacher.forest_mut();
         match stage {
             Stage::Walks(visits) => self.walks(visits, walks, forest),
+            Stage::LongWords => (answers..FEWEST_ANSWERS)
+                .filter_map(|_| self.long_word(&mut walks.random, forest))
+                .collect(),
             Stage::MissingLetters => self.missing_letters(&self.states, forest),
             Stage::HiddenStates => {
                 let mut targets = Vec::new();
@@ -236,17 +253,37 @@ impl<'a, W: Weight> Plan<'a, W> {
             };
             *walks.visits.entry((place.1, letter, next.1)).or_default() += 1;
             place = next;
-            let (before, after) = self
-                .letters
-                .split_at(walks.random.random_range(0..self.letters.len()));
-            let is_allowed = |letter: &&Symbol| self.target(place.1, **letter).is_some();
-            letter = *after
-                .iter()
-                .chain(before)
-                .find(is_allowed)
-                .unwrap_or(&letter);
+            letter = self
+                .allowed_letter(place.1, &mut walks.random)
+                .unwrap_or(letter);
         }
         place
+    }
+
+    fn allowed_letter(&self, state: State, random: &mut Random) -> Option<Symbol> {
+        let (before, after) = self
+            .letters
+            .split_at(random.random_range(0..self.letters.len()));
+        let mut letters = after.iter().chain(before).copied();
+        letters.find(|&letter| self.target(state, letter).is_some())
+    }
+
+    /// A random walk with its own odds of repeating a letter. Half of them go on to a final state.
+    fn long_word(&self, random: &mut Random, forest: &mut Forest) -> Option<TreeId> {
+        let mut place = *self.states.choose(random)?;
+        let repeats = random.random::<f64>();
+        let mut letter = self.allowed_letter(place.1, random)?;
+        for _ in 0..random.random_range(1..=LONGEST_WORD) {
+            let Some(next) = self.step(place, letter, forest) else {
+                break;
+            };
+            place = next;
+            if !random.random_bool(repeats) || self.target(place.1, letter).is_none() {
+                letter = self.allowed_letter(place.1, random).unwrap_or(letter);
+            }
+        }
+        let sign = self.witnesses.context(place.1).filter(|_| random.random());
+        Some(forest.plug(sign.unwrap_or(Context::HOLE), place.0))
     }
 
     fn missing_letters(&self, places: &[Place], forest: &mut Forest) -> Vec<TreeId> {

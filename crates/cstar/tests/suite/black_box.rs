@@ -121,7 +121,7 @@ fn nothing_found_and_no_end_are_both_reported() {
             size(&empty),
             empty.statistics.tested_trees
         ),
-        (StopReason::TestsPassed, (0, 0), 50_000)
+        (StopReason::NothingFound, (0, 0), 50_000)
     );
     let endless = target(NOT_COLINEAR);
     let mut oracle = Pair::new(endless.alphabet().clone(), endless, Suite::new(0));

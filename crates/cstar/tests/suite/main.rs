@@ -31,4 +31,8 @@ mod reference;
 mod resuming;
 #[cfg(feature = "serde")]
 mod stored;
+mod textbook;
 mod verdicts;
+mod words;
+#[cfg(all(unix, feature = "cli"))]
+mod words_command;

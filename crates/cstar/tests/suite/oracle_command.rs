@@ -66,7 +66,7 @@ fn a_faulty_oracle_exits_4_with_the_tree() {
     learn("no-such-program").says(4, "failed on a: it exited");
     learn("'while read t; do echo 1; echo 1; done'").says(4, "one answer for each tree");
     learn("'while read t; do echo 0; done'").says(2, "--tests");
-    learn("'while read t; do echo 1; done'").says(2, "--weighted");
+    learn("'while read t; do echo 2; done'").says(2, "--weighted");
 }
 
 /// The same oracle with a line of its own before it answers each query, whose number is `$n`.

@@ -106,6 +106,8 @@ impl NonnegativeForms {
         let mut form = self.form.clone()?;
         let near = match task {
             Task::Round { form, threshold } => return self.round(form, threshold),
+            // A tree has one state there, so none is hidden.
+            Task::Diagonalize if self.automaton.is_colinear() => return None,
             Task::Diagonalize => {
                 let forms = spectral::hidden_markov_forms(&form, self.rounding);
                 for (form, groups) in forms.into_iter().rev() {

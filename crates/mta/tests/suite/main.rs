@@ -4,5 +4,6 @@ mod automata;
 #[cfg(feature = "serde")]
 mod json;
 mod nonnegative;
+mod timbuk;
 mod verdicts;
 mod weights;

@@ -30,6 +30,25 @@ const OCCURRENCES_FOR_A_WORD_CLASS: usize = 4;
 /// A slot that needs a subtraction is as bad as one with e to this power times the terms.
 const NEGATIVE_COST: f64 = 3.0;
 
+/// A column with the weights that it gives the probes.
+#[derive(Clone)]
+pub(super) struct Slot<W> {
+    pub(super) column: Column,
+    pub(super) on_probes: Vec<Measured<W>>,
+}
+
+impl<W: Weight> Slot<W> {
+    pub(super) fn measure(
+        teacher: &mut Teacher<'_, W>,
+        frame: &Frame<W>,
+        context: Context,
+    ) -> Result<Self, Error> {
+        let column = Column::Context(context);
+        let on_probes = frame.on_probes(teacher, column)?;
+        Ok(Self { column, on_probes })
+    }
+}
+
 /// A column that could be chosen.
 #[derive(Clone)]
 struct Candidate<W> {
@@ -76,7 +95,7 @@ pub(super) fn choose<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &Frame<W>,
     leaves: &[Column],
-    slots: &[Context],
+    slots: &[Slot<W>],
 ) -> Result<Vec<Column>, Error> {
     let mut candidates = candidates(teacher, frame, leaves, slots)?;
     let is_word = |probe: usize| teacher.forest().tree(frame.probes[probe]).is_leaf();
@@ -106,16 +125,19 @@ fn candidates<W: Weight>(
     teacher: &mut Teacher<'_, W>,
     frame: &Frame<W>,
     leaves: &[Column],
-    slots: &[Context],
+    slots: &[Slot<W>],
 ) -> Result<Vec<Candidate<W>>, Error> {
     let mut candidates: Vec<Candidate<W>> = Vec::new();
     let present = frame
         .columns
         .iter()
         .filter(|column| !leaves.contains(column));
-    let of_slots = slots.iter().map(|&slot| Column::Context(slot));
-    for column in leaves.iter().chain(present).copied().chain(of_slots) {
+    let mut own = Vec::new();
+    for &column in leaves.iter().chain(present) {
         let on_probes = frame.on_probes(teacher, column)?;
+        own.push(Slot { column, on_probes });
+    }
+    for Slot { column, on_probes } in own.into_iter().chain(slots.iter().cloned()) {
         let occurrences = usize::from(!leaves.contains(&column));
         let same = candidates
             .iter_mut()

@@ -258,7 +258,10 @@ impl<W: Weight> Frame<W> {
         teacher: &mut Teacher<'_, W>,
         tree: TreeId,
     ) -> Result<Vec<Measured<W>>, Error> {
-        Ok(measure(teacher, &[tree], &self.columns)?.concat())
+        match self.probes.iter().position(|&probe| probe == tree) {
+            Some(place) => Ok(self.hankel[place].clone()),
+            None => Ok(measure(teacher, &[tree], &self.columns)?.concat()),
+        }
     }
 
     /// The context around one child of a site that stands in a column, unless that is a leaf's.
@@ -287,7 +290,10 @@ impl<W: Weight> Frame<W> {
         teacher: &mut Teacher<'_, W>,
         column: Column,
     ) -> Result<Vec<Measured<W>>, Error> {
-        Ok(measure(teacher, &self.probes, &[column])?.concat())
+        match self.columns.iter().position(|&own| own == column) {
+            Some(place) => Ok(self.hankel.iter().map(|row| row[place].clone()).collect()),
+            None => Ok(measure(teacher, &self.probes, &[column])?.concat()),
+        }
     }
 
     /// The combination of the probes that has this row.

@@ -37,6 +37,8 @@ use model::{Change, Model, OUT_OF_PRECISION};
 const ROUNDING_IN_PRECISIONS: f64 = 30.0;
 /// While a sparse model mends an error, it lets be those of less than this share of it.
 const NEGLIGIBLE_BESIDE: f64 = 0.03;
+/// A sparse model of up to this many terms may have the right rules in a basis that is slightly off.
+const TERMS_WORTH_POLISHING: usize = 16;
 /// The times that a sparse model may choose its frame again, when it is stuck or has passed with a
 /// negative weight.
 const SPARE_FRAMES: usize = 4;
@@ -143,6 +145,14 @@ impl<W: Weight> Positive<W> {
             if can_wait || teacher.agrees(&self.model.automaton, tree)? {
                 next += 1;
                 continue;
+            }
+            if self.model.is_sparse
+                && self.model.terms.inner_count() <= TERMS_WORTH_POLISHING
+                && self
+                    .forms
+                    .try_polished(teacher, &self.model.automaton, &self.counterexamples)?
+            {
+                return Ok(true);
             }
             let change = self.model.mend(teacher, tree, error)?;
             match change {

@@ -11,7 +11,7 @@ use mta::{Mta, State, Weight};
 use rand::seq::IndexedRandom;
 use tree_core::{Context, Forest, Symbol, TreeId};
 
-use super::columns;
+use super::columns::{self, Slot};
 use super::exchange::offer_tree;
 use super::frame::{Column, Frame};
 use super::growth::{self, CELLS_FOR_A_STATE};
@@ -104,7 +104,7 @@ impl<W: Weight> Model<W> {
         } = Pursuit::run(self, teacher, site.clone(), column)?;
         for slot in outside {
             if self.trades < TRADES_FOR_A_STATE * self.frame.len()
-                && self.offer_slot(teacher, slot)?
+                && self.offer_slot(Slot::measure(teacher, &self.frame, slot)?)
             {
                 self.trades += 1;
                 self.restart_sparse(teacher)?;
@@ -126,8 +126,7 @@ impl<W: Weight> Model<W> {
     }
 
     /// Makes a slot a column if it is purer than one, and tells whether it did.
-    fn offer_slot(&mut self, teacher: &mut Teacher<'_, W>, slot: Context) -> Result<bool, Error> {
-        let on_probes = self.frame.on_probes(teacher, Column::Context(slot))?;
+    fn offer_slot(&mut self, Slot { column, on_probes }: Slot<W>) -> bool {
         let gains = self.frame.gains_of_column(&on_probes);
         let mut mixture = self.frame.mixture(&on_probes);
         for (part, &gain) in mixture.iter_mut().zip(&gains) {
@@ -139,11 +138,9 @@ impl<W: Weight> Model<W> {
         let urgent = urgent.max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
         let purer = columns::less_pure_column(&self.frame.columns, &mixture);
         let Some(place) = purer.or(urgent) else {
-            return Ok(false);
+            return false;
         };
-        Ok(self
-            .frame
-            .trade_column(place, Column::Context(slot), on_probes))
+        self.frame.trade_column(place, column, on_probes)
     }
 
     /// Chooses the frame again, and tells whether that changed it.
@@ -293,13 +290,19 @@ impl<W: Weight> Model<W> {
             offer_tree(teacher, &mut self.frame, witness)?;
         }
         self.frame.refresh();
-        let columns = columns::choose(teacher, &self.frame, &self.leaves, &evidence.slots)?;
+        let measure = |&slot| Slot::measure(teacher, &self.frame, slot);
+        let slots = evidence
+            .slots
+            .iter()
+            .map(measure)
+            .collect::<Result<Vec<_>, _>>()?;
+        let columns = columns::choose(teacher, &self.frame, &self.leaves, &slots)?;
         if columns != self.frame.columns {
             self.frame
                 .replace(teacher, self.frame.probes.clone(), columns)?;
         }
-        for &slot in &evidence.slots {
-            self.offer_slot(teacher, slot)?;
+        for slot in slots {
+            self.offer_slot(slot);
         }
         Ok(())
     }

@@ -67,10 +67,9 @@ fn can_stay(name: &str) -> bool {
     let is_a_state = name
         .strip_prefix('q')
         .is_some_and(|number| number.parse::<usize>().is_ok());
-    is_identifier
-        && !is_a_state
-        && !KEYWORDS.split_whitespace().any(|keyword| keyword == name)
-        && !(name == EMPTY_WORD || name.starts_with(NODE) || name.starts_with(ENCODED))
+    let is_a_keyword = KEYWORDS.split_whitespace().any(|keyword| keyword == name);
+    let is_like_a_code = name == EMPTY_WORD || name.starts_with(NODE) || name.starts_with(ENCODED);
+    is_identifier && !(is_a_state || is_a_keyword || is_like_a_code)
 }
 
 /// The name that an identifier of this rank stands for, if it is not its own.
