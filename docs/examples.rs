@@ -8,6 +8,8 @@ mod manual {
     struct Tutorial;
     #[doc = include_str!("ambiguous-grammars.md")]
     struct AmbiguousGrammars;
+    #[doc = include_str!("automata.md")]
+    struct Automata;
     #[doc = include_str!("fitting.md")]
     struct Fitting;
     #[doc = include_str!("oracles.md")]
