@@ -1,8 +1,8 @@
-"""Learns a DFA with one of AALpy's algorithms, and prints its queries, its seconds, and 1 if it is right.
+"""Learns a DFA with AALpy, and prints its queries, its seconds, and 1 if it is right.
 
-The arguments are an automaton over words as cstar's JSON, the algorithm, and `smallest` for a smallest
-counterexample or `black-box` for random tests. AALpy counts a query once, and sees the answer for each
-of its prefixes.
+The arguments are an automaton over words as cstar's JSON, the algorithm, and `smallest` for a
+smallest counterexample or `black-box` for random tests. AALpy counts a query once, and sees the
+answer for each of its prefixes.
 """
 
 import json
