@@ -161,7 +161,11 @@ fn a_string_that_is_too_long_spoils_no_other() {
             .unwrap(),
     );
     let parser = parser.unwrap();
-    let strings = [vec!["a", "b"], vec!["a"; 6000], vec!["b", "a", "c"]];
+    let strings = [
+        vec!["a", "b"],
+        vec!["a"; grammar::MAX_STRING_LENGTH + 1],
+        vec!["b", "a", "c"],
+    ];
     let weights = parser.weights(&strings);
     assert_eq!(
         weights.iter().map(Result::is_ok).collect::<Vec<_>>(),

@@ -110,6 +110,9 @@ fn names_stay_text_in_a_picture() {
     automaton
         .add_transition(Symbol::new("\"];", 1), &[state], state, 0.25)
         .unwrap();
+    automaton
+        .add_transition("c".into(), &[], state, 1.0)
+        .unwrap();
     let svg = automaton.to_svg().unwrap();
     assert!(
         svg.contains(">&lt;b&gt;<") && svg.contains(">&quot;]; / 0.25<"),

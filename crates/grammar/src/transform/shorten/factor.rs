@@ -112,13 +112,17 @@ impl<'a, W: Weight> Factoring<'a, W> {
         number: usize,
     ) -> Option<IndexMap<Slot<'a>, BTreeMap<Option<Nonterminal>, W>, DefaultHashBuilder>> {
         let mut slots = IndexMap::<_, BTreeMap<_, W>, _>::default();
-        let mut pending = self.mixtures[number].clone();
-        while let Some((left, share)) = pending.pop() {
+        let members = self.mixtures[number].iter().cloned();
+        let mut pending: Vec<_> = members.map(|(left, share)| (left, share, 0)).collect();
+        while let Some((left, share, unit_rules)) = pending.pop() {
+            // So long a chain has a cycle.
+            if unit_rules >= self.by_left.len() {
+                return None;
+            }
             for rule in self.by_left[left.0]
                 .iter()
                 .map(|&rule| &self.old.rules[rule])
             {
-                // A cycle of unit rules ends here too.
                 self.work = self.work.checked_sub(1)?;
                 let weight = share.times(&rule.weight);
                 let last =
@@ -132,7 +136,7 @@ impl<'a, W: Weight> Factoring<'a, W> {
                         });
                 let (slot, filler) = match last {
                     Some((_, child)) if rule.right.len() == 1 => {
-                        pending.push((child, weight));
+                        pending.push((child, weight, unit_rules + 1));
                         continue;
                     }
                     Some((place, child)) => (
