@@ -13,7 +13,7 @@ use cstar_benches::{Result, median};
 use crate::measure::{Bench, duration, table};
 
 /// No target of these seeds was looked at while the learner was written.
-const FRESH: u64 = 7_000;
+const FRESH: u64 = 9_000;
 const TIMEOUT: Duration = Duration::from_secs(30);
 /// A named strategy is stopped when it has taken this many times as long as the default.
 const PATIENCE: f64 = 3.0;

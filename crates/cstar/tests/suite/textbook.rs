@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::fs;
 
 use cstar::grammar::Item;
-use cstar::{Outcome, Parser, Pcfg, StopReason, Tree, Wcfg, Wide, learn_black_box};
+use cstar::{
+    ExactOracle, Mta, Outcome, Parser, Pcfg, StopReason, Tree, Wcfg, Wide, learn_black_box,
+};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -87,6 +89,28 @@ fn textbook_grammars_come_back_short() {
 #[test]
 fn a_profile_hmm_comes_back_short() {
     check_textbook(|name| name == "profile-hmm12", 1);
+}
+
+#[test]
+fn a_rule_that_is_only_rounding_is_not_kept() {
+    let text = fs::read_to_string(own("tests/cases/textbook/near-critical.pcfg")).unwrap();
+    let outcome = cstar::learn(&mut oracle::<Wide>(&text)).unwrap();
+    let learned = outcome.short_pcfg().unwrap();
+    assert_eq!(learned.rules().len(), 5, "{learned}");
+}
+
+/// For some letters, a state is neither entered nor left, so rounding there has no neighbour to be held against.
+#[test]
+fn a_sparse_probabilistic_automaton_comes_back_with_its_own_transitions() {
+    let text = fs::read_to_string(own("tests/cases/probabilistic-automaton.json")).unwrap();
+    let target = Mta::<Wide>::from_json(&text).unwrap();
+    let outcome = cstar::learn(&mut ExactOracle::from_automaton(target.clone()).unwrap()).unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::Equivalent);
+    assert!(!outcome.automaton.has_negative_weight());
+    assert_eq!(
+        outcome.automaton.transition_count(),
+        target.transition_count()
+    );
 }
 
 #[test]

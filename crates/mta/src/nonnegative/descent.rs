@@ -13,8 +13,9 @@ use crate::linalg::{inverse_of_floats, norm};
 
 /// The multiplications in one descent, which take a few seconds.
 const MAX_WORK: usize = 60_000_000_000;
-/// The search has stalled if this many steps do not halve the errors.
+/// The search has stalled if this many steps do not shrink the errors by this factor.
 const PATIENCE: usize = 15;
+const PROGRESS: f64 = 0.9;
 /// A step is solved until its residual has shrunk by this factor, or for this many iterations.
 const ROUGHLY: f64 = 0.1;
 const MAX_ITERATIONS: usize = 30;
@@ -46,7 +47,8 @@ pub(super) fn descend(start: &Form, goal: Goal<'_>) -> Option<Form> {
         Control::check().ok()?;
         descent.balance()?;
         let cost = norm(&descent.errors(&descent.entries));
-        let has_stalled = costs.len() >= PATIENCE && cost > costs[costs.len() - PATIENCE] / 2.0;
+        let has_stalled =
+            costs.len() >= PATIENCE && cost > costs[costs.len() - PATIENCE] * PROGRESS;
         costs.push(cost);
         if cost <= SOLVED || has_stalled || !descent.step(cost) {
             break;

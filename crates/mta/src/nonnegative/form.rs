@@ -21,6 +21,9 @@ use crate::weight::{Weight, Wide};
 
 /// The most entries that a form may have, which take 16 bytes each.
 pub(super) const MAX_ENTRIES: usize = 4_000_000;
+/// An error in the basis mixes this much less of the far entries into one than of its neighbours. At
+/// the finest threshold, that is the last digit of the largest.
+const SHARE_OF_FAR_ENTRIES: f64 = 1e-4;
 
 /// What a column is for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -226,13 +229,18 @@ impl Form {
     }
 
     /// Takes each entry's rounding to be relative to the largest that a small error in the basis
-    /// would mix into it.
+    /// would mix into it. To first order that is a neighbour, and to second order any entry of its symbol.
     pub(super) fn widen_rounding_bounds(&mut self) {
         let neighbours = self.neighbours();
+        let mut of_symbol = hashbrown::HashMap::new();
+        for (column, key) in self.keys.iter().enumerate() {
+            let most = of_symbol.entry(key.symbol).or_insert(0.0);
+            *most = largest(self.column(column)).max(*most);
+        }
         for column in 0..self.keys.len() {
-            let has_basis = self.keys[column].symbol.is_some();
-            let largest = if has_basis {
-                largest(self.column(column))
+            let symbol = self.keys[column].symbol;
+            let largest = if symbol.is_some() {
+                largest(self.column(column)).max(SHARE_OF_FAR_ENTRIES * of_symbol[&symbol])
             } else {
                 0.0
             };

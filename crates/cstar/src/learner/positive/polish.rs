@@ -26,6 +26,8 @@ const PROGRESS: f64 = 0.5;
 const VANISHING: f64 = 1e-4;
 /// One that a step would make negative is shrunk by this factor instead.
 const OVERSHOOT: f64 = 0.1;
+/// A weight that makes up less than this share of the tolerance in every tree is only rounding.
+const UNSUPPORTED: f64 = 0.01;
 
 /// The automaton with the weights that fit the oracle best, unless it cannot be made to fit.
 pub(super) fn polish<W: Weight>(
@@ -43,12 +45,17 @@ pub(super) fn polish<W: Weight>(
         .zip(truths.iter().map(W::to_wide))
         .collect();
     let mut automaton = automaton.clone();
+    let least_use = UNSUPPORTED * teacher.tolerance().get();
     let mut best = None;
     let mut least = f64::INFINITY;
     for _ in 0..MAX_STEPS {
         let Some(fit) = Fit::new(teacher, &automaton, &evidence)? else {
             break;
         };
+        if let Some(removal) = fit.without_unsupported(least_use) {
+            automaton = changed(&automaton, &removal)?;
+            continue;
+        }
         let error = norm(&fit.errors);
         if error.is_nan() || error >= PROGRESS * least {
             break;
@@ -100,6 +107,22 @@ impl Fit {
             }
         }
         Ok(Some(fit))
+    }
+
+    /// The change that removes each weight that some tree uses, and none as much as `least_use`, if there is one.
+    fn without_unsupported(&self, least_use: f64) -> Option<Vec<f64>> {
+        let mut most_uses = vec![0.0; self.parameters];
+        for &(parameter, uses) in self.rows.iter().flatten() {
+            most_uses[parameter] = uses.max(most_uses[parameter]);
+        }
+        let is_unsupported = |uses: &f64| 0.0 < *uses && *uses < least_use;
+        let shares = most_uses
+            .iter()
+            .map(|uses| -f64::from(is_unsupported(uses)));
+        most_uses
+            .iter()
+            .any(is_unsupported)
+            .then(|| shares.collect())
     }
 }
 
