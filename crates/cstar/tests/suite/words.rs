@@ -129,6 +129,9 @@ fn a_probabilistic_automaton_comes_back_with_no_negative_weight() {
 fn a_run_that_finds_no_word_has_not_passed() {
     let outcome = learn_words(["a", "b"], |_| 0.0).unwrap();
     assert_eq!(outcome.stop_reason, StopReason::NothingFound);
+    let outcome = learn_words(["a"], |_| 0.0).unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::NothingFound);
+    assert!(outcome.statistics.largest_tested < 200);
 }
 
 #[test]

@@ -35,6 +35,8 @@ const FIRST_SLOT_OF_WORDS: f64 = 0.1;
 const OTHER_SLOT_OF_WORDS: f64 = 0.025;
 /// Slots are taken from this many transitions, which is plenty for any number of queries.
 const MOST_TRANSITIONS: usize = 5_000;
+/// Over a single letter there is one pattern of each depth, so the queries alone do not keep them small.
+const MOST_NEW_LEVELS: usize = 100;
 
 type Odds<T> = IndexMap<T, f64, DefaultHashBuilder>;
 
@@ -44,6 +46,7 @@ pub(super) struct Nests {
     slots: Vec<(Cost, Context)>,
     patterns: Vec<(Cost, TreeId)>,
     more_patterns: Patterns,
+    max_depth: usize,
     /// Each entry is a total cost, a slot and a pattern.
     pairs: BinaryHeap<Reverse<(Cost, usize, usize)>>,
 }
@@ -51,7 +54,9 @@ pub(super) struct Nests {
 impl Nests {
     pub(super) fn new<W: Weight>(parts: &Parts<'_, W>, forest: &mut Forest) -> Self {
         let subtrees = probabilities(known_subtrees(parts, forest));
+        let depths = subtrees.iter().map(|&(tree, _)| forest.tree(tree).depth());
         let mut nests = Self {
+            max_depth: depths.max().unwrap_or(0) + MOST_NEW_LEVELS,
             slots: slots(parts, forest),
             patterns: Vec::new(),
             more_patterns: Patterns::new(&subtrees, &probabilities(symbols(parts))),
@@ -63,7 +68,9 @@ impl Nests {
 
     fn offer_pair(&mut self, slot: usize, pattern: usize, forest: &mut Forest) {
         if pattern == self.patterns.len() {
-            self.patterns.extend(self.more_patterns.next(forest));
+            let next = self.more_patterns.next(forest);
+            self.patterns
+                .extend(next.filter(|&(_, tree)| forest.tree(tree).depth() <= self.max_depth));
         }
         if let (Some((outer, _)), Some((inner, _))) =
             (self.slots.get(slot), self.patterns.get(pattern))
