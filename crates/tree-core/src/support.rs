@@ -38,6 +38,19 @@ pub fn within(count: usize, limit: usize, what: &'static str) -> Result<(), TooL
     }
 }
 
+/// The word of these letters, over the leaf that stands for the empty one.
+pub fn word_over(
+    empty: Symbol,
+    letters: impl IntoIterator<Item: AsRef<str>>,
+    forest: &mut Forest,
+) -> TreeId {
+    let mut word = forest.leaf(empty);
+    for letter in letters {
+        word = forest.node(letter.as_ref(), &[word]);
+    }
+    word
+}
+
 /// Refuses a rank that no file could hold, before anything of that size is made.
 pub fn check_rank(rank: usize) -> Result<(), TooLarge> {
     within(rank, crate::MAX_RANK, "children under one node")

@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use crate::forest::Forest;
 use crate::id::TreeId;
+use crate::support::word_over;
 use crate::symbol::Symbol;
 use crate::tree::Tree;
 
@@ -60,12 +61,7 @@ impl TreeBuf {
 
     /// A word as a tree over unary symbols: `a b` is `(b (a ε))`, read from the leaf up.
     pub fn word(letters: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        Self::build(|forest| {
-            let empty = forest.leaf(Self::EMPTY_WORD);
-            letters
-                .into_iter()
-                .fold(empty, |word, letter| forest.node(letter.as_ref(), &[word]))
-        })
+        Self::build(|forest| word_over(Symbol::leaf(Self::EMPTY_WORD), letters, forest))
     }
 
     /// Borrows the tree.

@@ -8,11 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use grammar::{Wcfg, grammar_of_words};
 use mta::{Mta, One, Weight, Wide, Zero};
-use tree_core::Alphabet;
 
 use super::{Failure, warn};
 use crate::StoredModel;
-use crate::run::discount::{converging_discount, discounted};
+use crate::run::discount::Discounted;
 
 /// A file is held whole, and what is read from it takes many times its size.
 const MAX_BYTES: u64 = 64 << 20;
@@ -48,9 +47,15 @@ pub fn is_unweighted(automaton: &Mta<Wide>) -> bool {
     weights.all(|weight| weight.is_zero() || weight.is_one())
 }
 
+/// Whether it gives each tree 0 or 1, since it is deterministic too.
+pub fn only_accepts(automaton: &Mta<Wide>) -> bool {
+    automaton.is_colinear() && is_unweighted(automaton)
+}
+
 /// Says that probabilities were made up for `source`, which gave none.
-pub(super) fn about_discount(source: &str, discount: f64, alphabet: &Alphabet) -> String {
-    let (kind, unit) = if alphabet.is_over_words() {
+pub(super) fn about_discount(source: &str, discounted: &Discounted) -> String {
+    let discount = discounted.discount;
+    let (kind, unit) = if discounted.automaton.alphabet().is_over_words() {
         ("word", "letter")
     } else {
         ("tree", "leaf")
@@ -146,16 +151,11 @@ impl Source {
             return self.readable();
         }
         let mut automaton = self.automaton()?;
-        if automaton.is_colinear()
-            && is_unweighted(&automaton)
-            && let Some(discount) = converging_discount(&automaton)
+        if only_accepts(&automaton)
+            && let Some(discounted) = Discounted::new(&automaton)
         {
-            self.warn(&[about_discount(
-                "the automaton",
-                discount,
-                automaton.alphabet(),
-            )]);
-            automaton = discounted(&automaton, discount).unwrap_or(automaton);
+            self.warn(&[about_discount("the automaton", &discounted)]);
+            automaton = discounted.automaton;
         }
         self.with_its_grammar(automaton)
     }

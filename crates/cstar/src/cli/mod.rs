@@ -16,7 +16,7 @@ mod temporary;
 mod trees;
 
 pub use failure::{Failure, exit, say, warn};
-pub use input::{Readable, Source, is_unweighted, open};
+pub use input::{Readable, Source, is_unweighted, only_accepts, open};
 pub use output::{Output, check_outputs, write_file};
 pub use progress::Progress;
 pub use results::{BlackBox, Results};

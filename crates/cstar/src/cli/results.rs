@@ -7,6 +7,7 @@ use super::{Failure, RunOptions, say, stopping, write_file};
 use crate::error::Error;
 use crate::learner::Strategy;
 use crate::oracle::Assurance;
+use crate::run::discount::Discounted;
 use crate::run::{Growth, Outcome, StopReason};
 
 /// What a command knows of an oracle that is the user's own program.
@@ -32,8 +33,8 @@ pub struct Results<'a, W> {
     pub black_box: Option<BlackBox>,
     /// Whether the oracle was said to sum to 1.
     pub sums_to_one: bool,
-    /// The factor on each leaf that gave a PCFG to an oracle that says only yes or no.
-    pub(super) discount: Option<f64>,
+    /// What gave a PCFG to an oracle that says only yes or no.
+    pub(super) discounted: Option<Discounted>,
     /// The run's outcome.
     pub outcome: Outcome<W>,
     /// Its grammar, normalised, even if the run was stopped.
@@ -77,7 +78,7 @@ impl<'a, W: Weight> Results<'a, W> {
             mass,
             black_box: None,
             sums_to_one: false,
-            discount: None,
+            discounted: None,
             outcome,
             pcfg,
         }
@@ -106,10 +107,16 @@ impl<'a, W: Weight> Results<'a, W> {
         if !diverges || self.options.weighted {
             return;
         }
-        let discounted = || Some((self.outcome.length_discount()?, self.outcome.normalized()));
-        if let Ok(Some((discount, pcfg))) = stopping::last_deadline().run(discounted) {
-            self.discount = Some(discount);
-            self.pcfg = pcfg;
+        let normalize = || {
+            let discounted = self.outcome.discounted()?;
+            let pcfg = Wcfg::from_automaton(&discounted.automaton)
+                .ok()?
+                .normalize();
+            Some((discounted, pcfg.ok()?))
+        };
+        if let Ok(Some((discounted, pcfg))) = stopping::last_deadline().run(normalize) {
+            self.discounted = Some(discounted);
+            self.pcfg = Ok(pcfg);
         }
     }
 
@@ -118,19 +125,25 @@ impl<'a, W: Weight> Results<'a, W> {
         if !self.has_passed() {
             return;
         }
-        let shortened = self.options.deadline().run(|| {
-            let short = self.outcome.short_grammar().ok()?;
-            let pcfg = match self.discount {
-                Some(_) => self.outcome.short_pcfg().ok(),
-                None => short.normalize().ok(),
-            };
-            Some((short, pcfg))
+        let deadline = self.options.deadline();
+        let shortened = deadline.run(|| match &self.discounted {
+            Some(discounted) => {
+                let short = self.outcome.shortened(&discounted.automaton).ok()?;
+                Some((None, short.normalize()))
+            }
+            None => {
+                let short = self.outcome.short_grammar().ok()?;
+                let pcfg = short.normalize();
+                Some((Some(short), pcfg))
+            }
         });
         match shortened {
             Ok(Some((short, pcfg))) => {
-                self.grammar = Ok(short);
+                if let Some(short) = short {
+                    self.grammar = Ok(short);
+                }
                 // Where it has no PCFG, the long grammar's reason stands, and so does its PCFG if it has one.
-                if let Some(pcfg) = pcfg {
+                if let Ok(pcfg) = pcfg {
                     self.pcfg = Ok(pcfg);
                 }
             }
@@ -238,7 +251,7 @@ impl<'a, W: Weight> Results<'a, W> {
             StopReason::NothingFound if self.has_no_grammar() => {
                 format!("no word of non-zero weight was ever found; {advice}")
             }
-            StopReason::NothingFound | StopReason::TestsPassed => format!(
+            StopReason::NothingFound => format!(
                 "no tree of non-zero weight was ever found, so there is no grammar; {advice}"
             ),
             _ => "every tree has weight zero, so there is no grammar".into(),

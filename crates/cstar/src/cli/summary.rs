@@ -45,8 +45,8 @@ impl<W: Weight> Results<'_, W> {
         if self.seems_no_grammar() {
             lines.push(format!("{NO_GRAMMAR_MATCHES} {USE_FIT}"));
         }
-        if let Some(discount) = self.discount {
-            let about = about_discount("the oracle", discount, self.outcome.automaton.alphabet());
+        if let Some(discounted) = &self.discounted {
+            let about = about_discount("the oracle", discounted);
             lines.push(format!(
                 "warning: {about}. --weighted writes the oracle's weights."
             ));

@@ -10,8 +10,26 @@ const SHARE_OF_THE_LIMIT: f64 = 0.9;
 const LEAST_DISCOUNT: f64 = 1e-9;
 const BISECTIONS: usize = 12;
 
-/// The automaton with each leaf's weight, or for words each letter's, times `discount`.
-pub(crate) fn discounted(automaton: &Mta<Wide>, discount: f64) -> Option<Mta<Wide>> {
+/// An automaton whose weights have been given a finite sum.
+#[derive(Debug)]
+pub(crate) struct Discounted {
+    /// What each leaf's weight, or for words each letter's, was multiplied by. It has two digits.
+    pub(crate) discount: f64,
+    pub(crate) automaton: Mta<Wide>,
+}
+
+impl Discounted {
+    /// It is `None` if the weights have a finite sum already, or if no discount gives them one.
+    pub(crate) fn new(automaton: &Mta<Wide>) -> Option<Self> {
+        let discount = converging_discount(automaton)?;
+        Some(Self {
+            discount,
+            automaton: discounted(automaton, discount)?,
+        })
+    }
+}
+
+fn discounted(automaton: &Mta<Wide>, discount: f64) -> Option<Mta<Wide>> {
     let mut discounted = Mta::new(automaton.alphabet().clone());
     for weight in automaton.final_weights() {
         discounted.add_state(*weight);
@@ -27,8 +45,7 @@ pub(crate) fn discounted(automaton: &Mta<Wide>, discount: f64) -> Option<Mta<Wid
     Some(discounted)
 }
 
-/// A discount of two digits under which the weights have a finite sum, unless they have one already.
-pub(crate) fn converging_discount(automaton: &Mta<Wide>) -> Option<f64> {
+fn converging_discount(automaton: &Mta<Wide>) -> Option<f64> {
     let converges = |discount| Some(total_mass(&discounted(automaton, discount)?).is_some());
     if converges(1.0)? || !converges(LEAST_DISCOUNT)? {
         return None;

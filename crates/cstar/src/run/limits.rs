@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use mta::control::Scope;
 use mta::{Control, Progress};
+use tree_core::Alphabet;
 
 use crate::oracle::Assurance;
 use crate::run::Statistics;
@@ -155,7 +156,7 @@ pub struct Limits {
     pub(crate) timeout: Option<Duration>,
     pub(crate) control: Control,
     pub(crate) assurance: Assurance,
-    pub(crate) is_over_words: bool,
+    is_over_words: bool,
 }
 
 impl Limits {
@@ -242,6 +243,12 @@ impl Limits {
             StopReason::MemoryLimit => Some(self.bytes()),
             _ => None,
         }
+    }
+
+    /// The same limits, with the defaults for a target over this alphabet.
+    pub(crate) fn over(mut self, alphabet: &Alphabet) -> Self {
+        self.is_over_words = alphabet.is_over_words();
+        self
     }
 
     pub(crate) fn for_finite_target(&self) -> Self {

@@ -9,7 +9,7 @@ use tree_core::{Symbol, TreeBuf};
 
 use crate::error::Error;
 use crate::run::StopReason;
-use crate::run::discount::{converging_discount, discounted};
+use crate::run::discount::Discounted;
 
 /// Shortening may change a weight by this share of the tolerance, which is lost in it. A treebank's
 /// learned weights are off by up to a fiftieth of the default, and a finer share misses its unit rules.
@@ -123,13 +123,8 @@ impl<W: Weight> Outcome<W> {
     /// whole. Also if a weight is negative, or the total weight is zero or infinite.
     pub fn pcfg(&self) -> Result<Pcfg, Error> {
         self.require_complete()?;
-        self.normalized()
-    }
-
-    /// The same, for a stopped run too.
-    pub(crate) fn normalized(&self) -> Result<Pcfg, Error> {
         Ok(match self.discounted() {
-            Some(automaton) => Wcfg::from_automaton(&automaton)?.normalize()?,
+            Some(discounted) => Wcfg::from_automaton(&discounted.automaton)?.normalize()?,
             None => self.grammar()?.normalize()?,
         })
     }
@@ -140,14 +135,14 @@ impl<W: Weight> Outcome<W> {
     /// Such answers have no finite sum. So the PCFG has the oracle's trees with weights that are *not* the
     /// oracle's: each leaf makes a tree less likely by this factor, and trees of one length are equally likely.
     pub fn length_discount(&self) -> Option<f64> {
-        let automaton = self.automaton.map_weights(W::to_wide).ok();
-        converging_discount(&automaton.filter(|_| self.is_yes_or_no)?)
+        Some(self.discounted()?.discount)
     }
 
-    /// The automaton with that discount, if there is one.
-    pub(crate) fn discounted(&self) -> Option<Mta<Wide>> {
-        let discount = self.length_discount()?;
-        discounted(&self.automaton.map_weights(W::to_wide).ok()?, discount)
+    pub(crate) fn discounted(&self) -> Option<Discounted> {
+        if !self.is_yes_or_no {
+            return None;
+        }
+        Discounted::new(&self.automaton.map_weights(W::to_wide).ok()?)
     }
 
     /// [`Outcome::grammar`] with its unit rules recovered by [`Wcfg::shorten`].
@@ -158,7 +153,7 @@ impl<W: Weight> Outcome<W> {
         self.shortened(&self.automaton)
     }
 
-    fn shortened<V: Weight>(&self, automaton: &Mta<V>) -> Result<Wcfg<V>, Error> {
+    pub(crate) fn shortened<V: Weight>(&self, automaton: &Mta<V>) -> Result<Wcfg<V>, Error> {
         let precision = Tolerance::new(SHORTENING * self.tolerance.get())?;
         renumbered(&Wcfg::from_automaton(automaton)?.shorten(precision)?)
     }
@@ -170,7 +165,7 @@ impl<W: Weight> Outcome<W> {
     pub fn short_pcfg(&self) -> Result<Pcfg, Error> {
         self.require_complete()?;
         Ok(match self.discounted() {
-            Some(automaton) => self.shortened(&automaton)?.normalize()?,
+            Some(discounted) => self.shortened(&discounted.automaton)?.normalize()?,
             None => self.short_grammar()?.normalize()?,
         })
     }

@@ -93,11 +93,10 @@ struct Settings<W> {
 
 impl<W> Settings<W> {
     fn teacher_state(self, alphabet: Alphabet) -> TeacherState<W> {
+        let limits = self.limits.over(&alphabet);
         let mut state = TeacherState::new(alphabet);
-        state.started = self.limits.since.unwrap_or(state.started);
-        let is_over_words = state.limits.is_over_words;
-        state.limits = self.limits;
-        state.limits.is_over_words = is_over_words;
+        state.started = limits.since.unwrap_or(state.started);
+        state.limits = limits;
         state.tolerance = self.tolerance;
         state.floor = self.floor;
         state

@@ -6,6 +6,7 @@
 
 use mta::algorithms::totals::sum_by_levels;
 use mta::{Mta, State, Weight, Wide, Zero};
+use tree_core::support::word_over;
 use tree_core::{Alphabet, Forest, Symbol, Tree, TreeId};
 
 use crate::error::Error;
@@ -89,9 +90,12 @@ impl Runs {
         let run = derivation.tree.as_tree().child(0)?;
         if self.alphabet.is_over_words() {
             let mut letters: Vec<_> = run.leaves().collect();
-            let empty = forest.leaf(letters.pop()?);
-            let append = |word, letter: Symbol| forest.node(letter.name(), &[word]);
-            return Some(letters.into_iter().fold(empty, append));
+            let empty = letters.pop()?;
+            return Some(word_over(
+                empty,
+                letters.iter().map(|letter| letter.name()),
+                forest,
+            ));
         }
         run.fold(|node: Tree<'_>, below: &[Option<TreeId>]| {
             // The leaves of a derivation are only names.

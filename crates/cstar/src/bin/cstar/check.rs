@@ -6,8 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use cstar::cli::{
-    Failure, Readable, RunOptions, Source, check_outputs, count, is_unweighted, stopping,
-    write_file,
+    Failure, Readable, RunOptions, Source, check_outputs, count, only_accepts, stopping, write_file,
 };
 use cstar::grammar::{self, Rule, Runs};
 use cstar::run::learnability_of_automaton;
@@ -155,13 +154,12 @@ fn report_automaton(
     report_moments(&runs, f64::from(alphabet.is_over_words()), report)?;
     let useless = automaton.state_count() - automaton.trim().state_count();
     report.line(format_args!("useless states: {useless}"));
-    let is_deterministic = automaton.is_colinear();
     report.line(format_args!(
         "deterministic: {}",
-        if is_deterministic { "yes" } else { "no" }
+        if automaton.is_colinear() { "yes" } else { "no" }
     ));
     // One that only accepts is meant to have no finite mass.
-    Ok(fault.filter(|_| !(is_deterministic && is_unweighted(automaton))))
+    Ok(fault.filter(|_| !only_accepts(automaton)))
 }
 
 /// `uncounted` is the number of terminals in each derivation that are no part of its length.

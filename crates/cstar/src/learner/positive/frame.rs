@@ -224,7 +224,9 @@ impl<W: Weight> Frame<W> {
         tree: TreeId,
     ) -> Result<bool, Error> {
         teacher.admit_state(tree, self.len() + 1)?;
-        let mismatch = self.mismatch(teacher, context, tree)?;
+        let mut row = self.row(teacher, tree)?;
+        let coordinates = self.coordinates(&row);
+        let mismatch = self.mismatch_of(teacher, context, tree, &coordinates)?;
         if mismatch.survival() <= self.rounding {
             return Ok(false);
         } else if mismatch.survival() < SUSPICIOUSLY_FAINT {
@@ -232,9 +234,8 @@ impl<W: Weight> Frame<W> {
         }
         let column = Column::Context(context);
         let on_probes = self.on_probes(teacher, column)?;
-        let mut row = self.row(teacher, tree)?;
         let corner = Measured::new(teacher.ask_in(context, tree)?);
-        let (coordinates, mixture) = (self.coordinates(&row), self.mixture(&on_probes));
+        let mixture = self.mixture(&on_probes);
         matrix::border(
             &mut self.inverse,
             &coordinates,

@@ -58,8 +58,7 @@ impl<'a, W: Weight> Teacher<'a, W> {
     /// Replaces the limits, and keeps the answers. Queries and time still count from the start.
     pub fn set_limits(&mut self, mut limits: Limits) {
         limits.assurance = self.state.limits.assurance;
-        limits.is_over_words = self.state.limits.is_over_words;
-        self.state.limits = limits;
+        self.state.limits = limits.over(&self.state.alphabet);
     }
 
     pub(crate) fn id(&self) -> TeacherId {

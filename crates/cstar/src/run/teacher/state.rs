@@ -59,8 +59,7 @@ pub(crate) struct TeacherState<W> {
 
 impl<W> TeacherState<W> {
     pub(crate) fn new(alphabet: Alphabet) -> Self {
-        let mut limits = Limits::default();
-        limits.is_over_words = alphabet.is_over_words();
+        let limits = Limits::new().over(&alphabet);
         Self {
             id: TeacherId::fresh(),
             alphabet,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees};
 use cstar::testers::Given;
+use cstar::tree_core::support::word_over;
 use cstar::tree_core::{Forest, MAX_RANK};
 use cstar::{Alphabet, Symbol, TreeBuf, Wide};
 
@@ -107,18 +108,14 @@ impl BlackBoxOptions {
 
     fn given_words(&self, alphabet: &Alphabet) -> Result<Given, Failure> {
         let mut forest = Forest::new();
-        let empty = forest.leaf(alphabet.leaves()[0]);
         let mut words = Vec::new();
         for path in &self.tests {
             strings::for_each_word(&Source::read(path)?, alphabet, |letters, place| {
-                let mut word = empty;
-                for letter in letters {
-                    if !alphabet.contains(Symbol::new(letter, 1)) {
-                        return Err(place.fault(format!("`{letter}` is not among --letters")));
-                    }
-                    word = forest.node(&**letter, &[word]);
+                let is_known = |letter: &str| alphabet.contains(Symbol::new(letter, 1));
+                if let Some(letter) = letters.iter().find(|letter| !is_known(letter)) {
+                    return Err(place.fault(format!("`{letter}` is not among --letters")));
                 }
-                words.push(word);
+                words.push(word_over(alphabet.leaves()[0], letters, &mut forest));
                 Ok(())
             })?;
         }
