@@ -155,6 +155,26 @@ fn a_nearly_right_guess_saves_queries() {
     }
 }
 
+#[cfg(feature = "proptest")]
+#[test]
+fn an_ambiguous_grammar_with_other_weights_is_fitted_and_not_learned_anew() {
+    let mut shares = Vec::new();
+    for seed in 0..7 {
+        let grammar = cstar::testkit::RandomPcfg::new(4)
+            .grammar(seed)
+            .unwrap()
+            .to_string();
+        let cost = |runner: Runner| {
+            let mut oracle = ExactOracle::from_automaton(automaton(&grammar)).unwrap();
+            let outcome = runner.run(&mut Adaptive::new(), &mut oracle).unwrap();
+            outcome.statistics.membership_queries as f64
+        };
+        shares.push(cost(Runner::new().start_from(nearly(&grammar, false))) / cost(Runner::new()));
+    }
+    shares.sort_by(f64::total_cmp);
+    assert!(shares[3] < 0.2, "{shares:?}");
+}
+
 #[test]
 fn a_wrong_guess_never_makes_a_wrong_result() {
     let target = case("unreached-word");

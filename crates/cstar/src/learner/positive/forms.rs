@@ -15,6 +15,8 @@ use crate::run::Teacher;
 const ANSWERS_CHECKED: usize = 1_500;
 /// The steps of a quick search, which is made before it is known that the model is complete.
 const QUICK_STEPS: usize = 6;
+/// A form that has been refuted this many times in a row has the wrong transitions.
+const MAX_POLISHES: usize = 3;
 
 /// How long to search. A full search is kept for when nothing else can help.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +30,7 @@ pub(super) struct Forms<W> {
     accepted: Option<Mta<W>>,
     /// What is left of the search among the present model's forms.
     search: Option<NonnegativeForms>,
+    polishes: usize,
 }
 
 impl<W: Weight> Forms<W> {
@@ -35,6 +38,7 @@ impl<W: Weight> Forms<W> {
         Self {
             accepted: None,
             search: None,
+            polishes: 0,
         }
     }
 
@@ -47,9 +51,19 @@ impl<W: Weight> Forms<W> {
         self.search = None;
     }
 
-    /// Withdraws the accepted form after a counterexample, and tells whether there was one.
-    pub(super) fn withdraw(&mut self) -> bool {
-        self.accepted.take().is_some()
+    /// Withdraws the accepted form after a counterexample, and tells whether polishing saved it.
+    pub(super) fn refute(
+        &mut self,
+        teacher: &mut Teacher<'_, W>,
+        counterexamples: &[TreeId],
+    ) -> Result<bool, Error> {
+        let Some(refuted) = self.accepted.take() else {
+            return Ok(false);
+        };
+        let is_saved = self.polishes < MAX_POLISHES
+            && self.try_polished(teacher, &refuted, counterexamples)?;
+        self.polishes = if is_saved { self.polishes + 1 } else { 0 };
+        Ok(is_saved)
     }
 
     /// Goes on with the search among the forms of `model`, and tells whether one is accepted.

@@ -215,7 +215,10 @@ impl<W: Weight> Positive<W> {
     ) -> Result<(), Error> {
         let mut next = self.counterexamples.len();
         self.counterexamples.push(tree);
-        let had_form = self.forms.withdraw();
+        let had_form = self.forms.accepted().is_some();
+        if self.forms.refute(teacher, &self.counterexamples)? {
+            return Ok(());
+        }
         if is_stale {
             self.rebuild(teacher)?;
             next = 0;
