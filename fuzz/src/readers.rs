@@ -20,14 +20,19 @@ pub fn trees(bytes: &[u8]) {
                 .words(Words::First),
         ];
         for reader in skeletons {
-            print_and_read_back(&text, &reader, &TreeReader::new());
+            print_and_read_back(&text, &reader);
         }
-        let literal = TreeReader::new().labels(Labels::First).words(Words::Apart);
-        print_and_read_back(&text, &plain.keep_labels(true), &literal.keep_labels(true));
+        let mut forest = Forest::new();
+        let labelled = plain.keep_labels(true).read(&text, &mut forest);
+        for record in labelled.unwrap_or_default() {
+            let tree = TreeBuf::from(forest.tree(record.tree));
+            assert_eq!(tree.to_string().parse().as_ref(), Ok(&tree));
+            assert_eq!(tree.as_tree().to_term().parse().as_ref(), Ok(&tree));
+        }
     }
 }
 
-fn print_and_read_back(text: &str, reader: &TreeReader, second_reader: &TreeReader) {
+fn print_and_read_back(text: &str, reader: &TreeReader) {
     let mut forest = Forest::new();
     let Ok(records) = reader.read(text, &mut forest) else {
         return;
@@ -37,7 +42,7 @@ fn print_and_read_back(text: &str, reader: &TreeReader, second_reader: &TreeRead
         let tree = forest.tree(record.tree);
         for printed in [tree.to_string(), tree.to_term()] {
             let printed = decode(printed.as_bytes()).unwrap();
-            let again = second_reader.read(&printed, &mut forest).unwrap();
+            let again = TreeReader::new().read(&printed, &mut forest).unwrap();
             let again: Vec<_> = again.iter().map(|record| record.tree).collect();
             assert_eq!(again, [record.tree], "{printed}");
         }
@@ -66,6 +71,7 @@ pub fn grammar(bytes: &[u8]) {
     grammar_of::<f64>(&text);
     grammar_of::<Wide>(&text);
     grammar_of::<Rational>(&text);
+    let _ = Wcfg::<f64>::read_per_left_side(&text);
     if let Ok(grammar) = text.parse::<Wcfg<Wide>>() {
         let _ = (
             grammar.normalize(),

@@ -10,6 +10,8 @@ use crate::context::Context;
 use crate::forest::Forest;
 use crate::id::TreeId;
 use crate::symbol::Symbol;
+#[cfg(feature = "encoding")]
+pub use crate::text::unpack;
 pub use crate::text::word_text;
 use crate::tree::Tree;
 

@@ -1,10 +1,9 @@
 //! The lines of a file, unpacked and decoded a chunk at a time, so that its size does not matter.
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 
 use cstar::Control;
-use flate2::read::MultiGzDecoder;
-use tree_core::support::within;
+use tree_core::support::{unpack, within};
 use tree_core::{ReadError, ReadErrorKind};
 
 use crate::error::Error;
@@ -14,20 +13,8 @@ const CHUNK_BYTES: usize = 256 << 10;
 /// The most that is held at once: one line, or all of a workbook or a file in UTF-16.
 const MAX_HELD_BYTES: usize = 256 << 20;
 
-const GZIP: &[u8] = &[0x1f, 0x8b];
 const ZIP: &[u8] = b"PK\x03\x04";
-const OTHER_PACKINGS: [(&[u8], &str); 4] = [
-    (b"BZh91AY&SY", "packed with bzip2; unpack it, or use gzip"),
-    (b"\xfd7zXZ\0", "packed with xz; unpack it, or use gzip"),
-    (
-        b"\x28\xb5\x2f\xfd",
-        "packed with zstd; unpack it, or use gzip",
-    ),
-    (
-        b"\xd0\xcf\x11\xe0",
-        "an old Excel workbook; save it as XLSX or CSV",
-    ),
-];
+const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// A line without its end.
 #[derive(Clone, Copy)]
@@ -94,19 +81,11 @@ fn refuse(what: &str) -> Error {
 impl<'a> Lines<'a> {
     /// Tells by the first bytes whether the text is gzipped or in a workbook, and unpacks it.
     pub(crate) fn open(reader: impl Read + 'a) -> Result<Self, Error> {
-        let mut source: Box<dyn Read + 'a> = Box::new(reader);
+        let mut source = unpack(reader)?;
         let mut head = Vec::new();
         read_more(&mut source, &mut head, CHUNK_BYTES)?;
-        if head.starts_with(GZIP) {
-            source = Box::new(MultiGzDecoder::new(Cursor::new(head).chain(source)));
-            head = Vec::new();
-            read_more(&mut source, &mut head, CHUNK_BYTES)?;
-        }
-        if let Some((_, what)) = OTHER_PACKINGS
-            .iter()
-            .find(|(mark, _)| head.starts_with(mark))
-        {
-            return Err(refuse(what));
+        if head.starts_with(OLD_EXCEL) {
+            return Err(refuse("an old Excel workbook; save it as XLSX or CSV"));
         }
         if head.starts_with(ZIP) {
             read_rest(&mut source, &mut head)?;

@@ -6,7 +6,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::cursor::Fault;
+use super::failures::is_word_for_failure;
 use super::markup::Markup;
+use super::token::{ends_name, scan};
 use super::written::{File, Syntax, Written};
 use crate::symbol::Symbol;
 
@@ -24,6 +26,9 @@ enum Verdict {
     /// It is read as a tree, with a warning.
     Unclear,
     Skipped,
+    /// It is skipped with a warning, since a tree could be written so.
+    TakenForMarkup,
+    FailedParse,
     Refused(&'static str),
 }
 
@@ -106,8 +111,14 @@ impl<'a> Company<'a> {
             Verdict::Skipped
         } else if is_leaf {
             Verdict::Tree
-        } else if markup.is_tag(word) || is_rule(word) {
-            Verdict::Skipped
+        } else if markup.is_markup(word) || is_rule(word) {
+            match tree.weight {
+                _ if !self.has_skeletons => Verdict::Skipped,
+                Some(_) => Verdict::Unclear,
+                None => Verdict::TakenForMarkup,
+            }
+        } else if !self.has_skeletons && is_word_for_failure(word) {
+            Verdict::FailedParse
         } else if tree.weight.is_some()
             && TOTALS.contains(&word.trim_end_matches(':').to_lowercase().as_str())
         {
@@ -165,6 +176,7 @@ pub(super) fn sift(
     }
     let company = Company::of(file, known_leaves);
     let mut kept = Vec::new();
+    let mut failures = Vec::new();
     for (place, tree) in file.trees.iter().enumerate() {
         let word = file.root(tree).name();
         if tree.syntax != Syntax::Bare {
@@ -180,6 +192,17 @@ pub(super) fn sift(
         }
         match company.judge(file, place, markup) {
             Verdict::Skipped => continue,
+            Verdict::FailedParse => {
+                failures.push(tree.offset);
+                continue;
+            }
+            Verdict::TakenForMarkup => {
+                let message = format!(
+                    "`{word}` is skipped as markup; if it is a tree of one leaf, write it as `(? leaf)`"
+                );
+                warnings.push(Fault::ambiguous(tree.offset, message));
+                continue;
+            }
             Verdict::Refused(why) => {
                 return Err(Fault::ambiguous(
                     tree.offset,
@@ -196,5 +219,35 @@ pub(super) fn sift(
         kept.push(tree.clone());
     }
     file.trees = kept;
+    file.failures.extend(failures);
     Ok(())
+}
+
+/// Warns of each comment that may be a tree of one leaf, since its first word is a leaf elsewhere, or
+/// that may be a weight.
+pub(super) fn check_comments(
+    text: &str,
+    file: &File<'_>,
+    known_leaves: &HashSet<String>,
+    warnings: &mut Vec<Fault>,
+) {
+    if file.comments.is_empty() {
+        return;
+    }
+    let company = Company::of(file, known_leaves);
+    for &offset in &file.comments {
+        let (word, _) = scan(&text[offset..], ends_name);
+        let in_brackets = word
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'));
+        let advice = if word != "#" && company.leaves.contains(&*word) {
+            "if it is a tree of one leaf, write it as `(? leaf)`"
+        } else if !company.has_newick && in_brackets.and_then(number).is_some() {
+            "if it is a weight, write it after its tree without the brackets"
+        } else {
+            continue;
+        };
+        let message = format!("`{word}` is read as a comment; {advice}");
+        warnings.push(Fault::ambiguous(offset, message));
+    }
 }

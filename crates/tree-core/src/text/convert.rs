@@ -47,7 +47,6 @@ impl Conversion {
                 .traces
                 .is_some_and(|traces| traces.is_trace(tree, place));
             pending.push(match node.kind {
-                Kind::Note => None,
                 _ if is_trace => None,
                 Kind::Word => Some(forest.leaf(node.symbol)),
                 Kind::Childless => self.childless(node, forest)?,

@@ -109,10 +109,10 @@ impl<'a> Survey<'a> {
     }
 
     /// Refuses a node with no label, unless it is a treebank's outermost bracket.
-    pub(super) fn check_unlabelled(&self, has_ids: bool) -> Result<(), Fault> {
+    pub(super) fn check_unlabelled(&self, is_known_treebank: bool) -> Result<(), Fault> {
         let has_tags =
             self.is_tagged() && (self.branches || self.is_rooted || self.has_lowercase_word);
-        let is_treebank = has_ids || has_tags || self.is_mostly_a_treebank();
+        let is_treebank = is_known_treebank || has_tags || self.is_mostly_a_treebank();
         for tree in self.file.bracketed() {
             for (place, node) in tree
                 .iter()

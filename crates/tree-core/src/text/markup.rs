@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 
 use super::cursor::Cursor;
+use super::token::{ends_name, scan};
 
 /// CorpusSearch's comments, each with its end.
 const COMMENTS: [(&str, &str); 2] = [("/*", "*/"), ("/~*", "*~/")];
@@ -21,6 +22,19 @@ fn tag(text: &str) -> Option<&str> {
     let starts_well =
         inside.starts_with(|first: char| first.is_alphabetic() || "/?!".contains(first));
     Some(&inside[..length]).filter(|_| starts_well && inside[length..].starts_with('>'))
+}
+
+/// Whether the markup of this length, at this offset, is within one word that has a line to itself and
+/// its weight.
+fn may_be_a_tree(text: &str, offset: usize, length: usize) -> bool {
+    let before = text[..offset].trim_end_matches([' ', '\t']);
+    if !before.is_empty() && !before.ends_with('\n') {
+        return false;
+    }
+    let (_, word_length) = scan(&text[offset..], ends_name);
+    let after = text[offset + word_length..].trim_start_matches([' ', '\t', '\r']);
+    let ends_tree = |next: char| next == '\n' || next.is_ascii_digit();
+    length <= word_length && after.chars().next().is_none_or(ends_tree)
 }
 
 /// The names of the elements that a file closes between its trees.
@@ -44,13 +58,18 @@ impl<'a> Markup<'a> {
         Self { closed }
     }
 
-    /// Whether a word that stands alone is a tag of an element, and not a leaf such as `<unk>`.
-    pub(super) fn is_tag(&self, word: &str) -> bool {
-        tag(word)
-            .filter(|tag| tag.len() + 2 == word.len())
-            .is_some_and(|tag| {
-                tag.ends_with('/') || self.closed.contains(tag.trim_start_matches('/'))
-            })
+    /// Whether a word that stands alone is all tags and elements, and not a leaf such as `<unk>`.
+    pub(super) fn is_markup(&self, mut word: &str) -> bool {
+        let is_of_element =
+            |tag: &&str| tag.ends_with('/') || self.closed.contains(tag.trim_start_matches('/'));
+        let tag_length = |word| tag(word).filter(is_of_element).map(|tag| tag.len() + 2);
+        while let Some(length) = self.length(word).or_else(|| tag_length(word)) {
+            word = &word[length..];
+            if word.is_empty() {
+                return true;
+            }
+        }
+        false
     }
 
     /// Skips markup that cannot be a tree of one leaf, and tells whether there was any.
@@ -58,7 +77,9 @@ impl<'a> Markup<'a> {
         if !matches!(cursor.peek(), Some('<' | '/' | '*')) {
             return false;
         }
-        let length = self.length(cursor.rest());
+        let length = self
+            .length(cursor.rest())
+            .filter(|&length| !may_be_a_tree(cursor.text, cursor.offset, length));
         cursor.offset += length.unwrap_or(0);
         length.is_some()
     }

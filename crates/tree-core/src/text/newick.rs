@@ -12,6 +12,20 @@ use super::written::{Excerpt, Kind};
 /// this keeps a treebank's stray `[` from being followed to the end of the file every time.
 const LONGEST_NESTED: usize = 4096;
 
+pub(super) const NETWORK: &str = "this is a node with two parents, so the text is a network in extended Newick \
+    and not a tree; give the trees that it displays, or quote the name if it is a leaf's";
+
+/// Whether a leaf, as it is written, refers to a reticulation: `#H1`, `x#LGT2` or `#3`. Sequencing runs
+/// have names such as `5150_1#3`.
+fn is_hybrid(written: &str) -> bool {
+    let Some((name, tag)) = written.rsplit_once('#') else {
+        return false;
+    };
+    let kind = tag.trim_end_matches(|last: char| last.is_ascii_digit());
+    kind.len() < tag.len()
+        && (matches!(kind, "H" | "R" | "LGT") || (kind.is_empty() && name.is_empty()))
+}
+
 /// The text of the comment that starts here, if one does.
 pub(super) fn comment<'a>(cursor: &mut Cursor<'a>) -> Result<Option<Excerpt<'a>>, Fault> {
     let start = cursor.offset;
@@ -103,6 +117,9 @@ impl Reader<'_, '_> {
                 let Some(leaf) = name(self.cursor, is_plain)? else {
                     return self.cursor.fault("a Newick leaf needs a name");
                 };
+                if is_hybrid(&self.cursor.text[offset..self.cursor.offset]) {
+                    return Err(Fault::syntax(offset, NETWORK));
+                }
                 return self.cursor.push_word(&leaf, offset);
             }
             self.cursor.make_room(self.open.len())?;
@@ -135,13 +152,24 @@ impl Reader<'_, '_> {
                     .cursor
                     .fault("expected `,` or `)`; quote a Newick name that has spaces");
             }
-            // After the root, what follows a space is the tree's weight and not a label.
             if self.open.is_empty() {
                 self.phylip_weight()?;
+                self.skip_to_root_label();
             } else {
                 self.skip(true)?;
             }
             let label = name(self.cursor, is_plain)?;
+            // An inner `#1` alone may be PAML's mark. A reticulation's further numbers would be a fault here.
+            let fields = || {
+                self.cursor
+                    .rest()
+                    .split([',', ')', ';'])
+                    .next()
+                    .unwrap_or_default()
+            };
+            if label.as_deref().is_some_and(is_hybrid) && fields().matches(':').count() > 1 {
+                return Err(Fault::syntax(node.offset, NETWORK));
+            }
             self.cursor
                 .close(&node, label.as_deref().unwrap_or("?"), Kind::Labelled)?;
         }
@@ -157,6 +185,20 @@ impl Reader<'_, '_> {
         }
         self.cursor.offset = start;
         Ok(())
+    }
+
+    /// After the root, what follows a space is the tree's weight, unless the tree goes on after it.
+    fn skip_to_root_label(&mut self) {
+        let start = self.cursor.offset;
+        self.cursor.skip_blanks();
+        let label = self.cursor.offset;
+        let has_name = matches!(name(self.cursor, is_plain), Ok(Some(_)));
+        self.cursor.skip_blanks();
+        let goes_on = match comment(self.cursor) {
+            Ok(_) => self.cursor.rest().trim_start().starts_with([';', ':']),
+            Err(_) => false,
+        };
+        self.cursor.offset = if has_name && goes_on { label } else { start };
     }
 
     /// Takes the closing `;`, which may stand on a later line.

@@ -1,26 +1,18 @@
 //! The trees of a NEXUS file. It is blocks of commands, each ended by `;`, in any case of letters.
 //!
-//! A leaf is a key of its block's `TRANSLATE`, or a taxon's name, or a taxon's number from 1.
+//! A leaf is a key of its block's `TRANSLATE`, or a taxon's name, or a taxon's number from 1. A block's
+//! taxa are those that its `LINK` names, or else the latest.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::cursor::{Cursor, Fault, add_tree};
-
 use super::newick::{self, comment, set_weight, weight_in};
+use super::taxa::{Taxa, folded};
 use super::written::{Excerpt, Syntax, Written};
 use crate::symbol::Symbol;
 
 /// The other commands that a block of trees may have.
-const IGNORED_AMONG_TREES: [&str; 8] = [
-    "",
-    "end",
-    "endblock",
-    "title",
-    "link",
-    "id",
-    "blockid",
-    "properties",
-];
+const IGNORED_AMONG_TREES: [&str; 6] = ["", "end", "endblock", "id", "blockid", "properties"];
 
 /// Whether the text starts as NEXUS does, and has a block. Without one, `#NEXUS` is a comment.
 pub(super) fn is_nexus(text: &str) -> bool {
@@ -38,12 +30,23 @@ fn is_plain(character: char) -> bool {
     (newick::is_plain(character) && character != '=') || matches!(character, ':' | '\\')
 }
 
+/// A block's `TRANSLATE`. Its keys are names too, and so have several spellings.
+#[derive(Default)]
+struct Translations {
+    keys: Taxa,
+    names: HashMap<String, String>,
+}
+
 struct Reader<'a, 'b> {
     cursor: &'b mut Cursor<'a>,
     block: String,
-    taxa: Vec<String>,
-    taxon_names: HashSet<String>,
-    translations: HashMap<String, String>,
+    /// The block's title, folded.
+    title: Option<String>,
+    /// Each set of taxa so far. The first is for the trees that come before any is declared.
+    taxa: Vec<Taxa>,
+    /// The place among them of the set that the block is linked to.
+    link: Option<usize>,
+    translations: Translations,
     /// The weight in the comments of the current command.
     weight: Option<Excerpt<'a>>,
 }
@@ -96,28 +99,68 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn read_taxa(&mut self, start: usize) -> Result<(), Fault> {
-        self.taxa.clear();
+        let mut taxa = Taxa::default();
+        taxa.title = self.title.clone();
         while !self.ends(start)? {
             let taxon = self.required_word("expected a taxon's name")?;
-            self.taxa.push(taxon);
+            taxa.add(&taxon);
+            taxa.numbered.push(taxon);
         }
-        self.taxon_names = self.taxa.iter().cloned().collect();
+        self.taxa.push(taxa);
         Ok(())
     }
 
+    fn read_title(&mut self, start: usize) -> Result<(), Fault> {
+        self.title = self.word()?.map(|title| folded(&title));
+        self.skip_command(start)
+    }
+
+    /// Reads `taxa = title`, among the links to other kinds of block.
+    fn read_link(&mut self, start: usize) -> Result<(), Fault> {
+        while let Some(kind) = self.word()? {
+            self.skip()?;
+            self.cursor.eat('=');
+            let title = self.required_word("expected the title of a block")?;
+            if kind.eq_ignore_ascii_case("taxa") {
+                self.link = Some(self.taxa_with_title(&title, start)?);
+            }
+        }
+        self.skip_command(start)
+    }
+
+    /// Where no block has a title, there is no other for a link to mean than the latest.
+    fn taxa_with_title(&self, title: &str, start: usize) -> Result<usize, Fault> {
+        let wanted = Some(folded(title));
+        let found = self.taxa.iter().rposition(|taxa| taxa.title == wanted);
+        let untitled = self.taxa.iter().all(|taxa| taxa.title.is_none());
+        found
+            .or(untitled.then(|| self.taxa.len() - 1))
+            .ok_or_else(|| {
+                Fault::syntax(
+                    start,
+                    format!("no block of taxa before this has the title `{title}`"),
+                )
+            })
+    }
+
+    fn current_taxa(&self) -> usize {
+        self.link.unwrap_or(self.taxa.len() - 1)
+    }
+
     fn read_translations(&mut self, start: usize) -> Result<(), Fault> {
+        let current = self.current_taxa();
+        let mut names = Vec::new();
         while !self.ends(start)? {
             let offset = self.cursor.offset;
             let key = self.required_word("expected a key and a taxon's name")?;
             let name = self.required_word("expected a taxon's name after its key")?;
-            self.taxon_names.insert(name.clone());
-            if self
-                .translations
-                .insert(key, name.clone())
-                .is_some_and(|earlier| earlier != name)
-            {
+            let name = self.taxa[current].find(&name).unwrap_or(&name).to_owned();
+            self.translations.keys.add(&key);
+            let earlier = self.translations.names.insert(key, name.clone());
+            if earlier.is_some_and(|earlier| earlier != name) {
                 return Err(Fault::ambiguous(offset, "this key is translated twice"));
             }
+            names.push(name);
             self.skip()?;
             if !self.cursor.eat(',') && self.cursor.peek() != Some(';') {
                 return self
@@ -125,18 +168,31 @@ impl<'a> Reader<'a, '_> {
                     .fault("expected `,` or `;`; quote a name that has spaces");
             }
         }
+        names.iter().for_each(|name| self.taxa[current].add(name));
         Ok(())
     }
 
     fn taxon(&self, leaf: &str, offset: usize) -> Result<Symbol, Fault> {
-        if let Some(name) = self.translations.get(leaf) {
+        if let Some(key) = self.translations.keys.find(leaf) {
+            return Ok(Symbol::leaf(&self.translations.names[key]));
+        }
+        let taxa = &self.taxa[self.current_taxa()];
+        if let Some(name) = taxa.find(leaf) {
             return Ok(Symbol::leaf(name));
         }
-        let is_numbered = !self.taxon_names.is_empty() && !self.taxon_names.contains(leaf);
+        let is_numbered = !taxa.numbered.is_empty() || !self.translations.names.is_empty();
         let Some(number) = leaf.parse::<usize>().ok().filter(|_| is_numbered) else {
             return Ok(Symbol::leaf(leaf));
         };
-        let taxon = number.checked_sub(1).and_then(|place| self.taxa.get(place));
+        let is_rival = |other: &Taxa| other.title.is_some() && other.title != taxa.title;
+        if self.link.is_none() && self.taxa.iter().any(is_rival) {
+            let message =
+                "several blocks of taxa could have this number; name one with `LINK TAXA = title;`";
+            return Err(Fault::ambiguous(offset, message));
+        }
+        let taxon = number
+            .checked_sub(1)
+            .and_then(|place| taxa.numbered.get(place));
         let unknown = || Fault::syntax(offset, format!("no taxon has the number {number}"));
         taxon.map(|name| Symbol::leaf(name)).ok_or_else(unknown)
     }
@@ -156,6 +212,13 @@ impl<'a> Reader<'a, '_> {
                 self.cursor.nodes[place].symbol = self.taxon(node.name(), node.offset)?;
             }
         }
+        let current = self.current_taxa();
+        for leaf in self.cursor.nodes[first..]
+            .iter()
+            .filter(|node| node.is_leaf())
+        {
+            self.taxa[current].add(leaf.name());
+        }
         Ok(Written {
             syntax: Syntax::Newick,
             nodes: first..self.cursor.nodes.len(),
@@ -174,9 +237,10 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Written<'a>>, Faul
     let mut reader = Reader {
         cursor,
         block: String::new(),
-        taxa: Vec::new(),
-        taxon_names: HashSet::new(),
-        translations: HashMap::new(),
+        title: None,
+        taxa: vec![Taxa::default()],
+        link: None,
+        translations: Translations::default(),
         weight: None,
     };
     let mut trees = Vec::new();
@@ -193,9 +257,13 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Written<'a>>, Faul
             (_, "#nexus") => {}
             (_, "begin") => {
                 reader.block = reader.word()?.unwrap_or_default().to_lowercase();
-                reader.translations.clear();
+                reader.title = None;
+                reader.link = None;
+                reader.translations = Translations::default();
                 reader.skip_command(start)?;
             }
+            (_, "title") => reader.read_title(start)?,
+            ("trees", "link") => reader.read_link(start)?,
             (_, "taxlabels") => reader.read_taxa(start)?,
             ("trees", "translate") => reader.read_translations(start)?,
             ("trees", "tree" | "utree") => {

@@ -6,14 +6,17 @@ use hashbrown::HashSet;
 
 use super::convert::{self, Conversion};
 use super::cursor::Fault;
+use super::file::Conventions;
 use super::labels::{Labels, Survey};
 use super::markup::Markup;
-use super::traces::{self, Traces};
+use super::notes::{self, Notes};
+use super::traces::Traces;
 use super::words::{self, Reading, Words};
 use super::written::File;
-use super::{ReadError, ReadErrorKind, between, file};
+use super::{ReadError, ReadErrorKind, between, failures, file, foreign, indices};
 use crate::forest::Forest;
 use crate::id::TreeId;
+use crate::support::count;
 use crate::tree_buf::TreeBuf;
 
 /// Finding each one's line takes a pass over the text.
@@ -31,11 +34,12 @@ pub struct Record<'a> {
     pub line: usize,
 }
 
-/// Reads files of trees in bracketed, term, Newick or NEXUS text, by default as skeletons.
+/// Reads files of trees in bracketed, discbracket, CCGbank, term, Newick or NEXUS text, by default as
+/// skeletons.
 ///
 /// A tree may span lines and be followed by a weight. Between trees, `#` starts a comment, and
-/// markup is skipped. In a file whose trees have an `ID` under an unlabelled root, `ID` and `CODE`
-/// nodes are dropped.
+/// markup is skipped. A treebank's ids, metadata and lemma nodes are dropped. Failed parses and trees
+/// with crossing branches are skipped, and [warnings](TreeReader::read_with_warnings) count them.
 ///
 /// ```
 /// use tree_core::{Forest, TreeReader};
@@ -54,6 +58,8 @@ pub struct TreeReader {
     words: Words,
     known_leaves: HashSet<String>,
     known_labels: HashSet<String>,
+    /// Whether whatever a tree could print as is that tree, even if some parser or corpus means another by it.
+    is_literal: bool,
 }
 
 impl TreeReader {
@@ -114,7 +120,7 @@ impl TreeReader {
     /// Reads every tree of `text` into `forest`.
     ///
     /// # Errors
-    /// On bad syntax, on a tree whose labels may be leaves, on text between the trees, and past
+    /// On bad syntax or another format, on a tree whose labels may be leaves, on text between the trees, and past
     /// [`MAX_RANK`](crate::MAX_RANK), [`MAX_NODES`](crate::MAX_NODES) or a million trees.
     pub fn read<'a>(
         &self,
@@ -124,7 +130,8 @@ impl TreeReader {
         Ok(self.read_with_warnings(text, forest)?.0)
     }
 
-    /// The same, with the first ten places where the text may not mean what it was read as.
+    /// The same, with the first ten places where the text may not mean what it was read as. The last
+    /// says how many more there are.
     ///
     /// # Errors
     /// As for [`TreeReader::read`].
@@ -137,7 +144,11 @@ impl TreeReader {
         let records = self
             .records(text, forest, &mut warnings)
             .map_err(|fault| fault.locate(text))?;
-        warnings.truncate(MAX_WARNINGS);
+        if warnings.len() > MAX_WARNINGS {
+            let more = count(warnings.len() - MAX_WARNINGS, "more warning");
+            warnings.truncate(MAX_WARNINGS);
+            *warnings[MAX_WARNINGS - 1].message.to_mut() += &format!(" (and {more})");
+        }
         Ok((
             records,
             warnings
@@ -155,13 +166,20 @@ impl TreeReader {
         forest: &mut Forest,
         warnings: &mut Vec<Fault>,
     ) -> Result<Vec<Record<'a>>, Fault> {
-        let markup = Markup::of(text);
-        let mut file = file::read(text, self.labels, &markup)?;
-        let mut notes = Vec::new();
-        between::sift(&mut file, &markup, &self.known_leaves, &mut notes)?;
-        let has_ids = traces::mark_notes(&mut file);
-        let conversion = self.conversion(&file, has_ids, warnings)?;
-        warnings.extend(notes);
+        let mut doubts = Vec::new();
+        let mut file = self.file(text, &mut doubts)?;
+        let mut notes = Notes::default();
+        if !self.is_literal || notes::has_id_nodes(&file) {
+            notes = notes::drop_notes(&mut file);
+        }
+        if !self.is_literal {
+            failures::drop_stand_ins(&mut file);
+            let crossing = indices::restore_order(&mut file)?;
+            warnings.extend(skipped(&file.failures, "failed parse", ""));
+            warnings.extend(skipped(&crossing, "tree", " with crossing branches"));
+        }
+        let conversion = self.conversion(&file, notes, warnings)?;
+        warnings.extend(doubts);
 
         let mut records = Vec::new();
         let mut line = 1;
@@ -175,8 +193,6 @@ impl TreeReader {
                     weight: written.weight,
                     line,
                 }),
-                // A note in a tree of its own was never a sentence.
-                None if has_ids && !self.drops_empty => {}
                 None => warnings.push(Fault::ambiguous(
                     written.offset,
                     "nothing is left of this tree",
@@ -186,26 +202,46 @@ impl TreeReader {
         Ok(records)
     }
 
+    /// The trees as they are written, without what stands between them.
+    fn file<'a>(&self, text: &'a str, warnings: &mut Vec<Fault>) -> Result<File<'a>, Fault> {
+        let conventions = Conventions {
+            labels: self.labels,
+            markup: Markup::of(text),
+            is_literal: self.is_literal,
+        };
+        let read = file::read(text, &conventions);
+        if !self.is_literal {
+            foreign::refuse(text, read.as_ref().ok())?;
+        }
+        let mut file = read?;
+        between::check_comments(text, &file, &self.known_leaves, warnings);
+        between::sift(&mut file, &conventions.markup, &self.known_leaves, warnings)?;
+        Ok(file)
+    }
+
     /// Settles how the file is to be read, or refuses it if that is unclear.
     fn conversion(
         &self,
         file: &File<'_>,
-        has_ids: bool,
+        notes: Notes,
         warnings: &mut Vec<Fault>,
     ) -> Result<Conversion, Fault> {
+        let has_ids = notes.has_ids;
+        let is_treebank = has_ids || notes.has_lemmas;
         let reading = match self.words {
+            Words::Auto if notes.has_lemmas => Reading::all(Words::Joined),
             Words::Auto if self.tags_as_leaves => Reading::all(Words::First),
             Words::Auto => Reading::guess(file, warnings),
             words => Reading::all(words),
         };
-        if self.tags_as_leaves {
+        if self.tags_as_leaves && !notes.has_lemmas {
             words::check_tags(file, self.words, warnings);
         }
         if self.labels == Labels::Auto {
             let survey = Survey::of(file, |node| reading.is_one_word(node));
-            survey.check_unlabelled(has_ids)?;
+            survey.check_unlabelled(is_treebank)?;
             // Where labels are kept, nothing is lost by taking a leaf for one.
-            if !self.tags_as_leaves && !self.keep_labels && !has_ids {
+            if !self.tags_as_leaves && !self.keep_labels && !is_treebank {
                 survey.check_labels(&self.known_leaves, &self.known_labels)?;
             }
         }
@@ -219,15 +255,30 @@ impl TreeReader {
     }
 }
 
+/// A warning that counts what was skipped at these offsets, if anything was.
+fn skipped(offsets: &[usize], noun: &str, kind: &str) -> Option<Fault> {
+    let first = offsets.iter().min()?;
+    let which = if offsets.len() > 1 {
+        ", the first here"
+    } else {
+        ""
+    };
+    let message = format!("skipped {}{kind}{which}", count(offsets.len(), noun));
+    Some(Fault::ambiguous(*first, message))
+}
+
 impl FromStr for TreeBuf {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Result<Self, ReadError> {
         let mut forest = Forest::new();
-        let reader = TreeReader::new()
-            .labels(Labels::First)
-            .words(Words::Apart)
-            .keep_labels(true);
+        let reader = TreeReader {
+            labels: Labels::First,
+            words: Words::Apart,
+            keep_labels: true,
+            is_literal: true,
+            ..TreeReader::default()
+        };
         match reader.read(text, &mut forest)?.as_slice() {
             [
                 Record {

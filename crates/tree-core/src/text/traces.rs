@@ -1,45 +1,28 @@
-//! What treebanks have in their trees that is no part of a sentence: ids, notes and traces.
+//! Traces: the empty elements of a treebank, which have a place in a tree and none in its sentence.
 
-use super::written::{File, Kind, Node, children};
+use super::written::{File, Node};
 
 /// The tag of every trace in the Penn Treebank.
 const NONE: &str = "-NONE-";
-/// The Penn historical corpora's empty subjects. Other traces are in capitals, as `*T*` is.
-const EMPTY_SUBJECTS: [&str; 5] = ["pro", "con", "exp", "arb", "?"];
+/// The empty pronouns of the Penn historical corpora and the Japanese ones, which join them with `+`.
+/// Other traces are in capitals, as `*T*` is.
+const EMPTY_PRONOUNS: [&str; 7] = ["pro", "con", "exp", "arb", "?", "speaker", "hearer"];
 /// Under these, `0` and `*` are words.
 const LITERAL_TAGS: [&str; 6] = ["NUM", "CD", "SYM", "NFP", "FW", "LS"];
 
-/// Whether a tree has an `ID` under an unlabelled root, as CorpusSearch's treebanks do.
-fn has_ids(file: &File<'_>) -> bool {
-    file.bracketed().any(|tree| {
-        let root = tree.len() - 1;
-        let is_id = |node: &Node| node.name() == "ID" && node.has_only_leaves();
-        tree[root].kind == Kind::Unlabelled && children(tree, root).any(is_id)
-    })
-}
-
-/// If the file has ids, marks them and its notes, and says so.
-pub(super) fn mark_notes(file: &mut File<'_>) -> bool {
-    if !has_ids(file) {
-        return false;
-    }
-    for node in &mut file.nodes {
-        if node.kind == Kind::Labelled && matches!(node.name(), "ID" | "CODE") {
-            node.kind = Kind::Note;
-        }
-    }
-    true
+/// What is between the stars of a word such as `*T*-1`.
+fn between_stars(word: &str) -> Option<&str> {
+    let (name, _index) = word.strip_prefix('*')?.split_once('*')?;
+    Some(name).filter(|name| !name.is_empty())
 }
 
 /// Whether the word is a trace wherever it stands: `*T*-1`, `*pro*`, or `-NONE-` as a leaf.
 fn is_named_trace(word: &str) -> bool {
-    let name = word
-        .strip_prefix('*')
-        .and_then(|rest| rest.split_once('*'))
-        .map(|(name, _)| name);
-    let is_capitals =
-        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_uppercase());
-    word == NONE || name.is_some_and(|name| is_capitals(name) || EMPTY_SUBJECTS.contains(&name))
+    let is_name = |name: &str| {
+        name.bytes().all(|byte| byte.is_ascii_uppercase())
+            || name.split('+').all(|part| EMPTY_PRONOUNS.contains(&part))
+    };
+    word == NONE || between_stars(word).is_some_and(is_name)
 }
 
 /// How a file marks its traces.
@@ -47,7 +30,7 @@ fn is_named_trace(word: &str) -> bool {
 pub(super) enum Traces {
     /// Each is under `-NONE-`, or is that tag as a leaf.
     Tagged,
-    /// They are words, and `0` and `*` are among them.
+    /// They are words: `0`, `*`, and whatever stands between stars.
     Historical,
     /// The file shows no convention, so only what cannot be a word is one.
     Unknown,
@@ -69,6 +52,7 @@ impl Traces {
         let node = &tree[place];
         match self {
             Self::Tagged => node.name() == NONE,
+            Self::Historical if node.is_leaf() => between_stars(node.name()).is_some(),
             _ if node.is_leaf() => is_named_trace(node.name()),
             _ if node.size != 2 || LITERAL_TAGS.iter().any(|tag| node.name().starts_with(tag)) => {
                 false

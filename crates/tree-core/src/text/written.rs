@@ -14,8 +14,6 @@ pub(super) enum Kind {
     Labelled,
     /// A bracket whose first token is another bracket. Its name is `?`.
     Unlabelled,
-    /// An `ID` or `CODE` node in a file that has ids. It is no part of the sentence.
-    Note,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +58,7 @@ pub(super) enum Syntax {
     Bare,
     Bracketed,
     Term,
+    Ccg,
     Newick,
 }
 
@@ -77,9 +76,15 @@ pub(super) struct Written<'a> {
 }
 
 /// All that a file has.
+#[derive(Default)]
 pub(super) struct File<'a> {
+    /// Those of a tree that was taken out stay here, unused.
     pub(super) nodes: Vec<Node>,
     pub(super) trees: Vec<Written<'a>>,
+    /// The offsets of the sentences that a parser could not parse.
+    pub(super) failures: Vec<usize>,
+    /// The offsets of the comments that stand where a tree could.
+    pub(super) comments: Vec<usize>,
 }
 
 impl File<'_> {

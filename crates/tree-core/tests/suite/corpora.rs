@@ -3,7 +3,7 @@
 use tree_core::{Forest, TreeReader, Words};
 
 /// The trees with their weights, parted by ` | `, and the warnings. An error is given for the trees.
-fn read_with(reader: &TreeReader, text: &str) -> (String, String) {
+pub(crate) fn read_with(reader: &TreeReader, text: &str) -> (String, String) {
     let mut forest = Forest::new();
     let (records, warnings) = match reader.read_with_warnings(text, &mut forest) {
         Ok(read) => read,
@@ -20,7 +20,7 @@ fn read_with(reader: &TreeReader, text: &str) -> (String, String) {
 }
 
 #[track_caller]
-fn assert_read(reader: &TreeReader, cases: &[(&str, &str)]) {
+pub(crate) fn assert_read(reader: &TreeReader, cases: &[(&str, &str)]) {
     for (text, trees) in cases {
         assert_eq!(
             read_with(reader, text),
@@ -31,7 +31,7 @@ fn assert_read(reader: &TreeReader, cases: &[(&str, &str)]) {
 }
 
 #[track_caller]
-fn assert_refused(cases: &[(&str, usize, &str)]) {
+pub(crate) fn assert_refused(cases: &[(&str, usize, &str)]) {
     for (text, line, cause) in cases {
         let said = read_with(&TreeReader::new(), text).0;
         assert!(
