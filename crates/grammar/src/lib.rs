@@ -16,6 +16,8 @@ pub use analysis::runs::{Runs, draw_by_weight, grammar_of_words};
 pub use error::Error;
 pub use model::{Derivation, Item, Nonterminal, Pcfg, Rule, Sampler, Wcfg};
 pub use parse::{MAX_STRING_LENGTH, Parser};
+#[doc(hidden)]
+pub use text::advice_on_divergence;
 pub use text::{MAX_SYMBOLS, Warning, is_grammar_text};
 pub use weigh::{Likelihood, Scorer};
 

@@ -39,5 +39,7 @@ pub use progress::{Record, Stage, Watcher};
 pub use scores::{Score, scores};
 pub use settings::Settings;
 pub use skeletons::trees;
+#[doc(hidden)]
+pub use strings::LONGEST_STRING;
 pub use strings::{expected_counts, strings};
 pub use treebank::Treebank;

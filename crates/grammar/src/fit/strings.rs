@@ -20,7 +20,7 @@ use crate::weigh::Likelihood;
 /// It has converged when a pass gains fewer nats for each leaf than this.
 const CONVERGED: f64 = 1e-8;
 /// The outside pass visits every span, whatever the grammar.
-const LONGEST_STRING: usize = 5_000;
+pub const LONGEST_STRING: usize = 5_000;
 /// The strings that are parsed between two looks at the watcher.
 const STRINGS_AT_ONCE: usize = 32;
 /// A rule with a smaller share goes, before its weight leaves the range of doubles.

@@ -8,7 +8,7 @@ mod stored;
 mod stored_model;
 pub(crate) mod write;
 
-pub use read::{MAX_SYMBOLS, Warning, is_grammar_text};
+pub use read::{MAX_SYMBOLS, Warning, advice_on_divergence, is_grammar_text};
 
 #[cfg(feature = "serde")]
 pub use stored_model::{ModelError, StoredModel, StoredModelWith};

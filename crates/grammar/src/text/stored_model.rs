@@ -45,6 +45,8 @@ pub struct StoredModelWith<E> {
     error: PhantomData<fn() -> E>,
     /// There is none once the weights have been changed.
     text: Option<String>,
+    /// Whether the text's weights are divided by their left sides' sums.
+    is_per_left_side: bool,
     form: Form,
     warnings: Vec<Warning>,
     incomplete: Option<String>,
@@ -68,6 +70,7 @@ impl<E> Clone for StoredModelWith<E> {
         Self {
             error: PhantomData,
             text: self.text.clone(),
+            is_per_left_side: self.is_per_left_side,
             form: self.form.clone(),
             warnings: self.warnings.clone(),
             incomplete: self.incomplete.clone(),
@@ -109,26 +112,45 @@ impl<E: ModelError> StoredModelWith<E> {
     /// As for [`Wcfg::read`], [`Mta::from_json`] and [`Mta::from_timbuk`], and for Timbuk's text as for
     /// [`Mta::determinize`].
     pub fn read(text: &str) -> Result<Self, E> {
-        let kept = Some(text.to_owned());
-        if Self::is_automaton(text) {
-            let (automaton, incomplete) = Self::read_automaton(text)?;
-            let form = Form::Automaton(automaton);
-            return Ok(Self {
-                error: PhantomData,
-                text: kept,
-                form,
-                warnings: Vec::new(),
-                incomplete,
-            });
+        if !Self::is_automaton(text) {
+            return Ok(Self::of_grammar(text, Wcfg::read(text)?));
         }
-        let (grammar, warnings) = Wcfg::read(text)?;
+        let (automaton, incomplete) = Self::read_automaton(text)?;
         Ok(Self {
-            error: PhantomData,
-            text: kept,
-            form: Form::of_grammar(grammar),
-            warnings,
-            incomplete: None,
+            text: Some(text.to_owned()),
+            incomplete,
+            ..Self::of(Form::Automaton(automaton))
         })
+    }
+
+    /// Reads a grammar's text as [`Wcfg::read_per_left_side`] does.
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn read_per_left_side(text: &str) -> Result<Self, E> {
+        Ok(Self {
+            is_per_left_side: true,
+            ..Self::of_grammar(text, Wcfg::read_per_left_side(text)?)
+        })
+    }
+
+    fn of(form: Form) -> Self {
+        Self {
+            error: PhantomData,
+            text: None,
+            is_per_left_side: false,
+            form,
+            warnings: Vec::new(),
+            incomplete: None,
+        }
+    }
+
+    fn of_grammar(text: &str, (grammar, warnings): (Wcfg<Wide>, Vec<Warning>)) -> Self {
+        Self {
+            text: Some(text.to_owned()),
+            warnings,
+            ..Self::of(Form::of_grammar(grammar))
+        }
     }
 
     /// What in a grammar's text may not be what its writer meant.
@@ -194,11 +216,8 @@ impl<E: ModelError> StoredModelWith<E> {
             Form::Automaton(pcfg.map_weights(widen).to_automaton()?)
         };
         Ok(Self {
-            error: PhantomData,
-            text: None,
-            form,
-            warnings: Vec::new(),
             incomplete: self.incomplete.clone(),
+            ..Self::of(form)
         })
     }
 
@@ -243,6 +262,9 @@ impl<E: ModelError> StoredModelWith<E> {
             return Ok(None);
         };
         Ok(Some(match self.form {
+            Form::Grammar(..) if self.is_per_left_side => {
+                Wcfg::read_per_left_side(text)?.0.to_automaton()?
+            }
             Form::Grammar(..) => text.parse::<Wcfg<Rational>>()?.to_automaton()?,
             Form::Automaton(_) => Self::read_automaton(text)?.0,
         }))

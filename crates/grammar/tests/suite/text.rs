@@ -187,3 +187,43 @@ fn a_tag_that_is_spelt_as_its_word_is_no_loop() {
     let (text, warning) = read("1 S --> x ,\n0.5 , --> ,\n0.5 , --> ;");
     assert!(text.contains(", -> ',' [0.5]") && warning.contains("read as a word"));
 }
+
+#[test]
+fn a_colon_may_follow_a_weight_that_stands_first() {
+    for text in ["0.5: S -> a S\n0.5: S → b", "0.5 : S -> a S\n0.5:S -> b"] {
+        let grammar: Wcfg = text.parse().unwrap();
+        assert_eq!(grammar.to_string(), "S -> 'a' S [0.5]\nS -> 'b' [0.5]\n");
+    }
+    let tag: Wcfg = "1 S --> : :\n1 : --> ;".parse().unwrap();
+    assert_eq!(tag.to_string(), "S -> : : [1.0]\n: -> ';' [1.0]\n");
+    assert!("0.5 S->a b".parse::<Wcfg>().is_err());
+}
+
+#[test]
+fn weights_are_divided_per_left_side_before_empty_rules_go() {
+    let text = "S -> 'p' O [7]\nO -> [1] | O O [2] | 'r' [1]";
+    let refusal = text.parse::<Wcfg>().unwrap_err().to_string();
+    assert!(refusal.contains("--per-left-side"), "{refusal}");
+    let divided = "S -> 'p' O [1]\nO -> [0.25] | O O [0.5] | 'r' [0.25]";
+    assert_eq!(
+        Wcfg::<f64>::read_per_left_side(text).unwrap().0.to_string(),
+        divided.parse::<Wcfg>().unwrap().to_string()
+    );
+    let negative = Wcfg::<f64>::read_per_left_side("S -> 'a' [1]\nS -> 'b' [-1]");
+    assert_eq!(negative.unwrap_err().line(), 2);
+}
+
+#[test]
+fn a_notation_that_is_not_read_is_named() {
+    for (text, name) in [
+        ("grammar Expr;\nexpr : expr '+' expr | INT ;", "ANTLR"),
+        ("start: item+\nitem: \"a\"", "Lark"),
+        ("%token A\n%%\ns : A ;", "Yacc"),
+        ("root ::= [a-z]+ \"x\"", "GBNF"),
+        ("digit = \"0\" | \"1\" ;", "EBNF"),
+        ("(S (N a) (V b))", "file of trees"),
+    ] {
+        let refusal = text.parse::<Wcfg>().unwrap_err().to_string();
+        assert!(refusal.contains(name), "{refusal}");
+    }
+}

@@ -1,6 +1,8 @@
 //! The comment lines `# inline: A B`, `# unknown: 'word'` and `# renamed: A 'name'`. They are comments so that NLTK loads
 //! the file. One that names nothing in the grammar may be plain prose, so it only gets a warning.
 //!
+//! A treebank's own grammar says the same as `# renamed:` with `# PRP_DOLLAR is the label "PRP$"`.
+//!
 //! A run that was stopped writes `# incomplete:` and its reason, which is passed on as a warning.
 
 use tree_core::{ReadError, ReadErrorKind, Symbol};
@@ -20,17 +22,18 @@ pub(super) fn apply<W>(
     let mut renamed = Vec::new();
     for (content, line) in text.lines().zip(1..) {
         let content = content.trim_start_matches('\u{feff}').trim();
-        let declaration = content
-            .strip_prefix('#')
-            .and_then(|comment| comment.split_once(':'));
-        let Some((keyword, names)) = declaration else {
+        let Some(comment) = content.strip_prefix('#') else {
+            continue;
+        };
+        renamed.extend(comment.trim().split_once(" is the label "));
+        let Some((keyword, names)) = comment.split_once(':') else {
             continue;
         };
         let declared = match keyword.trim().to_ascii_lowercase().as_str() {
             "inline" => declare_inline(grammar, names),
             "unknown" => declare_unknown(grammar, names, has_escapes),
             "renamed" => {
-                renamed.push(names);
+                renamed.extend(names.trim().split_once(' '));
                 continue;
             }
             "incomplete" => Err(format!(
@@ -53,8 +56,8 @@ pub(super) fn apply<W>(
             .check_inline(rule)
             .map_err(|error| at_line(text, rule.line.unwrap_or(1), &error))?;
     }
-    for declaration in renamed {
-        let _ = restore_name(grammar, declaration);
+    for (written, quoted) in renamed {
+        let _ = restore_name(grammar, written, quoted);
     }
     Ok(())
 }
@@ -86,10 +89,10 @@ fn declare_inline<W>(grammar: &mut Wcfg<W>, names: &str) -> Result<(), String> {
     }
 }
 
-/// Gives a non-terminal its name back, from `PRP_DOLLAR 'PRP$'`. Anything else is prose.
-fn restore_name<W>(grammar: &mut Wcfg<W>, declaration: &str) -> Option<()> {
-    let (written, quoted) = declaration.trim().split_once(' ')?;
-    let is_whole = |(_, length): &(_, usize)| quoted.starts_with('\'') && *length == quoted.len();
+/// Gives a non-terminal back the name that is quoted. Anything else is prose.
+fn restore_name<W>(grammar: &mut Wcfg<W>, written: &str, quoted: &str) -> Option<()> {
+    let is_whole =
+        |(_, length): &(_, usize)| quoted.starts_with(['\'', '"']) && *length == quoted.len();
     let (name, _) = python_string(quoted).filter(is_whole)?;
     let number = grammar.names.get_index_of(written)?;
     grammar

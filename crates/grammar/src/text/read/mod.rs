@@ -3,6 +3,8 @@
 mod build;
 mod declarations;
 mod dialect;
+mod foreign;
+mod left_sides;
 mod lexer;
 mod nltk;
 mod statements;
@@ -65,22 +67,50 @@ impl<W: Weight> Wcfg<W> {
     /// of its rules. Also past [`MAX_RANK`](tree_core::MAX_RANK), [`MAX_SYMBOLS`] or 400,000 rules,
     /// before or after the empty right sides are removed.
     pub fn read(text: &str) -> Result<(Self, Vec<Warning>), ReadError> {
-        let unlisted = dialect::unlisted(text);
-        let text = unlisted.as_deref().unwrap_or(text);
-        let dialect = Dialect::of(text, unlisted.is_some());
-        let mut statements = if weight_first::is_weight_first(text) {
-            weight_first::read(text)?
-        } else {
-            nltk::read(text, &dialect)?
-        };
-        let mut grammar = build::build(&mut statements)?;
-        let mut warnings = statements.warnings;
-        declarations::apply(text, dialect.has_escapes, &mut grammar, &mut warnings)?;
-        if grammar.rules.iter().any(|rule| rule.right.is_empty()) {
-            grammar = remove_empty(&grammar, &mut warnings)?;
-        }
-        Ok((grammar, warnings))
+        let (grammar, warnings) = as_written(text)?;
+        remove_empty(grammar, warnings)
     }
+
+    /// The same, with each weight divided by the sum of its left side's. That is how most parsers read
+    /// counts, odds and rounded probabilities. [`Wcfg::normalize`] instead keeps the ratios of whole trees.
+    ///
+    /// ```
+    /// let (grammar, _) = grammar::Wcfg::<f64>::read_per_left_side("3 N dog\n1 N big N")?;
+    /// assert_eq!(grammar.to_string(), "N -> 'dog' [0.75]\nN -> 'big' N [0.25]\n");
+    /// # Ok::<(), tree_core::ReadError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Wcfg::read`], and on a negative weight.
+    pub fn read_per_left_side(text: &str) -> Result<(Self, Vec<Warning>), ReadError> {
+        let (mut grammar, warnings) = as_written(text)?;
+        left_sides::divide(&mut grammar)?;
+        remove_empty(grammar, warnings)
+    }
+}
+
+/// The grammar with the text's own rules, which may have empty right sides.
+fn as_written<W: Weight>(text: &str) -> Result<(Wcfg<W>, Vec<Warning>), ReadError> {
+    let unlisted = dialect::unlisted(text);
+    let text = unlisted.as_deref().unwrap_or(text);
+    let dialect = Dialect::of(text, unlisted.is_some());
+    let name_notation = |error| foreign::name_notation(text, error);
+    let mut statements = if weight_first::is_weight_first(text) {
+        weight_first::read(text)?
+    } else {
+        nltk::read(text, &dialect).map_err(name_notation)?
+    };
+    let mut grammar = build::build(&mut statements).map_err(name_notation)?;
+    let mut warnings = statements.warnings;
+    declarations::apply(text, dialect.has_escapes, &mut grammar, &mut warnings)?;
+    Ok((grammar, warnings))
+}
+
+/// What to tell the writer of this grammar's text if its weights have no finite total.
+#[doc(hidden)]
+pub fn advice_on_divergence(text: &str) -> Option<String> {
+    let (grammar, _) = as_written::<Wide>(text).ok()?;
+    Some(left_sides::advice(&grammar))
 }
 
 /// Whether a text that is either a grammar or some trees is a grammar. Its first line mostly tells.
@@ -101,9 +131,12 @@ pub fn is_grammar_text(text: &str) -> bool {
 
 /// The grammar without its empty rules, with a warning if the empty string had some weight.
 fn remove_empty<W: Weight>(
-    grammar: &Wcfg<W>,
-    warnings: &mut Vec<Warning>,
-) -> Result<Wcfg<W>, ReadError> {
+    grammar: Wcfg<W>,
+    mut warnings: Vec<Warning>,
+) -> Result<(Wcfg<W>, Vec<Warning>), ReadError> {
+    if grammar.rules.iter().all(|rule| !rule.right.is_empty()) {
+        return Ok((grammar, warnings));
+    }
     let room = Room {
         rules: MAX_RULES,
         symbols: MAX_SYMBOLS,
@@ -114,7 +147,11 @@ fn remove_empty<W: Weight>(
         } else {
             ReadErrorKind::Syntax
         };
-        ReadError::new(kind, refusal.line.unwrap_or(1), 1, refusal.message)
+        let mut message = refusal.message;
+        if refusal.diverges {
+            message = format!("{message}. {}", left_sides::advice(&grammar));
+        }
+        ReadError::new(kind, refusal.line.unwrap_or(1), 1, message)
     })?;
     let start = grammar.name(grammar.start);
     let line = grammar
@@ -133,7 +170,7 @@ fn remove_empty<W: Weight>(
             format!("the empty string has the weight {lost} and no skeleton, so it is left out");
         warnings.push(Warning { line, message });
     }
-    Ok(result)
+    Ok((result, warnings))
 }
 
 impl<W: Weight> FromStr for Wcfg<W> {

@@ -1,4 +1,4 @@
-//! Grammars with lines such as `0.4 S --> NP VP` or `0.4 S NP VP`, as many parsers have them.
+//! Grammars with lines such as `0.4 S --> NP VP`, `0.4: S -> NP VP` or `0.4 S NP VP`, as many parsers have them.
 //!
 //! Symbols are separated by spaces and have no quotes. One with no rules is a terminal.
 
@@ -17,10 +17,39 @@ fn is_arrow(word: &str) -> bool {
     word == LONG_ARROW || ARROWS.contains(&word)
 }
 
+/// A line's words, without the colon that may follow its weight.
+fn without_colon<'a>(
+    mut words: impl Iterator<Item = Excerpt<'a>>,
+) -> impl Iterator<Item = Excerpt<'a>> {
+    let mut head = Vec::new();
+    if let Some((first, offset)) = words.next() {
+        // `0:1` may be a name.
+        let is_weight = |(weight, rest): &(&str, &str)| {
+            is_number(weight) && (rest.is_empty() || weight.contains('.'))
+        };
+        match first.split_once(':').filter(is_weight) {
+            Some((weight, "")) => head.push((weight, offset)),
+            Some((weight, left)) => {
+                head.extend([(weight, offset), (left, offset + weight.len() + 1)])
+            }
+            None => head.push((first, offset)),
+        }
+    }
+    // In `1 : -> x`, the colon is the Penn Treebank's tag.
+    head.extend(words.by_ref().take(3));
+    if matches!(head[..], [_, (":", _), (left, _), (arrow, _), ..] if is_arrow(arrow) && !is_arrow(left))
+    {
+        head.remove(1);
+    }
+    head.into_iter().chain(words)
+}
+
 /// Whether the first line that says anything starts with a weight and a left side.
 pub(super) fn is_weight_first(text: &str) -> bool {
-    let mut firsts =
-        lines_of_words(text).filter_map(|(_, mut words)| Some((words.next()?.0, words.next())));
+    let mut firsts = lines_of_words(text).filter_map(|(_, words)| {
+        let mut words = without_colon(words);
+        Some((words.next()?.0, words.next()))
+    });
     match firsts.find(|(first, _)| !first.starts_with(['#', '%'])) {
         Some((first, Some((second, _)))) => {
             let starts_with_arrow = ARROWS
@@ -36,7 +65,7 @@ pub(super) fn is_weight_first(text: &str) -> bool {
 pub(super) fn read(text: &str) -> Result<Statements<'_>, ReadError> {
     let mut statements = Statements::new(text);
     for (line, words) in lines_of_words(text) {
-        let words: Vec<Excerpt<'_>> = words.take(MOST_WORDS_READ).collect();
+        let words: Vec<Excerpt<'_>> = without_colon(words).take(MOST_WORDS_READ).collect();
         match words[..] {
             [] => {}
             [(first, _), ..] if first.starts_with('#') => {}
@@ -71,6 +100,10 @@ fn rule<'a>(
         [_, (second, offset), ..] if *second == LONG_ARROW => {
             let message = "expected one weight and one left side before the arrow";
             return Err(statements.error(ReadErrorKind::Syntax, *offset, message));
+        }
+        _ if ARROWS.iter().any(|arrow| left.contains(arrow)) => {
+            let message = "put spaces around the arrow, as in `0.4 S -> NP VP`";
+            return Err(statements.error(ReadErrorKind::Syntax, weight.1, message));
         }
         _ => words,
     };

@@ -17,6 +17,8 @@ use crate::model::{Item, Rule, Wcfg};
 pub(crate) struct Refusal {
     pub(crate) line: Option<usize>,
     pub(crate) is_too_large: bool,
+    /// Whether the empty derivations have no finite total.
+    pub(crate) diverges: bool,
     pub(crate) message: String,
 }
 
@@ -25,6 +27,7 @@ impl Refusal {
         Self {
             line,
             is_too_large: false,
+            diverges: false,
             message,
         }
     }
@@ -130,14 +133,11 @@ impl<W: Weight> Wcfg<W> {
         };
         let mut result = self.with_rules([]);
         for rule in &self.rules {
-            let too_large = || {
-                Refusal {
-                line: rule.line,
+            let advice = "this rule has too many symbols that may be empty: each doubles it, and the \
+                          grammar would pass its limit; give some of them a non-terminal of their own";
+            let too_large = || Refusal {
                 is_too_large: true,
-                message: "this rule has too many symbols that may be empty: each doubles it, and the \
-                          grammar would pass its limit; give some of them a non-terminal of their own"
-                    .into(),
-            }
+                ..Refusal::new(rule.line, advice.into())
             };
             for (right, weight) in expansion.choices(rule, room.rules).ok_or_else(too_large)? {
                 if right.is_empty() {

@@ -14,6 +14,8 @@ use crate::model::{Item, Rule, Wcfg};
 
 /// Elimination takes the cube of this. A larger component is left to Newton's method.
 const MOST_ELIMINATED: usize = 100;
+const INFINITE: &str = "is infinite";
+const NEARLY_INFINITE: &str = "is infinite, or too nearly so to be computed";
 
 /// The grammar of the rules that can derive the empty string.
 fn empty_part<W: Weight>(grammar: &Wcfg<W>) -> Wcfg<W> {
@@ -46,15 +48,16 @@ pub(super) fn vanishing<W: Weight>(grammar: &Wcfg<W>) -> Result<Vec<W>, Refusal>
         let (first, rules) = &component.members[0];
         let refuse = |why: &str| {
             let name = &grammar.names[*first];
-            Refusal::new(
-                rules[0].line,
-                format!("the total weight of the empty derivations of `{name}` {why}"),
-            )
+            let message = format!("the total weight of the empty derivations of `{name}` {why}");
+            Refusal {
+                diverges: why == INFINITE || why == NEARLY_INFINITE,
+                ..Refusal::new(rules[0].line, message)
+            }
         };
         let mut rules = component.members.iter().flat_map(|(_, rules)| rules);
         let is_linear = rules.all(|rule| component.entries(rule, 0.0).count() <= 1);
         let solved = if is_linear && component.members.len() <= MOST_ELIMINATED {
-            eliminate(&component, &totals).ok_or_else(|| refuse("is infinite"))?
+            eliminate(&component, &totals).ok_or_else(|| refuse(INFINITE))?
         } else {
             approximate(&empty, &component, &totals).map_err(refuse)?
         };
@@ -148,7 +151,7 @@ fn approximate<W: Weight>(
             own.push(rule);
         }
     }
-    let solved = mass::solve(&own).map_err(|_| "is infinite, or too nearly so to be computed")?;
+    let solved = mass::solve(&own).map_err(|_| NEARLY_INFINITE)?;
     let convert = |total: Wide| {
         let total = total.to_f64().map_or(total, |plain| tidy(plain).into());
         W::from_text(&total.to_text()).map_err(|_| "is out of range")
