@@ -64,6 +64,21 @@ impl Failure {
         Self::input(format!("{name}: {cause}"))
     }
 
+    /// One ending for several steps that were all tried. It has each one's message, and the code of the
+    /// first that has a message.
+    pub fn all(results: impl IntoIterator<Item = Result<(), Self>>) -> Result<(), Self> {
+        let join = |mut first: Self, next: Self| match (&mut first.message, &next.message) {
+            (None, Some(_)) => next,
+            (Some(message), Some(more)) => {
+                *message += &format!("\nerror: {more}");
+                first
+            }
+            (_, None) => first,
+        };
+        let failures = results.into_iter().filter_map(Result::err);
+        failures.reduce(join).map_or(Ok(()), Err)
+    }
+
     pub(super) fn is_closed_pipe(&self) -> bool {
         self.code == DONE
     }

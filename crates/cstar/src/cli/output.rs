@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::Failure;
 use super::destination::Destination;
 use super::temporary::Temporary;
+use super::{Failure, say};
 
 /// A destination for results: standard output, or a file that appears once it is finished.
 pub struct Output {
@@ -71,6 +71,13 @@ impl Output {
         self.text(format_args!("{text}\n"))
     }
 
+    /// Passes on what has been written, to a reader that waits for it.
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.writer
+            .flush()
+            .map_err(|error| Self::failure(&self.name, &error))
+    }
+
     /// Puts the file in its place.
     pub fn finish(self) -> Result<(), Failure> {
         let Self {
@@ -125,4 +132,15 @@ pub fn write_file(path: Option<&Path>, text: impl Display) -> Result<(), Failure
         Err(failure) if failure.is_closed_pipe() => Ok(()),
         result => result,
     }
+}
+
+/// Writes the main result of long work. If its file fails, it goes to standard output, so as not to be lost.
+pub fn write_result(path: Option<&Path>, text: impl Display) -> Result<(), Failure> {
+    let written = write_file(path, &text);
+    let is_elsewhere = |path| !matches!(Destination::of(path), Ok(Destination::StandardOutput));
+    if written.is_err() && path.is_some_and(is_elsewhere) {
+        say("The result goes to standard output instead of its file.");
+        return Failure::all([written, write_file(None, text)]);
+    }
+    written
 }

@@ -3,7 +3,7 @@
 use grammar::{Pcfg, Wcfg};
 use mta::{Weight, Wide};
 
-use super::{Failure, RunOptions, say, stopping, write_file};
+use super::{Failure, RunOptions, say, stopping, write_file, write_result};
 use crate::error::Error;
 use crate::learner::Strategy;
 use crate::oracle::Assurance;
@@ -154,35 +154,40 @@ impl<'a, W: Weight> Results<'a, W> {
         }
     }
 
-    /// Writes every result that was asked for, the grammar last. `if_empty` is the advice for
-    /// when testing found no tree at all.
+    /// Writes every result that was asked for, the grammar first. A fault in one does not cost the others.
+    /// `if_empty` is the advice for when testing found no tree at all.
     pub fn write(&mut self, if_empty: &str) -> Result<(), Failure> {
         self.outcome.statistics.elapsed = stopping::elapsed();
-        let RunOptions {
-            automaton,
-            stats,
-            growth,
-            plot,
-            ..
-        } = self.options;
-        if let Some(path) = automaton {
-            write_file(Some(path), self.automaton_json())?;
-        }
-        if let Some(path) = stats {
-            write_file(Some(path), self.statistics_json()?)?;
-        }
-        if let Some(path) = growth {
-            write_file(Some(path), self.growth.to_csv())?;
-        }
-        if let Some(path) = plot {
-            write_file(Some(path), self.growth.to_svg())?;
-        }
         say(self.summary());
+        let mut results = vec![self.write_main(if_empty)];
+        let options = self.options;
+        if let Some(path) = &options.automaton {
+            let write = if self.pcfg.is_ok() {
+                write_file
+            } else {
+                write_result
+            };
+            results.push(write(Some(path), self.automaton_json()));
+        }
+        if let Some(path) = &options.stats {
+            let json = self.statistics_json();
+            results.push(json.and_then(|json| write_file(Some(path), json)));
+        }
+        if let Some(path) = &options.growth {
+            results.push(write_file(Some(path), self.growth.to_csv()));
+        }
+        if let Some(path) = &options.plot {
+            results.push(write_file(Some(path), self.growth.to_svg()));
+        }
+        Failure::all(results)
+    }
+
+    fn write_main(&self, if_empty: &str) -> Result<(), Failure> {
         let reason = self.outcome.stop_reason;
         if reason == StopReason::NothingFound {
             Err(self.nothing_found(if_empty))
         } else if self.has_no_grammar() {
-            write_file(self.options.output.as_deref(), self.automaton_json())?;
+            write_result(self.options.output.as_deref(), self.automaton_json())?;
             reason.is_complete().then_some(()).ok_or(Failure::STOPPED)
         } else if reason.is_complete() {
             self.write_grammar(if_empty)
@@ -226,7 +231,7 @@ impl<'a, W: Weight> Results<'a, W> {
             )),
         };
         match text {
-            Ok(text) => write_file(self.options.output.as_deref(), text),
+            Ok(text) => write_result(self.options.output.as_deref(), text),
             Err(cause) => {
                 self.keep_automaton()?;
                 Err(Failure::input(format!(
@@ -239,7 +244,7 @@ impl<'a, W: Weight> Results<'a, W> {
     /// Makes sure that a result with no grammar is not lost.
     fn keep_automaton(&self) -> Result<(), Failure> {
         if let Some(path) = &self.options.automaton {
-            say(format_args!("The automaton is in {}.", path.display()));
+            say(format_args!("The automaton goes to {}.", path.display()));
             return Ok(());
         }
         say("The automaton goes to standard output instead; --automaton FILE would save it.");
@@ -267,7 +272,7 @@ impl<'a, W: Weight> Results<'a, W> {
             ),
         };
         let reason = self.outcome.stop_reason;
-        write_file(
+        write_result(
             self.options.output.as_deref(),
             format_args!("# incomplete: {reason}\n{grammar}"),
         )?;

@@ -28,9 +28,9 @@ pub struct RunOptions {
     /// The relative difference up to which weights count as equal [default: 1e-9]
     #[arg(long, value_name = "REL", value_parser = RunOptions::parse_tolerance, allow_negative_numbers = true)]
     pub tolerance: Option<Tolerance>,
-    /// The seed of random tests
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u64,
+    /// The seed of random tests [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
 
     /// Write the grammar here, and not to standard output
     #[arg(short, long, value_name = "OUT.pcfg", help_heading = "Results")]

@@ -3,7 +3,7 @@
 use mta::Weight;
 
 use super::failure::USE_FIT;
-use super::input::about_discount;
+use super::models::about_discount;
 use super::{Results, count};
 use crate::learner::Strategy;
 use crate::oracle::Assurance;

@@ -1,6 +1,6 @@
 //! Reading files of trees, and the options for it.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use mta::Weight;
@@ -8,29 +8,7 @@ use tree_core::{
     Forest, Labels, ReadError, ReadErrorKind, Record, Tree, TreeId, TreeReader, Words,
 };
 
-use super::{Failure, Source};
-
-/// Where a tree starts.
-#[derive(Clone, Copy, Debug)]
-pub struct Place<'a> {
-    /// What messages call its file.
-    pub file: &'a str,
-    /// Its line.
-    pub line: usize,
-}
-
-impl Place<'_> {
-    /// A fault in what is there.
-    pub fn fault(self, cause: impl Display) -> Failure {
-        Failure::in_file(self, cause)
-    }
-}
-
-impl Display for Place<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: line {}", self.file, self.line)
-    }
-}
+use super::{Failure, Place, Source, refuse_unused};
 
 /// A tree, with where it was read, for messages.
 #[derive(Debug)]
@@ -72,7 +50,8 @@ impl<W: Weight> WeightedTrees<W> {
     /// Adds a file's trees, and shows the warnings about it.
     pub fn add(&mut self, source: &Source, reader: &TreeReader) -> Result<(), Failure> {
         let read = reader.read_with_warnings(&source.text, &mut self.forest);
-        let (records, warnings) = read.map_err(|error| source.fault(error))?;
+        let (records, warnings) = read.map_err(|error| source.fault(source.locate(&error)))?;
+        let warnings: Vec<_> = warnings.iter().map(|each| source.locate(each)).collect();
         source.warn(&warnings);
         for Record {
             tree, weight, line, ..
@@ -84,7 +63,7 @@ impl<W: Weight> WeightedTrees<W> {
                 tree,
                 weight,
                 file: self.files.len(),
-                line,
+                line: source.place(line).line,
             });
         }
         self.files.push(source.name.clone());
@@ -129,16 +108,12 @@ fn weigh<W: Weight>(source: &Source, text: &str, offset: usize) -> Result<W, Fai
             ""
         };
         let message = format!("{error}{hint}");
-        source.fault(ReadError::at(
-            ReadErrorKind::Syntax,
-            &source.text,
-            offset,
-            message,
-        ))
+        let error = ReadError::at(ReadErrorKind::Syntax, &source.text, offset, message);
+        source.fault(source.locate(&error))
     })
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum LabelsOption {
     /// A label, unless the file looks as if it was typed without labels
     Auto,
@@ -148,7 +123,7 @@ enum LabelsOption {
     None,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum WordsOption {
     /// Apart, unless the file is plainly a treebank with lemmas or with a few words that have spaces
     Auto,
@@ -179,6 +154,17 @@ pub struct TreeOptions {
 }
 
 impl TreeOptions {
+    /// Refuses any of these options, for a run that reads no trees. `why` goes on from "… has no effect".
+    pub fn refuse(&self, why: &str) -> Result<(), Failure> {
+        let options = [
+            ("--labels", self.labels != LabelsOption::Auto),
+            ("--tags", self.tags_as_leaves),
+            ("--drop-empty", self.drop_empty),
+            ("--words", self.words != WordsOption::Auto),
+        ];
+        refuse_unused(&options, why)
+    }
+
     /// A reader of skeletons with these options.
     pub fn reader(&self) -> TreeReader {
         let labels = match self.labels {

@@ -182,8 +182,8 @@ fn bad_input_exits_2_names_the_place_and_leaves_the_output_alone() {
         ),
         (
             "score --strings --grammar anbn",
-            &format!("a b\n{}", "a ".repeat(500_001)),
-            "bad: line 2: more than the limit of 500000",
+            "a b\na\0 b, which is no text",
+            "bad: line 2, column 2: a zero byte",
         ),
     ] {
         folder.write("bad", text);

@@ -4,13 +4,13 @@ use crate::common::command::{Folder, Run};
 use crate::common::{own, shared};
 
 /// Runs a line in a folder that has a copy of each file in `cases/files`.
-fn run(line: &str) -> Run {
+pub(crate) fn run(line: &str) -> Run {
     let cases = own("tests/cases/files");
     Folder::with(&[]).run(&format!("cp '{}'/* . && {line}", cases.display()))
 }
 
 /// What the grammar that `cstar` writes with these arguments gives to the tree.
-fn weight(arguments: &str, tree: &str) -> f64 {
+pub(crate) fn weight(arguments: &str, tree: &str) -> f64 {
     let scored = format!("printf '%s' '{tree}' | cstar score --grammar written -");
     let output = run(&format!("cstar {arguments} -o written && {scored}")).ok();
     output.split_whitespace().last().unwrap().parse().unwrap()
@@ -30,6 +30,17 @@ fn each_tree_gets_the_weight_that_its_file_gives_it() {
         ("nbsp.trees", r"(? 1\u{a0}000 cats)", 1.0),
         ("bracketed-leaves.trees", "(? dogs bark)", 1.0),
         ("backslash.trees", r"(? a \\ b)", 1.0),
+        ("tag-leaf.trees", "<b>x</b>", 0.5),
+        ("ccg.auto", "(? We left)", 0.5),
+        ("discbracket.dbr", "(? We (? Ring her))", 1.0),
+        ("two-taxa-blocks.nex", "(? A (? B C))", 1.0),
+        ("underscores.nex", r"(? Aus\ bus (? Cus Dus))", 1.0),
+        ("traces.psd --drop-empty", "(? (? 本 を) 読む)", 0.5),
+        ("failed-parse.mrg", "(? We left)", 0.5),
+        ("meta.psd", "(? Hundar sofa)", 1.0),
+        ("nltk-viterbi.txt", "(? (? the dog) left)", 0.25 / 0.2625),
+        ("root-label.nwk", "(? (? A B) (? C D))", 1.0),
+        ("trees.mrg.gz", "(? (? c d) e)", 1.0),
         ("weights.nwk header.nwk", "(? (? a b) c)", 0.875),
     ] {
         let found = weight(&format!("learn --trees {files}"), tree);
@@ -46,6 +57,7 @@ fn each_grammar_is_read_and_written() {
         ("bar-name.pcfg", "(? a (? a a))", 1.0),
         ("dollar.pcfg", "(? my dog)", 1.0),
         ("bare-weight.pcfg", "a", 0.9),
+        ("genlm.gr", "(? a b)", 0.5),
     ] {
         let found = weight(&format!("normalize {file}"), tree);
         assert!((found - expected).abs() < 1e-12, "{file}: {found}");
@@ -56,8 +68,19 @@ fn each_grammar_is_read_and_written() {
 fn a_doubt_or_a_fault_names_its_file_and_line() {
     run("cstar learn --trees id.trees error-cell.trees").says(2, "error-cell.trees: line 1");
     run("cstar learn --trees untagged.trees --tags").says(0, "warning: untagged.trees: line 1");
+    run("cstar learn --trees enewick.nwk").says(2, "a network");
+    run("cstar fit failed-parse.mrg").says(0, "line 2, column 1: skipped 1 failed parse");
     run("cstar normalize hash.pcfg").says(0, "warning: hash.pcfg: line 2");
     run("echo a b | cstar parse --grammar start.pcfg -").says(0, "`%start S`");
+}
+
+#[test]
+fn a_parse_has_the_treebanks_own_labels() {
+    let parsed = run(
+        "cstar fit labels.mrg --keep-labels -o g && echo my dog barks . | cstar parse --grammar g -",
+    );
+    let tree = include_str!("../cases/files/labels.mrg").trim();
+    assert_eq!(parsed.ok(), format!("{tree}\t1\n"));
 }
 
 #[test]

@@ -21,8 +21,12 @@ mod journal;
 mod learning;
 mod missing;
 #[cfg(all(unix, feature = "cli"))]
+mod nothing_lost;
+#[cfg(all(unix, feature = "cli"))]
 mod oracle_command;
 mod paper;
+#[cfg(all(unix, feature = "cli"))]
+mod pipes;
 mod positive;
 #[cfg(unix)]
 mod process;

@@ -3,7 +3,7 @@
 use super::Families;
 use crate::error::Error;
 use crate::genomes::{Label, find_cog};
-use crate::input::{Lines, is_list_of_groups};
+use crate::input::{Lines, is_list_of_groups, is_title, starts_with_title};
 
 const NAME_TITLES: [&str; 2] = ["Preferred_name", "predicted_gene_name"];
 const DESCRIPTION_TITLES: [&str; 3] = ["Description", "eggNOG free text desc.", "eggNOG annot"];
@@ -24,7 +24,10 @@ impl Columns {
     };
 
     fn from_header(cells: &[&str]) -> Self {
-        let find = |titles: &[&str]| cells.iter().position(|cell| titles.contains(cell));
+        let find = |titles: &[&str]| {
+            let is_wanted = |cell: &&str| titles.iter().any(|title| is_title(cell, title));
+            cells.iter().position(is_wanted)
+        };
         Self {
             name: find(&NAME_TITLES),
             description: find(&DESCRIPTION_TITLES),
@@ -79,7 +82,9 @@ pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(),
             .split('\t')
             .map(|cell| cell.trim_matches([' ', '"']))
             .collect();
-        if cells[0].trim_start_matches('#').starts_with("query") && cells.len() > FIRST_ANNOTATION {
+        if starts_with_title(cells[0].trim_start_matches('#'), "query")
+            && cells.len() > FIRST_ANNOTATION
+        {
             let header = Columns::from_header(&cells);
             if header.name.is_some() {
                 columns = Some(header);

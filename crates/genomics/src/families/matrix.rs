@@ -3,7 +3,7 @@
 use super::Families;
 use crate::error::Error;
 use crate::genomes::{Label, genome_name};
-use crate::input::{Format, Line, Lines};
+use crate::input::{Format, Line, Lines, has_title, is_title};
 use crate::sheet::Splitter;
 
 /// The columns, after the first, that are no genome's.
@@ -71,7 +71,7 @@ impl Header {
     fn new(cells: &[&str], families: &mut Families) -> Self {
         let mut genomes = Vec::new();
         for (column, &title) in cells.iter().enumerate().skip(1) {
-            if !OTHER_COLUMNS.contains(&title) {
+            if !OTHER_COLUMNS.iter().any(|other| is_title(title, other)) {
                 genomes.push(column);
                 families
                     .columns
@@ -162,8 +162,11 @@ fn is_header(line: &str, format: Format) -> bool {
             .next()
             .unwrap_or(line)
             .trim_matches([' ', '"']);
-        matches!(first, "" | "Orthogroup" | "HOG") && line.contains(char::is_alphanumeric)
+        ["", "Orthogroup", "HOG"]
+            .iter()
+            .any(|title| is_title(first, title))
+            && line.contains(char::is_alphanumeric)
     } else {
-        line.contains(OTHER_COLUMNS[0])
+        has_title(line, OTHER_COLUMNS[0])
     }
 }

@@ -62,7 +62,7 @@ impl Format {
     fn marked_by(line: &str) -> Option<Self> {
         let line = line.trim_start_matches([' ', '\u{feff}', '"']);
         let words: Vec<_> = line.split_whitespace().take(WORDS_LOOKED_AT).collect();
-        let has = |text: &str| line.contains(text);
+        let has = |title: &str| has_title(line, title);
         if line.starts_with('>') {
             Some(Self::Fasta)
         } else if line.starts_with("##gff-version") || is_feature(line) {
@@ -79,12 +79,35 @@ impl Format {
             })
         } else if has("Gene Tree Parent Clade") || is_orthogroup(line) {
             Some(Self::OrthoFinder)
-        } else if line.starts_with("#query") || line.split('\t').skip(4).any(is_list_of_groups) {
+        } else if starts_with_title(line, "#query")
+            || line.split('\t').skip(4).any(is_list_of_groups)
+        {
             Some(Self::EggNog)
         } else {
             None
         }
     }
+}
+
+/// Whether two titles are the same, in any case. R writes `.` for a space or a hyphen, and others `_`.
+pub(crate) fn is_title(cell: &str, title: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = u8> {
+        let kept = text.bytes().filter(|byte| !b" .-_\"".contains(byte));
+        kept.map(|byte| byte.to_ascii_lowercase())
+    }
+    letters(cell).eq(letters(title))
+}
+
+/// Whether one of a line's first cells is this title.
+pub(crate) fn has_title(line: &str, title: &str) -> bool {
+    let mut cells = line.split(['\t', ',', ';']).take(WORDS_LOOKED_AT);
+    cells.any(|cell| is_title(cell.trim(), title))
+}
+
+/// Whether the text starts with this, in any case.
+pub(crate) fn starts_with_title(text: &str, title: &str) -> bool {
+    text.get(..title.len())
+        .is_some_and(|start| start.eq_ignore_ascii_case(title))
 }
 
 fn is_digits(text: &str) -> bool {
@@ -106,7 +129,9 @@ fn is_orthogroup(line: &str) -> bool {
         .split(['\t', ',', ';', '"', ' '])
         .filter(|word| !word.is_empty());
     match words.next() {
-        Some("Orthogroup") => line.split(['\t', ',', ';']).count() > 2,
+        Some(first) if first.eq_ignore_ascii_case("Orthogroup") => {
+            line.split(['\t', ',', ';']).count() > 2
+        }
         Some(first) if first.strip_suffix(':').is_some_and(is_id) => true,
         // Older versions leave the header's first cell empty, so a row must tell.
         Some(first) if is_id(first) => {

@@ -8,7 +8,7 @@ mod workbook;
 use std::io::Read;
 
 pub use format::Format;
-pub(crate) use format::is_list_of_groups;
+pub(crate) use format::{has_title, is_list_of_groups, is_title, starts_with_title};
 pub(crate) use lines::{Line, Lines};
 
 use tree_core::support::within;

@@ -189,10 +189,10 @@ fn qualified(name: Symbol, id: Symbol) -> Symbol {
     Symbol::leaf(&format!("{name}_{id}"))
 }
 
-/// Rows of an id, a description and a name, which is `-` if there is none.
+/// A header, and rows of an id, a description and a name, which is `-` if there is none.
 impl fmt::Display for Names {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "sep=;")?;
+        writeln!(f, "sep=;\nid;description;name")?;
         let nameless = self
             .descriptions
             .keys()

@@ -60,13 +60,6 @@ fn split(cell: &str) -> impl Iterator<Item = &str> {
         .filter(|gene| !gene.is_empty())
 }
 
-fn column(row: &Row<'_>, names: &[&str]) -> Option<usize> {
-    row.cells
-        .iter()
-        .position(|cell| names.contains(&cell.to_lowercase().as_str()))
-        .map(|cell| cell + row.indent)
-}
-
 impl<'a> Entry<'a> {
     fn under_header(row: &'a Row<'a>, (genes, value): (usize, usize)) -> Self {
         let cell = |column: usize| {
@@ -194,8 +187,8 @@ impl<'a> Entry<'a> {
 /// The place of the header, which stands above the first row with a number.
 fn find_header(rows: &[Row<'_>], value: Value) -> Option<usize> {
     let is_header = |row: &Row<'_>| {
-        column(row, &GENE_HEADERS)
-            .or(column(row, value.names()))
+        row.column(&GENE_HEADERS)
+            .or(row.column(value.names()))
             .is_some()
     };
     rows.iter()
@@ -206,10 +199,7 @@ fn find_header(rows: &[Row<'_>], value: Value) -> Option<usize> {
 
 /// The entries under a header that names both columns, unless some row is wider than it.
 fn under_header<'a>(header: &Row<'_>, body: &'a [Row<'a>], value: Value) -> Option<Vec<Entry<'a>>> {
-    let columns = (
-        column(header, &GENE_HEADERS)?,
-        column(header, value.names())?,
-    );
+    let columns = (header.column(&GENE_HEADERS)?, header.column(value.names())?);
     let width = header.indent + header.cells.len();
     if body.iter().any(|row| row.indent + row.cells.len() > width) {
         return None;

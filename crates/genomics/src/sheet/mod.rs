@@ -21,12 +21,18 @@ const MAX_CELLS: usize = 6_000_000;
 pub(crate) struct Row<'a> {
     pub(crate) cells: Vec<String>,
     /// The number of empty cells before the first.
-    indent: usize,
+    pub(crate) indent: usize,
     text: &'a str,
     offset: usize,
 }
 
 impl Row<'_> {
+    /// The first column whose cell is one of these titles, which are in lowercase, in any case.
+    pub(crate) fn column(&self, titles: &[&str]) -> Option<usize> {
+        let is_title = |cell: &String| titles.contains(&cell.to_lowercase().as_str());
+        Some(self.cells.iter().position(is_title)? + self.indent)
+    }
+
     /// A fault in the cell with this number.
     pub(crate) fn fault(
         &self,

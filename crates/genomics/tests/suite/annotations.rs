@@ -233,6 +233,26 @@ fn every_table_of_families_is_known_by_its_content() {
         (Format::Pairs, "F\t1\ta\t\nF\t2\tb\tF\nG\t3\tc\t"),
         (Format::Roary, roary),
         (
+            Format::Roary,
+            "GENE,NON-UNIQUE GENE NAME,ANNOTATION,No..isolates,ONE\nF,,x,1x,a b\nG,,,1,c",
+        ),
+        (
+            Format::Panaroo,
+            "gene,non_unique_gene_name,annotation,one\nF,,1x,a;b\nG,,,c",
+        ),
+        (
+            Format::OrthoFinder,
+            "orthogroup\tone\ttwo\nF\ta, b\t\nG\t\tc",
+        ),
+        (
+            Format::OrthoFinder,
+            "hog\tog\tgene tree parent clade\tone\nF\t1x\tn0\ta, b\nG\tO\tn1\tc",
+        ),
+        (
+            Format::EggNog,
+            "QUERY\tSEED\tE\tSCORE\tOGS\tPREFERRED_NAME\na\ts\t0\t9\tF@1|root\nb\ts\t0\t9\tF@1|root\nc\ts\t0\t9\tG@1|root",
+        ),
+        (
             Format::Panaroo,
             "Gene,Non-unique Gene name,Annotation,one\nF,,x;y,a_len;b\nG,,,c_stop",
         ),

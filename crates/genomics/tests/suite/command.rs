@@ -274,3 +274,31 @@ fn a_subset_with_the_same_instances_is_listed_only_when_asked() {
     );
     assert!(listed(" --subsets").contains("A,B,C\t2\t2\t2\n"));
 }
+
+#[test]
+fn an_option_with_no_effect_is_refused_with_the_reason() {
+    let folder = folder();
+    for arguments in [
+        "--samples 5",
+        "--duplications 1 --equivalence random",
+        "--max-length 4",
+        "--tags",
+        "--gap 1",
+        "--circular --orders names",
+        "--instances-out out",
+    ] {
+        let option = arguments.split(' ').next().unwrap();
+        let (_, err) = run(&folder, &format!("learn {arguments}"), 2);
+        assert!(err.contains(&format!("{option} has no effect ")), "{err}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_that_fails_costs_no_other() {
+    let folder = folder();
+    let arguments = "learn --genomes genomes --genes a,b,c --trees-out /dev/full --instances-out /dev/full --report page";
+    let (out, err) = run(&folder, arguments, 2);
+    assert!(out.starts_with("S ->") && folder.path().join("page").exists());
+    assert_eq!(err.matches("error: /dev/full").count(), 2, "{err}");
+}

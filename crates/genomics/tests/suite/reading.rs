@@ -180,6 +180,37 @@ fn a_name_is_never_a_category_a_structure_or_a_description() {
             Some("Transposase"),
         ),
         ("A;TolC\nB;AcrA\nC;DNA primase", "TolC", None),
+        (
+            "A;Regulator;K;Transcription;AcrR;checked",
+            "AcrR",
+            Some("Regulator"),
+        ),
+        (
+            "A;Regulator;K;Transcription;;checked",
+            "A",
+            Some("Regulator"),
+        ),
+        (
+            "A;Efflux pump;acrB;12\nB;Regulator;acrR;7",
+            "acrB",
+            Some("Efflux pump"),
+        ),
+        (
+            "A\tacrB\tEfflux pump\tok\nB\tacrR\tA regulator\tok",
+            "acrB",
+            Some("Efflux pump"),
+        ),
+        (
+            "A;Efflux pump;rho;x\nB;Regulator;fur;x",
+            "rho",
+            Some("Efflux pump"),
+        ),
+        ("A,acrB,12\nB,acrR,7", "acrB", None),
+        (
+            "Names\n,FAMILY,Note,Gene Name,Product\n0,A,fooB,rho,Terminator",
+            "rho",
+            Some("Terminator"),
+        ),
     ] {
         let names: Names = text.parse().unwrap();
         assert_eq!(names.label("A".into(), &[]), label, "{text}");

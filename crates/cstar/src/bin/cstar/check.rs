@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use cstar::cli::{
-    Failure, Readable, RunOptions, Source, check_outputs, count, only_accepts, stopping, write_file,
+    Failure, GrammarOptions, Readable, RunOptions, check_outputs, count, only_accepts, stopping,
+    write_file,
 };
 use cstar::grammar::{self, Rule, Runs};
 use cstar::run::learnability_of_automaton;
@@ -28,6 +29,8 @@ pub(crate) struct Options {
     /// The longest time for the whole command [default: none, but 8 to look for the states]
     #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds)]
     timeout: Option<Duration>,
+    #[command(flatten)]
+    weights: GrammarOptions,
     #[command(flatten)]
     output: Destination,
 }
@@ -58,7 +61,7 @@ impl Options {
         check_outputs(self.output.path.as_deref())?;
         let report = Report::default();
         self.limit_time(&report);
-        let source = Source::read(&self.grammar)?;
+        let source = self.weights.read(&self.grammar)?;
         let (fault, learnability) = match source.readable()? {
             Readable::Grammar(grammar) => {
                 report_size(&grammar, &report);
@@ -77,7 +80,7 @@ impl Options {
         report.line(format_args!("learnable by C*: {}", describe(&learnability)));
         write_file(self.output.path.as_deref(), report.text())?;
         if let Some(fault) = fault {
-            return Err(source.fault(fault));
+            return Err(source.refusal(fault));
         }
         match learnability {
             Ok(Learnability::NotWithin(StopReason::Interrupted)) => Err(Failure::STOPPED),

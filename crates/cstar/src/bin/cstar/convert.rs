@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, is_unweighted, write_file};
+use cstar::cli::{Failure, GrammarOptions, ModelSource, is_unweighted, write_file};
 use cstar::mta::is_timbuk;
 use cstar::{Mta, Wide};
 
@@ -27,12 +27,14 @@ pub(crate) struct Options {
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: Format,
     #[command(flatten)]
+    weights: GrammarOptions,
+    #[command(flatten)]
     output: Destination,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let source = Source::read(&self.grammar)?;
+        let source = self.weights.read(&self.grammar)?;
         let text = match self.to {
             Format::Timbuk => to_timbuk(&source)?,
             Format::Nltk => source
@@ -45,7 +47,7 @@ impl Options {
     }
 }
 
-fn to_timbuk(source: &Source) -> Result<String, Failure> {
+fn to_timbuk(source: &ModelSource) -> Result<String, Failure> {
     if is_timbuk(&source.text) {
         let text = Mta::from_timbuk(&source.text).and_then(|automaton| automaton.to_timbuk());
         return text.map_err(|error| source.fault(error));

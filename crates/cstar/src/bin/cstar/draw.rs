@@ -3,7 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Readable, Source, TreeOptions, WeightedTrees, say, write_file};
+use cstar::cli::{
+    Failure, GrammarOptions, ModelSource, Readable, Source, TreeOptions, WeightedTrees,
+    refuse_unused, say, write_file,
+};
 use cstar::grammar::is_grammar_text;
 use cstar::mta::{self, is_timbuk};
 use cstar::tree_core::draw;
@@ -45,6 +48,8 @@ pub(crate) struct Options {
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
     #[command(flatten)]
+    weights: GrammarOptions,
+    #[command(flatten)]
     output: Destination,
     #[command(flatten)]
     reading: TreeOptions,
@@ -53,13 +58,19 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let format = self.format()?;
-        let source = Source::read(&self.files[0])?;
+        let source = self.weights.model(Source::read(&self.files[0])?);
         let picture = if source.is_automaton() || is_grammar_text(&source.text) {
             if self.files.len() > 1 {
                 return Err(source.fault("a grammar is drawn alone, and there are other files"));
             }
+            let why = "on a grammar or an automaton, since it is for files of trees";
+            refuse_unused(&[("--skeletons", self.skeletons)], why)?;
+            self.reading.refuse(why)?;
+            self.weights.check([&source])?;
             self.draw_model(&source, format)?
         } else {
+            self.weights.check([])?;
+            self.refuse_top("on trees")?;
             let reader = self.reading.reader().keep_labels(!self.skeletons);
             let mut trees = WeightedTrees::<Wide>::default();
             trees.add(&source, &reader)?;
@@ -77,13 +88,17 @@ impl Options {
         write_file(self.output.path.as_deref(), picture)
     }
 
-    fn draw_model(&self, source: &Source, format: Format) -> Result<String, Failure> {
+    fn draw_model(&self, source: &ModelSource, format: Format) -> Result<String, Failure> {
         let picture = if is_timbuk(&source.text) {
+            self.refuse_top("on an automaton")?;
             // It is drawn as it is written, even if it is not deterministic.
             Mta::from_timbuk(&source.text).and_then(|automaton| format.draw(&automaton))
         } else {
             match source.readable()? {
-                Readable::Automaton(automaton) => format.draw(&automaton),
+                Readable::Automaton(automaton) => {
+                    self.refuse_top("on an automaton")?;
+                    format.draw(&automaton)
+                }
                 Readable::Grammar(grammar) => {
                     let top = self.rules_to_draw(&grammar);
                     Ok(match format {
@@ -94,6 +109,11 @@ impl Options {
             }
         };
         picture.map_err(|error| source.fault(error))
+    }
+
+    fn refuse_top(&self, on_what: &str) -> Result<(), Failure> {
+        let why = format!("{on_what}, since it chooses among a grammar's rules");
+        refuse_unused(&[("--top", self.top.is_some())], &why)
     }
 
     fn rules_to_draw(&self, grammar: &Wcfg<Wide>) -> usize {

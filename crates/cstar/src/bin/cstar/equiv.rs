@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, RunOptions, Source, say, write_file};
+use cstar::cli::{Failure, GrammarOptions, ModelSource, RunOptions, Source, say, write_file};
 use cstar::mta::{Comparison, Difference};
 use cstar::tree_core::support::word_text;
 use cstar::{StoredModel, Tolerance, Wide};
@@ -27,12 +27,16 @@ pub(crate) struct Options {
     #[arg(long, value_name = "REL", value_parser = RunOptions::parse_tolerance, default_value = "1e-9")]
     tolerance: Tolerance,
     #[command(flatten)]
+    weights: GrammarOptions,
+    #[command(flatten)]
     output: Destination,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let sources = [Source::read(&self.left)?, Source::read(&self.right)?];
+        let sources = sources.map(|source| self.weights.model(source));
+        self.weights.check(&sources)?;
         let left = sources[0].model()?;
         let right = sources[1].model()?;
         let has_inline = left.has_inline() || right.has_inline();
@@ -60,14 +64,14 @@ impl Options {
     fn prepare(
         &self,
         model: StoredModel,
-        source: &Source,
+        source: &ModelSource,
         has_inline: bool,
     ) -> Result<StoredModel, Failure> {
         if self.normalize {
-            return model.normalize().map_err(|error| source.fault(error));
+            return model.normalize().map_err(|error| source.refusal(error));
         }
         if !has_inline {
-            model.automaton().map_err(|error| source.fault(error))?;
+            model.automaton().map_err(|error| source.refusal(error))?;
         }
         Ok(model)
     }
@@ -76,7 +80,7 @@ impl Options {
         &self,
         difference: &Difference<Wide>,
         is_over_words: bool,
-        sources: &[Source; 2],
+        sources: &[ModelSource; 2],
     ) -> Result<(), Failure> {
         let Difference {
             tree, left, right, ..

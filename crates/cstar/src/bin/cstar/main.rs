@@ -1,5 +1,6 @@
 //! The `cstar` command.
 
+mod answers;
 mod check;
 mod convert;
 mod draw;

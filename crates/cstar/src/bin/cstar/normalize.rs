@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Readable, Source, count, say, write_file};
+use cstar::cli::{Failure, GrammarOptions, Readable, count, say, write_file};
 use cstar::grammar::Runs;
 
 use crate::Destination;
@@ -13,12 +13,14 @@ pub(crate) struct Options {
     #[arg(value_name = "G")]
     grammar: PathBuf,
     #[command(flatten)]
+    weights: GrammarOptions,
+    #[command(flatten)]
     output: Destination,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let source = Source::read(&self.grammar)?;
+        let source = self.weights.read(&self.grammar)?;
         let grammar = match source.distribution()? {
             Readable::Grammar(grammar) => grammar,
             Readable::Automaton(automaton) => {
@@ -27,7 +29,7 @@ impl Options {
                 return write_file(self.output.path.as_deref(), normalized.to_json());
             }
         };
-        let pcfg = grammar.normalize().map_err(|error| source.fault(error))?;
+        let pcfg = grammar.normalize().map_err(|error| source.refusal(error))?;
         let text = pcfg.to_nltk().map_err(|error| source.fault(error))?;
         let dropped = grammar.rules().len() - pcfg.rules().len();
         if dropped > 0 {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use cstar::adapters::{Journal, JournalWarning, Process};
-use cstar::cli::{Failure, RunOptions, count, say, stopping, warn};
+use cstar::cli::{Failure, RunOptions, count, refuse_unused, say, stopping, warn};
 use cstar::{Alphabet, Membership, Weight};
 
 /// The leaves of the trees that a command asks about.
@@ -17,7 +17,6 @@ pub(crate) enum Leaves {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --oracle")]
-#[group(requires = "oracle", multiple = true)]
 pub(crate) struct ProcessOptions {
     /// Record each answer here, and carry on from those already recorded
     #[arg(long, value_name = "FILE")]
@@ -30,7 +29,21 @@ pub(crate) struct ProcessOptions {
     oracle_timeout: Option<Duration>,
 }
 
+/// Why the options for an oracle have no effect.
+pub(crate) const WITHOUT_ORACLE: &str =
+    "without --oracle, since no other program is asked anything";
+
 impl ProcessOptions {
+    /// Refuses any of these options, for a run that has no oracle.
+    pub(crate) fn refuse(&self) -> Result<(), Failure> {
+        let options = [
+            ("--journal", self.journal.is_some()),
+            ("--log-scores", self.log_scores),
+            ("--oracle-timeout", self.oracle_timeout.is_some()),
+        ];
+        refuse_unused(&options, WITHOUT_ORACLE)
+    }
+
     /// The oracle that runs `command` when it is first asked something that the journal lacks.
     pub(crate) fn open<W: Weight>(
         &self,

@@ -4,46 +4,70 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use cstar::Parser;
-use cstar::cli::{Failure, Output, Source};
+use cstar::cli::{Failure, GrammarOptions, Items, Pieces, Place};
+use cstar::grammar::{self, Derivation};
 
-use crate::{Destination, strings};
+use crate::Destination;
+use crate::answers::Answers;
+use crate::strings::Tokenizer;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// A grammar or an automaton over words, whose weights are taken as they are
     #[arg(long, value_name = "G")]
     grammar: PathBuf,
-    /// One string of space-separated terminals on each line
+    /// One string of space-separated terminals on each line; from a pipe, each is answered as it comes
     file: PathBuf,
     /// How many derivations to give for each string; above 1, a blank line separates the strings
     #[arg(short, value_name = "N", default_value = "1")]
     k: NonZeroUsize,
+    #[command(flatten)]
+    weights: GrammarOptions,
     #[command(flatten)]
     output: Destination,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let model = Source::read(&self.grammar)?;
-        let input = Source::read(&self.file)?;
+        let model = self.weights.read(&self.grammar)?;
         let grammar = model.grammar_of_strings()?;
-        let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
-        let mut output = Output::create(self.output.path.as_deref())?;
+        let parser = Parser::new(&grammar).map_err(|error| model.refusal(error))?;
+        let mut answers = Answers::create(self.output.path.as_deref())?;
+        let mut input = Pieces::open(&self.file, Items::Lines)?;
+        let mut tokenizer = Tokenizer::of_grammar(&grammar);
+        let count = self.k.get();
         let mut is_first = true;
-        let parse = |strings: &[Vec<String>]| parser.best_of_each(strings, self.k.get());
-        strings::map(&input, &grammar, self.k.get(), parse, |best, _, _| {
-            if !is_first && self.k.get() > 1 {
-                output.line("")?;
+        while let Some(piece) = input.next_piece()? {
+            for (strings, places) in tokenizer.batches(&piece, count) {
+                for (best, place) in parser.best_of_each(&strings, count).into_iter().zip(places) {
+                    if !std::mem::take(&mut is_first) && count > 1 {
+                        answers.output.line("")?;
+                    }
+                    answer(best, place, &mut answers)?;
+                }
             }
-            is_first = false;
-            if best.is_empty() {
-                output.line("# no parse\t0")?;
-            }
-            for derivation in best {
-                output.line(format_args!("{}\t{}", derivation.tree, derivation.weight))?;
-            }
-            Ok(())
-        })?;
-        output.finish()
+            answers.output.flush()?;
+        }
+        tokenizer.unknown.warn(input.name());
+        answers.finish()
     }
+}
+
+fn answer(
+    best: Result<Vec<Derivation>, grammar::Error>,
+    place: Place<'_>,
+    answers: &mut Answers,
+) -> Result<(), Failure> {
+    let best = match best {
+        Ok(best) if best.is_empty() => return answers.output.line("# no parse\t0"),
+        Ok(best) => best,
+        Err(error) => {
+            answers.fail(place, error);
+            return answers.output.line("# no parse\tNaN");
+        }
+    };
+    for Derivation { tree, weight, .. } in best {
+        answers.output.line(format_args!("{tree}\t{weight}"))?;
+    }
+    Ok(())
 }

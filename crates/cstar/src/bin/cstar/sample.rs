@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cstar::Sampler;
-use cstar::cli::{Failure, Output, Readable, Source, count, say};
+use cstar::cli::{Failure, GrammarOptions, Output, Readable, count, refuse_unused, say};
 use cstar::grammar::{Derivation, Runs};
 use cstar::tree_core::support::word_text;
 use cstar::tree_core::{Forest, MAX_NODES};
@@ -21,9 +21,9 @@ pub(crate) struct Options {
     /// How many to give
     #[arg(short, value_name = "N", default_value_t = 1)]
     n: usize,
-    /// The seed
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    /// The seed [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// Give strings, and not skeletons
     #[arg(long, conflicts_with = "derivations")]
     strings: bool,
@@ -31,18 +31,27 @@ pub(crate) struct Options {
     #[arg(long)]
     derivations: bool,
     /// Give the likeliest derivations with their probabilities, and not random ones
-    #[arg(long, conflicts_with_all = ["seed", "max_size"])]
+    #[arg(long)]
     likeliest: bool,
-    /// Draw again when a derivation has more nodes than this
-    #[arg(long, value_name = "N", default_value_t = Sampler::DEFAULT_MAX_SIZE as u64, value_parser = clap::value_parser!(u64).range(1..=MAX_NODES as u64))]
-    max_size: u64,
+    /// Draw again when a derivation has more nodes than this [default: 100000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_NODES as u64))]
+    max_size: Option<u64>,
+    #[command(flatten)]
+    weights: GrammarOptions,
     #[command(flatten)]
     output: Destination,
 }
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let source = Source::read(&self.grammar)?;
+        if self.likeliest {
+            let options = [
+                ("--seed", self.seed.is_some()),
+                ("--max-size", self.max_size.is_some()),
+            ];
+            refuse_unused(&options, "with --likeliest, which draws nothing at random")?;
+        }
+        let source = self.weights.read(&self.grammar)?;
         let (pcfg, runs) = match source.distribution()? {
             Readable::Grammar(grammar) => (grammar.normalize(), None),
             Readable::Automaton(automaton) => {
@@ -50,7 +59,7 @@ impl Options {
                 (runs.grammar.normalize(), Some(runs))
             }
         };
-        let pcfg = pcfg.map_err(|error| source.fault(error))?;
+        let pcfg = pcfg.map_err(|error| source.refusal(error))?;
         let text = |derivation: &Derivation| match &runs {
             Some(runs) if !self.derivations => self.text_of_run(runs, derivation),
             _ => self.text(derivation),
@@ -65,14 +74,16 @@ impl Options {
             }
             return output.finish();
         }
-        let mut sampler = Sampler::new(&pcfg, self.seed).max_size(self.max_size as usize);
+        let max_size = self
+            .max_size
+            .map_or(Sampler::DEFAULT_MAX_SIZE, |size| size as usize);
+        let mut sampler = Sampler::new(&pcfg, self.seed.unwrap_or(0)).max_size(max_size);
         let mut dropped = 0;
         for _ in 0..self.n {
             let mut draws = sampler.iter().take(MAX_REDRAWS).enumerate();
             let Some((too_large, Ok(derivation))) = draws.find(|(_, draw)| draw.is_ok()) else {
                 return Err(source.fault(format!(
-                    "{MAX_REDRAWS} draws in a row passed the limit of {} nodes; raise --max-size",
-                    self.max_size
+                    "{MAX_REDRAWS} draws in a row passed the limit of {max_size} nodes; raise --max-size"
                 )));
             };
             dropped += too_large;
@@ -80,9 +91,8 @@ impl Options {
         }
         if dropped > 0 {
             say(format_args!(
-                "warning: {} passed the size limit of {} nodes and had to be drawn again, so large trees are under-represented; see --max-size",
-                count(dropped, "draw"),
-                self.max_size
+                "warning: {} passed the size limit of {max_size} nodes and had to be drawn again, so large trees are under-represented; see --max-size",
+                count(dropped, "draw")
             ));
         }
         output.finish()

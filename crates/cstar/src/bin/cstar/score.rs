@@ -1,22 +1,27 @@
 //! `cstar score`.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Output, Place, Readable, Source, TreeOptions, WeightedTrees, say};
+use cstar::cli::{
+    Failure, GrammarOptions, Items, ModelSource, Pieces, Place, Readable, Source, TreeOptions,
+    WeightedTrees, refuse_unused, say,
+};
 use cstar::grammar::Likelihood;
 use cstar::mta::Semiring;
 use cstar::tree_core::TreeReader;
-use cstar::{Alphabet, Mta, Parser, StoredModel, Symbol, Wide};
+use cstar::{Alphabet, Mta, Parser, StoredModel, Wide};
 
 use crate::Destination;
-use crate::strings::{self, Unknown};
+use crate::answers::Answers;
+use crate::strings::{Tokenizer, Unknown, check_word};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// A grammar or an automaton, whose weights are taken as they are
     #[arg(long, value_name = "G")]
     grammar: PathBuf,
-    /// The trees or strings
+    /// The trees or strings; from a pipe, each is answered as it comes
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Read one string of space-separated terminals on each line, and sum over its derivations
@@ -26,8 +31,10 @@ pub(crate) struct Options {
     #[arg(long)]
     log: bool,
     /// Give only how many get zero, and the nats for each leaf and the perplexity of the others
-    #[arg(long, conflicts_with = "log")]
+    #[arg(long)]
     summary: bool,
+    #[command(flatten)]
+    weights: GrammarOptions,
     #[command(flatten)]
     output: Destination,
     #[command(flatten)]
@@ -35,57 +42,71 @@ pub(crate) struct Options {
 }
 
 /// A tree or string of the input.
-struct Scored<'a> {
-    weight: Wide,
+struct Item<'a> {
     leaves: usize,
     /// How often the file counts it.
     count: Wide,
     place: Place<'a>,
 }
 
-impl Options {
-    pub(crate) fn run(&self) -> Result<(), Failure> {
-        let model = Source::read(&self.grammar)?;
-        let mut output = Output::create(self.output.path.as_deref())?;
-        let mut likelihood = Likelihood::default();
-        let report = |Scored {
-                          weight,
-                          leaves,
-                          count,
-                          place,
-                      }: Scored<'_>| {
-            if weight.is_below_zero() && (self.log || self.summary) {
-                Err(place.fault(format!("the weight {weight} has no logarithm")))
-            } else if self.summary && count.is_below_zero() {
-                Err(place.fault(format!("the count {count} is negative")))
-            } else if self.summary {
-                likelihood.add(weight, leaves, count.saturating_f64());
-                Ok(())
-            } else if self.log {
-                output.line(weight.ln())
-            } else {
-                output.line(weight)
+impl<'a> Item<'a> {
+    fn string(length: usize, place: Place<'a>) -> Self {
+        Self {
+            leaves: length,
+            count: 1.0.into(),
+            place,
+        }
+    }
+}
+
+/// Where the weights go: each to its line, or all into one summary.
+struct Scores {
+    answers: Answers,
+    summary: Option<Likelihood>,
+    are_logarithms: bool,
+}
+
+impl Scores {
+    fn add(&mut self, item: &Item<'_>, weight: Result<Wide, impl Display>) -> Result<(), Failure> {
+        let needs_logarithm = self.are_logarithms || self.summary.is_some();
+        let weight = match weight {
+            Err(error) => return self.fail(item, error),
+            Ok(weight) if weight.is_below_zero() && needs_logarithm => {
+                return self.fail(item, format!("the weight {weight} has no logarithm"));
             }
+            Ok(weight) => weight,
         };
-        if self.strings {
-            score_strings(&model, &self.files, report)?;
-        } else {
-            self.score_trees(&model, report)?;
+        match &mut self.summary {
+            Some(_) if item.count.is_below_zero() => {
+                self.fail(item, format!("the count {} is negative", item.count))
+            }
+            Some(likelihood) => {
+                likelihood.add(weight, item.leaves, item.count.saturating_f64());
+                Ok(())
+            }
+            None if self.are_logarithms => self.answers.output.line(weight.ln()),
+            None => self.answers.output.line(weight),
         }
-        if self.summary {
-            self.summarize(likelihood, &mut output)?;
-        }
-        output.finish()
     }
 
-    fn summarize(&self, likelihood: Likelihood, output: &mut Output) -> Result<(), Failure> {
+    fn fail(&mut self, item: &Item<'_>, cause: impl Display) -> Result<(), Failure> {
+        self.answers.fail(item.place, cause);
+        match self.summary {
+            Some(_) => Ok(()),
+            None => self.answers.output.line(f64::NAN),
+        }
+    }
+
+    /// `items` says what was weighed.
+    fn finish(mut self, items: &str) -> Result<(), Failure> {
+        let Some(likelihood) = self.summary else {
+            return self.answers.finish();
+        };
         let shown =
             |figure: Option<f64>| figure.map_or("none".into(), |figure| format!("{figure:.6}"));
-        output.line(format_args!(
-            "{}: {}",
-            if self.strings { "strings" } else { "trees" },
-            likelihood.count()
-        ))?;
+        let failed = self.answers.failed();
+        let output = &mut self.answers.output;
+        output.line(format_args!("{items}: {}", likelihood.count()))?;
         output.line(format_args!("zero: {}", likelihood.zeros()))?;
         output.line(format_args!(
             "nats per leaf: {}",
@@ -95,49 +116,131 @@ impl Options {
             "perplexity: {}",
             shown(likelihood.perplexity())
         ))?;
+        if failed > 0 {
+            output.line(format_args!("failed: {failed}"))?;
+        }
         if likelihood.zeros() > 0.0 {
             say("Those that get zero are left out of the nats and the perplexity.");
+        }
+        self.answers.finish()
+    }
+}
+
+impl Options {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        refuse_unused(
+            &[("--log", self.log && self.summary)],
+            "with --summary, which gives no single weights",
+        )?;
+        if self.strings {
+            self.reading
+                .refuse("with --strings, since it is for files of trees")?;
+        }
+        let model = self.weights.read(&self.grammar)?;
+        let mut scores = Scores {
+            answers: Answers::create(self.output.path.as_deref())?,
+            summary: self.summary.then(Likelihood::default),
+            are_logarithms: self.log,
+        };
+        if self.strings {
+            self.score_strings(&model, &mut scores)?;
+            scores.finish("strings")
+        } else {
+            self.score_trees(&model, &mut scores)?;
+            scores.finish("trees")
+        }
+    }
+
+    fn score_strings(&self, model: &ModelSource, scores: &mut Scores) -> Result<(), Failure> {
+        let grammar = match model.readable()? {
+            Readable::Grammar(grammar) => grammar,
+            Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
+                return self.for_each_file(
+                    || Tokenizer::of_letters(automaton.alphabet()),
+                    scores,
+                    |piece, tokenizer, scores| score_words(&automaton, piece, tokenizer, scores),
+                );
+            }
+            Readable::Automaton(_) => {
+                return Err(model.fault("an automaton over labelled trees weighs no strings"));
+            }
+        };
+        let parser = Parser::new(&grammar).map_err(|error| model.refusal(error))?;
+        let score = |piece: &Source, tokenizer: &mut Tokenizer, scores: &mut Scores| {
+            for (strings, places) in tokenizer.batches(piece, 1) {
+                let weights = parser.weights(&strings);
+                for ((string, place), weight) in strings.iter().zip(places).zip(weights) {
+                    scores.add(&Item::string(string.len(), place), weight)?;
+                }
+            }
+            Ok(())
+        };
+        self.for_each_file(|| Tokenizer::of_grammar(&grammar), scores, score)
+    }
+
+    /// Scores each piece of each file of strings, and warns of the file's unknown words.
+    fn for_each_file(
+        &self,
+        new_tokenizer: impl Fn() -> Tokenizer,
+        scores: &mut Scores,
+        score: impl Fn(&Source, &mut Tokenizer, &mut Scores) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        for path in &self.files {
+            let mut input = Pieces::open(path, Items::Lines)?;
+            let mut tokenizer = new_tokenizer();
+            while let Some(piece) = input.next_piece()? {
+                score(&piece, &mut tokenizer, scores)?;
+                scores.answers.output.flush()?;
+            }
+            tokenizer.unknown.warn(input.name());
         }
         Ok(())
     }
 
-    /// Weighs each file's trees together, and reports them in order.
-    fn score_trees(
-        &self,
-        source: &Source,
-        mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+    /// Weighs each piece's trees together, and reports them in order.
+    fn score_trees(&self, source: &ModelSource, scores: &mut Scores) -> Result<(), Failure> {
         let model = source.model()?;
-        let weigher = model.weigher().map_err(|error| source.fault(error))?;
+        let weigher = model.weigher().map_err(|error| source.refusal(error))?;
         let (reader, terminals) = self.reader_and_terminals(&model)?;
+        // Nobody waits for a summary line by line.
+        let items = if self.summary {
+            Items::Whole
+        } else {
+            Items::Trees(terminals.clone())
+        };
         for path in &self.files {
-            let input = Source::read(path)?;
-            // Words need no --strings, unless their letters have brackets.
-            if terminals.is_over_words() && !input.text.contains('(') {
-                score_words(model.automaton()?, &input, &mut report)?;
-                continue;
-            }
-            let mut trees = WeightedTrees::<Wide>::default();
-            trees.add(&input, &reader)?;
-            let weights = weigher.weights(&trees.trees().collect::<Vec<_>>());
+            let mut input = Pieces::open(path, items.clone())?;
+            let mut letters = Tokenizer::of_letters(&terminals);
             let mut unknown = model.grammar().map(Unknown::of).unwrap_or_default();
-            for ((tree, &count, place), weight) in trees.iter().zip(weights) {
-                let mut leaves = 0;
-                for leaf in tree.leaves() {
-                    leaves += 1;
-                    if !terminals.contains(leaf) {
+            while let Some(piece) = input.next_piece()? {
+                let mut trees = WeightedTrees::<Wide>::default();
+                // Words need no --strings, unless their letters have brackets.
+                if !terminals.is_over_words() || piece.text.contains('(') {
+                    trees.add(&piece, &reader)?;
+                } else if !piece.text.is_empty() {
+                    self.reading
+                        .refuse("on words, since it is for files of trees")?;
+                    score_words(model.automaton()?, &piece, &mut letters, scores)?;
+                }
+                let weights = weigher.weights(&trees.trees().collect::<Vec<_>>());
+                for ((tree, &count, place), weight) in trees.iter().zip(weights) {
+                    for leaf in tree.leaves().filter(|&leaf| !terminals.contains(leaf)) {
                         unknown.note(leaf.name(), place);
                     }
+                    let leaves = tree.leaves().count();
+                    scores.add(
+                        &Item {
+                            leaves,
+                            count,
+                            place,
+                        },
+                        weight,
+                    )?;
                 }
-                let weight = weight.map_err(|error| place.fault(error))?;
-                report(Scored {
-                    weight,
-                    leaves,
-                    count,
-                    place,
-                })?;
+                scores.answers.output.flush()?;
             }
-            unknown.warn(&trees.name());
+            letters.unknown.warn(input.name());
+            unknown.warn(input.name());
         }
         Ok(())
     }
@@ -166,64 +269,18 @@ impl Options {
     }
 }
 
-fn score_strings(
-    model: &Source,
-    paths: &[PathBuf],
-    mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let grammar = match model.readable()? {
-        Readable::Grammar(grammar) => grammar,
-        Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
-            let mut score =
-                |path: &PathBuf| score_words(&automaton, &Source::read(path)?, &mut report);
-            return paths.iter().try_for_each(&mut score);
-        }
-        Readable::Automaton(_) => {
-            return Err(model.fault("an automaton over labelled trees weighs no strings"));
-        }
-    };
-    let parser = Parser::new(&grammar).map_err(|error| model.fault(error))?;
-    for path in paths {
-        let weigh = |strings: &[Vec<String>]| parser.weights(strings);
-        strings::map(
-            &Source::read(path)?,
-            &grammar,
-            1,
-            weigh,
-            |weight, leaves, place| {
-                report(Scored {
-                    weight,
-                    leaves,
-                    count: 1.0.into(),
-                    place,
-                })
-            },
-        )?;
-    }
-    Ok(())
-}
-
 fn score_words(
     automaton: &Mta<Wide>,
-    input: &Source,
-    mut report: impl FnMut(Scored<'_>) -> Result<(), Failure>,
+    piece: &Source,
+    tokenizer: &mut Tokenizer,
+    scores: &mut Scores,
 ) -> Result<(), Failure> {
-    let mut unknown = Unknown::default();
-    strings::for_each_word(input, automaton.alphabet(), |word, place| {
-        for letter in word {
-            if !automaton.alphabet().contains(Symbol::new(letter, 1)) {
-                unknown.note(letter, place);
-            }
+    for (word, place) in tokenizer.strings(piece) {
+        let item = Item::string(word.len(), place);
+        match check_word(&word) {
+            Ok(()) => scores.add(&item, automaton.word_weight(&word))?,
+            Err(excess) => scores.fail(&item, excess)?,
         }
-        report(Scored {
-            weight: automaton
-                .word_weight(word)
-                .map_err(|error| place.fault(error))?,
-            leaves: word.len(),
-            count: 1.0.into(),
-            place,
-        })
-    })?;
-    unknown.warn(&input.name);
+    }
     Ok(())
 }

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use cstar::cli::{Failure, Place, Source, count, say, warn};
+use cstar::cli::{Place, Source, count, say, warn};
 use cstar::grammar::MAX_STRING_LENGTH;
+use cstar::tree_core::support::{TooLarge, within};
 use cstar::tree_core::{escape_token, split_tokens};
 use cstar::{Alphabet, Symbol, TreeBuf, Wcfg, Wide};
 
@@ -14,143 +15,109 @@ const SIZE_OF_A_BATCH: usize = 250_000;
 /// Only a few are shown, so counting stops here.
 const MOST_UNKNOWN_NAMES: usize = 1000;
 
-/// Strings that wait to be parsed together.
-#[derive(Default)]
-struct Batch {
-    strings: Vec<Vec<String>>,
-    lines: Vec<usize>,
-    size: usize,
+/// A line's tokens. One that is past the limit has just enough to show that.
+pub(crate) type Tokens<'a> = Vec<Cow<'a, str>>;
+
+/// Refuses a word that is past the limit. The parser does that for a grammar's strings.
+pub(crate) fn check_word(word: &Tokens<'_>) -> Result<(), TooLarge> {
+    within(word.len(), MAX_STRING_LENGTH, "letters in one word")
 }
 
-/// The line with each word that has a no-break space escaped, if the grammar has that word.
-fn with_whole_words<'a>(line: &'a str, terminals: &HashSet<&str>) -> Cow<'a, str> {
-    let is_whole = |word: &str| word.contains(char::is_whitespace) && terminals.contains(word);
-    if !line.split_ascii_whitespace().any(is_whole) {
-        return line.into();
+/// Splits lines into a model's terminals, and notes the words that are none.
+pub(crate) struct Tokenizer {
+    terminals: HashSet<&'static str>,
+    /// Whether `ε` alone is the empty word.
+    has_empty_word: bool,
+    pub(crate) unknown: Unknown,
+}
+
+impl Tokenizer {
+    pub(crate) fn of_grammar(grammar: &Wcfg<Wide>) -> Self {
+        Self {
+            terminals: grammar.terminals().into_iter().map(Symbol::name).collect(),
+            has_empty_word: false,
+            unknown: Unknown::of(grammar),
+        }
     }
-    let protected = |word| {
-        if is_whole(word) {
-            escape_token(word)
-        } else {
-            word.into()
+
+    /// For words over the letters of this alphabet.
+    pub(crate) fn of_letters(alphabet: &Alphabet) -> Self {
+        let terminals: HashSet<_> = alphabet.inner().iter().map(|each| each.name()).collect();
+        Self {
+            has_empty_word: !terminals.contains(TreeBuf::EMPTY_WORD),
+            terminals,
+            unknown: Unknown::default(),
         }
-    };
-    line.split(' ')
-        .map(protected)
-        .collect::<Vec<_>>()
-        .join(" ")
-        .into()
-}
+    }
 
-/// Gives `job` each string with its place, and then warns of the unknown words.
-pub(crate) fn for_each(
-    source: &Source,
-    grammar: &Wcfg<Wide>,
-    job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    read(source, grammar, job)?.warn(&source.name);
-    Ok(())
-}
+    /// The string on each line that is neither blank nor a comment, with its place.
+    pub(crate) fn strings<'a>(
+        &mut self,
+        source: &'a Source,
+    ) -> impl Iterator<Item = (Tokens<'a>, Place<'a>)> {
+        source.lines().filter_map(|(line, place)| {
+            let tokens = self.tokens(line)?;
+            for token in &tokens {
+                if !self.terminals.contains(&**token) {
+                    self.unknown.note(token, place);
+                }
+            }
+            Some((tokens, place))
+        })
+    }
 
-/// Gives `job` each word over the letters of `alphabet`, with its place. `ε` alone is the empty word.
-pub(crate) fn for_each_word(
-    source: &Source,
-    alphabet: &Alphabet,
-    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let letters: HashSet<_> = alphabet
-        .inner()
-        .iter()
-        .map(|letter| letter.name())
-        .collect();
-    tokenize(source, &letters, |word, place| match word {
-        [only] if only == TreeBuf::EMPTY_WORD && !letters.contains(&**only) => job(&[], place),
-        _ if word.len() > MAX_STRING_LENGTH => Err(place.fault(format!(
-            "more than the limit of {MAX_STRING_LENGTH} letters in one word"
-        ))),
-        _ => job(word, place),
-    })
-}
-
-/// Gives `job` each string with its place, and notes the words that are no terminals.
-fn read(
-    source: &Source,
-    grammar: &Wcfg<Wide>,
-    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
-) -> Result<Unknown, Failure> {
-    let terminals: HashSet<_> = grammar.terminals().into_iter().map(Symbol::name).collect();
-    let mut unknown = Unknown::of(grammar);
-    tokenize(source, &terminals, |string, place| {
-        for token in string.iter().filter(|token| !terminals.contains(&***token)) {
-            unknown.note(token, place);
+    fn tokens<'a>(&self, line: &'a str) -> Option<Tokens<'a>> {
+        let first = line.split_whitespace().next()?;
+        if first == "#" && !self.terminals.contains(first) {
+            return None;
         }
-        job(string, place)
-    })?;
-    Ok(unknown)
-}
-
-/// Gives `job` the tokens of each line that has any. `#` starts a comment, unless it starts a terminal.
-fn tokenize(
-    source: &Source,
-    terminals: &HashSet<&str>,
-    mut job: impl FnMut(&[Cow<'_, str>], Place<'_>) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    for (text, line) in source.text.lines().zip(1..) {
-        let place = Place {
-            file: &source.name,
-            line,
+        let most = MAX_STRING_LENGTH + 1;
+        let tokens: Tokens<'a> = match self.with_whole_words(line) {
+            None => split_tokens(line).take(most).collect(),
+            Some(line) => {
+                let tokens = split_tokens(&line).take(most);
+                tokens.map(|token| token.into_owned().into()).collect()
+            }
         };
-        let text = with_whole_words(text, terminals);
-        let tokens = split_tokens(&text)
-            .take_while(|token| !token.starts_with('#') || terminals.contains(&**token));
-        let string: Vec<_> = tokens.take(MAX_STRING_LENGTH + 1).collect();
-        if !string.is_empty() {
-            job(&string, place)?;
-        }
+        let is_empty_word = self.has_empty_word && tokens == [TreeBuf::EMPTY_WORD];
+        Some(if is_empty_word { Vec::new() } else { tokens })
     }
-    Ok(())
-}
 
-/// Gives `report` each string's result, in order. `compute` gets many strings at once, so that it can use
-/// all cores. `copies` is the number of derivations that a result may hold.
-pub(crate) fn map<T>(
-    source: &Source,
-    grammar: &Wcfg<Wide>,
-    copies: usize,
-    compute: impl Fn(&[Vec<String>]) -> Vec<Result<T, cstar::grammar::Error>>,
-    mut report: impl FnMut(T, usize, Place<'_>) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let mut flush = |batch: &mut Batch| {
-        let Batch { strings, lines, .. } = std::mem::take(batch);
-        for ((result, string), line) in compute(&strings).into_iter().zip(&strings).zip(lines) {
-            let place = Place {
-                file: &source.name,
-                line,
-            };
-            report(
-                result.map_err(|error| place.fault(error))?,
-                string.len(),
-                place,
-            )?;
-        }
-        Ok(())
-    };
-    let mut batch = Batch::default();
-    let unknown = read(source, grammar, |string, place| {
-        batch
-            .strings
-            .push(string.iter().map(ToString::to_string).collect());
-        batch.lines.push(place.line);
-        batch.size += string.len() * string.len().max(copies.min(SIZE_OF_A_BATCH));
-        if batch.size >= SIZE_OF_A_BATCH {
-            flush(&mut batch)
-        } else {
-            Ok(())
-        }
-    })?;
-    flush(&mut batch)?;
-    unknown.warn(&source.name);
-    Ok(())
+    /// The line with each terminal that has a no-break space escaped, if it has any such.
+    fn with_whole_words(&self, line: &str) -> Option<String> {
+        let is_whole =
+            |word: &str| word.contains(char::is_whitespace) && self.terminals.contains(word);
+        let protected = |word| {
+            if is_whole(word) {
+                escape_token(word)
+            } else {
+                word.into()
+            }
+        };
+        let has_any = line.split_ascii_whitespace().any(is_whole);
+        has_any.then(|| line.split(' ').map(protected).collect::<Vec<_>>().join(" "))
+    }
+
+    /// The strings in batches, each of which is work for all cores. `copies` is the number of derivations
+    /// that a string's result may hold.
+    pub(crate) fn batches<'a>(
+        &mut self,
+        source: &'a Source,
+        copies: usize,
+    ) -> impl Iterator<Item = (Vec<Tokens<'a>>, Vec<Place<'a>>)> {
+        let mut strings = self.strings(source);
+        std::iter::from_fn(move || {
+            let mut batch = (Vec::new(), Vec::new());
+            let mut size = 0;
+            while size < SIZE_OF_A_BATCH
+                && let Some((string, place)) = strings.next()
+            {
+                size += string.len().max(1) * string.len().max(copies.min(SIZE_OF_A_BATCH));
+                batch.extend([(string, place)]);
+            }
+            (size > 0).then_some(batch)
+        })
+    }
 }
 
 /// The names that are no terminals, each with the first line that has it.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cstar::Symbol;
-use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, count, say};
+use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, count, refuse_unused, say};
 use genomics::{
     Error, Genomes, Instances, LeftOut, Names, Observed, Orders, Sample, Score, ScoreTable, Taxa,
 };
@@ -19,22 +19,22 @@ pub(crate) struct Input {
     #[command(flatten)]
     genomes: GenomeOptions,
     /// The cluster's genes, by family id or name, as `gene-grammar clusters` lists them
-    #[arg(long, value_name = "ID,ID,…", value_delimiter = ',', requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    #[arg(long, value_name = "ID,ID,…", value_delimiter = ',')]
     genes: Vec<String>,
     /// Up to this many other genes may lie between two of the cluster's [default: 0]
-    #[arg(long, value_name = "N", requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    #[arg(long, value_name = "N")]
     gap: Option<usize>,
     /// The genomes' taxa, for the report: a genome and its lineage on each row
-    #[arg(long, visible_alias = "taxonomy", value_name = "FILE", requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    #[arg(long, visible_alias = "taxonomy", value_name = "FILE")]
     taxa: Option<PathBuf>,
     /// Count every genome, and not near-identical ones together as one
-    #[arg(long, requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    #[arg(long)]
     all_strains: bool,
     /// Take the cluster from this table of gene orders and counts
-    #[arg(long, value_name = "FILE", group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
+    #[arg(long, value_name = "FILE", group = "cluster")]
     orders: Option<PathBuf>,
     /// Take the cluster from these binary trees and counts
-    #[arg(long, value_name = "FILE", num_args = 1.., group = "cluster", conflicts_with_all = ["families", "circular", "genome_per_record"])]
+    #[arg(long, value_name = "FILE", num_args = 1.., group = "cluster")]
     trees: Vec<PathBuf>,
     /// Score runs of genes by this table [default: by the genomes, or else by how many instances have the run]
     #[arg(long, value_name = "FILE", requires = "cluster")]
@@ -51,7 +51,33 @@ pub(crate) struct Data {
     scores: Option<ScoreTable>,
 }
 
+/// Why the options for genomes have no effect.
+pub(crate) const WITHOUT_GENOMES: &str =
+    "without --genomes, since orders and trees have no places in a genome";
+
 impl Input {
+    pub(crate) fn has_genomes(&self) -> bool {
+        self.genomes.are_given()
+    }
+
+    /// Refuses the options that are for another kind of input.
+    pub(crate) fn refuse_unused(&self, reading: &TreeOptions) -> Result<(), Failure> {
+        if !self.has_genomes() {
+            let options = [
+                ("--genes", !self.genes.is_empty()),
+                ("--gap", self.gap.is_some()),
+                ("--taxa", self.taxa.is_some()),
+                ("--all-strains", self.all_strains),
+            ];
+            refuse_unused(&options, WITHOUT_GENOMES)?;
+            self.genomes.refuse(WITHOUT_GENOMES)?;
+        }
+        if self.trees.is_empty() {
+            reading.refuse("without --trees, since no trees are read")?;
+        }
+        Ok(())
+    }
+
     /// Reads every file that was named.
     pub(crate) fn read(&self) -> Result<Data, Failure> {
         let mut names = files::names(self.names.as_deref())?;
@@ -198,11 +224,7 @@ impl Input {
             say(
                 "Learning the built-in example, the AcrAB-TolC efflux pump. See --help for your own data.",
             );
-            let example = Source {
-                name: "the built-in example".into(),
-                text: EXAMPLE.into(),
-            };
-            trees.add(&example, &reading.reader())?;
+            trees.add(&Source::example(EXAMPLE), &reading.reader())?;
         }
         // Each tree is tried alone first, so that a fault has its line.
         for (tree, &count, place) in trees.iter().filter(|(_, count, _)| **count != 0.0) {

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use cstar::cli::{Failure, Output, Progress, count, open, say};
+use cstar::cli::{Failure, Output, Progress, count, open, refuse_unused, say};
 use genomics::{Error, Families, GenomeReader, Genomes, Names};
 
 use crate::files::{self, explain};
@@ -18,13 +18,13 @@ pub(crate) struct GenomeOptions {
     #[arg(long, value_name = "FILE", num_args = 1..)]
     genomes: Vec<PathBuf>,
     /// Each gene's family: MMseqs2 or PPanGGOLiN pairs, Roary, Panaroo, OrthoFinder or eggNOG-mapper [default: the annotation's COG, or else the gene's name]
-    #[arg(long, value_name = "TABLE", requires = "genomes")]
+    #[arg(long, value_name = "TABLE")]
     families: Option<PathBuf>,
     /// Take each record of a file for a genome of its own
-    #[arg(long, requires = "genomes")]
+    #[arg(long)]
     genome_per_record: bool,
     /// Take replicons to be circular where their file does not say
-    #[arg(long, requires = "genomes")]
+    #[arg(long)]
     circular: bool,
 }
 
@@ -65,6 +65,16 @@ fn read_watched<T>(
 impl GenomeOptions {
     pub(crate) fn are_given(&self) -> bool {
         !self.genomes.is_empty()
+    }
+
+    /// Refuses any of these options, for a run that reads no genomes.
+    pub(crate) fn refuse(&self, why: &str) -> Result<(), Failure> {
+        let options = [
+            ("--families", self.families.is_some()),
+            ("--genome-per-record", self.genome_per_record),
+            ("--circular", self.circular),
+        ];
+        refuse_unused(&options, why)
     }
 
     /// Reads the genomes, and says what was found in them.

@@ -4,18 +4,21 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use cstar::cli::{
-    Failure, Progress, Results, RunOptions, TreeOptions, count, say, stopping, write_file,
+    Failure, Progress, Results, RunOptions, TreeOptions, count, note_unused_seed, refuse_unused,
+    say, stopping, write_file,
 };
 use cstar::testers::Then;
 use cstar::{Equivalence, Oracle, Pair, Pcfg, Runner, StopReason, Strategy, Wide};
 use genomics::testers::{Convergence, Duplications, ExhaustiveSearch, RandomSampling};
 use genomics::{DecayOracle, Error, Events, Model, Names, Report, Sample, Score};
 
-use crate::cluster::Input;
+use crate::cluster::{Input, WITHOUT_GENOMES};
 use crate::instances;
 
 /// By default, the exhaustive search keeps to this many strings of its longest length.
 const MAX_STRINGS: f64 = 100_000.0;
+const USUAL_SAMPLES: usize = 10_000;
+const USUAL_DUPLICATIONS: usize = 2;
 const STRATEGY_HELP: &str = "The learner [default: sparse for --equivalence exact, and else table]";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -58,19 +61,19 @@ pub(crate) struct Options {
     /// The longest string tested [default: one more than the longest order, within reason]
     #[arg(long, value_name = "N")]
     max_length: Option<usize>,
-    /// The strings in each random check
-    #[arg(long, value_name = "N", default_value_t = 10_000)]
-    samples: usize,
-    /// The most extra copies of each gene
-    #[arg(long, value_name = "N", default_value_t = 2)]
-    duplications: usize,
+    /// The strings in each random check [default: 10000]
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
+    /// The most extra copies of each gene [default: 2]
+    #[arg(long, value_name = "N")]
+    duplications: Option<usize>,
     #[command(flatten)]
     run: RunOptions,
     /// Write the observed orders' trees and counts
     #[arg(long, value_name = "FILE", help_heading = "Results")]
     trees_out: Option<PathBuf>,
     /// Write each instance's genome, replicon, start, end, order, strands and probability, as TSV
-    #[arg(long, value_name = "OUT.tsv", help_heading = "Results", requires = "genomes", conflicts_with_all = ["orders", "trees"])]
+    #[arg(long, value_name = "OUT.tsv", help_heading = "Results")]
     instances_out: Option<PathBuf>,
     /// Write a report, as one HTML file
     #[arg(long, value_name = "OUT.html", help_heading = "Results")]
@@ -81,6 +84,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
+        self.refuse_unused()?;
         self.run
             .check_outputs(&[&self.trees_out, &self.instances_out, &self.report])?;
         self.run.limit_time::<Wide>(self.usual_strategy());
@@ -95,6 +99,41 @@ impl Options {
         ));
         let model = self.model(&sample).map_err(Failure::input)?;
         self.learn(&model, &data.names)
+    }
+
+    fn refuse_unused(&self) -> Result<(), Failure> {
+        self.input.refuse_unused(&self.reading)?;
+        if !self.input.has_genomes() {
+            refuse_unused(
+                &[("--instances-out", self.instances_out.is_some())],
+                WITHOUT_GENOMES,
+            )?;
+        }
+        if self.equivalence != Check::Random {
+            let options = [("--samples", self.samples.is_some())];
+            refuse_unused(
+                &options,
+                "without --equivalence random, the only check that draws them",
+            )?;
+        }
+        if self.equivalence != Check::Duplications {
+            let options = [("--duplications", self.duplications.is_some())];
+            refuse_unused(
+                &options,
+                "without --equivalence duplications, the only check that makes them",
+            )?;
+        }
+        if !matches!(self.equivalence, Check::Exhaustive | Check::Random) {
+            let options = [("--max-length", self.max_length.is_some())];
+            refuse_unused(
+                &options,
+                "without --equivalence exhaustive or random, the only checks of strings",
+            )?;
+        }
+        if self.equivalence == Check::Exact {
+            note_unused_seed(self.run.seed);
+        }
+        Ok(())
     }
 
     fn usual_strategy(&self) -> Strategy {
@@ -153,10 +192,11 @@ impl Options {
         let warning = stopping::last_deadline()
             .run(|| self.shortfall(oracle, &results))
             .unwrap_or_default();
+        let mut written = vec![results.write("use --equivalence exact, or raise --max-length")];
         if let Some(path) = &self.trees_out {
-            write_file(Some(path), sample.observed().map_err(Failure::input)?)?;
+            let observed = sample.observed().map_err(Failure::input);
+            written.push(observed.and_then(|trees| write_file(Some(path), trees)));
         }
-        let written = results.write("use --equivalence exact, or raise --max-length");
         if let Some(warning) = warning
             .as_ref()
             .filter(|_| results.outcome.stop_reason.is_complete())
@@ -170,15 +210,16 @@ impl Options {
                     path.display()
                 ));
             }
-            return written;
+            return Failure::all(written);
         };
         if let (Some(path), Some(located)) = (&self.instances_out, sample.instances()) {
-            write_file(Some(path), instances::table(sample, located, pcfg)?)?;
+            let table = instances::table(sample, located, pcfg);
+            written.push(table.and_then(|table| write_file(Some(path), table)));
         }
         if let Some(path) = &self.report {
-            write_report(path, model, pcfg, names, warning)?;
+            written.push(write_report(path, model, pcfg, names, warning));
         }
-        written
+        Failure::all(written)
     }
 
     /// The decaying oracle, with the chosen check of equivalence.
@@ -196,21 +237,25 @@ impl Options {
             .unwrap_or(1);
         let affordable = MAX_STRINGS.log(orders.genes().len() as f64) as usize;
         let length = self.max_length.unwrap_or((longest + 1).min(affordable));
+        let seed = self.run.seed.unwrap_or(0);
         let tester: Box<dyn Equivalence<Wide>> = match self.equivalence {
             Check::Exact => return Ok(Box::new(oracle.exact()?)),
             Check::Exhaustive => Box::new(ExhaustiveSearch::new(score, length)),
             Check::Random => Box::new(RandomSampling::new(
                 score,
-                self.samples,
+                self.samples.unwrap_or(USUAL_SAMPLES),
                 length,
-                self.run.seed,
+                seed,
             )),
-            Check::Duplications => Box::new(Duplications::new(observed, self.duplications)),
+            Check::Duplications => Box::new(Duplications::new(
+                observed,
+                self.duplications.unwrap_or(USUAL_DUPLICATIONS),
+            )),
         };
         Ok(Box::new(Pair::new(
             observed.alphabet(),
             oracle.clone(),
-            Then::new(tester, Convergence::new(self.run.seed)),
+            Then::new(tester, Convergence::new(seed)),
         )))
     }
 

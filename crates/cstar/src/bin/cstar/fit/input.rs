@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, WeightedTrees, say};
+use cstar::cli::{Failure, GrammarOptions, Source, WeightedTrees, say};
 use cstar::fit::Treebank;
 use cstar::tree_core::TreeReader;
 use cstar::{Error, Sampler, Wide};
@@ -34,10 +34,7 @@ pub(super) fn example() -> Result<Treebank, Failure> {
     say(format_args!(
         "Fitting the built-in example, {EXAMPLE_TREES} sentences of a toy English. See --help for your own trees."
     ));
-    let source = Source {
-        name: "the built-in example".into(),
-        text: EXAMPLE.into(),
-    };
+    let source = GrammarOptions::default().model(Source::example(EXAMPLE));
     let grammar = source.grammar::<f64>()?.normalize().map_err(Error::from)?;
     let mut sampler = Sampler::new(&grammar, 0);
     let mut treebank = Treebank::new();

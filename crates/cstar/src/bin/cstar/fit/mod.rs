@@ -8,13 +8,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use cstar::cli::{
-    Failure, Progress, RunOptions, Source, TreeOptions, check_outputs, say, stopping,
+    Failure, GrammarOptions, Progress, RunOptions, Source, TreeOptions, check_outputs,
+    note_unused_seed, refuse_unused, say, stopping,
 };
 use cstar::fit::{Fit, Fitter, Treebank};
+use cstar::grammar::fit::LONGEST_STRING;
+use cstar::tree_core::support::within;
 use cstar::{Alphabet, Membership, Wide};
 
-use crate::oracle::{Leaves, ProcessOptions, dismiss};
-use crate::strings;
+use crate::oracle::{Leaves, ProcessOptions, WITHOUT_ORACLE, dismiss};
+use crate::strings::Tokenizer;
 use results::Destinations;
 
 /// The bound on the built-in example's rules, unless the user gives a bound.
@@ -38,9 +41,9 @@ pub(crate) struct Options {
     /// Keep the leaves that are seen once, and do not let them stand in for unknown words
     #[arg(long)]
     closed_vocabulary: bool,
-    /// The seed
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    /// The seed [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// How many threads to use, which does not change the result [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_THREADS))]
     threads: Option<u64>,
@@ -49,59 +52,34 @@ pub(crate) struct Options {
     timeout: Option<Duration>,
 
     /// Give the treebank's own grammar: the relative frequencies of its labelled rules
-    #[arg(long, requires = "trees", conflicts_with_all = ["nonterminals", "max_rules", "oracle", "grammar"], help_heading = "Given rules")]
+    #[arg(long, help_heading = "Given rules")]
     keep_labels: bool,
     /// With --keep-labels, read NP-SBJ-1 as NP
-    #[arg(long, requires = "keep_labels", help_heading = "Given rules")]
+    #[arg(long, help_heading = "Given rules")]
     strip_function_tags: bool,
     /// Fit this grammar's weights to --strings
-    #[arg(long, value_name = "G", requires = "strings", conflicts_with_all = ["trees", "nonterminals", "max_rules", "oracle"], help_heading = "Given rules")]
+    #[arg(long, value_name = "G", help_heading = "Given rules")]
     grammar: Option<PathBuf>,
     /// One string of space-separated terminals on each line
-    #[arg(
-        long,
-        value_name = "FILE",
-        requires = "grammar",
-        conflicts_with = "trees",
-        help_heading = "Given rules"
-    )]
+    #[arg(long, value_name = "FILE", help_heading = "Given rules")]
     strings: Option<PathBuf>,
     /// The most passes over --strings [default: 200]
-    #[arg(
-        long,
-        value_name = "N",
-        requires = "strings",
-        conflicts_with = "trees",
-        help_heading = "Given rules"
-    )]
+    #[arg(long, value_name = "N", help_heading = "Given rules")]
     max_passes: Option<NonZeroUsize>,
 
+    #[command(flatten, next_help_heading = "Given rules")]
+    weights: GrammarOptions,
     #[command(flatten)]
     results: Destinations,
 
     /// A shell command that answers each line's tree with its score, which may be noisy and unnormalised
-    #[arg(
-        long,
-        value_name = "CMD",
-        requires = "trees",
-        help_heading = "With --oracle"
-    )]
+    #[arg(long, value_name = "CMD", help_heading = "With --oracle")]
     oracle: Option<String>,
     /// How many trees to ask it [default: 30000]
-    #[arg(
-        long,
-        value_name = "N",
-        requires = "oracle",
-        help_heading = "With --oracle"
-    )]
+    #[arg(long, value_name = "N", help_heading = "With --oracle")]
     max_queries: Option<usize>,
     /// The most trees that it is given at once [default: 4096]
-    #[arg(
-        long,
-        value_name = "N",
-        requires = "oracle",
-        help_heading = "With --oracle"
-    )]
+    #[arg(long, value_name = "N", help_heading = "With --oracle")]
     max_batch: Option<NonZeroUsize>,
     #[command(flatten)]
     process: ProcessOptions,
@@ -111,6 +89,8 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
+        self.check_inputs()?;
+        self.refuse_unused()?;
         check_outputs(self.results.paths().chain(self.process.journal.as_deref()))?;
         stopping::on_overdue(|reason| {
             say(format_args!(
@@ -143,6 +123,84 @@ impl Options {
         }
     }
 
+    /// A file that is not there is the first thing to mend, whatever the options.
+    fn check_inputs(&self) -> Result<(), Failure> {
+        let given = self.trees.iter().chain(&self.grammar).chain(&self.strings);
+        for path in given.filter(|path| *path != Path::new("-")) {
+            path.metadata()
+                .map_err(|error| Failure::in_file(path.display(), error))?;
+        }
+        Ok(())
+    }
+
+    fn refuse_unused(&self) -> Result<(), Failure> {
+        let of_a_search = [
+            ("--nonterminals", self.nonterminals.is_some()),
+            ("--max-rules", self.max_rules.is_some()),
+            ("--closed-vocabulary", self.closed_vocabulary),
+            ("--oracle", self.oracle.is_some()),
+        ];
+        let keep_labels = ("--keep-labels", self.keep_labels);
+        match (&self.grammar, &self.strings) {
+            (Some(_), Some(_)) => {
+                let why = "with --grammar, whose own rules are fitted to --strings";
+                refuse_unused(
+                    &[("a file of trees", !self.trees.is_empty()), keep_labels],
+                    why,
+                )?;
+                refuse_unused(&of_a_search, why)?;
+                note_unused_seed(self.seed);
+            }
+            (None, Some(_)) => {
+                return Err(Failure::input(
+                    "--strings needs --grammar, whose weights are fitted to them",
+                ));
+            }
+            _ => {
+                let options = [
+                    ("--grammar", self.grammar.is_some()),
+                    ("--max-passes", self.max_passes.is_some()),
+                ];
+                refuse_unused(
+                    &options,
+                    "without --strings, since it is for fitting weights to them",
+                )?;
+                self.weights.check([])?;
+            }
+        }
+        if self.trees.is_empty() {
+            refuse_unused(
+                &[keep_labels, ("--oracle", self.oracle.is_some())],
+                "without a file of trees to fit",
+            )?;
+            if self.held_out.is_empty() {
+                self.reading.refuse("here, since no trees are read")?;
+            }
+        }
+        if self.keep_labels {
+            refuse_unused(
+                &of_a_search,
+                "with --keep-labels, which takes the treebank's own rules and words",
+            )?;
+            note_unused_seed(self.seed);
+        } else {
+            let options = [("--strip-function-tags", self.strip_function_tags)];
+            refuse_unused(
+                &options,
+                "without --keep-labels, since all labels are dropped",
+            )?;
+        }
+        if self.oracle.is_none() {
+            let options = [
+                ("--max-queries", self.max_queries.is_some()),
+                ("--max-batch", self.max_batch.is_some()),
+            ];
+            refuse_unused(&options, WITHOUT_ORACLE)?;
+            self.process.refuse()?;
+        }
+        Ok(())
+    }
+
     fn fitter<'a>(&self, held_out: &'a Treebank) -> Fitter<'a> {
         stopping::clear_on_overdue();
         let mut limits = stopping::time_limits(self.timeout);
@@ -153,7 +211,7 @@ impl Options {
             limits = limits.max_queries(queries);
         }
         let mut fitter = Fitter::new()
-            .seed(self.seed)
+            .seed(self.seed.unwrap_or(0))
             .closed_vocabulary(self.closed_vocabulary)
             .limits(limits);
         if let Some(most) = self.nonterminals {
@@ -204,15 +262,23 @@ impl Options {
         strings: &Path,
         held_out: &Treebank,
     ) -> Result<Fit, Failure> {
-        let model = Source::read(grammar)?;
+        let model = self.weights.read(grammar)?;
         let input = Source::read(strings)?;
         let grammar = model.grammar::<Wide>()?;
-        let start = grammar.normalize().map_err(|error| model.fault(error))?;
+        let start = grammar.normalize().map_err(|error| model.refusal(error))?;
+        let mut tokenizer = Tokenizer::of_grammar(&grammar);
         let mut strings = Vec::new();
-        strings::for_each(&input, &grammar, |string, _| {
-            strings.push(string.iter().map(ToString::to_string).collect::<Vec<_>>());
-            Ok(())
-        })?;
+        let mut left_out = Vec::new();
+        for (string, place) in tokenizer.strings(&input) {
+            match within(string.len(), LONGEST_STRING, "terminals in one string") {
+                Ok(()) => strings.push(string),
+                Err(excess) => {
+                    left_out.push(format!("line {}: {excess}, so it is left out", place.line))
+                }
+            }
+        }
+        input.warn(&left_out);
+        tokenizer.unknown.warn(&input.name);
         let mut progress = Progress::default();
         progress.stage("parsing the strings");
         let mut fitter = self.fitter(held_out).observer(&mut progress);

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use cstar::cli::{Failure, count, say, stopping, write_file};
+use cstar::cli::{Failure, count, say, stopping, write_file, write_result};
 use cstar::fit::{Distance, Fit, Likelihood, Record};
 use serde_json::{Value, json};
 
@@ -69,7 +69,7 @@ impl Destinations {
             );
             stopping::clear_on_overdue();
         }
-        results.into_iter().collect()
+        Failure::all(results)
     }
 
     fn write_grammar(&self, fit: &Fit) -> Result<(), Failure> {
@@ -83,7 +83,7 @@ impl Destinations {
         text += &fit.pcfg.to_nltk().map_err(|error| {
             Failure::input(format!("the fitted grammar was not written: {error}"))
         })?;
-        write_file(self.output.as_deref(), text)
+        write_result(self.output.as_deref(), text)
     }
 }
 

@@ -2,23 +2,23 @@
 
 use std::path::PathBuf;
 
-use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees};
+use cstar::cli::{Failure, Source, TreeOptions, WeightedTrees, refuse_unused};
 use cstar::testers::Given;
 use cstar::tree_core::support::word_over;
 use cstar::tree_core::{Forest, MAX_RANK};
 use cstar::{Alphabet, Symbol, TreeBuf, Wide};
 
-use crate::strings;
+use crate::oracle::WITHOUT_ORACLE;
+use crate::strings::{Tokenizer, check_word};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --oracle")]
-#[group(requires = "oracle", conflicts_with_all = ["grammar", "trees"], multiple = true)]
 pub(super) struct BlackBoxOptions {
     /// The leaves' names; write \, for a comma within one [default: those of --start-from]
     #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
     leaves: Option<String>,
     /// The oracle weighs words of these letters, which it reads in order with spaces between
-    #[arg(long, value_name = "A,B", allow_hyphen_values = true, conflicts_with_all = ["leaves", "ranks"])]
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
     letters: Option<String>,
     /// The numbers of children that a node may have [default: 2, and those in --tests and --start-from]
     #[arg(long, value_name = "2,3", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..=MAX_RANK as u64))]
@@ -32,6 +32,18 @@ pub(super) struct BlackBoxOptions {
 }
 
 impl BlackBoxOptions {
+    /// Refuses any of these options, for a run that has no oracle.
+    pub(super) fn refuse(&self) -> Result<(), Failure> {
+        let options = [
+            ("--leaves", self.leaves.is_some()),
+            ("--letters", self.letters.is_some()),
+            ("--ranks", !self.ranks.is_empty()),
+            ("--tests", !self.tests.is_empty()),
+            ("--floor", self.floor.is_some()),
+        ];
+        refuse_unused(&options, WITHOUT_ORACLE)
+    }
+
     /// `guessed` is the alphabet of `--start-from`.
     pub(super) fn alphabet_and_tests(
         &self,
@@ -39,6 +51,13 @@ impl BlackBoxOptions {
         guessed: Option<&Alphabet>,
     ) -> Result<(Alphabet, Given), Failure> {
         if let Some(alphabet) = self.alphabet_of_words(guessed)? {
+            let why = "on words, since it is for trees";
+            let options = [
+                ("--leaves", self.leaves.is_some()),
+                ("--ranks", !self.ranks.is_empty()),
+            ];
+            refuse_unused(&options, why)?;
+            reading.refuse(why)?;
             let given = self.given_words(&alphabet)?;
             return Ok((alphabet, given));
         }
@@ -110,14 +129,15 @@ impl BlackBoxOptions {
         let mut forest = Forest::new();
         let mut words = Vec::new();
         for path in &self.tests {
-            strings::for_each_word(&Source::read(path)?, alphabet, |letters, place| {
+            let source = Source::read(path)?;
+            for (letters, place) in Tokenizer::of_letters(alphabet).strings(&source) {
+                check_word(&letters).map_err(|excess| place.fault(excess))?;
                 let is_known = |letter: &str| alphabet.contains(Symbol::new(letter, 1));
                 if let Some(letter) = letters.iter().find(|letter| !is_known(letter)) {
                     return Err(place.fault(format!("`{letter}` is not among --letters")));
                 }
                 words.push(word_over(alphabet.leaves()[0], letters, &mut forest));
-                Ok(())
-            })?;
+            }
         }
         Ok(Given::new(words.into_iter().map(|word| forest.tree(word))))
     }

@@ -5,7 +5,10 @@ mod black_box;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use cstar::cli::{BlackBox, Failure, RunOptions, Source, TreeOptions, WeightedTrees, count, say};
+use cstar::cli::{
+    BlackBox, Failure, GrammarOptions, ModelSource, RunOptions, Source, TreeOptions, WeightedTrees,
+    count, note_unused_seed, say,
+};
 use cstar::testers::Suite;
 use cstar::{Alphabet, ExactOracle, Field, Mta, Oracle, Pair, Rational, Runner, Strategy, Wide};
 
@@ -27,15 +30,10 @@ const EXAMPLE: &str = include_str!("../../../../data/fimacd.pcfg");
 #[command(mut_arg("strategy", |strategy| strategy.help(STRATEGY_HELP)))]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
-    #[arg(
-        long,
-        value_name = "G",
-        group = "target",
-        conflicts_with = "ProcessOptions"
-    )]
+    #[arg(long, value_name = "G", group = "target")]
     grammar: Option<PathBuf>,
     /// The target is these trees, each with its weight or count
-    #[arg(long, value_name = "FILE", num_args = 1.., group = "target", conflicts_with = "ProcessOptions")]
+    #[arg(long, value_name = "FILE", num_args = 1.., group = "target")]
     trees: Vec<PathBuf>,
     /// The target is this shell command, which answers each line's tree or word with a number
     #[arg(long, value_name = "CMD", group = "target", requires = "alphabet")]
@@ -49,6 +47,8 @@ pub(crate) struct Options {
     /// Begin with what this grammar or automaton suggests, and check it
     #[arg(long, value_name = "G")]
     start_from: Option<PathBuf>,
+    #[command(flatten)]
+    weights: GrammarOptions,
     /// Write the grammar as it was learned, with its unit rules multiplied out
     #[arg(long, help_heading = "Results")]
     multiplied_out: bool,
@@ -64,6 +64,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
+        self.refuse_unused()?;
         self.run.check_outputs(&[&self.process.journal])?;
         self.run.limit_time::<Wide>(self.usual_strategy());
         let subtracts = self.run.strategy == Some(Strategy::Linear);
@@ -72,6 +73,19 @@ impl Options {
         } else {
             self.learn::<Wide>()
         }
+    }
+
+    fn refuse_unused(&self) -> Result<(), Failure> {
+        if self.oracle.is_none() {
+            self.black_box.refuse()?;
+            self.process.refuse()?;
+            note_unused_seed(self.run.seed);
+        }
+        if self.trees.is_empty() && self.black_box.tests.is_empty() {
+            self.reading
+                .refuse("without --trees or --tests, since no trees are read")?;
+        }
+        Ok(())
     }
 
     fn usual_strategy(&self) -> Strategy {
@@ -83,12 +97,15 @@ impl Options {
     }
 
     fn learn<W: Field>(&self) -> Result<(), Failure> {
-        let guess_source = self.start_from.as_deref().map(Source::read).transpose()?;
+        let read = |path| Source::read(path).map(|source| self.weights.model(source));
+        let guess_source = self.start_from.as_deref().map(read).transpose()?;
+        let target = self.grammar.as_deref().map(read).transpose()?;
+        self.weights.check(guess_source.iter().chain(&target))?;
         let guess = guess_source
             .as_ref()
-            .map(Source::automaton::<W>)
+            .map(ModelSource::automaton::<W>)
             .transpose()?;
-        let mut oracle = self.oracle(guess.as_ref().map(Mta::alphabet))?;
+        let mut oracle = self.oracle(target, guess.as_ref().map(Mta::alphabet))?;
         let floor = self.black_box.floor.unwrap_or_default();
         let mut runner = Runner::new().floor(floor).sums_to_one(self.sums_to_one);
         if let (Some(source), Some(guess)) = (guess_source, guess) {
@@ -115,7 +132,11 @@ impl Options {
         })
     }
 
-    fn oracle<W: Field>(&self, guessed: Option<&Alphabet>) -> Result<Box<dyn Oracle<W>>, Failure> {
+    fn oracle<W: Field>(
+        &self,
+        target: Option<ModelSource>,
+        guessed: Option<&Alphabet>,
+    ) -> Result<Box<dyn Oracle<W>>, Failure> {
         match &self.oracle {
             Some(command) => {
                 let (alphabet, given) =
@@ -126,10 +147,10 @@ impl Options {
                 Ok(Box::new(Pair::new(
                     alphabet,
                     membership,
-                    Suite::with_given(self.run.seed, given),
+                    Suite::with_given(self.run.seed.unwrap_or(0), given),
                 )))
             }
-            None if self.trees.is_empty() => Ok(Box::new(self.oracle_of_grammar()?)),
+            None if self.trees.is_empty() => Ok(Box::new(self.oracle_of_grammar(target)?)),
             None => Ok(Box::new(self.oracle_of_trees()?)),
         }
     }
@@ -139,10 +160,13 @@ impl Options {
         !self.run.weighted && self.run.strategy != Some(Strategy::Linear)
     }
 
-    fn oracle_of_grammar<W: Field>(&self) -> Result<ExactOracle<W>, Failure> {
-        let source = self.grammar.as_deref().map(Source::read).transpose()?.unwrap_or_else(|| {
+    fn oracle_of_grammar<W: Field>(
+        &self,
+        target: Option<ModelSource>,
+    ) -> Result<ExactOracle<W>, Failure> {
+        let source = target.unwrap_or_else(|| {
             say("Learning the built-in example, the FimACD gene cluster. See --help for other targets.");
-            Source { name: "the built-in example".into(), text: EXAMPLE.into() }
+            GrammarOptions::default().model(Source::example(EXAMPLE))
         });
         let oracle = if source.is_automaton() {
             ExactOracle::from_automaton(source.automaton()?)
@@ -150,11 +174,11 @@ impl Options {
             let grammar = source.grammar()?;
             if self.needs_pcfg() {
                 // Here a fault still has the user's own names and lines.
-                grammar.mass().map_err(|error| source.fault(error))?;
+                grammar.mass().map_err(|error| source.refusal(error))?;
             }
             ExactOracle::from_grammar(&grammar)
         };
-        oracle.map_err(|error| source.fault(error))
+        oracle.map_err(|error| source.refusal(error))
     }
 
     fn oracle_of_trees<W: Field>(&self) -> Result<ExactOracle<W>, Failure> {

@@ -13,7 +13,7 @@ pub enum JournalError {
     InUse,
     /// It is some other file.
     #[error(
-        "this file is not a journal, which is UTF-8 text with line feeds; name a new file, or one from an earlier run"
+        "this file is not a journal, which is UTF-8 text with line feeds and is not gzipped; name a new file, or one from an earlier run"
     )]
     NotAJournal,
     /// It has this format, from a later version.
