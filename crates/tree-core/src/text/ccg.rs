@@ -7,8 +7,8 @@ use super::cursor::{Cursor, Fault, UNCLOSED};
 use super::token::is_space;
 use super::written::Kind;
 
-const INNER: &str = "(<T ";
-const LEAF: &str = "(<L ";
+const INNER: &str = "(<T";
+const LEAF: &str = "(<L";
 /// As in `ID=wsj_0001.1 PARSER=GOLD NUMPARSE=1`, which stands before each derivation.
 const HEADER: &str = "ID=";
 const OTHER_FIELDS: &str = "this is a CCG derivation, but its fields are not CCGbank's \
@@ -16,7 +16,12 @@ const OTHER_FIELDS: &str = "this is a CCG derivation, but its fields are not CCG
 
 /// Whether a derivation starts here.
 pub(super) fn starts(text: &str) -> bool {
-    text.starts_with(INNER) || text.starts_with(LEAF)
+    opens(text, INNER) || opens(text, LEAF)
+}
+
+fn opens(text: &str, node: &str) -> bool {
+    text.strip_prefix(node)
+        .is_some_and(|rest| rest.starts_with(is_space))
 }
 
 /// Whether a derivation's header starts here, in a file that has derivations.
@@ -26,7 +31,8 @@ pub(super) fn is_header(text: &str) -> bool {
 
 /// Whether the text has a derivation.
 pub(super) fn is_in(text: &str) -> bool {
-    text.contains(LEAF)
+    text.match_indices(LEAF)
+        .any(|(offset, _)| opens(&text[offset..], LEAF))
 }
 
 /// Reads the derivation that is next.
@@ -34,9 +40,9 @@ pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
     let mut open = Vec::new();
     loop {
         cursor.skip_space();
-        if cursor.rest().starts_with(LEAF) {
+        if opens(cursor.rest(), LEAF) {
             read_leaf(cursor)?;
-        } else if cursor.rest().starts_with(INNER) {
+        } else if opens(cursor.rest(), INNER) {
             cursor.make_room(open.len())?;
             let node = cursor.open(cursor.offset)?;
             cursor.offset += INNER.len();

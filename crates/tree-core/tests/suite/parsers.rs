@@ -66,7 +66,9 @@ fn ccg_derivations_have_categories_for_labels() {
     let text = "ID=wsj_0001.1 PARSER=GOLD NUMPARSE=1\n\
         (<T S[dcl] 1 2> (<T NP 0 1> (<L N NNS NNS dogs N>) ) (<T S[dcl]\\NP > 0 2>\n\
         (<L (S[dcl]\\NP)/NP VBP VBP chase (S[dcl]\\NP_1)/NP_2>) (<L RRB -RRB- -RRB- ) RRB>)))\n";
-    assert_read(&TreeReader::new(), &[(text, r"(? dogs (? chase \)))")]);
+    for text in [text, &text.replace(' ', "\u{a0}")] {
+        assert_read(&TreeReader::new(), &[(text, r"(? dogs (? chase \)))")]);
+    }
     assert_read(
         &TreeReader::new().tags_as_leaves(true),
         &[(text, r"(? N (? \(S[dcl]\\NP\)/NP RRB))")],
