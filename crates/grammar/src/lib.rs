@@ -18,7 +18,7 @@ pub use model::{Derivation, Item, Nonterminal, Pcfg, Rule, Sampler, Wcfg};
 pub use parse::{MAX_STRING_LENGTH, Parser};
 #[doc(hidden)]
 pub use text::advice_on_divergence;
-pub use text::{MAX_SYMBOLS, Warning, is_grammar_text};
+pub use text::{MAX_SYMBOLS, Notation, Warning, is_grammar_text};
 pub use weigh::{Likelihood, Scorer};
 
 #[cfg(feature = "serde")]

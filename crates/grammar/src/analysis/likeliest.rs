@@ -59,6 +59,16 @@ impl Wcfg {
         })
     }
 
+    /// By non-terminal, the rule that its best derivation starts with.
+    pub(crate) fn likeliest_first_rules(&self) -> Vec<Option<usize>> {
+        let rules: Vec<_> = self.rules.iter().map(Costed).collect();
+        let mut first = vec![None; self.names.len()];
+        for rule in knuth::cheapest(self.names.len(), &rules).chosen {
+            first[self.rules[rule].left.0] = Some(rule);
+        }
+        first
+    }
+
     /// Minus the log probability of each non-terminal's best derivation.
     fn least_costs(&self) -> Vec<f64> {
         let rules: Vec<_> = self.rules.iter().map(Costed).collect();

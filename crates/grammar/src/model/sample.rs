@@ -9,10 +9,11 @@ use std::borrow::Cow;
 use mta::Control;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use tree_core::Symbol;
 use tree_core::support::within;
 
 use crate::error::Error;
-use crate::model::{Derivation, Pcfg};
+use crate::model::{Derivation, Item, Pcfg};
 
 /// Draws derivations from a PCFG. The same seed gives the same ones on every platform.
 ///
@@ -74,18 +75,54 @@ impl<'a> Sampler<'a> {
     /// [`Error::TooLarge`] if this draw passed the size limit. Drawing again is fine, and then the
     /// samples follow the distribution of the trees within the limit.
     pub fn sample(&mut self) -> Result<Derivation, Error> {
-        Control::check()?;
         let mut rules = Vec::new();
-        let mut pending = vec![self.grammar.start.0];
-        let mut size = 1;
-        while let Some(left) = pending.pop() {
-            let rule = self.choose_rule(left);
-            size += self.grammar.rules[rule].right.len();
-            within(size, self.max_size, "nodes in a sampled tree")?;
-            pending.extend(self.grammar.rules[rule].children().rev());
-            rules.push(rule);
-        }
+        self.draw(|rule| rules.push(rule), |_| {})?;
         Ok(Derivation::leftmost(&self.grammar, &rules))
+    }
+
+    /// Draws a derivation's terminals, which is much faster than making its tree.
+    ///
+    /// # Errors
+    /// As for [`Sampler::sample`].
+    pub fn string(&mut self) -> Result<Vec<Symbol>, Error> {
+        let mut string = Vec::new();
+        self.draw(|_| {}, |terminal| string.push(terminal))?;
+        Ok(string)
+    }
+
+    /// The same, with nothing between the terminals.
+    ///
+    /// # Errors
+    /// As for [`Sampler::sample`].
+    pub fn text(&mut self) -> Result<String, Error> {
+        let mut text = String::new();
+        self.draw(|_| {}, |terminal| text += terminal.name())?;
+        Ok(text)
+    }
+
+    /// Draws a leftmost derivation, and shows its rules and its terminals in their order.
+    fn draw(
+        &mut self,
+        mut on_rule: impl FnMut(usize),
+        mut on_terminal: impl FnMut(Symbol),
+    ) -> Result<(), Error> {
+        Control::check()?;
+        let mut pending = vec![Item::from(self.grammar.start)];
+        let mut size = 1;
+        while let Some(item) = pending.pop() {
+            match item {
+                Item::Terminal(terminal) => on_terminal(terminal),
+                Item::Nonterminal(left) => {
+                    let rule = self.choose_rule(left.0);
+                    let right = &self.grammar.rules[rule].right;
+                    size += right.len();
+                    within(size, self.max_size, "nodes in a sampled tree")?;
+                    pending.extend(right.iter().rev());
+                    on_rule(rule);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Draws until a [`Control`] stops it. A draw that passes the size limit is an error, and the

@@ -1,6 +1,7 @@
 //! Grammars as files: reading, writing and drawing them.
 
 mod draw;
+mod notation;
 pub(crate) mod read;
 #[cfg(feature = "serde")]
 mod stored;
@@ -8,6 +9,7 @@ mod stored;
 mod stored_model;
 pub(crate) mod write;
 
+pub use notation::Notation;
 pub use read::{MAX_SYMBOLS, Warning, advice_on_divergence, is_grammar_text};
 
 #[cfg(feature = "serde")]
