@@ -10,6 +10,8 @@ mod manual {
     struct AmbiguousGrammars;
     #[doc = include_str!("automata.md")]
     struct Automata;
+    #[doc = include_str!("strings.md")]
+    struct Strings;
     #[doc = include_str!("fitting.md")]
     struct Fitting;
     #[doc = include_str!("oracles.md")]

@@ -5,7 +5,7 @@ mod generated;
 mod readers;
 
 pub use generated::{ambiguous, learn, normalize};
-pub use readers::{automaton, genomes, grammar, journal, names, tables, trees};
+pub use readers::{automaton, genomes, grammar, journal, names, strings, tables, trees};
 
 #[cfg(test)]
 mod tests {
@@ -23,5 +23,5 @@ mod tests {
         )*};
     }
 
-    replay!(trees grammar automaton genomes tables names journal normalize learn ambiguous);
+    replay!(trees grammar automaton genomes tables names journal normalize learn ambiguous strings);
 }

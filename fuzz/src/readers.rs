@@ -1,8 +1,12 @@
 //! No reader panics, and what is read prints and reads back the same.
 
 use cstar::adapters::Journal;
+use cstar::grammar::Notation;
+use cstar::strings::{StringLearner, Texts};
 use cstar::tree_core::{Forest, Labels, TreeReader, Words, decode};
-use cstar::{Alphabet, Membership, Mta, Rational, Scorer, Tree, TreeBuf, Wcfg, Weight, Wide};
+use cstar::{
+    Alphabet, Limits, Membership, Mta, Parser, Rational, Scorer, Tree, TreeBuf, Wcfg, Weight, Wide,
+};
 use genomics::{ClusterSearch, Families, Genomes, Names, Orders, ScoreTable, SubstringIndex, Taxa};
 
 pub fn trees(bytes: &[u8]) {
@@ -82,6 +86,9 @@ pub fn grammar(bytes: &[u8]) {
         let wide: TreeBuf = "(? a b (? a a) a)".parse().unwrap();
         let _ = Scorer::new(&grammar).map(|scorer| scorer.weight(wide.as_tree()));
         let _ = grammar.clashing_rules();
+        for notation in [Notation::Ebnf, Notation::Gbnf, Notation::Antlr] {
+            let _ = grammar.to_notation(notation, "");
+        }
     }
 }
 
@@ -161,5 +168,22 @@ pub fn journal(bytes: &[u8]) {
     match ask(0.25) {
         None => assert_eq!(std::fs::read(&file).unwrap(), bytes),
         first => assert_eq!(ask(0.75), first),
+    }
+}
+
+/// Each line is an example, and the parser accepts them and a few others. The grammar has every example.
+pub fn strings(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let examples: Vec<_> = text.lines().filter(|line| !line.is_empty()).collect();
+    let accepts = |text: &str| examples.contains(&text) || text.len() % 3 == bytes.len() % 4;
+    let learner =
+        StringLearner::new().limits(Limits::new().max_queries(200 + 10 * bytes.len().min(200)));
+    let Ok(learned) = learner.learn_text(&examples, &mut Texts::new(accepts)) else {
+        return assert!(examples.is_empty());
+    };
+    let parser = Parser::new(&learned.pcfg).unwrap();
+    for example in &examples {
+        let characters: Vec<_> = example.chars().map(String::from).collect();
+        assert_ne!(parser.weight(&characters).unwrap(), Wide::default());
     }
 }

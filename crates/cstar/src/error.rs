@@ -139,6 +139,24 @@ pub enum Error {
     /// A learner from outside this crate failed in a way of its own; see [`Error::learner`].
     #[error("the learner failed: {0}")]
     Learner(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// The oracle gives zero to a string that was given as an example.
+    #[error("the oracle rejects the example {:?}", text.chars().take(200).collect::<String>())]
+    #[non_exhaustive]
+    RejectedExample {
+        /// Its place among the examples, from 0.
+        number: usize,
+        /// The example, as the oracle read it.
+        text: String,
+    },
+    /// This was given as a bracket, and is in no example as a word, a mark or a token of its own.
+    #[error("the bracket {0:?} is in no example as a word, a mark or a token of its own")]
+    UnusedBracket(String),
+    /// The probabilities of strings fit no grammar that was found. It holds what ended the search.
+    #[error(
+        "no grammar was found that gives the strings these probabilities ({0}). Their rank does not seem to end, \
+         as an ambiguous grammar's does not; `fit --strings` comes close to such a distribution from its samples"
+    )]
+    NoStringGrammar(Box<Error>),
 }
 
 impl Error {

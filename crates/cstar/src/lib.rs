@@ -16,7 +16,7 @@ pub mod precompiled;
 #[doc(hidden)]
 pub mod report;
 pub mod run;
-
+pub mod strings;
 pub mod testers;
 #[cfg(feature = "proptest")]
 pub mod testkit;

@@ -70,6 +70,28 @@ pub fn count(number: impl Display, noun: &str) -> String {
     }
 }
 
+/// The text as a JSON string in ASCII, which reads the same in any encoding and has no line break of any kind.
+pub fn json_string(text: &str) -> String {
+    let mut json = String::with_capacity(text.len() + 2);
+    json.push('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => json.extend(['\\', character]),
+            '\n' => json += "\\n",
+            '\r' => json += "\\r",
+            '\t' => json += "\\t",
+            ' '..='~' => json.push(character),
+            _ => {
+                for unit in character.encode_utf16(&mut [0; 2]) {
+                    json += &format!("\\u{unit:04x}");
+                }
+            }
+        }
+    }
+    json.push('"');
+    json
+}
+
 /// Refuses a stored value of another format than `known`. The message starts with `what`.
 pub fn check_format(what: &str, format: u64, known: u64) -> Result<(), String> {
     if format == known {

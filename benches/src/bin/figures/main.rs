@@ -16,6 +16,7 @@ mod missing;
 mod peak;
 mod queries;
 mod speed;
+mod strings;
 mod varied;
 
 use std::fs;
@@ -46,7 +47,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 33] = [
+const FIGURES: [Figure; 36] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -72,6 +73,9 @@ const FIGURES: [Figure; 33] = [
     ),
     ("aalpy", "automata", false, aalpy::comparison),
     ("long-strings", "performance", false, varied::long_strings),
+    ("real-languages", "strings", true, strings::real),
+    ("own-languages", "strings", false, strings::own),
+    ("generating", "strings", false, strings::generating),
     ("fit-gum", "fitting", true, fitting::gum),
     ("fit-passes", "fitting", true, fitting::passes),
     ("fit-networks", "fitting", true, fitting::networks),

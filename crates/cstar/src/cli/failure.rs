@@ -84,10 +84,11 @@ impl Failure {
     }
 
     /// The error of a run at this tolerance, with advice.
-    pub(super) fn of_run(error: Error, tolerance: Tolerance) -> Self {
+    pub fn of_run(error: Error, tolerance: Tolerance) -> Self {
         let code = match error {
             Error::Automaton(_) | Error::Grammar(_) | Error::Read(_) => BAD_INPUT,
-            Error::Stopped(_) => STOPPED,
+            Error::RejectedExample { .. } | Error::UnusedBracket(_) => BAD_INPUT,
+            Error::Stopped(_) | Error::NoStringGrammar(_) => STOPPED,
             _ => ORACLE_FAILED,
         };
         let hint = match &error {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -12,7 +12,7 @@ use tree_core::support::unpack;
 use super::{Failure, warn};
 
 /// A file is held whole, and what is read from it takes many times its size.
-pub(super) const MAX_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 64 << 20;
 const ZIP: &[u8] = b"PK\x03\x04";
 
 /// Opens a file, or standard input for `-`, and gives its name for messages.
@@ -30,18 +30,21 @@ pub fn open(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
     }
 }
 
-/// The same, unpacked if it is gzipped.
-pub(super) fn open_unpacked(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
-    let (name, file) = open(path)?;
-    let reader = unpack(file).map_err(|error| Failure::in_file(&name, error))?;
-    Ok((name, reader))
+/// A file's bytes, unpacked if it is gzipped.
+pub fn read_bytes(file: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    unpack(file)?
+        .take(MAX_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    check_size(&bytes).map(|()| bytes)
 }
 
-pub(super) fn too_large(name: &str) -> Failure {
-    Failure::in_file(
-        name,
-        format!("larger than the limit of {} MiB", MAX_BYTES >> 20),
-    )
+pub(super) fn check_size(bytes: &[u8]) -> io::Result<()> {
+    if bytes.len() > MAX_BYTES {
+        let message = format!("larger than the limit of {} MiB", MAX_BYTES >> 20);
+        return Err(io::Error::other(message));
+    }
+    Ok(())
 }
 
 /// Decodes the part of the named file that follows so many of its lines.
@@ -97,15 +100,8 @@ pub struct Source {
 impl Source {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self, Failure> {
-        let (name, reader) = open_unpacked(path)?;
-        let mut bytes = Vec::new();
-        reader
-            .take(MAX_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| Failure::in_file(&name, error))?;
-        if bytes.len() > MAX_BYTES {
-            return Err(too_large(&name));
-        }
+        let (name, file) = open(path)?;
+        let bytes = read_bytes(file).map_err(|error| Failure::in_file(&name, error))?;
         decode(&name, &bytes, 0)
     }
 

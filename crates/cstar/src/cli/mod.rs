@@ -19,7 +19,7 @@ mod trees;
 mod unused;
 
 pub use failure::{Failure, exit, say, warn};
-pub use input::{Place, Source, open};
+pub use input::{Place, Source, open, read_bytes};
 pub use models::{GrammarOptions, ModelSource, Readable, is_unweighted, only_accepts};
 pub use output::{Output, check_outputs, write_file, write_result};
 pub use pieces::{Items, Pieces};

@@ -5,9 +5,10 @@
 use std::io::Read;
 use std::path::Path;
 
+use tree_core::support::unpack;
 use tree_core::{Alphabet, Symbol};
 
-use super::input::{MAX_BYTES, decode, open_unpacked, too_large};
+use super::input::{check_size, decode, open};
 use super::{Failure, Source};
 
 /// A read that fills this has more waiting behind it.
@@ -47,7 +48,8 @@ pub struct Pieces {
 impl Pieces {
     /// Opens a file, or standard input for `-`.
     pub fn open(path: &Path, items: Items) -> Result<Self, Failure> {
-        let (name, reader) = open_unpacked(path)?;
+        let (name, file) = open(path)?;
+        let reader = unpack(file).map_err(|error| Failure::in_file(&name, error))?;
         Ok(Self {
             name,
             reader: Some(reader),
@@ -73,9 +75,8 @@ impl Pieces {
                 read => read.map_err(|error| Failure::in_file(&self.name, error))?,
             };
             self.waiting.extend(&self.buffer[..count]);
-            if self.waiting.len() > MAX_BYTES {
-                return Err(too_large(&self.name));
-            } else if count == 0 {
+            check_size(&self.waiting).map_err(|error| Failure::in_file(&self.name, error))?;
+            if count == 0 {
                 self.reader = None;
                 return self.take(self.waiting.len()).map(Some);
             } else if let Some(end) = self.end_of_items(count) {

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mta::{Control, Field, Tolerance};
 use tree_core::{Alphabet, Tree};
 
-use super::{Failure, Progress, Results, check_outputs, say, stopping};
+use super::{Failure, Progress, Results, check_outputs, refuse_unused, say, stopping};
 use crate::learner::{Adaptive, Strategy};
 use crate::oracle::{Oracle, Pair};
 use crate::run::{Growth, Limits, Runner};
@@ -34,7 +34,7 @@ pub struct RunOptions {
 
     /// Write the grammar here, and not to standard output
     #[arg(short, long, value_name = "OUT.pcfg", help_heading = "Results")]
-    pub(super) output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Write the grammar with the oracle's own weights, not normalised
     #[arg(long, help_heading = "Results")]
     pub weighted: bool,
@@ -43,7 +43,7 @@ pub struct RunOptions {
     pub(super) automaton: Option<PathBuf>,
     /// Write the statistics as JSON
     #[arg(long, value_name = "FILE", help_heading = "Results")]
-    pub(super) stats: Option<PathBuf>,
+    pub stats: Option<PathBuf>,
     /// Write the table's size and the queries at each step, as CSV
     #[arg(long, value_name = "OUT.csv", help_heading = "Results")]
     pub(super) growth: Option<PathBuf>,
@@ -57,7 +57,7 @@ pub struct RunOptions {
     /// The greatest depth of a state's tree [default: 64, unless the target is known to be finite or --max-states is given]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_depth: Option<usize>,
-    /// The most membership queries [default: 1000000, unless the target is known to be finite]
+    /// The most membership queries [default: 50000 for strings, and else 1000000, unless the target is known to be finite]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_queries: Option<usize>,
     /// The most trees that the oracle is given at once [default: 4096]
@@ -68,7 +68,7 @@ pub struct RunOptions {
     max_memory: Option<usize>,
     /// The longest time for the whole command
     #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds, help_heading = "Limits")]
-    pub(super) timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
 }
 
 impl RunOptions {
@@ -122,7 +122,21 @@ impl RunOptions {
         stopping::deadline(self.timeout)
     }
 
-    fn limits(&self) -> Limits {
+    /// Refuses the options that are for a run of the learners of trees. `why` goes on from "… has no effect".
+    pub fn refuse_those_for_trees(&self, why: &str) -> Result<(), Failure> {
+        let options = [
+            ("--strategy", self.strategy.is_some()),
+            ("--weighted", self.weighted),
+            ("--automaton", self.automaton.is_some()),
+            ("--growth", self.growth.is_some()),
+            ("--plot", self.plot.is_some()),
+            ("--max-depth", self.max_depth.is_some()),
+        ];
+        refuse_unused(&options, why)
+    }
+
+    /// The limits that were given.
+    pub fn limits(&self) -> Limits {
         let mut limits = stopping::time_limits(self.timeout);
         if let Some(states) = self.max_states {
             limits = limits.max_states(states);

@@ -145,7 +145,7 @@ impl Interrupt {
 /// A target over [words](tree_core::Alphabet::words) may always have a million states, as each costs few queries.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
-    states: Option<usize>,
+    pub(crate) states: Option<usize>,
     depth: Option<usize>,
     pub(crate) queries: Option<usize>,
     rounds: Option<usize>,

@@ -35,6 +35,9 @@ mod reference;
 mod resuming;
 #[cfg(feature = "serde")]
 mod stored;
+mod strings;
+#[cfg(all(unix, feature = "cli"))]
+mod strings_command;
 mod textbook;
 mod verdicts;
 mod words;

@@ -13,6 +13,7 @@ mod parse;
 mod sample;
 mod score;
 mod strings;
+mod texts;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -27,7 +28,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cstar", version)]
 enum Command {
-    /// Learn a grammar from another, from weighted trees or from a program; with no input, from a built-in example
+    /// Learn a grammar from another, from weighted trees, or from a program that weighs trees or accepts texts; with no input, from a built-in example
     Learn(Box<learn::Options>),
     /// Fit a grammar to a treebank, to strings, or to a model's samples and scores; with no input, to a built-in example
     Fit(Box<fit::Options>),

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use cstar::adapters::{Journal, JournalWarning, Process};
 use cstar::cli::{Failure, RunOptions, count, refuse_unused, say, stopping, warn};
-use cstar::{Alphabet, Membership, Weight};
+use cstar::strings::{Accepts, Unit};
+use cstar::{Alphabet, Membership, Weight, Wide};
 
 /// The leaves of the trees that a command asks about.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Leaves {
     OfTheAlphabet,
-    /// A fit's held-out trees may have words of their own.
+    /// A fit's held-out trees may have words of their own, and a query about a string is a leaf.
     Any,
 }
 
@@ -24,9 +25,9 @@ pub(crate) struct ProcessOptions {
     /// The oracle prints natural logarithms, and -inf for zero
     #[arg(long)]
     log_scores: bool,
-    /// The longest wait for one answer [default: 60]
+    /// The longest wait for one answer [default: 60, or 10 for --accepts]
     #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds)]
-    oracle_timeout: Option<Duration>,
+    pub(crate) oracle_timeout: Option<Duration>,
 }
 
 /// Why the options for an oracle have no effect.
@@ -51,15 +52,52 @@ impl ProcessOptions {
         alphabet: &Alphabet,
         leaves: Leaves,
     ) -> Result<Box<dyn Membership<W>>, Failure> {
-        let patience = self.oracle_timeout.unwrap_or(Process::DEFAULT_PATIENCE);
-        let process = Process::new(command)
-            .patience(patience)
-            .words(alphabet.is_over_words())
-            .log_scores(self.log_scores);
+        let process = self.process(command).words(alphabet.is_over_words());
+        self.journalled(process, alphabet, leaves)
+    }
+
+    /// The same, for a command that reads strings.
+    pub(crate) fn open_for_strings(
+        &self,
+        command: &str,
+        unit: Unit,
+    ) -> Result<Box<dyn Membership<Wide>>, Failure> {
+        self.journalled(
+            self.process(command).strings(unit),
+            &unit.alphabet(),
+            Leaves::Any,
+        )
+    }
+
+    /// The same, for a command that is run on each string.
+    pub(crate) fn journalled_strings(
+        &self,
+        accepts: Accepts,
+        unit: Unit,
+    ) -> Result<Box<dyn Membership<Wide>>, Failure> {
+        refuse_unused(
+            &[("--log-scores", self.log_scores)],
+            "with --accepts, which answers by its exit code",
+        )?;
+        self.journalled(accepts, &unit.alphabet(), Leaves::Any)
+    }
+
+    fn process(&self, command: &str) -> Process {
+        Process::new(command)
+            .patience(self.oracle_timeout.unwrap_or(Process::DEFAULT_PATIENCE))
+            .log_scores(self.log_scores)
+    }
+
+    fn journalled<W: Weight>(
+        &self,
+        oracle: impl Membership<W> + 'static,
+        alphabet: &Alphabet,
+        leaves: Leaves,
+    ) -> Result<Box<dyn Membership<W>>, Failure> {
         let Some(path) = &self.journal else {
-            return Ok(Box::new(process));
+            return Ok(Box::new(oracle));
         };
-        let journal = Journal::open(path, alphabet, process)
+        let journal = Journal::open(path, alphabet, oracle)
             .map_err(|error| Failure::in_file(path.display(), error))?;
         let mut warnings = journal.warnings().to_vec();
         if leaves == Leaves::Any {

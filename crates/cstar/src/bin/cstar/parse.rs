@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use cstar::Parser;
-use cstar::cli::{Failure, GrammarOptions, Items, Pieces, Place};
-use cstar::grammar::{self, Derivation};
+use cstar::cli::{Failure, GrammarOptions, Place};
+use cstar::grammar::Derivation;
 
 use crate::Destination;
 use crate::answers::Answers;
-use crate::strings::Tokenizer;
+use crate::strings::{Tokenizer, unit};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -18,6 +18,9 @@ pub(crate) struct Options {
     grammar: PathBuf,
     /// One string of space-separated terminals on each line; from a pipe, each is answered as it comes
     file: PathBuf,
+    /// Read texts of characters: a JSON string on each line, or a folder with one in each file
+    #[arg(long)]
+    text: bool,
     /// How many derivations to give for each string; above 1, a blank line separates the strings
     #[arg(short, value_name = "N", default_value = "1")]
     k: NonZeroUsize,
@@ -33,28 +36,29 @@ impl Options {
         let grammar = model.grammar_of_strings()?;
         let parser = Parser::new(&grammar).map_err(|error| model.refusal(error))?;
         let mut answers = Answers::create(self.output.path.as_deref())?;
-        let mut input = Pieces::open(&self.file, Items::Lines)?;
-        let mut tokenizer = Tokenizer::of_grammar(&grammar);
         let count = self.k.get();
         let mut is_first = true;
-        while let Some(piece) = input.next_piece()? {
-            for (strings, places) in tokenizer.batches(&piece, count) {
-                for (best, place) in parser.best_of_each(&strings, count).into_iter().zip(places) {
+        Tokenizer::of_grammar(&grammar).for_each_batch(
+            &self.file,
+            unit(self.text),
+            count,
+            |batch| {
+                let parses = parser.best_of_each(&batch.strings, count);
+                for (best, _, place) in batch.results(parses) {
                     if !std::mem::take(&mut is_first) && count > 1 {
                         answers.output.line("")?;
                     }
                     answer(best, place, &mut answers)?;
                 }
-            }
-            answers.output.flush()?;
-        }
-        tokenizer.unknown.warn(input.name());
+                answers.output.flush()
+            },
+        )?;
         answers.finish()
     }
 }
 
 fn answer(
-    best: Result<Vec<Derivation>, grammar::Error>,
+    best: Result<Vec<Derivation>, String>,
     place: Place<'_>,
     answers: &mut Answers,
 ) -> Result<(), Failure> {

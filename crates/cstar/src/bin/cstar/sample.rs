@@ -1,12 +1,16 @@
 //! `cstar sample`.
 
+use std::fs::File;
+use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
-use cstar::Sampler;
-use cstar::cli::{Failure, GrammarOptions, Output, Readable, count, refuse_unused, say};
+use cstar::cli::{
+    Failure, GrammarOptions, ModelSource, Output, Readable, Source, count, refuse_unused, say,
+};
 use cstar::grammar::{Derivation, Runs};
-use cstar::tree_core::support::word_text;
+use cstar::tree_core::support::{json_string, word_text};
 use cstar::tree_core::{Forest, MAX_NODES};
+use cstar::{Pcfg, Sampler};
 
 use crate::Destination;
 
@@ -18,18 +22,27 @@ pub(crate) struct Options {
     /// A grammar or an automaton, which is normalised first
     #[arg(long, value_name = "G")]
     grammar: PathBuf,
-    /// How many to give
-    #[arg(short, value_name = "N", default_value_t = 1)]
-    n: usize,
+    /// How many to give [default: 1]
+    #[arg(short, value_name = "N")]
+    n: Option<usize>,
     /// The seed [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Give strings, and not skeletons
-    #[arg(long, conflicts_with = "derivations")]
+    #[arg(long, group = "form")]
     strings: bool,
     /// Give derivations labelled with the grammar's non-terminals, and not skeletons
-    #[arg(long)]
+    #[arg(long, group = "form")]
     derivations: bool,
+    /// Give texts, with nothing between the terminals, as a JSON string on each line
+    #[arg(long, group = "form")]
+    text: bool,
+    /// With --text, write each text to a file in this folder, as a fuzzer's corpus
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["path", "likeliest"])]
+    corpus: Option<PathBuf>,
+    /// Give a few that together use every rule, and then random ones up to -n
+    #[arg(long, conflicts_with = "likeliest")]
+    cover: bool,
     /// Give the likeliest derivations with their probabilities, and not random ones
     #[arg(long)]
     likeliest: bool,
@@ -42,6 +55,20 @@ pub(crate) struct Options {
     output: Destination,
 }
 
+/// A model to draw from.
+struct Model {
+    pcfg: Pcfg,
+    /// It is there for an automaton over words or labelled trees, whose runs the grammar derives.
+    runs: Option<Runs>,
+}
+
+/// Where the samples go.
+enum Samples {
+    Lines(Output),
+    /// A folder, and how many it has been given.
+    Files(PathBuf, usize),
+}
+
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         if self.likeliest {
@@ -51,7 +78,127 @@ impl Options {
             ];
             refuse_unused(&options, "with --likeliest, which draws nothing at random")?;
         }
+        refuse_unused(
+            &[("--corpus", self.corpus.is_some() && !self.text)],
+            "without --text, since its files are texts",
+        )?;
         let source = self.weights.read(&self.grammar)?;
+        let model = Model::of(&source)?;
+        if self.likeliest {
+            return self.write_likeliest(&model, &source);
+        }
+        let mut samples = match &self.corpus {
+            Some(folder) => {
+                std::fs::create_dir_all(folder)
+                    .map_err(|error| Failure::in_file(folder.display(), error))?;
+                Samples::Files(folder.clone(), 0)
+            }
+            None => Samples::Lines(Output::create(self.output.path.as_deref())?),
+        };
+        let mut count = self.n.unwrap_or(1);
+        if self.cover {
+            for derivation in model.pcfg.covering().map_err(|error| source.fault(error))? {
+                self.write(&self.form(&model, &derivation), &mut samples)?;
+                count = count.saturating_sub(1);
+            }
+        }
+        self.write_random(&model, count, &source, &mut samples)?;
+        match samples {
+            Samples::Lines(output) => output.finish(),
+            Samples::Files(..) => Ok(()),
+        }
+    }
+
+    fn write_likeliest(&self, model: &Model, source: &Source) -> Result<(), Failure> {
+        let mut output = Output::create(self.output.path.as_deref())?;
+        let likeliest = model.pcfg.likeliest(self.n.unwrap_or(1));
+        for derivation in likeliest.map_err(|error| source.fault(error))? {
+            let form = self.form(model, &derivation);
+            let form = if self.text { json_string(&form) } else { form };
+            output.line(format_args!("{form}\t{}", derivation.weight))?;
+        }
+        output.finish()
+    }
+
+    fn write_random(
+        &self,
+        model: &Model,
+        number: usize,
+        source: &Source,
+        samples: &mut Samples,
+    ) -> Result<(), Failure> {
+        let max_size = self
+            .max_size
+            .map_or(Sampler::DEFAULT_MAX_SIZE, |size| size as usize);
+        let mut sampler = Sampler::new(&model.pcfg, self.seed.unwrap_or(0)).max_size(max_size);
+        let mut draw = || match model.runs {
+            None if self.text => sampler.text(),
+            None if self.strings => sampler.string().map(|string| word_text(&string)),
+            _ => sampler
+                .sample()
+                .map(|derivation| self.form(model, &derivation)),
+        };
+        let mut dropped = 0;
+        for _ in 0..number {
+            let Some((too_large, sample)) =
+                (0..MAX_REDRAWS).find_map(|tries| Some((tries, draw().ok()?)))
+            else {
+                return Err(source.fault(format!(
+                    "{MAX_REDRAWS} draws in a row passed the limit of {max_size} nodes; raise --max-size"
+                )));
+            };
+            dropped += too_large;
+            self.write(&sample, samples)?;
+        }
+        if dropped > 0 {
+            say(format_args!(
+                "warning: {} passed the size limit of {max_size} nodes and had to be drawn again, so large trees are under-represented; see --max-size",
+                count(dropped, "draw")
+            ));
+        }
+        Ok(())
+    }
+
+    fn write(&self, sample: &str, samples: &mut Samples) -> Result<(), Failure> {
+        match samples {
+            Samples::Lines(output) if self.text => output.line(json_string(sample)),
+            Samples::Lines(output) => output.line(sample),
+            Samples::Files(folder, written) => loop {
+                *written += 1;
+                // A corpus that is there already is added to.
+                let path = folder.join(format!("{written:06}"));
+                match File::create_new(&path).and_then(|mut file| file.write_all(sample.as_bytes()))
+                {
+                    Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                    result => {
+                        return result.map_err(|error| Failure::in_file(path.display(), error));
+                    }
+                }
+            },
+        }
+    }
+
+    /// A derivation as it was asked for. That of an automaton's run stands for the word or the tree that it is on.
+    fn form(&self, model: &Model, derivation: &Derivation) -> String {
+        let mut forest = Forest::new();
+        let runs = model.runs.as_ref().filter(|_| !self.derivations);
+        let of_run = runs.and_then(|runs| runs.tree(derivation, &mut forest));
+        let tree = of_run.map_or(derivation.tree.as_tree(), |tree| forest.tree(tree));
+        let word = tree
+            .word()
+            .filter(|_| runs.is_some_and(|runs| runs.alphabet.is_over_words()));
+        let string = word.or_else(|| (self.strings || self.text).then(|| tree.leaves().collect()));
+        match string {
+            Some(string) if self.text => string.iter().map(|terminal| terminal.name()).collect(),
+            Some(string) => word_text(&string),
+            None if self.derivations || runs.is_some() => tree.to_string(),
+            None => tree.skeleton().to_string(),
+        }
+    }
+}
+
+impl Model {
+    fn of(source: &ModelSource) -> Result<Self, Failure> {
         let (pcfg, runs) = match source.distribution()? {
             Readable::Grammar(grammar) => (grammar.normalize(), None),
             Readable::Automaton(automaton) => {
@@ -60,64 +207,6 @@ impl Options {
             }
         };
         let pcfg = pcfg.map_err(|error| source.refusal(error))?;
-        let text = |derivation: &Derivation| match &runs {
-            Some(runs) if !self.derivations => self.text_of_run(runs, derivation),
-            _ => self.text(derivation),
-        };
-        let mut output = Output::create(self.output.path.as_deref())?;
-        if self.likeliest {
-            for derivation in pcfg
-                .likeliest(self.n)
-                .map_err(|error| source.fault(error))?
-            {
-                output.line(format_args!("{}\t{}", text(&derivation), derivation.weight))?;
-            }
-            return output.finish();
-        }
-        let max_size = self
-            .max_size
-            .map_or(Sampler::DEFAULT_MAX_SIZE, |size| size as usize);
-        let mut sampler = Sampler::new(&pcfg, self.seed.unwrap_or(0)).max_size(max_size);
-        let mut dropped = 0;
-        for _ in 0..self.n {
-            let mut draws = sampler.iter().take(MAX_REDRAWS).enumerate();
-            let Some((too_large, Ok(derivation))) = draws.find(|(_, draw)| draw.is_ok()) else {
-                return Err(source.fault(format!(
-                    "{MAX_REDRAWS} draws in a row passed the limit of {max_size} nodes; raise --max-size"
-                )));
-            };
-            dropped += too_large;
-            output.line(text(&derivation))?;
-        }
-        if dropped > 0 {
-            say(format_args!(
-                "warning: {} passed the size limit of {max_size} nodes and had to be drawn again, so large trees are under-represented; see --max-size",
-                count(dropped, "draw")
-            ));
-        }
-        output.finish()
-    }
-
-    /// The word or the labelled tree that an automaton's run is on.
-    fn text_of_run(&self, runs: &Runs, derivation: &Derivation) -> String {
-        let mut forest = Forest::new();
-        let tree = runs.tree(derivation, &mut forest);
-        let tree = tree.map_or(derivation.tree.as_tree(), |tree| forest.tree(tree));
-        match tree.word() {
-            Some(letters) if runs.alphabet.is_over_words() => word_text(&letters),
-            _ if self.strings => word_text(&tree.leaves().collect::<Vec<_>>()),
-            _ => tree.to_string(),
-        }
-    }
-
-    fn text(&self, derivation: &Derivation) -> String {
-        let tree = derivation.tree.as_tree();
-        if self.strings {
-            word_text(&tree.leaves().collect::<Vec<_>>())
-        } else if self.derivations {
-            tree.to_string()
-        } else {
-            tree.skeleton().to_string()
-        }
+        Ok(Self { pcfg, runs })
     }
 }

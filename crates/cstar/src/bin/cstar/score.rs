@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use cstar::cli::{
-    Failure, GrammarOptions, Items, ModelSource, Pieces, Place, Readable, Source, TreeOptions,
+    Failure, GrammarOptions, Items, ModelSource, Pieces, Place, Readable, TreeOptions,
     WeightedTrees, refuse_unused, say,
 };
 use cstar::grammar::Likelihood;
@@ -14,7 +14,7 @@ use cstar::{Alphabet, Mta, Parser, StoredModel, Wide};
 
 use crate::Destination;
 use crate::answers::Answers;
-use crate::strings::{Tokenizer, Unknown, check_word};
+use crate::strings::{Tokenizer, Tokens, Unknown, check_word, unit};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -27,6 +27,9 @@ pub(crate) struct Options {
     /// Read one string of space-separated terminals on each line, and sum over its derivations
     #[arg(long)]
     strings: bool,
+    /// Read texts of characters: a JSON string on each line, or a folder with one in each file
+    #[arg(long)]
+    text: bool,
     /// Give natural logarithms
     #[arg(long)]
     log: bool,
@@ -132,9 +135,10 @@ impl Options {
             &[("--log", self.log && self.summary)],
             "with --summary, which gives no single weights",
         )?;
-        if self.strings {
+        let has_strings = self.strings || self.text;
+        if has_strings {
             self.reading
-                .refuse("with --strings, since it is for files of trees")?;
+                .refuse("on strings, since it is for files of trees")?;
         }
         let model = self.weights.read(&self.grammar)?;
         let mut scores = Scores {
@@ -142,7 +146,7 @@ impl Options {
             summary: self.summary.then(Likelihood::default),
             are_logarithms: self.log,
         };
-        if self.strings {
+        if has_strings {
             self.score_strings(&model, &mut scores)?;
             scores.finish("strings")
         } else {
@@ -152,47 +156,48 @@ impl Options {
     }
 
     fn score_strings(&self, model: &ModelSource, scores: &mut Scores) -> Result<(), Failure> {
-        let grammar = match model.readable()? {
-            Readable::Grammar(grammar) => grammar,
-            Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
-                return self.for_each_file(
-                    || Tokenizer::of_letters(automaton.alphabet()),
+        match model.readable()? {
+            Readable::Grammar(grammar) => {
+                let parser = Parser::new(&grammar).map_err(|error| model.refusal(error))?;
+                self.score_files(
+                    || Tokenizer::of_grammar(&grammar),
+                    |strings| parser.weights(strings),
                     scores,
-                    |piece, tokenizer, scores| score_words(&automaton, piece, tokenizer, scores),
-                );
+                )
+            }
+            Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
+                let weigh = |words: &[Tokens<'_>]| {
+                    words
+                        .iter()
+                        .map(|word| word_weight(&automaton, word))
+                        .collect()
+                };
+                self.score_files(
+                    || Tokenizer::of_letters(automaton.alphabet()),
+                    weigh,
+                    scores,
+                )
             }
             Readable::Automaton(_) => {
-                return Err(model.fault("an automaton over labelled trees weighs no strings"));
+                Err(model.fault("an automaton over labelled trees weighs no strings"))
             }
-        };
-        let parser = Parser::new(&grammar).map_err(|error| model.refusal(error))?;
-        let score = |piece: &Source, tokenizer: &mut Tokenizer, scores: &mut Scores| {
-            for (strings, places) in tokenizer.batches(piece, 1) {
-                let weights = parser.weights(&strings);
-                for ((string, place), weight) in strings.iter().zip(places).zip(weights) {
-                    scores.add(&Item::string(string.len(), place), weight)?;
-                }
-            }
-            Ok(())
-        };
-        self.for_each_file(|| Tokenizer::of_grammar(&grammar), scores, score)
+        }
     }
 
-    /// Scores each piece of each file of strings, and warns of the file's unknown words.
-    fn for_each_file(
+    fn score_files<E: Display>(
         &self,
         new_tokenizer: impl Fn() -> Tokenizer,
+        weigh: impl Fn(&[Tokens<'_>]) -> Vec<Result<Wide, E>>,
         scores: &mut Scores,
-        score: impl Fn(&Source, &mut Tokenizer, &mut Scores) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         for path in &self.files {
-            let mut input = Pieces::open(path, Items::Lines)?;
-            let mut tokenizer = new_tokenizer();
-            while let Some(piece) = input.next_piece()? {
-                score(&piece, &mut tokenizer, scores)?;
-                scores.answers.output.flush()?;
-            }
-            tokenizer.unknown.warn(input.name());
+            new_tokenizer().for_each_batch(path, unit(self.text), 1, |batch| {
+                let weights = weigh(&batch.strings);
+                for (weight, length, place) in batch.results(weights) {
+                    scores.add(&Item::string(length, place), weight)?;
+                }
+                scores.answers.output.flush()
+            })?;
         }
         Ok(())
     }
@@ -220,7 +225,12 @@ impl Options {
                 } else if !piece.text.is_empty() {
                     self.reading
                         .refuse("on words, since it is for files of trees")?;
-                    score_words(model.automaton()?, &piece, &mut letters, scores)?;
+                    for (word, place) in letters.strings(&piece) {
+                        scores.add(
+                            &Item::string(word.len(), place),
+                            word_weight(model.automaton()?, &word),
+                        )?;
+                    }
                 }
                 let weights = weigher.weights(&trees.trees().collect::<Vec<_>>());
                 for ((tree, &count, place), weight) in trees.iter().zip(weights) {
@@ -269,18 +279,7 @@ impl Options {
     }
 }
 
-fn score_words(
-    automaton: &Mta<Wide>,
-    piece: &Source,
-    tokenizer: &mut Tokenizer,
-    scores: &mut Scores,
-) -> Result<(), Failure> {
-    for (word, place) in tokenizer.strings(piece) {
-        let item = Item::string(word.len(), place);
-        match check_word(&word) {
-            Ok(()) => scores.add(&item, automaton.word_weight(&word))?,
-            Err(excess) => scores.fail(&item, excess)?,
-        }
-    }
-    Ok(())
+fn word_weight(automaton: &Mta<Wide>, word: &Tokens<'_>) -> Result<Wide, cstar::mta::Error> {
+    check_word(word)?;
+    automaton.word_weight(word)
 }

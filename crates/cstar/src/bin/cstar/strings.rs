@@ -1,13 +1,17 @@
-//! Files of strings: space-separated terminals, one string on each line.
+//! Files of strings: space-separated terminals with one string on each line, or texts of characters.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::path::Path;
 
-use cstar::cli::{Place, Source, count, say, warn};
+use cstar::cli::{Failure, Items, Pieces, Place, Source, count, say, warn};
 use cstar::grammar::MAX_STRING_LENGTH;
+use cstar::strings::Unit;
 use cstar::tree_core::support::{TooLarge, within};
 use cstar::tree_core::{escape_token, split_tokens};
 use cstar::{Alphabet, Symbol, TreeBuf, Wcfg, Wide};
+
+use crate::texts::{self, Unreadable};
 
 /// Charts grow as the square of the length. So a batch has some hundreds of sentences, and at most
 /// one string that could take much memory or time.
@@ -24,6 +28,7 @@ pub(crate) fn check_word(word: &Tokens<'_>) -> Result<(), TooLarge> {
 }
 
 /// Splits lines into a model's terminals, and notes the words that are none.
+#[derive(Default)]
 pub(crate) struct Tokenizer {
     terminals: HashSet<&'static str>,
     /// Whether `ε` alone is the empty word.
@@ -57,11 +62,7 @@ impl Tokenizer {
     ) -> impl Iterator<Item = (Tokens<'a>, Place<'a>)> {
         source.lines().filter_map(|(line, place)| {
             let tokens = self.tokens(line)?;
-            for token in &tokens {
-                if !self.terminals.contains(&**token) {
-                    self.unknown.note(token, place);
-                }
-            }
+            self.note_unknown(&tokens, place);
             Some((tokens, place))
         })
     }
@@ -98,25 +99,117 @@ impl Tokenizer {
         has_any.then(|| line.split(' ').map(protected).collect::<Vec<_>>().join(" "))
     }
 
-    /// The strings in batches, each of which is work for all cores. `copies` is the number of derivations
-    /// that a string's result may hold.
-    pub(crate) fn batches<'a>(
+    /// A text's characters.
+    fn characters<'a>(
         &mut self,
-        source: &'a Source,
+        text: Result<String, Unreadable>,
+        place: Place<'_>,
+    ) -> Result<Tokens<'a>, Unreadable> {
+        let text = text?;
+        let each = text.chars().take(MAX_STRING_LENGTH + 1);
+        let tokens: Tokens<'a> = each.map(|character| character.to_string().into()).collect();
+        self.note_unknown(&tokens, place);
+        Ok(tokens)
+    }
+
+    fn note_unknown(&mut self, tokens: &Tokens<'_>, place: Place<'_>) {
+        for token in tokens
+            .iter()
+            .filter(|token| !self.terminals.contains(&***token))
+        {
+            self.unknown.note(token, place);
+        }
+    }
+
+    /// Gives `answer` the strings of one input in batches as they come, and then warns of its unknown words.
+    /// `copies` is the number of derivations that a string's result may hold.
+    pub(crate) fn for_each_batch(
+        mut self,
+        path: &Path,
+        unit: Unit,
         copies: usize,
-    ) -> impl Iterator<Item = (Vec<Tokens<'a>>, Vec<Place<'a>>)> {
-        let mut strings = self.strings(source);
-        std::iter::from_fn(move || {
-            let mut batch = (Vec::new(), Vec::new());
-            let mut size = 0;
-            while size < SIZE_OF_A_BATCH
-                && let Some((string, place)) = strings.next()
-            {
-                size += string.len().max(1) * string.len().max(copies.min(SIZE_OF_A_BATCH));
-                batch.extend([(string, place)]);
+        mut answer: impl FnMut(Batch<'_>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        if unit == Unit::Characters && path.is_dir() {
+            let files = texts::files_in(path)?;
+            let names: Vec<_> = files
+                .iter()
+                .map(|file| file.display().to_string())
+                .collect();
+            let places = names.iter().map(|file| Place { file, line: 1 });
+            let strings = files
+                .iter()
+                .zip(places)
+                .map(|(file, place)| (self.characters(texts::of_file(file), place), place));
+            batches(strings, copies).try_for_each(answer)?;
+            self.unknown.warn(&path.display().to_string());
+            return Ok(());
+        }
+        let mut input = Pieces::open(path, Items::Lines)?;
+        while let Some(piece) = input.next_piece()? {
+            if unit == Unit::Characters {
+                let strings = texts::of_lines(&piece)
+                    .map(|(text, place)| (self.characters(text, place), place));
+                batches(strings, copies).try_for_each(&mut answer)?;
+            } else {
+                let strings = self
+                    .strings(&piece)
+                    .map(|(string, place)| (Ok(string), place));
+                batches(strings, copies).try_for_each(&mut answer)?;
             }
-            (size > 0).then_some(batch)
+        }
+        self.unknown.warn(input.name());
+        Ok(())
+    }
+}
+
+/// Strings that are work for all cores together.
+#[derive(Default)]
+pub(crate) struct Batch<'a> {
+    pub(crate) strings: Vec<Tokens<'a>>,
+    /// The place of each, and why it stands empty if it could not be read.
+    places: Vec<(Place<'a>, Option<Unreadable>)>,
+}
+
+impl<'a> Batch<'a> {
+    /// Each string's result, with its length and its place.
+    pub(crate) fn results<T>(
+        self,
+        results: Vec<Result<T, impl ToString>>,
+    ) -> impl Iterator<Item = (Result<T, String>, usize, Place<'a>)> {
+        let each = results.into_iter().zip(self.strings).zip(self.places);
+        each.map(|((result, string), (place, unreadable))| {
+            let result = unreadable.map_or(result.map_err(|error| error.to_string()), Err);
+            (result, string.len(), place)
         })
+    }
+}
+
+fn batches<'a>(
+    mut strings: impl Iterator<Item = (Result<Tokens<'a>, Unreadable>, Place<'a>)>,
+    copies: usize,
+) -> impl Iterator<Item = Batch<'a>> {
+    std::iter::from_fn(move || {
+        let mut batch = Batch::default();
+        let mut size = 0;
+        while size < SIZE_OF_A_BATCH
+            && let Some((string, place)) = strings.next()
+        {
+            batch.places.push((place, string.as_ref().err().cloned()));
+            let string = string.unwrap_or_default();
+            size += string.len().max(1) * string.len().max(copies.min(SIZE_OF_A_BATCH));
+            batch.strings.push(string);
+        }
+        (size > 0).then_some(batch)
+    })
+}
+
+/// The unit of `--text`, or of its absence.
+pub(crate) fn unit(is_text: bool) -> Unit {
+    if is_text {
+        Unit::Characters
+    } else {
+        Unit::Tokens
     }
 }
 

@@ -1,10 +1,11 @@
-//! Oracles from closures that can fail, that take many trees at once, or that take words.
+//! Oracles from closures that can fail, that take many trees at once, or that take words or texts.
 
 use std::error::Error;
 
+use mta::Wide;
 use tree_core::{Symbol, Tree};
 
-use super::{batch_of_one, hand_over, letters_of};
+use super::{batch_of_one, hand_over, letters_of, text_of};
 use crate::error::OracleError;
 use crate::oracle::{Answers, Membership};
 
@@ -95,5 +96,25 @@ impl<W, F: FnMut(&[&str]) -> W> Membership<W> for Words<F> {
     fn query(&mut self, tree: Tree<'_>) -> Result<W, OracleError> {
         let letters: Vec<_> = letters_of(tree)?.into_iter().map(Symbol::name).collect();
         Ok(self.0(&letters))
+    }
+}
+
+/// An oracle for [`strings`](crate::strings), from a closure that gives a text a `bool` or a probability.
+#[derive(Clone, Debug)]
+pub struct Texts<F>(F);
+
+impl<F> Texts<F> {
+    /// Wraps the closure.
+    pub fn new<A>(weigh: F) -> Self
+    where
+        F: FnMut(&str) -> A,
+    {
+        Self(weigh)
+    }
+}
+
+impl<A: Into<f64>, F: FnMut(&str) -> A> Membership<Wide> for Texts<F> {
+    fn query(&mut self, tree: Tree<'_>) -> Result<Wide, OracleError> {
+        Ok(self.0(text_of(tree)?).into().into())
     }
 }

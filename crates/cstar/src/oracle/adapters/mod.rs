@@ -19,8 +19,9 @@
 //! # Ok::<(), cstar::Error>(())
 //! ```
 
+pub(crate) mod accepts;
 mod cache;
-mod closures;
+pub(crate) mod closures;
 mod counter;
 mod journal;
 #[cfg(feature = "rayon")]
@@ -68,4 +69,11 @@ fn batch_of_one<W>(oracle: &mut impl Membership<W>, tree: Tree<'_>) -> Result<W,
 fn letters_of(tree: Tree<'_>) -> Result<Vec<Symbol>, OracleError> {
     let advice = "it takes words, and this is a tree; make the alphabet with `Alphabet::words`";
     tree.word().ok_or_else(|| OracleError::other(advice))
+}
+
+/// The text of a query to an oracle over [strings](crate::strings).
+fn text_of(tree: Tree<'_>) -> Result<&'static str, OracleError> {
+    let advice = "it takes strings, and this is a tree; give it to `cstar::strings`";
+    let text = tree.is_leaf().then(|| tree.symbol().name());
+    text.ok_or_else(|| OracleError::other(advice))
 }

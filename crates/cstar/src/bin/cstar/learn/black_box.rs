@@ -8,7 +8,6 @@ use cstar::tree_core::support::word_over;
 use cstar::tree_core::{Forest, MAX_RANK};
 use cstar::{Alphabet, Symbol, TreeBuf, Wide};
 
-use crate::oracle::WITHOUT_ORACLE;
 use crate::strings::{Tokenizer, check_word};
 
 #[derive(clap::Args)]
@@ -32,8 +31,8 @@ pub(super) struct BlackBoxOptions {
 }
 
 impl BlackBoxOptions {
-    /// Refuses any of these options, for a run that has no oracle.
-    pub(super) fn refuse(&self) -> Result<(), Failure> {
+    /// Refuses any of these options, for a run that has no such oracle. `why` goes on from "… has no effect".
+    pub(super) fn refuse(&self, why: &str) -> Result<(), Failure> {
         let options = [
             ("--leaves", self.leaves.is_some()),
             ("--letters", self.letters.is_some()),
@@ -41,7 +40,7 @@ impl BlackBoxOptions {
             ("--tests", !self.tests.is_empty()),
             ("--floor", self.floor.is_some()),
         ];
-        refuse_unused(&options, WITHOUT_ORACLE)
+        refuse_unused(&options, why)
     }
 
     /// `guessed` is the alphabet of `--start-from`.

@@ -1,19 +1,21 @@
 //! `cstar learn`.
 
 mod black_box;
+mod strings;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
 use cstar::cli::{
     BlackBox, Failure, GrammarOptions, ModelSource, RunOptions, Source, TreeOptions, WeightedTrees,
-    count, note_unused_seed, say,
+    count, note_unused_seed, refuse_unused, say,
 };
 use cstar::testers::Suite;
 use cstar::{Alphabet, ExactOracle, Field, Mta, Oracle, Pair, Rational, Runner, Strategy, Wide};
 
-use crate::oracle::{Leaves, ProcessOptions, dismiss};
+use crate::oracle::{Leaves, ProcessOptions, WITHOUT_ORACLE, dismiss};
 use black_box::BlackBoxOptions;
+use strings::StringOptions;
 
 /// A set of trees is taken for a sample if this many occur once, and those are this share of all.
 /// That share is also Good and Turing's estimate of how many fresh trees would be new.
@@ -26,7 +28,7 @@ const STRATEGY_HELP: &str = "The learner [default: eager for --oracle and else s
 const EXAMPLE: &str = include_str!("../../../../data/fimacd.pcfg");
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("alphabet").args(["leaves", "letters", "start_from"]).multiple(true))]
+#[command(group = clap::ArgGroup::new("alphabet").args(["leaves", "letters", "start_from", "text", "strings"]).multiple(true))]
 #[command(mut_arg("strategy", |strategy| strategy.help(STRATEGY_HELP)))]
 pub(crate) struct Options {
     /// The target is this grammar or automaton
@@ -35,7 +37,7 @@ pub(crate) struct Options {
     /// The target is these trees, each with its weight or count
     #[arg(long, value_name = "FILE", num_args = 1.., group = "target")]
     trees: Vec<PathBuf>,
-    /// The target is this shell command, which answers each line's tree or word with a number
+    /// The target is this shell command, which answers each line's tree, word or string with a number
     #[arg(long, value_name = "CMD", group = "target", requires = "alphabet")]
     oracle: Option<String>,
     /// Compute with exact fractions [default: only for --strategy linear on a grammar or trees]
@@ -55,6 +57,8 @@ pub(crate) struct Options {
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
+    strings: StringOptions,
+    #[command(flatten)]
     black_box: BlackBoxOptions,
     #[command(flatten)]
     process: ProcessOptions,
@@ -66,6 +70,11 @@ impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.refuse_unused()?;
         self.run.check_outputs(&[&self.process.journal])?;
+        if self.strings.are_given() {
+            return self
+                .strings
+                .learn(self.oracle.as_deref(), &self.process, &self.run);
+        }
         self.run.limit_time::<Wide>(self.usual_strategy());
         let subtracts = self.run.strategy == Some(Strategy::Linear);
         if self.exact || (subtracts && self.oracle.is_none() && self.run.tolerance.is_none()) {
@@ -76,10 +85,25 @@ impl Options {
     }
 
     fn refuse_unused(&self) -> Result<(), Failure> {
-        if self.oracle.is_none() {
-            self.black_box.refuse()?;
-            self.process.refuse()?;
+        self.strings.refuse_unused()?;
+        if self.strings.are_given() {
+            let why = "on strings, which have a learner of their own";
+            let options = [
+                ("--exact", self.exact),
+                ("--sums-to-one", self.sums_to_one),
+                ("--start-from", self.start_from.is_some()),
+                ("--multiplied-out", self.multiplied_out),
+            ];
+            refuse_unused(&options, why)?;
+            self.run.refuse_those_for_trees(why)?;
+            self.black_box.refuse(why)?;
+            self.weights.check([])?;
+        } else if self.oracle.is_none() {
+            self.black_box.refuse(WITHOUT_ORACLE)?;
             note_unused_seed(self.run.seed);
+        }
+        if self.oracle.is_none() && !self.strings.has_command() {
+            self.process.refuse()?;
         }
         if self.trees.is_empty() && self.black_box.tests.is_empty() {
             self.reading

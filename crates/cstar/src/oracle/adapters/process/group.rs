@@ -4,7 +4,9 @@
 //! led by a watchdog, which kills it when its input closes. That happens however we end, even by
 //! `kill -9`. Elsewhere only the shell is killed.
 
+use std::fs::File;
 use std::io;
+use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -18,7 +20,7 @@ use platform::Leader;
 const POLL: Duration = Duration::from_millis(2);
 
 #[derive(Debug)]
-pub(super) struct ProcessGroup {
+pub(crate) struct ProcessGroup {
     shell: Child,
     leader: Leader,
 }
@@ -40,6 +42,22 @@ impl ProcessGroup {
         let input = group.shell.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let output = group.shell.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         Ok((group, input, output))
+    }
+
+    /// A group that runs `script` with a file's name after it, and writes only its standard error, to `log`.
+    pub(crate) fn spawn_on_file(script: &str, file: &Path, log: File) -> io::Result<Self> {
+        let leader = Leader::spawn()?;
+        let mut shell = leader.shell_on_file(script.trim_end(), file);
+        shell.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log);
+        Ok(Self {
+            shell: shell.spawn()?,
+            leader,
+        })
+    }
+
+    /// How the shell ended, if it has.
+    pub(crate) fn status(&mut self) -> io::Result<Option<ExitStatus>> {
+        self.shell.try_wait()
     }
 
     /// Waits for the shell to end by itself, up to `patience` or the deadline in force.
@@ -130,6 +148,13 @@ mod platform {
             shell
         }
 
+        /// The name is an argument, and no part of the line.
+        pub(super) fn shell_on_file(&self, script: &str, file: &std::path::Path) -> Command {
+            let mut shell = self.shell(&format!("{script} \"$1\""));
+            shell.arg("sh").arg(file);
+            shell
+        }
+
         /// The whole group is stopped when one of it uses the terminal, so the watchdog shows that.
         fn wants_terminal(&mut self) -> bool {
             match waitpid(
@@ -206,6 +231,13 @@ mod platform {
             );
             #[cfg(not(windows))]
             shell.arg(script);
+            shell
+        }
+
+        /// The name is in a variable, and no part of the line.
+        pub(super) fn shell_on_file(&self, script: &str, file: &std::path::Path) -> Command {
+            let mut shell = self.shell(&format!("{script} \"%CSTAR_QUERY%\""));
+            shell.env("CSTAR_QUERY", file);
             shell
         }
 

@@ -3,7 +3,7 @@
 
 mod answer;
 mod conversation;
-mod group;
+pub(super) mod group;
 #[cfg(unix)]
 mod terminal;
 
@@ -11,13 +11,22 @@ use std::time::Duration;
 
 use mta::Weight;
 use tree_core::Tree;
-use tree_core::support::word_text;
+use tree_core::support::{json_string, word_text};
 
-use super::{batch_of_one, letters_of};
+use super::{batch_of_one, letters_of, text_of};
 use crate::error::OracleError;
 use crate::oracle::{Answers, Membership};
+use crate::strings::Unit;
 use answer::Scale;
 use conversation::Conversation;
+
+/// What a line of a query is.
+#[derive(Clone, Copy, Debug)]
+enum Reads {
+    Trees,
+    Words,
+    Strings(Unit),
+}
 
 /// A child process that reads one bracketed tree on each line, and answers each with one number on
 /// a line, in order. Queries are sent ahead of their answers, and its standard error passes through.
@@ -33,7 +42,7 @@ pub struct Process {
     command: String,
     patience: Duration,
     scale: Scale,
-    takes_words: bool,
+    reads: Reads,
     conversation: Option<Conversation>,
 }
 
@@ -47,7 +56,7 @@ impl Process {
             command: command.into(),
             patience: Self::DEFAULT_PATIENCE,
             scale: Scale::Weights,
-            takes_words: false,
+            reads: Reads::Trees,
             conversation: None,
         }
     }
@@ -74,15 +83,29 @@ impl Process {
     /// reading order, separated by spaces, and the empty word is an empty line.
     #[must_use]
     pub fn words(mut self, takes_words: bool) -> Self {
-        self.takes_words = takes_words;
+        self.reads = if takes_words {
+            Reads::Words
+        } else {
+            Reads::Trees
+        };
+        self
+    }
+
+    /// Says that it reads [strings](crate::strings). A line then has a text as a JSON string, or tokens separated
+    /// by spaces.
+    #[must_use]
+    pub fn strings(mut self, unit: Unit) -> Self {
+        self.reads = Reads::Strings(unit);
         self
     }
 
     fn line(&self, tree: Tree<'_>) -> Result<String, OracleError> {
-        if !self.takes_words {
-            return Ok(tree.to_string());
-        }
-        let letters = letters_of(tree)?;
+        let letters = match self.reads {
+            Reads::Trees => return Ok(tree.to_string()),
+            Reads::Strings(Unit::Characters) => return Ok(json_string(text_of(tree)?)),
+            Reads::Strings(Unit::Tokens) => return Ok(text_of(tree)?.into()),
+            Reads::Words => letters_of(tree)?,
+        };
         Ok(if letters.is_empty() {
             String::new()
         } else {
