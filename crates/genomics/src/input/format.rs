@@ -163,7 +163,8 @@ fn are_pairs(lines: &[&str]) -> bool {
     let has_two_ids = |row: &Vec<&str>| (2..=4).contains(&row.len()) && row[..2].iter().all(is_id);
     let is_number = |cell: &str| cell.parse::<f64>().is_ok();
     let is_value = |cell: &str| is_number(cell) || matches!(cell, "+" | "-");
-    if !rows.iter().all(has_two_ids) || rows.iter().all(|row| is_value(row[1])) {
+    // The first row may be a header over the values.
+    if !rows.iter().all(has_two_ids) || rows.iter().skip(1).all(|row| is_value(row[1])) {
         return false;
     }
     let never_repeats = |column: usize| {

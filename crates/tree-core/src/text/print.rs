@@ -33,6 +33,8 @@ fn write(tree: Tree<'_>, syntax: Syntax, max_nodes: u64, f: &mut impl Write) -> 
         let name = escape(name, |character| match character {
             '(' | ')' => true,
             '#' | '[' | ';' if first => true,
+            // An element before a term would be skipped as markup.
+            '<' if first && rank > 0 => name.contains("</"),
             ',' if syntax == Syntax::Term => true,
             ',' | ':' | '[' | '\'' | '"' => risky,
             _ => false,
