@@ -90,7 +90,10 @@ impl Expression {
                 alternatives = Self::sharing(alternatives, end, depth);
             }
         }
-        match one_or(Self::with_one_class(alternatives), Self::Choice) {
+        // In one order, the same alternatives are seen to be the same.
+        let mut alternatives = Self::with_one_class(alternatives);
+        alternatives.sort_unstable();
+        match one_or(alternatives, Self::Choice) {
             Self::Choice(none) if none.is_empty() => Self::EMPTY,
             Self::Plus(body) if is_optional => Self::Star(body),
             body if is_optional => Self::Optional(body.into()),
@@ -147,13 +150,9 @@ impl Expression {
             .filter_map(characters)
             .flatten()
             .collect();
-        if let Some(first) = alternatives
-            .iter()
-            .position(|each| characters(each).is_some())
-            .filter(|_| class.len() > 1)
-        {
+        if class.len() > 1 {
             alternatives.retain(|each| characters(each).is_none());
-            alternatives.insert(first, Self::Class(class));
+            alternatives.push(Self::Class(class));
         }
         alternatives
     }
