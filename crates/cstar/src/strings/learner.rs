@@ -1,4 +1,4 @@
-//! The settings and the result of learning from strings, and the steps of a run.
+//! The settings of learning from strings, and the steps of a run.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -132,8 +132,8 @@ impl<'a> StringLearner<'a> {
     ///
     /// # Errors
     /// If the oracle fails or rejects an example, if there is none, past [`MAX_EXAMPLE_LENGTH`] or
-    /// [`MAX_TOTAL_LENGTH`], if a given bracket is in none, or if probabilities have [no grammar](Error::NoStringGrammar). A limit is an error
-    /// only where it leaves no grammar.
+    /// [`MAX_TOTAL_LENGTH`], if a given bracket is in none, or if probabilities have
+    /// [no grammar](Error::NoStringGrammar). A limit is an error only where it leaves no grammar.
     pub fn learn_text(
         self,
         examples: &[impl AsRef<str>],

@@ -100,6 +100,7 @@ fn a_rule_that_is_only_rounding_is_not_kept() {
 }
 
 /// For some letters, a state is neither entered nor left, so rounding there has no neighbour to be held against.
+#[cfg(feature = "serde")]
 #[test]
 fn a_sparse_probabilistic_automaton_comes_back_with_its_own_transitions() {
     let text = fs::read_to_string(own("tests/cases/probabilistic-automaton.json")).unwrap();

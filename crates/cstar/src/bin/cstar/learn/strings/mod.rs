@@ -24,8 +24,6 @@ const MOST_FINDINGS_KEPT: usize = 1_000;
 pub(super) struct StringOptions {
     /// Learn a grammar of characters, from a folder of examples or a file with a JSON string on each line; with no EXAMPLES, a built-in JSON parser's
     #[arg(long, value_name = "EXAMPLES", group = "examples", conflicts_with_all = ["grammar", "trees"])]
-    #[allow(clippy::option_option)]
-    // That is how clap takes an option whose value may be left out.
     text: Option<Option<PathBuf>>,
     /// Learn a grammar of tokens, from a string of them on each line; --oracle reads the same
     #[arg(long, value_name = "FILE", group = "examples", conflicts_with_all = ["grammar", "trees"])]
