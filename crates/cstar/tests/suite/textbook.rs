@@ -4,9 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 
 use cstar::grammar::Item;
-use cstar::{
-    ExactOracle, Mta, Outcome, Parser, Pcfg, StopReason, Tree, Wcfg, Wide, learn_black_box,
-};
+use cstar::{Outcome, Parser, Pcfg, StopReason, Tree, Wcfg, Wide, learn_black_box};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -104,8 +102,9 @@ fn a_rule_that_is_only_rounding_is_not_kept() {
 #[test]
 fn a_sparse_probabilistic_automaton_comes_back_with_its_own_transitions() {
     let text = fs::read_to_string(own("tests/cases/probabilistic-automaton.json")).unwrap();
-    let target = Mta::<Wide>::from_json(&text).unwrap();
-    let outcome = cstar::learn(&mut ExactOracle::from_automaton(target.clone()).unwrap()).unwrap();
+    let target = cstar::Mta::<Wide>::from_json(&text).unwrap();
+    let outcome =
+        cstar::learn(&mut cstar::ExactOracle::from_automaton(target.clone()).unwrap()).unwrap();
     assert_eq!(outcome.stop_reason, StopReason::Equivalent);
     assert!(!outcome.automaton.has_negative_weight());
     assert_eq!(
