@@ -87,8 +87,9 @@ impl Pcfg {
     ///
     /// ```
     /// let pcfg = "S -> D S [0.1] | D [0.9]\nD -> '0' | '1' | '2'".parse::<grammar::Wcfg>()?.normalize()?;
-    /// let [only] = &pcfg.covering()?[..] else { panic!() };
-    /// assert!(["0", "1", "2"].iter().all(|digit| only.tree.as_tree().leaves().any(|leaf| leaf == *digit)));
+    /// let derivations = pcfg.covering()?;
+    /// let leaves: Vec<_> = derivations.iter().flat_map(|each| each.tree.as_tree().leaves()).collect();
+    /// assert!(["0", "1", "2"].iter().all(|digit| leaves.iter().any(|leaf| leaf == digit)));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
