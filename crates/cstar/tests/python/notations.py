@@ -12,10 +12,10 @@ import tempfile
 from pathlib import Path
 
 
-def with_lark(grammar):
+def with_lark(grammar, **options):
     import lark
 
-    parser = lark.Lark(grammar)
+    parser = lark.Lark(grammar, **options)
 
     def accepts(text):
         try:
@@ -80,6 +80,14 @@ def with_gbnf(grammar):
         return matcher.consume_tokens(list(text.encode())) and matcher.is_accepting()
 
     return accepts
+
+
+def with_gbnf_without_lexer(grammar):
+    """GBNF has no tokens, but llguidance makes some and takes the longest. Lark tries them all."""
+    from llguidance.gbnf_to_lark import gbnf_to_lark
+
+    rules = gbnf_to_lark(grammar).removeprefix("%llguidance {}")
+    return with_lark(rules, lexer="dynamic_complete")
 
 
 def with_antlr(grammar):

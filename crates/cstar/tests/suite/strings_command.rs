@@ -188,14 +188,15 @@ fn tokens_and_their_probabilities_go_through_a_process() {
 
 /// Expects these tools to accept just the texts that the grammar `g` gives a weight.
 #[track_caller]
-fn assert_read_alike(folder: &Folder, notations: &[&str], texts: &[String]) {
+fn assert_read_alike(folder: &Folder, readers: &[&str], texts: &[String]) {
     folder.write("t", lines(texts));
     let scores = folder.run("cstar score --text --grammar g t").ok();
     let expected: Vec<_> = scores.lines().map(|line| line != "0").collect();
-    for notation in notations {
+    for reader in readers {
+        let notation = reader.split('_').next().unwrap();
         let script = own("tests/python/notations.py");
         let line = format!(
-            "cstar convert g --to {notation} > n && PYTHONUTF8=1 python3 '{}' {notation} n t",
+            "cstar convert g --to {notation} > n && PYTHONUTF8=1 python3 '{}' {reader} n t",
             script.display()
         );
         let found: Vec<_> = folder
@@ -274,7 +275,7 @@ fn folding_and_removing_left_recursion_keep_any_language() {
             }
         }
         folder.write("g", grammar);
-        assert_read_alike(&folder, &["lark", "gbnf"], &all);
+        assert_read_alike(&folder, &["lark", "gbnf_without_lexer"], &all);
     }
 }
 
