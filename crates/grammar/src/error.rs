@@ -70,6 +70,9 @@ pub enum Error {
     /// A tree's weight in a treebank is negative or not finite.
     #[error("a tree's weight must be finite and not negative, and this one is {0}")]
     BadTreeWeight(f64),
+    /// A string to fit has no words.
+    #[error("a string to fit is empty, and no grammar here derives the empty string")]
+    EmptyString,
     /// Labels were to be kept, and a tree has none.
     #[error("a tree has the label `?`, so it is a skeleton and has no labels to keep")]
     Unlabelled,

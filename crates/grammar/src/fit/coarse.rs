@@ -3,10 +3,10 @@
 use super::corpus::{Corpus, Term};
 use super::naming::FALLBACK;
 use super::vocabulary::Vocabulary;
-use super::{Treebank, Watcher};
+use super::{Observed, Treebank, Watcher};
 use crate::error::Error;
 use crate::model::{Item, Wcfg};
-use crate::weigh::{Binary, Shape};
+use crate::weigh::Shape;
 
 /// With only two non-terminals there is little to settle, so a fixed number will do.
 const PASSES: usize = 30;
@@ -59,7 +59,7 @@ pub(super) fn fit(
 ) -> Result<Wcfg, Error> {
     let grammar = all_rules(vocabulary, max_rules)?;
     let (trees, factors): (Vec<_>, Vec<_>) = treebank.iter().unzip();
-    let corpus = Corpus::new(&trees);
+    let corpus = Corpus::new(Observed::Trees, &trees);
     let shape = Shape::new(&grammar);
     let mut weights = grammar.shares(&grammar.weights());
     for _ in 0..PASSES {
@@ -67,7 +67,7 @@ pub(super) fn fit(
             loss: 0.0,
             factor: factors[tree],
         };
-        let found = corpus.expect(&shape, &Binary::new(&shape, weights)?, false, term);
+        let found = corpus.expect(&grammar, &shape, weights, false, term)?;
         let counts: Vec<_> = found.counts.iter().map(|count| count + PRIOR).collect();
         weights = grammar.shares(&counts);
         if watcher.should_stop() {

@@ -1,4 +1,5 @@
-//! Fitting a PCFG to data: [`trees`], the [`labels`] of a treebank, [`strings`] or [`scores`].
+//! Fitting a PCFG to data: [`trees`] or strings alone, the [`labels`] of a treebank, or the weights of given rules to
+//! [`strings`] or [`scores`].
 //!
 //! ```
 //! use grammar::fit::{self, Settings, Treebank};
@@ -19,23 +20,36 @@ mod coarse;
 mod corpus;
 mod counts;
 mod dense;
+mod discounting;
 mod fallback;
+mod induce;
 mod labels;
 mod naming;
+mod ngram;
+mod observed;
 mod phrases;
 mod progress;
 mod scores;
 mod settings;
 mod short;
 mod skeletons;
+mod string_corpus;
 mod strings;
 mod treebank;
 mod vocabulary;
 
 pub use fallback::with_fallback;
+#[doc(hidden)]
+pub use induce::LONGEST_STRING_TO_INDUCE_FROM;
 pub use labels::{Labelled, labels};
+pub use ngram::{Baseline, baseline};
+#[doc(hidden)]
+pub use observed::DataScorer;
+pub use observed::Observed;
 pub use phrases::{Phrase, Usage, usage};
 pub use progress::{Record, Stage, Watcher};
+#[doc(hidden)]
+pub use scores::scores_of;
 pub use scores::{Score, scores};
 pub use settings::Settings;
 pub use skeletons::trees;

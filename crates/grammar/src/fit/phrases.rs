@@ -5,14 +5,17 @@ use indexmap::IndexMap;
 use mta::control::parallel;
 use tree_core::Symbol;
 
-use super::Treebank;
+use super::{Observed, Treebank};
 use crate::error::Error;
 use crate::model::{Nonterminal, Pcfg};
+use crate::weigh::dense::span_count;
 use crate::weigh::scorer::TREES_IN_A_SHARD;
 use crate::weigh::{Binary, Inside, Node, Shard};
 
 /// So many trees show what is typical.
 const MOST_TREES: usize = 3_000;
+/// Strings must be parsed first, so only as many are shown as have this many spans.
+const MOST_SPANS: usize = 50_000;
 const LEAVES_SHOWN: usize = 10;
 /// Smaller expected counts are not tallied.
 const FAINT: f64 = 0.01;
@@ -59,11 +62,17 @@ fn yields(shard: &Shard) -> Vec<Vec<Symbol>> {
 }
 
 /// For each non-terminal that has rules, how often it is expected in up to 3,000 of these trees,
-/// and its `phrases` commonest phrases there.
+/// and its `phrases` commonest phrases there. Of strings, the best parses of a sample are taken.
 ///
 /// # Errors
 /// If the grammar has too many chains of unit rules.
 pub fn usage(grammar: &Pcfg, treebank: &Treebank, phrases: usize) -> Result<Vec<Usage>, Error> {
+    if treebank.observed() == Observed::Strings {
+        let parses = treebank
+            .thinned(MOST_SPANS, span_count)
+            .parses(&[grammar])?;
+        return usage(grammar, &parses, phrases);
+    }
     let (shape, binary) = Binary::of(grammar)?;
     let spacing = treebank.iter().len().div_ceil(MOST_TREES).max(1);
     let trees: Vec<_> = treebank.iter().step_by(spacing).collect();

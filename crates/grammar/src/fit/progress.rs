@@ -15,6 +15,8 @@ pub enum Stage {
     Scores,
     /// Fitting the weights to strings.
     Strings,
+    /// Training a large grammar on strings, from a random start.
+    Inducing,
 }
 
 impl Stage {
@@ -25,6 +27,7 @@ impl Stage {
             Self::Shortening => "shortening",
             Self::Scores => "scores",
             Self::Strings => "strings",
+            Self::Inducing => "inducing",
         }
     }
 }
@@ -43,6 +46,26 @@ pub struct Record {
     pub training: f64,
     /// Its nats for each held-out leaf, where those were measured.
     pub held_out: Option<f64>,
+    /// While inducing, the batches of strings in this run so far.
+    pub batches: Option<usize>,
+}
+
+impl Record {
+    pub(super) fn new(
+        stage: Stage,
+        nonterminals: usize,
+        rules: Option<usize>,
+        training: f64,
+    ) -> Self {
+        Self {
+            stage,
+            nonterminals,
+            rules,
+            training,
+            held_out: None,
+            batches: None,
+        }
+    }
 }
 
 /// Sees a fit's progress, and can stop it. `()` sees nothing and never stops.

@@ -1,4 +1,4 @@
-//! Fitting a PCFG's weights to the scores of trees.
+//! Fitting a PCFG's weights to the scores of trees or strings.
 //!
 //! The loss is Huber's, of the log score less the log probability and a free constant, so the scores
 //! need not sum to 1. Its gradient is that residual times the rules' expected counts. Adam (Kingma
@@ -12,10 +12,10 @@ use tree_core::Tree;
 
 use super::corpus::{Corpus, Term};
 use super::progress::Controlled;
-use super::{Record, Stage, Watcher, naming};
+use super::{Observed, Record, Stage, Watcher, naming};
 use crate::error::Error;
 use crate::model::{Pcfg, Wcfg};
-use crate::weigh::{Binary, Shape};
+use crate::weigh::Shape;
 
 /// Larger residuals pull no harder than this one, so that a few wild scores cannot lead.
 const HUBER: f64 = 0.25;
@@ -149,9 +149,13 @@ fn softmax(grammar: &Wcfg, logs: &[f64]) -> Vec<f64> {
 type Batch = (Corpus, Vec<Target>);
 
 /// The scores in batches, and the median of their residuals, which is where the constant starts.
-fn prepare(start: &Pcfg, scores: &[Score<'_>]) -> Result<(Vec<Batch>, f64), Error> {
+fn prepare(
+    observed: Observed,
+    start: &Pcfg,
+    scores: &[Score<'_>],
+) -> Result<(Vec<Batch>, f64), Error> {
     let trees: Vec<_> = scores.iter().map(|score| score.tree).collect();
-    let predictions = Corpus::new(&trees).log_weights(start)?;
+    let predictions = Corpus::new(observed, &trees).log_weights(start)?;
     let mut targets = Vec::new();
     let mut residuals = Vec::new();
     for (score, predicted) in scores.iter().zip(predictions) {
@@ -178,7 +182,7 @@ fn prepare(start: &Pcfg, scores: &[Score<'_>]) -> Result<(Vec<Batch>, f64), Erro
         .div_ceil(scores.len().div_ceil(TREES_IN_A_STEP));
     let mut batches = Vec::new();
     for (trees, targets) in trees.chunks(size).zip(targets.chunks(size)) {
-        batches.push((Corpus::new(trees), targets.to_vec()));
+        batches.push((Corpus::new(observed, trees), targets.to_vec()));
     }
     Ok((batches, constant))
 }
@@ -202,10 +206,22 @@ pub fn scores(
     seed: u64,
     watcher: &mut dyn Watcher,
 ) -> Result<Pcfg, Error> {
+    scores_of(Observed::Trees, start, scores, seed, watcher)
+}
+
+/// The same as [`scores`], where each score is of a tree's skeleton or of its string.
+#[doc(hidden)]
+pub fn scores_of(
+    observed: Observed,
+    start: &Pcfg,
+    scores: &[Score<'_>],
+    seed: u64,
+    watcher: &mut dyn Watcher,
+) -> Result<Pcfg, Error> {
     let watcher = &mut Controlled::new(watcher);
     let mut scores = scores.to_vec();
     scores.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
-    let (batches, constant) = prepare(start, &scores)?;
+    let (batches, constant) = prepare(observed, start, &scores)?;
     let shape = Shape::new(start);
     // The log weights, and then the constant.
     let mut values: Vec<_> = start
@@ -225,14 +241,14 @@ pub fn scores(
         if progress >= 1.0 || watcher.should_stop() {
             break;
         }
-        let binary = Binary::new(&shape, softmax(start, &values))?;
+        let weights = softmax(start, &values);
         let constant = values[start.rules.len()];
-        let found = corpus.expect(&shape, &binary, false, |tree, log| {
+        let found = corpus.expect(start, &shape, weights.clone(), false, |tree, log| {
             targets[tree].term(log, constant)
-        });
+        })?;
         let by_left = start.sums_by_left(&found.counts);
         let mut gradient = Vec::with_capacity(values.len());
-        for ((rule, count), weight) in start.rules.iter().zip(&found.counts).zip(&binary.weights) {
+        for ((rule, count), weight) in start.rules.iter().zip(&found.counts).zip(&weights) {
             gradient.push((count - weight * by_left[rule.left.0]) / targets.len() as f64);
         }
         gradient.push(found.factors.iter().sum::<f64>() / targets.len() as f64);
@@ -240,13 +256,9 @@ pub fn scores(
         work += (found.work + values.len()) as f64;
         loss += found.loss;
         if (step + 1).is_multiple_of(batches.len()) {
-            watcher.record(&Record {
-                stage: Stage::Scores,
-                nonterminals: start.lefts().len(),
-                rules: Some(start.rules.len()),
-                training: std::mem::take(&mut loss) / scores.len() as f64,
-                held_out: None,
-            });
+            let mean = std::mem::take(&mut loss) / scores.len() as f64;
+            let (lefts, rules) = (start.lefts().len(), start.rules.len());
+            watcher.record(&Record::new(Stage::Scores, lefts, Some(rules), mean));
         }
     }
     naming::rounded(&start.with_weights(&softmax(start, &values)))

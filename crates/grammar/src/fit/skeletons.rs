@@ -1,21 +1,22 @@
 //! Fitting a grammar to skeletons: which method suits the bounds on its size.
 
 use super::dense::{Dense, Fallback, MAX_HIDDEN, Model};
+use super::induce::induce;
 use super::progress::Controlled;
 use super::short::{self, Bounds};
 use super::vocabulary::Vocabulary;
-use super::{Settings, Treebank, Watcher, coarse, naming};
+use super::{Observed, Settings, Treebank, Watcher, coarse, naming};
 use crate::error::Error;
 use crate::model::{Pcfg, Wcfg};
 
 /// A file may have a million symbols, and most rules have two.
-const MAX_RULES: usize = 390_000;
+pub(super) const MAX_RULES: usize = 390_000;
 /// With this many rules, each first child can have its own fallback.
 const RULES_FOR_A_FINE_FALLBACK: usize = 40_000;
 /// With fewer non-terminals than this, none can be spared for `Any`, and a fine fallback is small.
 const FEWEST_WITH_A_SHARED_FALLBACK: usize = 10;
 /// Nobody reads this many rules, so the commonest are kept, with no search.
-const TOO_MANY_TO_SEARCH: usize = 2_000;
+pub(super) const TOO_MANY_TO_SEARCH: usize = 2_000;
 /// With a fallback, R rules are best spent on about this many times √R non-terminals.
 const HIDDEN_WITH_A_FALLBACK: f64 = 0.8;
 /// A search for R rules starts from up to this many times √R non-terminals, within this range.
@@ -29,21 +30,36 @@ const MOST_RULES_TO_SEARCH: usize = 10_000;
 
 /// Fits a PCFG to the skeletons of `training`. The trees of `held_out`, which may be none, choose its size.
 ///
+/// If `training` holds [strings](Treebank::of_strings), it is fitted to those, and to the strings of `held_out`.
+///
 /// Unless there is a bound on the rules, every skeleton over the given leaves has a probability.
 /// With the `rayon` feature it uses all cores.
 ///
 /// # Errors
-/// If there are no training trees, or no grammar is found within the bounds.
+/// If there are no training trees, a string has over 250 words, or no grammar is found within the bounds.
 pub fn trees(
     training: &Treebank,
     held_out: &Treebank,
     settings: &Settings,
     watcher: &mut dyn Watcher,
 ) -> Result<Pcfg, Error> {
+    let watcher = &mut Controlled::new(watcher);
+    let grammar = match training.observed() {
+        Observed::Trees => fit(training, held_out, settings, watcher)?,
+        Observed::Strings => induce(training, held_out, settings, watcher)?,
+    };
+    naming::finish(&grammar)
+}
+
+pub(super) fn fit(
+    training: &Treebank,
+    held_out: &Treebank,
+    settings: &Settings,
+    watcher: &mut dyn Watcher,
+) -> Result<Wcfg, Error> {
     if training.is_empty() {
         return Err(Error::NothingToFit("trees"));
     }
-    let watcher = &mut Controlled::new(watcher);
     let training = training.skeletons();
     let held_out = held_out.skeletons();
     let vocabulary = Vocabulary::new(&training, &held_out, settings);
@@ -56,8 +72,8 @@ pub fn trees(
     let rules = settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES);
     let syntax = rules.saturating_sub(job.vocabulary.classed());
     let is_few = |nonterminals: usize| nonterminals < FEWEST_WITH_A_SHARED_FALLBACK;
-    let grammar = if settings.max_rules.is_none() || syntax >= RULES_FOR_A_FINE_FALLBACK {
-        job.with_fallback(Fallback::ByChild, rules, watcher)?
+    if settings.max_rules.is_none() || syntax >= RULES_FOR_A_FINE_FALLBACK {
+        job.with_fallback(Fallback::ByChild, rules, watcher)
     } else if syntax >= TOO_MANY_TO_SEARCH {
         let is_tight = settings.nonterminals.is_some_and(is_few);
         job.with_fallback(
@@ -68,11 +84,10 @@ pub fn trees(
             },
             rules,
             watcher,
-        )?
+        )
     } else {
-        job.short(rules, watcher)?
-    };
-    naming::finish(&grammar)
+        job.short(watcher)
+    }
 }
 
 struct Job<'a> {
@@ -131,19 +146,10 @@ impl Job<'_> {
     /// A grammar of few rules, by a search from each of up to three starts. For trees that a short
     /// grammar made, one starts with the terminals in the rules, and one with word classes. For others,
     /// such as a treebank's, one starts from the commonest rules and a fallback.
-    fn short(&self, rules: usize, watcher: &mut dyn Watcher) -> Result<Wcfg, Error> {
-        let bounds = Bounds {
-            rules,
-            nonterminals: self.settings.nonterminals.unwrap_or(usize::MAX),
-        };
-        for (what, bound) in [
-            ("rules", bounds.rules),
-            ("non-terminals", bounds.nonterminals),
-        ] {
-            if bound == 0 {
-                return Err(Error::BoundTooLow { what, least: 1 });
-            }
-        }
+    fn short(&self, watcher: &mut dyn Watcher) -> Result<Wcfg, Error> {
+        let bounds = Bounds::of(self.settings);
+        bounds.check()?;
+        let rules = bounds.rules;
         let hidden = (HIDDEN_FOR_A_SEARCH * (rules as f64).sqrt()) as usize;
         let hidden = hidden
             .min(bounds.nonterminals.saturating_mul(2))

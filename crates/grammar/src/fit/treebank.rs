@@ -1,4 +1,4 @@
-//! Trees with counts. Each distinct tree is stored once, and every count is above zero.
+//! Trees or strings with counts. Each distinct one is stored once, and every count is above zero.
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
@@ -6,11 +6,13 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use tree_core::support::within;
-use tree_core::{Forest, Tree, TreeId};
+use tree_core::{Forest, Symbol, Tree, TreeId};
 
+use super::observed::{Observed, flat, words};
 use crate::error::Error;
 use crate::model::Wcfg;
-use crate::weigh::{Likelihood, Scorer};
+use crate::parse::Parser;
+use crate::weigh::Likelihood;
 
 /// Fitting keeps three vectors for each node of a tree, so this many take some hundred megabytes.
 const MAX_NODES_IN_A_TREE: usize = 200_000;
@@ -23,8 +25,10 @@ const MOST_HELD_OUT: f64 = 1_500.0;
 const SHARE_HELD_OUT: f64 = 0.1;
 /// With fewer trees, those held out could judge nothing, and would be missed.
 const FEWEST_TO_PART: f64 = 30.0;
+/// The least count in a sample grows by this factor until the sample is small enough.
+const THINNING: f64 = 1.1;
 
-/// Trees to fit a grammar to, each with a count.
+/// Trees to fit a grammar to, each with a count, or [strings](Treebank::of_strings).
 ///
 /// ```
 /// use grammar::fit::Treebank;
@@ -40,6 +44,7 @@ pub struct Treebank {
     forest: Forest,
     counts: IndexMap<TreeId, f64, DefaultHashBuilder>,
     total: f64,
+    observed: Observed,
 }
 
 impl Treebank {
@@ -60,6 +65,39 @@ impl Treebank {
         Ok(treebank)
     }
 
+    /// An empty one that holds trees, or only their strings.
+    pub fn holding(observed: Observed) -> Self {
+        Self {
+            observed,
+            ..Self::default()
+        }
+    }
+
+    /// These strings of words, whose brackets are not known. Of a tree that is added, only the leaves are kept.
+    ///
+    /// # Errors
+    /// If one is empty, or has 200,000 words.
+    pub fn of_strings<S: AsRef<str>>(strings: &[impl AsRef<[S]>]) -> Result<Self, Error> {
+        let mut treebank = Self::holding(Observed::Strings);
+        for string in strings.iter().map(AsRef::as_ref) {
+            if string.is_empty() {
+                return Err(Error::EmptyString);
+            }
+            within(
+                string.len() + 1,
+                MAX_NODES_IN_A_TREE,
+                "nodes in a tree to fit",
+            )?;
+            treebank.insert_words(string.iter().map(|word| Symbol::leaf(word.as_ref())), 1.0);
+        }
+        Ok(treebank)
+    }
+
+    /// Whether it holds trees or strings.
+    pub fn observed(&self) -> Observed {
+        self.observed
+    }
+
     /// Adds a tree `count` times, which need not be a whole number.
     ///
     /// # Errors
@@ -76,9 +114,22 @@ impl Treebank {
 
     fn insert(&mut self, tree: Tree<'_>, count: f64) {
         if count > 0.0 {
-            *self.counts.entry(self.forest.insert(tree)).or_default() += count;
-            self.total += count;
+            let tree = match self.observed {
+                Observed::Trees => self.forest.insert(tree),
+                Observed::Strings => flat(tree.leaves(), &mut self.forest),
+            };
+            self.add_count(tree, count);
         }
+    }
+
+    pub(super) fn insert_words(&mut self, words: impl Iterator<Item = Symbol>, count: f64) {
+        let string = flat(words, &mut self.forest);
+        self.add_count(string, count);
+    }
+
+    fn add_count(&mut self, tree: TreeId, count: f64) {
+        *self.counts.entry(tree).or_default() += count;
+        self.total += count;
     }
 
     /// Each distinct tree with its count, in the order in which they were first added.
@@ -98,14 +149,17 @@ impl Treebank {
         self.counts.is_empty()
     }
 
-    /// How likely the trees' skeletons are under a grammar.
+    /// How likely the trees' skeletons, or the strings, are under a grammar.
     ///
     /// # Errors
-    /// As for [`Scorer::new`].
+    /// As for [`Scorer::new`](crate::Scorer::new), or if a string is too long to parse.
     pub fn likelihood(&self, grammar: &Wcfg) -> Result<Likelihood, Error> {
         let trees: Vec<_> = self.iter().map(|(tree, _)| tree).collect();
         let mut likelihood = Likelihood::default();
-        for ((tree, count), weight) in self.iter().zip(Scorer::new(grammar)?.weights(&trees)?) {
+        for ((tree, count), weight) in self
+            .iter()
+            .zip(self.observed.scorer(grammar)?.weights(&trees)?)
+        {
             likelihood.add(weight, tree.leaves().count(), count);
         }
         Ok(likelihood)
@@ -122,7 +176,7 @@ impl Treebank {
             total =
                 (total / least).clamp(WORTH_OF_PROBABILITIES, WORTH_OF_PROBABILITIES * distinct);
         }
-        let mut skeletons = Self::new();
+        let mut skeletons = Self::holding(self.observed);
         for (tree, count) in self.iter() {
             let count = if total == self.total {
                 count
@@ -130,11 +184,8 @@ impl Treebank {
                 count / self.total * total
             };
             if count > 0.0 {
-                *skeletons
-                    .counts
-                    .entry(skeletons.forest.insert_skeleton(tree))
-                    .or_default() += count;
-                skeletons.total += count;
+                let skeleton = skeletons.forest.insert_skeleton(tree);
+                skeletons.add_count(skeleton, count);
             }
         }
         skeletons
@@ -144,7 +195,7 @@ impl Treebank {
     /// most 1,500 distinct ones. Of fewer than 30 trees none is held out. The copies of a tree are
     /// split like any others.
     pub fn hold_out(&self, seed: u64) -> (Self, Self) {
-        let mut held_out = Self::new();
+        let mut held_out = Self::holding(self.observed);
         if self.total < FEWEST_TO_PART {
             return (self.clone(), held_out);
         }
@@ -154,7 +205,7 @@ impl Treebank {
         trees.shuffle(&mut random);
         // Systematic sampling: each copy adds its share, and one is taken at each whole number.
         let mut due: f64 = random.random();
-        let mut training = Self::new();
+        let mut training = Self::holding(self.observed);
         for (tree, count) in trees {
             let copies = count.ceil();
             due += copies * share;
@@ -164,5 +215,62 @@ impl Treebank {
             training.insert(tree, count - taken);
         }
         (training, held_out)
+    }
+
+    /// A sample whose distinct trees cost about `most`, where `cost` is given a tree's number of leaves. Where
+    /// there are more, some rare trees stand for the others. It is never empty unless this is.
+    pub(super) fn thinned(&self, most: usize, cost: fn(usize) -> usize) -> Self {
+        let costs = self
+            .iter()
+            .map(|(tree, count)| (cost(tree.leaves().count()) as f64, count));
+        let costs: Vec<_> = costs.collect();
+        let expected = |least: f64| -> f64 {
+            let each = costs.iter();
+            each.map(|(cost, count)| cost * (count / least).min(1.0))
+                .sum()
+        };
+        let mut least = self.counts.values().copied().fold(f64::INFINITY, f64::min);
+        while expected(least) > most as f64 && least * THINNING < self.total {
+            least *= THINNING;
+        }
+        let mut sample = Self::holding(self.observed);
+        let mut passed_over = 0.0;
+        for (tree, count) in self.iter() {
+            if count < least {
+                passed_over += count;
+                if passed_over < least {
+                    continue;
+                }
+                passed_over -= least;
+            }
+            sample.insert(tree, count.max(least));
+        }
+        sample
+    }
+
+    /// The skeleton of each string's best parse, by the first of these grammars that derives it.
+    pub(super) fn parses(&self, grammars: &[&Wcfg]) -> Result<Self, Error> {
+        let mut parses = Self::new();
+        let mut strings: Vec<_> = self
+            .iter()
+            .map(|(tree, count)| (words(tree), count))
+            .collect();
+        for grammar in grammars {
+            if strings.is_empty() {
+                break;
+            }
+            let (words, counts): (Vec<_>, Vec<_>) = strings.drain(..).unzip();
+            let found = Parser::new(grammar)?.best_of_each(&words, 1);
+            for ((found, words), count) in found.into_iter().zip(words).zip(counts) {
+                match found?.first() {
+                    Some(best) => {
+                        let skeleton = parses.forest.insert_skeleton(best.tree.as_tree());
+                        parses.add_count(skeleton, count);
+                    }
+                    None => strings.push((words, count)),
+                }
+            }
+        }
+        Ok(parses)
     }
 }

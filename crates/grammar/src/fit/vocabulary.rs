@@ -4,7 +4,7 @@ use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 use tree_core::Symbol;
 
-use super::{Settings, Treebank};
+use super::{Observed, Settings, Treebank};
 
 /// So few leaves, such as a treebank's tags, all stand in rules themselves.
 const SMALL_VOCABULARY: usize = 64;
@@ -84,6 +84,18 @@ impl Vocabulary {
     pub(super) fn number(&self, leaf: Symbol) -> usize {
         let known = self.numbers.get(&leaf);
         *known.unwrap_or_else(|| &self.numbers[&self.unknown.unwrap_or(leaf)])
+    }
+
+    /// The strings of the training or held-out trees, with each word as it is read.
+    pub(super) fn read(&self, treebank: &Treebank) -> Treebank {
+        let mut strings = Treebank::holding(Observed::Strings);
+        for (tree, count) in treebank.iter() {
+            strings.insert_words(
+                tree.leaves().map(|leaf| self.words[self.number(leaf)]),
+                count,
+            );
+        }
+        strings
     }
 
     /// The number of words that are reached through classes.

@@ -33,12 +33,12 @@ struct Outside<'a> {
 }
 
 impl Chart<Wide> {
-    /// The weight of the whole string. Adds `factor` times each rule's expected count to `counts`.
+    /// The weight of the whole string. Adds each rule's expected count to `counts`, times the `factor` of that weight.
     pub(crate) fn count_rules(
         &self,
         trie: &Trie,
         weights: &Weights<Wide>,
-        factor: f64,
+        factor: impl FnOnce(Wide) -> f64,
         counts: &mut [f64],
     ) -> Result<Wide, Error> {
         let length = self.symbols.len() - 1;
@@ -59,7 +59,9 @@ impl Chart<Wide> {
             inside: Sums::new(trie.prefixes.len()),
             counts,
         };
-        outside.closed.add(trie.start, Wide::from(factor) / weight);
+        outside
+            .closed
+            .add(trie.start, Wide::from(factor(weight)) / weight);
         for end in (1..=length).rev() {
             outside.open_spans_to(end)?;
         }

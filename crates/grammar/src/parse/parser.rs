@@ -173,7 +173,9 @@ impl Parser {
 
     fn dense(&self) -> Option<&Dense> {
         let matrices = || {
-            if self.trie.is_right_linear(&self.grammar) || !Dense::is_possible(&self.grammar) {
+            if self.trie.is_right_linear(&self.grammar)
+                || !Dense::is_possible(&self.grammar, Input::Strings)
+            {
                 return None;
             }
             let (shape, binary) = in_doubles(&self.grammar)?;

@@ -30,6 +30,8 @@ pub(crate) struct Chart<V> {
     pub(super) prefixes: Vec<Spans<V>>,
     /// By end, the symbols.
     pub(super) symbols: Vec<Spans<V>>,
+    /// The steps that it took.
+    pub(crate) work: usize,
 }
 
 impl<V: Semiring> Chart<V> {
@@ -46,6 +48,7 @@ impl<V: Semiring> Chart<V> {
             within(filler.work, max_work, "steps to parse one string")?;
             filler.predict();
         }
+        filler.chart.work = filler.work;
         Ok(filler.chart)
     }
 
@@ -126,6 +129,7 @@ impl<'a, V: Semiring> Filler<'a, V> {
             chart: Chart {
                 prefixes: empty.clone(),
                 symbols: empty,
+                work: 0,
             },
             predicted: vec![trie.can_start(vec![trie.start])],
             prefix_starts: vec![Vec::new(); length + 1],

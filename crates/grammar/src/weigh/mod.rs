@@ -8,7 +8,7 @@
 //! sparse grammar, and `dense` by matrix products. `docs/performance.md` has what each gains.
 
 mod binary;
-mod dense;
+pub(crate) mod dense;
 mod outside;
 mod scaling;
 pub(crate) mod scorer;
@@ -21,8 +21,8 @@ mod weigher;
 
 pub(crate) use binary::{Binary, Shape};
 pub(crate) use dense::{Dense, Input};
-pub(crate) use scaling::in_doubles;
-use scaling::{SMALLEST_SAFE, is_moderate, power_of_two, times_power_of_two};
+use scaling::{SMALLEST_SAFE, power_of_two, times_power_of_two};
+pub(crate) use scaling::{in_doubles, is_moderate};
 pub use scorer::{Likelihood, Scorer};
 pub(crate) use shard::{Node, Shard};
 

@@ -8,7 +8,7 @@ use crate::model::Wcfg;
 /// With weights and entries above this, no product of four of them underflows.
 pub(super) const SMALLEST_SAFE: f64 = 1e-75;
 
-pub(super) fn is_moderate(weight: f64) -> bool {
+pub(crate) fn is_moderate(weight: f64) -> bool {
     (SMALLEST_SAFE..1.0 / SMALLEST_SAFE).contains(&weight)
 }
 

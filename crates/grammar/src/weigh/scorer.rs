@@ -62,7 +62,7 @@ impl Scorer {
     /// A scorer that [is dense](Scorer::is_dense), if this grammar has one. For most that have none it
     /// costs only a count of the rules.
     pub fn if_dense<W: Weight>(grammar: &Wcfg<W>) -> Option<Self> {
-        if !Dense::is_possible(&grammar.trim()) {
+        if !Dense::is_possible(&grammar.trim(), Input::Trees) {
             return None;
         }
         Self::new(grammar).ok().filter(Self::is_dense)

@@ -124,11 +124,12 @@ mod tests {
     use super::super::training::Model;
     use super::super::{Dense, Fallback, resize};
     use super::*;
+    use crate::fit::Observed;
     use crate::fit::corpus::{Corpus, Term};
     use crate::fit::vocabulary::Vocabulary;
     use crate::fit::{Settings, Treebank};
     use crate::model::{Sampler, Wcfg};
-    use crate::weigh::Binary;
+    use crate::weigh::Shape;
 
     /// The sparse passes are tested against the definition, and share no code with these.
     #[test]
@@ -162,13 +163,15 @@ mod tests {
         pass.add_counts(1.0, &mut found.weights);
 
         let grammar = export(&model, &vocabulary, 0.0, Fallback::None).unwrap();
-        let (shape, binary) = Binary::of(&grammar).unwrap();
+        let shape = Shape::new(&grammar);
         let (trees, factors): (Vec<_>, Vec<_>) = treebank.iter().unzip();
         let term = |tree: usize, log: f64| Term {
             loss: -factors[tree] * log,
             factor: factors[tree],
         };
-        let expected = Corpus::new(&trees).expect(&shape, &binary, false, term);
+        let expected = Corpus::new(Observed::Trees, &trees)
+            .expect(&grammar, &shape, grammar.weights(), false, term)
+            .unwrap();
         assert_relative_eq!(pass.nats(), expected.loss, max_relative = 1e-5);
         let counts = export(&found, &vocabulary, 0.0, Fallback::None)
             .unwrap()

@@ -8,6 +8,7 @@ use ndarray::Array2;
 use super::tables::{Sizes, Sort};
 use super::training::Model;
 use crate::error::Error;
+use crate::fit::discounting::words_in_classes;
 use crate::fit::naming::{ANY, FALLBACK};
 use crate::fit::vocabulary::Vocabulary;
 use crate::model::{Item, Nonterminal, Wcfg};
@@ -257,29 +258,16 @@ impl Exporter<'_> {
             .add_rule(start, [any.into()], (1.0 - written).max(FALLBACK_WEIGHT))
     }
 
-    /// Each word stays at least in the class where it is commonest, and each class keeps a word.
     fn add_words(&mut self, vocabulary: &Vocabulary) -> Result<(), Error> {
         let classes = self.sizes.symbols(Sort::Class);
         let words = &vocabulary.words[vocabulary.direct..];
-        for (number, (&word, weights)) in words
-            .iter()
-            .zip(self.model.weights.words.rows())
-            .enumerate()
+        let uses = &self.uses[classes.clone()];
+        for (word, class, weight) in
+            words_in_classes(&self.model.weights.words, uses, self.threshold)
         {
-            let expected = |class: usize| weights[class - classes.start] * self.uses[class];
-            let threshold = classes
-                .clone()
-                .map(expected)
-                .fold(0.0, f32::max)
-                .min(self.threshold);
-            for class in classes
-                .clone()
-                .filter(|&class| number == 0 || expected(class) >= threshold)
-            {
-                let weight = weights[class - classes.start].into();
-                self.grammar
-                    .add_rule(self.nonterminals[class], [Item::Terminal(word)], weight)?;
-            }
+            let class = self.nonterminals[classes.start + class];
+            self.grammar
+                .add_rule(class, [Item::Terminal(words[word])], weight.into())?;
         }
         Ok(())
     }

@@ -9,29 +9,15 @@ use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
 
 use super::batch::Sorts;
 use super::tables::Tables;
+use crate::weigh::dense::sum_over;
 
 /// A product goes to the kernel if it has this many nodes, and its block this many weights.
 const FEWEST_NODES: usize = 5;
 const FEWEST_WEIGHTS: usize = 256;
-/// Sums are kept in this many lanes, so that they compile to vector instructions.
-const LANES: usize = 8;
 
-/// Unlike `mta::linalg::dot`, this does not sum from left to right, and so it can use vector instructions.
+/// A scalar product that can use vector instructions.
 pub(super) fn dot(left: &[f32], right: &[f32]) -> f32 {
-    let (left, left_rest) = left.as_chunks::<LANES>();
-    let (right, right_rest) = right.as_chunks::<LANES>();
-    let mut lanes = [0.0; LANES];
-    for (left, right) in left.iter().zip(right) {
-        for lane in 0..LANES {
-            lanes[lane] += left[lane] * right[lane];
-        }
-    }
-    let rest: f32 = left_rest
-        .iter()
-        .zip(right_rest)
-        .map(|(left, right)| left * right)
-        .sum();
-    lanes.iter().sum::<f32>() + rest
+    sum_over(left, right, |left, right| left * right)
 }
 
 /// Appends each entry of `left` times each entry of `right`.

@@ -1,27 +1,17 @@
-//! Weights from expected counts, smoothed as Kneser and Ney smooth n-grams.
+//! Weights from the expected counts of rules with two children, smoothed by `discounting`.
 //!
-//! Each count gives up a discount, which is nearly all of a small count and a fixed amount of a
-//! large one. What is given up comes back spread by how many *different* rules each pair of symbols
-//! is seen in. No weight is zero.
+//! What the counts give up comes back spread by how many *different* rules each pair of symbols is seen in.
+//! No weight is zero.
 
 use mta::control::parallel;
 use ndarray::{Array1, Array2, ArrayView2, ArrayView3, ArrayViewMut2, Axis, Zip};
 
 use super::tables::{Parts, Sizes, Sort, Tables};
+use crate::fit::discounting::{PRIOR, SMALLEST_WEIGHT, Smoothing, discount};
 
-/// No weight is smaller, so that products of weights and vectors stay normal numbers.
-const SMALLEST_WEIGHT: f32 = 1e-12;
-/// Added to each sum of discounts, so that what was never seen has a share.
-const PRIOR: f32 = 1e-3;
-/// What a large count gives up. Held-out likelihood hardly changes between 0.3 and 2.
-const DISCOUNT: f32 = 0.7;
 /// The discounts of a child or a parent are drawn towards those of all, as if by this many rules.
 const PULL: f32 = 5.0;
 const CHILDREN_IN_A_TASK: usize = 8;
-
-fn discount(count: f32) -> f32 {
-    count * DISCOUNT / (count + DISCOUNT)
-}
 
 /// The discounts of the rules with one first child.
 struct Discounts {
@@ -88,7 +78,7 @@ pub(super) fn estimate(counts: &Tables, weights: &mut Tables) {
         let shares = (&discounts.by_parent + PRIOR) / weights.sum_axis(Axis(0));
         add_kept_counts(weights, counts, &shares, &scales);
     });
-    estimate_words(&counts.words, &mut weights.words);
+    weights.words = Smoothing::KNESER_NEY.estimate(&counts.words);
     let roots = counts.roots.mapv(|count| count.max(0.0) + PRIOR);
     weights.roots = (&roots / roots.sum()).mapv(|weight| weight.max(SMALLEST_WEIGHT));
 }
@@ -145,14 +135,4 @@ fn spread(
             .and_broadcast(shares.view().insert_axis(Axis(1)))
             .for_each(|spread, affinity, share| *spread = affinity * share);
     }
-}
-
-fn estimate_words(counts: &Array2<f32>, weights: &mut Array2<f32>) {
-    let discounts = counts.mapv(discount);
-    let by_class = discounts.sum_axis(Axis(0)) + PRIOR;
-    let mut by_word = discounts.sum_axis(Axis(1)) + PRIOR;
-    by_word /= by_word.sum();
-    *weights = counts - &discounts + by_word.insert_axis(Axis(1)) * by_class;
-    *weights /= &weights.sum_axis(Axis(0));
-    weights.mapv_inplace(|weight| weight.max(SMALLEST_WEIGHT));
 }

@@ -11,11 +11,10 @@ use super::batch::Batch;
 use super::pass::Pass;
 use super::tables::{Sizes, Sort, Tables};
 use super::{Fallback, resize, smoothing};
+use crate::fit::discounting::{FADED, blend_words};
 use crate::fit::vocabulary::Vocabulary;
 use crate::fit::{Record, Stage, Treebank, Watcher};
 
-/// Counts that have faded below this become zero, before they become subnormal.
-const FADED: f32 = 1e-12;
 /// With fewer rules, an update is so short that one thread is quickest.
 const RULES_FOR_THREADS: usize = 250_000;
 /// Smaller batches learn more from a pass, and make smaller matrices.
@@ -78,23 +77,6 @@ impl Model {
         drop(pass);
         smoothing::estimate(&self.counts, &mut self.weights);
         nats
-    }
-}
-
-/// Turns `words`, a batch's counts times `factor`, into the counts after a step. A rare word is in
-/// few batches and would fade between them, so each word keeps its total and only its shares move.
-fn blend_words(before: &Array2<f32>, words: &mut Array2<f32>, step: f32, factor: f32) {
-    for (before, mut counts) in before.rows().into_iter().zip(words.rows_mut()) {
-        let total = before.sum();
-        let found = counts.sum();
-        if found == 0.0 {
-            counts.assign(&before);
-            continue;
-        }
-        let step = step.max(found / factor / total).min(1.0);
-        counts.zip_mut_with(&before, |count, &before| {
-            *count = (step * total * (*count / found) + (1.0 - step) * before).max(FADED);
-        });
     }
 }
 
@@ -243,12 +225,10 @@ impl Trainer {
 }
 
 fn record(model: &Model, training: f64, held_out: Option<f64>, watcher: &mut dyn Watcher) {
+    let nonterminals = model.sizes().hidden() + Fallback::ByChild.fixed_nonterminals();
     watcher.record(&Record {
-        stage: Stage::Growing,
-        nonterminals: model.sizes().hidden() + Fallback::ByChild.fixed_nonterminals(),
-        rules: None,
-        training,
         held_out,
+        ..Record::new(Stage::Growing, nonterminals, None, training)
     });
 }
 

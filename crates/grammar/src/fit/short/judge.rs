@@ -1,4 +1,4 @@
-//! Judging a grammar on the trees.
+//! Judging a grammar on the trees, or on strings in the same way.
 //!
 //! A short grammar may give a tree zero. Such a tree is charged a *floor*: what a grammar of all
 //! rules gives it, less a margin. So a rule is kept for the trees that need it only if they are many.
@@ -7,10 +7,10 @@ use super::Prices;
 use super::moves::tidy;
 
 use crate::error::Error;
-use crate::fit::Treebank;
 use crate::fit::corpus::{Corpus, Term};
+use crate::fit::{Observed, Treebank};
 use crate::model::Wcfg;
-use crate::weigh::{Binary, Shape};
+use crate::weigh::Shape;
 
 /// A rule that is expected fewer times than this is dropped with no trial.
 const VANISHED: f64 = 0.02;
@@ -55,6 +55,7 @@ struct Entry {
 
 pub(super) struct Judge {
     corpus: Corpus,
+    pub(super) observed: Observed,
     entries: Vec<Entry>,
     pub(super) margin: Margin,
     /// The rules applied so far.
@@ -62,34 +63,9 @@ pub(super) struct Judge {
 }
 
 impl Judge {
-    /// Judges on about this many leaves. Where there are more, some rare trees stand for the others.
-    pub(super) fn new(
-        treebank: &Treebank,
-        reference: &Wcfg,
-        most_leaves: usize,
-    ) -> Result<Self, Error> {
-        let leaves: usize = treebank.iter().map(|(tree, _)| tree.leaves().count()).sum();
-        let mean_count = treebank.count() / treebank.iter().len() as f64;
-        let least_count = if leaves > most_leaves {
-            mean_count * leaves as f64 / most_leaves as f64
-        } else {
-            0.0
-        };
-        let mut trees = Vec::new();
-        let mut counts = Vec::new();
-        let mut passed_over = 0.0;
-        for (tree, count) in treebank.iter() {
-            if count < least_count {
-                passed_over += count;
-                if passed_over < least_count {
-                    continue;
-                }
-                passed_over -= least_count;
-            }
-            trees.push(tree);
-            counts.push(count.max(least_count));
-        }
-        let corpus = Corpus::new(&trees);
+    pub(super) fn new(treebank: &Treebank, reference: &Wcfg) -> Result<Self, Error> {
+        let (trees, counts): (Vec<_>, Vec<_>) = treebank.iter().unzip();
+        let corpus = Corpus::new(treebank.observed(), &trees);
         let mut entries = Vec::new();
         for ((tree, count), reference) in
             trees.iter().zip(counts).zip(corpus.log_weights(reference)?)
@@ -102,6 +78,7 @@ impl Judge {
         }
         Ok(Self {
             corpus,
+            observed: treebank.observed(),
             entries,
             margin: WIDE_MARGIN,
             work: 0,
@@ -136,14 +113,19 @@ impl Judge {
     /// One pass of EM from the relative frequencies of these counts. `None` if no tree is left.
     pub(super) fn pass(&mut self, counts: &Wcfg) -> Option<Draft> {
         let shape = Shape::new(counts);
-        let binary = Binary::new(&shape, counts.shares(&counts.weights())).ok()?;
+        let weights = counts.shares(&counts.weights());
+        let term = |tree, log| self.term(tree, log);
         let found = self
             .corpus
-            .expect(&shape, &binary, true, |tree, log| self.term(tree, log));
+            .expect(counts, &shape, weights, true, term)
+            .ok()?;
         self.work += found.work + counts.rules.len();
         let rules = counts.rules.iter().zip(&found.counts);
         let kept = rules.filter(|(_, count)| **count >= VANISHED);
-        let kept = tidy(counts.with_rules(kept.map(|(rule, &count)| rule.with_weight(count))));
+        let kept = tidy(
+            counts.with_rules(kept.map(|(rule, &count)| rule.with_weight(count))),
+            self.observed,
+        );
         let loss_of = |rule: &crate::model::Rule<f64>| {
             counts
                 .find(rule.left, &rule.right)

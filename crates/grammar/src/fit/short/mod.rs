@@ -1,6 +1,6 @@
 //! A grammar of few rules, from grammars of all rules.
 //!
-//! `proposals` suggests `moves` from the expected counts, `judge` tries them on the trees, and
+//! `proposals` suggests `moves` from the expected counts, `judge` tries them on the trees or strings, and
 //! `search` keeps those that lower the description length.
 
 mod judge;
@@ -8,9 +8,11 @@ mod moves;
 mod proposals;
 mod search;
 
-use super::{Treebank, Watcher};
+use super::skeletons::MAX_RULES;
+use super::{Observed, Settings, Treebank, Watcher};
 use crate::error::Error;
 use crate::model::Wcfg;
+use crate::weigh::dense::span_count;
 use judge::{Draft, Judge, WIDE_MARGIN};
 use search::Search;
 
@@ -24,6 +26,8 @@ const RULES_FOR_A_NONTERMINAL: f64 = 2.0;
 const WORK_FOR_A_SEARCH: usize = 1_000_000_000;
 /// More trees than have this many leaves would slow a search, and hardly change it.
 const LEAVES_TO_SEARCH_ON: usize = 300_000;
+/// The same for the spans of strings.
+const SPANS_TO_SEARCH_ON: usize = 150_000;
 /// A start's counts need only be rough, so they are those of derivations up to this deep.
 const LEVELS_TO_COUNT: usize = 300;
 /// With fewer non-terminals than this, and than rules, it is their bound that is blamed for a failure.
@@ -37,6 +41,23 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
+    pub(super) fn of(settings: &Settings) -> Self {
+        Self {
+            rules: settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES),
+            nonterminals: settings.nonterminals.unwrap_or(usize::MAX),
+        }
+    }
+
+    /// Refuses a bound of zero.
+    pub(super) fn check(self) -> Result<(), Error> {
+        for (what, bound) in [("rules", self.rules), ("non-terminals", self.nonterminals)] {
+            if bound == 0 {
+                return Err(Error::BoundTooLow { what, least: 1 });
+            }
+        }
+        Ok(())
+    }
+
     fn hold(self, grammar: &Wcfg) -> bool {
         grammar.rules.len() <= self.rules && grammar.lefts().len() <= self.nonterminals
     }
@@ -73,7 +94,7 @@ pub(super) fn shorten(
     bounds: Bounds,
     watcher: &mut dyn Watcher,
 ) -> Result<Wcfg, Error> {
-    let trees = treebank.count();
+    let (trees, observed) = (treebank.count(), treebank.observed());
     let rule =
         (NAMING_A_RULE + trees.ln() / 2.0).max(WORTH_OF_THE_RULES * trees / bounds.rules as f64);
     let prices = Prices {
@@ -82,15 +103,23 @@ pub(super) fn shorten(
     };
     let starts = starts
         .iter()
-        .map(|start| expected_counts(start, trees))
+        .map(|start| expected_counts(start, trees, observed))
         .collect::<Vec<_>>();
     let mut searched = None;
     if !watcher.should_stop() {
-        let mut judge = Judge::new(treebank, reference, LEAVES_TO_SEARCH_ON)?;
+        let sample = match observed {
+            Observed::Trees => treebank.thinned(LEAVES_TO_SEARCH_ON, |leaves| leaves),
+            Observed::Strings => treebank.thinned(SPANS_TO_SEARCH_ON, span_count),
+        };
+        let mut judge = Judge::new(&sample, reference)?;
         searched = best_search(&starts, &mut judge, bounds, prices, watcher);
     }
     searched
-        .or_else(|| starts.iter().find_map(|start| cut_down(start, bounds)))
+        .or_else(|| {
+            starts
+                .iter()
+                .find_map(|start| cut_down(start, bounds, observed))
+        })
         .ok_or_else(|| bounds.too_low())
 }
 
@@ -121,7 +150,8 @@ fn best_search(
         let found = search.run();
         // All are compared at one margin, at which trees that get zero count for much.
         judge.margin = WIDE_MARGIN;
-        let Some(draft) = cut_down(&found.counts, bounds).and_then(|counts| judge.pass(&counts))
+        let Some(draft) =
+            cut_down(&found.counts, bounds, judge.observed).and_then(|counts| judge.pass(&counts))
         else {
             continue;
         };
@@ -134,7 +164,7 @@ fn best_search(
 }
 
 /// A grammar with each rule's expected count in this many trees for its weight.
-fn expected_counts(grammar: &Wcfg, trees: f64) -> Wcfg {
+fn expected_counts(grammar: &Wcfg, trees: f64, observed: Observed) -> Wcfg {
     let grammar = grammar.trim().frequencies();
     let mut uses = vec![0.0; grammar.names.len()];
     for _ in 0..LEVELS_TO_COUNT {
@@ -152,11 +182,11 @@ fn expected_counts(grammar: &Wcfg, trees: f64) -> Wcfg {
         .iter()
         .map(|rule| uses[rule.left.0] * rule.weight)
         .collect();
-    moves::tidy(grammar.with_weights(&counts))
+    moves::tidy(grammar.with_weights(&counts), observed)
 }
 
 /// Meets the bounds with no search: keeps the likeliest derivation, and the most used rules beside it.
-fn cut_down(counts: &Wcfg, bounds: Bounds) -> Option<Wcfg> {
+fn cut_down(counts: &Wcfg, bounds: Bounds, observed: Observed) -> Option<Wcfg> {
     if bounds.hold(counts) {
         return Some(counts.clone()).filter(|counts| !counts.rules.is_empty());
     }
@@ -184,5 +214,5 @@ fn cut_down(counts: &Wcfg, bounds: Bounds) -> Option<Wcfg> {
             nonterminals = more;
         }
     }
-    Some(moves::tidy(kept)).filter(|kept| bounds.hold(kept))
+    Some(moves::tidy(kept, observed)).filter(|kept| bounds.hold(kept))
 }

@@ -3,6 +3,7 @@
 
 use hashbrown::HashSet;
 
+use crate::fit::Observed;
 use crate::model::{Item, Nonterminal, Rule, Wcfg};
 
 /// A place in a rule: the rule with `None` at one position.
@@ -107,8 +108,8 @@ fn substitute(counts: &Wcfg, parent: Nonterminal, members: &[Item], slots: &[Slo
 }
 
 /// Drops useless rules, and unfolds each non-terminal that saves no rule. So a chain with one path
-/// becomes a flat rule. No skeleton's probability changes by that.
-pub(super) fn tidy(counts: Wcfg) -> Wcfg {
+/// becomes a flat rule. No probability of what is observed changes by that.
+pub(super) fn tidy(counts: Wcfg, observed: Observed) -> Wcfg {
     let mut counts = counts.trim();
     loop {
         let by_left = counts.rules_by_left();
@@ -125,8 +126,8 @@ pub(super) fn tidy(counts: Wcfg) -> Wcfg {
             }
         }
         let mut candidates = counts.nonterminals();
-        let spare =
-            candidates.find(|&each| is_spare(&counts, each, &by_left[each.0], &users[each.0]));
+        let spare = candidates
+            .find(|&each| is_spare(&counts, each, &by_left[each.0], &users[each.0], observed));
         let Some(spare) = spare else { return counts };
         counts = unfold(&counts, spare, &by_left[spare.0]);
     }
@@ -138,6 +139,7 @@ fn is_spare(
     nonterminal: Nonterminal,
     rules: &[usize],
     users: &[&Rule<f64>],
+    observed: Observed,
 ) -> bool {
     let is_recursive = users.iter().any(|user| user.left == nonterminal);
     let is_repeated = users.windows(2).any(|pair| std::ptr::eq(pair[0], pair[1]));
@@ -146,8 +148,9 @@ fn is_spare(
     if users.is_empty() || nonterminal == counts.start || is_recursive || saves_rules {
         return false;
     }
-    // Unfolding must not remove a node.
-    counts.is_inline(nonterminal)
+    // Unfolding must not remove a node that is seen.
+    observed == Observed::Strings
+        || counts.is_inline(nonterminal)
         || rules
             .iter()
             .all(|&rule| counts.rules[rule].right.len() == 1)

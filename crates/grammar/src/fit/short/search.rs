@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::judge::{Draft, Judge, Margin, WIDE_MARGIN};
 use super::moves::{Move, tidy};
 use super::{Bounds, Prices, proposals};
-use crate::fit::{Record, Stage, Watcher};
+use crate::fit::{Observed, Record, Stage, Watcher};
 use crate::model::{Item, Wcfg};
 
 /// At the end it is cheap, so that the errors in the trees get no rules of their own.
@@ -89,7 +89,12 @@ impl Search<'_> {
         self.settle();
         let mut failed = HashSet::new();
         let mut failures = 0;
-        while failures < PATIENCE && !self.watcher.should_stop() {
+        let patience = match self.judge.observed {
+            Observed::Trees => PATIENCE,
+            // The counts do not tell which rules others could stand in for, so each is tried.
+            Observed::Strings => PATIENCE + self.draft.counts.rules.len(),
+        };
+        while failures < patience && !self.watcher.should_stop() {
             if stops_at_bounds && self.bounds.hold(&self.draft.counts) {
                 return;
             }
@@ -209,7 +214,7 @@ impl Search<'_> {
 
     /// Takes these counts if they are shorter, and a few passes of EM make them cost less.
     fn try_counts(&mut self, counts: Wcfg) -> bool {
-        let counts = tidy(counts);
+        let counts = tidy(counts, self.judge.observed);
         let size = |counts: &Wcfg| counts.rules.len() + counts.lefts().len();
         if counts.rules.is_empty() || size(&counts) >= size(&self.draft.counts) {
             return false;
@@ -239,12 +244,10 @@ impl Search<'_> {
 
     fn accept(&mut self, draft: Draft) {
         self.draft = draft;
-        self.watcher.record(&Record {
-            stage: Stage::Shortening,
-            nonterminals: self.draft.counts.lefts().len(),
-            rules: Some(self.draft.counts.rules.len()),
-            training: self.draft.nats / self.judge.leaves(),
-            held_out: None,
-        });
+        let counts = &self.draft.counts;
+        let (lefts, rules) = (counts.lefts().len(), Some(counts.rules.len()));
+        let nats = self.draft.nats / self.judge.leaves();
+        self.watcher
+            .record(&Record::new(Stage::Shortening, lefts, rules, nats));
     }
 }

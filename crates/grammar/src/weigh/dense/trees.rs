@@ -3,7 +3,7 @@
 use mta::Wide;
 
 use super::Dense;
-use super::vectors::{Product, Vectors};
+use super::vectors::{Faint, Product, Scale, Vectors};
 use crate::transform::units::Numbering;
 use crate::weigh::{Node, Shard};
 
@@ -37,15 +37,18 @@ impl Dense {
     /// The weight of each tree, or `None` where doubles may have lost a part of it.
     pub(crate) fn tree_weights(&self, numbering: &Numbering, shard: &Shard) -> Vec<Option<Wide>> {
         let count = shard.nodes.len();
-        let mut vectors = Vectors::new(self, count);
-        let mut nodes = Product::new(&self.nodes, count);
-        let mut tails = self.tails.as_ref().map(|rules| Product::new(rules, count));
+        let mut vectors = Vectors::new(self.layout.size, count, Faint::GivesUp);
+        let mut nodes = Product::new(self.nodes.view(), count);
+        let mut tails = self
+            .tails
+            .as_ref()
+            .map(|rules| Product::new(rules.view(), count));
         for level in by_height(shard) {
             for number in level {
                 match shard.nodes[number] {
                     Node::Leaf(word) => {
                         if let Some(terminal) = numbering.word(word.name()) {
-                            vectors.set_word(number, terminal);
+                            vectors.set(number, &self.word(terminal), Scale::Power(0));
                         }
                     }
                     Node::Pair {
@@ -74,7 +77,7 @@ impl Dense {
         shard
             .roots
             .iter()
-            .map(|&root| vectors.weight(root))
+            .map(|&root| vectors.weight(root, self.start))
             .collect()
     }
 }

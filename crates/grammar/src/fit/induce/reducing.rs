@@ -1,0 +1,125 @@
+//! From large models of some strings to the best grammar within the bounds.
+//!
+//! A model's best parses are fitted as a treebank, since moves are quick to judge on trees. But a model brackets
+//! one construction in several ways, and on trees each way needs its rules. So a short grammar is then searched
+//! further on the strings, where those rules can go.
+
+use super::training::Judged;
+use crate::error::Error;
+use crate::fit::observed::words;
+use crate::fit::short::{self, Bounds};
+use crate::fit::skeletons::{self, MAX_RULES, TOO_MANY_TO_SEARCH};
+use crate::fit::strings::{Em, Strings};
+use crate::fit::vocabulary::Vocabulary;
+use crate::fit::{Observed, Settings, Treebank, Watcher};
+use crate::model::Wcfg;
+use crate::weigh::dense::span_count;
+
+/// Rules that are expected less often are left out of the grammar that parses.
+const LEAST_COUNT_TO_PARSE: f32 = 0.05;
+/// Strings are parsed up to this many spans in all, or only up to the second number in a fit that was stopped.
+const SPANS_TO_PARSE: [usize; 2] = [1_500_000, 30_000];
+/// Strings are fitted at the end up to this many spans in all.
+const SPANS_TO_FIT: usize = 5_000_000;
+const LAST_FIT: Em = Em {
+    max_passes: 50,
+    max_work: 5_000_000_000,
+    converged: 1e-5,
+    prior: 0.5,
+};
+const MOST_REDUCTIONS: usize = 3;
+/// What a held-out string that gets zero costs for each of its words, in nats, beyond the mean of the others.
+const ZERO_PENALTY: f64 = 3.0;
+
+pub(super) struct Reducer<'a> {
+    training: &'a Treebank,
+    held_out: &'a Treebank,
+    settings: Settings,
+    strings: Strings,
+    /// The best grammar so far, and its cost for each held-out word.
+    best: Option<(f64, Wcfg)>,
+    reductions: usize,
+}
+
+impl<'a> Reducer<'a> {
+    /// The strings have the unknown word in place of those that it stands for.
+    pub(super) fn new(
+        training: &'a Treebank,
+        held_out: &'a Treebank,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        Bounds::of(settings).check()?;
+        let to_fit = training.thinned(SPANS_TO_FIT, span_count);
+        Ok(Self {
+            training,
+            held_out,
+            settings: settings.clone().closed_vocabulary(true),
+            strings: Strings::new(to_fit.iter().map(|(tree, count)| (words(tree), count)))?,
+            best: None,
+            reductions: 0,
+        })
+    }
+
+    pub(super) fn is_done(&self) -> bool {
+        self.reductions == MOST_REDUCTIONS
+    }
+
+    /// Makes a grammar within the bounds of this model, unless the best so far already predicts as well.
+    pub(super) fn reduce(
+        &mut self,
+        judged: &Judged,
+        vocabulary: &Vocabulary,
+        watcher: &mut dyn Watcher,
+    ) -> Result<(), Error> {
+        let is_stopped = watcher.should_stop();
+        if let Some((cost, _)) = self.best
+            && (cost <= judged.nats || is_stopped)
+        {
+            return Ok(());
+        }
+        self.reductions += 1;
+        let whole = judged.model.grammar(vocabulary, 0.0, MAX_RULES)?;
+        let pruned = judged
+            .model
+            .grammar(vocabulary, LEAST_COUNT_TO_PARSE, MAX_RULES)?;
+        let spans = SPANS_TO_PARSE[usize::from(is_stopped)];
+        let parses = |strings: &Treebank| {
+            strings
+                .thinned(spans, span_count)
+                .parses(&[&pruned, &whole])
+        };
+        let (training, held_out) = (parses(self.training)?, parses(self.held_out)?);
+        let mut grammar =
+            skeletons::fit(&training, &held_out, &self.settings, watcher)?.frequencies();
+        // A string has no nodes, so no non-terminal need be told apart by making none.
+        grammar.inline.clear();
+        let bounds = Bounds::of(&self.settings);
+        if bounds.rules < TOO_MANY_TO_SEARCH {
+            grammar =
+                short::shorten(&[grammar], &whole, self.training, bounds, watcher)?.frequencies();
+        }
+        let (grammar, _) = LAST_FIT.run::<f32>(&grammar, &self.strings, watcher)?;
+        self.offer(grammar)
+    }
+
+    /// Keeps this grammar if it predicts the held-out strings better than the best so far.
+    pub(super) fn offer(&mut self, grammar: Wcfg) -> Result<(), Error> {
+        debug_assert_eq!(self.held_out.observed(), Observed::Strings);
+        let likelihood = self.held_out.likelihood(&grammar)?;
+        let each = self.held_out.iter();
+        let all: f64 = each
+            .map(|(tree, count)| count * tree.leaves().count() as f64)
+            .sum();
+        let lost = 1.0 - likelihood.leaves() / all;
+        let cost = likelihood.nats_per_leaf().unwrap_or(f64::INFINITY) + ZERO_PENALTY * lost;
+        if self.best.as_ref().is_none_or(|(least, _)| cost < *least) {
+            self.best = Some((cost, grammar));
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<Wcfg, Error> {
+        let (_, grammar) = self.best.ok_or(Error::NothingToFit("strings"))?;
+        Ok(grammar)
+    }
+}
