@@ -73,6 +73,9 @@ pub enum Error {
     /// A string to fit has no words.
     #[error("a string to fit is empty, and no grammar here derives the empty string")]
     EmptyString,
+    /// Strings were held out, and the fit is to trees.
+    #[error("strings cannot judge a fit to trees; hold out trees, or fit to the trees' strings")]
+    HeldOutStrings,
     /// Labels were to be kept, and a tree has none.
     #[error("a tree has the label `?`, so it is a skeleton and has no labels to keep")]
     Unlabelled,

@@ -1,10 +1,10 @@
 //! Asking an oracle for scores, in batches.
 
-use grammar::fit::Watcher;
+use grammar::fit::{Observed, Watcher};
 use hashbrown::HashMap;
 use mta::control::Scope;
 use mta::{Control, Weight, Wide};
-use tree_core::{Forest, TreeId};
+use tree_core::{Forest, Tree, TreeId, escape_token};
 
 use super::watch::Watch;
 use crate::error::{Error, OracleError};
@@ -41,15 +41,35 @@ impl<W: Weight> Answers<W> for Receiver<'_> {
     }
 }
 
+/// A flat tree's words, with spaces between them.
+pub(super) fn text(string: Tree<'_>) -> String {
+    let words = string.leaves().map(|word| escape_token(word.name()));
+    words.collect::<Vec<_>>().join(" ")
+}
+
+/// The queries about some trees. That about a string is a leaf, as in [`crate::strings`].
+fn queries(observed: Observed, forest: &mut Forest, trees: &[TreeId]) -> Vec<TreeId> {
+    let query = |&tree: &TreeId| match observed {
+        Observed::Trees => tree,
+        _ => forest.leaf(text(forest.tree(tree)).as_str()),
+    };
+    trees.iter().map(query).collect()
+}
+
 /// The scores of these distinct trees, or of the first of them if the fit is stopped.
 pub(super) fn ask<W: Weight>(
     oracle: &mut dyn Membership<W>,
-    forest: &Forest,
+    observed: Observed,
+    forest: &mut Forest,
     trees: &[TreeId],
     watch: &mut Watch<'_>,
 ) -> Result<HashMap<TreeId, Wide>, Error> {
     let mut scores = HashMap::new();
-    for batch in trees.chunks(watch.max_batch()) {
+    let asked = queries(observed, forest, trees);
+    for (batch, about) in asked
+        .chunks(watch.max_batch())
+        .zip(trees.chunks(watch.max_batch()))
+    {
         if watch.should_stop() {
             break;
         }
@@ -75,7 +95,7 @@ pub(super) fn ask<W: Weight>(
         }
         watch.queries += answers.len();
         watch.show(None);
-        scores.extend(batch.iter().copied().zip(answers));
+        scores.extend(about.iter().copied().zip(answers));
     }
     // Fitting takes long, and must not begin on answers that a fault has shifted.
     let mut receiver = Receiver {
@@ -84,7 +104,7 @@ pub(super) fn ask<W: Weight>(
         watcher: watch,
         scope: Scope::current(),
     };
-    match (oracle.end_run(&mut receiver), trees.last()) {
+    match (oracle.end_run(&mut receiver), asked.last()) {
         (Ok(()) | Err(OracleError::Cancelled), _) | (_, None) => Ok(scores),
         (Err(cause), Some(&last)) => Err(Error::Oracle {
             tree: forest.tree(last).into(),

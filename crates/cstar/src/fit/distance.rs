@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use grammar::fit::Observed;
 use mta::{Wide, Zero};
 use tree_core::{Tree, TreeBuf};
 
+use super::asking::text;
 use super::evidence::Total;
 
 /// The worst trees that are kept, which is as many as a person will read.
@@ -16,18 +18,42 @@ const STANDARD_ERRORS: f64 = 3.0;
 /// Within this range, three digits are shorter with no exponent.
 const PLAIN_RANGE: Range<f64> = 1e-3..1e3;
 
-pub(super) const UNMEASURED: &str = "Its distance from the oracle could not be measured: too few trees have both a score and a probability.";
+pub(super) fn unmeasured(observed: Observed) -> String {
+    let noun = observed.noun();
+    format!(
+        "Its distance from the oracle could not be measured: too few {noun}s have both a score and a probability."
+    )
+}
 
 /// A tree, as the oracle and the grammar weigh it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Disagreement {
-    /// The tree.
+    /// The tree, or a string as one node over its words.
     pub tree: TreeBuf,
     /// The oracle's score, divided by [`Distance::total`].
     pub score: Wide,
     /// The grammar's probability.
     pub probability: Wide,
+    observed: Observed,
+}
+
+impl Disagreement {
+    /// The tree or the string, as an oracle in another process reads it.
+    pub fn text(&self) -> String {
+        match self.observed {
+            Observed::Trees => self.tree.to_string(),
+            _ => text(self.tree.as_tree()),
+        }
+    }
+
+    /// The same, but a large tree is cut short.
+    pub(super) fn brief(&self) -> String {
+        match self.observed {
+            Observed::Trees => format!("{:?}", self.tree),
+            _ => self.text(),
+        }
+    }
 }
 
 /// How far a grammar is from an oracle.
@@ -54,6 +80,7 @@ pub struct Distance {
     pub worst: Vec<Disagreement>,
     /// For each distinct tree, the logs of its normalised score and of its probability.
     pub(super) points: Vec<[f64; 2]>,
+    pub(super) observed: Observed,
 }
 
 /// The mean of some values that each have a count, and their standard deviation.
@@ -103,7 +130,7 @@ fn one_if_plausible(total: Total) -> Total {
 }
 
 /// Those with the widest gaps, and of equal ones the smallest trees.
-fn worst(mut judged: Vec<Judged<'_>>) -> Vec<Disagreement> {
+fn worst(mut judged: Vec<Judged<'_>>, observed: Observed) -> Vec<Disagreement> {
     judged.sort_by(|first, second| {
         let by_gap = second.gap().abs().total_cmp(&first.gap().abs());
         by_gap.then(first.tree.size().cmp(&second.tree.size()))
@@ -118,6 +145,7 @@ fn worst(mut judged: Vec<Judged<'_>>) -> Vec<Disagreement> {
         tree: tree.into(),
         score,
         probability,
+        observed,
     };
     judged.into_iter().map(disagreement).collect()
 }
@@ -125,6 +153,7 @@ fn worst(mut judged: Vec<Judged<'_>>) -> Vec<Disagreement> {
 impl Distance {
     /// Measures a grammar that gives the judges these probabilities.
     pub(super) fn new(
+        observed: Observed,
         judges: &[(Tree<'_>, f64, Wide)],
         total: Total,
         probabilities: &[Wide],
@@ -174,22 +203,24 @@ impl Distance {
                 .iter()
                 .map(|each| [each.score.ln(), each.probability.ln()])
                 .collect(),
-            worst: worst(judged),
+            worst: worst(judged, observed),
+            observed,
         })
     }
 
     pub(super) fn sentences(&self) -> Vec<String> {
+        let noun = self.observed.noun();
         let kind = if self.is_held_out {
             "held-out"
         } else {
             "training"
         };
         let mut sentences = vec![format!(
-            "Distance from the oracle: {:.4} ± {:.4} nats a leaf (one standard error), on {:.0} {kind} trees.",
+            "Distance from the oracle: {:.4} ± {:.4} nats a leaf (one standard error), on {:.0} {kind} {noun}s.",
             self.nats_per_leaf, self.standard_error, self.trees
         )];
         sentences.push(format!(
-            "From tree to tree, the log of the ratio of the two has a standard deviation of {:.2}.",
+            "From {noun} to {noun}, the log of the ratio of the two has a standard deviation of {:.2}.",
             self.spread
         ));
         if self.total != Wide::from(1.0) {
@@ -200,7 +231,7 @@ impl Distance {
         }
         if self.zeros > 0.0 {
             sentences.push(format!(
-                "Of those trees, {:.0} get zero from just one side, and are in no mean.",
+                "Of those {noun}s, {:.0} get zero from just one side, and are in no mean.",
                 self.zeros
             ));
         }
@@ -232,10 +263,10 @@ impl std::fmt::Display for Disagreement {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(
             f,
-            "oracle {}, grammar {}: {:?}",
+            "oracle {}, grammar {}: {}",
             brief(self.score),
             brief(self.probability),
-            self.tree
+            self.brief()
         )
     }
 }

@@ -5,7 +5,7 @@
 //! weighs p / (n p + m q), which is the balance heuristic of Veach and Guibas. No weight is above
 //! 1 / n, however poor the grammars. That the weights sum to 1 also gives the total of the scores.
 
-use grammar::fit::{Score, Treebank};
+use grammar::fit::{Observed, Score, Treebank};
 use mta::Wide;
 use rand::{Rng, RngExt};
 use tree_core::Tree;
@@ -54,6 +54,7 @@ pub(super) struct Total {
 }
 
 pub(super) struct Evidence<'a> {
+    pub(super) observed: Observed,
     pub(super) sample: Vec<Scored<'a>>,
     /// The given trees that were not asked, with their counts.
     pub(super) unasked: Vec<(Tree<'a>, f64)>,
@@ -124,6 +125,7 @@ impl<'a> Evidence<'a> {
             ..self.sizes
         };
         Self {
+            observed: self.observed,
             sample,
             unasked: Vec::new(),
             sizes,
@@ -152,8 +154,8 @@ impl<'a> Evidence<'a> {
         let worth = squares
             .recip()
             .min(self.sizes.given.max(sample.len() as f64));
-        let mut training = Treebank::new();
-        let mut held_out = Treebank::new();
+        let mut training = Treebank::holding(self.observed);
+        let mut held_out = Treebank::holding(self.observed);
         for (Scored { tree, copies, .. }, weight) in sample.into_iter().zip(weights) {
             let held = (0..copies.drawn as usize)
                 .filter(|_| random.random_bool(held_out_share))

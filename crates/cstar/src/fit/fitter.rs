@@ -5,8 +5,8 @@ use std::fmt;
 use std::ops::DerefMut;
 use std::time::Duration;
 
-use grammar::fit::{self, Settings, Treebank, Watcher};
-use grammar::{Parser, Pcfg};
+use grammar::Pcfg;
+use grammar::fit::{self, Observed, Settings, Treebank};
 use mta::Weight;
 
 use super::refine::Refiner;
@@ -20,8 +20,6 @@ use crate::run::Limits;
 /// What a run takes when its caller sets no limit.
 const DEFAULT_QUERIES: usize = 30_000;
 const DEFAULT_PASSES: usize = 200;
-/// The report of a fit to strings takes its phrases from the best parses of so many.
-const STRINGS_TO_SHOW: usize = 200;
 
 /// Fits PCFGs. Of its [`Limits`] it uses the timeout, the control and the number of queries. A fit
 /// that is stopped gives its best grammar so far.
@@ -113,7 +111,7 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
         self
     }
 
-    /// Sets the trees that judge the fit. Otherwise [some](Treebank::hold_out) of the given ones do.
+    /// Sets the trees or strings that judge the fit. Otherwise [some](Treebank::hold_out) of the given ones do.
     #[must_use]
     pub fn held_out(mut self, trees: &'a Treebank) -> Self {
         self.held_out = Some(Cow::Borrowed(trees));
@@ -148,13 +146,16 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
             .unwrap_or_default()
     }
 
-    /// Fits a grammar to the skeletons of these trees.
+    /// Fits a grammar to the skeletons of these trees, or to [strings alone](Treebank::of_strings).
     ///
     /// # Errors
-    /// If there are no trees, or no grammar is found within the bounds.
+    /// If there are none, a string has over 250 words, or no grammar is found within the bounds.
     pub fn fit(&mut self, trees: &Treebank) -> Result<Fit, Error> {
         let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
         let (training, held_out) = match &self.held_out {
+            Some(held_out) if trees.observed() == Observed::Strings => {
+                (trees.skeletons(), held_out.strings().skeletons())
+            }
             Some(held_out) => (trees.skeletons(), held_out.skeletons()),
             None => trees.skeletons().hold_out(self.settings.seed),
         };
@@ -196,23 +197,13 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
         let held_out = self.held_out_skeletons();
         let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
         let (pcfg, likelihood) = fit::strings(start, strings, self.max_passes, &mut watch)?;
-        let parser = Parser::new(&pcfg)?;
-        let mut parses = Treebank::new();
-        for string in strings
+        let mut fit = Fit::new(pcfg, Treebank::new(), held_out, watch)?;
+        let not_empty = strings
             .iter()
-            .step_by(strings.len().div_ceil(STRINGS_TO_SHOW).max(1))
-        {
-            let Ok(derivations) = watch.control().run(|| parser.best(string.as_ref(), 1)) else {
-                break;
-            };
-            for best in derivations? {
-                parses.add(best.tree.as_tree(), 1.0)?;
-            }
-        }
-
-        let mut fit = Fit::new(pcfg, parses.skeletons(), held_out, watch)?;
+            .map(AsRef::as_ref)
+            .filter(|string| !string.is_empty());
+        fit.training_trees = Treebank::of_strings(&not_empty.collect::<Vec<_>>())?;
         fit.training = likelihood.unwrap_or_default();
-        fit.is_of_strings = true;
         Ok(fit)
     }
 
@@ -229,6 +220,34 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
         fit: &Fit,
         oracle: &mut dyn Membership<W>,
     ) -> Result<Fit, Error> {
+        self.refine_as(Observed::Trees, fit, oracle)
+    }
+
+    /// The same with a scorer of strings, such as a language model. It is asked as in
+    /// [`strings`](crate::strings#oracles), with spaces between the words.
+    ///
+    /// # Errors
+    /// As for [`Fitter::refine`].
+    pub fn refine_on_strings<W: Weight>(
+        &mut self,
+        fit: &Fit,
+        oracle: &mut dyn Membership<W>,
+    ) -> Result<Fit, Error> {
+        self.refine_as(Observed::Strings, fit, oracle)
+    }
+
+    fn refine_as<W: Weight>(
+        &mut self,
+        observed: Observed,
+        fit: &Fit,
+        oracle: &mut dyn Membership<W>,
+    ) -> Result<Fit, Error> {
+        let fit = &Fit {
+            training_trees: fit.training_trees.seen_as(observed, &fit.pcfg)?,
+            held_out_trees: fit.held_out_trees.seen_as(observed, &fit.pcfg)?,
+            may_change_rules: fit.may_change_rules && fit.observed() == observed,
+            ..fit.clone()
+        };
         let refiner = Refiner {
             first: fit,
             settings: self.settings.clone().closed_vocabulary(true),

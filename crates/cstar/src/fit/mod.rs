@@ -1,4 +1,4 @@
-//! Fitting a PCFG to trees, and to a scorer that is noisy or is no grammar.
+//! Fitting a PCFG to trees or to strings alone, and to a scorer that is noisy or is no grammar.
 //!
 //! [`learn`](crate::learn) needs exact answers, and gives back the very grammar behind them. A
 //! [`Fitter`] needs only examples, and gives a grammar that comes close and generalises.
@@ -18,6 +18,17 @@
 //! assert_eq!(fit.pcfg.rules().len(), 2);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! With no brackets, give it [`Treebank::of_strings`]:
+//!
+//! ```
+//! use cstar::fit::{Fitter, Treebank};
+//! let lines = ["a b", "a a b b", "a b", "a a a b b b"].repeat(50);
+//! let strings: Vec<Vec<_>> = lines.iter().map(|line| line.split(' ').collect()).collect();
+//! let fit = Fitter::new().max_rules(5).fit(&Treebank::of_strings(&strings)?)?;
+//! assert_eq!(fit.held_out.map(|likelihood| likelihood.zeros()), Some(0.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod asking;
 mod distance;
@@ -34,6 +45,6 @@ mod watch;
 pub use distance::{Disagreement, Distance};
 pub use fitter::{Fitter, OwnedFitter};
 pub use grammar::Likelihood;
-pub use grammar::fit::{Record, Stage, Treebank};
+pub use grammar::fit::{Baseline, Observed, Record, Stage, Treebank};
 pub use outcome::{Fit, Refinement};
 pub use watch::{Observer, Step};

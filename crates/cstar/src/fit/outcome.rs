@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use grammar::fit::{Record, Treebank};
-use grammar::{Likelihood, Pcfg, Scorer};
+use grammar::fit::{self, Baseline, Observed, Record, Treebank, Watcher};
+use grammar::{Likelihood, Pcfg};
 use tree_core::support::count;
 
 use super::Distance;
@@ -38,15 +38,22 @@ impl Refinement {
         }
     }
 
-    pub(super) fn sentence(self) -> &'static str {
+    pub(super) fn sentence(self, observed: Observed) -> String {
+        let noun = observed.noun();
         match self {
             Self::None => {
-                "The held-out trees confirmed no refinement, so this is the fit to the trees alone."
+                format!(
+                    "The held-out {noun}s confirmed no refinement, so this is the fit to the {noun}s alone."
+                )
             }
-            Self::Reweighted => "Kept: a second fit, to trees weighted by their scores.",
-            Self::Regressed => "Kept: the same rules, with their weights fitted to the scores.",
+            Self::Reweighted => format!("Kept: a second fit, to {noun}s weighted by their scores."),
+            Self::Regressed => {
+                "Kept: the same rules, with their weights fitted to the scores.".into()
+            }
             Self::ReweightedAndRegressed => {
-                "Kept: a second fit, to trees weighted by their scores, with its weights then fitted to the scores."
+                format!(
+                    "Kept: a second fit, to {noun}s weighted by their scores, with its weights then fitted to the scores."
+                )
             }
         }
     }
@@ -63,9 +70,11 @@ pub struct Fit {
     /// The likelihood of the trees or strings that it was fitted to. A fit that was stopped may have
     /// weighed only a sample of its trees.
     pub training: Likelihood,
-    /// The likelihood of the held-out trees, if there were any. They chose among a few grammars, so
+    /// The likelihood of the held-out trees or strings, if there were any. They chose among a few grammars, so
     /// it is slightly better than that of fresh ones.
     pub held_out: Option<Likelihood>,
+    /// The best n-gram model of the same strings, if some were held out.
+    pub baseline: Option<Baseline>,
     /// Each pass and step of the fit, in order.
     pub records: Vec<Record>,
     /// What the scores changed, if there was an oracle.
@@ -80,7 +89,6 @@ pub struct Fit {
     pub elapsed: Duration,
     pub(super) training_trees: Treebank,
     pub(super) held_out_trees: Treebank,
-    pub(super) is_of_strings: bool,
     /// Whether its rules were found by fitting, and not given.
     pub(super) may_change_rules: bool,
 }
@@ -92,10 +100,18 @@ impl Fit {
         held_out: Treebank,
         mut watch: Watch<'_>,
     ) -> Result<Self, Error> {
-        let scorer = Scorer::new(&pcfg)?;
-        let of_training = likelihood(&training, &scorer, &mut watch)?;
-        let of_held_out = likelihood(&held_out, &scorer, &mut watch)?;
+        let of_training = likelihood(&training, &pcfg, &mut watch)?;
+        let of_held_out = likelihood(&held_out, &pcfg, &mut watch)?;
+        let baseline = (held_out.observed() == Observed::Strings && !watch.should_stop())
+            .then(|| {
+                watch
+                    .control()
+                    .run(|| fit::baseline(&training, &held_out, &pcfg))
+                    .ok()?
+            })
+            .flatten();
         Ok(Self {
+            baseline,
             stop_reason: watch.stop_reason(),
             training: of_training,
             held_out: (!held_out.is_empty()).then_some(of_held_out),
@@ -107,10 +123,14 @@ impl Fit {
             records: watch.records,
             training_trees: training,
             held_out_trees: held_out,
-            is_of_strings: false,
             may_change_rules: false,
             pcfg,
         })
+    }
+
+    /// Whether it was fitted to trees or to strings.
+    pub fn observed(&self) -> Observed {
+        self.training_trees.observed()
     }
 
     /// The number of non-terminals that have rules.
@@ -132,34 +152,44 @@ impl Fit {
             self.elapsed.as_secs_f64()
         )];
         if self.training.count() > 0.0 {
-            let data = if self.is_of_strings {
-                "Strings"
-            } else {
-                "Training trees"
+            let data = match self.observed() {
+                Observed::Trees => "Training trees",
+                _ if self.may_change_rules => "Training strings",
+                _ => "Strings",
             };
             lines.push(format!("{data}: {}.", self.training));
         }
         if let Some(held_out) = self.held_out {
-            lines.push(format!("Held-out trees: {held_out}."));
+            let noun = self.held_out_trees.observed().noun();
+            lines.push(format!("Held-out {noun}s: {held_out}."));
+        }
+        if let Some(Baseline {
+            order, likelihood, ..
+        }) = self.baseline
+            && let Some(nats) = likelihood.nats_per_leaf()
+        {
+            lines.push(format!(
+                "The best n-gram model, of order {order}, gives those {nats:.4} nats a leaf."
+            ));
         }
         if let Some(refinement) = self.refinement {
             lines.push(format!(
                 "The oracle gave {}. {}",
                 count(self.queries, "score"),
-                refinement.sentence()
+                refinement.sentence(self.observed())
             ));
             match &self.distance {
                 Some(distance) => lines.extend(distance.sentences()),
                 None if self.stop_reason.is_complete() => {
-                    lines.push(super::distance::UNMEASURED.to_owned())
+                    lines.push(super::distance::unmeasured(self.observed()))
                 }
                 None => {}
             }
         }
         if !self.stop_reason.is_complete() {
             lines.push(format!(
-                "The result is incomplete: {}. It is the best grammar so far, and its figures may be of a sample of the trees.",
-                self.stop_reason
+                "The result is incomplete: {}. It is the best grammar so far, and its figures may be of a sample of the {}s.",
+                self.stop_reason, self.observed().noun()
             ));
         }
         lines.join("\n")

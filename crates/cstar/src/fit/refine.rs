@@ -2,7 +2,8 @@
 //!
 //! Trees are drawn from the grammar and weighted by their scores, and a grammar is fitted to those.
 //! That is done twice, as the second grammar is a better one to draw from. If the scores are then
-//! near a grammar's, the weights are fitted to the scores themselves.
+//! near a grammar's, the weights are fitted to the scores themselves. Strings are held as flat trees, and
+//! take the same steps.
 
 use grammar::Pcfg;
 use grammar::fit::{self, Settings, Treebank, Watcher};
@@ -83,7 +84,13 @@ impl Refiner<'_> {
         )?;
         fit.refinement = Some(best.refinement);
         fit.distance = total.and_then(|total| {
-            Distance::new(&survey.judges(), total, &best.probabilities, is_held_out)
+            Distance::new(
+                self.first.observed(),
+                &survey.judges(),
+                total,
+                &best.probabilities,
+                is_held_out,
+            )
         });
         fit.may_change_rules = self.first.may_change_rules;
         fit.renamed.clone_from(&self.first.renamed);
@@ -226,7 +233,13 @@ impl Refiner<'_> {
         } else {
             Refinement::ReweightedAndRegressed
         };
-        match fit::scores(&start.pcfg, &evidence.scores(), self.settings.seed, watch) {
+        match fit::scores_of(
+            evidence.observed,
+            &start.pcfg,
+            &evidence.scores(),
+            self.settings.seed,
+            watch,
+        ) {
             Err(grammar::Error::NothingToFit(_)) => Ok(()),
             pcfg => self.add(pcfg?, refinement, survey, watch),
         }
@@ -257,8 +270,15 @@ impl Refiner<'_> {
             .clone()
             .max_rules(SHORT_GRAMMAR)
             .nonterminals(nonterminals);
-        let short = fit::trees(training, held_out, &settings, watch)
-            .and_then(|short| fit::scores(&short, &evidence.scores(), self.settings.seed, watch));
+        let short = fit::trees(training, held_out, &settings, watch).and_then(|short| {
+            fit::scores_of(
+                evidence.observed,
+                &short,
+                &evidence.scores(),
+                self.settings.seed,
+                watch,
+            )
+        });
         let pcfg = match short {
             Err(grammar::Error::BoundTooLow { .. } | grammar::Error::NothingToFit(_)) => {
                 return Ok(());

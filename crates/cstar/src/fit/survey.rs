@@ -1,7 +1,7 @@
 //! Choosing the trees to ask an oracle: the held-out ones, some of the others, and draws from grammars.
 
-use grammar::fit::{Treebank, Watcher};
-use grammar::{Pcfg, Sampler, Scorer};
+use grammar::fit::{DataScorer, LONGEST_STRING_TO_INDUCE_FROM, Observed, Treebank, Watcher};
+use grammar::{Pcfg, Sampler};
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 use mta::{Weight, Wide, Zero};
@@ -32,6 +32,7 @@ const DERIVATION_OVER_SKELETON: usize = 4;
 
 /// The trees that were chosen, and their scores.
 pub(super) struct Survey {
+    observed: Observed,
     forest: Forest,
     bounds: Bounds,
     judges: Vec<(TreeId, f64)>,
@@ -39,7 +40,7 @@ pub(super) struct Survey {
     chosen: IndexMap<TreeId, Copies, DefaultHashBuilder>,
     scores: HashMap<TreeId, Wide>,
     /// Each grammar that was drawn from, and how often.
-    sources: Vec<(Scorer, f64)>,
+    sources: Vec<(DataScorer, f64)>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -73,6 +74,7 @@ impl Survey {
             chosen.entry(tree).or_default().given = count;
         }
         Self {
+            observed: training.observed(),
             forest,
             bounds,
             judges,
@@ -92,8 +94,15 @@ impl Survey {
         oracle: &mut dyn Membership<W>,
         watch: &mut Watch<'_>,
     ) -> Result<(), Error> {
+        // A flat tree has about half the nodes of a binary one.
+        let skeleton = self.bounds.nodes
+            * if self.observed == Observed::Trees {
+                1
+            } else {
+                2
+            };
         let mut sampler = Sampler::new(grammar, self.random.random())
-            .max_size(DERIVATION_OVER_SKELETON * self.bounds.nodes);
+            .max_size(DERIVATION_OVER_SKELETON * skeleton);
         let mut draws = 0;
         while self.chosen.len() < trees
             && draws < trees.saturating_mul(DRAWS_FOR_A_QUERY)
@@ -103,19 +112,23 @@ impl Survey {
             let Ok(derivation) = sampler.sample() else {
                 continue;
             };
-            let skeleton = self.forest.insert_skeleton(derivation.tree.as_tree());
+            let skeleton = self
+                .observed
+                .insert(derivation.tree.as_tree(), &mut self.forest);
             if self.bounds.allow(self.forest.tree(skeleton)) {
                 self.chosen.entry(skeleton).or_default().drawn += 1.0;
             }
         }
-        self.sources.push((Scorer::new(grammar)?, draws as f64));
+        self.sources
+            .push((self.observed.scorer(grammar)?, draws as f64));
         let new: Vec<_> = self
             .chosen
             .keys()
             .copied()
             .filter(|tree| !self.scores.contains_key(tree))
             .collect();
-        self.scores.extend(ask(oracle, &self.forest, &new, watch)?);
+        self.scores
+            .extend(ask(oracle, self.observed, &mut self.forest, &new, watch)?);
         Ok(())
     }
 
@@ -139,7 +152,7 @@ impl Survey {
         trees.truncate(TREES_TO_REPEAT.min(spare));
         let before = watch.queries;
         for earlier in 1..=spare / trees.len().max(1) {
-            let again = ask(oracle, &self.forest, &trees, watch)?;
+            let again = ask(oracle, self.observed, &mut self.forest, &trees, watch)?;
             if again
                 .iter()
                 .all(|(tree, score)| self.scores[tree] == *score)
@@ -237,6 +250,7 @@ impl Survey {
             .map(|&(tree, count)| (self.forest.tree(tree), count))
             .collect();
         let evidence = Evidence {
+            observed: self.observed,
             sample,
             unasked,
             sizes,
@@ -247,6 +261,7 @@ impl Survey {
 
 /// What an oracle can be expected to answer: trees like the given ones, with no unknown word.
 struct Bounds {
+    observed: Observed,
     alphabet: Alphabet,
     nodes: usize,
 }
@@ -267,13 +282,26 @@ impl Bounds {
                 .filter(|&word| Some(word) != grammar.unknown_word()),
         );
         let largest = trees().map(Tree::size).max().unwrap_or(0) as usize;
+        let observed = given[0].observed();
+        let nodes = match observed {
+            Observed::Trees => largest * LARGEST_DRAW,
+            // Time grows as the cube of a string's length.
+            _ => (largest + largest / 2)
+                .min(LONGEST_STRING_TO_INDUCE_FROM)
+                .max(largest),
+        };
         Self {
+            observed,
             alphabet,
-            nodes: largest * LARGEST_DRAW,
+            nodes,
         }
     }
 
     fn allow(&self, tree: Tree<'_>) -> bool {
-        tree.size() <= self.nodes as u64 && self.alphabet.foreign_symbol(tree).is_none()
+        let is_known = || match self.observed {
+            Observed::Trees => self.alphabet.foreign_symbol(tree).is_none(),
+            _ => tree.leaves().all(|word| self.alphabet.contains(word)),
+        };
+        tree.size() <= self.nodes as u64 && is_known()
     }
 }

@@ -1,7 +1,7 @@
 //! Which of the grammars that scores suggest the held-out trees confirm.
 
-use grammar::fit::{Record, Treebank};
-use grammar::{Pcfg, Scorer};
+use grammar::Pcfg;
+use grammar::fit::{Observed, Record, Treebank};
 use mta::Wide;
 use tree_core::Tree;
 
@@ -57,7 +57,7 @@ impl Validator<'_> {
         records: Vec<Record>,
         judges: &[(Tree<'_>, f64, Wide)],
     ) -> Result<Candidate, Error> {
-        let scorer = Scorer::new(&pcfg)?;
+        let scorer = self.held_out.observed().scorer(&pcfg)?;
         let held_out: Vec<_> = self.held_out.iter().map(|(tree, _)| tree).collect();
         let logs = scorer
             .weights(&held_out)?
@@ -68,6 +68,7 @@ impl Validator<'_> {
             scorer.weights(&judges.iter().map(|(tree, ..)| *tree).collect::<Vec<_>>())?;
         // The spread does not depend on the total.
         let distance = Distance::new(
+            self.held_out.observed(),
             judges,
             Total {
                 log: 0.0,
@@ -134,10 +135,11 @@ impl Validator<'_> {
             return Ok(gain >= 0.0);
         }
         // Both are then so near the scores that a few trees cannot tell them apart, but many scores can.
+        let observed = self.held_out.observed();
         let is_far_less_likely = gain < -2.0 * SIGNIFICANT * error && gain < -NEGLIGIBLE_LOSS;
         Ok(!is_far_less_likely
-            && misfit(&later.pcfg, scores)?
-                <= ALIKE * misfit(&earlier.pcfg, scores)? + NEGLIGIBLE_MISFIT)
+            && misfit(observed, &later.pcfg, scores)?
+                <= ALIKE * misfit(observed, &earlier.pcfg, scores)? + NEGLIGIBLE_MISFIT)
     }
 
     /// The best of the others that is confirmed, or else the first.
@@ -161,9 +163,9 @@ impl Validator<'_> {
 
 /// How far a grammar's log probabilities are from some log scores, up to a constant: the mean
 /// distance from the median, where no tree counts for more than [`WORST_MISFIT`].
-fn misfit(grammar: &Pcfg, scores: &[(Tree<'_>, Wide)]) -> Result<f64, Error> {
+fn misfit(observed: Observed, grammar: &Pcfg, scores: &[(Tree<'_>, Wide)]) -> Result<f64, Error> {
     let trees: Vec<_> = scores.iter().map(|(tree, _)| *tree).collect();
-    let probabilities = Scorer::new(grammar)?.weights(&trees)?;
+    let probabilities = observed.scorer(grammar)?.weights(&trees)?;
     let mut gaps: Vec<_> = scores
         .iter()
         .zip(probabilities)

@@ -8,14 +8,11 @@ use tree_core::Symbol;
 use super::{Observed, Treebank};
 use crate::error::Error;
 use crate::model::{Nonterminal, Pcfg};
-use crate::weigh::dense::span_count;
 use crate::weigh::scorer::TREES_IN_A_SHARD;
 use crate::weigh::{Binary, Inside, Node, Shard};
 
 /// So many trees show what is typical.
 const MOST_TREES: usize = 3_000;
-/// Strings must be parsed first, so only as many are shown as have this many spans.
-const MOST_SPANS: usize = 50_000;
 const LEAVES_SHOWN: usize = 10;
 /// Smaller expected counts are not tallied.
 const FAINT: f64 = 0.01;
@@ -68,9 +65,7 @@ fn yields(shard: &Shard) -> Vec<Vec<Symbol>> {
 /// If the grammar has too many chains of unit rules.
 pub fn usage(grammar: &Pcfg, treebank: &Treebank, phrases: usize) -> Result<Vec<Usage>, Error> {
     if treebank.observed() == Observed::Strings {
-        let parses = treebank
-            .thinned(MOST_SPANS, span_count)
-            .parses(&[grammar])?;
+        let parses = treebank.seen_as(Observed::Trees, grammar)?;
         return usage(grammar, &parses, phrases);
     }
     let (shape, binary) = Binary::of(grammar)?;

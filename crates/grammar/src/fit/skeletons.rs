@@ -45,6 +45,9 @@ pub fn trees(
 ) -> Result<Pcfg, Error> {
     let watcher = &mut Controlled::new(watcher);
     let grammar = match training.observed() {
+        Observed::Trees if held_out.observed() == Observed::Strings => {
+            return Err(Error::HeldOutStrings);
+        }
         Observed::Trees => fit(training, held_out, settings, watcher)?,
         Observed::Strings => induce(training, held_out, settings, watcher)?,
     };

@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::model::Wcfg;
 use crate::parse::Parser;
 use crate::weigh::Likelihood;
+use crate::weigh::dense::span_count;
 
 /// Fitting keeps three vectors for each node of a tree, so this many take some hundred megabytes.
 const MAX_NODES_IN_A_TREE: usize = 200_000;
@@ -25,6 +26,8 @@ const MOST_HELD_OUT: f64 = 1_500.0;
 const SHARE_HELD_OUT: f64 = 0.1;
 /// With fewer trees, those held out could judge nothing, and would be missed.
 const FEWEST_TO_PART: f64 = 30.0;
+/// Strings of so many spans in all show what is typical, and are soon parsed.
+const SPANS_TO_PARSE: usize = 50_000;
 /// The least count in a sample grows by this factor until the sample is small enough.
 const THINNING: f64 = 1.1;
 
@@ -246,6 +249,30 @@ impl Treebank {
             sample.insert(tree, count.max(least));
         }
         sample
+    }
+
+    /// The same data as strings, or as trees. The trees of strings are the best parses of a sample of them.
+    ///
+    /// # Errors
+    /// If one is too long to parse.
+    #[doc(hidden)]
+    pub fn seen_as(&self, observed: Observed, grammar: &Wcfg) -> Result<Self, Error> {
+        match (self.observed, observed) {
+            (Observed::Strings, Observed::Trees) => {
+                self.thinned(SPANS_TO_PARSE, span_count).parses(&[grammar])
+            }
+            (Observed::Trees, Observed::Strings) => Ok(self.strings()),
+            _ => Ok(self.clone()),
+        }
+    }
+
+    /// The strings of these trees.
+    pub fn strings(&self) -> Self {
+        let mut strings = Self::holding(Observed::Strings);
+        for (tree, count) in self.iter() {
+            strings.insert(tree, count);
+        }
+        strings
     }
 
     /// The skeleton of each string's best parse, by the first of these grammars that derives it.

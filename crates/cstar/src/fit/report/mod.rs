@@ -1,11 +1,12 @@
 //! One offline HTML page that shows what a fit learned.
 
+mod curves;
 mod nonterminals;
 
-use grammar::fit::{Record, Stage};
+use grammar::fit::Observed;
 use maud::{Markup, html};
 
-use super::distance::{UNMEASURED, brief};
+use super::distance::{brief, unmeasured};
 use super::{Distance, Fit, Refinement};
 use crate::error::Error;
 use crate::report::chart::{Chart, Scale, Series, Style};
@@ -33,7 +34,7 @@ impl Fit {
         }
         let body = html! {
             (self.headlines())
-            @if self.is_of_strings { (self.curve_by_pass()) } @else { (self.held_out_curve()) }
+            (self.curve())
             @if let Some(refinement) = self.refinement { (self.oracle_section(refinement)) }
             (nonterminals::section(self)?)
         };
@@ -51,15 +52,12 @@ impl Fit {
             (self.nonterminals().to_string(), "non-terminals".to_owned()),
             (self.pcfg.rules().len().to_string(), "rules".to_owned()),
         ];
-        let training = if self.is_of_strings {
-            "strings"
-        } else {
-            "training trees"
+        let training = match self.observed() {
+            Observed::Strings if !self.may_change_rules => "strings".into(),
+            observed => format!("training {}s", observed.noun()),
         };
-        for (likelihood, data) in [
-            (Some(self.training), training),
-            (self.held_out, "held-out trees"),
-        ] {
+        let held_out = format!("held-out {}s", self.held_out_trees.observed().noun());
+        for (likelihood, data) in [(Some(self.training), training), (self.held_out, held_out)] {
             let Some(likelihood) = likelihood else {
                 continue;
             };
@@ -76,12 +74,21 @@ impl Fit {
                 ));
             }
         }
+        if let Some(baseline) = self.baseline
+            && let Some(nats) = baseline.likelihood.nats_per_leaf()
+        {
+            let meaning = format!("by the best n-gram model, of order {}", baseline.order);
+            tiles.push((format!("{nats:.3}"), meaning));
+        }
         html! {
             div.tiles { @for (figure, meaning) in tiles { div { b { (figure) } (meaning) } } }
             p {
                 "Fewer nats are better: they are minus the natural log of a probability. "
                 "The grammar approximates its data. "
                 a href="#nonterminals" { "Its non-terminals" } " show what it learned."
+                @if self.observed() == Observed::Strings && self.may_change_rules {
+                    " It saw no brackets, and a grammar that predicts well need not have the true ones."
+                }
                 @if let Some(unknown) = self.pcfg.unknown_word() {
                     " Rare and unseen words are all read as " span.text.word { (unknown.name()) } "."
                 }
@@ -89,85 +96,14 @@ impl Fit {
         }
     }
 
-    fn curve_by_pass(&self) -> Markup {
-        let passes = self.records.iter().zip(0..);
-        let points: Vec<_> = passes
-            .map(|(record, pass)| [f64::from(pass), record.training])
-            .collect();
-        if points.len() < 2 {
-            return Markup::default();
-        }
-        let series = vec![Series {
-            name: "strings",
-            colour: BLUE,
-            style: Style::Line,
-            points,
-        }];
-        html! {
-            h2 { "Likelihood by pass" }
-            (chart(series, ["passes", "nats a leaf"]))
-        }
-    }
-
-    /// The likelihood against the number of non-terminals, or nothing if no trees were held out.
-    fn held_out_curve(&self) -> Markup {
-        let is_judged =
-            |record: &&Record| record.stage == Stage::Growing && record.held_out.is_some();
-        let judged: Vec<_> = self.records.iter().filter(is_judged).collect();
-        // A search for a short grammar grows a second one too, which would only clutter the chart.
-        let runs = judged.chunk_by(|earlier, later| earlier.nonterminals < later.nonterminals);
-        let Some(run) = runs.into_iter().next() else {
-            return Markup::default();
-        };
-        let line = |name, colour, nats: fn(&Record) -> f64| {
-            let points = run
-                .iter()
-                .map(|record| [record.nonterminals as f64, nats(record)])
-                .collect();
-            Series {
-                name,
-                colour,
-                style: Style::Line,
-                points,
-            }
-        };
-        let mut series = vec![
-            line("training", BLUE, |record| record.training),
-            line("held out", ORANGE, |record| {
-                record.held_out.unwrap_or_default()
-            }),
-        ];
-        if let Some(nats) = self
-            .held_out
-            .and_then(|likelihood| likelihood.nats_per_leaf())
-        {
-            let last = run[run.len() - 1].nonterminals as f64;
-            let points = vec![[0.0, nats], [last, nats]];
-            series.push(Series {
-                name: "the grammar written, held out",
-                colour: GREY,
-                style: Style::Dashes,
-                points,
-            });
-        }
-        html! {
-            h2 { "The held-out curve" }
-            p {
-                "The grammar grew in rounds, with every rule allowed. Where the held-out line stops "
-                "falling, more non-terminals only memorise the training trees."
-            }
-            (chart(series, ["non-terminals", "nats a leaf"]))
-        }
-    }
-
     fn oracle_section(&self, refinement: Refinement) -> Markup {
         html! {
             h2 { "The fit to the oracle" }
-            p { "The oracle gave " (self.queries) " scores. " (refinement.sentence()) }
+            p { "The oracle gave " (self.queries) " scores. " (refinement.sentence(self.observed())) }
             @if let Some(distance) = &self.distance {
                 (distance_section(distance))
             } @else if self.stop_reason.is_complete() {
-                p { (UNMEASURED) }
+                p { (unmeasured(self.observed())) }
             }
         }
     }
@@ -185,9 +121,11 @@ fn distance_section(distance: &Distance) -> Markup {
         .iter()
         .map(|point| point[0])
         .fold(f64::NEG_INFINITY, f64::max);
+    let noun = distance.observed.noun();
+    let one = format!("a {noun}");
     let series = vec![
         Series {
-            name: "a tree",
+            name: &one,
             colour: BLUE,
             style: Style::Dots,
             points,
@@ -202,14 +140,14 @@ fn distance_section(distance: &Distance) -> Markup {
     html! {
         p { (distance.sentences().join(" ")) }
         (chart(series, ["the oracle's log score", "the grammar's log probability"]))
-        p { "They disagree most on these trees." }
+        p { "They disagree most on these " (noun) "s." }
         table {
-            tr { th.number { "oracle" } th.number { "grammar" } th { "tree" } }
+            tr { th.number { "oracle" } th.number { "grammar" } th { (noun) } }
             @for worst in &distance.worst {
                 tr {
                     td.number { (brief(worst.score)) }
                     td.number { (brief(worst.probability)) }
-                    td.text { (format!("{:?}", worst.tree)) }
+                    td.text { (worst.brief()) }
                 }
             }
         }

@@ -45,7 +45,7 @@ fn row(share: f64, text: &Markup) -> Markup {
     }
 }
 
-fn phrases(usage: &Usage) -> Markup {
+fn phrases(usage: &Usage, noun: &str) -> Markup {
     html! {
         table {
             tr { th colspan="3" { "Typical phrases" } }
@@ -53,7 +53,7 @@ fn phrases(usage: &Usage) -> Markup {
                 @let words: Vec<_> = phrase.leaves.iter().map(|leaf| leaf.name()).collect();
                 (row(phrase.share, &html! { span.word { (words.join(" ")) } @if phrase.is_cut { " …" } }))
             }
-            @if usage.phrases.is_empty() { tr { td.more { "The trees hardly use it." } } }
+            @if usage.phrases.is_empty() { tr { td.more { "The " (noun) "s hardly use it." } } }
         }
     }
 }
@@ -85,15 +85,15 @@ fn main_rules(grammar: &Pcfg, rules: &[&Rule<f64>]) -> Markup {
 }
 
 /// A non-terminal's name, how often it is used, its phrases and its main rules.
-fn card(grammar: &Pcfg, usage: &Usage, rules: &[&Rule<f64>]) -> Markup {
+fn card(grammar: &Pcfg, usage: &Usage, rules: &[&Rule<f64>], noun: &str) -> Markup {
     let own = usage.nonterminal;
     html! {
         article id={ "n" (own.index()) } {
             h3 {
                 (grammar.name(own))
-                small { @if grammar.is_inline(own) { "inline, " } (format!("{:.2} in a tree", usage.uses)) }
+                small { @if grammar.is_inline(own) { "inline, " } (format!("{:.2} in a {noun}", usage.uses)) }
             }
-            div { (phrases(usage)) (main_rules(grammar, rules)) }
+            div { (phrases(usage, noun)) (main_rules(grammar, rules)) }
         }
     }
 }
@@ -128,7 +128,7 @@ pub(super) fn section(fit: &Fit) -> Result<Markup, Error> {
             }
         }
         @for usage in usages.iter().take(MOST_CARDS) {
-            (card(grammar, usage, &by_left[&usage.nonterminal]))
+            (card(grammar, usage, &by_left[&usage.nonterminal], fit.observed().noun()))
         }
         @if usages.len() > MOST_CARDS {
             p.more { (usages.len() - MOST_CARDS) " more are in the grammar's file." }

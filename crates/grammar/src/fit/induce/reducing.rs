@@ -11,7 +11,7 @@ use crate::fit::short::{self, Bounds};
 use crate::fit::skeletons::{self, MAX_RULES, TOO_MANY_TO_SEARCH};
 use crate::fit::strings::{Em, Strings};
 use crate::fit::vocabulary::Vocabulary;
-use crate::fit::{Observed, Settings, Treebank, Watcher};
+use crate::fit::{Settings, Treebank, Watcher};
 use crate::model::Wcfg;
 use crate::weigh::dense::span_count;
 
@@ -31,13 +31,26 @@ const MOST_REDUCTIONS: usize = 3;
 /// What a held-out string that gets zero costs for each of its words, in nats, beyond the mean of the others.
 const ZERO_PENALTY: f64 = 3.0;
 
+struct Candidate {
+    grammar: Wcfg,
+    /// For each held-out word.
+    nats: f64,
+    /// With the price of its rules too, if it is meant to be read.
+    cost: f64,
+}
+
+fn count_words(strings: &Treebank) -> f64 {
+    let each = strings.iter();
+    each.map(|(tree, count)| count * tree.leaves().count() as f64)
+        .sum()
+}
+
 pub(super) struct Reducer<'a> {
     training: &'a Treebank,
     held_out: &'a Treebank,
     settings: Settings,
     strings: Strings,
-    /// The best grammar so far, and its cost for each held-out word.
-    best: Option<(f64, Wcfg)>,
+    best: Option<Candidate>,
     reductions: usize,
 }
 
@@ -72,8 +85,8 @@ impl<'a> Reducer<'a> {
         watcher: &mut dyn Watcher,
     ) -> Result<(), Error> {
         let is_stopped = watcher.should_stop();
-        if let Some((cost, _)) = self.best
-            && (cost <= judged.nats || is_stopped)
+        if let Some(best) = &self.best
+            && (best.nats <= judged.nats || is_stopped)
         {
             return Ok(());
         }
@@ -102,24 +115,28 @@ impl<'a> Reducer<'a> {
         self.offer(grammar)
     }
 
-    /// Keeps this grammar if it predicts the held-out strings better than the best so far.
+    /// Keeps this grammar if it is the best so far on the held-out strings.
     pub(super) fn offer(&mut self, grammar: Wcfg) -> Result<(), Error> {
-        debug_assert_eq!(self.held_out.observed(), Observed::Strings);
         let likelihood = self.held_out.likelihood(&grammar)?;
-        let each = self.held_out.iter();
-        let all: f64 = each
-            .map(|(tree, count)| count * tree.leaves().count() as f64)
-            .sum();
-        let lost = 1.0 - likelihood.leaves() / all;
-        let cost = likelihood.nats_per_leaf().unwrap_or(f64::INFINITY) + ZERO_PENALTY * lost;
-        if self.best.as_ref().is_none_or(|(least, _)| cost < *least) {
-            self.best = Some((cost, grammar));
+        let lost = 1.0 - likelihood.leaves() / count_words(self.held_out);
+        let nats = likelihood.nats_per_leaf().unwrap_or(f64::INFINITY) + ZERO_PENALTY * lost;
+        let bounds = Bounds::of(&self.settings);
+        let mut cost = nats;
+        if bounds.rules < TOO_MANY_TO_SEARCH {
+            let price = bounds.price_of_a_rule(self.training.count()) / count_words(self.training);
+            cost += price * grammar.rules.len() as f64;
+        }
+        if self.best.as_ref().is_none_or(|best| cost < best.cost) {
+            self.best = Some(Candidate {
+                grammar,
+                nats,
+                cost,
+            });
         }
         Ok(())
     }
 
     pub(super) fn finish(self) -> Result<Wcfg, Error> {
-        let (_, grammar) = self.best.ok_or(Error::NothingToFit("strings"))?;
-        Ok(grammar)
+        Ok(self.best.ok_or(Error::NothingToFit("strings"))?.grammar)
     }
 }

@@ -48,6 +48,11 @@ impl Bounds {
         }
     }
 
+    /// The nats that a rule must gain on this many trees or strings.
+    pub(super) fn price_of_a_rule(self, count: f64) -> f64 {
+        (NAMING_A_RULE + count.ln() / 2.0).max(WORTH_OF_THE_RULES * count / self.rules as f64)
+    }
+
     /// Refuses a bound of zero.
     pub(super) fn check(self) -> Result<(), Error> {
         for (what, bound) in [("rules", self.rules), ("non-terminals", self.nonterminals)] {
@@ -95,8 +100,7 @@ pub(super) fn shorten(
     watcher: &mut dyn Watcher,
 ) -> Result<Wcfg, Error> {
     let (trees, observed) = (treebank.count(), treebank.observed());
-    let rule =
-        (NAMING_A_RULE + trees.ln() / 2.0).max(WORTH_OF_THE_RULES * trees / bounds.rules as f64);
+    let rule = bounds.price_of_a_rule(trees);
     let prices = Prices {
         rule,
         nonterminal: rule * RULES_FOR_A_NONTERMINAL,

@@ -11,9 +11,9 @@ use cstar::cli::{
     Failure, GrammarOptions, Progress, RunOptions, Source, TreeOptions, check_outputs,
     note_unused_seed, refuse_unused, say, stopping,
 };
-use cstar::fit::{Fit, Fitter, Treebank};
+use cstar::fit::{Fit, Fitter, Observed, Treebank};
 use cstar::grammar::fit::LONGEST_STRING;
-use cstar::tree_core::support::within;
+use cstar::strings::Unit;
 use cstar::{Alphabet, Membership, Wide};
 
 use crate::oracle::{Leaves, ProcessOptions, WITHOUT_ORACLE, dismiss};
@@ -24,19 +24,24 @@ use results::Destinations;
 const EXAMPLE_RULES: usize = 60;
 const MAX_THREADS: u64 = 1_024;
 
+type Oracle = Box<dyn Membership<Wide>>;
+
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// Files of trees, each with an optional count
     #[arg(value_name = "TREES")]
     trees: Vec<PathBuf>,
-    /// The most non-terminals, the start symbol and inline ones included [default: held-out trees choose]
+    /// Fit to plain strings, and not to trees: one on each line, with spaces between its words
+    #[arg(long, value_name = "FILE")]
+    strings: Option<PathBuf>,
+    /// The most non-terminals, the start symbol and inline ones included [default: the data choose]
     #[arg(long, value_name = "N")]
     nonterminals: Option<usize>,
-    /// The most rules; use 100 or so for a grammar to read. Without it, no tree over known leaves gets zero
+    /// The most rules; use 100 or so for a grammar to read. Without it, nothing over known words gets zero
     #[arg(long, value_name = "N")]
     max_rules: Option<usize>,
-    /// Trees to judge the fit by [default: a tenth of TREES, up to 1500]
-    #[arg(long, value_name = "TREES")]
+    /// Trees to judge the fit by, or strings for a fit to strings alone [default: a tenth, up to 1500]
+    #[arg(long, value_name = "FILE")]
     held_out: Vec<PathBuf>,
     /// Keep the leaves that are seen once, and do not let them stand in for unknown words
     #[arg(long)]
@@ -60,9 +65,6 @@ pub(crate) struct Options {
     /// Fit this grammar's weights to --strings
     #[arg(long, value_name = "G", help_heading = "Given rules")]
     grammar: Option<PathBuf>,
-    /// One string of space-separated terminals on each line
-    #[arg(long, value_name = "FILE", help_heading = "Given rules")]
-    strings: Option<PathBuf>,
     /// The most passes over --strings [default: 200]
     #[arg(long, value_name = "N", help_heading = "Given rules")]
     max_passes: Option<NonZeroUsize>,
@@ -72,13 +74,13 @@ pub(crate) struct Options {
     #[command(flatten)]
     results: Destinations,
 
-    /// A shell command that answers each line's tree with its score, which may be noisy and unnormalised
+    /// A shell command that answers each line's tree or string with its score, which may be noisy and unnormalised
     #[arg(long, value_name = "CMD", help_heading = "With --oracle")]
     oracle: Option<String>,
-    /// How many trees to ask it [default: 30000]
+    /// How many to ask it [default: 30000]
     #[arg(long, value_name = "N", help_heading = "With --oracle")]
     max_queries: Option<usize>,
-    /// The most trees that it is given at once [default: 4096]
+    /// The most that it is given at once [default: 4096]
     #[arg(long, value_name = "N", help_heading = "With --oracle")]
     max_batch: Option<NonZeroUsize>,
     #[command(flatten)]
@@ -104,16 +106,20 @@ impl Options {
                 .map_err(|error| Failure::input(format!("--threads: {error}")))?;
         }
         let reader = self.reading.reader().keep_labels(self.keep_labels);
-        let held_out = input::treebank(&self.held_out, &reader)?;
-        let fit = match self.grammar.as_deref().zip(self.strings.as_deref()) {
-            Some((grammar, strings)) => self.fit_strings(grammar, strings, &held_out)?,
-            None if self.trees.is_empty() => self.fit_trees(&input::example()?, &held_out)?,
-            None if self.keep_labels => {
+        let held_out = match self.is_of_strings_alone() {
+            true => input::strings_alone(&self.held_out)?,
+            false => input::treebank(&self.held_out, &reader)?,
+        };
+        let fit = match (&self.grammar, &self.strings) {
+            (Some(grammar), Some(strings)) => self.fit_weights(grammar, strings, &held_out)?,
+            (None, Some(strings)) => self.fit(&input::strings_alone(&[strings])?, &held_out)?,
+            _ if self.trees.is_empty() => self.fit(&input::example()?, &held_out)?,
+            _ if self.keep_labels => {
                 let trees = input::treebank(&self.trees, &reader)?;
                 self.fitter(&held_out)
                     .fit_labels(&trees, self.strip_function_tags)?
             }
-            None => self.fit_trees(&input::treebank(&self.trees, &reader)?, &held_out)?,
+            _ => self.fit(&input::treebank(&self.trees, &reader)?, &held_out)?,
         };
         self.results.write(&fit)?;
         if fit.stop_reason.is_complete() {
@@ -121,6 +127,10 @@ impl Options {
         } else {
             Err(Failure::STOPPED)
         }
+    }
+
+    fn is_of_strings_alone(&self) -> bool {
+        self.strings.is_some() && self.grammar.is_none()
     }
 
     /// A file that is not there is the first thing to mend, whatever the options.
@@ -138,8 +148,8 @@ impl Options {
             ("--nonterminals", self.nonterminals.is_some()),
             ("--max-rules", self.max_rules.is_some()),
             ("--closed-vocabulary", self.closed_vocabulary),
-            ("--oracle", self.oracle.is_some()),
         ];
+        let oracle = ("--oracle", self.oracle.is_some());
         let keep_labels = ("--keep-labels", self.keep_labels);
         match (&self.grammar, &self.strings) {
             (Some(_), Some(_)) => {
@@ -152,9 +162,17 @@ impl Options {
                 note_unused_seed(self.seed);
             }
             (None, Some(_)) => {
-                return Err(Failure::input(
-                    "--strings needs --grammar, whose weights are fitted to them",
-                ));
+                let of_trees = [("a file of trees", !self.trees.is_empty()), keep_labels];
+                refuse_unused(
+                    &of_trees,
+                    "with --strings, which have no brackets or labels",
+                )?;
+                let options = [("--max-passes", self.max_passes.is_some())];
+                refuse_unused(
+                    &options,
+                    "without --grammar; --timeout bounds a fit from nothing",
+                )?;
+                self.weights.check([])?;
             }
             _ => {
                 let options = [
@@ -169,17 +187,16 @@ impl Options {
             }
         }
         if self.trees.is_empty() {
-            refuse_unused(
-                &[keep_labels, ("--oracle", self.oracle.is_some())],
-                "without a file of trees to fit",
-            )?;
-            if self.held_out.is_empty() {
+            if self.strings.is_none() {
+                refuse_unused(&[keep_labels, oracle], "without a file of trees to fit")?;
+            }
+            if self.held_out.is_empty() || self.is_of_strings_alone() {
                 self.reading.refuse("here, since no trees are read")?;
             }
         }
         if self.keep_labels {
             refuse_unused(
-                &of_a_search,
+                &[&of_a_search[..], &[oracle]].concat(),
                 "with --keep-labels, which takes the treebank's own rules and words",
             )?;
             note_unused_seed(self.seed);
@@ -216,7 +233,7 @@ impl Options {
             .limits(limits);
         if let Some(most) = self.nonterminals {
             fitter = fitter.nonterminals(most);
-        } else if self.trees.is_empty() {
+        } else if self.trees.is_empty() && self.strings.is_none() {
             fitter = fitter.max_rules(EXAMPLE_RULES);
         }
         if let Some(most) = self.max_rules {
@@ -231,32 +248,19 @@ impl Options {
         fitter
     }
 
-    fn fit_trees(&self, trees: &Treebank, held_out: &Treebank) -> Result<Fit, Failure> {
-        let oracle: Option<Box<dyn Membership<Wide>>> = match &self.oracle {
-            Some(command) => {
-                let alphabet = Alphabet::of(trees.iter().map(|(tree, _)| tree));
-                Some(self.process.open(command, &alphabet, Leaves::Any)?)
-            }
-            None => None,
-        };
+    /// Fits a grammar to trees, or to strings alone.
+    fn fit(&self, data: &Treebank, held_out: &Treebank) -> Result<Fit, Failure> {
+        let oracle = self.oracle(data)?;
         let mut progress = Progress::default();
-        progress.stage("preparing the trees");
-        let mut fitter = self.fitter(held_out).observer(&mut progress);
-        let fit = fitter.fit(trees)?;
-        let Some(mut oracle) = oracle.filter(|_| fit.stop_reason.is_complete()) else {
-            return Ok(fit);
-        };
-        let refined = fitter.refine(&fit, &mut oracle);
-        dismiss(oracle);
-        drop(progress);
-        if refined.is_err() {
-            say("The oracle failed, so what is written is the fit to the trees alone.");
-            self.results.write(&fit)?;
-        }
-        Ok(refined?)
+        progress.stage(match data.observed() {
+            Observed::Trees => "preparing the trees",
+            _ => "preparing the strings",
+        });
+        let fit = self.fitter(held_out).observer(&mut progress).fit(data)?;
+        self.refine(fit, oracle, held_out, progress)
     }
 
-    fn fit_strings(
+    fn fit_weights(
         &self,
         grammar: &Path,
         strings: &Path,
@@ -267,23 +271,63 @@ impl Options {
         let grammar = model.grammar::<Wide>()?;
         let start = grammar.normalize().map_err(|error| model.refusal(error))?;
         let mut tokenizer = Tokenizer::of_grammar(&grammar);
-        let mut strings = Vec::new();
-        let mut left_out = Vec::new();
-        for (string, place) in tokenizer.strings(&input) {
-            match within(string.len(), LONGEST_STRING, "terminals in one string") {
-                Ok(()) => strings.push(string),
-                Err(excess) => {
-                    left_out.push(format!("line {}: {excess}, so it is left out", place.line))
-                }
-            }
-        }
-        input.warn(&left_out);
+        let strings = input::strings(&input, &mut tokenizer, LONGEST_STRING);
         tokenizer.unknown.warn(&input.name);
+        let oracle = self.oracle(&Treebank::holding(Observed::Strings))?;
         let mut progress = Progress::default();
         progress.stage("parsing the strings");
+        let fit = self
+            .fitter(held_out)
+            .observer(&mut progress)
+            .fit_strings(&start, &strings);
+        self.refine(
+            fit.map_err(|error| input.fault(error))?,
+            oracle,
+            held_out,
+            progress,
+        )
+    }
+
+    /// The oracle that scores such data, if there is one.
+    fn oracle(&self, data: &Treebank) -> Result<Option<Oracle>, Failure> {
+        let Some(command) = &self.oracle else {
+            return Ok(None);
+        };
+        if data.observed() == Observed::Strings {
+            return self
+                .process
+                .open_for_strings(command, Unit::Tokens)
+                .map(Some);
+        }
+        let alphabet = Alphabet::of(data.iter().map(|(tree, _)| tree));
+        self.process.open(command, &alphabet, Leaves::Any).map(Some)
+    }
+
+    /// Brings a fit closer to the oracle, unless there is none or the fit was stopped.
+    fn refine(
+        &self,
+        fit: Fit,
+        oracle: Option<Oracle>,
+        held_out: &Treebank,
+        mut progress: Progress,
+    ) -> Result<Fit, Failure> {
+        let Some(mut oracle) = oracle.filter(|_| fit.stop_reason.is_complete()) else {
+            return Ok(fit);
+        };
         let mut fitter = self.fitter(held_out).observer(&mut progress);
-        fitter
-            .fit_strings(&start, &strings)
-            .map_err(|error| input.fault(error))
+        let refined = match fit.observed() {
+            Observed::Trees => fitter.refine(&fit, &mut oracle),
+            _ => fitter.refine_on_strings(&fit, &mut oracle),
+        };
+        dismiss(oracle);
+        drop(progress);
+        if refined.is_err() {
+            let noun = fit.observed().noun();
+            say(format_args!(
+                "The oracle failed, so what is written is the fit to the {noun}s alone."
+            ));
+            self.results.write(&fit)?;
+        }
+        Ok(refined?)
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use cstar::cli::{Failure, count, say, stopping, write_file, write_result};
-use cstar::fit::{Distance, Fit, Likelihood, Record};
+use cstar::fit::{Baseline, Distance, Fit, Likelihood, Record};
 use serde_json::{Value, json};
 
 /// The message shows so many of the trees on which the oracle disagrees most.
@@ -95,11 +95,15 @@ fn likelihood(likelihood: Likelihood) -> Value {
     })
 }
 
+fn baseline(baseline: Baseline) -> Value {
+    json!({ "order": baseline.order, "held_out": likelihood(baseline.likelihood) })
+}
+
 fn distance(distance: &Distance) -> Value {
     let mut worst = Vec::new();
     for each in &distance.worst {
         worst.push(json!({
-            "tree": each.tree.to_string(),
+            "tree": each.text(),
             "log_score": each.score.ln(),
             "log_probability": each.probability.ln(),
         }));
@@ -122,6 +126,7 @@ fn record(record: &Record) -> Value {
         "nonterminals": record.nonterminals,
         "training": record.training,
         "held_out": record.held_out,
+        "batches": record.batches,
     })
 }
 
@@ -137,6 +142,7 @@ fn statistics(fit: &Fit) -> Value {
         "rules": fit.pcfg.rules().len(),
         "training": likelihood(fit.training),
         "held_out": fit.held_out.map(likelihood),
+        "baseline": fit.baseline.map(baseline),
         "curve": fit.records.iter().filter(is_on_curve).map(record).collect::<Vec<_>>(),
         "membership_queries": fit.queries,
         "refinement": fit.refinement.map(|refinement| refinement.name()),
