@@ -6,7 +6,7 @@
 //! take the same steps.
 
 use grammar::Pcfg;
-use grammar::fit::{self, Settings, Treebank, Watcher};
+use grammar::fit::{self, FALLBACK_NONTERMINALS, Settings, Treebank, Watcher};
 use mta::Weight;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -30,8 +30,6 @@ const WIDEST_TO_REGRESS: f64 = 1.5;
 /// A grammar of up to this many non-terminals may be a short one in disguise, of up to this many rules.
 const SMALL_GRAMMAR: usize = 40;
 const SHORT_GRAMMAR: usize = 100;
-/// The non-terminals that make every tree possible under a short grammar.
-const FALLBACK_NONTERMINALS: usize = 2;
 
 pub(super) struct Refiner<'a> {
     pub(super) first: &'a Fit,

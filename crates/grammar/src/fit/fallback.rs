@@ -6,6 +6,9 @@ use super::naming::{self, ANY, FALLBACK};
 use crate::error::Error;
 use crate::model::{Item, Pcfg, Wcfg};
 
+/// The non-terminals that [`with_fallback`] adds.
+#[doc(hidden)]
+pub const FALLBACK_NONTERMINALS: usize = 2;
 /// How often a non-terminal falls back.
 const WEIGHT: f64 = 1e-5;
 /// How likely `Rest` is to go on after a child.

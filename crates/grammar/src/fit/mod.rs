@@ -38,6 +38,8 @@ mod strings;
 mod treebank;
 mod vocabulary;
 
+#[doc(hidden)]
+pub use fallback::FALLBACK_NONTERMINALS;
 pub use fallback::with_fallback;
 #[doc(hidden)]
 pub use induce::LONGEST_STRING_TO_INDUCE_FROM;

@@ -92,7 +92,7 @@ pub(super) fn induce(
     let mut grammar = if allowed == Some(pairs) {
         job.whole_model(pairs, MOST_TRIES)?
     } else {
-        let mut reducer = Reducer::new(&training, &held_out, settings)?;
+        let mut reducer = Reducer::new(&training, &held_out, &vocabulary, settings)?;
         job.reduce(pairs, &mut reducer)?;
         if let Some(pairs) = allowed.filter(|_| !job.watcher.should_stop()) {
             reducer.offer(job.whole_model(pairs, 1)?)?;
@@ -164,7 +164,7 @@ impl Job<'_> {
     fn reduce(&mut self, pairs: usize, reducer: &mut Reducer<'_>) -> Result<(), Error> {
         for _ in 0..MOST_TRIES {
             let judged = self.attempt(pairs);
-            reducer.reduce(&judged, self.vocabulary, self.watcher)?;
+            reducer.reduce(&judged, self.watcher)?;
             if reducer.is_done() || !self.may_try_again() {
                 break;
             }

@@ -11,7 +11,7 @@ use crate::fit::short::{self, Bounds};
 use crate::fit::skeletons::{self, MAX_RULES, TOO_MANY_TO_SEARCH};
 use crate::fit::strings::{Em, Strings};
 use crate::fit::vocabulary::Vocabulary;
-use crate::fit::{Settings, Treebank, Watcher};
+use crate::fit::{FALLBACK_NONTERMINALS, Settings, Treebank, Watcher, with_fallback};
 use crate::model::Wcfg;
 use crate::weigh::dense::span_count;
 
@@ -28,6 +28,8 @@ const LAST_FIT: Em = Em {
     prior: 0.5,
 };
 const MOST_REDUCTIONS: usize = 3;
+/// Where more rules are allowed, a model of fewer pairs makes better use of them than a search does.
+const MOST_RULES_TO_SEARCH: usize = 400;
 /// What a held-out string that gets zero costs for each of its words, in nats, beyond the mean of the others.
 const ZERO_PENALTY: f64 = 3.0;
 
@@ -48,7 +50,11 @@ fn count_words(strings: &Treebank) -> f64 {
 pub(super) struct Reducer<'a> {
     training: &'a Treebank,
     held_out: &'a Treebank,
-    settings: Settings,
+    vocabulary: &'a Vocabulary,
+    /// The bounds of a search, which leave room for any fallback.
+    searched: Settings,
+    /// Whether the grammar is meant to be read. If not, it gets a fallback, so that no string gets zero.
+    is_short: bool,
     strings: Strings,
     best: Option<Candidate>,
     reductions: usize,
@@ -59,14 +65,40 @@ impl<'a> Reducer<'a> {
     pub(super) fn new(
         training: &'a Treebank,
         held_out: &'a Treebank,
+        vocabulary: &'a Vocabulary,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        Bounds::of(settings).check()?;
+        let bounds = Bounds::of(settings);
+        bounds.check()?;
+        let is_short = bounds.rules < TOO_MANY_TO_SEARCH;
+        let mut searched = settings.clone().closed_vocabulary(true);
+        if !is_short {
+            let least = FALLBACK_NONTERMINALS + 1;
+            if bounds.nonterminals < least {
+                let what = "non-terminals";
+                return Err(Error::BoundTooLow { what, least });
+            }
+            // The fallback has a rule for each word, and two for each non-terminal.
+            let spare = bounds
+                .rules
+                .saturating_sub(vocabulary.words.len() + MOST_RULES_TO_SEARCH);
+            searched = searched
+                .nonterminals(
+                    (bounds.nonterminals - FALLBACK_NONTERMINALS).min(MOST_RULES_TO_SEARCH / 4),
+                )
+                .max_rules(
+                    spare
+                        .min(MOST_RULES_TO_SEARCH + vocabulary.classed())
+                        .max(1),
+                );
+        }
         let to_fit = training.thinned(SPANS_TO_FIT, span_count);
         Ok(Self {
             training,
             held_out,
-            settings: settings.clone().closed_vocabulary(true),
+            vocabulary,
+            searched,
+            is_short,
             strings: Strings::new(to_fit.iter().map(|(tree, count)| (words(tree), count)))?,
             best: None,
             reductions: 0,
@@ -74,14 +106,13 @@ impl<'a> Reducer<'a> {
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.reductions == MOST_REDUCTIONS
+        self.reductions == if self.is_short { MOST_REDUCTIONS } else { 1 }
     }
 
     /// Makes a grammar within the bounds of this model, unless the best so far already predicts as well.
     pub(super) fn reduce(
         &mut self,
         judged: &Judged,
-        vocabulary: &Vocabulary,
         watcher: &mut dyn Watcher,
     ) -> Result<(), Error> {
         let is_stopped = watcher.should_stop();
@@ -91,10 +122,10 @@ impl<'a> Reducer<'a> {
             return Ok(());
         }
         self.reductions += 1;
-        let whole = judged.model.grammar(vocabulary, 0.0, MAX_RULES)?;
+        let whole = judged.model.grammar(self.vocabulary, 0.0, MAX_RULES)?;
         let pruned = judged
             .model
-            .grammar(vocabulary, LEAST_COUNT_TO_PARSE, MAX_RULES)?;
+            .grammar(self.vocabulary, LEAST_COUNT_TO_PARSE, MAX_RULES)?;
         let spans = SPANS_TO_PARSE[usize::from(is_stopped)];
         let parses = |strings: &Treebank| {
             strings
@@ -102,16 +133,17 @@ impl<'a> Reducer<'a> {
                 .parses(&[&pruned, &whole])
         };
         let (training, held_out) = (parses(self.training)?, parses(self.held_out)?);
-        let mut grammar =
-            skeletons::fit(&training, &held_out, &self.settings, watcher)?.frequencies();
+        let mut start =
+            skeletons::fit(&training, &held_out, &self.searched, watcher)?.frequencies();
         // A string has no nodes, so no non-terminal need be told apart by making none.
-        grammar.inline.clear();
-        let bounds = Bounds::of(&self.settings);
-        if bounds.rules < TOO_MANY_TO_SEARCH {
-            grammar =
-                short::shorten(&[grammar], &whole, self.training, bounds, watcher)?.frequencies();
+        start.inline.clear();
+        let bounds = Bounds::of(&self.searched);
+        let counts = short::shorten(&[start], &whole, self.training, bounds, watcher)?;
+        let (mut grammar, _) =
+            LAST_FIT.run::<f32>(&counts.frequencies(), &self.strings, watcher)?;
+        if !self.is_short {
+            grammar = with_fallback(&grammar.normalize()?, &self.vocabulary.words)?.into();
         }
-        let (grammar, _) = LAST_FIT.run::<f32>(&grammar, &self.strings, watcher)?;
         self.offer(grammar)
     }
 
@@ -120,9 +152,9 @@ impl<'a> Reducer<'a> {
         let likelihood = self.held_out.likelihood(&grammar)?;
         let lost = 1.0 - likelihood.leaves() / count_words(self.held_out);
         let nats = likelihood.nats_per_leaf().unwrap_or(f64::INFINITY) + ZERO_PENALTY * lost;
-        let bounds = Bounds::of(&self.settings);
         let mut cost = nats;
-        if bounds.rules < TOO_MANY_TO_SEARCH {
+        if self.is_short {
+            let bounds = Bounds::of(&self.searched);
             let price = bounds.price_of_a_rule(self.training.count()) / count_words(self.training);
             cost += price * grammar.rules.len() as f64;
         }

@@ -66,7 +66,7 @@ pub(super) fn strings_alone(paths: &[impl AsRef<Path>]) -> Result<Treebank, Fail
         if strings.is_empty() {
             return Err(input.fault("there are no strings"));
         }
-        if strings.iter().all(|string| is_a_tree(string)) {
+        if strings.iter().all(is_a_tree) {
             input.warn(&["every line looks like a tree, and its brackets are read as parts of words; give trees without --strings"]);
         }
         let strings = Treebank::of_strings(&strings).map_err(|error| input.fault(error))?;
