@@ -7,6 +7,7 @@
 //! The matrix has a row for any two symbols, or, if that is smaller, only for the pairs that stand in some rule.
 
 mod counts;
+mod kernel;
 mod layout;
 mod outside;
 mod real;

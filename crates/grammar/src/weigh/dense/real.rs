@@ -99,6 +99,14 @@ pub(crate) fn sum_over<T: Real>(left: &[T], right: &[T], term: impl Fn(T, T) -> 
     lanes.into_iter().fold(T::zero(), T::add) + rest
 }
 
+/// Sets each entry to `factor` times that of `values`.
+#[inline(always)]
+pub(super) fn set_scaled<T: Real>(entries: &mut [T], factor: T, values: &[T]) {
+    for (entry, &value) in entries.iter_mut().zip(values) {
+        *entry = factor * value;
+    }
+}
+
 /// Adds `factor` times the product of two lists, entry by entry.
 #[inline(always)]
 pub(super) fn add_product<T: Real>(sums: &mut [T], factor: T, left: &[T], right: &[T]) {

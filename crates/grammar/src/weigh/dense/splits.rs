@@ -1,12 +1,8 @@
 //! From the vectors of a span's parts to the values of its pairs of children, and back.
 
-use ndarray::linalg::general_mat_mul;
-use ndarray::{ArrayView2, ArrayViewMut2};
-
-use super::real::{Real, add_product, sum_over, vectorized};
+use super::kernel::{multiply, rows, transpose};
+use super::real::{Real, add_product, set_scaled, sum_over, vectorized};
 use super::vectors::{Faint, Scale, Vectors};
-
-const WHOLE: &str = "a matrix is made of whole rows";
 
 /// Which pairs of children a matrix of rules has rows for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,28 +65,26 @@ pub(super) struct Scratch<T> {
     lefts: Vec<T>,
     rights: Vec<T>,
     product: Vec<T>,
-}
-
-fn rows<T>(entries: &[T], columns: usize) -> ArrayView2<'_, T> {
-    ArrayView2::from_shape((entries.len() / columns, columns), entries).expect(WHOLE)
-}
-
-fn multiply<T: Real>(left: ArrayView2<'_, T>, right: ArrayView2<'_, T>, result: &mut [T]) {
-    let mut result = ArrayViewMut2::from_shape((left.nrows(), right.ncols()), result).expect(WHOLE);
-    general_mat_mul(T::one(), &left, &right, T::zero(), &mut result);
+    transposed: Vec<T>,
 }
 
 impl<T: Real> Scratch<T> {
     /// Both sides are times their split's factor if `scales_both`, and otherwise only the left one.
     fn gather(&mut self, vectors: &Vectors<T>, splits: &[Split<T>], scales_both: bool) {
-        self.lefts.clear();
-        self.rights.clear();
-        for split in splits {
-            let scaled = |number, factor| vectors.get(number).iter().map(move |&x| x * factor);
-            let for_the_right = if scales_both { split.factor } else { T::one() };
-            self.lefts.extend(scaled(split.left, split.factor));
-            self.rights.extend(scaled(split.right, for_the_right));
-        }
+        let size = vectors.size;
+        self.lefts.resize(splits.len() * size, T::zero());
+        self.rights.resize(splits.len() * size, T::zero());
+        let rows = (self.lefts.chunks_exact_mut(size)).zip(self.rights.chunks_exact_mut(size));
+        vectorized(
+            #[inline(always)]
+            || {
+                for (split, (left, right)) in splits.iter().zip(rows) {
+                    let for_the_right = if scales_both { split.factor } else { T::one() };
+                    set_scaled(left, split.factor, vectors.get(split.left));
+                    set_scaled(right, for_the_right, vectors.get(split.right));
+                }
+            },
+        );
     }
 }
 
@@ -133,16 +127,17 @@ impl Pairs {
         above: &[T],
         outside: &mut [T],
     ) -> T {
-        match self {
-            Self::All => hand_down_all(vectors, splits, scratch, above, outside),
-            Self::Listed => vectorized(
-                #[inline(always)]
-                || hand_down_listed(vectors, splits, above, outside),
-            ),
-        }
+        vectorized(
+            #[inline(always)]
+            || match self {
+                Self::All => hand_down_all(vectors, splits, scratch, above, outside),
+                Self::Listed => hand_down_listed(vectors, splits, above, outside),
+            },
+        )
     }
 }
 
+#[inline(always)]
 fn hand_down_all<T: Real>(
     vectors: &Vectors<T>,
     splits: &[Split<T>],
@@ -151,7 +146,6 @@ fn hand_down_all<T: Real>(
     outside: &mut [T],
 ) -> T {
     let size = vectors.size;
-    let above = rows(above, size);
     let mut add = |number: usize, terms: &[T]| {
         for (sum, &term) in outside[number * size..].iter_mut().zip(terms) {
             *sum += term;
@@ -159,11 +153,22 @@ fn hand_down_all<T: Real>(
     };
     scratch.gather(vectors, splits, true);
     scratch.product.resize(scratch.lefts.len(), T::zero());
-    multiply(rows(&scratch.lefts, size), above, &mut scratch.product);
+    multiply(
+        rows(&scratch.lefts, size),
+        rows(above, size),
+        &mut scratch.product,
+    );
     for (split, terms) in splits.iter().zip(scratch.product.chunks_exact(size)) {
         add(split.right, terms);
     }
-    multiply(rows(&scratch.rights, size), above.t(), &mut scratch.product);
+    scratch.transposed.resize(above.len(), T::zero());
+    transpose(above, size, &mut scratch.transposed);
+    let transposed = rows(&scratch.transposed, size);
+    multiply(
+        rows(&scratch.rights, size),
+        transposed,
+        &mut scratch.product,
+    );
     let mut raised = T::zero();
     for (split, terms) in splits.iter().zip(scratch.product.chunks_exact(size)) {
         add(split.left, terms);
