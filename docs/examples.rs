@@ -14,6 +14,8 @@ mod manual {
     struct Strings;
     #[doc = include_str!("fitting.md")]
     struct Fitting;
+    #[doc = include_str!("induction.md")]
+    struct Induction;
     #[doc = include_str!("oracles.md")]
     struct Oracles;
     #[doc = include_str!("black-boxes.md")]

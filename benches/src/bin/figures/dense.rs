@@ -1,10 +1,11 @@
-//! Weighing and parsing with dense grammars, beside NumPy and the processor's peak.
+//! Weighing, counting and parsing with dense grammars, beside NumPy, PyTorch and the processor's peak.
 
 use std::collections::HashSet;
 use std::fs;
 use std::process::Command;
 
 use cstar::grammar::Item;
+use cstar::grammar::fit::expected_counts;
 use cstar::tree_core::{Forest, TreeReader};
 use cstar::{Parser, Scorer, TreeBuf, Wcfg, Wide};
 use cstar_benches::{Result, median};
@@ -154,6 +155,54 @@ pub(crate) fn weights(bench: &Bench) -> Result<String> {
     Ok(format!(
         "{figures}\nThe peak of one core was {:.0} billion operations a second.\n",
         peak / 1e9
+    ))
+}
+
+pub(crate) fn counts(bench: &Bench) -> Result<String> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let text = dense_grammar(&mut random);
+    let grammar = text.parse::<Wcfg>()?.normalize()?;
+    let mut string = || (0..25).map(|_| random_tree(1, &mut random)).collect();
+    let strings: Vec<Vec<String>> = (0..400).map(|_| string()).collect();
+    let lines: Vec<_> = strings.iter().map(|string| string.join(" ")).collect();
+    let files = [
+        bench.file("dense", &text)?,
+        bench.file("strings", &lines.join("\n"))?,
+    ];
+    let (_, counts) = expected_counts(&grammar, &strings)?;
+    let binary = grammar.rules().iter().zip(counts);
+    let ours = Vec::from_iter(
+        binary
+            .filter(|(rule, _)| rule.right().len() == 2)
+            .map(|(_, n)| n),
+    );
+    let (one, all) = on_one_and_all(RUNS, || expected_counts(&grammar, &strings))?;
+    let mut rows = vec![format!("`cstar`, doubles | {} | | ", duration(all))];
+    rows.push(format!("the same on one core | {} | | ", duration(one)));
+    for library in ["numpy", "torch"] {
+        for precision in ["float64", "float32"] {
+            let mut command = Command::new("python3");
+            command.arg(bench.root.join("benches/python/time_inside_outside.py"));
+            let printed = output(command.args([library, precision]).args(&files))?;
+            let numbers = printed.lines().map(|line| Ok(line.parse()?));
+            let numbers: Vec<f64> = numbers.collect::<Result<_>>()?;
+            let Some((&time, theirs)) =
+                numbers.split_first().filter(|(_, n)| n.len() == ours.len())
+            else {
+                return Err(format!("{library} gave too few counts").into());
+            };
+            let errors = ours.iter().zip(theirs).map(|(a, b)| (a / b - 1.0).abs());
+            let error = errors.fold(0.0, f64::max);
+            rows.push(format!(
+                "`{library}`, `{precision}` | {} | {:.2} | {error:.0e}",
+                duration(time),
+                all / time
+            ));
+        }
+    }
+    Ok(table(
+        "one pass | time | ours over that | relative difference",
+        rows,
     ))
 }
 

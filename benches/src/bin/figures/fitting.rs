@@ -1,35 +1,28 @@
-//! Fitting to a treebank, to networks and to noisy scores.
+//! Fitting to a treebank and to networks.
 
-use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use cstar::fit::{Fitter, Step, Treebank};
-use cstar::testkit::RandomPcfg;
 use cstar::tree_core::{Forest, TreeReader};
-use cstar::{Pcfg, Sampler, Scorer, Tree, Wcfg, Wide};
-use cstar_benches::{Result, median};
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
+use cstar::{Pcfg, Sampler, Wcfg};
+use cstar_benches::Result;
 
 use crate::measure::{Bench, duration, output, table};
 
 /// The seeds start here, past all that were looked at while the fitter was written.
-const FIRST_SEED: u64 = 100;
-const NOISY_TARGETS: u64 = 6;
-/// Uniform over this width, noise has a standard deviation of 10%.
-const NOISE_WIDTH: f64 = 0.346;
+pub(crate) const FIRST_SEED: u64 = 100;
 
 /// One run of `cstar fit`.
-struct Run {
-    pcfg: Pcfg,
+pub(crate) struct Run {
+    pub(crate) pcfg: Pcfg,
     messages: String,
-    seconds: f64,
-    mebibytes: f64,
+    pub(crate) seconds: f64,
+    pub(crate) mebibytes: f64,
 }
 
-fn fit(bench: &Bench, arguments: &[&str]) -> Result<Run> {
+pub(crate) fn fit(bench: &Bench, arguments: &[&str]) -> Result<Run> {
     let usage = bench.file("usage", "")?;
     let program = std::env::current_exe()?.with_file_name("cstar");
     let run = Command::new("time")
@@ -57,7 +50,7 @@ fn fit(bench: &Bench, arguments: &[&str]) -> Result<Run> {
     })
 }
 
-fn read(path: impl AsRef<Path>) -> Result<Treebank> {
+pub(crate) fn read(path: impl AsRef<Path>) -> Result<Treebank> {
     let text = fs::read_to_string(path)?;
     let mut forest = Forest::new();
     let records = TreeReader::new().read(&text, &mut forest)?;
@@ -66,7 +59,7 @@ fn read(path: impl AsRef<Path>) -> Result<Treebank> {
     )?)
 }
 
-fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Result<Treebank> {
+pub(crate) fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Result<Treebank> {
     let mut sampler = Sampler::new(grammar, seed).max_size(2_000);
     let mut treebank = Treebank::new();
     for derivation in std::iter::repeat_with(|| sampler.sample())
@@ -78,7 +71,7 @@ fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Result<Treebank> {
     Ok(treebank)
 }
 
-fn nats(trees: &Treebank, grammar: &Pcfg) -> Result<f64> {
+pub(crate) fn nats(trees: &Treebank, grammar: &Pcfg) -> Result<f64> {
     Ok(trees
         .likelihood(grammar)?
         .nats_per_leaf()
@@ -247,67 +240,6 @@ pub(crate) fn networks(bench: &Bench) -> Result<String> {
     )?);
     Ok(table(
         "network | rules | nats a leaf over the reference | at zero | refinement kept | distance from the network | time",
-        rows,
-    ))
-}
-
-/// The total variation between two grammars, estimated on trees of the first.
-fn total_variation(target: &Scorer, fitted: &Pcfg, fresh: &Treebank) -> Result<f64> {
-    let fitted = Scorer::new(fitted)?;
-    let mut missing = 0.0;
-    for (tree, count) in fresh.iter() {
-        missing +=
-            count * (1.0 - (fitted.weight(tree)? / target.weight(tree)?).saturating_f64()).max(0.0);
-    }
-    Ok(missing / fresh.count())
-}
-
-pub(crate) fn noise(_: &Bench) -> Result<String> {
-    let mut rows = Vec::new();
-    for (name, scale, is_fixed) in [
-        ("normalised", 1.0, false),
-        ("times 1,000", 1e3, false),
-        ("each tree's noise fixed", 1.0, true),
-    ] {
-        let mut found = Vec::new();
-        for number in 0..NOISY_TARGETS {
-            let seed = FIRST_SEED + number + 2 * NOISY_TARGETS * rows.len() as u64;
-            let target = RandomPcfg::new(3 + number as usize % 3)
-                .words(2 + number as usize % 4)
-                .grammar(seed)?;
-            let scorer = Scorer::new(&target)?;
-            let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-            let mut fixed = HashMap::new();
-            let mut oracle = |tree: Tree| {
-                let mut noise = 1.0 + NOISE_WIDTH * random.random_range(-0.5..0.5);
-                if is_fixed {
-                    noise = *fixed.entry(tree.to_string()).or_insert(noise);
-                }
-                scorer.weight(tree).unwrap_or_default() * Wide::from(scale * noise)
-            };
-            let mut fitter = Fitter::new().seed(seed);
-            let alone = fitter.fit(&samples(&target, 300, seed)?)?;
-            let refined = fitter.refine(&alone, &mut oracle)?;
-            let fresh = samples(&target, 5_000, seed + 1)?;
-            let before = total_variation(&scorer, &alone.pcfg, &fresh)?;
-            let after = total_variation(&scorer, &refined.pcfg, &fresh)?;
-            found.push([before, after, after / before, refined.elapsed.as_secs_f64()]);
-        }
-        let middle =
-            |column: usize| median(found.iter().map(|run| run[column]).collect::<Vec<_>>());
-        rows.push(format!(
-            "{name} | {:.3} | {:.4} | {:.3} | {:.3} | {} of {} | {}",
-            middle(0),
-            middle(1),
-            middle(2),
-            found.iter().map(|run| run[2]).fold(0.0, f64::max),
-            found.iter().filter(|run| run[2] <= 0.25).count(),
-            found.len(),
-            duration(middle(3))
-        ));
-    }
-    Ok(table(
-        "scorer | trees alone | with scores | ratio | worst ratio | a quarter or less | time",
         rows,
     ))
 }

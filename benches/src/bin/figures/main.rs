@@ -11,8 +11,10 @@ mod engines;
 mod fitting;
 mod gene_orders;
 mod genes;
+mod induction;
 mod measure;
 mod missing;
+mod noisy_scores;
 mod peak;
 mod queries;
 mod speed;
@@ -28,7 +30,7 @@ use cstar_benches::workloads::FIMACD;
 use cstar_benches::{Result, Sweep};
 use measure::Bench;
 
-/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK, NumPy and AALpy.
+/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK, NumPy, PyTorch and AALpy.
 #[derive(Parser)]
 struct Options {
     /// The reference data: its grammars, treebank, networks and genomes.
@@ -47,7 +49,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 36] = [
+const FIGURES: [Figure; 41] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -79,7 +81,11 @@ const FIGURES: [Figure; 36] = [
     ("fit-gum", "fitting", true, fitting::gum),
     ("fit-passes", "fitting", true, fitting::passes),
     ("fit-networks", "fitting", true, fitting::networks),
-    ("fit-noise", "fitting", false, fitting::noise),
+    ("fit-noise", "fitting", false, noisy_scores::noise),
+    ("induce", "induction", false, induction::grammars),
+    ("induce-scale", "induction", false, induction::scale),
+    ("induce-tags", "induction", true, induction::tags),
+    ("induce-words", "induction", true, induction::sentences),
     ("growth", "performance", false, growth),
     ("black-box", "performance", false, black_box::seeds),
     ("other-black-boxes", "performance", false, black_box::others),
@@ -90,6 +96,7 @@ const FIGURES: [Figure; 36] = [
     ("speed", "performance", false, speed::library),
     ("tree-sets", "performance", true, speed::tree_sets),
     ("dense", "performance", false, dense::weights),
+    ("inside-outside", "performance", false, dense::counts),
     ("parses", "performance", true, dense::parses),
     ("engines", "performance", true, engines::engines),
     ("stopping", "performance", true, engines::stopping),

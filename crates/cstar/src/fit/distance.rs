@@ -14,7 +14,7 @@ const DISAGREEMENTS: usize = 10;
 /// Scores are taken to sum to 1 if their estimated total is within this many nats of that, beyond
 /// so many standard errors. Trees that are too odd to ask account for about so much.
 const NEARLY_ONE: f64 = 0.02;
-const STANDARD_ERRORS: f64 = 3.0;
+pub(super) const STANDARD_ERRORS: f64 = 3.0;
 /// Within this range, three digits are shorter with no exponent.
 const PLAIN_RANGE: Range<f64> = 1e-3..1e3;
 
@@ -96,6 +96,17 @@ pub(super) fn mean_and_deviation(values: &[(f64, f64)]) -> (f64, f64) {
         .map(|(value, count)| (value - mean).powi(2) * count)
         .sum();
     (mean, (squares / (count - 1.0).max(1.0)).sqrt())
+}
+
+/// The value that has half of the weight on each side.
+pub(super) fn weighted_median(mut values: Vec<(f64, f64)>) -> Option<f64> {
+    values.sort_by(|first, second| first.0.total_cmp(&second.0));
+    let mut left = values.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
+    let is_middle = |(_, weight): &(f64, f64)| {
+        left -= weight;
+        left <= 0.0
+    };
+    Some(values.into_iter().find(is_middle)?.0)
 }
 
 /// A tree that the grammar is measured on, with its normalised score.

@@ -10,6 +10,7 @@ use mta::Wide;
 use rand::{Rng, RngExt};
 use tree_core::Tree;
 
+use super::survey::DRAWS_FOR_A_QUERY;
 use crate::error::Error;
 
 /// A given tree keeps this count whatever its score, so that its leaves stay known.
@@ -31,7 +32,7 @@ pub(super) struct Copies {
 
 impl Copies {
     /// Those that are in the sample.
-    fn sampled(self) -> f64 {
+    pub(super) fn sampled(self) -> f64 {
         self.given + self.drawn
     }
 }
@@ -64,14 +65,14 @@ pub(super) struct Evidence<'a> {
 
 impl<'a> Evidence<'a> {
     /// The trees that were given or drawn, and do not only judge.
-    fn sampled(&self) -> impl Iterator<Item = &Scored<'a>> {
+    pub(super) fn sampled(&self) -> impl Iterator<Item = &Scored<'a>> {
         self.sample
             .iter()
             .filter(|scored| scored.copies.sampled() > 0.0)
     }
 
     /// The weight of one copy of a tree, if the log of the total is this.
-    fn weight(&self, scored: &Scored<'_>, log_total: f64) -> f64 {
+    pub(super) fn weight(&self, scored: &Scored<'_>, log_total: f64) -> f64 {
         1.0 / (self.sizes.given + self.sizes.drawn * (log_total - scored.log_ratio).exp())
     }
 
@@ -151,9 +152,8 @@ impl<'a> Evidence<'a> {
             squares += scored.copies.sampled() * weight * weight;
         }
         // The copies of a tree share the noise in its score, so they are not worth as many trees.
-        let worth = squares
-            .recip()
-            .min(self.sizes.given.max(sample.len() as f64));
+        let queries = (self.sizes.drawn / DRAWS_FOR_A_QUERY as f64).max(sample.len() as f64);
+        let worth = squares.recip().min(self.sizes.given.max(queries));
         let mut training = Treebank::holding(self.observed);
         let mut held_out = Treebank::holding(self.observed);
         for (Scored { tree, copies, .. }, weight) in sample.into_iter().zip(weights) {

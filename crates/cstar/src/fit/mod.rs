@@ -34,6 +34,7 @@ mod asking;
 mod distance;
 mod evidence;
 mod fitter;
+mod fixed_noise;
 mod measuring;
 mod outcome;
 mod refine;

@@ -2,8 +2,8 @@
 //!
 //! Trees are drawn from the grammar and weighted by their scores, and a grammar is fitted to those.
 //! That is done twice, as the second grammar is a better one to draw from. If the scores are then
-//! near a grammar's, the weights are fitted to the scores themselves. Strings are held as flat trees, and
-//! take the same steps.
+//! near a grammar's, the weights are fitted to the scores themselves, and again once those are corrected for
+//! any `fixed_noise`. Strings are held as flat trees, and take the same steps.
 
 use grammar::Pcfg;
 use grammar::fit::{self, FALLBACK_NONTERMINALS, Settings, Treebank, Watcher};
@@ -11,6 +11,7 @@ use mta::Weight;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
+use super::distance::STANDARD_ERRORS;
 use super::evidence::{Evidence, Total};
 use super::survey::Survey;
 use super::validation::{CLOSER, Candidate, NARROW_SPREAD, Validator};
@@ -143,14 +144,19 @@ impl Refiner<'_> {
         if watch.should_stop() {
             return Ok(first_total);
         }
-        let Some((evidence, total)) = survey.evidence()? else {
+        let Some((mut evidence, total)) = survey.evidence()? else {
             return Ok(first_total);
         };
         let weighted = self.treebanks(&evidence, total)?;
         self.fit_again(&weighted, survey, watch)?;
         self.regress_closest(&evidence, survey, watch)?;
+        let last_total = evidence.total_by_judges();
+        // Errors in the scores of common trees would show in the total.
+        if survey.repeats_itself && total.log.abs() > STANDARD_ERRORS * total.standard_error {
+            self.correct_common_trees(&mut evidence, total, survey, watch)?;
+        }
         self.try_short(&weighted, &evidence, survey, watch)?;
-        Ok(evidence.total_by_judges())
+        Ok(last_total)
     }
 
     fn add(
@@ -241,6 +247,30 @@ impl Refiner<'_> {
             Err(grammar::Error::NothingToFit(_)) => Ok(()),
             pcfg => self.add(pcfg?, refinement, survey, watch),
         }
+    }
+
+    /// Corrects the evidence for the noise that the last regression left, and regresses again in its place.
+    fn correct_common_trees(
+        &mut self,
+        evidence: &mut Evidence<'_>,
+        total: Total,
+        survey: &Survey,
+        watch: &mut Watch<'_>,
+    ) -> Result<(), Error> {
+        let last = &self.candidates[self.candidates.len() - 1];
+        if last.refinement != Refinement::ReweightedAndRegressed || watch.should_stop() {
+            return Ok(());
+        }
+        let noise = evidence.noise(&last.pcfg)?;
+        let Some(noise) = noise.filter(|&noise| noise > 0.0 && noise < NARROW_SPREAD) else {
+            return Ok(());
+        };
+        evidence.correct(total, noise);
+        watch.records.clone_from(&last.records);
+        let (seed, scores) = (self.settings.seed, evidence.scores());
+        let pcfg = fit::scores_of(evidence.observed, &last.pcfg, &scores, seed, watch)?;
+        self.candidates.pop();
+        self.add(pcfg, Refinement::ReweightedAndRegressed, survey, watch)
     }
 
     /// A grammar of all rules has a weight of its own for each of the commonest trees, and so follows

@@ -21,9 +21,9 @@ const HELD_OUT_SHARE: f64 = 0.1;
 const GIVEN_SHARE: f64 = 0.1;
 /// The share that may go to asking so many of the commonest trees again.
 const REPEATS_SHARE: f64 = 0.05;
-const TREES_TO_REPEAT: usize = 20;
+pub(super) const TREES_TO_REPEAT: usize = 20;
 /// A tree that is drawn again costs no query, but a grammar may have too few trees to use them all.
-const DRAWS_FOR_A_QUERY: usize = 10;
+pub(super) const DRAWS_FOR_A_QUERY: usize = 10;
 /// The oracle is spared trees of more than this many times the nodes of the largest given one.
 const LARGEST_DRAW: usize = 3;
 const SCORES_TO_COMPARE_ON: usize = 5_000;
@@ -41,6 +41,8 @@ pub(super) struct Survey {
     scores: HashMap<TreeId, Wide>,
     /// Each grammar that was drawn from, and how often.
     sources: Vec<(DataScorer, f64)>,
+    /// Whether the oracle was seen to give a tree the same score again.
+    pub(super) repeats_itself: bool,
     random: Xoshiro256PlusPlus,
 }
 
@@ -82,6 +84,7 @@ impl Survey {
             chosen,
             scores: HashMap::new(),
             sources: Vec::new(),
+            repeats_itself: false,
             random,
         }
     }
@@ -153,10 +156,10 @@ impl Survey {
         let before = watch.queries;
         for earlier in 1..=spare / trees.len().max(1) {
             let again = ask(oracle, self.observed, &mut self.forest, &trees, watch)?;
-            if again
+            self.repeats_itself = again
                 .iter()
-                .all(|(tree, score)| self.scores[tree] == *score)
-            {
+                .all(|(tree, score)| self.scores[tree] == *score);
+            if self.repeats_itself {
                 break;
             }
             let share = 1.0 / (earlier + 1) as f64;

@@ -5,9 +5,8 @@ use grammar::fit::{Observed, Record, Treebank};
 use mta::Wide;
 use tree_core::Tree;
 
-use super::distance::mean_and_deviation;
-use super::evidence::Total;
-use super::{Distance, Refinement};
+use super::Refinement;
+use super::distance::{mean_and_deviation, weighted_median};
 use crate::error::Error;
 
 /// A difference counts when it is this many standard errors.
@@ -35,7 +34,7 @@ pub(super) struct Candidate {
     pub(super) records: Vec<Record>,
     /// The probability of each tree that judges.
     pub(super) probabilities: Vec<Wide>,
-    /// See [`Distance::spread`].
+    /// See [`spread`].
     pub(super) spread: f64,
     /// The log probability of each held-out tree.
     logs: Vec<f64>,
@@ -66,18 +65,7 @@ impl Validator<'_> {
             .collect();
         let probabilities =
             scorer.weights(&judges.iter().map(|(tree, ..)| *tree).collect::<Vec<_>>())?;
-        // The spread does not depend on the total.
-        let distance = Distance::new(
-            self.held_out.observed(),
-            judges,
-            Total {
-                log: 0.0,
-                standard_error: 0.0,
-            },
-            &probabilities,
-            true,
-        );
-        let spread = distance.map_or(f64::INFINITY, |distance| distance.spread);
+        let spread = spread(judges, &probabilities);
         Ok(Candidate {
             pcfg,
             refinement,
@@ -159,6 +147,20 @@ impl Validator<'_> {
         }
         Ok(best)
     }
+}
+
+/// How widely the log scores differ from the log probabilities, where neither is zero. For normal differences
+/// it is their standard deviation, but one wild tree among a few moves it much less.
+fn spread(judges: &[(Tree<'_>, f64, Wide)], probabilities: &[Wide]) -> f64 {
+    let pairs = judges.iter().zip(probabilities);
+    let gaps =
+        pairs.map(|((_, count, score), probability)| (score.ln() - probability.ln(), *count));
+    let gaps: Vec<_> = gaps.filter(|(gap, _)| gap.is_finite()).collect();
+    let Some(middle) = weighted_median(gaps.clone()) else {
+        return f64::INFINITY;
+    };
+    let sizes = Vec::from_iter(gaps.into_iter().map(|(gap, n)| ((gap - middle).abs(), n)));
+    mean_and_deviation(&sizes).0 * std::f64::consts::FRAC_PI_2.sqrt()
 }
 
 /// How far a grammar's log probabilities are from some log scores, up to a constant: the mean

@@ -63,6 +63,26 @@ fn noisy_scores_of_any_scale_cut_the_total_variation_to_a_quarter() {
     }
 }
 
+/// The commonest tree has a weight of its own, and a score that is always a fifth too high.
+#[test]
+fn a_fixed_error_in_a_common_tree_is_mostly_corrected() {
+    let text = "S -> 'c' [0.5] | A A [0.5]\nA -> 'a' [0.4] | 'b' [0.3] | A A [0.3]";
+    let mut target = Judge::new(text);
+    let mut fitter = Fitter::new().limits(Limits::new().max_queries(3_000));
+    let alone = fitter.fit(&treebank(&target.typical(300))).unwrap();
+    let mut noise = Judge::new(text);
+    let mut factors = std::collections::HashMap::from([("c".to_owned(), 1.2)]);
+    let mut scorer = |tree: Tree| {
+        let factor = factors.entry(tree.to_string());
+        let factor = *factor.or_insert_with(|| 1.0 + 0.346 * (noise.uniform() - 0.5));
+        factor * target.weight(&Skeleton::parse(&tree.to_string()))
+    };
+    let refined = fitter.refine(&alone, &mut scorer).unwrap();
+    let found = Judge::new(&refined.pcfg.to_string()).weight(&Skeleton::parse("c"));
+    // The scores themselves say 0.545.
+    assert!((found - 0.5).abs() < 0.015, "{found}");
+}
+
 #[test]
 fn scores_that_the_held_out_trees_belie_change_nothing() {
     let mut fitter = Fitter::new()

@@ -16,6 +16,8 @@ mod endings;
 #[cfg(all(unix, feature = "cli"))]
 mod files;
 mod fit;
+#[cfg(all(unix, feature = "cli"))]
+mod fit_strings;
 mod habits;
 mod journal;
 mod learning;

@@ -1,6 +1,6 @@
 //! Dense grammars, which are weighed by products of matrices, against the methods for sparse ones.
 
-use grammar::{Parser, Scorer, Wcfg};
+use grammar::{Parser, Scorer, Wcfg, fit};
 use mta::{Weight, Wide};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -176,4 +176,32 @@ fn a_string_that_is_too_long_spoils_no_other() {
         .map(|string| parser.best(string, 3))
         .collect();
     assert_eq!(parser.best_of_each(&strings, 3), alone);
+}
+
+/// A weight's derivative is found by a central difference in the sparse chart, which has no outside pass.
+#[test]
+fn expected_counts_are_the_derivatives_of_the_log_weights() {
+    let mut random = Random::seed_from_u64(4);
+    let faint = "N0 -> 'x' Faint 'y' [0.1]\nFaint -> 'a' Faint [1e-30] | 'a' [1]\n";
+    for extras in ["", EXTRAS, faint] {
+        let text = dense_text(&mut random) + extras;
+        let pcfg = text.parse::<Wcfg>().unwrap().normalize().unwrap();
+        let mut strings = Vec::from_iter((1..13).map(|length| random_string(length, &mut random)));
+        strings.push(strings[3].clone());
+        strings.push([vec!["x"], vec!["a"; 12], vec!["y"]].concat());
+        let (_, counts) = fit::expected_counts(&pcfg, &strings).unwrap();
+        // All weights move at once, each in its own direction.
+        let directions = Vec::from_iter(counts.iter().map(|_| random.random_range(-1.0..1.0)));
+        let log_weight = |step: f64| -> f64 {
+            let mut factors = directions.iter().map(|direction| (step * direction).exp());
+            let moved = pcfg.map_weights(|weight| weight * factors.next().unwrap());
+            let [_, sparse] = dense_and_sparse(&format!("{moved}\n"));
+            let weights = Parser::new(&sparse).unwrap().weights(&strings);
+            let logs = weights.into_iter().map(|weight| weight.unwrap().ln());
+            logs.filter(|log| log.is_finite()).sum()
+        };
+        let expected = (log_weight(1e-5) - log_weight(-1e-5)) / 2e-5;
+        let found = mta::linalg::dot(&counts, &directions);
+        assert!((found - expected).abs() < 1e-6, "{found} and {expected}");
+    }
 }

@@ -6,16 +6,16 @@ use grammar::{Error, Item, Parser, Pcfg, Sampler, Scorer, Wcfg};
 use mta::Wide;
 use tree_core::{Alphabet, Enumeration, Forest, TreeBuf};
 
-const AGREEMENT: &str = "S -> One 'runs' [0.6] | Many 'run' [0.3] | S 'and' S [0.1]
+pub(crate) const AGREEMENT: &str = "S -> One 'runs' [0.6] | Many 'run' [0.3] | S 'and' S [0.1]
     One -> 'a' Dog [0.8] | 'it' [0.2]
     Dog -> 'dog' [0.7] | 'old' Dog [0.3]
     Many -> 'dogs' [0.8] | 'old' Many [0.2]";
 
-fn pcfg(text: &str) -> Pcfg {
+pub(crate) fn pcfg(text: &str) -> Pcfg {
     text.parse::<Wcfg>().unwrap().normalize().unwrap()
 }
 
-fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Treebank {
+pub(crate) fn samples(grammar: &Pcfg, count: usize, seed: u64) -> Treebank {
     let mut sampler = Sampler::new(grammar, seed);
     let mut treebank = Treebank::new();
     for _ in 0..count {
@@ -31,7 +31,7 @@ fn treebank(trees: &[&str]) -> Treebank {
     Treebank::of(trees.iter().map(TreeBuf::as_tree)).unwrap()
 }
 
-fn fit_trees(trees: &Treebank, settings: &Settings) -> Result<Pcfg, Error> {
+pub(crate) fn fit_trees(trees: &Treebank, settings: &Settings) -> Result<Pcfg, Error> {
     let (training, held_out) = trees.hold_out(0);
     fit::trees(&training, &held_out, settings, &mut ())
 }
@@ -58,7 +58,7 @@ fn gives_no_tree_zero(grammar: &Pcfg, leaves: &[&str]) -> bool {
 }
 
 /// Keeps the records, and stops after so many looks.
-struct Impatient(usize, Vec<Record>);
+pub(crate) struct Impatient(pub(crate) usize, pub(crate) Vec<Record>);
 
 impl Watcher for Impatient {
     fn record(&mut self, record: &Record) {

@@ -5,6 +5,7 @@ mod derivations;
 mod empty;
 mod fit;
 mod identity;
+mod induce;
 mod inline;
 mod invertible;
 mod normalize;
