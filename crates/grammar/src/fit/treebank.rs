@@ -28,6 +28,7 @@ const SHARE_HELD_OUT: f64 = 0.1;
 const FEWEST_TO_PART: f64 = 30.0;
 /// Strings of so many spans in all show what is typical, and are soon parsed.
 const SPANS_TO_PARSE: usize = 50_000;
+const WORDS_IN_A_SENTENCE: usize = 30;
 /// The least count in a sample grows by this factor until the sample is small enough.
 const THINNING: f64 = 1.1;
 
@@ -48,6 +49,11 @@ pub struct Treebank {
     counts: IndexMap<TreeId, f64, DefaultHashBuilder>,
     total: f64,
     observed: Observed,
+}
+
+/// The time that a string of this length takes, counted in the spans of a sentence. A longer one has more splits.
+pub(super) fn chart_cost(length: usize) -> usize {
+    span_count(length) * (length / WORDS_IN_A_SENTENCE).max(1)
 }
 
 impl Treebank {
@@ -259,7 +265,7 @@ impl Treebank {
     pub fn seen_as(&self, observed: Observed, grammar: &Wcfg) -> Result<Self, Error> {
         match (self.observed, observed) {
             (Observed::Strings, Observed::Trees) => {
-                self.thinned(SPANS_TO_PARSE, span_count).parses(&[grammar])
+                self.thinned(SPANS_TO_PARSE, chart_cost).parses(&[grammar])
             }
             (Observed::Trees, Observed::Strings) => Ok(self.strings()),
             _ => Ok(self.clone()),

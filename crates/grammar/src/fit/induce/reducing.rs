@@ -4,21 +4,30 @@
 //! one construction in several ways, and on trees each way needs its rules. So a short grammar is then searched
 //! further on the strings, where those rules can go.
 
+use std::time::Duration;
+
+use mta::Control;
+
 use super::training::Judged;
 use crate::error::Error;
 use crate::fit::observed::words;
 use crate::fit::short::{self, Bounds};
 use crate::fit::skeletons::{self, MAX_RULES, TOO_MANY_TO_SEARCH};
 use crate::fit::strings::{Em, Strings};
+use crate::fit::treebank::chart_cost;
 use crate::fit::vocabulary::Vocabulary;
-use crate::fit::{FALLBACK_NONTERMINALS, Settings, Treebank, Watcher, with_fallback};
+use crate::fit::{FALLBACK_NONTERMINALS, Observed, Settings, Treebank, Watcher, with_fallback};
 use crate::model::Wcfg;
-use crate::weigh::dense::span_count;
 
 /// Rules that are expected less often are left out of the grammar that parses.
 const LEAST_COUNT_TO_PARSE: f32 = 0.05;
-/// Strings are parsed up to this many spans in all, or only up to the second number in a fit that was stopped.
-const SPANS_TO_PARSE: [usize; 2] = [1_500_000, 30_000];
+/// Strings are parsed up to this many spans in all.
+const SPANS_TO_PARSE: usize = 1_500_000;
+/// A fit that is stopped before it has a grammar parses so many spans, of strings that are cut to this length,
+/// and fits those parses for this long.
+const SPANS_IN_A_HURRY: usize = 30_000;
+const LONGEST_IN_A_HURRY: usize = 30;
+const TIME_IN_A_HURRY: Duration = Duration::from_millis(700);
 /// Strings are fitted at the end up to this many spans in all.
 const SPANS_TO_FIT: usize = 5_000_000;
 const LAST_FIT: Em = Em {
@@ -92,7 +101,7 @@ impl<'a> Reducer<'a> {
                         .max(1),
                 );
         }
-        let to_fit = training.thinned(SPANS_TO_FIT, span_count);
+        let to_fit = training.thinned(SPANS_TO_FIT, chart_cost);
         Ok(Self {
             training,
             held_out,
@@ -115,26 +124,20 @@ impl<'a> Reducer<'a> {
         judged: &Judged,
         watcher: &mut dyn Watcher,
     ) -> Result<(), Error> {
-        let is_stopped = watcher.should_stop();
-        if let Some(best) = &self.best
-            && (best.nats <= judged.nats || is_stopped)
+        if (self.best.as_ref())
+            .is_some_and(|best| best.nats <= judged.nats || watcher.should_stop())
         {
             return Ok(());
         }
         self.reductions += 1;
-        let whole = judged.model.grammar(self.vocabulary, 0.0, MAX_RULES)?;
-        let pruned = judged
-            .model
-            .grammar(self.vocabulary, LEAST_COUNT_TO_PARSE, MAX_RULES)?;
-        let spans = SPANS_TO_PARSE[usize::from(is_stopped)];
-        let parses = |strings: &Treebank| {
-            strings
-                .thinned(spans, span_count)
-                .parses(&[&pruned, &whole])
-        };
-        let (training, held_out) = (parses(self.training)?, parses(self.held_out)?);
-        let mut start =
-            skeletons::fit(&training, &held_out, &self.searched, watcher)?.frequencies();
+        let grammar = |least| judged.model.grammar(self.vocabulary, least, MAX_RULES);
+        let (pruned, whole) = (grammar(LEAST_COUNT_TO_PARSE)?, grammar(0.0)?);
+        let mut start = match self.fit_parses(&[&pruned, &whole], watcher)? {
+            Some(start) => start,
+            None if self.best.is_some() => return Ok(()),
+            None => self.fit_parses_in_a_hurry(&[&pruned, &whole])?,
+        }
+        .frequencies();
         // A string has no nodes, so no non-terminal need be told apart by making none.
         start.inline.clear();
         let bounds = Bounds::of(&self.searched);
@@ -144,7 +147,46 @@ impl<'a> Reducer<'a> {
         if !self.is_short {
             grammar = with_fallback(&grammar.normalize()?, &self.vocabulary.words)?.into();
         }
-        self.offer(grammar)
+        if !watcher.should_stop() {
+            return self.offer(grammar);
+        }
+        // There is no time to weigh it, and an earlier one that was finished is likely to be better.
+        let (nats, cost) = (f64::INFINITY, f64::INFINITY);
+        self.best.get_or_insert(Candidate {
+            grammar,
+            nats,
+            cost,
+        });
+        Ok(())
+    }
+
+    /// A grammar of the best parses by some others, unless it is stopped first.
+    fn fit_parses(&self, by: &[&Wcfg], watcher: &mut dyn Watcher) -> Result<Option<Wcfg>, Error> {
+        if watcher.should_stop() {
+            return Ok(None);
+        }
+        let parse = |strings: &Treebank| strings.thinned(SPANS_TO_PARSE, chart_cost).parses(by);
+        let parses = watcher
+            .control()
+            .run(|| [self.training, self.held_out].map(parse));
+        let (false, Ok([training, held_out])) = (watcher.should_stop(), parses) else {
+            return Ok(None);
+        };
+        let grammar = skeletons::fit(&training?, &held_out?, &self.searched, watcher)?;
+        Ok((!watcher.should_stop()).then_some(grammar))
+    }
+
+    fn fit_parses_in_a_hurry(&self, by: &[&Wcfg]) -> Result<Wcfg, Error> {
+        let mut beginnings = Treebank::holding(Observed::Strings);
+        for (string, count) in self.training.iter() {
+            beginnings.insert_words(string.leaves().take(LONGEST_IN_A_HURRY), count);
+        }
+        let parses = beginnings
+            .thinned(SPANS_IN_A_HURRY, chart_cost)
+            .parses(by)?;
+        let (training, held_out) = parses.hold_out(self.searched.seed);
+        let mut deadline = Control::new().timeout(TIME_IN_A_HURRY);
+        skeletons::fit(&training, &held_out, &self.searched, &mut deadline)
     }
 
     /// Keeps this grammar if it is the best so far on the held-out strings.

@@ -9,9 +9,10 @@ use rand::{RngExt, SeedableRng};
 
 use super::model::{Model, Sizes};
 use crate::fit::discounting::Smoothing;
+use crate::fit::treebank::chart_cost;
 use crate::fit::vocabulary::Vocabulary;
 use crate::fit::{Record, Stage, Treebank, Watcher};
-use crate::weigh::dense::{Substrings, span_count};
+use crate::weigh::dense::Substrings;
 
 const WORDS_IN_A_BATCH: usize = 500;
 /// At first only the shortest strings are drawn, which have this share of all words.
@@ -106,7 +107,7 @@ impl Trainer {
             trainer.totals.push([strings + count, words]);
             trainer.strings.push(string);
         }
-        for some in sorted(&held_out.thinned(HELD_OUT_SPANS, span_count)).chunks(STRINGS_IN_A_CHART)
+        for some in sorted(&held_out.thinned(HELD_OUT_SPANS, chart_cost)).chunks(STRINGS_IN_A_CHART)
         {
             let (strings, counts): (Vec<_>, Vec<_>) = some
                 .iter()

@@ -11,8 +11,8 @@ mod search;
 use super::skeletons::MAX_RULES;
 use super::{Observed, Settings, Treebank, Watcher};
 use crate::error::Error;
+use crate::fit::treebank::chart_cost;
 use crate::model::Wcfg;
-use crate::weigh::dense::span_count;
 use judge::{Draft, Judge, WIDE_MARGIN};
 use search::Search;
 
@@ -113,7 +113,7 @@ pub(super) fn shorten(
     if !watcher.should_stop() {
         let sample = match observed {
             Observed::Trees => treebank.thinned(LEAVES_TO_SEARCH_ON, |leaves| leaves),
-            Observed::Strings => treebank.thinned(SPANS_TO_SEARCH_ON, span_count),
+            Observed::Strings => treebank.thinned(SPANS_TO_SEARCH_ON, chart_cost),
         };
         let mut judge = Judge::new(&sample, reference)?;
         searched = best_search(&starts, &mut judge, bounds, prices, watcher);
