@@ -79,6 +79,21 @@ pub enum Error {
     /// Labels were to be kept, and a tree has none.
     #[error("a tree has the label `?`, so it is a skeleton and has no labels to keep")]
     Unlabelled,
+    /// A parse is not of its gold tree's words.
+    #[error(
+        "word {position} is {} in the gold tree, and {} in the parse",
+        quoted(gold),
+        quoted(parse)
+    )]
+    #[non_exhaustive]
+    OtherWords {
+        /// Where they first differ, from 1.
+        position: usize,
+        /// The gold tree's word there, unless it has ended.
+        gold: Option<String>,
+        /// The same for the parse.
+        parse: Option<String>,
+    },
     /// No grammar was found within the bounds on its size.
     #[error("no grammar was found within the bound on {what}; allow at least {least}")]
     #[non_exhaustive]
@@ -98,6 +113,11 @@ pub enum Error {
 
 fn at(line: Option<usize>) -> String {
     line.map_or_else(String::new, |line| format!("line {line}: "))
+}
+
+fn quoted(word: &Option<String>) -> String {
+    word.as_ref()
+        .map_or("missing".into(), |word| format!("`{word}`"))
 }
 
 impl From<TooLarge> for Error {

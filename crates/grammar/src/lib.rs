@@ -2,6 +2,7 @@
 
 mod analysis;
 mod error;
+pub mod evaluation;
 pub mod fit;
 mod model;
 mod parse;
@@ -15,7 +16,7 @@ pub use analysis::runs::total_mass;
 pub use analysis::runs::{Runs, draw_by_weight, grammar_of_words};
 pub use error::Error;
 pub use model::{Derivation, Item, Nonterminal, Pcfg, Rule, Sampler, Wcfg};
-pub use parse::{MAX_STRING_LENGTH, Parser};
+pub use parse::{MAX_STRING_LENGTH, Parser, Predictor, Prefix, Span};
 #[doc(hidden)]
 pub use text::advice_on_divergence;
 pub use text::{MAX_SYMBOLS, Notation, Warning, is_grammar_text};

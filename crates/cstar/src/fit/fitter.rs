@@ -6,13 +6,13 @@ use std::ops::DerefMut;
 use std::time::Duration;
 
 use grammar::Pcfg;
-use grammar::fit::{self, Observed, Settings, Treebank};
+use grammar::fit::{self, Observed, Settings, Treebank, Watcher};
 use mta::Weight;
 
 use super::refine::Refiner;
 use super::validation::Validator;
 use super::watch::{ObserverKind, Watch};
-use super::{Fit, Observer};
+use super::{Fit, Observer, agreement};
 use crate::error::Error;
 use crate::oracle::Membership;
 use crate::run::Limits;
@@ -111,6 +111,27 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
         self
     }
 
+    /// Where labels are kept, makes each phrase's symbol remember so many of the labels above it.
+    #[must_use]
+    pub fn parents(mut self, count: usize) -> Self {
+        self.settings.parents = count;
+        self
+    }
+
+    /// Where labels are kept, makes a phrase's children one at a time, each remembering so many before it.
+    #[must_use]
+    pub fn siblings(mut self, count: usize) -> Self {
+        self.settings.siblings = Some(count);
+        self
+    }
+
+    /// Sets how many grammars [`Fitter::fit_split_labels`] fits and mixes, from 1 to 26.
+    #[must_use]
+    pub fn members(mut self, count: usize) -> Self {
+        self.settings.members = Some(count);
+        self
+    }
+
     /// Sets the trees or strings that judge the fit. Otherwise [some](Treebank::hold_out) of the given ones do.
     #[must_use]
     pub fn held_out(mut self, trees: &'a Treebank) -> Self {
@@ -162,11 +183,18 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
         let pcfg = fit::trees(&training, &held_out, &self.settings, &mut watch)?;
         let mut fit = Fit::new(pcfg, training, held_out, watch)?;
         fit.may_change_rules = true;
+        fit.gold = match &self.held_out {
+            Some(held_out) => agreement::sample(held_out),
+            None => agreement::sample(&agreement::with_labels(&fit.held_out_trees, trees)?),
+        };
         Ok(fit)
     }
 
     /// Gives the treebank's own grammar, by the relative frequencies of its labelled rules. With
     /// `strips_function_tags`, `NP-SBJ-1` is `NP`. No tree is held out, unless some were set.
+    ///
+    /// If 20 words or more are seen only once, and the vocabulary is not closed, it reads unknown words by their
+    /// spelling, and gives every string a parse.
     ///
     /// # Errors
     /// If there are no trees, or they have no labels.
@@ -177,10 +205,46 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
     ) -> Result<Fit, Error> {
         let held_out = self.held_out_skeletons();
         let watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
-        let labelled = fit::labels(trees, strips_function_tags)?;
-
+        let labelled = fit::annotated_labels(trees, strips_function_tags, &self.settings)?;
         let mut fit = Fit::new(labelled.pcfg, trees.skeletons(), held_out, watch)?;
         fit.renamed = labelled.renamed;
+        fit.gold = self
+            .held_out
+            .as_deref()
+            .map(agreement::sample)
+            .unwrap_or_default();
+        Ok(fit)
+    }
+
+    /// Trains a parser: a latent grammar whose non-terminals each refine one of the treebank's labels. Parse with
+    /// [`Parser::best_by_spans`](crate::Parser::best_by_spans). [`Fit::evaluation`] has its F1 on the held-out trees, of
+    /// which there are at most 300 unless some were set.
+    ///
+    /// # Errors
+    /// If there are no trees, they have no labels, or their own rules and words do not fit within the bounds.
+    pub fn fit_split_labels(
+        &mut self,
+        trees: &Treebank,
+        strips_function_tags: bool,
+    ) -> Result<Fit, Error> {
+        let mut watch = Watch::new(&self.limits, &mut self.observers, Duration::ZERO);
+        let (training, held_out) = match &self.held_out {
+            Some(held_out) => (trees.clone(), Treebank::clone(held_out)),
+            None => trees.hold_out_at_most(agreement::MOST_TREES as f64, self.settings.seed),
+        };
+        let pcfg = fit::split_labels(
+            &training,
+            &held_out,
+            strips_function_tags,
+            &self.settings,
+            &mut watch,
+        )?;
+        let gold = agreement::sample(&held_out);
+        let parsed =
+            (!gold.is_empty()).then(|| watch.control().run(|| fit::agreement(&pcfg, &gold)).ok());
+        let mut fit = Fit::new(pcfg, training.skeletons(), held_out.skeletons(), watch)?;
+        fit.evaluation = parsed.flatten().transpose()?.map(|found| found.evaluation);
+        fit.gold = gold;
         Ok(fit)
     }
 

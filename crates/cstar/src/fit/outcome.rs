@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
+use grammar::evaluation::Evaluation;
 use grammar::fit::{self, Baseline, Observed, Record, Treebank, Watcher};
 use grammar::{Likelihood, Pcfg};
 use tree_core::support::count;
@@ -75,6 +76,8 @@ pub struct Fit {
     pub held_out: Option<Likelihood>,
     /// The best n-gram model of the same strings, if some were held out.
     pub baseline: Option<Baseline>,
+    /// With split labels, how well it parses up to 300 of the held-out trees.
+    pub evaluation: Option<Evaluation>,
     /// Each pass and step of the fit, in order.
     pub records: Vec<Record>,
     /// What the scores changed, if there was an oracle.
@@ -89,6 +92,8 @@ pub struct Fit {
     pub elapsed: Duration,
     pub(super) training_trees: Treebank,
     pub(super) held_out_trees: Treebank,
+    /// Some of those with their labels, if they have any.
+    pub(super) gold: Treebank,
     /// Whether its rules were found by fitting, and not given.
     pub(super) may_change_rules: bool,
 }
@@ -112,6 +117,8 @@ impl Fit {
             .flatten();
         Ok(Self {
             baseline,
+            evaluation: None,
+            gold: Treebank::new(),
             stop_reason: watch.stop_reason(),
             training: of_training,
             held_out: (!held_out.is_empty()).then_some(of_held_out),
@@ -170,6 +177,15 @@ impl Fit {
         {
             lines.push(format!(
                 "The best n-gram model, of order {order}, gives those {nats:.4} nats a leaf."
+            ));
+        }
+        if let Some(evaluation) = &self.evaluation
+            && let Some(f1) = evaluation.labelled.f1()
+        {
+            let trees = count(evaluation.sentences, "held-out tree");
+            lines.push(format!(
+                "On {trees}, its parses have a labelled F1 of {:.1}.",
+                100.0 * f1
             ));
         }
         if let Some(refinement) = self.refinement {

@@ -92,6 +92,7 @@ impl Refiner<'_> {
             )
         });
         fit.may_change_rules = self.first.may_change_rules;
+        fit.gold.clone_from(&self.first.gold);
         fit.renamed.clone_from(&self.first.renamed);
         if !self.first.stop_reason.is_complete() {
             fit.stop_reason = self.first.stop_reason;

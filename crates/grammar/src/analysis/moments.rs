@@ -8,7 +8,7 @@ use mta::{Rational, Weight, Zero};
 
 use crate::analysis::mass::Component;
 use crate::error::Error;
-use crate::model::{Pcfg, Rule};
+use crate::model::{Pcfg, Rule, Wcfg};
 
 /// Near the edge of divergence, a mean magnifies the rounding of the weights by about its own size.
 /// Past this size that would show, so the mean is corrected against the weights' decimals.
@@ -45,6 +45,25 @@ impl Pcfg {
             }
         }
         Ok(means[self.start.0])
+    }
+}
+
+impl Wcfg {
+    /// By non-terminal, its expected uses in so many derivations, down to this depth. The weights must be
+    /// about probabilities.
+    pub(crate) fn rough_uses(&self, derivations: f64, depth: usize) -> Vec<f64> {
+        let mut uses = vec![0.0; self.names.len()];
+        for _ in 0..depth {
+            let mut deeper = vec![0.0; uses.len()];
+            deeper[self.start.0] = derivations;
+            for rule in &self.rules {
+                for child in rule.children() {
+                    deeper[child] += uses[rule.left.0] * rule.weight;
+                }
+            }
+            uses = deeper;
+        }
+        uses
     }
 }
 

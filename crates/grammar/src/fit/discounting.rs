@@ -3,7 +3,7 @@
 //! Each count gives up a discount, which is nearly all of a small count and a fixed amount of a large one.
 //! What is given up comes back spread by how many *different* columns each row is seen in.
 
-use ndarray::{Array2, Axis, Zip};
+use ndarray::{Array2, ArrayView1, ArrayViewMut1, Axis, Zip};
 
 /// No weight is smaller, so that products of weights and vectors stay normal numbers.
 pub(super) const SMALLEST_WEIGHT: f32 = 1e-12;
@@ -57,18 +57,27 @@ impl Smoothing {
 /// Turns `words`, a batch's counts times `factor`, into the counts after a step. A rare word is in
 /// few batches and would fade between them, so each word keeps its total and only its shares move.
 pub(super) fn blend_words(before: &Array2<f32>, words: &mut Array2<f32>, step: f32, factor: f32) {
-    for (before, mut counts) in before.rows().into_iter().zip(words.rows_mut()) {
-        let total = before.sum();
-        let found = counts.sum();
-        if found == 0.0 {
-            counts.assign(&before);
-            continue;
-        }
-        let step = step.max(found / factor / total).min(1.0);
-        counts.zip_mut_with(&before, |count, &before| {
-            *count = (step * total * (*count / found) + (1.0 - step) * before).max(FADED);
-        });
+    for (before, counts) in before.rows().into_iter().zip(words.rows_mut()) {
+        blend_shares(before, counts, step, factor);
     }
+}
+
+/// The same for one word, or for anything else whose total is known.
+pub(super) fn blend_shares(
+    before: ArrayView1<'_, f32>,
+    mut counts: ArrayViewMut1<'_, f32>,
+    step: f32,
+    factor: f32,
+) {
+    let total = before.sum();
+    let found = counts.sum();
+    if found == 0.0 {
+        return counts.assign(&before);
+    }
+    let step = step.max(found / factor / total).min(1.0);
+    counts.zip_mut_with(&before, |count, &before| {
+        *count = (step * total * (*count / found) + (1.0 - step) * before).max(FADED);
+    });
 }
 
 /// Each word and class where the word is expected `least` times, with its weight there. Each word stays at

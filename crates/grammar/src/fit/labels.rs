@@ -6,6 +6,7 @@ use tree_core::Tree;
 
 use super::Treebank;
 use crate::error::Error;
+use crate::evaluation::without_function_tags;
 use crate::model::{Item, Nonterminal, Pcfg, Wcfg};
 use crate::text::write::{is_writable_nonterminal, spelled_out};
 
@@ -17,14 +18,6 @@ pub struct Labelled {
     pub pcfg: Pcfg,
     /// Each label that NLTK cannot spell as a non-terminal, such as `PRP$`, with the name that it got.
     pub renamed: Vec<(String, String)>,
-}
-
-/// The label without its function tags and indices: `NP-SBJ-1` and `NP=2` are `NP`, and `-LRB-` stays.
-fn without_function_tags(label: &str) -> &str {
-    match label.find(['-', '=']) {
-        Some(end) if end > 0 => &label[..end],
-        _ => label,
-    }
 }
 
 /// The grammar that gives each rule of a labelled treebank its relative frequency, as NLTK's
@@ -51,7 +44,7 @@ pub fn labels(treebank: &Treebank, strips_function_tags: bool) -> Result<Labelle
 }
 
 /// A treebank's outermost bracket may have several children and no label.
-fn is_bare_root(tree: Tree<'_>) -> bool {
+pub(super) fn is_bare_root(tree: Tree<'_>) -> bool {
     tree.symbol() == "?" && !tree.is_leaf() && !tree.children().any(Tree::is_leaf)
 }
 

@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod agreement;
 mod coarse;
 mod corpus;
 mod counts;
@@ -23,6 +24,7 @@ mod dense;
 mod discounting;
 mod fallback;
 mod induce;
+mod labelled;
 mod labels;
 mod naming;
 mod ngram;
@@ -38,11 +40,13 @@ mod strings;
 mod treebank;
 mod vocabulary;
 
+pub use agreement::{Agreement, agreement};
 #[doc(hidden)]
 pub use fallback::FALLBACK_NONTERMINALS;
 pub use fallback::with_fallback;
 #[doc(hidden)]
 pub use induce::LONGEST_STRING_TO_INDUCE_FROM;
+pub use labelled::{annotated_labels, split_labels};
 pub use labels::{Labelled, labels};
 pub use ngram::{Baseline, baseline};
 #[doc(hidden)]

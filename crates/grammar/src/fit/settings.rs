@@ -12,6 +12,12 @@ pub struct Settings {
     pub closed_vocabulary: bool,
     /// See [`Settings::seed()`].
     pub seed: u64,
+    /// See [`Settings::parents()`].
+    pub parents: usize,
+    /// See [`Settings::siblings()`].
+    pub siblings: Option<usize>,
+    /// See [`Settings::members()`].
+    pub members: Option<usize>,
 }
 
 impl Settings {
@@ -39,6 +45,27 @@ impl Settings {
     #[must_use]
     pub fn closed_vocabulary(mut self, is_closed: bool) -> Self {
         self.closed_vocabulary = is_closed;
+        self
+    }
+
+    /// Where labels are kept, makes each phrase's symbol remember so many of the labels above it.
+    #[must_use]
+    pub fn parents(mut self, count: usize) -> Self {
+        self.parents = count;
+        self
+    }
+
+    /// Where labels are kept, makes a phrase's children one at a time, each remembering so many before it.
+    #[must_use]
+    pub fn siblings(mut self, count: usize) -> Self {
+        self.siblings = Some(count);
+        self
+    }
+
+    /// Where labels are split, sets how many grammars are fitted and mixed, from 1 to 26.
+    #[must_use]
+    pub fn members(mut self, count: usize) -> Self {
+        self.members = Some(count);
         self
     }
 

@@ -178,6 +178,15 @@ impl Treebank {
     /// until the least is about 1, since smoothing asks how much evidence there is. A total past
     /// 10⁹ is scaled down to that.
     pub fn skeletons(&self) -> Self {
+        self.scaled(Forest::insert_skeleton)
+    }
+
+    /// The trees with their labels, and with their counts scaled in the same way.
+    pub(super) fn as_counts(&self) -> Self {
+        self.scaled(Forest::insert)
+    }
+
+    fn scaled(&self, insert: fn(&mut Forest, Tree<'_>) -> TreeId) -> Self {
         let distinct = self.counts.len() as f64;
         let mut total = self.total.min(LARGEST_TOTAL);
         if total < distinct {
@@ -185,7 +194,7 @@ impl Treebank {
             total =
                 (total / least).clamp(WORTH_OF_PROBABILITIES, WORTH_OF_PROBABILITIES * distinct);
         }
-        let mut skeletons = Self::holding(self.observed);
+        let mut scaled = Self::holding(self.observed);
         for (tree, count) in self.iter() {
             let count = if total == self.total {
                 count
@@ -193,22 +202,28 @@ impl Treebank {
                 count / self.total * total
             };
             if count > 0.0 {
-                let skeleton = skeletons.forest.insert_skeleton(tree);
-                skeletons.add_count(skeleton, count);
+                let tree = insert(&mut scaled.forest, tree);
+                scaled.add_count(tree, count);
             }
         }
-        skeletons
+        scaled
     }
 
     /// Splits the trees at random into those to fit and those to hold out, which are a tenth, and at
     /// most 1,500 distinct ones. Of fewer than 30 trees none is held out. The copies of a tree are
     /// split like any others.
     pub fn hold_out(&self, seed: u64) -> (Self, Self) {
+        self.hold_out_at_most(MOST_HELD_OUT, seed)
+    }
+
+    /// The same, with another bound on the distinct trees that are held out.
+    #[doc(hidden)]
+    pub fn hold_out_at_most(&self, most: f64, seed: u64) -> (Self, Self) {
         let mut held_out = Self::holding(self.observed);
         if self.total < FEWEST_TO_PART {
             return (self.clone(), held_out);
         }
-        let share = SHARE_HELD_OUT.min(MOST_HELD_OUT / self.counts.len() as f64);
+        let share = SHARE_HELD_OUT.min(most / self.counts.len() as f64);
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut trees: Vec<_> = self.iter().collect();
         trees.shuffle(&mut random);

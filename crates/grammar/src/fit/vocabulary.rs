@@ -11,10 +11,10 @@ const SMALL_VOCABULARY: usize = 64;
 /// Of more leaves, this many of the commonest do. Each adds a row and a column to the rules.
 const COMMON_WORDS: usize = 32;
 /// With this many words seen only once, fresh text will have words that were never seen.
-const OPEN_VOCABULARY: usize = 20;
+pub(super) const OPEN_VOCABULARY: usize = 20;
 /// Each word needs a rule, and a grammar file may have 400,000.
 const MAX_WORDS: usize = 100_000;
-const UNKNOWN_WORD: &str = "<unk>";
+pub(super) const UNKNOWN_WORD: &str = "<unk>";
 
 /// The terminals of a fitted grammar, commonest first.
 #[derive(Clone, Debug)]

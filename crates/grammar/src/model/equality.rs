@@ -3,7 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::{Item, Nonterminal, Pcfg, Rule, Wcfg};
+use std::collections::BTreeMap;
+
+use crate::model::{Item, Labelling, Nonterminal, Pcfg, Rule, Wcfg};
 
 impl<W: PartialEq> Wcfg<W> {
     /// Whether the two are equal, but for their unknown words.
@@ -40,9 +42,27 @@ impl<W: PartialEq> Wcfg<W> {
     }
 }
 
+impl<W> Wcfg<W> {
+    /// Its labelling, with names in place of the numbers of non-terminals.
+    fn named_labelling(&self) -> (BTreeMap<&str, &str>, Vec<&str>, bool) {
+        let Labelling {
+            labels,
+            members,
+            has_spellings,
+        } = &*self.labelling;
+        let labels = labels
+            .iter()
+            .map(|(&each, label)| (self.name(each), label.as_str()));
+        let members = members.iter().map(|&each| self.name(each));
+        (labels.collect(), members.collect(), *has_spellings)
+    }
+}
+
 impl<W: PartialEq> PartialEq for Wcfg<W> {
     fn eq(&self, other: &Self) -> bool {
-        self.unknown == other.unknown && self.has_the_rules_of(other)
+        self.unknown == other.unknown
+            && self.named_labelling() == other.named_labelling()
+            && self.has_the_rules_of(other)
     }
 }
 

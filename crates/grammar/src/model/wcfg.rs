@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use indexmap::IndexSet;
@@ -9,7 +10,7 @@ use mta::{Semiring, Weight};
 use tree_core::Symbol;
 
 use crate::error::Error;
-use crate::model::Nonterminal;
+use crate::model::{Labelling, Nonterminal};
 
 /// One symbol on a rule's right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,6 +105,7 @@ pub struct Wcfg<W = f64> {
     pub(crate) rules: Vec<Rule<W>>,
     pub(crate) inline: BTreeSet<Nonterminal>,
     pub(crate) unknown: Option<Symbol>,
+    pub(crate) labelling: Arc<Labelling>,
     /// The numbers of the rules, by their two sides.
     index: HashTable<usize>,
     hasher: DefaultHashBuilder,
@@ -128,6 +130,7 @@ impl<W> Wcfg<W> {
             rules: Vec::new(),
             inline: BTreeSet::new(),
             unknown: None,
+            labelling: Arc::default(),
             index: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
         }
@@ -141,6 +144,7 @@ impl<W> Wcfg<W> {
         grammar.start = self.start;
         grammar.inline = self.inline.clone();
         grammar.unknown = self.unknown;
+        grammar.labelling = self.labelling.clone();
         for rule in rules {
             grammar.push(rule);
         }
@@ -203,7 +207,8 @@ impl<W> Wcfg<W> {
             .collect()
     }
 
-    /// The terminal that stands for every word that is no terminal, if there is one.
+    /// The terminal that stands for every word that is no terminal, if there is one. A treebank's grammar
+    /// has narrower ones too, for the spellings of such words.
     pub fn unknown_word(&self) -> Option<Symbol> {
         self.unknown
     }

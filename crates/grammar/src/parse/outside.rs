@@ -6,6 +6,7 @@
 
 use mta::{Control, Wide, Zero};
 
+use super::marginals::Posteriors;
 use super::spans::Spans;
 use super::sparse::STARTS_BETWEEN_CHECKS;
 use super::{Chart, Trie, Weights};
@@ -30,6 +31,8 @@ struct Outside<'a> {
     /// The inside weights of its prefixes. The chart keeps only those that can grow, so they are found again.
     inside: Sums<Wide>,
     counts: &'a mut [f64],
+    /// Those of the spans that have been opened, if they are wanted.
+    posteriors: Option<&'a mut Vec<Posteriors>>,
 }
 
 impl Chart<Wide> {
@@ -40,6 +43,29 @@ impl Chart<Wide> {
         weights: &Weights<Wide>,
         factor: impl FnOnce(Wide) -> f64,
         counts: &mut [f64],
+    ) -> Result<Wide, Error> {
+        self.open(trie, weights, factor, counts, None)
+    }
+
+    /// The posteriors of the spans that are in some derivation, by non-terminal.
+    pub(super) fn posteriors(
+        &self,
+        trie: &Trie,
+        weights: &Weights<Wide>,
+    ) -> Result<Vec<Posteriors>, Error> {
+        let mut posteriors = Vec::new();
+        let mut counts = vec![0.0; weights.rules.len()];
+        self.open(trie, weights, |_| 1.0, &mut counts, Some(&mut posteriors))?;
+        Ok(posteriors)
+    }
+
+    fn open(
+        &self,
+        trie: &Trie,
+        weights: &Weights<Wide>,
+        factor: impl FnOnce(Wide) -> f64,
+        counts: &mut [f64],
+        posteriors: Option<&mut Vec<Posteriors>>,
     ) -> Result<Wide, Error> {
         let length = self.symbols.len() - 1;
         let Some(&weight) = self.symbol(trie.start, 0, length) else {
@@ -58,6 +84,7 @@ impl Chart<Wide> {
             built: Sums::new(trie.numbering.len()),
             inside: Sums::new(trie.prefixes.len()),
             counts,
+            posteriors,
         };
         outside
             .closed
@@ -88,7 +115,8 @@ impl Outside<'_> {
             self.open_units(start, end);
             if !self.matched.touched.is_empty() || !self.built.touched.is_empty() {
                 self.open_splits(start, end);
-                self.count_completed();
+                let node = self.count_completed();
+                self.note_posteriors(start, end, node);
             }
             self.matched.clear();
             self.closed.clear();
@@ -175,13 +203,42 @@ impl Outside<'_> {
         }
     }
 
-    /// Counts the rules whose whole right sides matched the current span.
-    fn count_completed(&mut self) {
+    /// Counts the rules whose whole right sides matched the current span. Gives the count of those that make a node.
+    fn count_completed(&mut self) -> f64 {
+        let mut node = 0.0;
         for (prefix, &inside) in self.inside.entries() {
             for &rule in &self.trie.prefixes[prefix].rules {
-                self.counts[rule] += (self.above(rule) * inside).saturating_f64();
+                let count = (self.above(rule) * inside).saturating_f64();
+                self.counts[rule] += count;
+                if !self.trie.is_inline[self.weights.rules[rule].0] {
+                    node += count;
+                }
             }
         }
         self.inside.clear();
+        node
+    }
+
+    fn note_posteriors(&mut self, start: usize, end: usize, node: f64) {
+        let Some(posteriors) = &mut self.posteriors else {
+            return;
+        };
+        let entries = self.chart.symbols[end].of_length(end - start).iter();
+        let symbols = entries
+            .map(|&(symbol, inside)| {
+                (
+                    symbol,
+                    (inside * self.built.values[symbol as usize]).saturating_f64(),
+                )
+            })
+            .filter(|&(symbol, count)| {
+                count > 0.0 && (symbol as usize) < self.trie.numbering.nonterminals
+            });
+        posteriors.push(Posteriors {
+            start,
+            end,
+            node,
+            symbols: symbols.collect(),
+        });
     }
 }

@@ -1,12 +1,13 @@
 //! The weight of a string, and its best derivations.
 //!
-//! The sparse chart serves any grammar. Where it would be slow, `chart::Rows` finds the best derivations,
-//! and `inside::Dense` the weights.
+//! The sparse chart serves any grammar. Where it would be slow, `viterbi::Rows` finds the best derivations,
+//! and `weigh::Dense` the weights.
 
 use mta::control::{Cached, parallel};
 use mta::{Control, Semiring, Weight, Wide};
 use tree_core::support::within;
 
+use super::marginals::Decoder;
 use crate::error::Error;
 use crate::model::{Derivation, Wcfg};
 use crate::parse::{
@@ -35,13 +36,14 @@ const BYTES_FOR_A_STEP: usize = 128;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Parser {
-    grammar: Wcfg<Wide>,
+    pub(super) grammar: Wcfg<Wide>,
     by_left: Vec<Vec<usize>>,
-    trie: Trie,
-    total: Weights<Wide>,
+    pub(super) trie: Trie,
+    pub(super) total: Weights<Wide>,
     best: Weights<Best>,
     tables: Cached<Tables>,
     dense: Cached<Option<Dense>>,
+    pub(super) decoder: Cached<Decoder>,
 }
 
 /// Splits strings into runs that are weighed together. A long one is alone.
@@ -80,6 +82,7 @@ impl Parser {
             best,
             tables: Cached::default(),
             dense: Cached::default(),
+            decoder: Cached::default(),
         })
     }
 
@@ -132,7 +135,10 @@ impl Parser {
     }
 
     /// The numbers of the string's terminals, if the grammar has them all.
-    fn terminals(&self, string: &[impl AsRef<str>]) -> Result<Option<Vec<usize>>, Error> {
+    pub(super) fn terminals(
+        &self,
+        string: &[impl AsRef<str>],
+    ) -> Result<Option<Vec<usize>>, Error> {
         Control::check()?;
         within(string.len(), MAX_STRING_LENGTH, "terminals in one string")?;
         Ok(string
@@ -171,7 +177,7 @@ impl Parser {
         weights
     }
 
-    fn dense(&self) -> Option<&Dense> {
+    pub(super) fn dense(&self) -> Option<&Dense> {
         let matrices = || {
             if self.trie.is_right_linear(&self.grammar)
                 || !Dense::is_possible(&self.grammar, Input::Strings)

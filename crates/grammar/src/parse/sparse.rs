@@ -25,6 +25,7 @@ const BYTES_COPIED_IN_A_STEP: usize = 16;
 /// Reading the clock costs more than a span that is empty.
 pub(super) const STARTS_BETWEEN_CHECKS: usize = 32;
 
+#[derive(Clone)]
 pub(crate) struct Chart<V> {
     /// By start, the prefixes that can still grow.
     pub(super) prefixes: Vec<Spans<V>>,
@@ -42,13 +43,10 @@ impl<V: Semiring> Chart<V> {
         string: &[usize],
         max_work: usize,
     ) -> Result<Self, Error> {
-        let mut filler = Filler::new(trie, weights, string.len());
-        for (position, &terminal) in string.iter().enumerate() {
-            filler.fill_to(position + 1, terminal)?;
-            within(filler.work, max_work, "steps to parse one string")?;
-            filler.predict();
+        let mut filler = Filler::new(trie, Some(string.len()));
+        for &terminal in string {
+            filler.push(trie, weights, terminal, max_work)?;
         }
-        filler.chart.work = filler.work;
         Ok(filler.chart)
     }
 
@@ -90,10 +88,11 @@ impl<V: Semiring> Chart<V> {
 }
 
 /// A chart while it is being filled.
-struct Filler<'a, V> {
-    trie: &'a Trie,
-    weights: &'a Weights<V>,
-    chart: Chart<V>,
+#[derive(Clone)]
+pub(super) struct Filler<V> {
+    pub(super) chart: Chart<V>,
+    /// The length of the whole string, if it is known. Only there are symbols kept that nothing can follow.
+    length: Option<usize>,
     /// By position and symbol, whether something is waiting for it there. The terminals are cut off once
     /// the position is passed.
     predicted: Vec<Vec<bool>>,
@@ -120,22 +119,20 @@ struct Filler<'a, V> {
     work: usize,
 }
 
-impl<'a, V: Semiring> Filler<'a, V> {
-    fn new(trie: &'a Trie, weights: &'a Weights<V>, length: usize) -> Self {
-        let empty = vec![Spans::new(); length + 1];
+impl<V: Semiring> Filler<V> {
+    pub(super) fn new(trie: &Trie, length: Option<usize>) -> Self {
         Self {
-            trie,
-            weights,
             chart: Chart {
-                prefixes: empty.clone(),
-                symbols: empty,
+                prefixes: vec![Spans::new()],
+                symbols: vec![Spans::new()],
                 work: 0,
             },
+            length,
             predicted: vec![trie.can_start(vec![trie.start])],
-            prefix_starts: vec![Vec::new(); length + 1],
+            prefix_starts: vec![Vec::new()],
             agenda: BinaryHeap::new(),
-            is_on_agenda: vec![false; length],
-            ending_here: vec![Vec::new(); length],
+            is_on_agenda: Vec::new(),
+            ending_here: Vec::new(),
             waiting: Vec::new(),
             is_waiting: vec![false; trie.prefixes.len()],
             matched: Sums::new(trie.prefixes.len()),
@@ -147,12 +144,53 @@ impl<'a, V: Semiring> Filler<'a, V> {
         }
     }
 
-    /// Fills the spans that end at `end`, just after `terminal`.
-    fn fill_to(&mut self, end: usize, terminal: usize) -> Result<(), Error> {
-        debug_assert_eq!(self.predicted.len(), end);
-        let symbol_count = self.trie.numbering.len();
+    /// Reads one more terminal. All of them together may take `max_work` steps.
+    pub(super) fn push(
+        &mut self,
+        trie: &Trie,
+        weights: &Weights<V>,
+        terminal: usize,
+        max_work: usize,
+    ) -> Result<(), Error> {
+        self.chart.prefixes.push(Spans::new());
+        self.chart.symbols.push(Spans::new());
+        self.prefix_starts.push(Vec::new());
+        self.is_on_agenda.push(false);
+        self.ending_here.push(Vec::new());
+        self.fill_to(trie, weights, terminal)?;
+        self.chart.work = self.work;
+        within(self.work, max_work, "steps to parse one string")?;
+        self.predict(trie);
+        Ok(())
+    }
+
+    /// The prefixes that reach the current end and can grow, by their start.
+    pub(super) fn open_prefixes(
+        &self,
+    ) -> impl Iterator<Item = (usize, impl Iterator<Item = (u32, V)>)> {
+        let end = self.prefix_starts.len() - 1;
+        let starts = self.prefix_starts[end].iter().map(|&start| start as usize);
+        starts.map(move |start| {
+            (
+                start,
+                self.chart.prefixes[start]
+                    .of_length(end - start)
+                    .iter()
+                    .cloned(),
+            )
+        })
+    }
+
+    /// Fills the spans that end just after `terminal`.
+    fn fill_to(&mut self, trie: &Trie, weights: &Weights<V>, terminal: usize) -> Result<(), Error> {
+        let end = self.predicted.len();
+        let symbol_count = trie.numbering.len();
         // The shortest span comes first, and takes this up.
         self.built.add(terminal, V::one());
+        for &rule in &trie.unit_rules[terminal] {
+            let (left, weight) = &weights.rules[rule];
+            self.built.add(*left, weight.clone());
+        }
         self.agenda.push(end as u32 - 1);
         let mut visits = 0;
         while let Some(start) = self.agenda.pop() {
@@ -162,33 +200,33 @@ impl<'a, V: Semiring> Filler<'a, V> {
                 Control::check()?;
             }
             visits += 1;
-            self.extend(start, end);
-            self.complete();
-            self.close(start, end);
-            self.store(start, end);
+            self.extend(trie, start, end);
+            self.complete(trie, weights);
+            self.close(trie, weights, start, end);
+            self.store(trie, start, end);
             let bytes = self.chart_bytes + self.scratch_bytes;
             within(bytes, MAX_BYTES, "bytes in the chart of one string")?;
         }
         self.work += self.scratch_bytes / BYTES_COPIED_IN_A_STEP + symbol_count;
-        self.leave(end);
+        self.leave(trie, end);
         Ok(())
     }
 
     /// Frees what only the spans that end at `end` needed.
-    fn leave(&mut self, end: usize) {
+    fn leave(&mut self, trie: &Trie, end: usize) {
         for (length, _) in self.chart.symbols[end].iter() {
             self.ending_here[end - length] = Vec::new();
         }
         self.scratch_bytes = 0;
         let passed = &mut self.predicted[end - 1];
-        passed.truncate(self.trie.numbering.nonterminals);
+        passed.truncate(trie.numbering.nonterminals);
         passed.shrink_to_fit();
         self.chart_bytes += passed.len();
     }
 
     /// Extends each prefix that begins at `start` by a symbol that runs to `end`. Then `matched` has
     /// every prefix of two symbols or more over the span.
-    fn extend(&mut self, start: usize, end: usize) {
+    fn extend(&mut self, trie: &Trie, start: usize, end: usize) {
         let splits = self.chart.splits(start, end);
         splits.for_each(|(middle, prefixes)| {
             self.work += 1;
@@ -197,7 +235,7 @@ impl<'a, V: Semiring> Filler<'a, V> {
                 return;
             }
             for (prefix, left) in prefixes {
-                let continuations = &self.trie.prefixes[*prefix as usize].longer;
+                let continuations = &trie.prefixes[*prefix as usize].longer;
                 self.work += continuations.len();
                 for &(symbol, longer) in continuations {
                     if let Some(right) = symbols.get(symbol as usize)
@@ -212,10 +250,10 @@ impl<'a, V: Semiring> Filler<'a, V> {
 
     /// Applies the rules whose whole right sides have matched. Then `built` has the derivations of the
     /// span that do not start with a unit rule.
-    fn complete(&mut self) {
+    fn complete(&mut self, trie: &Trie, weights: &Weights<V>) {
         for (prefix, value) in self.matched.entries() {
-            for &rule in &self.trie.prefixes[prefix].rules {
-                let (left, weight) = &self.weights.rules[rule];
+            for &rule in &trie.prefixes[prefix].rules {
+                let (left, weight) = &weights.rules[rule];
                 self.built.add(*left, weight.times(value));
             }
         }
@@ -223,13 +261,13 @@ impl<'a, V: Semiring> Filler<'a, V> {
 
     /// Puts every chain of unit rules above those. Then `closed` has the span's final value for each
     /// symbol that can stand there, and `built` is empty.
-    fn close(&mut self, start: usize, end: usize) {
+    fn close(&mut self, trie: &Trie, weights: &Weights<V>, start: usize, end: usize) {
         let is_predicted = &self.predicted[start];
-        let is_last = end == self.chart.symbols.len() - 1;
+        let is_last = self.length == Some(end);
         self.built.sort();
         for (symbol, value) in self.built.entries() {
-            for (top, chains) in &self.weights.units[symbol] {
-                if is_predicted[*top] && (is_last || self.trie.can_be_followed[*top]) {
+            for (top, chains) in &weights.units[symbol] {
+                if is_predicted[*top] && (is_last || trie.can_be_followed[*top]) {
                     self.closed.add(*top, chains.times(value));
                 }
             }
@@ -238,7 +276,7 @@ impl<'a, V: Semiring> Filler<'a, V> {
     }
 
     /// Moves the span's symbols, and its prefixes that can grow, into the chart.
-    fn store(&mut self, start: usize, end: usize) {
+    fn store(&mut self, trie: &Trie, start: usize, end: usize) {
         self.closed.sort();
         if let Some(&last) = self.closed.touched.last() {
             self.ending_here[start] = self.closed.values[..=last].to_vec();
@@ -251,14 +289,14 @@ impl<'a, V: Semiring> Filler<'a, V> {
         }
         self.chart_bytes += self.chart.symbols[end].push(end - start, self.closed.entries());
         for (symbol, value) in self.closed.entries() {
-            if let Some(prefix) = self.trie.alone[symbol] {
+            if let Some(prefix) = trie.alone[symbol] {
                 self.matched.add(prefix, value.clone());
             }
         }
         self.closed.clear();
 
         self.matched.sort();
-        let can_grow = |(prefix, _): &(usize, &V)| !self.trie.prefixes[*prefix].longer.is_empty();
+        let can_grow = |(prefix, _): &(usize, &V)| !trie.prefixes[*prefix].longer.is_empty();
         let growing = || self.matched.entries().filter(can_grow);
         let bytes = self.chart.prefixes[start].push(end - start, growing());
         if bytes > 0 {
@@ -275,14 +313,14 @@ impl<'a, V: Semiring> Filler<'a, V> {
     }
 
     /// Works out which symbols can start at the current end, from the prefixes that wait there.
-    fn predict(&mut self) {
+    fn predict(&mut self, trie: &Trie) {
         let mut wanted = Vec::new();
         for prefix in self.waiting.drain(..) {
             self.is_waiting[prefix] = false;
-            let continuations = &self.trie.prefixes[prefix].longer;
+            let continuations = &trie.prefixes[prefix].longer;
             wanted.extend(continuations.iter().map(|(symbol, _)| *symbol as usize));
         }
-        self.predicted.push(self.trie.can_start(wanted));
+        self.predicted.push(trie.can_start(wanted));
     }
 }
 

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use mta::Semiring;
 
 use crate::error::Error;
-use crate::model::Wcfg;
+use crate::model::{Item, Rule, Wcfg};
 use crate::transform::units::{self, Closure, Numbering};
 
 /// The number of the prefix of no symbols.
@@ -39,6 +39,8 @@ pub(crate) struct Trie {
     left_corners: Vec<Vec<usize>>,
     /// For each symbol, whether a derivation can have something to its right.
     pub(super) can_be_followed: Vec<bool>,
+    /// By non-terminal.
+    pub(super) is_inline: Vec<bool>,
     pub(super) start: usize,
 }
 
@@ -52,6 +54,7 @@ impl Trie {
             unit_rules: vec![Vec::new(); numbering.len()],
             left_corners: left_corners(grammar, &numbering),
             can_be_followed: can_be_followed(grammar, &numbering),
+            is_inline: Vec::from_iter(grammar.nonterminals().map(|each| grammar.is_inline(each))),
             start: grammar.start.0,
             numbering,
         };
@@ -94,6 +97,15 @@ impl Trie {
     /// By symbol, whether it can start where one of these is wanted.
     pub(super) fn can_start(&self, wanted: Vec<usize>) -> Vec<bool> {
         reached(&self.left_corners, wanted)
+    }
+
+    /// By symbol, whether it is in some derivation from this non-terminal.
+    pub(super) fn reached_from<W>(&self, grammar: &Wcfg<W>, nonterminal: usize) -> Vec<bool> {
+        let mut children = vec![Vec::new(); self.numbering.len()];
+        for rule in &grammar.rules {
+            children[rule.left.0].extend(rule.right.iter().map(|&item| self.numbering.of(item)));
+        }
+        reached(&children, vec![nonterminal])
     }
 
     /// Whether every rule of two symbols or more runs to the end of the string, as in a hidden Markov
@@ -144,6 +156,8 @@ fn left_corners<W>(grammar: &Wcfg<W>, numbering: &Numbering) -> Vec<Vec<usize>> 
 pub(crate) struct Weights<V> {
     /// By rule, its left side and its weight.
     pub(super) rules: Vec<(usize, V)>,
+    /// Rules for words are not in it. A chart applies those itself, since each word can be under hundreds of
+    /// non-terminals.
     pub(super) units: Closure<V>,
 }
 
@@ -154,9 +168,11 @@ impl<V: Semiring> Weights<V> {
             .iter()
             .map(|rule| (rule.left.0, rule.weight.clone()))
             .collect();
+        let is_link = |rule: &&Rule<V>| matches!(*rule.right, [Item::Nonterminal(_)]);
+        let links = grammar.with_rules(grammar.rules.iter().filter(is_link).cloned());
         Ok(Self {
             rules,
-            units: units::closure(grammar, &trie.numbering)?,
+            units: units::closure(&links, &trie.numbering)?,
         })
     }
 }

@@ -277,6 +277,10 @@ impl<'a> Rows<'a> {
         if end == *start + 1 {
             let terminal = self.string[*start];
             add_above(terminal, 0.0);
+            for &rule in &self.trie.unit_rules[terminal] {
+                let (left, Best(weight)) = self.weights.rules[rule];
+                add_above(left, weight);
+            }
             if let Some(prefix) = self.trie.alone[terminal] {
                 matching.push((prefix as u32, 0.0));
             }

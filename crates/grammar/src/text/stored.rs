@@ -1,16 +1,19 @@
 //! Serde for grammars. The form has a version, and keeps the order of the rules and non-terminals.
 //! Weights are strings, as in an automaton, so any kind of weight can read what another wrote.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 use mta::{Semiring, Tolerance, Weight, Wide};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use tree_core::support::check_format;
 
 use crate::error::Error;
-use crate::model::{Item, Nonterminal, Pcfg, Wcfg};
+use crate::model::{Item, Labelling, Nonterminal, Pcfg, Wcfg};
 
 const FORMAT: u64 = 1;
+/// Only a grammar with a labelling has this one, which older versions refuse.
+const FORMAT_WITH_LABELS: u64 = 2;
 /// A stored PCFG's weights must be this close to what normalising them gives. That is far more than
 /// rounding even at the edge of divergence, where the totals have only half their digits.
 const PROPER_WITHIN: f64 = 1e-6;
@@ -25,6 +28,16 @@ struct Stored {
     /// Only a PCFG has one.
     original_mass: Option<String>,
     rules: Vec<StoredRule>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    labelling: Option<StoredLabelling>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredLabelling {
+    /// By the name of a non-terminal.
+    labels: BTreeMap<String, String>,
+    members: Vec<String>,
+    has_spellings: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,8 +88,27 @@ impl Stored {
                 weight: rule.weight.to_text(),
             });
         }
+        let Labelling {
+            labels,
+            members,
+            has_spellings,
+        } = &*grammar.labelling;
+        let labelling = (!grammar.labelling.is_empty()).then(|| StoredLabelling {
+            labels: BTreeMap::from_iter(
+                labels
+                    .iter()
+                    .map(|(&each, label)| (name(each), label.clone())),
+            ),
+            members: members.iter().copied().map(name).collect(),
+            has_spellings: *has_spellings,
+        });
         Ok(Self {
-            format: FORMAT,
+            format: if labelling.is_some() {
+                FORMAT_WITH_LABELS
+            } else {
+                FORMAT
+            },
+            labelling,
             start: name(grammar.start),
             nonterminals: grammar.nonterminals().map(name).collect(),
             inline: grammar.inline.iter().copied().map(name).collect(),
@@ -88,7 +120,12 @@ impl Stored {
 
     /// Builds the grammar through the same checks as any other.
     fn open<W: Weight>(&self) -> Result<Wcfg<W>, Fault> {
-        check_format("the grammar", self.format, FORMAT).map_err(Fault::Format)?;
+        let known = if self.labelling.is_some() {
+            FORMAT_WITH_LABELS
+        } else {
+            FORMAT
+        };
+        check_format("the grammar", self.format, known).map_err(Fault::Format)?;
         let mut seen = HashSet::new();
         if let Some(repeated) = self.nonterminals.iter().find(|name| !seen.insert(*name)) {
             return Err(Fault::Repeated(repeated.clone()));
@@ -100,6 +137,21 @@ impl Stored {
         }
         if let Some(word) = &self.unknown_word {
             grammar.set_unknown_word(word);
+        }
+        if let Some(stored) = &self.labelling {
+            let mut labelling = Labelling {
+                has_spellings: stored.has_spellings,
+                ..Labelling::default()
+            };
+            for (name, label) in &stored.labels {
+                labelling
+                    .labels
+                    .insert(listed(&grammar, name)?, label.clone());
+            }
+            for name in &stored.members {
+                labelling.members.push(listed(&grammar, name)?);
+            }
+            grammar.labelling = Arc::new(labelling);
         }
         for rule in &self.rules {
             let mut right = Vec::new();

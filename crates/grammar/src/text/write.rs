@@ -1,15 +1,17 @@
 //! Grammars to NLTK's text, one rule on each line.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::fmt;
 
 use mta::{Weight, Wide};
 
+use super::read::labels::{VERSION, VERSION_KEYWORD};
 use crate::error::Error;
 use crate::model::{Item, Rule, Wcfg};
 
 /// A fitted grammar has dozens, which would make one unreadable line.
-const INLINE_NAMES_ON_A_LINE: usize = 12;
+const NAMES_ON_A_LINE: usize = 12;
 /// After this line, a backslash in a terminal starts an escape. NLTK takes it for a comment.
 pub(crate) const ESCAPES_DECLARATION: &str = "# escapes: python";
 
@@ -179,11 +181,46 @@ impl<W: Weight> Wcfg<W> {
             .map(|each| self.name(each))
             .collect();
         inline.sort_unstable();
-        for names in inline.chunks(INLINE_NAMES_ON_A_LINE) {
+        for names in inline.chunks(NAMES_ON_A_LINE) {
             writeln!(f, "# inline: {}", names.join(" "))?;
         }
         if let Some(unknown) = self.unknown {
             writeln!(f, "# unknown: {}", spell(unknown.name()))?;
+        }
+        self.write_labelling(f)
+    }
+
+    /// The comment lines that tie it to a treebank. They name only non-terminals that have rules.
+    fn write_labelling(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.labelling.is_empty() {
+            return Ok(());
+        }
+        writeln!(f, "# {VERSION_KEYWORD}: {VERSION}")?;
+        if self.labelling.has_spellings {
+            writeln!(f, "# unknown words: by spelling")?;
+        }
+        let by_left = self.rules_by_left();
+        let mut lines = BTreeMap::<_, Vec<_>>::new();
+        let members = self
+            .labelling
+            .members
+            .iter()
+            .map(|each| (each, "members:".to_owned()));
+        let labels = self.labelling.labels.iter();
+        let labels = labels.map(|(each, label)| (each, format!("label: {}", escaped(label))));
+        for (&nonterminal, opening) in members.chain(labels) {
+            if !by_left[nonterminal.0].is_empty() {
+                lines
+                    .entry(opening)
+                    .or_default()
+                    .push(self.name(nonterminal));
+            }
+        }
+        for (opening, mut names) in lines {
+            names.sort_unstable();
+            for names in names.chunks(NAMES_ON_A_LINE) {
+                writeln!(f, "# {opening} {}", names.join(" "))?;
+            }
         }
         Ok(())
     }

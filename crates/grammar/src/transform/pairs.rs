@@ -5,10 +5,10 @@
 //! triple of a child and the next tail: `(? a b c d)` is `(? a (? + b (? + c d)))`. Each skeleton has
 //! one such form, and every other tree weighs zero, so two grammars agree exactly if their forms do.
 
-use hashbrown::HashSet;
 use mta::{Comparison, Mta, Semiring, Tolerance, Weight};
 use tree_core::{Symbol, Tree, TreeBuf, TreeId};
 
+use super::units::Numbering;
 use crate::error::Error;
 use crate::model::{Item, Nonterminal, Wcfg};
 
@@ -19,8 +19,7 @@ const MARK: &str = "+";
 #[derive(Clone, Debug)]
 pub(crate) struct PairAutomaton<W> {
     automaton: Mta<W>,
-    terminals: HashSet<Symbol>,
-    unknown: Option<Symbol>,
+    numbering: Numbering,
 }
 
 impl<W: Semiring> PairAutomaton<W> {
@@ -46,11 +45,9 @@ impl<W: Semiring> PairAutomaton<W> {
             };
             paired.add_rule(rule.left, right, rule.weight.clone())?;
         }
-        let terminals = grammar.terminals().into_iter().collect();
         Ok(Self {
             automaton: paired.to_automaton()?,
-            terminals,
-            unknown: grammar.unknown,
+            numbering: Numbering::new(&grammar),
         })
     }
 
@@ -74,11 +71,8 @@ impl<W: Semiring> PairAutomaton<W> {
     }
 
     fn read_word(&self, word: Symbol) -> Symbol {
-        if self.terminals.contains(&word) {
-            word
-        } else {
-            self.unknown.unwrap_or(word)
-        }
+        let terminal = self.numbering.word(word.name());
+        terminal.map_or(word, |terminal| self.numbering.symbol(terminal))
     }
 }
 

@@ -2,17 +2,20 @@
 //!
 //! Unit rules make no node, so whatever derives from a symbol also derives from each non-terminal that leads to
 //! it by them, with the sum over all such chains. After a pivot, each entry has the chains whose inner
-//! symbols are all pivots so far.
+//! symbols are all pivots so far. Symbols that lead to no cycle need no elimination, and are filled in from
+//! their parents afterwards.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use mta::{Control, Semiring};
+use tree_core::Symbol;
 use tree_core::support::within;
 
 use crate::error::Error;
-use crate::model::{Item, Wcfg};
+use crate::model::{Item, Wcfg, spelling};
+use crate::weigh::sums::Sums;
 
 /// The closure can be quadratic in size and cubic in time. These are some hundreds of megabytes, and some seconds.
 const MAX_PAIRS: usize = 3_000_000;
@@ -24,6 +27,7 @@ pub(crate) struct Numbering {
     pub(crate) nonterminals: usize,
     terminals: IndexSet<&'static str, DefaultHashBuilder>,
     unknown: Option<&'static str>,
+    has_spellings: bool,
 }
 
 impl Numbering {
@@ -36,6 +40,7 @@ impl Numbering {
                 .map(|symbol| symbol.name())
                 .collect(),
             unknown: grammar.unknown.map(|symbol| symbol.name()),
+            has_spellings: grammar.labelling.has_spellings,
         }
     }
 
@@ -49,7 +54,17 @@ impl Numbering {
 
     /// The terminal that a word of the input is read as.
     pub(crate) fn word(&self, name: &str) -> Option<usize> {
-        self.terminal(name).or_else(|| self.terminal(self.unknown?))
+        let by_spelling = || {
+            let classes = self.has_spellings.then(|| spelling::classes(name))?;
+            classes.iter().find_map(|class| self.terminal(class))
+        };
+        let unknown = || self.terminal(self.unknown?);
+        self.terminal(name).or_else(by_spelling).or_else(unknown)
+    }
+
+    /// The terminal with this number.
+    pub(crate) fn symbol(&self, terminal: usize) -> Symbol {
+        Symbol::leaf(self.terminals[terminal - self.nonterminals])
     }
 
     /// The number of one of the grammar's own items.
@@ -76,9 +91,13 @@ pub(crate) fn closure<W: Semiring>(
         above[child].insert(rule.left.0, rule.weight.clone());
         below[rule.left.0].insert(child);
     }
+    let acyclic = peel(&above, &mut below);
     let mut pairs = 0;
     let mut work = 0;
     for pivot in 0..numbering.nonterminals {
+        if below[pivot].is_empty() {
+            continue;
+        }
         let around = above[pivot].get(&pivot).map_or(Some(W::one()), W::star);
         let around = around.ok_or_else(|| grammar.divergent(pivot))?;
         let entering: Vec<_> = above[pivot]
@@ -106,5 +125,42 @@ pub(crate) fn closure<W: Semiring>(
         *itself = itself.plus(&W::one());
         above.into_iter().collect()
     };
-    Ok(above.into_iter().enumerate().map(with_itself).collect())
+    let mut closure: Closure<W> = above.into_iter().enumerate().map(with_itself).collect();
+    let mut sums = Sums::new(numbering.len());
+    for symbol in acyclic.into_iter().rev() {
+        Control::check()?;
+        // So far it has only itself and its parents.
+        for (parent, weight) in closure[symbol].iter().filter(|(top, _)| *top != symbol) {
+            for (top, chains) in &closure[*parent] {
+                sums.add(*top, chains.times(weight));
+            }
+            work += closure[*parent].len();
+        }
+        pairs += (sums.touched.len() + 1).saturating_sub(closure[symbol].len());
+        sums.add(symbol, W::one());
+        sums.sort();
+        sums.touched.dedup();
+        closure[symbol] = Vec::from_iter(sums.entries().map(|(top, sum)| (top, sum.clone())));
+        sums.clear();
+        within(pairs, MAX_PAIRS, "pairs of symbols joined by unit rules")?;
+        within(work, MAX_WORK, "steps to follow the unit rules")?;
+    }
+    Ok(closure)
+}
+
+/// Takes the symbols that lead to no cycle out of `below`, and gives them, each before its parents.
+fn peel<W>(above: &[BTreeMap<usize, W>], below: &mut [BTreeSet<usize>]) -> Vec<usize> {
+    let is_last = |&symbol: &usize| below.get(symbol).is_none_or(BTreeSet::is_empty);
+    let mut peeled = Vec::from_iter((0..above.len()).filter(is_last));
+    let mut next = 0;
+    while let Some(&symbol) = peeled.get(next) {
+        for &parent in above[symbol].keys() {
+            below[parent].remove(&symbol);
+            if below[parent].is_empty() {
+                peeled.push(parent);
+            }
+        }
+        next += 1;
+    }
+    peeled
 }

@@ -2,6 +2,7 @@
 
 use mta::Zero;
 
+#[derive(Clone)]
 pub(crate) struct Sums<V> {
     pub(crate) values: Vec<V>,
     /// The places that have been added to, in that order. All others are zero.

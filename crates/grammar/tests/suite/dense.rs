@@ -11,14 +11,14 @@ type Random = Xoshiro256PlusPlus;
 const SIZE: usize = 7;
 const WORDS: [&str; 3] = ["a", "b", "c"];
 /// Unit rules in a cycle, terminals in rules, long rules and an inline non-terminal.
-const EXTRAS: &str = "# inline: Rest
+pub(crate) const EXTRAS: &str = "# inline: Rest
 N0 -> N1 [0.2] | 'a' N2 [0.1] | N3 Rest [0.3]
 N1 -> N0 [0.3] | N2 'b' N3 [0.1]
 Rest -> N1 Rest [0.2] | N2 [0.5] | 'c' [0.1]
 ";
 
 /// Nine in ten of the binary rules, and two in three of the rules for words.
-fn dense_text(random: &mut Random) -> String {
+pub(crate) fn dense_text(random: &mut Random) -> String {
     let mut text = String::from("%start N0\n");
     for parent in 0..SIZE {
         for pair in 0..SIZE * SIZE {

@@ -5,6 +5,7 @@ mod check;
 mod convert;
 mod draw;
 mod equiv;
+mod eval;
 mod fit;
 mod learn;
 mod normalize;
@@ -13,6 +14,7 @@ mod parse;
 mod sample;
 mod score;
 mod strings;
+mod surprisal;
 mod texts;
 
 use std::path::PathBuf;
@@ -35,10 +37,13 @@ enum Command {
     /// Turn a weighted grammar into the equivalent PCFG
     #[command(alias = "normalise")]
     Normalize(normalize::Options),
-    /// Give the weight of each tree or string
+    /// Give the weight of each tree or string, or the surprisal of each word
     Score(score::Options),
-    /// Give the best derivations of each string
+    /// Give the best derivations of each string, or the tree of its likeliest spans
     Parse(parse::Options),
+    /// Score parses against a treebank: precision, recall and F1, as evalb counts them
+    #[command(alias = "evalb")]
+    Eval(eval::Options),
     /// Draw random trees or strings from a grammar
     Sample(sample::Options),
     /// Tell whether two grammars give every skeleton the same weight
@@ -66,6 +71,7 @@ fn main() -> ExitCode {
         Command::Normalize(options) => options.run(),
         Command::Score(options) => options.run(),
         Command::Parse(options) => options.run(),
+        Command::Eval(options) => options.run(),
         Command::Sample(options) => options.run(),
         Command::Equiv(options) => options.run(),
         Command::Check(options) => options.run(),

@@ -36,6 +36,9 @@ pub(crate) struct Options {
     /// Give only how many get zero, and the nats for each leaf and the perplexity of the others
     #[arg(long)]
     summary: bool,
+    /// Give each word's surprisal in bits, and then that of the string's end, as a tab-separated table
+    #[arg(long)]
+    surprisal: bool,
     #[command(flatten)]
     weights: GrammarOptions,
     #[command(flatten)]
@@ -136,13 +139,23 @@ impl Options {
             "with --summary, which gives no single weights",
         )?;
         let has_strings = self.strings || self.text;
+        if self.surprisal {
+            let others = [("--log", self.log), ("--summary", self.summary)];
+            refuse_unused(&others, "with --surprisal, which gives bits for each word")?;
+        }
+        let options = [("--surprisal", self.surprisal && !has_strings)];
+        refuse_unused(&options, "on trees; give strings, with --strings or --text")?;
         if has_strings {
             self.reading
                 .refuse("on strings, since it is for files of trees")?;
         }
         let model = self.weights.read(&self.grammar)?;
+        let answers = Answers::create(self.output.path.as_deref())?;
+        if self.surprisal {
+            return crate::surprisal::write(&model, &self.files, unit(self.text), answers);
+        }
         let mut scores = Scores {
-            answers: Answers::create(self.output.path.as_deref())?,
+            answers,
             summary: self.summary.then(Likelihood::default),
             are_logarithms: self.log,
         };

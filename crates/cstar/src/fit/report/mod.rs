@@ -3,7 +3,7 @@
 mod curves;
 mod nonterminals;
 
-use grammar::fit::Observed;
+use grammar::fit::{self, Agreement, Observed};
 use maud::{Markup, html};
 
 use super::distance::{brief, unmeasured};
@@ -20,7 +20,8 @@ const MOST_DOTS: usize = 2_000;
 
 impl Fit {
     /// A page with each non-terminal's typical phrases and main rules, the held-out curve, and the
-    /// fit to the oracle. It needs no other file.
+    /// fit to the oracle. If the trees had labels, it also has the held-out F1, and the labels that each non-terminal
+    /// stands for. It needs no other file.
     ///
     /// # Errors
     /// If the grammar has too many chains of unit rules.
@@ -32,11 +33,14 @@ impl Fit {
                 self.stop_reason
             ));
         }
+        let agreement = (!self.gold.is_empty())
+            .then(|| fit::agreement(&self.pcfg, &self.gold))
+            .transpose()?;
         let body = html! {
-            (self.headlines())
+            (self.headlines(agreement.as_ref()))
             (self.curve())
             @if let Some(refinement) = self.refinement { (self.oracle_section(refinement)) }
-            (nonterminals::section(self)?)
+            (nonterminals::section(self, agreement.as_ref())?)
         };
         Ok(page(
             "A fitted grammar",
@@ -47,7 +51,7 @@ impl Fit {
     }
 
     /// The row of tiles at the top of the page.
-    fn headlines(&self) -> Markup {
+    fn headlines(&self, agreement: Option<&Agreement>) -> Markup {
         let mut tiles = vec![
             (self.nonterminals().to_string(), "non-terminals".to_owned()),
             (self.pcfg.rules().len().to_string(), "rules".to_owned()),
@@ -79,6 +83,19 @@ impl Fit {
         {
             let meaning = format!("by the best n-gram model, of order {}", baseline.order);
             tiles.push((format!("{nats:.3}"), meaning));
+        }
+        if let Some(Agreement { evaluation, .. }) = agreement {
+            // Rules that were found by fitting have names of their own, which are no labels.
+            let (counts, name) = match self.may_change_rules {
+                true => (evaluation.spans, "F1 of the spans"),
+                false => (evaluation.labelled, "labelled F1"),
+            };
+            let meaning = format!("{name} on {} held-out trees", evaluation.sentences);
+            tiles.extend(
+                counts
+                    .f1()
+                    .map(|f1| (format!("{:.1}", 100.0 * f1), meaning)),
+            );
         }
         html! {
             div.tiles { @for (figure, meaning) in tiles { div { b { (figure) } (meaning) } } }

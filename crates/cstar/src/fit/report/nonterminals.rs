@@ -1,7 +1,7 @@
 //! The report's card for each non-terminal: its typical phrases beside its main rules.
 
-use grammar::fit::{self, Usage};
-use grammar::{Item, Pcfg, Rule};
+use grammar::fit::{self, Agreement, Usage};
+use grammar::{Item, Nonterminal, Pcfg, Rule};
 use hashbrown::HashMap;
 use maud::{Markup, html};
 
@@ -14,6 +14,8 @@ const PHRASES: usize = 7;
 /// Rules are listed until they hold this share of their left side, or are this many.
 const SHARE_LISTED: f64 = 0.99;
 const MOST_RULES: usize = 8;
+const MOST_LABELS: usize = 4;
+const LEAST_SHARE_OF_A_LABEL: f64 = 0.02;
 const MOST_CARDS: usize = 300;
 /// A smaller share would print as 0.0%.
 const LEAST_SHARE_SHOWN: f64 = 0.001;
@@ -84,14 +86,38 @@ fn main_rules(grammar: &Pcfg, rules: &[&Rule<f64>]) -> Markup {
     }
 }
 
-/// A non-terminal's name, how often it is used, its phrases and its main rules.
-fn card(grammar: &Pcfg, usage: &Usage, rules: &[&Rule<f64>], noun: &str) -> Markup {
+/// The treebank's labels that a non-terminal stands for.
+fn labels(grammar: &Pcfg, own: Nonterminal, agreement: Option<&Agreement>) -> Option<String> {
+    if grammar.has_labels() {
+        return grammar.label(own).map(str::to_owned);
+    }
+    let shares = agreement?.labels.get(&own)?.iter().take(MOST_LABELS);
+    let shares = shares.filter(|(_, share)| *share >= LEAST_SHARE_OF_A_LABEL);
+    let label = |(label, share): &(Option<String>, f64)| {
+        format!(
+            "{} {:.0}%",
+            label.as_deref().unwrap_or("no constituent"),
+            100.0 * share
+        )
+    };
+    Some(Vec::from_iter(shares.map(label)).join(", "))
+}
+
+/// A non-terminal's name, how often it is used, its labels, its phrases and its main rules.
+fn card(
+    grammar: &Pcfg,
+    usage: &Usage,
+    labels: Option<String>,
+    rules: &[&Rule<f64>],
+    noun: &str,
+) -> Markup {
     let own = usage.nonterminal;
     html! {
         article id={ "n" (own.index()) } {
             h3 {
                 (grammar.name(own))
                 small { @if grammar.is_inline(own) { "inline, " } (format!("{:.2} in a {noun}", usage.uses)) }
+                @if let Some(labels) = labels { small { "stands for " (labels) } }
             }
             div { (phrases(usage, noun)) (main_rules(grammar, rules)) }
         }
@@ -99,13 +125,17 @@ fn card(grammar: &Pcfg, usage: &Usage, rules: &[&Rule<f64>], noun: &str) -> Mark
 }
 
 /// A card for each of the most used non-terminals.
-pub(super) fn section(fit: &Fit) -> Result<Markup, Error> {
+pub(super) fn section(fit: &Fit, agreement: Option<&Agreement>) -> Result<Markup, Error> {
     let grammar = &fit.pcfg;
     let mut by_left = HashMap::<_, Vec<_>>::new();
     for rule in grammar.sorted_rules() {
         by_left.entry(rule.left()).or_default().push(rule);
     }
     let mut usages = fit::usage(grammar, &fit.training_trees, PHRASES)?;
+    // Those that only pass words on to a tag are no part of the syntax.
+    usages.retain(|usage| {
+        grammar.label(usage.nonterminal).is_some() || grammar.is_inline(usage.nonterminal)
+    });
     let place = |usage: &Usage| {
         (
             usage.nonterminal != grammar.start(),
@@ -128,7 +158,7 @@ pub(super) fn section(fit: &Fit) -> Result<Markup, Error> {
             }
         }
         @for usage in usages.iter().take(MOST_CARDS) {
-            (card(grammar, usage, &by_left[&usage.nonterminal], fit.observed().noun()))
+            (card(grammar, usage, labels(grammar, usage.nonterminal, agreement), &by_left[&usage.nonterminal], fit.observed().noun()))
         }
         @if usages.len() > MOST_CARDS {
             p.more { (usages.len() - MOST_CARDS) " more are in the grammar's file." }

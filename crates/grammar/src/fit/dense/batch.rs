@@ -15,6 +15,8 @@ use super::tables::Sort;
 use crate::fit::Treebank;
 use crate::fit::vocabulary::Vocabulary;
 
+/// Smaller batches learn more from a pass, and make smaller matrices.
+const LEAVES_IN_A_BATCH: usize = 5_000;
 /// A group has at most this many nodes, so that the threads can share a level.
 const ROWS_IN_A_GROUP: usize = 128;
 /// A tree with more than this share of a batch's count would make the batches differ too much.
@@ -43,7 +45,7 @@ pub(super) enum Parent {
 pub(super) struct Row {
     pub(super) children: [Place; 2],
     pub(super) parent: Parent,
-    /// For a leaf that is reached through classes, its number among such words.
+    /// For a leaf that is no terminal of its own, the number of its word.
     pub(super) word: u32,
     /// The count of its tree.
     pub(super) count: f32,
@@ -51,9 +53,9 @@ pub(super) struct Row {
 
 /// The sorts of a node and of its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Sorts {
-    pub(super) children: Option<[Sort; 2]>,
-    pub(super) own: Sort,
+pub(in crate::fit) struct Sorts {
+    pub(in crate::fit) children: Option<[Sort; 2]>,
+    pub(in crate::fit) own: Sort,
 }
 
 /// Nodes of one height and the same sorts, which share one matrix product.
@@ -66,7 +68,7 @@ pub(super) struct Group {
 }
 
 #[derive(Debug)]
-pub(super) struct Batch {
+pub(in crate::fit) struct Batch {
     pub(super) groups: Vec<Group>,
     /// The groups of each height.
     pub(super) levels: Vec<Range<usize>>,
@@ -79,7 +81,7 @@ pub(super) struct Batch {
 }
 
 /// A node before it has a place.
-struct Loose {
+pub(in crate::fit) struct Loose {
     height: usize,
     sorts: Sorts,
     children: [usize; 2],
@@ -88,13 +90,8 @@ struct Loose {
 }
 
 impl Loose {
-    /// `number` is the word's in the vocabulary.
-    fn leaf(number: usize, vocabulary: &Vocabulary, count: f32) -> Self {
-        let own = if number < vocabulary.direct {
-            Sort::Terminal(number)
-        } else {
-            Sort::Class
-        };
+    /// `word` is what [`Weights::word`](super::Weights::word) knows it by.
+    pub(in crate::fit) fn leaf(own: Sort, word: usize, count: f32) -> Self {
         Self {
             height: 0,
             sorts: Sorts {
@@ -102,12 +99,17 @@ impl Loose {
                 own,
             },
             children: [0; 2],
-            word: number.saturating_sub(vocabulary.direct) as u32,
+            word: word as u32,
             count,
         }
     }
 
-    fn pair(children: [usize; 2], own: Sort, nodes: &[Self], count: f32) -> Self {
+    pub(in crate::fit) fn pair(
+        children: [usize; 2],
+        own: Sort,
+        nodes: &[Self],
+        count: f32,
+    ) -> Self {
         let [left, right] = children.map(|child| &nodes[child]);
         Self {
             height: 1 + left.height.max(right.height),
@@ -122,7 +124,14 @@ impl Loose {
     }
 }
 
-/// Adds the nodes of a skeleton, each after its children.
+/// Adds the nodes of a tree with this count, each after its children.
+pub(in crate::fit) type Cut<'a> = dyn Fn(Tree<'_>, f32, &mut Vec<Loose>) + Sync + 'a;
+
+/// The [`Cut`] of skeletons.
+pub(super) fn skeletal(vocabulary: &Vocabulary) -> impl Fn(Tree<'_>, f32, &mut Vec<Loose>) {
+    |tree, count, nodes| cut(tree, count, vocabulary, nodes)
+}
+
 fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loose>) {
     let preorder: Vec<_> = tree.preorder().map(Tree::symbol).collect();
     // Going backwards, a node's children are on top of this stack, with its first child uppermost.
@@ -131,7 +140,11 @@ fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loos
         let children = finished.split_off(finished.len() - symbol.rank());
         let Some((&last, before)) = children.split_first() else {
             finished.push(nodes.len());
-            nodes.push(Loose::leaf(vocabulary.number(symbol), vocabulary, count));
+            let number = vocabulary.number(symbol);
+            nodes.push(match number.checked_sub(vocabulary.direct) {
+                None => Loose::leaf(Sort::Terminal(number), 0, count),
+                Some(classed) => Loose::leaf(Sort::Class, classed, count),
+            });
             continue;
         };
         // Each child is paired with all that follow it, and only the outermost pair is a phrase.
@@ -152,10 +165,10 @@ fn cut(tree: Tree<'_>, count: f32, vocabulary: &Vocabulary, nodes: &mut Vec<Loos
 
 impl Batch {
     /// Groups the nodes by height and sort, since those alike in both share one matrix product.
-    pub(super) fn new(trees: &[(Tree<'_>, f64)], vocabulary: &Vocabulary) -> Self {
+    pub(super) fn new(trees: &[(Tree<'_>, f64)], cut: &Cut<'_>) -> Self {
         let mut nodes = Vec::new();
         for &(tree, count) in trees {
-            cut(tree, count as f32, vocabulary, &mut nodes);
+            cut(tree, count as f32, &mut nodes);
         }
         let leaves = nodes.iter().filter(|node| node.height == 0);
         let mut batch = Self {
@@ -231,18 +244,17 @@ impl Batch {
         self.levels[height].end = group + 1;
     }
 
-    /// Deals the skeletons at random into batches of about this many leaves. A tree with a large
+    /// Deals the trees at random into batches. A tree with a large
     /// count is spread over many of them.
-    pub(super) fn deal(
+    pub(in crate::fit) fn deal(
         treebank: &Treebank,
-        vocabulary: &Vocabulary,
-        leaves_in_a_batch: usize,
+        cut: &Cut<'_>,
         random: &mut impl Rng,
     ) -> Vec<Self> {
         let mut trees: Vec<_> = treebank.iter().collect();
         trees.shuffle(random);
         let leaves: usize = trees.iter().map(|(tree, _)| tree.leaves().count()).sum();
-        let batches = leaves.div_ceil(leaves_in_a_batch).min(trees.len());
+        let batches = leaves.div_ceil(LEAVES_IN_A_BATCH).min(trees.len());
         let heavy = (HEAVY_SHARE * treebank.count() / batches as f64)
             .max(2.0 * treebank.count() / trees.len() as f64);
         let mut hands = vec![Vec::new(); batches];
@@ -255,6 +267,6 @@ impl Batch {
                 hands[(turn + part * batches / parts) % batches].push((tree, count / parts as f64));
             }
         }
-        parallel::map(hands, |hand| Self::new(&hand, vocabulary))
+        parallel::map(hands, |hand| Self::new(&hand, cut))
     }
 }

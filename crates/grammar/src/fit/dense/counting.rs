@@ -2,7 +2,7 @@
 
 use mta::control::parallel;
 
-use super::batch::Parent;
+use super::batch::{Parent, Row, Sorts};
 use super::kernels::{push_outer_product, sum_outer_products};
 use super::pass::Pass;
 use super::tables::{Sort, Tables};
@@ -13,22 +13,30 @@ const PAIRS_IN_A_TILE: usize = 512;
 const BLOCKS_IN_A_TASK: usize = 16;
 
 impl Pass<'_> {
-    /// Adds the expected counts times `factor`, after [`Pass::find_outside`].
-    pub(super) fn add_counts(&self, factor: f32, counts: &mut Tables) {
-        let weights = self.layout.weights;
-        let sizes = weights.sizes;
+    /// For the sorts of each rule in the batch, its expected counts times `factor` and divided by its weights.
+    /// It comes after [`Pass::find_outside`].
+    pub(in crate::fit) fn sums_by_block(&self, factor: f32) -> Vec<(Sorts, Vec<f32>)> {
         let blocks = self.layout.batch.blocks.iter();
-        let blocks: Vec<_> = blocks
-            .filter_map(|(sorts, groups)| Some((sorts.children?, sorts.own, groups)))
-            .collect();
+        let blocks = Vec::from_iter(blocks.filter(|(sorts, _)| sorts.children.is_some()));
         let sums = parallel::map(blocks.chunks(BLOCKS_IN_A_TASK), |blocks| {
-            blocks
-                .iter()
-                .map(|(_, _, groups)| self.block_sums(groups, factor))
-                .collect::<Vec<_>>()
+            Vec::from_iter(
+                blocks
+                    .iter()
+                    .map(|(sorts, groups)| (*sorts, self.block_sums(groups, factor))),
+            )
         });
+        sums.into_iter().flatten().collect()
+    }
+
+    /// Adds the expected counts times `factor`. `weights` are those of the pass.
+    pub(super) fn add_counts(&self, weights: &Tables, factor: f32, counts: &mut Tables) {
+        let sizes = weights.sizes;
+        let sums = self.sums_by_block(factor);
         let mut by_left = vec![Vec::new(); sizes.children()];
-        for (&([left, right], own, _), sums) in blocks.iter().zip(sums.iter().flatten()) {
+        for (sorts, sums) in &sums {
+            let (Some([left, right]), own) = (sorts.children, sorts.own) else {
+                continue;
+            };
             let lefts = sizes.symbols(left);
             for (symbol, sums) in lefts
                 .clone()
@@ -56,7 +64,13 @@ impl Pass<'_> {
                 }
             }
         });
-        self.add_word_and_root_counts(factor, counts);
+        self.for_each_word(factor, |word, symbol, count| {
+            counts.words[(word as usize, symbol)] += count
+        });
+        let is_root = |_: Sorts, node: &Row| matches!(node.parent, Parent::Root);
+        self.for_each_count(factor, is_root, |sort, _, symbol, count| {
+            counts.roots[sizes.symbols(sort).start + symbol] += count
+        });
     }
 
     /// Over a block's nodes, the sum of the products of the children's inside weights and the
@@ -86,27 +100,34 @@ impl Pass<'_> {
         sums
     }
 
-    fn add_word_and_root_counts(&self, factor: f32, counts: &mut Tables) {
+    /// Gives `add` each leaf's word, with each symbol of its sort and that one's expected count times `factor`.
+    pub(in crate::fit) fn for_each_word(&self, factor: f32, mut add: impl FnMut(u32, usize, f32)) {
+        let is_word = |sorts: Sorts, _: &Row| {
+            sorts.children.is_none() && !matches!(sorts.own, Sort::Terminal(_))
+        };
+        self.for_each_count(factor, is_word, |_, node, symbol, count| {
+            add(node.word, symbol, count)
+        });
+    }
+
+    fn for_each_count(
+        &self,
+        factor: f32,
+        is_wanted: impl Fn(Sorts, &Row) -> bool,
+        mut add: impl FnMut(Sort, &Row, usize, f32),
+    ) {
         let mut outside = Vec::new();
         for (number, group) in self.layout.batch.groups.iter().enumerate() {
-            let first = counts.sizes.symbols(group.sorts.own).start;
-            let is_word = group.sorts.own == Sort::Class;
-            for (place, node) in self.nodes(number) {
-                let is_root = matches!(node.parent, Parent::Root);
-                if !is_word && !is_root {
-                    continue;
-                }
+            for (place, node) in self
+                .nodes(number)
+                .filter(|(_, node)| is_wanted(group.sorts, node))
+            {
                 outside.clear();
                 self.push_outside(place, factor * node.count, &mut outside);
                 for (symbol, (inside, outside)) in
                     self.inside(place).iter().zip(&outside).enumerate()
                 {
-                    if is_word {
-                        counts.words[(node.word as usize, symbol)] += inside * outside;
-                    }
-                    if is_root {
-                        counts.roots[first + symbol] += inside * outside;
-                    }
+                    add(group.sorts.own, node, symbol, inside * outside);
                 }
             }
         }
@@ -119,9 +140,9 @@ mod tests {
     use rand::SeedableRng;
     use rand::rngs::Xoshiro256PlusPlus;
 
-    use super::super::batch::Batch;
+    use super::super::batch::{Batch, skeletal};
     use super::super::export::export;
-    use super::super::training::Model;
+    use super::super::model::Model;
     use super::super::{Dense, Fallback, resize};
     use super::*;
     use crate::fit::Observed;
@@ -155,12 +176,12 @@ mod tests {
             counts = resize::split(&counts, 99, &mut Xoshiro256PlusPlus::seed_from_u64(seed)).0;
         }
         let model = Model::new(counts);
-        let batch = Batch::new(&treebank.iter().collect::<Vec<_>>(), &vocabulary);
+        let batch = Batch::new(&treebank.iter().collect::<Vec<_>>(), &skeletal(&vocabulary));
         let mut pass = Pass::new(&model.weights, &batch);
         pass.find_outside();
         let mut found = model.clone();
-        found.weights = Tables::zeros(model.sizes(), vocabulary.classed());
-        pass.add_counts(1.0, &mut found.weights);
+        found.weights = Tables::zeros(model.counts.sizes, vocabulary.classed());
+        pass.add_counts(&model.weights, 1.0, &mut found.weights);
 
         let grammar = export(&model, &vocabulary, 0.0, Fallback::None).unwrap();
         let shape = Shape::new(&grammar);

@@ -5,8 +5,8 @@
 
 use ndarray::Array2;
 
+use super::model::{Counts, Model};
 use super::tables::{Sizes, Sort};
-use super::training::Model;
 use crate::error::Error;
 use crate::fit::discounting::words_in_classes;
 use crate::fit::naming::{ANY, FALLBACK};
@@ -68,11 +68,11 @@ pub(super) fn threshold(model: &Model, most: usize, least: f32) -> f32 {
     for (rows, first) in [
         (
             model.weights.rules.rows().into_iter().collect::<Vec<_>>(),
-            model.sizes().leaves(),
+            model.counts.sizes.leaves(),
         ),
         (
             model.weights.words.rows().into_iter().collect(),
-            model.sizes().terminals,
+            model.counts.sizes.terminals,
         ),
     ] {
         for row in rows {
@@ -108,7 +108,7 @@ pub(super) fn export(
     threshold: f32,
     fallback: Fallback,
 ) -> Result<Wcfg, Error> {
-    let sizes = model.sizes();
+    let sizes = model.counts.sizes;
     let mut grammar = Wcfg::new("S");
     grammar.unknown = vocabulary.unknown;
     let mut items: Vec<_> = vocabulary.words[..sizes.terminals]

@@ -1,9 +1,9 @@
 //! Growing a grammar in rounds of split, train, merge and train, while held-out trees say it gains.
 //!
-//! This is the split-merge training of Petrov et al. (2006), with inline symbols in place of labels.
+//! This is the split-merge training of Petrov et al. (2006).
 
-use super::resize;
-use super::training::{Model, Schedule, Trainer};
+use super::model::{Counts, Model};
+use super::training::{Schedule, Trainer};
 use crate::fit::Watcher;
 
 /// Each round has this many times the hidden symbols of the one before.
@@ -48,30 +48,30 @@ fn sizes_up_to(first: usize, most: usize) -> Vec<usize> {
 }
 
 /// Splits twice as many symbols as are to be gained, and merges the worse half. `None` if it was stopped.
-fn split_and_merge(
+fn split_and_merge<T: Counts>(
     trainer: &mut Trainer,
-    model: &Model,
+    model: &Model<T>,
     size: usize,
     watcher: &mut dyn Watcher,
-) -> Option<Model> {
-    let more = 2 * (size - model.sizes().hidden());
-    let (counts, twins) = resize::split(&model.counts, more, &mut trainer.random);
+) -> Option<Model<T>> {
+    let more = 2 * (size - model.hidden());
+    let (counts, twins) = model.counts.split(more, &mut trainer.random);
     let mut model = Model::new(counts);
     trainer.train(&mut model, AFTER_SPLITTING, watcher)?;
     let mut twins = trainer.rank_twins(&model, &twins, watcher)?;
-    twins.truncate(model.sizes().hidden().saturating_sub(size));
-    model = Model::new(resize::merge(&model.counts, &twins));
+    twins.truncate(model.hidden().saturating_sub(size));
+    model = Model::new(model.counts.merge(&twins));
     trainer.train(&mut model, AFTER_MERGING, watcher)?;
     Some(model)
 }
 
 /// The best of some tries at one round, by the training trees.
-fn round(
+fn round<T: Counts>(
     trainer: &mut Trainer,
-    model: &Model,
+    model: &Model<T>,
     size: usize,
     watcher: &mut dyn Watcher,
-) -> Option<Model> {
+) -> Option<Model<T>> {
     let mut best = split_and_merge(trainer, model, size, watcher)?;
     if size > SMALL {
         return Some(best);
@@ -88,23 +88,23 @@ fn round(
 }
 
 /// Ever better models of at most `most` hidden symbols.
-pub(super) fn grow(
+pub(in crate::fit) fn grow<T: Counts>(
     trainer: &mut Trainer,
-    first: Model,
+    first: Model<T>,
     mut most: usize,
     is_size_given: bool,
     watcher: &mut dyn Watcher,
-) -> Vec<Model> {
+) -> Vec<Model<T>> {
     let mut least_nats = trainer.judge(&first, watcher);
     if least_nats.is_none() {
         // With nothing to judge by, the size follows the evidence.
-        most = most.min(first.sizes().hidden() + (trainer.leaves().sqrt() / 2.0) as usize);
+        most = most.min(first.hidden() + (trainer.leaves().sqrt() / 2.0) as usize);
     }
     let least_gain = LEAST_GAIN[usize::from(!is_size_given)];
     let mut models = vec![first.clone()];
     let mut latest = first;
     let mut in_vain = 0;
-    for size in sizes_up_to(latest.sizes().hidden(), most) {
+    for size in sizes_up_to(latest.hidden(), most) {
         let Some(next) = round(trainer, &latest, size, watcher) else {
             return models;
         };

@@ -59,7 +59,7 @@ pub(super) fn sum_outer_products(pairs: &[f32], outside: &[f32], parents: usize,
 
 /// The weights of the rules with three given sorts, by pair of children and then by parent.
 #[derive(Default)]
-pub(super) struct Block<'a> {
+pub(in crate::fit) struct Block<'a> {
     entries: Cow<'a, [f32]>,
     stride: usize,
     /// The number of symbols that the first child can be, and the tail.
@@ -102,6 +102,20 @@ impl<'a> Block<'a> {
             stride,
             children: [lefts.len(), rights.len()],
             parents: parents.len(),
+        }
+    }
+
+    /// A block whose entries lie side by side.
+    pub(in crate::fit) fn in_place(
+        entries: &'a [f32],
+        children: [usize; 2],
+        parents: usize,
+    ) -> Self {
+        Self {
+            entries: entries.into(),
+            stride: parents,
+            children,
+            parents,
         }
     }
 

@@ -2,13 +2,14 @@
 //! (Pereira and Schabes, 1992).
 //!
 //! `growth` calls for rounds of `resize` and `training`. Each update of training is a `pass` over a
-//! `batch`, `counting`, and then `smoothing`.
+//! `batch`, `counting`, and then `smoothing`. The same trainer serves a `model` that keeps a treebank's labels.
 
 mod batch;
 mod counting;
 mod export;
 mod growth;
 mod kernels;
+mod model;
 mod pass;
 mod resize;
 mod smoothing;
@@ -22,9 +23,15 @@ use super::vocabulary::Vocabulary;
 use super::{Treebank, Watcher};
 use crate::error::Error;
 use crate::model::Wcfg;
+pub(super) use batch::{Batch, Loose, Sorts};
 pub(super) use export::Fallback;
-pub(super) use training::Model;
-use training::Trainer;
+pub(super) use growth::grow;
+pub(super) use kernels::Block;
+pub(super) use model::{Counts, Model, Weights};
+pub(super) use pass::Pass;
+pub(super) use resize::{noise, split_most_used};
+pub(super) use tables::Sort;
+pub(super) use training::Trainer;
 
 /// The tables grow as the cube of this, and here take some hundreds of megabytes.
 pub(super) const MAX_HIDDEN: usize = 254;
@@ -45,12 +52,11 @@ impl<'a> Dense<'a> {
         vocabulary: &'a Vocabulary,
         seed: u64,
     ) -> Self {
-        let trainer = Trainer::new(
-            training,
-            held_out,
-            vocabulary,
-            Xoshiro256PlusPlus::seed_from_u64(seed),
-        );
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let cut = batch::skeletal(vocabulary);
+        let [training, held_out] =
+            [training, held_out].map(|trees| Batch::deal(trees, &cut, &mut random));
+        let trainer = Trainer::new(training, held_out, random);
         let first = trainer.first_model(vocabulary);
         Self {
             vocabulary,
@@ -61,7 +67,7 @@ impl<'a> Dense<'a> {
 
     /// One hidden symbol of each sort that the trees have.
     pub(super) fn fewest_hidden(&self) -> usize {
-        self.first.sizes().hidden()
+        self.first.hidden()
     }
 
     /// Grows a model up to this many hidden symbols. Unless that size was given, it also stops when
@@ -88,8 +94,8 @@ impl<'a> Dense<'a> {
         fallback: Fallback,
         max_rules: usize,
     ) -> Result<Wcfg, Error> {
-        let fixed = fallback.rules(self.vocabulary.direct, model.sizes().hidden())
-            + self.vocabulary.classed();
+        let fixed =
+            fallback.rules(self.vocabulary.direct, model.hidden()) + self.vocabulary.classed();
         let threshold =
             export::threshold(model, max_rules.saturating_sub(fixed), LEAST_COUNT_TO_WRITE);
         export::export(model, self.vocabulary, threshold, fallback)

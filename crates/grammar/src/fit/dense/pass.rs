@@ -16,7 +16,8 @@ use mta::linalg::add_scaled;
 
 use super::batch::{Batch, Parent, Place, Row};
 use super::kernels::{Block, dot, push_outer_product};
-use super::tables::{Sort, Tables};
+use super::model::Weights;
+use super::tables::Sort;
 
 /// Entries are kept above this or at zero. Their products then never become subnormal numbers,
 /// which are a hundred times slower.
@@ -37,7 +38,7 @@ struct Starts {
 /// What both directions need to know of a batch and the weights.
 pub(super) struct Layout<'a> {
     pub(super) batch: &'a Batch,
-    pub(super) weights: &'a Tables,
+    pub(super) weights: &'a dyn Weights,
     blocks: Vec<Block<'a>>,
     starts: Vec<Starts>,
     /// By group, the symbols that its nodes can be.
@@ -45,13 +46,13 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    fn new(weights: &'a Tables, batch: &'a Batch) -> Self {
-        let blocks = parallel::map(&batch.blocks, |(sorts, _)| Block::new(weights, *sorts));
+    fn new(weights: &'a dyn Weights, batch: &'a Batch) -> Self {
+        let blocks = parallel::map(&batch.blocks, |(sorts, _)| weights.block(*sorts));
         let mut next = Starts::default();
         let mut starts = vec![next];
         let mut widths = Vec::new();
         for group in &batch.groups {
-            let width = weights.sizes.symbols(group.sorts.own).len();
+            let width = weights.symbols(group.sorts.own).len();
             let [lefts, rights] = blocks[group.block].children;
             next.inside += group.rows.len() * width;
             next.outside += group.rows.len() * (lefts + rights);
@@ -109,9 +110,7 @@ impl<'a> Layout<'a> {
     }
 
     fn root_weights(&self, group: usize) -> &[f32] {
-        let roots = self.weights.roots.as_slice().unwrap_or_default();
-        let sort = self.batch.groups[group].sorts.own;
-        &roots[self.weights.sizes.symbols(sort)]
+        self.weights.roots(self.batch.groups[group].sorts.own)
     }
 
     /// Finds the inside vectors of a group from those below it.
@@ -126,17 +125,16 @@ impl<'a> Layout<'a> {
         let group = &self.batch.groups[number];
         match group.sorts.own {
             Sort::Terminal(_) => return inside.fill(1.0),
-            Sort::Class => {
+            _ if group.sorts.children.is_none() => {
                 for (leaf, inside) in group
                     .rows
                     .iter()
                     .zip(inside.chunks_exact_mut(self.widths[number]))
                 {
-                    let by_class = self.weights.words.row(leaf.word as usize);
-                    inside.copy_from_slice(by_class.as_slice().unwrap_or_default());
+                    inside.copy_from_slice(self.weights.word(leaf.word));
                 }
             }
-            Sort::Phrase | Sort::Inline => {
+            _ => {
                 pairs.clear();
                 for node in &group.rows {
                     let [left, right] = node.children.map(|child| self.inside_of(lower, child));
@@ -158,7 +156,7 @@ impl<'a> Layout<'a> {
 }
 
 /// The vectors of a batch's nodes.
-pub(super) struct Pass<'a> {
+pub(in crate::fit) struct Pass<'a> {
     pub(super) layout: Layout<'a>,
     inside: Vec<f32>,
     /// What each inside vector was divided by.
@@ -173,7 +171,7 @@ fn take<'a>(numbers: &mut &'a mut [f32], length: usize) -> &'a mut [f32] {
 
 impl<'a> Pass<'a> {
     /// Finds the inside vectors.
-    pub(super) fn new(weights: &'a Tables, batch: &'a Batch) -> Self {
+    pub(super) fn new(weights: &'a dyn Weights, batch: &'a Batch) -> Self {
         let layout = Layout::new(weights, batch);
         let starts = &layout.starts;
         let mut inside = vec![0.0; starts[batch.groups.len()].inside];

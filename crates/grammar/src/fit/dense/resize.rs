@@ -2,6 +2,7 @@
 
 use rand::{Rng, RngExt};
 
+use super::model::Counts;
 use super::pass::Pass;
 use super::tables::{Sizes, Sort, Tables};
 
@@ -22,23 +23,25 @@ fn sizes_of(sorts: impl Iterator<Item = Sort>) -> Sizes {
             Sort::Class => sizes.classes += 1,
             Sort::Phrase => sizes.phrases += 1,
             Sort::Inline => sizes.inline += 1,
+            Sort::Category(_) => {}
         }
     }
     sizes
 }
 
-/// Splits up to `more` of the most used symbols. Gives the new counts, and the first of each two
-/// new symbols, which are neighbours.
-pub(super) fn split(counts: &Tables, more: usize, random: &mut impl Rng) -> (Tables, Vec<usize>) {
-    let old = counts.sizes;
-    let uses = counts.uses();
-    let mut chosen: Vec<_> = (old.terminals..old.all()).collect();
+/// Chooses up to `more` of the most used symbols from `first` on. Gives for each new symbol the old one and its share
+/// of that, and the first of each two twins.
+pub(in crate::fit) fn split_most_used(
+    uses: &[f32],
+    first: usize,
+    more: usize,
+) -> (Vec<(usize, f32)>, Vec<usize>) {
+    let mut chosen: Vec<_> = (first..uses.len()).collect();
     chosen.sort_by(|&first, &second| uses[second].total_cmp(&uses[first]));
     chosen.truncate(more);
-    // By new symbol, the old one and its share of that.
     let mut sources = Vec::new();
     let mut twins = Vec::new();
-    for symbol in 0..old.all() {
+    for symbol in 0..uses.len() {
         if chosen.contains(&symbol) {
             twins.push(sources.len());
             sources.extend([(symbol, 0.5); 2]);
@@ -46,40 +49,47 @@ pub(super) fn split(counts: &Tables, more: usize, random: &mut impl Rng) -> (Tab
             sources.push((symbol, 1.0));
         }
     }
+    (sources, twins)
+}
+
+/// A random factor for a count of a split.
+pub(in crate::fit) fn noise(random: &mut impl Rng) -> f32 {
+    1.0 + NOISE * random.random_range(-1.0..1.0)
+}
+
+/// Splits up to `more` of the most used symbols. Gives the new counts, and the first of each two
+/// new symbols, which are neighbours.
+pub(super) fn split(counts: &Tables, more: usize, random: &mut impl Rng) -> (Tables, Vec<usize>) {
+    let old = counts.sizes;
+    let (sources, twins) = split_most_used(&counts.uses(), old.terminals, more);
     let new = sizes_of(sources.iter().map(|&(symbol, _)| old.sort(symbol)));
-    let mut noise = || 1.0 + NOISE * random.random_range(-1.0..1.0);
     let mut split = Tables::zeros(new, counts.words.nrows());
     for ((left, right, parent), count) in split.rules.indexed_iter_mut() {
         let [left, right, parent] = [left, right, parent + new.leaves()].map(|each| sources[each]);
         let share = left.1 * right.1 * parent.1;
-        *count = counts.rules[(left.0, right.0, parent.0 - old.leaves())] * share * noise();
+        *count = counts.rules[(left.0, right.0, parent.0 - old.leaves())] * share * noise(random);
     }
     for ((word, class), count) in split.words.indexed_iter_mut() {
         let (class, share) = sources[class + new.terminals];
-        *count = counts.words[(word, class - old.terminals)] * share * noise();
+        *count = counts.words[(word, class - old.terminals)] * share * noise(random);
     }
     for (mut split, whole) in split.words.rows_mut().into_iter().zip(counts.words.rows()) {
         // The noise must not change how common a word is.
         split *= whole.sum() / split.sum().max(f32::MIN_POSITIVE);
     }
     for (count, &(symbol, share)) in split.roots.iter_mut().zip(&sources) {
-        *count = counts.roots[symbol] * share * noise();
+        *count = counts.roots[symbol] * share * noise(random);
     }
     (split, twins)
 }
 
 /// For each of the twins, about how many nats the batch would lose if they were one symbol. That is
 /// the sum of the losses from merging them at one node at a time.
-pub(super) fn merging_losses(
-    pass: &Pass<'_>,
-    sizes: Sizes,
-    twins: &[usize],
-    uses: &[f32],
-) -> Vec<f64> {
+pub(super) fn merging_losses(pass: &Pass<'_>, twins: &[usize], uses: &[f32]) -> Vec<f64> {
     let mut losses = vec![0.0; twins.len()];
     let mut outside = Vec::new();
     for (number, group) in pass.layout.batch.groups.iter().enumerate() {
-        let symbols = sizes.symbols(group.sorts.own);
+        let symbols = pass.layout.weights.symbols(group.sorts.own);
         for (place, node) in pass.nodes(number).filter(|_| symbols.len() > 1) {
             outside.clear();
             pass.push_outside(place, 1.0, &mut outside);

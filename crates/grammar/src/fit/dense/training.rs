@@ -3,22 +3,17 @@
 
 use mta::control::parallel;
 use mta::linalg::add_scaled;
-use ndarray::Array2;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 
 use super::batch::Batch;
+use super::model::{Counts, Model};
 use super::pass::Pass;
+use super::resize;
 use super::tables::{Sizes, Sort, Tables};
-use super::{Fallback, resize, smoothing};
-use crate::fit::discounting::{FADED, blend_words};
 use crate::fit::vocabulary::Vocabulary;
-use crate::fit::{Record, Stage, Treebank, Watcher};
+use crate::fit::{Record, Stage, Watcher};
 
-/// With fewer rules, an update is so short that one thread is quickest.
-const RULES_FOR_THREADS: usize = 250_000;
-/// Smaller batches learn more from a pass, and make smaller matrices.
-const LEAVES_IN_A_BATCH: usize = 5_000;
 /// Splits and tries are compared on this many batches.
 const BATCHES_IN_A_SAMPLE: usize = 16;
 /// Each has its own copy of the weights' blocks, so only this many are in hand at once.
@@ -33,55 +28,8 @@ pub(super) struct Schedule {
     pub(super) steps: [f64; 2],
 }
 
-/// A grammar under training.
-#[derive(Clone)]
-pub(in crate::fit) struct Model {
-    pub(super) counts: Tables,
-    pub(super) weights: Tables,
-}
-
-impl Model {
-    pub(super) fn new(counts: Tables) -> Self {
-        let mut weights = Tables::zeros(counts.sizes, counts.words.nrows());
-        parallel::run(counts.rules.len() >= RULES_FOR_THREADS, || {
-            smoothing::estimate(&counts, &mut weights)
-        });
-        Self { counts, weights }
-    }
-
-    pub(in crate::fit) fn hidden(&self) -> usize {
-        self.sizes().hidden()
-    }
-
-    pub(super) fn sizes(&self) -> Sizes {
-        self.counts.sizes
-    }
-
-    /// Moves the counts by `step` towards those of a batch that stands for `total` trees. Gives the
-    /// batch's nats before that.
-    fn update(&mut self, batch: &Batch, step: f64, total: f64) -> f64 {
-        let mut pass = Pass::new(&self.weights, batch);
-        let nats = pass.nats();
-        pass.find_outside();
-        let kept = 1.0 - step as f32;
-        let fade = |count: f32| if count < FADED { 0.0 } else { count * kept };
-        parallel::map(self.counts.rules.outer_iter_mut(), |mut counts| {
-            counts.mapv_inplace(fade)
-        });
-        let none = Array2::zeros(self.counts.words.dim());
-        let before = std::mem::replace(&mut self.counts.words, none);
-        self.counts.roots.mapv_inplace(fade);
-        let factor = (step * total / batch.count) as f32;
-        pass.add_counts(factor, &mut self.counts);
-        blend_words(&before, &mut self.counts.words, step as f32, factor);
-        drop(pass);
-        smoothing::estimate(&self.counts, &mut self.weights);
-        nats
-    }
-}
-
 /// The trees of a fit, and the means to train on them.
-pub(super) struct Trainer {
+pub(in crate::fit) struct Trainer {
     training: Vec<Batch>,
     held_out: Vec<Batch>,
     /// The batches still to come in this pass.
@@ -90,14 +38,11 @@ pub(super) struct Trainer {
 }
 
 impl Trainer {
-    pub(super) fn new(
-        training: &Treebank,
-        held_out: &Treebank,
-        vocabulary: &Vocabulary,
-        mut random: Xoshiro256PlusPlus,
+    pub(in crate::fit) fn new(
+        training: Vec<Batch>,
+        held_out: Vec<Batch>,
+        random: Xoshiro256PlusPlus,
     ) -> Self {
-        let training = Batch::deal(training, vocabulary, LEAVES_IN_A_BATCH, &mut random);
-        let held_out = Batch::deal(held_out, vocabulary, LEAVES_IN_A_BATCH, &mut random);
         Self {
             training,
             held_out,
@@ -128,7 +73,7 @@ impl Trainer {
         for batch in &self.training {
             let mut pass = Pass::new(&uniform.weights, batch);
             pass.find_outside();
-            pass.add_counts(1.0, &mut counts);
+            pass.add_counts(&uniform.weights, 1.0, &mut counts);
         }
         Model::new(counts)
     }
@@ -144,7 +89,7 @@ impl Trainer {
     /// `None` if it was stopped.
     pub(super) fn train(
         &mut self,
-        model: &mut Model,
+        model: &mut Model<impl Counts>,
         schedule: Schedule,
         watcher: &mut dyn Watcher,
     ) -> Option<()> {
@@ -164,9 +109,7 @@ impl Trainer {
             let step = first * (last / first).powf(update as f64 / updates as f64);
             let batch = self.next_batch();
             let batch = &self.training[batch];
-            nats += parallel::run(model.counts.rules.len() >= RULES_FOR_THREADS, || {
-                model.update(batch, step, total)
-            });
+            nats += parallel::run(model.counts.is_large(), || model.update(batch, step, total));
             leaves += batch.leaves;
             if (updates - update - 1).is_multiple_of(batches) {
                 record(
@@ -181,8 +124,13 @@ impl Trainer {
     }
 
     /// Finds and records the nats for each held-out leaf, if there are any.
-    pub(super) fn judge(&self, model: &Model, watcher: &mut dyn Watcher) -> Option<f64> {
-        let nats = (!self.held_out.is_empty()).then(|| nats_per_leaf(model, &self.held_out));
+    pub(super) fn judge(
+        &self,
+        model: &Model<impl Counts>,
+        watcher: &mut dyn Watcher,
+    ) -> Option<f64> {
+        let has_leaves = self.held_out.iter().any(|batch| batch.leaves > 0.0);
+        let nats = has_leaves.then(|| nats_per_leaf(model, &self.held_out));
         record(model, self.on_a_sample(model), nats, watcher);
         nats
     }
@@ -192,14 +140,14 @@ impl Trainer {
     }
 
     /// The nats for each leaf of some training trees, which are the same each time.
-    pub(super) fn on_a_sample(&self, model: &Model) -> f64 {
+    pub(super) fn on_a_sample(&self, model: &Model<impl Counts>) -> f64 {
         nats_per_leaf(model, self.sample())
     }
 
     /// The twins in order of what merging them would lose. `None` if it was stopped.
     pub(super) fn rank_twins(
         &self,
-        model: &Model,
+        model: &Model<impl Counts>,
         twins: &[usize],
         watcher: &mut dyn Watcher,
     ) -> Option<Vec<usize>> {
@@ -212,7 +160,7 @@ impl Trainer {
             let found = parallel::map(batches, |batch| {
                 let mut pass = Pass::new(&model.weights, batch);
                 pass.find_outside();
-                resize::merging_losses(&pass, model.sizes(), twins, &uses)
+                resize::merging_losses(&pass, twins, &uses)
             });
             for terms in found {
                 add_scaled(&mut losses, &1.0, &terms);
@@ -224,15 +172,20 @@ impl Trainer {
     }
 }
 
-fn record(model: &Model, training: f64, held_out: Option<f64>, watcher: &mut dyn Watcher) {
-    let nonterminals = model.sizes().hidden() + Fallback::ByChild.fixed_nonterminals();
+fn record(
+    model: &Model<impl Counts>,
+    training: f64,
+    held_out: Option<f64>,
+    watcher: &mut dyn Watcher,
+) {
+    let nonterminals = model.counts.nonterminals();
     watcher.record(&Record {
         held_out,
         ..Record::new(Stage::Growing, nonterminals, None, training)
     });
 }
 
-fn nats_per_leaf(model: &Model, batches: &[Batch]) -> f64 {
+fn nats_per_leaf(model: &Model<impl Counts>, batches: &[Batch]) -> f64 {
     let nats = parallel::map(batches, |batch| Pass::new(&model.weights, batch).nats());
     nats.iter().sum::<f64>() / batches.iter().map(|batch| batch.leaves).sum::<f64>()
 }

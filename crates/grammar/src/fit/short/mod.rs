@@ -170,17 +170,7 @@ fn best_search(
 /// A grammar with each rule's expected count in this many trees for its weight.
 fn expected_counts(grammar: &Wcfg, trees: f64, observed: Observed) -> Wcfg {
     let grammar = grammar.trim().frequencies();
-    let mut uses = vec![0.0; grammar.names.len()];
-    for _ in 0..LEVELS_TO_COUNT {
-        let mut deeper = vec![0.0; uses.len()];
-        deeper[grammar.start.0] = trees;
-        for rule in &grammar.rules {
-            for child in rule.children() {
-                deeper[child] += uses[rule.left.0] * rule.weight;
-            }
-        }
-        uses = deeper;
-    }
+    let uses = grammar.rough_uses(trees, LEVELS_TO_COUNT);
     let counts: Vec<_> = grammar
         .rules
         .iter()

@@ -9,6 +9,7 @@ use tree_core::{ReadError, ReadErrorKind, Symbol};
 
 use super::Warning;
 use super::dialect::{Dialect, python_string};
+use super::labels::LabelReader;
 use super::lexer::{Lexer, Token};
 use crate::model::Wcfg;
 
@@ -20,6 +21,7 @@ pub(super) fn apply<W>(
     warnings: &mut Vec<Warning>,
 ) -> Result<(), ReadError> {
     let mut renamed = Vec::new();
+    let mut labels = LabelReader::default();
     for (content, line) in text.lines().zip(1..) {
         let content = content.trim_start_matches('\u{feff}').trim();
         let Some(comment) = content.strip_prefix('#') else {
@@ -40,7 +42,11 @@ pub(super) fn apply<W>(
                 "this grammar is marked incomplete: {}",
                 names.trim()
             )),
-            _ => continue,
+            keyword => {
+                let read = labels.read(grammar, keyword, names);
+                read.map_err(|message| at_line(text, line, message))?;
+                continue;
+            }
         };
         if let Err(message) = declared {
             warnings.push(Warning { line, message });
@@ -48,21 +54,22 @@ pub(super) fn apply<W>(
         if grammar.is_inline(grammar.start) {
             let error =
                 crate::error::Error::MisplacedInline(grammar.name(grammar.start).to_owned());
-            return Err(at_line(text, line, &error));
+            return Err(at_line(text, line, error));
         }
     }
     for rule in &grammar.rules {
         grammar
             .check_inline(rule)
-            .map_err(|error| at_line(text, rule.line.unwrap_or(1), &error))?;
+            .map_err(|error| at_line(text, rule.line.unwrap_or(1), error))?;
     }
+    labels.finish(grammar);
     for (written, quoted) in renamed {
         let _ = restore_name(grammar, written, quoted);
     }
     Ok(())
 }
 
-fn at_line(text: &str, line: usize, error: &crate::error::Error) -> ReadError {
+fn at_line(text: &str, line: usize, error: impl ToString) -> ReadError {
     let offset = text
         .split_inclusive('\n')
         .take(line - 1)

@@ -4,6 +4,7 @@ mod build;
 mod declarations;
 mod dialect;
 mod foreign;
+pub(super) mod labels;
 mod left_sides;
 mod lexer;
 mod nltk;

@@ -19,6 +19,8 @@ mod rules;
 mod slots;
 mod unit_rules;
 
+use std::sync::Arc;
+
 use mta::{Control, Tolerance, Weight};
 
 use crate::error::Error;
@@ -74,6 +76,7 @@ impl<W: Weight> Wcfg<W> {
         }
         let mut short = rules.to_grammar(&trimmed).unwrap_or(trimmed);
         short.unknown = self.unknown;
+        Arc::make_mut(&mut short.labelling).has_spellings = self.labelling.has_spellings;
         Ok(if short.rules.len() < self.rules.len() {
             short
         } else {

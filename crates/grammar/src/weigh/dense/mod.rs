@@ -25,9 +25,9 @@ use crate::model::{Item, Wcfg};
 pub(crate) use counts::Derivatives;
 use layout::{Entry, Layout, entries};
 pub(crate) use outside::Gradient;
-pub(crate) use real::{Real, sum_over};
+pub(crate) use real::{Real, sum_over, vectorized};
 pub(crate) use splits::Pairs;
-pub(crate) use strings::{DenseChart, Rules};
+pub(crate) use strings::{DenseChart, Rules, SpanWeights};
 pub(crate) use substrings::{Substrings, span_count};
 pub(crate) use vectors::Faint;
 

@@ -12,6 +12,7 @@ use super::splits::{self, Pairs, Scratch};
 use super::substrings::{Substrings, span_count};
 use super::vectors::{Faint, Product, Scale, Vectors, row_mut};
 use crate::parse::MAX_BYTES;
+use crate::weigh::times_power_of_two;
 
 /// Some ten seconds of multiplications, as for the limit on the steps of the sparse chart.
 const MAX_PRODUCTS: f64 = 1e11;
@@ -79,6 +80,26 @@ impl<'a, T: Real> DenseChart<'a, T> {
     }
 }
 
+/// The inside weights of one string's spans.
+pub(crate) struct SpanWeights<'a> {
+    dense: &'a Dense,
+    substrings: Substrings,
+    vectors: Vectors<f64>,
+}
+
+impl SpanWeights<'_> {
+    /// The weight of a span as the start symbol, or as any symbol that is a child in some pair.
+    pub(crate) fn over(&self, start: usize, end: usize) -> impl Fn(usize) -> Wide {
+        let number = self.substrings.of_span(start, end);
+        let scale = match self.vectors.scales[number] {
+            Scale::Power(exponent) => times_power_of_two(1.0, exponent),
+            _ => Wide::default(),
+        };
+        let vector = self.vectors.get(number);
+        move |symbol| scale * Wide::from(vector[self.dense.layout.places[symbol][0]])
+    }
+}
+
 impl Dense {
     /// The bytes of one span's vector.
     pub(crate) fn bytes_for_a_span(&self) -> usize {
@@ -116,6 +137,20 @@ impl Dense {
             row_mut(&mut words, row).copy_from_slice(&self.word(terminal));
         }
         DenseChart::new(rules, substrings, &words, faint)
+    }
+
+    /// The chart of one string of terminals, unless it is too long, or doubles may have lost a part of it.
+    pub(crate) fn span_weights(&self, string: &[usize]) -> Option<SpanWeights<'_>> {
+        let substrings = self
+            .can_weigh(string.len())
+            .then(|| Substrings::new(&[string]))?;
+        let vectors = self.chart(&self.nodes, &substrings, Faint::GivesUp).vectors;
+        let is_whole = !vectors.scales.contains(&Scale::Lost) && !Control::is_due();
+        is_whole.then_some(SpanWeights {
+            dense: self,
+            substrings,
+            vectors,
+        })
     }
 
     /// The weight of each string of terminals, or `None` where doubles may have lost a part of it.

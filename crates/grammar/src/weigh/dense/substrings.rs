@@ -94,6 +94,11 @@ impl Substrings {
         self.strings.iter().map(root)
     }
 
+    /// The number of a span of the first string.
+    pub(super) fn of_span(&self, start: usize, end: usize) -> usize {
+        self.numbers[self.strings[0].place(start, end - start)] as usize
+    }
+
     /// The two parts of a substring of this width, for each way to split it.
     #[inline(always)]
     pub(super) fn splits(&self, number: usize, width: usize) -> impl Iterator<Item = [usize; 2]> {

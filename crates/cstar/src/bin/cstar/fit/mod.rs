@@ -1,6 +1,7 @@
 //! `cstar fit`.
 
 mod input;
+mod labels;
 mod results;
 
 use std::num::NonZeroUsize;
@@ -18,6 +19,7 @@ use cstar::{Alphabet, Membership, Wide};
 
 use crate::oracle::{Leaves, ProcessOptions, WITHOUT_ORACLE, dismiss};
 use crate::strings::Tokenizer;
+use labels::LabelOptions;
 use results::Destinations;
 
 /// The bound on the built-in example's rules, unless the user gives a bound.
@@ -56,12 +58,9 @@ pub(crate) struct Options {
     #[arg(long, value_name = "SECONDS", value_parser = RunOptions::parse_seconds)]
     timeout: Option<Duration>,
 
-    /// Give the treebank's own grammar: the relative frequencies of its labelled rules
-    #[arg(long, help_heading = "Given rules")]
-    keep_labels: bool,
-    /// With --keep-labels, read NP-SBJ-1 as NP
-    #[arg(long, help_heading = "Given rules")]
-    strip_function_tags: bool,
+    #[command(flatten)]
+    labels: LabelOptions,
+
     /// Fit this grammar's weights to --strings
     #[arg(long, value_name = "G", help_heading = "Given rules")]
     grammar: Option<PathBuf>,
@@ -105,7 +104,11 @@ impl Options {
             pool.build_global()
                 .map_err(|error| Failure::input(format!("--threads: {error}")))?;
         }
-        let reader = self.reading.reader().keep_labels(self.keep_labels);
+        // A report compares the non-terminals with any labels that the trees have.
+        let reader = self
+            .reading
+            .reader()
+            .keep_labels(self.labels.are_kept() || self.results.has_report());
         let held_out = match self.is_of_strings_alone() {
             true => input::strings_alone(&self.held_out)?,
             false => input::treebank(&self.held_out, &reader)?,
@@ -114,10 +117,9 @@ impl Options {
             (Some(grammar), Some(strings)) => self.fit_weights(grammar, strings, &held_out)?,
             (None, Some(strings)) => self.fit(&input::strings_alone(&[strings])?, &held_out)?,
             _ if self.trees.is_empty() => self.fit(&input::example()?, &held_out)?,
-            _ if self.keep_labels => {
+            _ if self.labels.are_kept() => {
                 let trees = input::treebank(&self.trees, &reader)?;
-                self.fitter(&held_out)
-                    .fit_labels(&trees, self.strip_function_tags)?
+                self.labels.fit(self.fitter(&held_out), &trees)?
             }
             _ => self.fit(&input::treebank(&self.trees, &reader)?, &held_out)?,
         };
@@ -150,7 +152,7 @@ impl Options {
             ("--closed-vocabulary", self.closed_vocabulary),
         ];
         let oracle = ("--oracle", self.oracle.is_some());
-        let keep_labels = ("--keep-labels", self.keep_labels);
+        let keep_labels = self.labels.option();
         match (&self.grammar, &self.strings) {
             (Some(_), Some(_)) => {
                 let why = "with --grammar, whose own rules are fitted to --strings";
@@ -194,19 +196,8 @@ impl Options {
                 self.reading.refuse("here, since no trees are read")?;
             }
         }
-        if self.keep_labels {
-            refuse_unused(
-                &[&of_a_search[..], &[oracle]].concat(),
-                "with --keep-labels, which takes the treebank's own rules and words",
-            )?;
-            note_unused_seed(self.seed);
-        } else {
-            let options = [("--strip-function-tags", self.strip_function_tags)];
-            refuse_unused(
-                &options,
-                "without --keep-labels, since all labels are dropped",
-            )?;
-        }
+        self.labels
+            .refuse_unused([of_a_search[0], of_a_search[1]], oracle, self.seed)?;
         if self.oracle.is_none() {
             let options = [
                 ("--max-queries", self.max_queries.is_some()),
@@ -250,6 +241,12 @@ impl Options {
 
     /// Fits a grammar to trees, or to strings alone.
     fn fit(&self, data: &Treebank, held_out: &Treebank) -> Result<Fit, Failure> {
+        if let Some(warning) = self
+            .max_rules
+            .and_then(|most| input::too_many_words(data, most, self.closed_vocabulary))
+        {
+            say(format_args!("warning: {warning}"));
+        }
         let oracle = self.oracle(data)?;
         let mut progress = Progress::default();
         progress.stage(match data.observed() {
@@ -299,7 +296,7 @@ impl Options {
                 .open_for_strings(command, Unit::Tokens)
                 .map(Some);
         }
-        let alphabet = Alphabet::of(data.iter().map(|(tree, _)| tree));
+        let alphabet = Alphabet::of(data.skeletons().iter().map(|(tree, _)| tree));
         self.process.open(command, &alphabet, Leaves::Any).map(Some)
     }
 

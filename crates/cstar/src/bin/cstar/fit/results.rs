@@ -32,6 +32,10 @@ impl Destinations {
             .filter_map(Option::as_deref)
     }
 
+    pub(super) fn has_report(&self) -> bool {
+        self.report.is_some()
+    }
+
     /// Writes every result that was asked for. A fault in one does not cost the others.
     pub(super) fn write(&self, fit: &Fit) -> Result<(), Failure> {
         let mut results = vec![self.write_grammar(fit)];
@@ -142,6 +146,7 @@ fn statistics(fit: &Fit) -> Value {
         "rules": fit.pcfg.rules().len(),
         "training": likelihood(fit.training),
         "held_out": fit.held_out.map(likelihood),
+        "evaluation": fit.evaluation.as_ref().map(crate::eval::statistics),
         "baseline": fit.baseline.map(baseline),
         "curve": fit.records.iter().filter(is_on_curve).map(record).collect::<Vec<_>>(),
         "membership_queries": fit.queries,

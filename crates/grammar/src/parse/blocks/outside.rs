@@ -1,0 +1,211 @@
+//! The outside pass, and the posteriors that it gives.
+//!
+//! A cell's outside vector is scaled so that its product with the stored inside vector, entry by entry, is an
+//! expected count.
+
+use mta::Control;
+
+use super::classes::Set;
+use super::inside::{Cell, Chart, NEGLIGIBLE, PairValues, span};
+use super::rules::{Lane, add_scaled, dot};
+use crate::error::Error;
+use crate::parse::marginals::Posteriors;
+use crate::weigh::dense::{Real, vectorized};
+
+/// A class that is expected less often over a span hands nothing down.
+const LEAST_TO_OPEN: f32 = 1e-7;
+/// A symbol that is expected less often is not listed.
+const LEAST_TO_LIST: f32 = 1e-5;
+
+pub(super) struct Found {
+    pub(super) posteriors: Vec<Posteriors>,
+    /// By span, the classes that are likely enough for a finer chart.
+    pub(super) likely: Vec<Set>,
+}
+
+struct Outside<'a, const L: usize> {
+    chart: &'a Chart<'a, L>,
+    /// By cell, what longer spans gave it.
+    given: Vec<Lane<L>>,
+    /// For the current span: that, with what comes down the unit rules.
+    total: Vec<Lane<L>>,
+    pairs: PairValues<L>,
+    least: f32,
+    found: Found,
+}
+
+impl<const L: usize> Chart<'_, L> {
+    /// A class is likely if it is expected `least` times. `None` if the string has no derivation here.
+    pub(super) fn posteriors(&self, least: f32) -> Result<Option<Found>, Error> {
+        let whole = &self.cells[span(0, self.length)];
+        let Some((class, place)) =
+            self.rules.places[self.rules.start].filter(|(class, _)| whole.classes.contains(*class))
+        else {
+            return Ok(None);
+        };
+        let root = self.lanes(whole, class).start * L + place;
+        let inverse = self.closed.as_flattened()[root].recip();
+        if !inverse.is_finite() {
+            return Ok(None);
+        }
+        let mut outside = Outside {
+            chart: self,
+            given: vec![[0.0; L]; self.closed.len()],
+            total: vec![[0.0; L]; self.rules.size()],
+            pairs: PairValues::new(self.rules),
+            least,
+            found: Found {
+                posteriors: Vec::new(),
+                likely: vec![Set::default(); self.cells.len()],
+            },
+        };
+        outside.given.as_flattened_mut()[root] = inverse;
+        for end in (1..=self.length).rev() {
+            Control::check()?;
+            for start in 0..end {
+                vectorized(
+                    #[inline(always)]
+                    || outside.open(start, end),
+                );
+            }
+        }
+        Ok(Some(outside.found))
+    }
+}
+
+impl<const L: usize> Outside<'_, L> {
+    #[inline(always)]
+    fn open(&mut self, start: usize, end: usize) {
+        let cell = &self.chart.cells[span(start, end)];
+        self.come_down_chains(cell);
+        let open = self.note(start, end, cell);
+        if !open.is_empty() {
+            self.open_rules(cell, open);
+            self.open_splits(start, end, cell);
+        }
+    }
+
+    #[inline(always)]
+    fn come_down_chains(&mut self, cell: &Cell) {
+        let (chart, rules) = (self.chart, self.chart.rules);
+        cell.classes.for_each(
+            #[inline(always)]
+            |bottom| {
+                let total = &mut self.total[rules.lanes(bottom)];
+                total.copy_from_slice(&self.given[chart.lanes(cell, bottom)]);
+                for block in rules.chains[bottom]
+                    .iter()
+                    .filter(|block| cell.classes.contains(block.parent))
+                {
+                    block.down(
+                        &self.given[chart.lanes(cell, block.parent)],
+                        total.as_flattened_mut(),
+                    );
+                }
+            },
+        );
+    }
+
+    /// Notes a span's posteriors, and gives the classes that are worth opening.
+    #[inline(always)]
+    fn note(&mut self, start: usize, end: usize, cell: &Cell) -> Set {
+        let (chart, rules) = (self.chart, self.chart.rules);
+        let mut open = Set::default();
+        let mut found = Posteriors {
+            start,
+            end,
+            node: 0.0,
+            symbols: Vec::new(),
+        };
+        cell.classes.for_each(
+            #[inline(always)]
+            |class| {
+                let (lanes, outside) = (chart.lanes(cell, class), &self.total[rules.lanes(class)]);
+                let built = dot(&chart.built[lanes.clone()], outside);
+                if built >= LEAST_TO_OPEN {
+                    open.insert(class);
+                }
+                if !rules.is_inline[class] {
+                    found.node += f64::from(built);
+                }
+                let inside = &chart.closed[lanes];
+                if dot(inside, outside) < self.least {
+                    return;
+                }
+                self.found.likely[span(start, end)].insert(class);
+                let counts = inside.as_flattened().iter().zip(outside.as_flattened());
+                for (&symbol, (inside, outside)) in rules.symbols[class].iter().zip(counts) {
+                    if inside * outside >= LEAST_TO_LIST {
+                        found.symbols.push((symbol, f64::from(inside * outside)));
+                    }
+                }
+            },
+        );
+        if !found.symbols.is_empty() || end == start + 1 {
+            self.found.posteriors.push(found);
+        }
+        open
+    }
+
+    /// Finds the outside weights of the pairs that a span was split into.
+    #[inline(always)]
+    fn open_rules(&mut self, cell: &Cell, open: Set) {
+        let rules = self.chart.rules;
+        self.pairs.met.fill(Set::default());
+        for &number in &self.chart.pairs[cell.pairs.clone()] {
+            let pair = &rules.pairs[usize::from(number)];
+            let [left, right] = pair.classes;
+            let values = &mut self.pairs.values[rules.pair(left, right).1];
+            for block in pair
+                .blocks
+                .iter()
+                .filter(|block| open.contains(block.parent))
+            {
+                if self.pairs.met[left].insert(right) {
+                    values.fill([0.0; L]);
+                }
+                block.down(
+                    &self.total[rules.lanes(block.parent)],
+                    values.as_flattened_mut(),
+                );
+            }
+        }
+    }
+
+    /// Hands those down to both parts of each split.
+    #[inline(always)]
+    fn open_splits(&mut self, start: usize, end: usize, cell: &Cell) {
+        let (chart, rules) = (self.chart, self.chart.rules);
+        for [left, right] in chart.splits(start, end) {
+            let factor = f32::power_of_two(left.exponent + right.exponent - cell.exponent);
+            if factor < NEGLIGIBLE {
+                continue;
+            }
+            left.classes.for_each(
+                #[inline(always)]
+                |first| {
+                    let lefts = chart.lanes(left, first).start * L;
+                    right.classes.and(&self.pairs.met[first]).for_each(
+                        #[inline(always)]
+                        |second| {
+                            let rights = chart.lanes(right, second);
+                            let values = &self.pairs.values[rules.pair(first, second).1];
+                            for (place, above) in (lefts..).zip(values.chunks_exact(rights.len())) {
+                                let inside = chart.closed.as_flattened()[place];
+                                if inside != 0.0 {
+                                    self.given.as_flattened_mut()[place] +=
+                                        factor * dot(above, &chart.closed[rights.clone()]);
+                                    add_scaled(
+                                        &mut self.given[rights.clone()],
+                                        factor * inside,
+                                        above,
+                                    );
+                                }
+                            }
+                        },
+                    );
+                },
+            );
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Forward weights over a chart (Stolcke, 1995), in the order of Nowak and Cotterell (2023).
+//!
+//! A symbol's forward weight at a position is that of all the derivations of the words so far in which it is
+//! the next thing to expand. It is *wanted* there by a prefix of a rule that ends there, with the forward
+//! weight of the rule's left side where the prefix starts. From there the weight flows down the left corners.
+//! In a PCFG all that is still to the right sums to 1, so a terminal's forward weight is a prefix probability.
+
+use hashbrown::HashMap;
+use mta::{Control, One, Wide, Zero};
+use tree_core::support::within;
+
+use super::corners::Corners;
+use crate::error::Error;
+use crate::model::{Item, Wcfg};
+use crate::parse::trie::EMPTY_PREFIX;
+use crate::parse::{MAX_BYTES, Trie};
+use crate::weigh::is_moderate;
+
+/// What may follow the next word.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rest {
+    Anything,
+    /// So only a rule's last symbol is wanted, and a forward weight is the probability of a whole string.
+    Nothing,
+}
+
+/// Left sides, each with the total weight of some of its rules.
+type Lefts = Vec<(u32, f64)>;
+
+#[derive(Debug)]
+pub(super) struct Tables {
+    corners: Corners,
+    /// By prefix of the trie, the rules in which its last symbol may be the next one.
+    by_prefix: Vec<Lefts>,
+    /// By terminal, the rules in which it is that as the first symbol.
+    by_terminal: Vec<Lefts>,
+    are_moderate: bool,
+}
+
+impl Tables {
+    pub(super) fn new(grammar: &Wcfg, trie: &Trie, rest: Rest) -> Result<Self, Error> {
+        let numbering = &trie.numbering;
+        let mut links = grammar.with_rules([]);
+        links.inline.clear();
+        let mut by_prefix = vec![Lefts::new(); trie.prefixes.len()];
+        let mut by_terminal = vec![Lefts::new(); numbering.len() - numbering.nonterminals];
+        for number in grammar.rules_by_left().into_iter().flatten() {
+            let rule = &grammar.rules[number];
+            let add = |lefts: &mut Lefts| match lefts.last_mut() {
+                Some((left, sum)) if *left as usize == rule.left.0 => *sum += rule.weight,
+                _ => lefts.push((rule.left.0 as u32, rule.weight)),
+            };
+            match rule.right[0] {
+                _ if rest == Rest::Nothing && rule.right.len() > 1 => {}
+                first @ Item::Terminal(_) => {
+                    add(&mut by_terminal[numbering.of(first) - numbering.nonterminals])
+                }
+                first => links.add_rule(rule.left, [first], Wide::from(rule.weight))?,
+            }
+            let mut prefix = trie.whole[number];
+            while let Some(longer) =
+                prefix.filter(|&each| trie.prefixes[each].parent != EMPTY_PREFIX)
+            {
+                add(&mut by_prefix[longer]);
+                prefix = (rest == Rest::Anything).then_some(trie.prefixes[longer].parent);
+            }
+        }
+        Ok(Self {
+            corners: Corners::new(&links)?,
+            by_prefix,
+            by_terminal,
+            are_moderate: grammar.rules.iter().all(|rule| is_moderate(rule.weight)),
+        })
+    }
+}
+
+/// The forward weights of the non-terminals at one position.
+#[derive(Clone)]
+enum Weights {
+    /// A scale, and their ratios to it, which are quicker to sum.
+    Scaled(Wide, Vec<f64>),
+    /// Some are too faint for that.
+    Wide(Vec<Wide>),
+}
+
+impl Weights {
+    fn new(weights: Vec<Wide>, may_scale: bool) -> Self {
+        let scale = weights.iter().copied().fold(Wide::zero(), Wide::max);
+        let ratio = |weight: &Wide| match weight.is_zero() {
+            true => Some(0.0),
+            false => Some((*weight / scale).saturating_f64())
+                .filter(|&ratio| may_scale && is_moderate(ratio)),
+        };
+        match weights.iter().map(ratio).collect() {
+            Some(ratios) => Self::Scaled(scale, ratios),
+            None => Self::Wide(weights),
+        }
+    }
+
+    /// The sum of each left side's forward weight times the weight of its rules.
+    fn of(&self, lefts: &Lefts) -> Wide {
+        let lefts = lefts.iter().map(|&(left, weight)| (left as usize, weight));
+        match self {
+            Self::Scaled(scale, ratios) => {
+                *scale
+                    * Wide::from(
+                        lefts
+                            .map(|(left, weight)| ratios[left] * weight)
+                            .sum::<f64>(),
+                    )
+            }
+            Self::Wide(weights) => lefts
+                .map(|(left, weight)| weights[left] * Wide::from(weight))
+                .sum(),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Position {
+    weights: Weights,
+    /// By a prefix that starts here, the weight with which it wants each symbol that may follow it. That is the
+    /// same wherever it ends.
+    wants: HashMap<u32, Vec<Wide>>,
+}
+
+/// The forward weights at each position so far.
+#[derive(Clone)]
+pub(super) struct Forward {
+    positions: Vec<Position>,
+    /// By symbol, the weight with which prefixes want it at the last position.
+    wanted: Vec<Wide>,
+    bytes: usize,
+}
+
+impl Forward {
+    /// Before the first word.
+    pub(super) fn new(tables: &Tables, trie: &Trie) -> Self {
+        let mut forward = Self {
+            positions: Vec::new(),
+            wanted: vec![Wide::zero(); trie.numbering.len()],
+            bytes: 0,
+        };
+        forward.wanted[trie.start] = Wide::one();
+        forward.settle(tables, trie);
+        forward
+    }
+
+    fn settle(&mut self, tables: &Tables, trie: &Trie) {
+        let mut weights = self.wanted[..trie.numbering.nonterminals].to_vec();
+        tables.corners.push_down(&mut weights);
+        self.bytes += weights.len() * size_of::<f64>();
+        self.positions.push(Position {
+            weights: Weights::new(weights, tables.are_moderate),
+            wants: HashMap::new(),
+        });
+    }
+
+    /// Moves past one word. `spans` has the start of each span that ends after it, with the inside weights of
+    /// the prefixes over that span.
+    pub(super) fn advance<P: Iterator<Item = (u32, Wide)>>(
+        &mut self,
+        tables: &Tables,
+        trie: &Trie,
+        spans: impl Iterator<Item = (usize, P)>,
+    ) -> Result<(), Error> {
+        Control::check()?;
+        self.wanted.fill(Wide::zero());
+        let end = self.positions.len();
+        for (start, prefixes) in spans {
+            let Position { weights, wants } = &mut self.positions[start];
+            for (prefix, inside) in prefixes {
+                let longer = &trie.prefixes[prefix as usize].longer;
+                let want =
+                    |&(_, longer): &(u32, u32)| weights.of(&tables.by_prefix[longer as usize]);
+                let mut add = |(&(symbol, _), want): (&(u32, u32), Wide)| {
+                    let sum = &mut self.wanted[symbol as usize];
+                    *sum = *sum + inside * want;
+                };
+                // Most prefixes over one word cover no more, and in a hidden Markov model none does.
+                if end - start == 1 {
+                    longer
+                        .iter()
+                        .zip(longer.iter().map(want))
+                        .for_each(&mut add);
+                    continue;
+                }
+                let wants = wants.entry(prefix).or_insert_with(|| {
+                    self.bytes += longer.len() * size_of::<Wide>();
+                    longer.iter().map(want).collect()
+                });
+                longer.iter().zip(wants.iter().copied()).for_each(&mut add);
+            }
+        }
+        self.settle(tables, trie);
+        Ok(within(
+            self.bytes,
+            MAX_BYTES,
+            "bytes in the chart of one string",
+        )?)
+    }
+
+    /// A terminal's forward weight at the last position.
+    pub(super) fn of_terminal(&self, tables: &Tables, terminal: usize) -> Wide {
+        let first = self.wanted.len() - tables.by_terminal.len();
+        let Position { weights, .. } = &self.positions[self.positions.len() - 1];
+        self.wanted[terminal] + weights.of(&tables.by_terminal[terminal - first])
+    }
+}
