@@ -52,8 +52,8 @@ impl Parser {
     /// none if it has no derivation.
     ///
     /// The posteriors are exact, but for a latent grammar, such as a fitted one of thousands of rules. There they are
-    /// in single precision, and those under about 1e-4 are left out. With [split labels](crate::Wcfg::has_split_labels),
-    /// they are the mean over the grammar's members, of charts that are pruned by the labels alone.
+    /// in single precision, and those under 1e-5 are left out. With [split labels](crate::Wcfg::has_split_labels),
+    /// they are the mean over the grammar's members, of charts that are pruned at about 1e-3.
     ///
     /// # Errors
     /// Past 5,000 words, or as for [`Parser::weight`].

@@ -184,13 +184,6 @@ impl Exporter {
             entries.extend(block.into_iter().filter(|entry| entry.0 >= LEAST_COUNT));
         }
         entries.sort_by(|one, other| other.0.total_cmp(&one.0));
-        if std::env::var("D").is_ok() {
-            eprintln!(
-                "{} entries, cut at {:?}",
-                entries.len(),
-                entries.get(most).map(|e| e.0)
-            );
-        } //TUNE
         for (_, count, production, [left, right, parent]) in entries.into_iter().take(most) {
             let item = |(&child, split): (&Child, Option<usize>)| match split {
                 Some(split) => Some(symbols[split].into()),

@@ -17,7 +17,7 @@ use crate::fit::vocabulary::UNKNOWN_WORD;
 use crate::model::{Item, Nonterminal, spelling};
 
 /// A suffix makes a class if this many rare words have it.
-const WORDS_IN_A_CLASS: f64 = 20.0;
+const WORDS_IN_A_CLASS: f64 = 30.0;
 /// A word that is seen more often has been seen with all its tags.
 const COMMON: f64 = 100.0;
 /// What each rare word of a tag gives to its class, and to its shape.
@@ -79,7 +79,7 @@ impl Lexicon {
         let is_large = |class: &&String| {
             self.sizes
                 .get(*class)
-                .is_some_and(|&size| size >= tune("CLASS", WORDS_IN_A_CLASS))
+                .is_some_and(|&size| size >= WORDS_IN_A_CLASS)
         };
         [classes.iter().find(is_large).unwrap_or(shape), shape].map(|name| Symbol::leaf(name))
     }
@@ -89,16 +89,6 @@ impl Lexicon {
         (count <= self.rare).then(|| self.classes(word)[0])
     }
 }
-
-pub(in crate::fit) fn tune(name: &str, default: f64) -> f64 {
-    //TUNE
-    static ALL: std::sync::LazyLock<HashMap<String, f64>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k, v.parse().ok()?)))
-            .collect()
-    }); //TUNE
-    ALL.get(name).copied().unwrap_or(default) //TUNE
-} //TUNE
 
 impl Exporter {
     /// Adds the rules below the tags. Gives the non-terminal for each tag and class of [`Rules::rare`].
@@ -125,16 +115,15 @@ impl Exporter {
             for (&word, &count) in words {
                 // Counts need not be whole numbers.
                 let once = count.min(1.0);
-                let (to_class, to_shape) =
-                    (tune("TOCLASS", TO_THE_CLASS), tune("TOSHAPE", TO_THE_SHAPE));
+
                 let rules = [
                     (
                         own,
                         Item::Terminal(word),
-                        count - once * (to_class + to_shape),
+                        count - once * (TO_THE_CLASS + TO_THE_SHAPE),
                     ),
-                    (own, of_class.into(), once * to_class),
-                    (own, of_shape.into(), once * to_shape),
+                    (own, of_class.into(), once * TO_THE_CLASS),
+                    (own, of_shape.into(), once * TO_THE_SHAPE),
                     (
                         of_class,
                         Item::Terminal(class),
@@ -149,14 +138,10 @@ impl Exporter {
             }
             of_tags.push(own);
         }
-        for (&word, _) in lexicon
-            .counts
-            .iter()
-            .filter(|(_, count)| **count <= tune("COMMON", COMMON))
-        {
+        for (&word, _) in lexicon.counts.iter().filter(|(_, count)| **count <= COMMON) {
             if let Some(&class) = classes.get(&lexicon.classes(word)[0]) {
                 self.grammar
-                    .add_rule(class, [Item::Terminal(word)], tune("KNOWN", KNOWN_WORD))?;
+                    .add_rule(class, [Item::Terminal(word)], KNOWN_WORD)?;
             }
         }
         Ok(of_tags)

@@ -5,7 +5,7 @@
 
 mod annotation;
 mod export;
-pub(in crate::fit) mod lexicon;
+mod lexicon;
 mod rules;
 mod splits;
 
@@ -24,7 +24,7 @@ use crate::error::Error;
 use crate::model::Pcfg;
 use annotation::Annotation;
 use export::{Exporter, FALLBACK_RULES, FALLBACK_SYMBOLS};
-use lexicon::{Lexicon, tagged_words, tune};
+use lexicon::{Lexicon, tagged_words};
 use rules::Rules;
 use splits::Splits;
 
@@ -34,7 +34,7 @@ const MEMBERS: usize = 4;
 /// With more context, nearly every symbol is seen once.
 const MOST_CONTEXT: usize = 10;
 /// A word that is seen no more often cannot choose among the splits of its tag.
-const RARE: f64 = 2.0;
+const RARE: f64 = 3.0;
 /// A member grows to at most this many symbols for each category, and this many in all.
 const SPLITS: f64 = 5.0;
 const MOST_SYMBOLS: usize = 1_500;
@@ -110,7 +110,7 @@ pub fn split_labels(
     annotation.siblings.get_or_insert(0);
     let words = tagged_words(training);
     let rarest = words.values().copied().fold(f64::INFINITY, f64::min);
-    let rare = (!settings.closed_vocabulary).then_some(tune("RARE", RARE).max(rarest));
+    let rare = (!settings.closed_vocabulary).then_some(RARE.max(rarest));
     let rules = Arc::new(Rules::new(training, annotation, Lexicon::new(words, rare)));
     let exporter = Exporter::new(&rules)?;
     let room = Room::new(&rules, &exporter, settings)?;
@@ -150,10 +150,7 @@ impl Room {
         let wanted = settings.members.unwrap_or(MEMBERS);
         within(wanted, MOST_MEMBERS, "members")?;
         let categories = rules.categories.len();
-        let max_rules = settings
-            .max_rules
-            .unwrap_or(MAX_RULES)
-            .min(tune("MAXRULES", MAX_RULES as f64) as usize);
+        let max_rules = settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES);
         let max_nonterminals = settings.nonterminals.unwrap_or(usize::MAX);
         // The bound, what the members share, and the least that each needs.
         let needs = [
@@ -181,7 +178,7 @@ impl Room {
         }
         let [for_rules, for_symbols] =
             needs.map(|(_, bound, shared, _)| (bound - shared) / members);
-        let symbols = ((tune("SPLITS", SPLITS) * categories as f64) as usize)
+        let symbols = ((SPLITS * categories as f64) as usize)
             .min(MOST_SYMBOLS)
             .min(for_symbols - FALLBACK_SYMBOLS)
             .min(categories * for_rules / needs[0].3);

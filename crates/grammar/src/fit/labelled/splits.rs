@@ -216,8 +216,7 @@ impl Counts for Splits {
     }
 
     fn is_large(&self) -> bool {
-        self.matrices.iter().map(Array2::len).sum::<usize>()
-            >= super::lexicon::tune("THREADS", NUMBERS_FOR_THREADS as f64) as usize
+        self.matrices.iter().map(Array2::len).sum::<usize>() >= NUMBERS_FOR_THREADS
     }
 
     fn uses(&self) -> Vec<f32> {
@@ -228,9 +227,8 @@ impl Counts for Splits {
     }
 
     fn estimate(&self, weights: &mut Self) {
-        weights.matrices = parallel::map(&self.matrices, |counts| {
-            Smoothing::KNESER_NEY.estimate(counts)
-        });
+        let estimate = |counts| Smoothing::KNESER_NEY.estimate(counts);
+        weights.matrices = parallel::map(&self.matrices, estimate);
     }
 
     fn blend(&mut self, weights: &Self, pass: &Pass<'_>, step: f32, _: f32) {

@@ -46,6 +46,15 @@ impl Set {
         self.0 == [0; WORDS]
     }
 
+    /// One more than its highest class.
+    #[inline(always)]
+    pub(super) fn end(&self) -> usize {
+        let last = self.0.iter().rposition(|&bits| bits != 0);
+        last.map_or(0, |word| {
+            64 * (word + 1) - self.0[word].leading_zeros() as usize
+        })
+    }
+
     #[inline(always)]
     pub(super) fn for_each(self, mut visit: impl FnMut(usize)) {
         for (word, mut bits) in self.0.into_iter().enumerate() {
@@ -101,6 +110,12 @@ impl Classes {
             })
         };
         let mut keys = IndexSet::<_, DefaultHashBuilder>::default();
+        // Those that can be over long spans come first, so that such a span's vector is short.
+        keys.extend(
+            (0..numbering.len())
+                .filter(|&symbol| has_pairs[symbol])
+                .filter_map(key),
+        );
         let of_symbol = (0..numbering.len()).map(|symbol| Some(keys.insert_full(key(symbol)?).0));
         let of_symbol = of_symbol.collect();
         let is_inline = |key: &Key<'_>| matches!(key, Key::Label(_, true) | Key::Kind(true, _));

@@ -6,7 +6,7 @@ use mta::Control;
 use tree_core::support::within;
 
 use super::classes::Set;
-use super::rules::{Lane, Rules, add_scaled};
+use super::rules::{LANES, Lane, Rules, add_scaled, widened, widened_mut};
 use crate::error::Error;
 use crate::parse::MAX_BYTES;
 use crate::weigh::dense::{Real, span_count, vectorized};
@@ -30,9 +30,17 @@ pub(super) struct Cell {
     /// The true vector is the stored one times two to this power.
     pub(super) exponent: i64,
     /// The place of its vectors, if it has any class.
-    first: usize,
+    pub(super) first: usize,
     /// Its part of [`Chart::pairs`].
     pub(super) pairs: Range<usize>,
+}
+
+impl Cell {
+    /// With one number in a lane, the whole registers of its vector that are not zero.
+    #[inline(always)]
+    pub(super) fn in_use(&self) -> Range<usize> {
+        self.first..self.first + self.classes.end().next_multiple_of(LANES)
+    }
 }
 
 pub(super) struct Chart<'a, const L: usize> {
@@ -201,6 +209,9 @@ impl<'a, const L: usize> Chart<'a, L> {
             let factor = f32::power_of_two(left.exponent + right.exponent - exponent);
             if factor < NEGLIGIBLE {
                 continue;
+            } else if L == 1 {
+                self.add_to_rows(left, right, factor, pairs);
+                continue;
             }
             left.classes.for_each(
                 #[inline(always)]
@@ -225,6 +236,30 @@ impl<'a, const L: usize> Chart<'a, L> {
                 },
             );
         }
+    }
+
+    /// Adds one split, where each class is one symbol.
+    #[inline(always)]
+    fn add_to_rows(&self, left: &Cell, right: &Cell, factor: f32, pairs: &mut PairValues<L>) {
+        let rights = widened(&self.closed[right.in_use()]);
+        left.classes.for_each(
+            #[inline(always)]
+            |first| {
+                let seconds = right.classes.and(&pairs.wanted[first]);
+                if !seconds.is_empty() {
+                    let row = &mut pairs.values[self.rules.row(first)];
+                    if pairs.met[first].is_empty() {
+                        row.fill([0.0; L]);
+                    }
+                    pairs.met[first].add_all(&seconds);
+                    add_scaled(
+                        widened_mut(row),
+                        factor * self.closed[left.first + first][0],
+                        rights,
+                    );
+                }
+            },
+        );
     }
 
     /// Applies the rules of two symbols.

@@ -21,18 +21,18 @@ use crate::transform::units::{self, Numbering};
 use crate::weigh::sums::Sums;
 use classes::{Classes, Set};
 use inside::{Chart, Word};
-use rules::{Entries, Rules};
+use rules::{Entries, LANES, Rules};
 
-/// The numbers in a vector register.
-const LANES: usize = 8;
 /// A grammar with no members and fewer rules of two symbols is left to the sparse chart, which is exact.
 const FEWEST_RULES: usize = 2_000;
 /// So is one whose classes have so many symbols that each pair of them would be too large.
 const MOST_IN_A_CLASS: usize = 300;
 /// Single precision keeps weights within this range well.
 const WEIGHTS: std::ops::Range<f64> = 1e-20..1e3;
-/// A span keeps the classes that the chart before expects this often: the coarse chart, and then a member's.
-const LEAST_POSTERIORS: [f32; 2] = [1e-4, 1e-5];
+/// A span keeps the classes that the chart before expects this often: the coarse chart, and then the first member's.
+const LEAST_POSTERIORS: [f32; 2] = [3e-4, 1e-3];
+/// Where nothing is pruned, only smaller posteriors than this are left out.
+const LEAST_WITHOUT_PRUNING: f32 = 1e-5;
 /// The uses of symbols need only be rough, so they are those of derivations up to this deep.
 const LEVELS_TO_COUNT: usize = 40;
 
@@ -166,10 +166,15 @@ impl Latent {
         words: &[Word],
         mut allowed: Option<Vec<Set>>,
     ) -> Result<Vec<Vec<Posteriors>>, Error> {
+        let least = if allowed.is_some() {
+            LEAST_POSTERIORS[1]
+        } else {
+            LEAST_WITHOUT_PRUNING
+        };
         let mut charts = Vec::new();
         for rules in &self.members {
             let Some(mut found) =
-                Chart::new(rules, words, allowed.as_deref())?.posteriors(LEAST_POSTERIORS[1])?
+                Chart::new(rules, words, allowed.as_deref())?.posteriors(least)?
             else {
                 continue;
             };

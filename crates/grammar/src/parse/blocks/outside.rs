@@ -7,13 +7,13 @@ use mta::Control;
 
 use super::classes::Set;
 use super::inside::{Cell, Chart, NEGLIGIBLE, PairValues, span};
-use super::rules::{Lane, add_scaled, dot};
+use super::rules::{Lane, add_scaled, dot, widened, widened_mut};
 use crate::error::Error;
 use crate::parse::marginals::Posteriors;
 use crate::weigh::dense::{Real, vectorized};
 
-/// A class that is expected less often over a span hands nothing down.
-const LEAST_TO_OPEN: f32 = 1e-7;
+/// A class hands nothing down if it is expected less than this share of what would make it likely.
+const LEAST_TO_OPEN: f32 = 0.05;
 /// A symbol that is expected less often is not listed.
 const LEAST_TO_LIST: f32 = 1e-5;
 
@@ -122,7 +122,7 @@ impl<const L: usize> Outside<'_, L> {
             |class| {
                 let (lanes, outside) = (chart.lanes(cell, class), &self.total[rules.lanes(class)]);
                 let built = dot(&chart.built[lanes.clone()], outside);
-                if built >= LEAST_TO_OPEN {
+                if built >= self.least * LEAST_TO_OPEN {
                     open.insert(class);
                 }
                 if !rules.is_inline[class] {
@@ -155,12 +155,16 @@ impl<const L: usize> Outside<'_, L> {
         for &number in &self.chart.pairs[cell.pairs.clone()] {
             let pair = &rules.pairs[usize::from(number)];
             let [left, right] = pair.classes;
-            let values = &mut self.pairs.values[rules.pair(left, right).1];
+            let lanes = rules.pair(left, right).1;
             for block in pair
                 .blocks
                 .iter()
                 .filter(|block| open.contains(block.parent))
             {
+                if L == 1 && self.pairs.met[left].is_empty() {
+                    self.pairs.values[rules.row(left)].fill([0.0; L]);
+                }
+                let values = &mut self.pairs.values[lanes.clone()];
                 if self.pairs.met[left].insert(right) {
                     values.fill([0.0; L]);
                 }
@@ -172,6 +176,30 @@ impl<const L: usize> Outside<'_, L> {
         }
     }
 
+    /// Opens one split, where each class is one symbol.
+    #[inline(always)]
+    fn hand_down_rows(&mut self, left: &Cell, right: &Cell, factor: f32) {
+        let (chart, rights) = (self.chart, right.in_use());
+        left.classes.for_each(
+            #[inline(always)]
+            |first| {
+                if !right.classes.and(&self.pairs.met[first]).is_empty() {
+                    let (place, above) = (
+                        left.first + first,
+                        widened(&self.pairs.values[chart.rules.row(first)]),
+                    );
+                    self.given[place][0] +=
+                        factor * dot(above, widened(&chart.closed[rights.clone()]));
+                    add_scaled(
+                        widened_mut(&mut self.given[rights.clone()]),
+                        factor * chart.closed[place][0],
+                        above,
+                    );
+                }
+            },
+        );
+    }
+
     /// Hands those down to both parts of each split.
     #[inline(always)]
     fn open_splits(&mut self, start: usize, end: usize, cell: &Cell) {
@@ -179,6 +207,9 @@ impl<const L: usize> Outside<'_, L> {
         for [left, right] in chart.splits(start, end) {
             let factor = f32::power_of_two(left.exponent + right.exponent - cell.exponent);
             if factor < NEGLIGIBLE {
+                continue;
+            } else if L == 1 {
+                self.hand_down_rows(left, right, factor);
                 continue;
             }
             left.classes.for_each(

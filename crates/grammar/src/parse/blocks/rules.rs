@@ -1,11 +1,16 @@
 //! A grammar's rules in blocks: those between the symbols of three classes, or of two for unit rules.
 //!
-//! A class's part of a vector is padded to whole lanes of `L` numbers. With one lane, each class is one symbol.
+//! A class's part of a vector is padded to whole lanes of `L` numbers. With one number in a lane, each class is
+//! one symbol. A block is then too small for vector instructions, so all the pairs of one left class lie in a *row*
+//! that is laid out as a vector is.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::classes::{Classes, Set};
+
+/// The numbers in a vector register.
+pub(super) const LANES: usize = 8;
 
 pub(super) type Lane<const L: usize> = [f32; L];
 
@@ -106,8 +111,16 @@ impl<const L: usize> Rules<L> {
                 .is_none_or(|pair| pair.classes != [left, right])
             {
                 let place = left * self.symbols.len() + right;
-                self.pair_of[place] = (self.pairs.len() as u32, self.pair_lanes as u32);
-                self.pair_lanes += self.width(left) * self.lanes(right).len();
+                let first = if L == 1 {
+                    left * self.size() + right
+                } else {
+                    self.pair_lanes
+                };
+                self.pair_of[place] = (self.pairs.len() as u32, first as u32);
+                self.pair_lanes = match L {
+                    1 => self.size().pow(2),
+                    _ => first + self.width(left) * self.lanes(right).len(),
+                };
                 self.pairs.push(Pair {
                     classes: [left, right],
                     blocks: Vec::new(),
@@ -179,7 +192,15 @@ impl<const L: usize> Rules<L> {
 
     /// The lanes of a whole vector.
     pub(super) fn size(&self) -> usize {
-        self.lanes.last().map_or(0, |last| last.end)
+        self.lanes
+            .last()
+            .map_or(0, |last| last.end.next_multiple_of(LANES / L))
+    }
+
+    /// With one number in a lane, the lanes of a left class's row.
+    #[inline(always)]
+    pub(super) fn row(&self, left: usize) -> Range<usize> {
+        left * self.size()..(left + 1) * self.size()
     }
 
     /// The number of the pair of two classes, and the lanes of its values.
@@ -189,6 +210,17 @@ impl<const L: usize> Rules<L> {
         let length = self.width(left) * self.lanes(right).len();
         (number as usize, first as usize..first as usize + length)
     }
+}
+
+/// The same numbers in whole registers.
+#[inline(always)]
+pub(super) fn widened<const L: usize>(lanes: &[Lane<L>]) -> &[Lane<LANES>] {
+    lanes.as_flattened().as_chunks().0
+}
+
+#[inline(always)]
+pub(super) fn widened_mut<const L: usize>(lanes: &mut [Lane<L>]) -> &mut [Lane<LANES>] {
+    lanes.as_flattened_mut().as_chunks_mut().0
 }
 
 #[inline(always)]
@@ -204,7 +236,15 @@ pub(super) fn dot<const L: usize>(left: &[Lane<L>], right: &[Lane<L>]) -> f32 {
     for (left, right) in left.iter().zip(right) {
         sums = std::array::from_fn(|place| sums[place] + left[place] * right[place]);
     }
-    sums.into_iter().sum()
+    // Halving keeps the additions in registers.
+    let mut length = L;
+    while length > 1 {
+        length /= 2;
+        for place in 0..length {
+            sums[place] += sums[place + length];
+        }
+    }
+    sums[0]
 }
 
 impl<const L: usize> Block<L> {
