@@ -14,6 +14,7 @@ use crate::measure::{Bench, duration, table};
 
 const LONGEST: usize = 30;
 const LONGEST_SENTENCE: usize = 20;
+const PUNCTUATION: [&str; 5] = [",", ":", "``", "''", "."];
 const TEXTBOOK: &str = "crates/cstar/tests/cases/textbook";
 
 fn target(bench: &Bench, name: &str) -> Result<Pcfg> {
@@ -121,13 +122,19 @@ pub(crate) fn scale(bench: &Bench) -> Result<String> {
 
 type Spans = HashSet<(usize, usize)>;
 
-/// The spans of a tree's nodes, but for single words and the whole.
+fn width(tree: Tree<'_>) -> usize {
+    let is_word = |tag: &&str| !PUNCTUATION.contains(tag);
+    words(tree).into_iter().filter(is_word).count()
+}
+
+/// The spans of a tree's nodes without punctuation, but for single words and the whole.
 fn spans(tree: Tree<'_>) -> Spans {
     let mut spans = Spans::new();
     let mut start = 0;
     for node in tree.preorder() {
-        match node.leaves().count() {
-            1 => start += usize::from(node.size() == 1),
+        match width(node) {
+            width if node.is_leaf() => start += width,
+            0 | 1 => {}
             width => drop(spans.insert((start, start + width))),
         }
     }
@@ -191,12 +198,9 @@ pub(crate) fn tags(bench: &Bench) -> Result<String> {
             duration(run.seconds)
         ));
     }
-    let to_the_end = |words: &Vec<_>| {
-        (1..words.len() - 1)
-            .map(|start| (start, words.len()))
-            .collect()
-    };
-    let right_branching = Vec::from_iter(strings.iter().map(to_the_end));
+    let to_the_end = |end: usize| (2..end).map(|start| (start - 1, end)).collect();
+    let widths = short_trees(&dev).into_iter().map(width);
+    let right_branching = Vec::from_iter(widths.map(to_the_end));
     rows.push(format!("the best n-gram | | {best_ngram:.3} | 0 | |"));
     rows.push(format!(
         "right-branching trees | | | | {:.1} |",
