@@ -16,6 +16,8 @@ mod manual {
     struct Fitting;
     #[doc = include_str!("induction.md")]
     struct Induction;
+    #[doc = include_str!("parsing.md")]
+    struct Parsing;
     #[doc = include_str!("oracles.md")]
     struct Oracles;
     #[doc = include_str!("black-boxes.md")]

@@ -5,7 +5,6 @@ use std::fs;
 
 use cstar::fit::Treebank;
 use cstar::grammar::fit::baseline;
-use cstar::tree_core::{Forest, TreeReader};
 use cstar::{Parser, Pcfg, Sampler, Tree, Wcfg};
 use cstar_benches::{Result, median};
 
@@ -213,16 +212,7 @@ pub(crate) fn tags(bench: &Bench) -> Result<String> {
 }
 
 pub(crate) fn sentences(bench: &Bench) -> Result<String> {
-    let read = |part: &str| -> Result<Vec<_>> {
-        let path = bench.data(&format!("treebank/gum-words-{part}.mrg.gz"))?;
-        let text = crate::measure::output(std::process::Command::new("gzip").args(["-dc", &path]))?;
-        let mut forest = Forest::new();
-        let records = TreeReader::new().read(&text, &mut forest)?;
-        Ok(records
-            .iter()
-            .map(|record| words(forest.tree(record.tree)))
-            .collect())
-    };
+    let read = |part| crate::parsing::sentences(bench, part);
     let (given, fresh) = (read("train")?, Treebank::of_strings(&read("dev")?)?);
     let run = induce(bench, &given, "")?;
     let row = format!(

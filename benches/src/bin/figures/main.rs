@@ -15,6 +15,7 @@ mod induction;
 mod measure;
 mod missing;
 mod noisy_scores;
+mod parsing;
 mod peak;
 mod queries;
 mod speed;
@@ -49,7 +50,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 41] = [
+const FIGURES: [Figure; 43] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -86,6 +87,8 @@ const FIGURES: [Figure; 41] = [
     ("induce-scale", "induction", false, induction::scale),
     ("induce-tags", "induction", true, induction::tags),
     ("induce-words", "induction", true, induction::sentences),
+    ("parser", "parsing", true, parsing::parsers),
+    ("surprisal", "parsing", true, parsing::surprisal),
     ("growth", "performance", false, growth),
     ("black-box", "performance", false, black_box::seeds),
     ("other-black-boxes", "performance", false, black_box::others),

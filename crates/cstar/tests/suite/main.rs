@@ -28,6 +28,8 @@ mod nothing_lost;
 mod oracle_command;
 mod paper;
 #[cfg(all(unix, feature = "cli"))]
+mod parsing;
+#[cfg(all(unix, feature = "cli"))]
 mod pipes;
 mod positive;
 #[cfg(unix)]

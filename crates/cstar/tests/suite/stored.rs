@@ -193,3 +193,15 @@ fn a_stored_model_is_either_kind_of_text() {
         Err(cstar::Error::Read(_))
     ));
 }
+
+#[test]
+fn a_grammar_with_labels_has_the_second_format() {
+    let stored = include_str!("../fixtures/grammar-2.json");
+    let text = "# cstar-labels: 1\n# unknown words: by spelling\n# label: 'NN' A\n# members: A\nA -> '<unk:a>' [1.0]\n";
+    let grammar: Wcfg = from_str(stored).unwrap();
+    assert_eq!(grammar.to_string(), text);
+    assert_eq!(
+        to_value(&grammar).unwrap(),
+        from_str::<Value>(stored).unwrap()
+    );
+}

@@ -41,7 +41,7 @@ pub(crate) fn tangled(growth: f64, random: &mut Xoshiro256PlusPlus) -> Pcfg {
 fn all_strings(longest: usize) -> Vec<Vec<&'static str>> {
     let spell =
         |length: usize, bits: usize| (0..length).map(|place| WORDS[bits >> place & 1]).collect();
-    let of_length = |length| (0..1 << length).map(move |bits| spell(length, bits));
+    let of_length = |length: usize| (0..1usize << length).map(move |bits| spell(length, bits));
     (1..=longest).flat_map(of_length).collect()
 }
 

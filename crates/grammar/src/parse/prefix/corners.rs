@@ -52,9 +52,9 @@ impl Corners {
                     }
                 }
             }
-            for pivot in 0..chains.len() {
+            for (pivot, &member) in members.iter().enumerate().take(chains.len()) {
                 Control::check()?;
-                eliminate(&mut chains, pivot).ok_or_else(|| links.divergent(members[pivot]))?;
+                eliminate(&mut chains, pivot).ok_or_else(|| links.divergent(member))?;
             }
             if !chains.is_empty() || !leaving[0].is_empty() {
                 components.push(Component {
