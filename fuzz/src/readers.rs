@@ -1,7 +1,7 @@
 //! No reader panics, and what is read prints and reads back the same.
 
 use cstar::adapters::Journal;
-use cstar::grammar::Notation;
+use cstar::grammar::{Notation, Parser, Predictor};
 use cstar::strings::{StringLearner, Texts};
 use cstar::tree_core::{Forest, Labels, TreeReader, Words, decode};
 use cstar::{
@@ -86,6 +86,10 @@ pub fn grammar(bytes: &[u8]) {
         let wide: TreeBuf = "(? a b (? a a) a)".parse().unwrap();
         let _ = Scorer::new(&grammar).map(|scorer| scorer.weight(wide.as_tree()));
         let _ = grammar.clashing_rules();
+        let words = ["my", "a", "cats"];
+        let _ = Parser::new(&grammar).map(|parser| parser.best_by_spans(&words));
+        let predictor = grammar.normalize().and_then(|pcfg| Predictor::new(&pcfg));
+        let _ = predictor.map(|predictor| predictor.surprisals(&words));
         for notation in [Notation::Ebnf, Notation::Gbnf, Notation::Antlr] {
             let _ = grammar.to_notation(notation, "");
         }

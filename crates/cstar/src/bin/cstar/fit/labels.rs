@@ -78,8 +78,12 @@ impl LabelOptions {
         )
     }
 
-    pub(super) fn fit(&self, fitter: Fitter<'_>, trees: &Treebank) -> Result<Fit, Failure> {
-        let mut progress = Progress::default();
+    pub(super) fn fit<'a>(
+        &self,
+        fitter: Fitter<'a>,
+        progress: &'a mut Progress,
+        trees: &Treebank,
+    ) -> Result<Fit, Failure> {
         let mut fitter = fitter.parents(self.parents.map_or(0, usize::from));
         if let Some(siblings) = self.siblings {
             fitter = fitter.siblings(siblings.into());
@@ -92,7 +96,7 @@ impl LabelOptions {
         }
         progress.stage("preparing the trees");
         Ok(fitter
-            .observer(&mut progress)
+            .observer(progress)
             .fit_split_labels(trees, self.strip_function_tags)?)
     }
 }

@@ -119,7 +119,8 @@ impl Options {
             _ if self.trees.is_empty() => self.fit(&input::example()?, &held_out)?,
             _ if self.labels.are_kept() => {
                 let trees = input::treebank(&self.trees, &reader)?;
-                self.labels.fit(self.fitter(&held_out), &trees)?
+                self.labels
+                    .fit(self.fitter(&held_out), &mut Progress::default(), &trees)?
             }
             _ => self.fit(&input::treebank(&self.trees, &reader)?, &held_out)?,
         };
