@@ -1,7 +1,7 @@
 //! No reader panics, and what is read prints and reads back the same.
 
 use cstar::adapters::Journal;
-use cstar::grammar::{Notation, Parser, Predictor};
+use cstar::grammar::{Notation, Predictor};
 use cstar::strings::{StringLearner, Texts};
 use cstar::tree_core::{Forest, Labels, TreeReader, Words, decode};
 use cstar::{

@@ -14,6 +14,7 @@ mod scaling;
 pub(crate) mod scorer;
 mod shard;
 
+mod steps;
 pub(crate) mod sums;
 mod trees;
 #[cfg(feature = "serde")]

@@ -6,6 +6,7 @@ use mta::control::{Cached, parallel};
 use mta::{Control, Semiring, Weight, Wide, Zero};
 use tree_core::Tree;
 
+use super::steps::Steps;
 use crate::error::Error;
 use crate::model::Wcfg;
 use crate::transform::pairs::PairAutomaton;
@@ -32,7 +33,7 @@ pub struct Scorer {
     fast: Option<(Shape, Binary)>,
     /// Matrices of those, where the grammar has most of its possible rules.
     dense: Option<Dense>,
-    /// For the trees on which doubles would lose a branch.
+    /// For a grammar whose weights are too far apart for doubles.
     wide: Cached<Result<PairAutomaton<Wide>, Error>>,
 }
 
@@ -107,9 +108,12 @@ impl Scorer {
         let weights = self.in_doubles(trees);
         let finish = |(&tree, weight)| {
             Control::check()?;
-            match weight {
-                Some(weight) => Ok(weight),
-                None => self.wide()?.weight(tree),
+            match (weight, &self.fast) {
+                (Some(weight), _) => Ok(weight),
+                (None, Some((shape, binary))) => {
+                    Steps { shape, binary }.weigh_widely(&Shard::new([tree]))
+                }
+                (None, None) => self.wide()?.weight(tree),
             }
         };
         trees.iter().zip(weights).map(finish).collect()

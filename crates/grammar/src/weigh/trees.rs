@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use mta::{Control, Wide};
 
+use super::steps::Steps;
 use super::{Binary, Node, SMALLEST_SAFE, Shape, Shard, power_of_two, times_power_of_two};
 use crate::weigh::sums::Sums;
 
@@ -44,6 +45,7 @@ impl<'a> Inside<'a> {
             is_precise: true,
             work: 0,
         };
+        let steps = Steps { shape, binary };
         let mut right_values = vec![0.0; shape.symbols];
         let mut built = Sums::new(shape.symbols);
         let mut closed = Sums::new(shape.symbols);
@@ -54,7 +56,7 @@ impl<'a> Inside<'a> {
             match node {
                 // The nodes that are left weigh zero, so that every later step is quick and safe.
                 _ if is_cancelled => {}
-                Node::Leaf(word) => inside.build_leaf(word.name(), &mut built),
+                Node::Leaf(word) => steps.build_leaf(word.name(), &mut built),
                 Node::Pair {
                     left,
                     right,
@@ -62,11 +64,12 @@ impl<'a> Inside<'a> {
                 } => {
                     exponent = inside.exponents[left].saturating_add(inside.exponents[right]);
                     inside.scatter(right, &mut right_values);
-                    inside.work += inside.build_pair(left, &right_values, is_tail, &mut built);
+                    inside.work +=
+                        steps.build_pair(inside.vector(left), &right_values, is_tail, &mut built);
                     inside.erase(right, &mut right_values);
                 }
             }
-            inside.close(&built, &mut closed);
+            steps.close(&built, &mut closed);
             inside.store(&closed, exponent);
             built.clear();
             closed.clear();
@@ -87,57 +90,6 @@ impl<'a> Inside<'a> {
     pub(super) fn erase(&self, node: usize, values: &mut [f64]) {
         for &(symbol, _) in self.vector(node) {
             values[symbol] = 0.0;
-        }
-    }
-
-    fn build_leaf(&self, word: &str, built: &mut Sums<f64>) {
-        let Some(terminal) = self.shape.numbering.word(word) else {
-            return;
-        };
-        built.add(terminal, 1.0);
-        for &(parent, rule) in &self.shape.units[terminal] {
-            built.add(parent, self.binary.weights[rule]);
-        }
-    }
-
-    /// Applies the rules to two children, and gives the work that it took.
-    fn build_pair(
-        &self,
-        left: usize,
-        right: &[f64],
-        is_tail: bool,
-        built: &mut Sums<f64>,
-    ) -> usize {
-        let mut work = 1;
-        for &(symbol, left_value) in self.vector(left) {
-            let pairs = &self.shape.pairs[usize::from(is_tail)][symbol];
-            work += pairs.len();
-            for pair in pairs.iter().filter(|pair| right[pair.right] != 0.0) {
-                let product = left_value * right[pair.right];
-                let parents = &self.shape.parents[pair.entries.clone()];
-                for (&parent, weight) in parents
-                    .iter()
-                    .zip(&self.binary.entries[pair.entries.clone()])
-                {
-                    built.add(parent as usize, product * weight);
-                }
-                work += parents.len();
-            }
-        }
-        work
-    }
-
-    fn close(&self, built: &Sums<f64>, closed: &mut Sums<f64>) {
-        for &symbol in &built.touched {
-            let value = built.values[symbol];
-            match self.binary.closure.get(symbol) {
-                None => closed.add(symbol, value),
-                Some(above) => {
-                    for &(top, chains) in above {
-                        closed.add(top, chains * value);
-                    }
-                }
-            }
         }
     }
 
