@@ -109,6 +109,13 @@ pub(super) fn weighted_median(mut values: Vec<(f64, f64)>) -> Option<f64> {
     Some(values.into_iter().find(is_middle)?.0)
 }
 
+/// How far each value is from their median, with its weight. `None` unless that median is finite.
+pub(super) fn distances_from_median(values: Vec<(f64, f64)>) -> Option<Vec<(f64, f64)>> {
+    let median = weighted_median(values.clone()).filter(|median| median.is_finite())?;
+    let distance = |(value, weight): (f64, f64)| ((value - median).abs(), weight);
+    Some(values.into_iter().map(distance).collect())
+}
+
 /// A tree that the grammar is measured on, with its normalised score.
 struct Judged<'a> {
     tree: Tree<'a>,

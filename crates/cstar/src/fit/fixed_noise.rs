@@ -12,7 +12,7 @@ use grammar::Pcfg;
 use hashbrown::HashMap;
 use mta::{Wide, Zero};
 
-use super::distance::{STANDARD_ERRORS, weighted_median};
+use super::distance::{STANDARD_ERRORS, distances_from_median, weighted_median};
 use super::evidence::{Evidence, Scored, Total};
 use super::survey::TREES_TO_REPEAT;
 use crate::error::Error;
@@ -40,12 +40,9 @@ impl Evidence<'_> {
         let gap = |(scored, probability): (&&Scored<'_>, Wide)| {
             (scored.score.ln() - probability.ln(), scored.copies.drawn)
         };
-        let gaps: Vec<_> = others.iter().zip(probabilities).map(gap).collect();
-        let Some(middle) = weighted_median(gaps.clone()).filter(|gap| gap.is_finite()) else {
-            return Ok(None);
-        };
-        let sizes = gaps.into_iter().map(|(gap, n)| ((gap - middle).abs(), n));
-        Ok(weighted_median(sizes.collect()).map(|size| size / MEDIAN_SIZE))
+        let gaps = others.iter().zip(probabilities).map(gap).collect();
+        let size = distances_from_median(gaps).and_then(weighted_median);
+        Ok(size.map(|size| size / MEDIAN_SIZE))
     }
 
     /// Corrects the scores for errors of this standard deviation.

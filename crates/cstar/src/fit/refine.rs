@@ -221,6 +221,17 @@ impl Refiner<'_> {
         self.add(pcfg, Refinement::Reweighted, survey, watch)
     }
 
+    /// The same rules, with their weights fitted to the scores.
+    fn regress(
+        &self,
+        start: &Pcfg,
+        evidence: &Evidence<'_>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Pcfg, grammar::Error> {
+        let scores = evidence.scores();
+        fit::scores_of(evidence.observed, start, &scores, self.settings.seed, watch)
+    }
+
     fn regress_closest(
         &mut self,
         evidence: &Evidence<'_>,
@@ -238,13 +249,7 @@ impl Refiner<'_> {
         } else {
             Refinement::ReweightedAndRegressed
         };
-        match fit::scores_of(
-            evidence.observed,
-            &start.pcfg,
-            &evidence.scores(),
-            self.settings.seed,
-            watch,
-        ) {
+        match self.regress(&start.pcfg, evidence, watch) {
             Err(grammar::Error::NothingToFit(_)) => Ok(()),
             pcfg => self.add(pcfg?, refinement, survey, watch),
         }
@@ -268,8 +273,7 @@ impl Refiner<'_> {
         };
         evidence.correct(total, noise);
         watch.records.clone_from(&last.records);
-        let (seed, scores) = (self.settings.seed, evidence.scores());
-        let pcfg = fit::scores_of(evidence.observed, &last.pcfg, &scores, seed, watch)?;
+        let pcfg = self.regress(&last.pcfg, evidence, watch)?;
         self.candidates.pop();
         self.add(pcfg, Refinement::ReweightedAndRegressed, survey, watch)
     }
@@ -299,15 +303,8 @@ impl Refiner<'_> {
             .clone()
             .max_rules(SHORT_GRAMMAR)
             .nonterminals(nonterminals);
-        let short = fit::trees(training, held_out, &settings, watch).and_then(|short| {
-            fit::scores_of(
-                evidence.observed,
-                &short,
-                &evidence.scores(),
-                self.settings.seed,
-                watch,
-            )
-        });
+        let short = fit::trees(training, held_out, &settings, watch)
+            .and_then(|short| self.regress(&short, evidence, watch));
         let pcfg = match short {
             Err(grammar::Error::BoundTooLow { .. } | grammar::Error::NothingToFit(_)) => {
                 return Ok(());

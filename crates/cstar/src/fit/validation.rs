@@ -6,7 +6,7 @@ use mta::Wide;
 use tree_core::Tree;
 
 use super::Refinement;
-use super::distance::{mean_and_deviation, weighted_median};
+use super::distance::{distances_from_median, mean_and_deviation};
 use crate::error::Error;
 
 /// A difference counts when it is this many standard errors.
@@ -155,11 +155,10 @@ fn spread(judges: &[(Tree<'_>, f64, Wide)], probabilities: &[Wide]) -> f64 {
     let pairs = judges.iter().zip(probabilities);
     let gaps =
         pairs.map(|((_, count, score), probability)| (score.ln() - probability.ln(), *count));
-    let gaps: Vec<_> = gaps.filter(|(gap, _)| gap.is_finite()).collect();
-    let Some(middle) = weighted_median(gaps.clone()) else {
+    let Some(sizes) = distances_from_median(gaps.filter(|(gap, _)| gap.is_finite()).collect())
+    else {
         return f64::INFINITY;
     };
-    let sizes = Vec::from_iter(gaps.into_iter().map(|(gap, n)| ((gap - middle).abs(), n)));
     mean_and_deviation(&sizes).0 * std::f64::consts::FRAC_PI_2.sqrt()
 }
 

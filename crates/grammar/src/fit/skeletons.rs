@@ -72,7 +72,7 @@ pub(super) fn fit(
         settings,
         vocabulary,
     };
-    let rules = settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES);
+    let rules = Bounds::of(settings).rules;
     let syntax = rules.saturating_sub(job.vocabulary.classed());
     let is_few = |nonterminals: usize| nonterminals < FEWEST_WITH_A_SHARED_FALLBACK;
     if settings.max_rules.is_none() || syntax >= RULES_FOR_A_FINE_FALLBACK {

@@ -4,12 +4,11 @@
 use std::borrow::Cow;
 
 use mta::linalg::add_scaled;
-use ndarray::linalg::general_mat_mul;
-use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
+use ndarray::{ArrayView2, ShapeBuilder};
 
 use super::batch::Sorts;
 use super::tables::Tables;
-use crate::weigh::dense::sum_over;
+use crate::weigh::dense::{multiply_packed, rows, sum_over};
 
 /// A product goes to the kernel if it has this many nodes, and its block this many weights.
 const FEWEST_NODES: usize = 5;
@@ -31,24 +30,12 @@ pub(super) fn push_outer_product(left: &[f32], right: &[f32], products: &mut Vec
     }
 }
 
-const WHOLE_ROWS: &str = "a matrix is made of whole rows";
-
-fn view(entries: &[f32], columns: usize) -> ArrayView2<'_, f32> {
-    ArrayView2::from_shape((entries.len() / columns, columns), entries).expect(WHOLE_ROWS)
-}
-
-fn multiply(left: ArrayView2<'_, f32>, right: ArrayView2<'_, f32>, result: &mut [f32]) {
-    let mut result =
-        ArrayViewMut2::from_shape((left.nrows(), right.ncols()), result).expect(WHOLE_ROWS);
-    general_mat_mul(1.0, &left, &right, 0.0, &mut result);
-}
-
 /// Sets `sums`, which is zero, to the sum over some nodes of the outer product of their pairs and
 /// their outside vectors.
 pub(super) fn sum_outer_products(pairs: &[f32], outside: &[f32], parents: usize, sums: &mut [f32]) {
     let width = sums.len() / parents;
     if outside.len() >= FEWEST_NODES * parents && sums.len() >= FEWEST_WEIGHTS {
-        return multiply(view(pairs, width).t(), view(outside, parents), sums);
+        return multiply_packed(rows(pairs, width).t(), rows(outside, parents), sums);
     }
     for (pairs, outside) in pairs.chunks_exact(width).zip(outside.chunks_exact(parents)) {
         for (&pair, sums) in pairs.iter().zip(sums.chunks_exact_mut(parents)) {
@@ -76,7 +63,10 @@ impl<'a> Block<'a> {
         let [lefts, rights] = children.map(|sort| weights.sizes.symbols(sort));
         let parents = weights.sizes.parents(sorts.own);
         let (_, all_tails, all_parents) = weights.rules.dim();
-        let rules = weights.rules.as_slice().expect(WHOLE_ROWS);
+        let rules = weights
+            .rules
+            .as_slice()
+            .expect("the weights lie row after row");
         let from = |left: usize, right: usize| {
             &rules[(left * all_tails + right) * all_parents + parents.start..]
         };
@@ -142,7 +132,7 @@ impl<'a> Block<'a> {
     /// From each node's pairs to its parents, whose values are zero before.
     pub(super) fn up(&self, pairs: &[f32], parents: &mut [f32]) {
         if let Some(block) = self.for_kernel(parents.len() / self.parents) {
-            return multiply(view(pairs, self.pairs()), block, parents);
+            return multiply_packed(rows(pairs, self.pairs()), block, parents);
         }
         for (pairs, parents) in pairs
             .chunks_exact(self.pairs())
@@ -157,7 +147,7 @@ impl<'a> Block<'a> {
     /// From each node's parents to its pairs.
     pub(super) fn down(&self, parents: &[f32], pairs: &mut [f32]) {
         if let Some(block) = self.for_kernel(parents.len() / self.parents) {
-            return multiply(view(parents, self.parents), block.t(), pairs);
+            return multiply_packed(rows(parents, self.parents), block.t(), pairs);
         }
         for (pairs, parents) in pairs
             .chunks_exact_mut(self.pairs())

@@ -12,7 +12,7 @@ mod training;
 use tree_core::support::within;
 
 use super::discounting::Smoothing;
-use super::skeletons::MAX_RULES;
+use super::short::Bounds;
 use super::vocabulary::Vocabulary;
 use super::{Settings, Treebank, Watcher};
 use crate::error::Error;
@@ -75,7 +75,7 @@ pub(super) fn induce(
     };
     let mut job = Job {
         trainer: Trainer::new(&training, &held_out, &vocabulary, settings.seed),
-        max_rules: settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES),
+        max_rules: Bounds::of(settings).rules,
         vocabulary: &vocabulary,
         watcher,
     };

@@ -17,6 +17,7 @@ use tree_core::support::within;
 
 use super::dense::{Batch, Model, Trainer, grow};
 use super::progress::Controlled;
+use super::short::Bounds;
 use super::skeletons::MAX_RULES;
 use super::vocabulary::OPEN_VOCABULARY;
 use super::{Labelled, Settings, Treebank, Watcher, labels};
@@ -150,8 +151,10 @@ impl Room {
         let wanted = settings.members.unwrap_or(MEMBERS);
         within(wanted, MOST_MEMBERS, "members")?;
         let categories = rules.categories.len();
-        let max_rules = settings.max_rules.unwrap_or(MAX_RULES).min(MAX_RULES);
-        let max_nonterminals = settings.nonterminals.unwrap_or(usize::MAX);
+        let Bounds {
+            rules: max_rules,
+            nonterminals: max_nonterminals,
+        } = Bounds::of(settings);
         // The bound, what the members share, and the least that each needs.
         let needs = [
             (

@@ -14,7 +14,7 @@ const WHOLE: &str = "a matrix is made of whole rows";
 const ROWS_IN_A_TILE: usize = 4;
 
 /// These entries as a matrix, row after row.
-pub(super) fn rows<T>(entries: &[T], columns: usize) -> ArrayView2<'_, T> {
+pub(crate) fn rows<T>(entries: &[T], columns: usize) -> ArrayView2<'_, T> {
     ArrayView2::from_shape((entries.len() / columns, columns), entries).expect(WHOLE)
 }
 
@@ -41,6 +41,17 @@ pub(super) fn multiply<T: Real>(
     });
 }
 
+/// The same by the general product, which is quicker for large matrices.
+pub(crate) fn multiply_packed<T: Real>(
+    left: ArrayView2<'_, T>,
+    right: ArrayView2<'_, T>,
+    result: &mut [T],
+) {
+    let shape = (left.nrows(), right.ncols());
+    let mut result = ArrayViewMut2::from_shape(shape, result).expect(WHOLE);
+    general_mat_mul(T::one(), &left, &right, T::zero(), &mut result);
+}
+
 struct Multiplication<'a, 'b, 'c, T> {
     left: ArrayView2<'a, T>,
     right: ArrayView2<'b, T>,
@@ -60,18 +71,12 @@ impl<T: Real> WithSimd for Multiplication<'_, '_, '_, T> {
             Some(right) if width == 8 => self.by_tiles::<8>(right),
             Some(right) if width == 16 => self.by_tiles::<16>(right),
             Some(right) if width == 32 => self.by_tiles::<32>(right),
-            _ => self.generally(),
+            _ => multiply_packed(self.left, self.right, self.result),
         }
     }
 }
 
 impl<T: Real> Multiplication<'_, '_, '_, T> {
-    fn generally(self) {
-        let shape = (self.left.nrows(), self.right.ncols());
-        let mut result = ArrayViewMut2::from_shape(shape, self.result).expect(WHOLE);
-        general_mat_mul(T::one(), &self.left, &self.right, T::zero(), &mut result);
-    }
-
     /// The last tiles overlap those before them, so that all have one shape.
     #[inline(always)]
     fn by_tiles<const WIDTH: usize>(self, right: &[T]) {

@@ -23,6 +23,7 @@ use ndarray::Array2;
 use super::{Binary, Shape};
 use crate::model::{Item, Wcfg};
 pub(crate) use counts::Derivatives;
+pub(crate) use kernel::{multiply_packed, rows};
 use layout::{Entry, Layout, entries};
 pub(crate) use outside::Gradient;
 pub(crate) use real::{Real, sum_over, vectorized};
