@@ -115,10 +115,8 @@ pub(crate) fn surprisal(bench: &Bench) -> Result<String> {
             "the dense grammar",
             dense_grammar(&mut Xoshiro256PlusPlus::seed_from_u64(0)),
         ),
-        (
-            "`--split-labels --members 1`",
-            fit(bench, "--split-labels --members 1")?.0,
-        ),
+        ("`--nonterminals 96`", fit(bench, "--nonterminals 96")?.0),
+        ("`--split-labels`", fit(bench, "--split-labels")?.0),
     ] {
         let grammar = text.parse::<Wcfg>()?.normalize()?;
         let mut sampler = Sampler::new(&grammar, 0).max_size(2_000);
@@ -128,11 +126,11 @@ pub(crate) fn surprisal(bench: &Bench) -> Result<String> {
         let strings = Vec::from_iter(
             strings
                 .filter(|string| (10..=25).contains(&string.len()))
-                .take(200),
+                .take(50),
         );
         let (parser, predictor) = (Parser::new(&grammar)?, Predictor::new(&grammar)?);
-        let weights = seconds(3, || Ok(parser.weights(&strings)))?;
-        let surprisals = seconds(3, || Ok(predictor.surprisals_of_each(&strings)))?;
+        let weights = seconds(2, || Ok(parser.weights(&strings)))?;
+        let surprisals = seconds(2, || Ok(predictor.surprisals_of_each(&strings)))?;
         rows.push(format!(
             "{name} | {} | {} | {:.1}",
             duration(weights),

@@ -27,8 +27,9 @@ pub(super) fn sample(treebank: &Treebank) -> Treebank {
             .filter(has_labels)
             .filter(|tree| tree.leaves().count() <= LONGEST),
     );
-    let spacing = trees.len().div_ceil(MOST_TREES).max(1);
-    Treebank::of(trees.into_iter().step_by(spacing)).unwrap_or_default()
+    let wanted = trees.len().min(MOST_TREES);
+    let evenly = (0..wanted).map(|number| trees[number * trees.len() / wanted]);
+    Treebank::of(evenly).unwrap_or_default()
 }
 
 /// For each of some skeletons, a tree of `labelled` that has its leaves.

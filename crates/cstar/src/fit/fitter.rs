@@ -218,7 +218,7 @@ impl<'a, O: DerefMut<Target: ObserverKind>> Fitter<'a, O> {
 
     /// Trains a parser: a latent grammar whose non-terminals each refine one of the treebank's labels. Parse with
     /// [`Parser::best_by_spans`](crate::Parser::best_by_spans). [`Fit::evaluation`] has its F1 on the held-out trees, of
-    /// which there are at most 300 unless some were set.
+    /// which there are some 300 unless some were set.
     ///
     /// # Errors
     /// If there are no trees, they have no labels, or their own rules and words do not fit within the bounds.

@@ -52,6 +52,11 @@ impl<W> Wcfg<W> {
         !self.labelling.members.is_empty()
     }
 
+    /// Whether an unknown word is read by its spelling, where there is a terminal for that.
+    pub fn has_spellings(&self) -> bool {
+        self.labelling.has_spellings
+    }
+
     /// A derivation's tree, with each non-terminal's [label](Wcfg::label) in place of its name.
     pub fn labelled(&self, derivation: Tree<'_>) -> TreeBuf {
         let label = |name| match self.names.get_index_of(name) {

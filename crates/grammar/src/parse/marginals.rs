@@ -9,7 +9,7 @@ use mta::control::parallel;
 use tree_core::support::within;
 use tree_core::{Symbol, TreeBuf};
 
-use super::blocks::Latent;
+use super::blocks::Pruned;
 use super::selection::Labels;
 use super::{Chart, MAX_WORK, Parser};
 use crate::error::Error;
@@ -44,7 +44,7 @@ pub(super) struct Posteriors {
 #[derive(Clone, Debug)]
 pub(super) struct Decoder {
     labels: Labels,
-    latent: Option<Latent>,
+    latent: Option<Pruned>,
 }
 
 impl Parser {
@@ -124,7 +124,7 @@ impl Parser {
     fn decoder(&self) -> Result<&Decoder, mta::Error> {
         self.decoder.get_or_make(|| Decoder {
             labels: Labels::new(&self.grammar, &self.total),
-            latent: Latent::new(&self.grammar, &self.trie, &self.total),
+            latent: Pruned::new(&self.grammar, &self.trie, &self.total),
         })
     }
 }

@@ -1,12 +1,13 @@
 //! The weight of a string, and its best derivations.
 //!
 //! The sparse chart serves any grammar. Where it would be slow, `viterbi::Rows` finds the best derivations,
-//! and `weigh::Dense` the weights.
+//! and `weigh::Dense` or `blocks` the weights.
 
 use mta::control::{Cached, parallel};
 use mta::{Control, Semiring, Weight, Wide};
 use tree_core::support::within;
 
+use super::blocks::{Charts, Exact};
 use super::marginals::Decoder;
 use crate::error::Error;
 use crate::model::{Derivation, Wcfg};
@@ -43,6 +44,7 @@ pub struct Parser {
     best: Weights<Best>,
     tables: Cached<Tables>,
     dense: Cached<Option<Dense>>,
+    blocks: Cached<Option<Exact>>,
     pub(super) decoder: Cached<Decoder>,
 }
 
@@ -82,6 +84,7 @@ impl Parser {
             best,
             tables: Cached::default(),
             dense: Cached::default(),
+            blocks: Cached::default(),
             decoder: Cached::default(),
         })
     }
@@ -147,7 +150,7 @@ impl Parser {
             .collect())
     }
 
-    /// The matrices weigh what they can, all at once, and the sparse chart does the rest.
+    /// The matrices weigh what they can, all at once, and the other charts do the rest.
     fn weigh_group<S: AsRef<str>>(&self, strings: &[impl AsRef<[S]>]) -> Vec<Result<Wide, Error>> {
         let mut weights = Vec::new();
         let mut waiting_places = Vec::new();
@@ -165,7 +168,10 @@ impl Parser {
                         waiting_places.push(weights.len());
                         waiting.push(terminals);
                     } else {
-                        weight = self.weigh_sparsely(&terminals);
+                        weight = self.in_blocks(&terminals).and_then(|charts| match charts {
+                            Some(charts) => Ok(charts.whole()),
+                            None => self.weigh_sparsely(&terminals),
+                        });
                     }
                 }
             }
@@ -205,6 +211,15 @@ impl Parser {
             });
         }
         weights
+    }
+
+    /// The string's charts in blocks, if the grammar is a latent one and they are exact.
+    pub(super) fn in_blocks(&self, terminals: &[usize]) -> Result<Option<Charts<'_>>, Error> {
+        let lay_out = || Exact::new(&self.grammar, &self.trie, &self.total);
+        match self.blocks.get_or_make(lay_out)? {
+            Some(blocks) => blocks.charts(&self.trie, &self.total, terminals),
+            None => Ok(None),
+        }
     }
 
     fn weigh_sparsely(&self, terminals: &[usize]) -> Result<Wide, Error> {

@@ -22,8 +22,8 @@ mod weigher;
 
 pub(crate) use binary::{Binary, Shape};
 pub(crate) use dense::{Dense, Input};
-use scaling::{SMALLEST_SAFE, power_of_two, times_power_of_two};
-pub(crate) use scaling::{in_doubles, is_moderate};
+use scaling::{SMALLEST_SAFE, power_of_two};
+pub(crate) use scaling::{in_doubles, is_moderate, times_power_of_two};
 pub use scorer::{Likelihood, Scorer};
 pub(crate) use shard::{Node, Shard};
 

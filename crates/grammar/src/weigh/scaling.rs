@@ -24,7 +24,7 @@ pub(super) fn power_of_two(exponent: i64) -> f64 {
     2f64.powi(exponent as i32)
 }
 
-pub(super) fn times_power_of_two(value: f64, exponent: i64) -> Wide {
+pub(crate) fn times_power_of_two(value: f64, exponent: i64) -> Wide {
     let mut product = Wide::from(value);
     let mut factor = Wide::from(if exponent < 0 { 0.5 } else { 2.0 });
     let mut remaining = exponent.unsigned_abs();

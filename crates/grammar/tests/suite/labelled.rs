@@ -236,3 +236,61 @@ fn brackets_are_counted_as_evalb_counts_them() {
     );
     assert_eq!(evaluation, before);
 }
+
+/// The grammar with no word of its members, which is then an ordinary one for the other charts.
+fn without_members(grammar: &Wcfg) -> Pcfg {
+    let text = grammar.to_nltk().unwrap();
+    let lines = Vec::from_iter(text.lines().filter(|line| !line.starts_with("# members:")));
+    let plain: Wcfg = lines.join("\n").parse().unwrap();
+    assert!(!plain.has_split_labels());
+    plain.normalize().unwrap()
+}
+
+#[test]
+fn blocks_give_the_weights_and_surprisals_of_the_sparse_chart() {
+    let grammar = split(&Settings::new().members(3)).unwrap();
+    let sparse = Predictor::new(&without_members(&grammar)).unwrap();
+    let (parser, predictor) = (
+        Parser::new(&grammar).unwrap(),
+        Predictor::new(&grammar).unwrap(),
+    );
+    for (tree, _) in trees(15, 3).iter() {
+        let forwards = words(tree);
+        let backwards = Vec::from_iter(forwards.iter().rev().copied());
+        for string in [forwards, backwards] {
+            // Word by word, it is always the sparse chart.
+            let mut prefix = sparse.start();
+            let bits = predictor.surprisals(&string).unwrap();
+            for (word, bits) in string.iter().zip(&bits) {
+                let expected = -prefix.push(word).unwrap().ln() / 2f64.ln();
+                assert!((bits - expected).abs() < 1e-9, "{string:?}");
+            }
+            let whole = prefix.probability().ln() + prefix.end_probability().ln();
+            assert!((parser.weight(&string).unwrap().ln() - whole).abs() < 1e-9);
+            assert!((bits.iter().sum::<f64>() * 2f64.ln() + whole).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_branch_too_faint_for_blocks_is_not_lost() {
+    let mut text = String::from(
+        "# cstar-labels: 1
+        # members: S
+        Top -> S [1]
+        S -> Strong X [0.5] | Faint Y [0.5]
+        Strong -> Strong A [0.5] | A A [0.5]
+        Faint -> Faint A [1e-19] | A A [1]
+        A -> 'a' [1]
+        X -> 'x' [1]
+        Y -> 'y' [1]\n",
+    );
+    // So many rules keep the dense matrices out of it.
+    for number in 0..200 {
+        text += &format!("X -> N{number} N{number} [0.001]\nN{number} -> 'n' [1]\n");
+    }
+    let parser = Parser::new(&text.parse::<Wcfg>().unwrap()).unwrap();
+    let string = Vec::from_iter(["a"; 32].into_iter().chain(["y"]));
+    let expected = 0.5f64.ln() + 30.0 * 1e-19f64.ln();
+    assert!((parser.weight(&string).unwrap().ln() - expected).abs() < 1e-9);
+}

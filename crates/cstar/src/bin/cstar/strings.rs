@@ -218,14 +218,18 @@ pub(crate) fn unit(is_text: bool) -> Unit {
 pub(crate) struct Unknown {
     seen: HashSet<String>,
     warnings: Vec<String>,
-    /// The grammar's unknown word, and how often it was needed.
-    stand_in: Option<(Symbol, usize)>,
+    /// How the grammar reads an unknown word, and how often it had to.
+    stand_in: Option<(String, usize)>,
 }
 
 impl Unknown {
     pub(crate) fn of(grammar: &Wcfg<Wide>) -> Self {
+        let how = |word| match grammar.has_spellings() {
+            true => "by spelling".into(),
+            false => format!("as {word}"),
+        };
         Self {
-            stand_in: grammar.unknown_word().map(|word| (word, 0)),
+            stand_in: grammar.unknown_word().map(|word| (how(word), 0)),
             ..Self::default()
         }
     }
@@ -243,10 +247,10 @@ impl Unknown {
 
     pub(crate) fn warn(&self, file: &str) {
         warn(file, &self.warnings);
-        if let Some((word, uses @ 1..)) = self.stand_in {
+        if let Some((how, uses @ 1..)) = &self.stand_in {
             say(format_args!(
-                "{file}: read {} as {word}.",
-                count(uses, "unknown word")
+                "{file}: read {} {how}.",
+                count(*uses, "unknown word")
             ));
         }
     }

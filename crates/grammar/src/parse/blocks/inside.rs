@@ -12,7 +12,10 @@ use crate::parse::MAX_BYTES;
 use crate::weigh::dense::{Real, span_count, vectorized};
 
 /// An entry or a split that is below this share of the largest is dropped, before its products become subnormal.
-pub(super) const NEGLIGIBLE: f32 = 1e-12;
+#[inline(always)]
+pub(super) fn negligible<T: Real>() -> T {
+    T::FAINT.min(T::from_double(1e-12))
+}
 
 /// The number of a span, in order of end and then of start.
 #[inline(always)]
@@ -21,7 +24,7 @@ pub(super) fn span(start: usize, end: usize) -> usize {
 }
 
 /// A word's weight as some symbols, over a scale that they share.
-pub(super) type Word = Vec<(usize, f32)>;
+pub(super) type Word = Vec<(usize, f64)>;
 
 #[derive(Clone, Default)]
 pub(super) struct Cell {
@@ -43,41 +46,43 @@ impl Cell {
     }
 }
 
-pub(super) struct Chart<'a, const L: usize> {
-    pub(super) rules: &'a Rules<L>,
+pub(super) struct Chart<'a, T: Real, const L: usize> {
+    pub(super) rules: &'a Rules<T, L>,
     pub(super) length: usize,
     pub(super) cells: Vec<Cell>,
     /// For each cell, its vector before the unit rules, and after them.
-    pub(super) built: Vec<Lane<L>>,
-    pub(super) closed: Vec<Lane<L>>,
+    pub(super) built: Vec<Lane<T, L>>,
+    pub(super) closed: Vec<Lane<T, L>>,
     /// The pairs of classes that each span was split into.
     pub(super) pairs: Vec<u16>,
+    /// Whether anything [`negligible`] was dropped.
+    pub(super) has_dropped: bool,
 }
 
 /// The values of the pairs of one span. Those that are not in `met` mean nothing.
-pub(super) struct PairValues<const L: usize> {
-    pub(super) values: Vec<Lane<L>>,
+pub(super) struct PairValues<T: Real, const L: usize> {
+    pub(super) values: Vec<Lane<T, L>>,
     /// By left class, the right ones that have values.
     pub(super) met: Vec<Set>,
     /// By left class, the right ones with which it can make a parent that is wanted.
     wanted: Vec<Set>,
 }
 
-impl<const L: usize> PairValues<L> {
-    pub(super) fn new(rules: &Rules<L>) -> Self {
+impl<T: Real, const L: usize> PairValues<T, L> {
+    pub(super) fn new(rules: &Rules<T, L>) -> Self {
         let sets = vec![Set::default(); rules.symbols.len()];
         Self {
-            values: vec![[0.0; L]; rules.pair_lanes],
+            values: vec![[T::zero(); L]; rules.pair_lanes],
             met: sets.clone(),
             wanted: sets,
         }
     }
 }
 
-impl<'a, const L: usize> Chart<'a, L> {
+impl<'a, T: Real, const L: usize> Chart<'a, T, L> {
     /// `allowed` has the classes that each span may have. Without it, a span may have any.
     pub(super) fn new(
-        rules: &'a Rules<L>,
+        rules: &'a Rules<T, L>,
         words: &[Word],
         allowed: Option<&[Set]>,
     ) -> Result<Self, Error> {
@@ -94,6 +99,7 @@ impl<'a, const L: usize> Chart<'a, L> {
             built: Vec::new(),
             closed: Vec::new(),
             pairs: Vec::new(),
+            has_dropped: false,
         };
         let mut pairs = PairValues::new(rules);
         for end in 1..=length {
@@ -145,7 +151,7 @@ impl<'a, const L: usize> Chart<'a, L> {
         end: usize,
         word: &Word,
         allowed: Set,
-        pairs: &mut PairValues<L>,
+        pairs: &mut PairValues<T, L>,
     ) {
         let first = self.closed.len();
         let mut cell = Cell {
@@ -153,7 +159,7 @@ impl<'a, const L: usize> Chart<'a, L> {
             ..Cell::default()
         };
         for vectors in [&mut self.built, &mut self.closed] {
-            vectors.resize(first + self.rules.size(), [0.0; L]);
+            vectors.resize(first + self.rules.size(), [T::zero(); L]);
         }
         if end == start + 1 {
             self.read(word, allowed, &mut cell);
@@ -162,7 +168,7 @@ impl<'a, const L: usize> Chart<'a, L> {
                 .splits(start, end)
                 .map(|[left, right]| left.exponent + right.exponent);
             cell.exponent = exponents.max().unwrap_or(0);
-            self.sum_splits(start, end, cell.exponent, allowed, pairs);
+            self.has_dropped |= self.sum_splits(start, end, cell.exponent, allowed, pairs);
             self.build(allowed, pairs, &mut cell);
             self.close(allowed, &mut cell);
         }
@@ -180,12 +186,13 @@ impl<'a, const L: usize> Chart<'a, L> {
                 self.rules.places[symbol].filter(|(class, _)| allowed.contains(*class))
             {
                 let lanes = self.lanes(cell, class);
-                self.closed[lanes].as_flattened_mut()[place] += weight;
+                self.closed[lanes].as_flattened_mut()[place] += T::from_double(weight);
                 cell.classes.insert(class);
             }
         }
     }
 
+    /// Says whether a split was dropped.
     #[inline(always)]
     fn sum_splits(
         &self,
@@ -193,9 +200,10 @@ impl<'a, const L: usize> Chart<'a, L> {
         end: usize,
         exponent: i64,
         allowed: Set,
-        pairs: &mut PairValues<L>,
-    ) {
+        pairs: &mut PairValues<T, L>,
+    ) -> bool {
         let rules = self.rules;
+        let mut has_dropped = false;
         pairs.met.fill(Set::default());
         pairs.wanted.fill(Set::default());
         for (parent, children) in rules.children.iter().enumerate() {
@@ -206,8 +214,9 @@ impl<'a, const L: usize> Chart<'a, L> {
             }
         }
         for [left, right] in self.splits(start, end) {
-            let factor = f32::power_of_two(left.exponent + right.exponent - exponent);
-            if factor < NEGLIGIBLE {
+            let factor = T::power_of_two(left.exponent + right.exponent - exponent);
+            if factor < negligible() {
+                has_dropped = true;
                 continue;
             } else if L == 1 {
                 self.add_to_rows(left, right, factor, pairs);
@@ -224,7 +233,7 @@ impl<'a, const L: usize> Chart<'a, L> {
                             let rights = &self.closed[self.lanes(right, second)];
                             let values = &mut pairs.values[rules.pair(first, second).1];
                             if pairs.met[first].insert(second) {
-                                values.fill([0.0; L]);
+                                values.fill([T::zero(); L]);
                             }
                             for (&inside, values) in
                                 lefts.iter().zip(values.chunks_exact_mut(rights.len()))
@@ -236,11 +245,12 @@ impl<'a, const L: usize> Chart<'a, L> {
                 },
             );
         }
+        has_dropped
     }
 
     /// Adds one split, where each class is one symbol.
     #[inline(always)]
-    fn add_to_rows(&self, left: &Cell, right: &Cell, factor: f32, pairs: &mut PairValues<L>) {
+    fn add_to_rows(&self, left: &Cell, right: &Cell, factor: T, pairs: &mut PairValues<T, L>) {
         let rights = widened(&self.closed[right.in_use()]);
         left.classes.for_each(
             #[inline(always)]
@@ -249,7 +259,7 @@ impl<'a, const L: usize> Chart<'a, L> {
                 if !seconds.is_empty() {
                     let row = &mut pairs.values[self.rules.row(first)];
                     if pairs.met[first].is_empty() {
-                        row.fill([0.0; L]);
+                        row.fill([T::zero(); L]);
                     }
                     pairs.met[first].add_all(&seconds);
                     add_scaled(
@@ -264,7 +274,7 @@ impl<'a, const L: usize> Chart<'a, L> {
 
     /// Applies the rules of two symbols.
     #[inline(always)]
-    fn build(&mut self, allowed: Set, pairs: &PairValues<L>, cell: &mut Cell) {
+    fn build(&mut self, allowed: Set, pairs: &PairValues<T, L>, cell: &mut Cell) {
         let first_pair = self.pairs.len();
         for (left, rights) in pairs.met.iter().enumerate() {
             rights.for_each(
@@ -313,8 +323,8 @@ impl<'a, const L: usize> Chart<'a, L> {
     /// Brings a cell's largest entry to about 1, and drops those that are negligible.
     #[inline(always)]
     fn rescale(&mut self, cell: &mut Cell) {
-        let exponent = f32::largest_exponent(self.closed[cell.first..].as_flattened()).unwrap_or(0);
-        let factor = f32::power_of_two(-exponent);
+        let exponent = T::largest_exponent(self.closed[cell.first..].as_flattened()).unwrap_or(0);
+        let factor = T::power_of_two(-exponent);
         cell.exponent += exponent;
         std::mem::take(&mut cell.classes).for_each(
             #[inline(always)]
@@ -322,14 +332,19 @@ impl<'a, const L: usize> Chart<'a, L> {
                 let lanes = self.lanes(cell, class);
                 for vectors in [&mut self.built, &mut self.closed] {
                     for entry in vectors[lanes.clone()].as_flattened_mut() {
-                        *entry = if *entry * factor < NEGLIGIBLE {
-                            0.0
+                        let is_dropped = *entry * factor < negligible();
+                        self.has_dropped |= is_dropped & (*entry > T::zero());
+                        *entry = if is_dropped {
+                            T::zero()
                         } else {
                             *entry * factor
                         };
                     }
                 }
-                if self.closed[lanes].iter().any(|lane| *lane != [0.0; L]) {
+                if self.closed[lanes]
+                    .iter()
+                    .any(|lane| *lane != [T::zero(); L])
+                {
                     cell.classes.insert(class);
                 }
             },

@@ -6,7 +6,7 @@
 use mta::Control;
 
 use super::classes::Set;
-use super::inside::{Cell, Chart, NEGLIGIBLE, PairValues, span};
+use super::inside::{Cell, Chart, PairValues, negligible, span};
 use super::rules::{Lane, add_scaled, dot, widened, widened_mut};
 use crate::error::Error;
 use crate::parse::marginals::Posteriors;
@@ -24,17 +24,17 @@ pub(super) struct Found {
 }
 
 struct Outside<'a, const L: usize> {
-    chart: &'a Chart<'a, L>,
+    chart: &'a Chart<'a, f32, L>,
     /// By cell, what longer spans gave it.
-    given: Vec<Lane<L>>,
+    given: Vec<Lane<f32, L>>,
     /// For the current span: that, with what comes down the unit rules.
-    total: Vec<Lane<L>>,
-    pairs: PairValues<L>,
+    total: Vec<Lane<f32, L>>,
+    pairs: PairValues<f32, L>,
     least: f32,
     found: Found,
 }
 
-impl<const L: usize> Chart<'_, L> {
+impl<const L: usize> Chart<'_, f32, L> {
     /// A class is likely if it is expected `least` times. `None` if the string has no derivation here.
     pub(super) fn posteriors(&self, least: f32) -> Result<Option<Found>, Error> {
         let whole = &self.cells[span(0, self.length)];
@@ -206,7 +206,7 @@ impl<const L: usize> Outside<'_, L> {
         let (chart, rules) = (self.chart, self.chart.rules);
         for [left, right] in chart.splits(start, end) {
             let factor = f32::power_of_two(left.exponent + right.exponent - cell.exponent);
-            if factor < NEGLIGIBLE {
+            if factor < negligible() {
                 continue;
             } else if L == 1 {
                 self.hand_down_rows(left, right, factor);

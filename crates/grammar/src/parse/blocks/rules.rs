@@ -8,30 +8,31 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::classes::{Classes, Set};
+use crate::weigh::dense::Real;
 
 /// The numbers in a vector register.
 pub(super) const LANES: usize = 8;
 
-pub(super) type Lane<const L: usize> = [f32; L];
+pub(super) type Lane<T, const L: usize> = [T; L];
 
 /// The rows of a block that are not zero. A row has a weight for each symbol of the parent's class.
 #[derive(Clone, Debug)]
-pub(super) struct Block<const L: usize> {
+pub(super) struct Block<T: Real, const L: usize> {
     pub(super) parent: usize,
     /// For each row, the place of its right side among the numbers of the pair, or of the child's class.
     pub(super) places: Vec<u32>,
-    pub(super) weights: Vec<Lane<L>>,
+    pub(super) weights: Vec<Lane<T, L>>,
 }
 
 /// The rules whose children are of two given classes.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Pair<const L: usize> {
+#[derive(Clone, Debug)]
+pub(super) struct Pair<T: Real, const L: usize> {
     pub(super) classes: [usize; 2],
-    pub(super) blocks: Vec<Block<L>>,
+    pub(super) blocks: Vec<Block<T, L>>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Rules<const L: usize> {
+pub(super) struct Rules<T: Real, const L: usize> {
     /// By class, its symbols, and its lanes in a vector.
     pub(super) symbols: Vec<Vec<u32>>,
     lanes: Vec<Range<usize>>,
@@ -39,28 +40,32 @@ pub(super) struct Rules<const L: usize> {
     /// By symbol, its class and its place there.
     pub(super) places: Vec<Option<(usize, usize)>>,
     pub(super) start: usize,
-    pub(super) pairs: Vec<Pair<L>>,
+    pub(super) pairs: Vec<Pair<T, L>>,
     /// By left and right class: the number of their pair, and its first lane among the values of all pairs.
     pub(super) pair_of: Vec<(u32, u32)>,
     pub(super) pair_lanes: usize,
     /// By parent: each left child, with the right ones that it has there.
     pub(super) children: Vec<Vec<(usize, Set)>>,
     /// By the class at the bottom, the sums of the chains of one unit rule or more.
-    pub(super) chains: Vec<Vec<Block<L>>>,
+    pub(super) chains: Vec<Vec<Block<T, L>>>,
 }
 
 /// The weights of a grammar, by the numbers of its symbols.
 pub(super) struct Entries {
-    pub(super) start: usize,
     /// By left child, right child and parent.
     pub(super) pairs: Vec<([usize; 3], f64)>,
     /// By bottom and top, without the chains of no rule.
     pub(super) chains: Vec<([usize; 2], f64)>,
 }
 
-impl<const L: usize> Rules<L> {
+impl<T: Real, const L: usize> Rules<T, L> {
     /// `class_of` leaves out the symbols that are not this grammar's.
-    pub(super) fn new(classes: &Classes, class_of: &[Option<usize>], entries: &Entries) -> Self {
+    pub(super) fn new(
+        classes: &Classes,
+        class_of: &[Option<usize>],
+        start: usize,
+        entries: &Entries,
+    ) -> Self {
         let count = classes.len();
         let mut symbols = vec![Vec::new(); count];
         let mut place = |(symbol, class): (usize, &Option<usize>)| {
@@ -79,7 +84,7 @@ impl<const L: usize> Rules<L> {
             symbols,
             is_inline: classes.is_inline.clone(),
             places,
-            start: entries.start,
+            start,
             pairs: Vec::new(),
             pair_of: vec![(0, 0); count * count],
             pair_lanes: 0,
@@ -155,7 +160,7 @@ impl<const L: usize> Rules<L> {
     }
 
     /// Each entry has the place of its right side, that of its parent, and its weight.
-    fn block(&self, parent: usize, mut entries: Vec<(usize, usize, f64)>) -> Block<L> {
+    fn block(&self, parent: usize, mut entries: Vec<(usize, usize, f64)>) -> Block<T, L> {
         entries.sort_by_key(|&(place, ..)| place);
         let mut block = Block {
             parent,
@@ -167,9 +172,9 @@ impl<const L: usize> Rules<L> {
             block.places.push(row[0].0 as u32);
             block
                 .weights
-                .resize(first + self.lanes(parent).len(), [0.0; L]);
+                .resize(first + self.lanes(parent).len(), [T::zero(); L]);
             for &(_, column, weight) in row {
-                block.weights[first..].as_flattened_mut()[column] += weight as f32;
+                block.weights[first..].as_flattened_mut()[column] += T::from_double(weight);
             }
         }
         block
@@ -214,25 +219,31 @@ impl<const L: usize> Rules<L> {
 
 /// The same numbers in whole registers.
 #[inline(always)]
-pub(super) fn widened<const L: usize>(lanes: &[Lane<L>]) -> &[Lane<LANES>] {
+pub(super) fn widened<T: Real, const L: usize>(lanes: &[Lane<T, L>]) -> &[Lane<T, LANES>] {
     lanes.as_flattened().as_chunks().0
 }
 
 #[inline(always)]
-pub(super) fn widened_mut<const L: usize>(lanes: &mut [Lane<L>]) -> &mut [Lane<LANES>] {
+pub(super) fn widened_mut<T: Real, const L: usize>(
+    lanes: &mut [Lane<T, L>],
+) -> &mut [Lane<T, LANES>] {
     lanes.as_flattened_mut().as_chunks_mut().0
 }
 
 #[inline(always)]
-pub(super) fn add_scaled<const L: usize>(sums: &mut [Lane<L>], factor: f32, terms: &[Lane<L>]) {
+pub(super) fn add_scaled<T: Real, const L: usize>(
+    sums: &mut [Lane<T, L>],
+    factor: T,
+    terms: &[Lane<T, L>],
+) {
     for (sums, terms) in sums.iter_mut().zip(terms) {
         *sums = std::array::from_fn(|place| sums[place] + factor * terms[place]);
     }
 }
 
 #[inline(always)]
-pub(super) fn dot<const L: usize>(left: &[Lane<L>], right: &[Lane<L>]) -> f32 {
-    let mut sums = [0.0; L];
+pub(super) fn dot<T: Real, const L: usize>(left: &[Lane<T, L>], right: &[Lane<T, L>]) -> T {
+    let mut sums = [T::zero(); L];
     for (left, right) in left.iter().zip(right) {
         sums = std::array::from_fn(|place| sums[place] + left[place] * right[place]);
     }
@@ -247,10 +258,10 @@ pub(super) fn dot<const L: usize>(left: &[Lane<L>], right: &[Lane<L>]) -> f32 {
     sums[0]
 }
 
-impl<const L: usize> Block<L> {
+impl<T: Real, const L: usize> Block<T, L> {
     /// Adds to the parents' inside weights, given those of the right sides.
     #[inline(always)]
-    pub(super) fn up(&self, right_sides: &[f32], parents: &mut [Lane<L>]) {
+    pub(super) fn up(&self, right_sides: &[T], parents: &mut [Lane<T, L>]) {
         for (&place, weights) in self
             .places
             .iter()
@@ -262,7 +273,7 @@ impl<const L: usize> Block<L> {
 
     /// Adds to the right sides' outside weights, given those of the parents.
     #[inline(always)]
-    pub(super) fn down(&self, parents: &[Lane<L>], right_sides: &mut [f32]) {
+    pub(super) fn down(&self, parents: &[Lane<T, L>], right_sides: &mut [T]) {
         for (&place, weights) in self
             .places
             .iter()

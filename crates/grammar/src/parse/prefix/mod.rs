@@ -18,7 +18,6 @@ use super::sparse::Filler;
 use super::{MAX_STRING_LENGTH, MAX_WORK, Parser};
 use crate::error::Error;
 use crate::model::Pcfg;
-use crate::weigh::dense::SpanWeights;
 use forward::{Forward, Rest, Tables};
 
 #[derive(Debug)]
@@ -77,11 +76,7 @@ impl Predictor {
                 .iter()
                 .map_while(|word| numbering.word(word.as_ref())),
         );
-        let dense = self.0.parser.dense().filter(|_| self.0.is_binary);
-        let mut probabilities = match dense.and_then(|dense| dense.span_weights(&terminals)) {
-            Some(spans) => self.0.densely(&terminals, &spans)?,
-            None => self.0.sparsely(&terminals)?,
-        };
+        let mut probabilities = self.0.probabilities(&terminals)?;
         if terminals.len() < string.len() {
             probabilities.pop();
         }
@@ -125,7 +120,23 @@ impl Predictor {
 }
 
 impl Model {
-    /// The probability of each prefix, and then of the whole string.
+    /// The probability of each prefix, and then of the whole string, from the chart that would weigh it.
+    fn probabilities(&self, terminals: &[usize]) -> Result<Vec<Wide>, Error> {
+        let dense = self.parser.dense().filter(|_| self.is_binary);
+        if let Some(spans) = dense.and_then(|dense| dense.span_weights(terminals)) {
+            let whole = spans.over(0, terminals.len())(self.parser.trie.start);
+            self.in_pairs(terminals, |start, end| spans.over(start, end), whole)
+        } else if let Some(charts) = &self.parser.in_blocks(terminals)? {
+            self.in_pairs(
+                terminals,
+                |start, end| charts.over(start, end),
+                charts.whole(),
+            )
+        } else {
+            self.sparsely(terminals)
+        }
+    }
+
     fn sparsely(&self, terminals: &[usize]) -> Result<Vec<Wide>, Error> {
         let Parser { trie, total, .. } = &self.parser;
         let mut filler = Filler::new(trie, Some(terminals.len()));
@@ -143,15 +154,20 @@ impl Model {
         Ok(probabilities)
     }
 
-    /// The same, from the dense chart of a grammar whose rules have at most two symbols.
-    fn densely(&self, terminals: &[usize], spans: &SpanWeights<'_>) -> Result<Vec<Wide>, Error> {
+    /// For a grammar whose rules have at most two symbols. `over` gives a span's weight as each symbol.
+    fn in_pairs<F: Fn(usize) -> Wide>(
+        &self,
+        terminals: &[usize],
+        over: impl Fn(usize, usize) -> F,
+        whole: Wide,
+    ) -> Result<Vec<Wide>, Error> {
         let trie = &self.parser.trie;
         let firsts = &trie.prefixes[super::trie::EMPTY_PREFIX].longer;
         let mut forward = Forward::new(&self.going_on, trie);
         let mut probabilities = Vec::new();
         for (end, &terminal) in terminals.iter().enumerate() {
             let prefixes = |start| {
-                let weigh = spans.over(start, end);
+                let weigh = over(start, end);
                 let weights = firsts
                     .iter()
                     .map(move |&(symbol, prefix)| (prefix, weigh(symbol as usize)));
@@ -162,7 +178,7 @@ impl Model {
             }
             probabilities.push(forward.of_terminal(&self.going_on, terminal));
         }
-        probabilities.push(spans.over(0, terminals.len())(trie.start));
+        probabilities.push(whole);
         Ok(probabilities)
     }
 }

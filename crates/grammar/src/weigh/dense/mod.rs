@@ -28,7 +28,7 @@ use layout::{Entry, Layout, entries};
 pub(crate) use outside::Gradient;
 pub(crate) use real::{Real, sum_over, vectorized};
 pub(crate) use splits::Pairs;
-pub(crate) use strings::{DenseChart, Rules, SpanWeights};
+pub(crate) use strings::{DenseChart, Rules};
 pub(crate) use substrings::{Substrings, span_count};
 pub(crate) use vectors::Faint;
 
