@@ -120,12 +120,20 @@ impl Fit {
                 record.held_out.unwrap_or_default()
             }),
         ];
-        series.extend(self.levels(run[run.len() - 1].nonterminals as f64));
+        let has_split_labels = self.pcfg.has_split_labels();
+        if !has_split_labels {
+            series.extend(self.levels(run[run.len() - 1].nonterminals as f64));
+        }
         html! {
             h2 { "The held-out curve" }
             p {
-                "The grammar grew in rounds, with every rule allowed. Where the held-out line stops "
-                "falling, more non-terminals only memorise the training trees."
+                @if has_split_labels {
+                    "This is the first member, as its labels were split. Its nats are fewer than those above, "
+                    "since here a rare word counts only as its class. "
+                } @else {
+                    "The grammar grew in rounds, with every rule allowed. "
+                }
+                "Where the held-out line stops falling, more non-terminals only memorise the training trees."
             }
             (chart(series, ["non-terminals", "nats a leaf"]))
         }

@@ -106,7 +106,9 @@ impl Fit {
                 @if self.observed() == Observed::Strings && self.may_change_rules {
                     " It saw no brackets, and a grammar that predicts well need not have the true ones."
                 }
-                @if let Some(unknown) = self.pcfg.unknown_word() {
+                @if self.pcfg.has_spellings() {
+                    " Unseen words are read by their spelling."
+                } @else if let Some(unknown) = self.pcfg.unknown_word() {
                     " Rare and unseen words are all read as " span.text.word { (unknown.name()) } "."
                 }
             }

@@ -150,7 +150,12 @@ pub(super) fn section(fit: &Fit, agreement: Option<&Agreement>) -> Result<Markup
     Ok(html! {
         h2 #nonterminals { "Non-terminals" }
         p {
-            "The start symbol is first, and then the most used. " span.word { "Green" } " symbols are "
+            @if usages.first().is_some_and(|usage| usage.nonterminal == grammar.start()) {
+                "The start symbol is first, and then the most used. "
+            } @else {
+                "The most used are first. "
+            }
+            span.word { "Green" } " symbols are "
             "leaves. The phrases are the commonest that each one derives in the training data."
             @if usages.iter().any(|usage| grammar.is_inline(usage.nonterminal)) {
                 " The " i { "inline" } " ones come last: they make no node, and stand for the "
