@@ -6,6 +6,9 @@
 pub mod cli;
 mod error;
 pub mod fit;
+#[cfg(feature = "_front_end")]
+#[doc(hidden)]
+pub mod front_end;
 pub mod learner;
 pub mod oracle;
 #[cfg(all(feature = "_precompiled", not(test)))]

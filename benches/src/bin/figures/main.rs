@@ -17,6 +17,7 @@ mod missing;
 mod noisy_scores;
 mod parsing;
 mod peak;
+mod python;
 mod queries;
 mod speed;
 mod strings;
@@ -31,7 +32,7 @@ use cstar_benches::workloads::FIMACD;
 use cstar_benches::{Result, Sweep};
 use measure::Bench;
 
-/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK, NumPy, PyTorch and AALpy.
+/// Regenerates the figures and plots in docs/. It needs GNU time, and Python with NLTK, NumPy, PyTorch, AALpy, Dask and cstar.
 #[derive(Parser)]
 struct Options {
     /// The reference data: its grammars, treebank, networks and genomes.
@@ -50,7 +51,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 43] = [
+const FIGURES: [Figure; 45] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -89,6 +90,8 @@ const FIGURES: [Figure; 43] = [
     ("induce-words", "induction", true, induction::sentences),
     ("parser", "parsing", true, parsing::parsers),
     ("surprisal", "parsing", true, parsing::surprisal),
+    ("python", "python", true, python::costs),
+    ("python-dask", "python", false, python::cluster),
     ("growth", "performance", false, growth),
     ("black-box", "performance", false, black_box::seeds),
     ("other-black-boxes", "performance", false, black_box::others),

@@ -7,12 +7,10 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use tree_core::ReadError;
-use tree_core::support::unpack;
 
 use super::{Failure, warn};
+use crate::front_end::read_bytes;
 
-/// A file is held whole, and what is read from it takes many times its size.
-const MAX_BYTES: usize = 64 << 20;
 const ZIP: &[u8] = b"PK\x03\x04";
 
 /// Opens a file, or standard input for `-`, and gives its name for messages.
@@ -28,23 +26,6 @@ pub fn open(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
     } else {
         Ok(("standard input".into(), Box::new(std::io::stdin())))
     }
-}
-
-/// A file's bytes, unpacked if it is gzipped.
-pub fn read_bytes(file: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    unpack(file)?
-        .take(MAX_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)?;
-    check_size(&bytes).map(|()| bytes)
-}
-
-pub(super) fn check_size(bytes: &[u8]) -> io::Result<()> {
-    if bytes.len() > MAX_BYTES {
-        let message = format!("larger than the limit of {} MiB", MAX_BYTES >> 20);
-        return Err(io::Error::other(message));
-    }
-    Ok(())
 }
 
 /// Decodes the part of the named file that follows so many of its lines.

@@ -18,9 +18,10 @@ mod temporary;
 mod trees;
 mod unused;
 
+pub use crate::front_end::{Readable, is_unweighted, only_accepts, read_bytes};
 pub use failure::{Failure, exit, say, warn};
-pub use input::{Place, Source, open, read_bytes};
-pub use models::{GrammarOptions, ModelSource, Readable, is_unweighted, only_accepts};
+pub use input::{Place, Source, open};
+pub use models::{GrammarOptions, ModelSource};
 pub use output::{Output, check_outputs, write_file, write_result};
 pub use pieces::{Items, Pieces};
 pub use progress::Progress;

@@ -4,48 +4,13 @@ use std::collections::HashMap;
 use std::ops::Deref;
 use std::path::Path;
 
-use grammar::{Wcfg, advice_on_divergence, grammar_of_words};
-use mta::{Mta, One, Weight, Wide, Zero};
+use grammar::{Wcfg, advice_on_divergence};
+use mta::{Mta, Weight, Wide};
 
 use super::{Failure, Source, refuse_unused, say};
 use crate::StoredModel;
 use crate::error::Error;
-use crate::run::discount::Discounted;
-
-/// A model in the form that people read.
-#[derive(Debug)]
-pub enum Readable {
-    /// A grammar, or an automaton over skeletons as one.
-    Grammar(Wcfg<Wide>),
-    /// An automaton over words or labelled trees.
-    Automaton(Mta<Wide>),
-}
-
-/// Whether an automaton's weights are all 0 or 1.
-pub fn is_unweighted(automaton: &Mta<Wide>) -> bool {
-    let transitions = automaton.transitions().map(|transition| transition.weight);
-    let mut weights = transitions.chain(automaton.final_weights());
-    weights.all(|weight| weight.is_zero() || weight.is_one())
-}
-
-/// Whether it gives each tree 0 or 1, since it is deterministic too.
-pub fn only_accepts(automaton: &Mta<Wide>) -> bool {
-    automaton.is_colinear() && is_unweighted(automaton)
-}
-
-/// Says that probabilities were made up for `source`, which gave none.
-pub(super) fn about_discount(source: &str, discounted: &Discounted) -> String {
-    let discount = discounted.discount;
-    let (kind, unit) = if discounted.automaton.alphabet().is_over_words() {
-        ("word", "letter")
-    } else {
-        ("tree", "leaf")
-    };
-    format!(
-        "{source} says only yes or no, and yes to infinitely many {kind}s, so the probabilities are not {source}'s: \
-         each {unit} makes a {kind} {discount} times as likely"
-    )
-}
+use crate::front_end::{Readable, with_a_finite_sum};
 
 /// How grammars are read.
 #[derive(Debug, Default, clap::Args)]
@@ -185,40 +150,25 @@ impl ModelSource {
             return self.readable();
         }
         let mut automaton = self.automaton()?;
-        if only_accepts(&automaton)
-            && let Some(discounted) = Discounted::new(&automaton)
-        {
-            self.warn(&[about_discount("the automaton", &discounted)]);
-            automaton = discounted.automaton;
+        if let Some((discounted, warning)) = with_a_finite_sum(&automaton) {
+            self.warn(&[warning]);
+            automaton = discounted;
         }
         self.with_its_grammar(automaton)
     }
 
     fn with_its_grammar(&self, automaton: Mta<Wide>) -> Result<Readable, Failure> {
-        match Wcfg::from_automaton(&automaton) {
-            Ok(grammar) => Ok(Readable::Grammar(grammar)),
-            Err(grammar::Error::NotSkeletal(_)) => Ok(Readable::Automaton(automaton)),
-            Err(error) => Err(self.fault(error)),
-        }
+        Readable::of_automaton(automaton).map_err(|error| self.fault(error))
     }
 
     /// The file as a grammar of strings. That of an automaton over words lacks the empty word.
     pub fn grammar_of_strings(&self) -> Result<Wcfg<Wide>, Failure> {
-        match self.readable()? {
-            Readable::Grammar(grammar) => Ok(grammar),
-            Readable::Automaton(automaton) if automaton.alphabet().is_over_words() => {
-                if automaton
-                    .word_weight([""; 0])
-                    .is_ok_and(|weight| !weight.is_zero())
-                {
-                    self.warn(&["a grammar has no empty word, so its weight is left out"]);
-                }
-                grammar_of_words(&automaton).map_err(|error| self.fault(error))
-            }
-            Readable::Automaton(automaton) => {
-                Wcfg::from_automaton(&automaton).map_err(|error| self.fault(error))
-            }
-        }
+        let (grammar, warning) = self
+            .readable()?
+            .into_grammar()
+            .map_err(|error| self.fault(error))?;
+        self.warn(warning.as_slice());
+        Ok(grammar)
     }
 
     /// The file as whichever of the two it is.

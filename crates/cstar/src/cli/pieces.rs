@@ -8,8 +8,9 @@ use std::path::Path;
 use tree_core::support::unpack;
 use tree_core::{Alphabet, Symbol};
 
-use super::input::{check_size, decode, open};
+use super::input::{decode, open};
 use super::{Failure, Source};
+use crate::front_end::check_size;
 
 /// A read that fills this has more waiting behind it.
 const READ_BYTES: usize = 1 << 20;

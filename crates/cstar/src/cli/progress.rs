@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 
 use crate::fit;
+use crate::front_end::{fit_status, learning_status};
 use crate::run::{Observer, Step};
 
 /// Redrawing more often than this shows nothing more, and slows the run.
@@ -46,49 +47,14 @@ impl Progress {
 }
 
 impl<W> Observer<W> for Progress {
-    fn observe(
-        &mut self,
-        Step {
-            shape, statistics, ..
-        }: &Step<'_, W>,
-    ) {
-        self.show(|| {
-            format!(
-                "{} states, {} rows; {} membership and {} equivalence queries; {} s",
-                shape.basis,
-                shape.rows,
-                statistics.membership_queries,
-                statistics.equivalence_queries,
-                statistics.elapsed.as_secs()
-            )
-        });
+    fn observe(&mut self, step: &Step<'_, W>) {
+        self.show(|| learning_status(step));
     }
 }
 
 impl fit::Observer for Progress {
     fn observe(&mut self, step: &fit::Step) {
-        let doing = match step.record {
-            None => format!("asking: {} scores", step.queries),
-            Some(fit::Record {
-                stage,
-                nonterminals,
-                rules,
-                training,
-                ..
-            }) => {
-                let rules = rules.map_or_else(String::new, |rules| format!(", {rules} rules"));
-                let unit = if stage == fit::Stage::Scores {
-                    "mean loss"
-                } else {
-                    "nats a leaf"
-                };
-                format!(
-                    "{}: {nonterminals} non-terminals{rules}, {training:.4} {unit}",
-                    stage.name()
-                )
-            }
-        };
-        self.show(|| format!("{doing}; {} s", step.elapsed.as_secs()));
+        self.show(|| fit_status(step));
     }
 }
 

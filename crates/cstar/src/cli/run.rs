@@ -9,7 +9,8 @@ use mta::{Control, Field, Tolerance};
 use tree_core::{Alphabet, Tree};
 
 use super::{Failure, Progress, Results, check_outputs, refuse_unused, say, stopping};
-use crate::learner::{Adaptive, Strategy};
+use crate::front_end::run_strategy;
+use crate::learner::Strategy;
 use crate::oracle::{Oracle, Pair};
 use crate::run::{Growth, Limits, Runner};
 use crate::testers::Exhaustive;
@@ -168,7 +169,6 @@ impl RunOptions {
         self.drive(oracle, usual, runner)
     }
 
-    /// Runs the named strategy, or else `usual`, which may then go on as positive learning.
     fn drive<W: Field>(
         &self,
         oracle: &mut dyn Oracle<W>,
@@ -185,20 +185,7 @@ impl RunOptions {
         if self.growth.is_some() || self.plot.is_some() {
             runner = runner.observer(&mut growth);
         }
-        let adaptive = match (self.strategy, usual) {
-            (None, Strategy::Sparse) => Some(Adaptive::new()),
-            (None, Strategy::Eager) => Some(Adaptive::eager()),
-            _ => None,
-        };
-        let mut strategy = self.strategy.unwrap_or(usual);
-        let outcome = match adaptive {
-            Some(mut learner) => {
-                let outcome = runner.run(&mut learner, oracle);
-                strategy = learner.strategy();
-                outcome
-            }
-            None => runner.run(&mut strategy.learner(), oracle),
-        };
+        let (strategy, outcome) = run_strategy(runner, self.strategy, usual, oracle);
         let outcome =
             outcome.map_err(|error| Failure::of_run(error, self.tolerance.unwrap_or_default()))?;
         Ok(Results::new(

@@ -3,8 +3,8 @@
 use mta::Weight;
 
 use super::failure::USE_FIT;
-use super::models::about_discount;
 use super::{Results, count};
+use crate::front_end::about_discount;
 use crate::learner::Strategy;
 use crate::oracle::Assurance;
 use crate::run::{Outcome, StopReason};

@@ -78,6 +78,18 @@ impl<E> Clone for StoredModelWith<E> {
     }
 }
 
+impl<E: ModelError> From<Wcfg<Wide>> for StoredModelWith<E> {
+    fn from(grammar: Wcfg<Wide>) -> Self {
+        Self::of(Form::of_grammar(grammar))
+    }
+}
+
+impl<E: ModelError> From<Mta<Wide>> for StoredModelWith<E> {
+    fn from(automaton: Mta<Wide>) -> Self {
+        Self::of(Form::Automaton(automaton))
+    }
+}
+
 impl<E: ModelError> StoredModelWith<E> {
     /// Whether a text is an automaton's JSON, and not a grammar.
     pub fn is_json(text: &str) -> bool {

@@ -1,5 +1,6 @@
 //! Weighing trees by a stored model, in the quickest way that keeps their digits.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use mta::{Control, Mta, Rational, Weight, Wide};
@@ -18,7 +19,7 @@ pub struct Weigher<'a, E = Error>(Method<'a>, PhantomData<fn() -> E>);
 enum Method<'a> {
     /// For a dense grammar, or one that no automaton matches.
     Rules(Box<Scorer>),
-    Floats(&'a Mta<Wide>),
+    Floats(Cow<'a, Mta<Wide>>),
     /// Where weights subtract.
     Fractions(Box<Mta<Rational>>),
 }
@@ -46,11 +47,24 @@ impl<E: ModelError> StoredModelWith<E> {
         {
             return Ok(Weigher(Method::Fractions(Box::new(exact)), PhantomData));
         }
-        Ok(Weigher(Method::Floats(automaton), PhantomData))
+        Ok(Weigher(
+            Method::Floats(Cow::Borrowed(automaton)),
+            PhantomData,
+        ))
     }
 }
 
 impl<E: ModelError> Weigher<'_, E> {
+    /// The same weigher, to be kept beside its model.
+    pub fn into_owned(self) -> Weigher<'static, E> {
+        let method = match self.0 {
+            Method::Rules(scorer) => Method::Rules(scorer),
+            Method::Floats(automaton) => Method::Floats(Cow::Owned(automaton.into_owned())),
+            Method::Fractions(automaton) => Method::Fractions(automaton),
+        };
+        Weigher(method, PhantomData)
+    }
+
     /// The weight of a tree.
     ///
     /// # Errors

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use cstar::cli::{Failure, Place, Source, TreeOptions, WeightedTrees, count, write_file};
+use cstar::front_end::statistics;
 use cstar::grammar::evaluation::{Counts, Evaluation, have_the_same_words};
 use cstar::{Tree, Wide};
-use serde_json::{Value, json};
 
 use crate::Destination;
 use crate::answers::Answers;
@@ -115,24 +115,6 @@ fn report(evaluation: &Evaluation, mismatched: usize) -> Vec<String> {
     lines
 }
 
-pub(crate) fn statistics(evaluation: &Evaluation) -> Value {
-    let counts = |counts: Counts| json!({ "gold": counts.gold, "found": counts.found, "matched": counts.matched, "f1": counts.f1() });
-    let by_label = evaluation
-        .by_label
-        .iter()
-        .map(|(label, &each)| (label.clone(), counts(each)));
-    json!({
-        "sentences": evaluation.sentences,
-        "failed": evaluation.failed,
-        "complete": evaluation.complete,
-        "labelled": counts(evaluation.labelled),
-        "unlabelled": counts(evaluation.unlabelled),
-        "spans": counts(evaluation.spans),
-        "tags": counts(evaluation.tags),
-        "by_label": Value::Object(by_label.collect()),
-    })
-}
-
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         cstar::cli::check_outputs(
@@ -172,7 +154,7 @@ impl Options {
         for line in report(&evaluation, answers.failed()) {
             answers.output.line(line)?;
         }
-        let mut statistics = statistics(&evaluation);
+        let mut statistics = statistics::of_evaluation(&evaluation);
         statistics["format"] = 1.into();
         statistics["command"] = "eval".into();
         statistics["not_matched"] = answers.failed().into();

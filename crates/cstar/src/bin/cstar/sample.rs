@@ -4,18 +4,14 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
-use cstar::cli::{
-    Failure, GrammarOptions, ModelSource, Output, Readable, Source, count, refuse_unused, say,
-};
-use cstar::grammar::{Derivation, Runs};
+use cstar::Sampler;
+use cstar::cli::{Failure, GrammarOptions, Output, Source, count, refuse_unused, say};
+use cstar::front_end::{Distribution, Form, MAX_REDRAWS, Sample, redrawing};
+use cstar::grammar::Derivation;
+use cstar::tree_core::MAX_NODES;
 use cstar::tree_core::support::{json_string, word_text};
-use cstar::tree_core::{Forest, MAX_NODES};
-use cstar::{Pcfg, Sampler};
 
 use crate::Destination;
-
-/// After this many draws in a row have been too large, the limit is taken to be too low.
-const MAX_REDRAWS: usize = 1000;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -55,13 +51,6 @@ pub(crate) struct Options {
     output: Destination,
 }
 
-/// A model to draw from.
-struct Model {
-    pcfg: Pcfg,
-    /// It is there for an automaton over words or labelled trees, whose runs the grammar derives.
-    runs: Option<Runs>,
-}
-
 /// Where the samples go.
 enum Samples {
     Lines(Output),
@@ -83,7 +72,8 @@ impl Options {
             "without --text, since its files are texts",
         )?;
         let source = self.weights.read(&self.grammar)?;
-        let model = Model::of(&source)?;
+        let model =
+            Distribution::new(&source.distribution()?).map_err(|error| source.refusal(error))?;
         if self.likeliest {
             return self.write_likeliest(&model, &source);
         }
@@ -98,7 +88,7 @@ impl Options {
         let mut count = self.n.unwrap_or(1);
         if self.cover {
             for derivation in model.pcfg.covering().map_err(|error| source.fault(error))? {
-                self.write(&self.form(&model, &derivation), &mut samples)?;
+                self.write(&self.form(&model, derivation), &mut samples)?;
                 count = count.saturating_sub(1);
             }
         }
@@ -109,20 +99,21 @@ impl Options {
         }
     }
 
-    fn write_likeliest(&self, model: &Model, source: &Source) -> Result<(), Failure> {
+    fn write_likeliest(&self, model: &Distribution, source: &Source) -> Result<(), Failure> {
         let mut output = Output::create(self.output.path.as_deref())?;
         let likeliest = model.pcfg.likeliest(self.n.unwrap_or(1));
         for derivation in likeliest.map_err(|error| source.fault(error))? {
-            let form = self.form(model, &derivation);
+            let weight = derivation.weight;
+            let form = self.form(model, derivation);
             let form = if self.text { json_string(&form) } else { form };
-            output.line(format_args!("{form}\t{}", derivation.weight))?;
+            output.line(format_args!("{form}\t{weight}"))?;
         }
         output.finish()
     }
 
     fn write_random(
         &self,
-        model: &Model,
+        model: &Distribution,
         number: usize,
         source: &Source,
         samples: &mut Samples,
@@ -136,13 +127,11 @@ impl Options {
             None if self.strings => sampler.string().map(|string| word_text(&string)),
             _ => sampler
                 .sample()
-                .map(|derivation| self.form(model, &derivation)),
+                .map(|derivation| self.form(model, derivation)),
         };
         let mut dropped = 0;
         for _ in 0..number {
-            let Some((too_large, sample)) =
-                (0..MAX_REDRAWS).find_map(|tries| Some((tries, draw().ok()?)))
-            else {
+            let Some((too_large, sample)) = redrawing(&mut draw) else {
                 return Err(source.fault(format!(
                     "{MAX_REDRAWS} draws in a row passed the limit of {max_size} nodes; raise --max-size"
                 )));
@@ -178,35 +167,19 @@ impl Options {
         }
     }
 
-    /// A derivation as it was asked for. That of an automaton's run stands for the word or the tree that it is on.
-    fn form(&self, model: &Model, derivation: &Derivation) -> String {
-        let mut forest = Forest::new();
-        let runs = model.runs.as_ref().filter(|_| !self.derivations);
-        let of_run = runs.and_then(|runs| runs.tree(derivation, &mut forest));
-        let tree = of_run.map_or(derivation.tree.as_tree(), |tree| forest.tree(tree));
-        let word = tree
-            .word()
-            .filter(|_| runs.is_some_and(|runs| runs.alphabet.is_over_words()));
-        let string = word.or_else(|| (self.strings || self.text).then(|| tree.leaves().collect()));
-        match string {
-            Some(string) if self.text => string.iter().map(|terminal| terminal.name()).collect(),
-            Some(string) => word_text(&string),
-            None if self.derivations || runs.is_some() => tree.to_string(),
-            None => tree.skeleton().to_string(),
-        }
-    }
-}
-
-impl Model {
-    fn of(source: &ModelSource) -> Result<Self, Failure> {
-        let (pcfg, runs) = match source.distribution()? {
-            Readable::Grammar(grammar) => (grammar.normalize(), None),
-            Readable::Automaton(automaton) => {
-                let runs = Runs::new(&automaton).map_err(|error| source.fault(error))?;
-                (runs.grammar.normalize(), Some(runs))
-            }
+    /// A derivation as it was asked for.
+    fn form(&self, model: &Distribution, derivation: Derivation) -> String {
+        let form = match (self.derivations, self.strings || self.text) {
+            (true, _) => Form::Derivation,
+            (_, true) => Form::String,
+            _ => Form::Tree,
         };
-        let pcfg = pcfg.map_err(|error| source.refusal(error))?;
-        Ok(Self { pcfg, runs })
+        match model.sample_of(derivation, form) {
+            Sample::String(string) if self.text => {
+                string.iter().map(|terminal| terminal.name()).collect()
+            }
+            Sample::String(string) => word_text(&string),
+            Sample::Tree(tree) => tree.to_string(),
+        }
     }
 }

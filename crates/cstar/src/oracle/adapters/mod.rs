@@ -41,6 +41,8 @@ pub use journal::{Journal, JournalError, JournalWarning};
 #[cfg(feature = "rayon")]
 pub use parallel::Parallel;
 pub use process::Process;
+#[cfg(feature = "_front_end")]
+pub(crate) use process::answer::Scale;
 
 /// Passes on answers that have all been given. A run that is stopped meanwhile still gets every one.
 pub(crate) fn hand_over<W>(

@@ -1,6 +1,5 @@
 //! The trees or strings that `cstar fit` is given.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use cstar::cli::{Failure, GrammarOptions, Source, WeightedTrees, say};
@@ -15,9 +14,6 @@ use crate::strings::{Tokenizer, Tokens};
 const EXAMPLE: &str = include_str!("../../../../data/otters.pcfg");
 /// Enough to recover the example's rules, and few enough to fit in moments.
 const EXAMPLE_TREES: usize = 3_000;
-
-/// So few leaves are tags, or a toy's words, and all stand in a grammar's own rules.
-const FEW_WORDS: usize = 64;
 
 /// The trees of all these files.
 pub(super) fn treebank(paths: &[PathBuf], reader: &TreeReader) -> Result<Treebank, Failure> {
@@ -84,31 +80,6 @@ pub(super) fn strings_alone(paths: &[impl AsRef<Path>]) -> Result<Treebank, Fail
 /// Whether a line starts with a bracket and a label, and ends with a bracket.
 fn is_a_tree(string: &Tokens<'_>) -> bool {
     matches!(&string[..], [first, .., last] if first.len() > 1 && first.starts_with('(') && last.ends_with(')'))
-}
-
-/// Why a bound on the rules cannot serve these data, if their words alone would take most of it.
-pub(super) fn too_many_words(data: &Treebank, max_rules: usize, is_closed: bool) -> Option<String> {
-    let mut counts = HashMap::<_, f64>::new();
-    for (tree, count) in data.iter() {
-        tree.leaves()
-            .for_each(|word| *counts.entry(word).or_default() += count);
-    }
-    let mut counts = Vec::from_iter(counts.into_values());
-    counts.sort_by(|first, second| second.total_cmp(first));
-    let needed = counts
-        .iter()
-        .filter(|&&count| is_closed || count > 1.0)
-        .count();
-    let (kept, _) = counts
-        .split_at_checked(max_rules / 2)
-        .filter(|_| needed > max_rules.max(FEW_WORDS))?;
-    Some(format!(
-        "--max-rules {max_rules} cannot serve these {needed} words, since each needs a rule. The {} commonest are only {:.0}% of the text. \
-        For a grammar to read, fit tags and not words (--tags); to keep the words, allow {} rules or more, or give no bound.",
-        kept.len(),
-        100.0 * kept.iter().sum::<f64>() / counts.iter().sum::<f64>(),
-        2 * needed
-    ))
 }
 
 /// Samples of a toy English.

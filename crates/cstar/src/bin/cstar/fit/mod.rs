@@ -13,6 +13,7 @@ use cstar::cli::{
     note_unused_seed, refuse_unused, say, stopping,
 };
 use cstar::fit::{Fit, Fitter, Observed, Treebank};
+use cstar::front_end::too_many_words;
 use cstar::grammar::fit::LONGEST_STRING;
 use cstar::strings::Unit;
 use cstar::{Alphabet, Membership, Wide};
@@ -244,7 +245,7 @@ impl Options {
     fn fit(&self, data: &Treebank, held_out: &Treebank) -> Result<Fit, Failure> {
         if let Some(warning) = self
             .max_rules
-            .and_then(|most| input::too_many_words(data, most, self.closed_vocabulary))
+            .and_then(|most| too_many_words(data, most, self.closed_vocabulary))
         {
             say(format_args!("warning: {warning}"));
         }

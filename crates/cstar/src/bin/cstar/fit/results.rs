@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use cstar::cli::{Failure, count, say, stopping, write_file, write_result};
-use cstar::fit::{Baseline, Distance, Fit, Likelihood, Record};
-use serde_json::{Value, json};
+use cstar::fit::Fit;
+use cstar::front_end::{fit_text, statistics};
 
 /// The message shows so many of the trees on which the oracle disagrees most.
 const DISAGREEMENTS_SAID: usize = 3;
@@ -59,7 +59,7 @@ impl Destinations {
         if let Some(path) = &self.stats {
             results.push(write_file(
                 Some(path),
-                format_args!("{:#}\n", statistics(fit)),
+                format_args!("{:#}\n", statistics::of_fit(fit, stopping::elapsed())),
             ));
         }
         if let Some(path) = &self.report {
@@ -81,77 +81,9 @@ impl Destinations {
         if !fit.stop_reason.is_complete() {
             let _ = writeln!(text, "# incomplete: {}", fit.stop_reason);
         }
-        for (label, name) in &fit.renamed {
-            let _ = writeln!(text, "# {name} is the label {label:?}");
-        }
-        text += &fit.pcfg.to_nltk().map_err(|error| {
+        text += &fit_text(fit).map_err(|error| {
             Failure::input(format!("the fitted grammar was not written: {error}"))
         })?;
         write_result(self.output.as_deref(), text)
     }
-}
-
-fn likelihood(likelihood: Likelihood) -> Value {
-    json!({
-        "count": likelihood.count(),
-        "zeros": likelihood.zeros(),
-        "nats_per_leaf": likelihood.nats_per_leaf(),
-    })
-}
-
-fn baseline(baseline: Baseline) -> Value {
-    json!({ "order": baseline.order, "held_out": likelihood(baseline.likelihood) })
-}
-
-fn distance(distance: &Distance) -> Value {
-    let mut worst = Vec::new();
-    for each in &distance.worst {
-        worst.push(json!({
-            "tree": each.text(),
-            "log_score": each.score.ln(),
-            "log_probability": each.probability.ln(),
-        }));
-    }
-    json!({
-        "nats_per_leaf": distance.nats_per_leaf,
-        "standard_error": distance.standard_error,
-        "spread": distance.spread,
-        "log_total": distance.total.ln(),
-        "trees": distance.trees,
-        "zeros": distance.zeros,
-        "held_out": distance.is_held_out,
-        "worst": worst,
-    })
-}
-
-fn record(record: &Record) -> Value {
-    json!({
-        "stage": record.stage.name(),
-        "nonterminals": record.nonterminals,
-        "training": record.training,
-        "held_out": record.held_out,
-        "batches": record.batches,
-    })
-}
-
-fn statistics(fit: &Fit) -> Value {
-    let is_on_curve =
-        |record: &&Record| record.held_out.is_some() || record.stage == cstar::fit::Stage::Strings;
-    json!({
-        "format": 1,
-        "command": "fit",
-        "stop_reason": fit.stop_reason.name(),
-        "complete": fit.stop_reason.is_complete(),
-        "nonterminals": fit.nonterminals(),
-        "rules": fit.pcfg.rules().len(),
-        "training": likelihood(fit.training),
-        "held_out": fit.held_out.map(likelihood),
-        "evaluation": fit.evaluation.as_ref().map(crate::eval::statistics),
-        "baseline": fit.baseline.map(baseline),
-        "curve": fit.records.iter().filter(is_on_curve).map(record).collect::<Vec<_>>(),
-        "membership_queries": fit.queries,
-        "refinement": fit.refinement.map(|refinement| refinement.name()),
-        "distance": fit.distance.as_ref().map(distance),
-        "seconds": stopping::elapsed().as_secs_f64(),
-    })
 }

@@ -9,13 +9,13 @@ const QUOTED_CHARACTERS: usize = 200;
 
 /// What a process's numbers are.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Scale {
+pub(crate) enum Scale {
     Weights,
     Logarithms,
 }
 
 impl Scale {
-    pub(super) fn parse<W: Weight>(self, line: &str) -> Result<W, OracleError> {
+    pub(crate) fn parse<W: Weight>(self, line: &str) -> Result<W, OracleError> {
         let text = line.trim_start_matches('\u{feff}').trim();
         match self {
             Self::Weights => weight(text),

@@ -1,7 +1,7 @@
 //! An oracle in another process. `conversation` keeps its answers in step with the queries, `group`
 //! ends it with us, and `terminal` lets it ask for a password.
 
-mod answer;
+pub(super) mod answer;
 mod conversation;
 pub(super) mod group;
 #[cfg(unix)]

@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use cstar::Error;
 use cstar::cli::{Failure, RunOptions, count, stopping, write_file, write_result};
+use cstar::front_end::statistics;
 use cstar::grammar::Notation;
 use cstar::strings::{Learned, Unit};
-use serde_json::json;
 
 /// A longer grammar does not get its EBNF at its top.
 const MOST_LINES_SHOWN: usize = 100;
@@ -87,22 +87,7 @@ pub(super) fn write(learned: &Learned, unit: Unit, run: &RunOptions) -> Result<(
         grammar_text(learned, unit)?,
     )];
     if let Some(path) = &run.stats {
-        let statistics = json!({
-            "format": 1,
-            "command": "learn strings",
-            "stop_reason": learned.stop_reason.name(),
-            "complete": learned.stop_reason.is_complete(),
-            "states": learned.states,
-            "rules": learned.pcfg.rules().len(),
-            "brackets": learned.brackets,
-            "quotes": learned.quotes,
-            "precision": learned.precision,
-            "samples": learned.samples,
-            "membership_queries": learned.statistics.membership_queries,
-            "equivalence_queries": learned.statistics.equivalence_queries,
-            "batches": learned.statistics.batches,
-            "seconds": stopping::elapsed().as_secs_f64(),
-        });
+        let statistics = statistics::of_strings(learned, stopping::elapsed());
         results.push(write_file(Some(path), format_args!("{statistics:#}\n")));
     }
     results.push(
