@@ -1,8 +1,8 @@
 """Fits a grammar to a language model's sentences, and compares their surprisals on fresh ones.
 
 It needs `torch`, `transformers` and `matplotlib`, and downloads `distilgpt2`. The grammar's words
-are the model's tokens. Both are judged on the same distribution: that of the model's sentences,
-given that each ends within a few tokens and uses only common ones.
+are the model's tokens. The model is kept to common ones, and its surprisals are among those. Long
+sentences are dropped, which the grammar learns and the model is not told.
 """
 
 import argparse
@@ -40,7 +40,7 @@ def draw(name: str, count: int) -> list[Sentence]:
     sentences: list[Sentence] = []
     while len(sentences) < count:
         cache = DynamicCache()
-        state = model.transformer(prompt, past_key_values=cache).last_hidden_state[:, -1]
+        state = model.transformer(prompt, cache=cache).last_hidden_state[:, -1]
         cache.batch_repeat_interleave(BATCH)
         state = state.expand(BATCH, -1)
         growing: list[Sentence] = [([], []) for _ in range(BATCH)]
@@ -61,7 +61,7 @@ def draw(name: str, count: int) -> list[Sentence]:
                 break
             growing = [growing[row] for row in going]
             cache.batch_select_indices(torch.tensor(going))
-            output = model.transformer(allowed[chosen[going]], past_key_values=cache)
+            output = model.transformer(allowed[chosen[going]], cache=cache)
             state = output.last_hidden_state[:, -1]
     return sentences[:count]
 
