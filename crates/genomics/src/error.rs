@@ -49,6 +49,28 @@ pub enum Error {
         /// The most similar names that are there.
         nearest: Vec<String>,
     },
+    /// The gene with this id is there, and in no family.
+    #[error("the gene `{0}` has no family")]
+    NoFamily(String),
+    /// An annotation has no translations and no bases.
+    #[error(
+        "it has neither translations nor bases; give GenBank, GFF3 with its `##FASTA`, or a `.fna` file of the same name beside it"
+    )]
+    NoProteins,
+    /// A gene's `transl_table` is none of NCBI's.
+    #[error("there is no genetic code `{0}`")]
+    UnknownGeneticCode(String),
+    /// MMseqs2 is not installed.
+    #[error(
+        "the program `mmseqs` was not found; install MMseqs2, as by `apt install mmseqs2`, `brew install mmseqs2` or `conda install -c bioconda mmseqs2`"
+    )]
+    NoMmseqs,
+    /// MMseqs2 failed, and ended with these words.
+    #[error("MMseqs2 failed: {0}")]
+    Mmseqs(String),
+    /// An instance would be allowed to lack all of this many genes.
+    #[error("an instance cannot lack all {0} of the genes")]
+    AllMissing(usize),
     /// Several genes have this name.
     #[error(
         "`{name}` is the name of {}; give the id of the one that you mean",

@@ -8,15 +8,19 @@ mod error;
 mod exact;
 mod explanation;
 mod families;
+mod figure;
 mod genomes;
 mod index;
 mod input;
 mod instances;
+#[cfg(feature = "annotations")]
+mod mmseqs;
 mod model;
 mod names;
 mod observed;
 mod oracle;
 mod orders;
+mod palette;
 mod pq_tree;
 mod report;
 mod score;
@@ -32,10 +36,15 @@ pub use clusters::{Cluster, ClusterSearch};
 pub use distance::{Distance, Events};
 pub use error::Error;
 pub use families::Families;
+pub use figure::Figure;
 pub use genomes::{GenomeReader, Genomes, Matching};
+#[cfg(feature = "annotations")]
+pub use genomes::{Protein, read_proteins};
 pub use index::{Block, SubstringIndex};
 pub use input::{Format, read_table};
-pub use instances::{Instance, Instances, LeftOut};
+pub use instances::{Account, Instance, Instances, LeftOut, Presence};
+#[cfg(feature = "annotations")]
+pub use mmseqs::Mmseqs;
 pub use model::{Model, Sample, Validation};
 pub use names::Names;
 pub use observed::Observed;

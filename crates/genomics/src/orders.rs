@@ -70,11 +70,14 @@ impl Orders {
         genes.into_iter().collect()
     }
 
-    /// Whether no order lacks a gene that another has.
-    pub(crate) fn have_every_gene(&self) -> bool {
+    /// The most genes that one order lacks, and others have.
+    pub(crate) fn most_missing(&self) -> usize {
         let genes = self.genes();
+        let lacking = |order: &[Symbol]| genes.iter().filter(|gene| !order.contains(gene)).count();
         self.iter()
-            .all(|(order, _)| genes.iter().all(|gene| order.contains(gene)))
+            .map(|(order, _)| lacking(order))
+            .max()
+            .unwrap_or(0)
     }
 }
 

@@ -88,7 +88,7 @@ pub(super) fn out_of_time(timeout: Option<Duration>) -> Option<StopReason> {
 }
 
 /// The deadline for work that the results can do without.
-pub(super) fn deadline(timeout: Option<Duration>) -> Control {
+pub fn deadline(timeout: Option<Duration>) -> Control {
     time_limits(timeout).control_from(*STARTED)
 }
 

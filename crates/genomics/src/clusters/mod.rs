@@ -3,6 +3,7 @@
 //! For each size, every window of a replicon gets a hash of its set of genes. One sort brings a set's windows
 //! together, and they are then compared in full, so a collision costs only time.
 
+mod loci;
 mod subsets;
 mod windows;
 
@@ -10,12 +11,12 @@ use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use cstar::{Control, Symbol};
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use tree_core::support::within;
 
 use crate::error::Error;
 use crate::genomes::{Genomes, MAX_GENES};
-use crate::instances::runs;
+use crate::instances::{Run, runs};
 use subsets::Place;
 use windows::{Walk, Window, hash_of};
 
@@ -38,6 +39,10 @@ pub struct Cluster {
     pub instances: usize,
     /// The number of genomes with an instance.
     pub genomes: usize,
+    /// The number of orders that differ by more than tandem copies.
+    pub arrangements: usize,
+    /// The number of genomes with an instance that is not in the commonest of those.
+    pub rearranged: usize,
 }
 
 /// A search for clusters. By default they have 3 to 6 genes, 2 orders or more, and are in 2
@@ -48,13 +53,15 @@ pub struct ClusterSearch {
     min_orders: usize,
     quorum: usize,
     lists_subsets: bool,
+    is_by_locus: bool,
+    with: Vec<Symbol>,
 }
 
 /// A cluster, with what is needed to tell whether a larger one has the same instances.
 struct Candidate {
     cluster: Cluster,
     set: Vec<u32>,
-    /// Its instances, if subsets are to be dropped.
+    /// Its instances, if some sets are to be dropped.
     places: Vec<Place>,
 }
 
@@ -65,6 +72,8 @@ impl Default for ClusterSearch {
             min_orders: 2,
             quorum: 2,
             lists_subsets: true,
+            is_by_locus: false,
+            with: Vec::new(),
         }
     }
 }
@@ -103,7 +112,22 @@ impl ClusterSearch {
         self
     }
 
-    /// The clusters, those in the most genomes first. Each size takes one pass and one sort.
+    /// Sets whether each locus has only one cluster. They are then ranked by rearrangement: a set is left out if half of its
+    /// instances overlap those of better ones, or it overlaps half of one better set's.
+    #[must_use]
+    pub fn by_locus(mut self, is_by_locus: bool) -> Self {
+        self.is_by_locus = is_by_locus;
+        self
+    }
+
+    /// Keeps only the clusters that have the family with this id.
+    #[must_use]
+    pub fn with(mut self, family: Symbol) -> Self {
+        self.with.push(family);
+        self
+    }
+
+    /// The clusters, by default those in the most genomes first. Each size takes one pass and one sort.
     pub fn run(&self, genomes: &Genomes) -> Vec<Cluster> {
         // Only a search with gaps has a limit.
         self.run_with_gap(genomes, 0).unwrap_or_default()
@@ -116,11 +140,19 @@ impl ClusterSearch {
     /// If there are too many ways to skip genes: about (gap + 1)^(size − 1) for each gene.
     pub fn run_with_gap(&self, genomes: &Genomes, gap: usize) -> Result<Vec<Cluster>, Error> {
         let is_usable = self.usable_families(genomes);
+        let Some(with) = self
+            .with
+            .iter()
+            .map(|id| genomes.number(id.name()))
+            .collect::<Option<Vec<_>>>()
+        else {
+            return Ok(Vec::new());
+        };
         let mut candidates = Vec::new();
         for size in self.sizes.clone().filter(|&size| size > 0) {
             let steps = if gap == 0 { usize::MAX } else { MAX_STEPS };
             let mut walk = Walk::new(&is_usable, size, gap, steps);
-            let mut windows = all_windows(genomes, &mut walk)?;
+            let mut windows = all_windows(genomes, &mut walk, &with)?;
             if windows.is_empty() {
                 break;
             }
@@ -139,6 +171,9 @@ impl ClusterSearch {
         }
         if !self.lists_subsets {
             candidates = subsets::drop_subsets(genomes, gap, candidates);
+        }
+        if self.is_by_locus {
+            return Ok(loci::best_of_each(genomes, candidates));
         }
         let mut clusters: Vec<_> = candidates.into_iter().map(|each| each.cluster).collect();
         clusters.sort_by(|left, right| {
@@ -178,30 +213,17 @@ impl ClusterSearch {
     ) {
         while let Some(first) = windows.first() {
             let set = set_of(genomes, walk, first);
-            let mut orders = HashSet::new();
-            let is_instance = |window: &mut Window| match order_in(genomes, window, &set, gap) {
-                Some(order) => {
-                    orders.insert(order);
-                    true
-                }
-                None => false,
+            let mut runs = Vec::new();
+            let is_instance = |window: &mut Window| {
+                run_in(genomes, window, &set, gap)
+                    .map(|run| runs.push(run))
+                    .is_some()
             };
             let same: Vec<_> = windows.extract_if(.., is_instance).collect();
-            let genome = |window: &Window| genomes.replicons[window.replicon as usize].genome;
-            let having = same
-                .chunk_by(|left, right| genome(left) == genome(right))
-                .count();
-            debug_assert!(having > 0, "a window is an instance of its own set");
-            if orders.len() >= self.min_orders && having >= self.quorum {
-                let mut genes = genomes.symbols(&set);
-                genes.sort_unstable();
-                let cluster = Cluster {
-                    genes,
-                    orders: orders.len(),
-                    instances: same.len(),
-                    genomes: having,
-                };
-                let places = if self.lists_subsets {
+            debug_assert!(!same.is_empty(), "a window is an instance of its own set");
+            let cluster = Cluster::new(genomes, &set, runs, gap);
+            if cluster.orders >= self.min_orders && cluster.genomes >= self.quorum {
+                let places = if self.lists_subsets && !self.is_by_locus {
                     Vec::new()
                 } else {
                     same.iter().map(Place::of).collect()
@@ -216,17 +238,18 @@ impl ClusterSearch {
     }
 }
 
-fn all_windows(genomes: &Genomes, walk: &mut Walk<'_>) -> Result<Vec<Window>, Error> {
+/// Those whose sets have the families of `with`.
+fn all_windows(genomes: &Genomes, walk: &mut Walk<'_>, with: &[u32]) -> Result<Vec<Window>, Error> {
     const WHAT: &str = "ways to skip genes; lower the gap or the size, or raise the quorum";
     let mut windows = Vec::new();
     for (number, replicon) in genomes.replicons.iter().enumerate() {
         let genes = genomes.genes_of(replicon);
-        for start in 0..genes.len() {
+        for start in walk.starts(genes, with.first().copied()) {
             if start % STARTS_BETWEEN_CHECKS == 0 {
                 Control::check()?;
             }
             walk.visit(genes, replicon.is_circular(), start, &mut |set, length| {
-                if windows.len() <= MAX_WINDOWS {
+                if windows.len() <= MAX_WINDOWS && with.iter().all(|family| set.contains(family)) {
                     windows.push(Window {
                         set_hash: hash_of(set),
                         replicon: number as u32,
@@ -292,8 +315,8 @@ fn set_of(genomes: &Genomes, walk: &mut Walk<'_>, window: &Window) -> Vec<u32> {
     own
 }
 
-/// The order of the set's genes in the window, if it has them all in one run.
-fn order_in(genomes: &Genomes, window: &Window, set: &[u32], gap: usize) -> Option<Vec<u32>> {
+/// The set's genes in the window, if it has them all in one run.
+fn run_in(genomes: &Genomes, window: &Window, set: &[u32], gap: usize) -> Option<Run> {
     let replicon = &genomes.replicons[window.replicon as usize];
     let genes = genomes.genes_of(replicon);
     let unwrapped = window.start as usize..(window.start + window.length) as usize;
@@ -305,6 +328,39 @@ fn order_in(genomes: &Genomes, window: &Window, set: &[u32], gap: usize) -> Opti
         // It closes on itself, and must be opened where `locate` opens it.
         run = runs(&run, gap, replicon.circle()).pop()?;
     }
-    let order = genomes.oriented(replicon, &run);
-    set.iter().all(|gene| order.contains(gene)).then_some(order)
+    let is_whole = set
+        .iter()
+        .all(|gene| run.iter().any(|&offset| genes[offset] == *gene));
+    is_whole.then(|| Run::new(window.replicon as usize, run))
+}
+
+impl Cluster {
+    /// The runs are in the order of their replicons.
+    fn new(genomes: &Genomes, set: &[u32], runs: Vec<Run>, gap: usize) -> Self {
+        let (runs, _) = genomes.read_runs(runs, set.len(), gap);
+        let mut orders = HashSet::new();
+        let mut by_arrangement = HashMap::<_, Vec<u32>>::new();
+        for run in &runs {
+            let mut order = genomes.order_of(run);
+            orders.insert(order.clone());
+            order.dedup();
+            by_arrangement
+                .entry(order)
+                .or_default()
+                .push(genomes.replicons[run.replicon].genome);
+        }
+        let mut having = Vec::from_iter(by_arrangement.into_values());
+        having.sort_by(|one, other| (other.len(), other).cmp(&(one.len(), one)));
+        let distinct = |lists: &[Vec<u32>]| HashSet::<_>::from_iter(lists.iter().flatten()).len();
+        let mut genes = genomes.symbols(set);
+        genes.sort_unstable();
+        Self {
+            genes,
+            orders: orders.len(),
+            instances: runs.len(),
+            genomes: distinct(&having),
+            arrangements: having.len(),
+            rearranged: distinct(&having[1..]),
+        }
+    }
 }

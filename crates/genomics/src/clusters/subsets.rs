@@ -14,6 +14,12 @@ pub(super) struct Place {
 }
 
 impl Place {
+    /// The numbers of its genes among all the genomes'.
+    pub(super) fn genes(&self, genomes: &Genomes) -> impl Iterator<Item = usize> {
+        let all = &genomes.replicons[self.replicon as usize].genes;
+        (self.start..self.start + self.length).map(|offset| all.start + offset as usize % all.len())
+    }
+
     pub(super) fn of(window: &Window) -> Self {
         Self {
             replicon: window.replicon,

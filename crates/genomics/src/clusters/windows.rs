@@ -59,6 +59,32 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// In order, the starts of all the windows that may have this family.
+    pub(super) fn starts(&self, genes: &[u32], family: Option<u32>) -> Vec<usize> {
+        let Some(family) = family.filter(|family| self.gap == 0 || !genes.contains(family)) else {
+            return (0..genes.len()).collect();
+        };
+        let mut starts = Vec::new();
+        for own in (0..genes.len()).filter(|&offset| genes[offset] == family) {
+            let mut set = vec![family];
+            starts.push(own);
+            // What lies before an earlier copy is found from that.
+            for start in (0..own)
+                .rev()
+                .chain((own..genes.len()).rev())
+                .take_while(|&start| genes[start] != family)
+            {
+                set.extend(Some(genes[start]).filter(|gene| !set.contains(gene)));
+                if set.len() > self.size {
+                    break;
+                }
+                starts.push(start);
+            }
+        }
+        starts.sort_unstable();
+        starts
+    }
+
     /// Calls `found` with each set that has an instance from `start`, and that instance's length.
     pub(super) fn visit(
         &mut self,

@@ -1,13 +1,14 @@
-//! A row for each family and a column for each genome, as Roary, Panaroo and OrthoFinder write.
+//! A row for each family and a column for each genome, as Roary, Panaroo, PIRATE, Proteinortho
+//! and OrthoFinder write.
 
-use super::Families;
+use super::{Families, Word};
 use crate::error::Error;
 use crate::genomes::{Label, genome_name};
 use crate::input::{Format, Line, Lines, has_title, is_title};
 use crate::sheet::Splitter;
 
 /// The columns, after the first, that are no genome's.
-const OTHER_COLUMNS: [&str; 15] = [
+const OTHER_COLUMNS: [&str; 17] = [
     "Non-unique Gene name",
     "Annotation",
     "No. isolates",
@@ -23,7 +24,14 @@ const OTHER_COLUMNS: [&str; 15] = [
     "Avg group size nuc",
     "OG",
     "Gene Tree Parent Clade",
+    "Genes",
+    "Alg.-Conn.",
 ];
+/// The same in PIRATE's table.
+const PIRATE_COLUMNS: &str = "gene_family consensus_gene_name consensus_product threshold \
+    alleles_at_maximum_threshold number_genomes average_dose min_dose max_dose genomes_containing_fissions \
+    genomes_containing_duplications number_fission_loci number_duplicated_loci no_loci products gene_names \
+    min_length(bp) max_length(bp) average_length(bp) cluster cluster_order synteny_cluster synteny_cluster_order";
 
 /// What Panaroo appends to the id of a gene that it flags.
 const PANAROO_MARKS: [&str; 3] = ["_pseudo", "_len", "_stop"];
@@ -71,7 +79,13 @@ impl Header {
     fn new(cells: &[&str], families: &mut Families) -> Self {
         let mut genomes = Vec::new();
         for (column, &title) in cells.iter().enumerate().skip(1) {
-            if !OTHER_COLUMNS.iter().any(|other| is_title(title, other)) {
+            let of_pirate = PIRATE_COLUMNS
+                .split(' ')
+                .filter(|_| families.format == Format::Pirate);
+            if !of_pirate
+                .chain(OTHER_COLUMNS)
+                .any(|other| is_title(title, other))
+            {
                 genomes.push(column);
                 families
                     .columns
@@ -91,22 +105,52 @@ impl Header {
         if cells.len() < self.width && line.text.matches('"').count() % 2 == 1 {
             return Err(line.fault("a quoted cell goes on past this line; take its line break out"));
         }
-        let family = table.word(cells[0])?;
-        if table.format != Format::OrthoFinder && cells.len() > 1 {
-            table.labels.insert(family, label(cells));
+        let family = match (table.format, cells) {
+            (Format::Proteinortho, _) => table.word(&format!("group_{}", line.number - 1))?,
+            (Format::Pirate, [_, family, ..]) => table.word(family)?,
+            _ => table.word(cells[0])?,
+        };
+        match (table.format, cells) {
+            (Format::Roary | Format::Panaroo, [_, _, ..]) => {
+                drop(table.labels.insert(family, label(cells)))
+            }
+            (Format::Pirate, [_, _, name, product, ..]) => {
+                let [name, product] =
+                    [*name, *product].map(|text| (!matches!(text, "" | "NA")).then(|| text.into()));
+                table.labels.insert(family, Label { name, product });
+            }
+            _ => {}
         }
         for &column in &self.genomes {
             let Some(cell) = cells.get(column) else { break };
-            for id in cell
-                .split([',', ';', '\t', ' ', '"'])
-                .filter(|id| !id.is_empty())
-            {
-                let gene = table.word(plain_id(id, table.format))?;
-                table.add(gene, family, column as u32)?;
-            }
+            add_cell(cell, family, column as u32, table)?;
         }
         Ok(())
     }
+}
+
+/// Panaroo writes the pieces of one gene as `a;b`, and PIRATE as `(a:b)`.
+fn add_cell(cell: &str, family: Word, column: u32, table: &mut Families) -> Result<(), Error> {
+    let format = table.format;
+    for entry in cell
+        .split([',', ';', '\t', ' ', '"'])
+        .filter(|entry| !matches!(*entry, "" | "*"))
+    {
+        let is_fission = format == Format::Pirate && entry.starts_with('(');
+        for id in entry
+            .split(|mark| is_fission && "(:)".contains(mark))
+            .filter(|id| !id.is_empty())
+        {
+            let gene = table.word(plain_id(id, format))?;
+            table.add(gene, family, column)?;
+            if id.contains("_refound_") {
+                table.refound.entry(column).or_default().push(family);
+            } else if is_fission || (format == Format::Panaroo && cell.contains(';')) {
+                table.pieces.insert((gene, column));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// A row of OrthoFinder's `Orthogroups.txt`, which has no columns: `OG0000001: id id id`.
@@ -125,7 +169,7 @@ pub(super) fn read(lines: &mut Lines<'_>, families: &mut Families) -> Result<(),
     let mut splitter = Splitter::for_text(titles.unwrap_or_default());
     let mut header = None;
     while let Some(line) = lines.next()? {
-        if line.is_blank_or_comment() {
+        if line.is_blank_or_comment() && !is_header(line.text, families.format) {
             continue;
         }
         if let Some((family, genes)) = listed_row(line.text) {
@@ -167,6 +211,8 @@ fn is_header(line: &str, format: Format) -> bool {
             .any(|title| is_title(first, title))
             && line.contains(char::is_alphanumeric)
     } else {
-        has_title(line, OTHER_COLUMNS[0])
+        [OTHER_COLUMNS[0], "allele_name", "Alg.-Conn."]
+            .iter()
+            .any(|title| has_title(line, title))
     }
 }

@@ -3,13 +3,14 @@
 //! An id may stand for different genes in different genomes, as `cds0` does. A table with a column
 //! for each genome tells them apart. Elsewhere an id that is in two families is given neither.
 
+mod cdhit;
 mod eggnog;
 mod matrix;
 mod pairs;
 
 use std::io::Read;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use string_interner::{DefaultStringInterner, DefaultSymbol, Symbol as _};
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
@@ -20,6 +21,9 @@ use crate::input::{Format, Lines};
 
 /// A gene may be listed under two ids, and each family has one.
 const MAX_IDS: usize = 3 * MAX_GENES;
+
+/// It stands between the parts of an id that is a gene's place.
+pub(crate) const PLACE_MARK: char = '@';
 
 /// The id of a gene or a family.
 type Word = DefaultSymbol;
@@ -50,11 +54,19 @@ pub struct Families {
     columns: HashMap<String, u32>,
     labels: HashMap<Word, Label>,
     example: Option<Word>,
+    /// The genes, each with its column, that are marked as pieces of one.
+    pieces: HashSet<(Word, u32)>,
+    /// By column, the families that Panaroo found there with no annotated gene.
+    refound: HashMap<u32, Vec<Word>>,
+    /// Whether some gene is listed by its place, as `gene-grammar families` may list it.
+    has_places: bool,
+    /// Whether each row has two ids that no other has, so that both may be genes.
+    is_symmetric: bool,
 }
 
 impl Families {
-    /// Reads pairs as from MMseqs2 or PPanGGOLiN, in either order, or a table of Roary, Panaroo,
-    /// OrthoFinder or eggNOG-mapper. The content tells which. The file may be gzipped.
+    /// Reads pairs as from MMseqs2 or PPanGGOLiN, in either order, groups as from MCL, or a table of Roary,
+    /// Panaroo, PIRATE, Proteinortho, OrthoFinder, CD-HIT or eggNOG-mapper. The content tells which. The file may be gzipped.
     ///
     /// # Errors
     /// On a fault in the table, and if it gives no gene a family.
@@ -69,11 +81,20 @@ impl Families {
             columns: HashMap::new(),
             labels: HashMap::new(),
             example: None,
+            pieces: HashSet::new(),
+            refound: HashMap::new(),
+            has_places: false,
+            is_symmetric: false,
         };
         match format {
             Format::Pairs => pairs::read(&mut lines, &mut families)?,
             Format::EggNog => eggnog::read(&mut lines, &mut families)?,
-            Format::Roary | Format::Panaroo | Format::OrthoFinder => {
+            Format::CdHit => cdhit::read(&mut lines, &mut families)?,
+            Format::Roary
+            | Format::Panaroo
+            | Format::OrthoFinder
+            | Format::Pirate
+            | Format::Proteinortho => {
                 matrix::read(&mut lines, &mut families)?;
             }
             found => {
@@ -121,6 +142,22 @@ impl Families {
         Some(self.text(family))
     }
 
+    /// The families that Panaroo found in this genome, with no annotated gene.
+    pub(crate) fn refound(&self, genome: &str) -> impl Iterator<Item = &str> {
+        let families = self
+            .column(genome)
+            .and_then(|column| self.refound.get(&column));
+        families
+            .into_iter()
+            .flatten()
+            .map(|&family| self.text(family))
+    }
+
+    /// The other id of a row, if both may be genes of one family.
+    pub(crate) fn partner(&self, id: &str) -> Option<&str> {
+        self.is_symmetric.then(|| self.family(id))?
+    }
+
     /// What the table itself calls a family.
     pub(crate) fn label(&self, family: &str) -> Option<&Label> {
         self.labels.get(&self.words.get(family)?)
@@ -138,6 +175,7 @@ impl Families {
     /// Lists a gene. An id such as `gi|123|gb|AAB1.1|` is also listed by its last part.
     fn add(&mut self, gene: Word, family: Word, column: u32) -> Result<(), Error> {
         self.example.get_or_insert(gene);
+        self.has_places |= self.text(gene).contains(PLACE_MARK);
         self.list(gene, family, column);
         if let Some((_, last)) = self.text(gene).trim_end_matches('|').rsplit_once('|') {
             let last = last.to_owned();
@@ -160,5 +198,30 @@ impl Families {
         if first.column != column {
             self.further.insert((gene, column), family);
         }
+    }
+}
+
+/// What only an annotation's genes are asked about.
+#[cfg(feature = "annotations")]
+impl Families {
+    pub(crate) fn has_places(&self) -> bool {
+        self.has_places
+    }
+
+    /// Whether the id is listed at all, even if in several families.
+    pub(crate) fn lists(&self, gene: &str) -> bool {
+        let word = self.words.get(gene);
+        word.is_some_and(|word| matches!(self.first.get(word.to_usize()), Some(Some(_))))
+    }
+
+    pub(crate) fn is_piece(&self, column: Option<u32>, gene: &str) -> bool {
+        let listed = || {
+            let word = self.words.get(gene)?;
+            Some((
+                word,
+                column.or_else(|| Some((*self.first.get(word.to_usize())?)?.column))?,
+            ))
+        };
+        !self.pieces.is_empty() && listed().is_some_and(|listed| self.pieces.contains(&listed))
     }
 }

@@ -5,9 +5,8 @@ use std::fmt;
 use tree_core::{ReadError, ReadErrorKind};
 
 use super::part::{Part, Record};
-use super::{Genomes, Replicon, UNKNOWN_ID};
+use super::{GenomeReader, Genomes, Replicon, UNKNOWN_ID};
 use crate::error::Error;
-use crate::families::Families;
 use crate::input::{Line, Lines};
 
 /// A shorter line could be a gene's id by chance: of the four bases alone, and of a larger alphabet.
@@ -99,7 +98,7 @@ fn record(header: &str) -> Record {
 }
 
 /// Reads a whole file: headers, each followed by its genes.
-pub(super) fn read(lines: &mut Lines<'_>, families: Option<&Families>) -> Result<Part, Error> {
+pub(super) fn read(lines: &mut Lines<'_>, reader: &GenomeReader<'_>) -> Result<Part, Error> {
     let mut part = Part::new();
     while let Some(line) = lines.next()? {
         let text = line.text.trim_matches(is_padding);
@@ -122,7 +121,7 @@ pub(super) fn read(lines: &mut Lines<'_>, families: Option<&Families>) -> Result
                 &explain(text),
             ));
         };
-        let family = match families {
+        let family = match reader.families {
             None => Some(gene.id).filter(|&id| id != UNKNOWN_ID),
             Some(table) => {
                 let column = record.genome.as_deref().and_then(|name| table.column(name));
@@ -135,7 +134,9 @@ pub(super) fn read(lines: &mut Lines<'_>, families: Option<&Families>) -> Result
                 family
             }
         };
-        part.push(family, gene.is_minus)?;
+        let number = part.number(family)?;
+        part.note_members(reader.members, [gene.id, gene.note].into_iter(), number);
+        part.push(number, gene.is_minus)?;
     }
     Ok(part)
 }

@@ -3,8 +3,11 @@
 #[cfg(feature = "annotations")]
 mod annotation;
 mod csbfinder;
+mod merger;
 mod naming;
 mod part;
+#[cfg(feature = "annotations")]
+mod proteins;
 mod reader;
 
 use std::io::Read;
@@ -12,10 +15,12 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use cstar::Symbol;
-use hashbrown::DefaultHashBuilder;
+use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexSet;
 
 pub(crate) use naming::{Label, find_cog, genome_name};
+#[cfg(feature = "annotations")]
+pub use proteins::{Protein, read_proteins};
 pub use reader::{GenomeReader, Matching};
 
 use crate::error::Error;
@@ -29,13 +34,11 @@ const MAX_REPLICONS: usize = 2_000_000;
 /// The number of `X`, the unknown gene, which matches nothing.
 pub(crate) const UNKNOWN: u32 = 0;
 const UNKNOWN_ID: &str = "X";
+/// What stands before the number of one of Pharokka's families.
+pub(crate) const PHROG: &str = "phrog_";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Shape {
-    #[cfg_attr(
-        not(feature = "annotations"),
-        expect(dead_code, reason = "only annotations say")
-    )]
     Linear,
     Circular,
     /// The file does not say, and it is read as linear.
@@ -50,12 +53,25 @@ pub(crate) struct Span {
     pub(crate) end: u64,
 }
 
+#[cfg(feature = "annotations")]
+impl Span {
+    /// The bases that two share, where neither lies across the origin.
+    fn overlap(self, other: Self) -> u64 {
+        self.end
+            .min(other.end)
+            .saturating_add(1)
+            .saturating_sub(self.start.max(other.start))
+    }
+}
+
 /// A chromosome, plasmid or contig.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Replicon {
     pub(crate) genome: u32,
     pub(crate) name: String,
     pub(crate) shape: Shape,
+    /// In bases, if the file says.
+    pub(crate) length: Option<u64>,
     pub(crate) genes: Range<usize>,
     /// One for each gene, or none if the file has no coordinates.
     pub(crate) spans: Vec<Span>,
@@ -72,6 +88,8 @@ pub(crate) struct Genome {
     pub(crate) name: String,
     /// Its taxa, the widest first.
     pub(crate) lineage: Vec<String>,
+    /// The families that Panaroo found in it, with no annotated gene.
+    pub(crate) refound: Vec<u32>,
 }
 
 /// Genomes, each some replicons, each a row of genes with their strands.
@@ -94,6 +112,8 @@ pub struct Genomes {
     pub(crate) genomes: Vec<Genome>,
     names: Names,
     matching: Matching,
+    /// The families of the genes with each id that the reader looked out for.
+    pub(crate) members: HashMap<String, Vec<u32>>,
 }
 
 impl Genomes {

@@ -10,6 +10,9 @@ use crate::names::Names;
 const MOST_CANDIDATES: usize = 16;
 /// A longer name does not fit in an arrow on a phone.
 const LONGEST_NAME: usize = 24;
+/// It stands where words were left out of a name.
+const CUT: &str = "..";
+const SHORTEST_START: usize = 3;
 const FILE_ENDINGS: [&str; 14] = [
     ".gz", ".bgz", ".gff", ".gff3", ".gb", ".gbk", ".gbf", ".gbff", ".genbank", ".txt", ".fa",
     ".faa", ".fasta", ".pep",
@@ -97,22 +100,33 @@ fn name_from(product: &str) -> Option<String> {
     if let Some(&last) = words.last().filter(|word| is_protein_name(word)) {
         return Some(last.to_owned());
     }
-    let mut name = String::new();
-    for word in words
-        .iter()
-        .filter(|word| !FILLERS.contains(&word.to_lowercase().as_str()))
-    {
-        let word: String = word
-            .chars()
-            .filter(|&character| !"()[]".contains(character))
-            .collect();
-        let longer = as_one_word(&format!("{name} {word}"));
-        if !name.is_empty() && longer.chars().count() > LONGEST_NAME {
-            break;
-        }
-        name = longer.chars().take(LONGEST_NAME).collect();
+    let is_telling = |word: &&str| !FILLERS.contains(&word.to_lowercase().as_str());
+    let telling = Vec::from_iter(words.into_iter().filter(is_telling)).join(" ");
+    let name = as_one_word(&telling.replace(['(', ')', '[', ']'], ""));
+    Some(shortened(&name)).filter(|name| !name.is_empty())
+}
+
+/// A product's last words say what it is, and its first what it acts on. So a long name loses its middle, and shows that.
+fn shortened(name: &str) -> String {
+    let characters = Vec::from_iter(name.chars());
+    let length = characters.len();
+    if length <= LONGEST_NAME {
+        return name.to_owned();
     }
-    Some(name).filter(|name| !name.is_empty())
+    let room = LONGEST_NAME - CUT.len();
+    let is_break = |place: &usize| matches!(characters[*place], '_' | '-');
+    let first_word = (1..length).find(is_break).unwrap_or(length);
+    // The end has as many whole words as leave room for the first, or else for its first few letters.
+    let end_after = |start: usize| {
+        (length - 1 - room.saturating_sub(start)..length - 1)
+            .find(is_break)
+            .map(|place| place + 1)
+    };
+    let end = end_after(first_word)
+        .or_else(|| end_after(SHORTEST_START))
+        .unwrap_or(length + SHORTEST_START - room);
+    let start = first_word.min(room - (length - end));
+    String::from_iter(&characters[..start]) + CUT + &String::from_iter(&characters[end..])
 }
 
 /// A name for a family that has only an id. One that the user wrote stays, if it is one word.
@@ -171,14 +185,14 @@ impl Votes {
         self.products[family].add(label.product);
     }
 
-    /// The names of the families with these ids, which are given in the order of their numbers.
+    /// The names of the families with these ids, each with its number.
     pub(super) fn names<'a>(
         &self,
-        ids: impl Iterator<Item = &'a str>,
+        ids: impl Iterator<Item = (usize, &'a str)>,
         table: Option<&Families>,
     ) -> Names {
         let mut rows = Vec::new();
-        for (family, id) in ids.enumerate() {
+        for (family, id) in ids {
             let listed = table.and_then(|table| table.label(id));
             let products = [
                 self.products.get(family).and_then(Tally::best),
@@ -216,7 +230,22 @@ mod tests {
             ("16S rRNA methyltransferase RsmH", Some("RsmH")),
             ("DUF378 domain-containing protein", Some("DUF378")),
             ("DNA gyrase, subunit A", Some("DNA_gyrase_subunit_A")),
-            ("tRNA (guanine-N1)-methyltransferase", Some("tRNA")),
+            (
+                "tRNA (guanine-N1)-methyltransferase",
+                Some("tRNA..methyltransferase"),
+            ),
+            (
+                "ABC transporter substrate-binding protein",
+                Some("ABC..substrate-binding"),
+            ),
+            (
+                "DNA-directed RNA polymerase subunit beta",
+                Some("DNA..subunit_beta"),
+            ),
+            (
+                "phosphoribosylformylglycinamidine synthase",
+                Some("phosphoribosyl..synthase"),
+            ),
             ("conserved hypothetical protein", None),
             ("putative protein", None),
         ] {

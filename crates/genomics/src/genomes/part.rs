@@ -1,5 +1,6 @@
 //! The genomes of one file, with family numbers of their own, so that files can be read at once.
 
+use compact_str::CompactString;
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexSet;
 use tree_core::support::within;
@@ -23,6 +24,12 @@ pub(super) struct Part {
     pub(super) labels: Vec<(u32, Label)>,
     /// The id of the first gene that found no family.
     pub(super) unmatched: Option<String>,
+    /// The ids of those that found none since the table has them in several.
+    pub(super) repeated: Vec<String>,
+    /// The name and the family of each gene whose family is its COG or PHROG.
+    pub(super) grouped: Vec<(CompactString, u32)>,
+    /// The ids that were looked out for and found, each with its gene's family.
+    pub(super) members: Vec<(String, u32)>,
 }
 
 impl Part {
@@ -34,6 +41,9 @@ impl Part {
             records: Vec::new(),
             labels: Vec::new(),
             unmatched: None,
+            repeated: Vec::new(),
+            grouped: Vec::new(),
+            members: Vec::new(),
         }
     }
 
@@ -45,8 +55,8 @@ impl Part {
         Ok(())
     }
 
-    /// Adds a gene to the last record, and gives its family's number.
-    pub(super) fn push(&mut self, family: Option<&str>, is_minus: bool) -> Result<u32, Error> {
+    /// The number of a family, which may be new.
+    pub(super) fn number(&mut self, family: Option<&str>) -> Result<u32, Error> {
         let number = match family {
             None => UNKNOWN,
             Some(id) => {
@@ -56,13 +66,31 @@ impl Part {
                 known.unwrap_or_else(|| self.ids.insert_full(id.to_owned()).0) as u32
             }
         };
+        within(self.ids.len(), MAX_FAMILIES, "gene families")?;
+        Ok(number)
+    }
+
+    /// Notes the family of a gene with these ids, if one of them is wanted.
+    pub(super) fn note_members<'a>(
+        &mut self,
+        wanted: &[String],
+        ids: impl Iterator<Item = &'a str>,
+        family: u32,
+    ) {
+        if !wanted.is_empty() {
+            let found = ids.filter(|id| wanted.iter().any(|own| own == id));
+            self.members.extend(found.map(|id| (id.to_owned(), family)));
+        }
+    }
+
+    /// Adds a gene to the last record.
+    pub(super) fn push(&mut self, number: u32, is_minus: bool) -> Result<(), Error> {
         self.genes.push(number);
         self.is_minus.push(is_minus);
         if let Some(record) = self.records.last_mut() {
             record.replicon.genes.end = self.genes.len();
         }
         within(self.genes.len(), MAX_GENES, "genes")?;
-        within(self.ids.len(), MAX_FAMILIES, "gene families")?;
-        Ok(number)
+        Ok(())
     }
 }

@@ -4,22 +4,16 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use cstar::Symbol;
 use cstar::mta::control::{Progress, Scope, parallel};
 use hashbrown::{HashMap, HashSet};
-use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
-use super::naming::Votes;
-use super::part::{Part, Record};
-use super::{
-    Genome, Genomes, MAX_FAMILIES, MAX_GENES, MAX_REPLICONS, Shape, UNKNOWN, UNKNOWN_ID, csbfinder,
-    genome_name,
-};
+use super::merger::Merger;
+use super::part::Part;
+use super::{Genomes, csbfinder, genome_name};
 use crate::error::Error;
 use crate::families::Families;
 use crate::input::{Format, Lines};
-use crate::names::Names;
 
 /// So many files are read at once and held: enough to keep the cores busy, and little memory.
 const FILES_AT_ONCE: usize = 32;
@@ -36,6 +30,14 @@ pub struct Matching {
     pub id_in_genomes: Option<String>,
     /// The id of a gene in the table of families, if there is a table.
     pub id_in_table: Option<String>,
+    /// How many genes have none since the table puts their ids in several families.
+    pub repeated: usize,
+    /// The first few of those ids.
+    pub repeated_ids: Vec<String>,
+    /// With no table, the names that go with several COGs. Genes that have only such a name stay a family apart.
+    pub disputed_names: Vec<String>,
+    /// How many replicons stay linear since their files say so, though the reader was told [circular](GenomeReader::circular).
+    pub kept_linear: usize,
 }
 
 /// Reads genomes from CSBFinder's text and, with the `annotations` feature, from GFF3 and GenBank.
@@ -51,13 +53,15 @@ pub struct Matching {
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GenomeReader<'a> {
-    families: Option<&'a Families>,
-    is_circular: bool,
-    has_genome_per_record: bool,
+    pub(super) families: Option<&'a Families>,
+    pub(super) members: &'a [String],
+    pub(super) is_circular: bool,
+    pub(super) are_all_circular: bool,
+    pub(super) has_genome_per_record: bool,
 }
 
 impl<'a> GenomeReader<'a> {
-    /// A reader that takes an annotated gene's COG for its family, or else its name.
+    /// A reader that takes an annotated gene's COG or PHROG for its family, or else its name.
     pub fn new() -> Self {
         Self::default()
     }
@@ -73,6 +77,21 @@ impl<'a> GenomeReader<'a> {
     #[must_use]
     pub fn circular(mut self, is_circular: bool) -> Self {
         self.is_circular = is_circular;
+        self
+    }
+
+    /// Sets whether every replicon is circular, whatever its file says.
+    #[must_use]
+    pub fn all_circular(mut self, are_all_circular: bool) -> Self {
+        self.are_all_circular = are_all_circular;
+        self
+    }
+
+    /// Looks out for the genes with these ids, such as locus tags, so that [`Names::resolve`](crate::Names::resolve) finds
+    /// their families. Other genes' ids are not kept.
+    #[must_use]
+    pub fn members(mut self, ids: &'a [String]) -> Self {
+        self.members = ids;
         self
     }
 
@@ -107,25 +126,11 @@ impl<'a> GenomeReader<'a> {
     pub fn read_files(
         &self,
         paths: &[impl AsRef<Path> + Sync],
-        mut progress: impl FnMut(usize),
+        progress: impl FnMut(usize),
     ) -> Result<Genomes, Error> {
-        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
-        let files: Vec<_> = paths.iter().copied().zip(genome_names(&paths)?).collect();
         let mut merger = Merger::new(*self);
-        let mut done = 0;
-        for batch in files.chunks(FILES_AT_ONCE) {
-            let read = |(path, name): &(&Path, String)| {
-                self.read_part(name, Lines::open(File::open(path)?)?)
-            };
-            let parts = parallel::map(batch, read);
-            for ((path, name), part) in batch.iter().zip(parts) {
-                part.and_then(|part| merger.add(name, part))
-                    .map_err(|cause| in_file(path, cause))?;
-            }
-            done += batch.len();
-            progress(done);
-            Scope::current().report(Progress::new("files", done, Some(files.len())));
-        }
+        let read = |path: &Path, name: &str| self.read_part(name, Lines::open(File::open(path)?)?);
+        for_each_file(paths, progress, read, |name, part| merger.add(name, part))?;
         merger.finish()
     }
 
@@ -138,11 +143,10 @@ impl<'a> GenomeReader<'a> {
     #[cfg_attr(not(feature = "annotations"), expect(unused_variables))]
     fn read_part(&self, name: &str, mut lines: Lines<'_>) -> Result<Part, Error> {
         let part = match Format::of(lines.ahead()) {
-            None | Some(Format::Fasta) => csbfinder::read(&mut lines, self.families)?,
+            None | Some(Format::Fasta) => csbfinder::read(&mut lines, self)?,
             #[cfg(feature = "annotations")]
             Some(format @ (Format::Gff3 | Format::GenBank)) => {
-                let genome = Some(name).filter(|_| !self.has_genome_per_record);
-                super::annotation::read(&mut lines, format, genome, self.families)?
+                super::annotation::read(&mut lines, format, name, self)?
             }
             Some(found) => {
                 let wanted = if cfg!(feature = "annotations") {
@@ -158,6 +162,29 @@ impl<'a> GenomeReader<'a> {
         }
         Ok(part)
     }
+}
+
+/// Reads files on all cores, and gives `take` what each has in turn, with its genome's name.
+pub(super) fn for_each_file<T: Send>(
+    paths: &[impl AsRef<Path> + Sync],
+    mut progress: impl FnMut(usize),
+    read: impl Fn(&Path, &str) -> Result<T, Error> + Sync + Send,
+    mut take: impl FnMut(&str, T) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    let files: Vec<_> = paths.iter().copied().zip(genome_names(&paths)?).collect();
+    let mut done = 0;
+    for batch in files.chunks(FILES_AT_ONCE) {
+        let parts = parallel::map(batch, |(path, name)| read(path, name));
+        for ((path, name), part) in batch.iter().zip(parts) {
+            part.and_then(|part| take(name, part))
+                .map_err(|cause| in_file(path, cause))?;
+        }
+        done += batch.len();
+        progress(done);
+        Scope::current().report(Progress::new("files", done, Some(files.len())));
+    }
+    Ok(())
 }
 
 fn in_file(path: &Path, cause: Error) -> Error {
@@ -190,140 +217,4 @@ fn genome_names(paths: &[&Path]) -> Result<Vec<String>, Error> {
         names.push(name);
     }
     Ok(names)
-}
-
-/// Puts the files' parts together, with one numbering of the families.
-struct Merger<'a> {
-    options: GenomeReader<'a>,
-    genomes: Genomes,
-    numbers: HashMap<String, u32>,
-    votes: Votes,
-    /// The lowest share of a file's genes that have a family.
-    worst_share: f64,
-}
-
-impl<'a> Merger<'a> {
-    fn new(options: GenomeReader<'a>) -> Self {
-        let genomes = Genomes {
-            ids: [UNKNOWN_ID].into_iter().collect(),
-            genes: Vec::new(),
-            is_minus: Vec::new(),
-            replicons: Vec::new(),
-            genomes: Vec::new(),
-            names: Names::default(),
-            matching: Matching::default(),
-        };
-        Self {
-            options,
-            genomes,
-            numbers: HashMap::new(),
-            votes: Votes::default(),
-            worst_share: 1.0,
-        }
-    }
-
-    /// Joins one file's part to the genomes. Its own numbers for families become the shared ones.
-    fn add(&mut self, file: &str, part: Part) -> Result<(), Error> {
-        let ids = &mut self.genomes.ids;
-        let number = |id: &String| {
-            let known = ids.get_index_of(id.as_str());
-            known.unwrap_or_else(|| ids.insert_full(Symbol::leaf(id).name()).0) as u32
-        };
-        let families: Vec<u32> = part.ids.iter().map(number).collect();
-        let first_gene = self.genomes.genes.len();
-        self.genomes
-            .genes
-            .extend(part.genes.iter().map(|&own| families[own as usize]));
-        self.genomes.is_minus.extend(part.is_minus);
-        for (own, label) in part.labels {
-            self.votes.add(families[own as usize], label);
-        }
-        for record in part.records {
-            self.add_record(file, record, first_gene);
-        }
-
-        let matched = part.genes.iter().filter(|&&gene| gene != UNKNOWN).count();
-        let share = matched as f64 / part.genes.len() as f64;
-        self.genomes.matching.matched += matched;
-        if share < self.worst_share {
-            self.worst_share = share;
-            self.genomes.matching.id_in_genomes = part.unmatched;
-        }
-        within(self.genomes.genes.len(), MAX_GENES, "genes")?;
-        within(self.genomes.ids.len(), MAX_FAMILIES, "gene families")?;
-        within(self.genomes.replicons.len(), MAX_REPLICONS, "replicons")?;
-        Ok(())
-    }
-
-    /// Adds a replicon to its genome, which is made if it is new. `first_gene` is where its file's
-    /// genes start.
-    fn add_record(&mut self, file: &str, record: Record, first_gene: usize) {
-        let Record {
-            genome,
-            lineage,
-            mut replicon,
-        } = record;
-        let name = if self.options.has_genome_per_record {
-            let name = match genome {
-                Some(genome) if replicon.name.is_empty() => genome,
-                Some(genome) => format!("{genome}|{}", replicon.name),
-                None => replicon.name.clone(),
-            };
-            self.unused_name(file, name)
-        } else {
-            genome.unwrap_or_else(|| file.to_owned())
-        };
-        let genomes = &mut self.genomes.genomes;
-        replicon.genome = *self.numbers.entry(name).or_insert_with_key(|name| {
-            genomes.push(Genome {
-                name: name.clone(),
-                lineage: Vec::new(),
-            });
-            genomes.len() as u32 - 1
-        });
-        let genome = &mut genomes[replicon.genome as usize];
-        if genome.lineage.is_empty() {
-            genome.lineage = lineage;
-        }
-        if replicon.shape == Shape::Unstated && self.options.is_circular {
-            replicon.shape = Shape::Circular;
-        }
-        replicon.genes = first_gene + replicon.genes.start..first_gene + replicon.genes.end;
-        self.genomes.replicons.push(replicon);
-    }
-
-    /// Many files have a `contig_1`, and those are different genomes.
-    fn unused_name(&self, file: &str, name: String) -> String {
-        let with_file = format!("{file}/{name}");
-        let numbered = format!("{with_file}#{}", self.numbers.len() + 1);
-        let mut plainer = [name, with_file].into_iter();
-        plainer
-            .find(|name| !self.numbers.contains_key(name))
-            .unwrap_or(numbered)
-    }
-
-    fn finish(self) -> Result<Genomes, Error> {
-        let mut genomes = self.genomes;
-        if genomes.genes.is_empty() {
-            return Err(Error::NothingObserved);
-        }
-        genomes.replicons.sort_by_key(|replicon| replicon.genome);
-        genomes.names = self
-            .votes
-            .names(genomes.ids.iter().copied(), self.options.families);
-        genomes.matching.id_in_table = self.options.families.map(|table| table.example().into());
-        let mut has_family = vec![false; genomes.genome_count()];
-        for replicon in &genomes.replicons {
-            has_family[replicon.genome as usize] |= genomes
-                .genes_of(replicon)
-                .iter()
-                .any(|&gene| gene != UNKNOWN);
-        }
-        for (genome, has_family) in genomes.genomes.iter().zip(has_family) {
-            if !has_family {
-                genomes.matching.unmatched_genomes.push(genome.name.clone());
-            }
-        }
-        Ok(genomes)
-    }
 }

@@ -36,6 +36,12 @@ pub enum Format {
     OrthoFinder,
     /// eggNOG-mapper's annotations.
     EggNog,
+    /// CD-HIT's `.clstr`.
+    CdHit,
+    /// PIRATE's `gene_families.tsv`.
+    Pirate,
+    /// Proteinortho's table.
+    Proteinortho,
 }
 
 impl Format {
@@ -63,7 +69,13 @@ impl Format {
         let line = line.trim_start_matches([' ', '\u{feff}', '"']);
         let words: Vec<_> = line.split_whitespace().take(WORDS_LOOKED_AT).collect();
         let has = |title: &str| has_title(line, title);
-        if line.starts_with('>') {
+        if matches!(words[..], [">Cluster", number] if is_digits(number)) {
+            Some(Self::CdHit)
+        } else if has("allele_name") && has("gene_family") {
+            Some(Self::Pirate)
+        } else if has("Alg.-Conn.") {
+            Some(Self::Proteinortho)
+        } else if line.starts_with('>') {
             Some(Self::Fasta)
         } else if line.starts_with("##gff-version") || is_feature(line) {
             Some(Self::Gff3)
@@ -203,6 +215,9 @@ impl fmt::Display for Format {
             Self::Panaroo => "a Panaroo table",
             Self::OrthoFinder => "an OrthoFinder table",
             Self::EggNog => "an eggNOG-mapper table",
+            Self::CdHit => "a CD-HIT table",
+            Self::Pirate => "a PIRATE table",
+            Self::Proteinortho => "a Proteinortho table",
         })
     }
 }

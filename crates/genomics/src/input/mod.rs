@@ -22,7 +22,7 @@ const MAX_TABLE_BYTES: usize = 64 << 20;
 /// [`Names`](crate::Names), a [`ScoreTable`](crate::ScoreTable) or [`Taxa`](crate::Taxa).
 ///
 /// The file may be gzipped, and in any encoding that [`tree_core::decode`] takes. With the `xlsx`
-/// feature it may be a workbook, whose first sheet is read.
+/// feature it may be a workbook, whose first visible sheet is read.
 ///
 /// # Errors
 /// If it cannot be unpacked or decoded, and past 64 MiB of text.

@@ -1,9 +1,9 @@
-//! The first sheet of an XLSX workbook, as rows of tab-separated cells.
+//! The first visible sheet of an XLSX workbook, as rows of tab-separated cells.
 
 use std::fmt::Display;
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Xlsx};
+use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use tree_core::support::within;
 use tree_core::{ReadError, ReadErrorKind};
 
@@ -32,10 +32,11 @@ fn text_of(value: &DataRef<'_>) -> String {
 pub(super) fn first_sheet(bytes: &[u8], max_bytes: usize) -> Result<String, Error> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(fault)?;
     let name = workbook
-        .sheet_names()
-        .into_iter()
-        .next()
-        .ok_or_else(|| fault("it has no sheet"))?;
+        .sheets_metadata()
+        .iter()
+        .find(|sheet| sheet.visible == SheetVisible::Visible)
+        .map(|sheet| sheet.name.clone())
+        .ok_or_else(|| fault("it has no visible sheet"))?;
     // Cell by cell, since a whole range takes memory for the empty cells too.
     let mut cells = workbook.worksheet_cells_reader(&name).map_err(fault)?;
     let mut text = String::new();

@@ -20,6 +20,10 @@ pub struct LeftOut {
     pub at_an_end: usize,
     /// The others that lack a gene.
     pub incomplete: usize,
+    /// They are split across the ends of contigs. The pieces count as one place.
+    pub split: usize,
+    /// They lack a gene that Panaroo refound, which the annotation has no place for.
+    pub refound: usize,
 }
 
 impl LeftOut {
@@ -29,6 +33,8 @@ impl LeftOut {
         (self.across_origin + interrupted).saturating_sub(self.either)
             + self.at_an_end
             + self.incomplete
+            + self.split
+            + self.refound
     }
 }
 
@@ -50,6 +56,11 @@ impl fmt::Display for LeftOut {
                 "lacking a gene at the end of a contig".to_owned(),
             ),
             (self.incomplete, "lacking a gene".to_owned()),
+            (self.split, "split across contigs".to_owned()),
+            (
+                self.refound,
+                "with a gene that Panaroo refound, whose place is not annotated".to_owned(),
+            ),
         ];
         let given = reasons.iter().filter(|(count, _)| *count > 0);
         let parts: Vec<_> = given

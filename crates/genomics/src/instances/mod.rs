@@ -1,24 +1,24 @@
-//! The instances of a cluster: maximal runs of its genes, on either strand, that have them all.
+//! The instances of a cluster: maximal runs of its genes, on either strand, that have them all, or all but a few.
 
+mod account;
 mod left_out;
+mod reading;
 mod runs;
-
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+mod search;
 
 use cstar::Symbol;
 
+pub use account::{Account, Presence};
 pub use left_out::LeftOut;
-use left_out::WIDER_GAPS;
+pub(crate) use reading::Run;
 pub(crate) use runs::runs;
 
 use crate::error::Error;
-use crate::genomes::{Genomes, Replicon, Shape};
+use crate::genomes::{Genomes, UNKNOWN};
 use crate::names::Names;
 use crate::orders::Orders;
-
-/// When the genes never occur all together, the error names this many subsets that do.
-const SETS_SUGGESTED: usize = 5;
+use reading::Usual;
+use search::Search;
 
 /// One place where a cluster's genes lie together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,11 +36,63 @@ pub struct Instance<'a> {
     pub end: u64,
     /// Whether `start` and `end` count bases, and not genes.
     pub has_coordinates: bool,
-    /// The genes' ids, in the direction in which most of them are transcribed.
+    /// The genes' ids, in the direction in which most of them are transcribed, or that is nearer to the cluster's usual form.
     pub order: Vec<Symbol>,
     /// For each gene of `order`, whether it is transcribed in that direction.
     pub is_forward: Vec<bool>,
+    /// The cluster's genes that it lacks.
+    pub missing: Vec<Symbol>,
+    /// The genes of `order` that are on the other strand in the cluster's usual form.
+    pub inverted: Vec<Symbol>,
+    /// The other genes within it: how many of `order` come before each, and its family if it has one.
+    pub inserted: Vec<(usize, Option<Symbol>)>,
     pub(crate) genome_number: u32,
+    pub(crate) run: Run,
+}
+
+impl<'a> Instance<'a> {
+    fn new(genomes: &'a Genomes, run: Run, families: &[u32], usual: &Usual) -> Self {
+        let replicon = &genomes.replicons[run.replicon];
+        let genome = &genomes.genomes[replicon.genome as usize];
+        let (order, is_forward): (Vec<_>, Vec<_>) = genomes.genes_in(&run).unzip();
+        let is_inverted = |family: &u32| {
+            genomes
+                .genes_in(&run)
+                .any(|(own, is_forward)| own == *family && usual.is_inverted(own, is_forward))
+        };
+        let those = |test: &dyn Fn(&u32) -> bool| {
+            genomes.symbols(&Vec::from_iter(families.iter().copied().filter(test)))
+        };
+        let (mut inserted, mut before) = (Vec::new(), 0);
+        for offset in run.stretch(replicon.genes.len()) {
+            match genomes.genes_of(replicon)[offset] {
+                family if families.contains(&family) => before += 1,
+                family => inserted.push((before, genomes.family(family))),
+            }
+        }
+        let [first, last] = run.ends();
+        Self {
+            genome: &genome.name,
+            lineage: &genome.lineage,
+            replicon: &replicon.name,
+            start: replicon
+                .spans
+                .get(first)
+                .map_or(first as u64 + 1, |span| span.start),
+            end: replicon
+                .spans
+                .get(last)
+                .map_or(last as u64 + 1, |span| span.end),
+            has_coordinates: !replicon.spans.is_empty(),
+            missing: those(&|family| !order.contains(family)),
+            inverted: those(&is_inverted),
+            order: genomes.symbols(&order),
+            is_forward,
+            inserted,
+            genome_number: replicon.genome,
+            run,
+        }
+    }
 }
 
 /// A cluster's instances, in the order of the genomes. There is at least one.
@@ -50,6 +102,9 @@ pub struct Instances<'a> {
     list: Vec<Instance<'a>>,
     orders: Orders,
     left_out: LeftOut,
+    accounts: Vec<Account<'a>>,
+    /// The most genes that one may lack.
+    pub(crate) missing: usize,
 }
 
 impl<'a> Instances<'a> {
@@ -68,6 +123,42 @@ impl<'a> Instances<'a> {
         &self.left_out
     }
 
+    /// What each genome has of the cluster, in their order.
+    pub fn accounts(&self) -> &[Account<'a>] {
+        &self.accounts
+    }
+
+    /// How many genomes have the cluster whole, and so on, as in `3 whole, 1 absent`.
+    pub fn presence(&self) -> String {
+        let part = |presence: &Presence| {
+            let count = self
+                .accounts
+                .iter()
+                .filter(|account| account.presence == *presence)
+                .count();
+            (count > 0).then(|| format!("{count} {presence}"))
+        };
+        Vec::from_iter(Presence::ALL.iter().filter_map(part)).join(", ")
+    }
+
+    /// The families within the places that are shown, and those that they lack.
+    pub(crate) fn other_families(&self) -> impl Iterator<Item = Symbol> {
+        let pieces = self.accounts.iter().flat_map(|account| &account.pieces);
+        let within = pieces
+            .chain(self.list.iter().map(|instance| &instance.run))
+            .flat_map(|run| {
+                let genes = self.genomes.genes_of(&self.genomes.replicons[run.replicon]);
+                run.stretch(genes.len())
+                    .into_iter()
+                    .filter_map(|offset| self.genomes.family(genes[offset]))
+            });
+        within.chain(
+            self.list
+                .iter()
+                .flat_map(|instance| instance.missing.iter().copied()),
+        )
+    }
+
     /// The number of genomes that have one.
     pub fn genome_count(&self) -> usize {
         self.list
@@ -76,149 +167,11 @@ impl<'a> Instances<'a> {
     }
 }
 
-struct Search<'a> {
-    genomes: &'a Genomes,
-    is_member: Vec<bool>,
-    size: usize,
-    gap: usize,
-    found: Vec<Instance<'a>>,
-    left_out: LeftOut,
-    /// The sets of some of the genes that lie together, with how often.
-    partial: BTreeMap<BTreeSet<u32>, usize>,
-}
-
-impl<'a> Search<'a> {
-    fn present(&self, replicon: &Replicon, run: &[usize]) -> BTreeSet<u32> {
-        run.iter()
-            .map(|&offset| self.genomes.genes_of(replicon)[offset])
-            .collect()
-    }
-
-    /// Takes out of `offsets` the runs that have every gene.
-    fn take_complete(
-        &self,
-        replicon: &Replicon,
-        offsets: &mut Vec<usize>,
-        gap: usize,
-        circle: Option<usize>,
-    ) -> Vec<Vec<usize>> {
-        let is_complete = |run: &Vec<usize>| self.present(replicon, run).len() == self.size;
-        let (complete, others): (Vec<_>, Vec<_>) = runs(offsets, gap, circle)
-            .into_iter()
-            .partition(is_complete);
-        *offsets = others.concat();
-        offsets.sort_unstable();
-        complete
-    }
-
-    fn add(&mut self, replicon: &'a Replicon) {
-        let genes = self.genomes.genes_of(replicon);
-        let mut offsets: Vec<usize> = (0..genes.len())
-            .filter(|&offset| self.is_member[genes[offset] as usize])
-            .collect();
-        for run in self.take_complete(replicon, &mut offsets, self.gap, replicon.circle()) {
-            self.found.push(self.instance(replicon, &run));
-        }
-        for run in runs(&offsets, self.gap, replicon.circle()) {
-            let present = self.present(replicon, &run);
-            if present.len() > 1 {
-                *self.partial.entry(present).or_default() += 1;
-            }
-        }
-        self.count_left_out(replicon, offsets);
-    }
-
-    /// Counts the places among these offsets, which are in no instance.
-    fn count_left_out(&mut self, replicon: &Replicon, mut offsets: Vec<usize>) {
-        let length = replicon.genes.len();
-        let mut across_origin = Vec::new();
-        if replicon.shape == Shape::Unstated {
-            let mut others = offsets.clone();
-            across_origin = self
-                .take_complete(replicon, &mut others, self.gap, Some(length))
-                .concat();
-        }
-        for gap in (1..=WIDER_GAPS).map(|more| self.gap.saturating_add(more)) {
-            let count = self
-                .take_complete(replicon, &mut offsets, gap, replicon.circle())
-                .len();
-            if count > 0 {
-                *self.left_out.interrupted.entry(gap).or_default() += count;
-            }
-        }
-        if !across_origin.is_empty() {
-            self.left_out.across_origin += 1;
-            if across_origin
-                .iter()
-                .all(|offset| offsets.binary_search(offset).is_err())
-            {
-                self.left_out.either += 1;
-            }
-            across_origin.sort_unstable();
-            offsets.retain(|offset| across_origin.binary_search(offset).is_err());
-        }
-        for run in runs(&offsets, self.gap, replicon.circle()) {
-            if self.present(replicon, &run).len() < 2 {
-                continue;
-            }
-            let to_nearer_end = run[0].min(length - 1 - run[run.len() - 1]);
-            if !replicon.is_circular() && to_nearer_end <= self.gap {
-                self.left_out.at_an_end += 1;
-            } else {
-                self.left_out.incomplete += 1;
-            }
-        }
-    }
-
-    /// The instance at these offsets, read in the direction of its transcription.
-    fn instance(&self, replicon: &'a Replicon, run: &[usize]) -> Instance<'a> {
-        let genomes = self.genomes;
-        let is_reversed = genomes.is_reversed(replicon, run);
-        let is_minus = &genomes.is_minus[replicon.genes.clone()];
-        let mut is_forward: Vec<bool> = run
-            .iter()
-            .map(|&offset| is_minus[offset] == is_reversed)
-            .collect();
-        if is_reversed {
-            is_forward.reverse();
-        }
-        let first = run[0];
-        let last = run[run.len() - 1];
-        let genome = &genomes.genomes[replicon.genome as usize];
-        Instance {
-            genome: &genome.name,
-            lineage: &genome.lineage,
-            replicon: &replicon.name,
-            start: replicon
-                .spans
-                .get(first)
-                .map_or(first as u64 + 1, |span| span.start),
-            end: replicon
-                .spans
-                .get(last)
-                .map_or(last as u64 + 1, |span| span.end),
-            has_coordinates: !replicon.spans.is_empty(),
-            order: genomes.symbols(&genomes.oriented(replicon, run)),
-            is_forward,
-            genome_number: replicon.genome,
-        }
-    }
-
-    fn nothing_found(self) -> Error {
-        let named = |(set, count): (BTreeSet<u32>, usize)| {
-            (self.genomes.symbols(&Vec::from_iter(set)), count)
-        };
-        let mut together: Vec<_> = self.partial.into_iter().map(named).collect();
-        together.sort_by_key(|(set, count)| Reverse((set.len(), *count)));
-        together.truncate(SETS_SUGGESTED);
-        Error::NoInstance {
-            together,
-            left_out: self.left_out,
-        }
-    }
-}
-
 impl Genomes {
+    pub(crate) fn family(&self, number: u32) -> Option<Symbol> {
+        (number != UNKNOWN).then(|| Symbol::leaf(self.ids[number as usize]))
+    }
+
     /// The orders in which the genes with these ids occur side by side, with how often.
     ///
     /// # Errors
@@ -242,34 +195,54 @@ impl Genomes {
     /// # Errors
     /// If a gene is unknown, or they never all occur together.
     pub fn locate(&self, genes: &[Symbol], gap: usize) -> Result<Instances<'_>, Error> {
-        let mut is_member = vec![false; self.ids.len()];
+        self.locate_with_missing(genes, gap, 0)
+    }
+
+    /// The same, where an instance may lack up to `missing` of the genes.
+    ///
+    /// A gene is not lost if it is near. So unless `missing` is 0, an instance reaches over up to five more than `gap` others
+    /// for a gene that it would lack. And there is none where the cluster is split across the ends of contigs.
+    ///
+    /// # Errors
+    /// As for [`Genomes::locate`], or if an instance could lack every gene.
+    pub fn locate_with_missing(
+        &self,
+        genes: &[Symbol],
+        gap: usize,
+        missing: usize,
+    ) -> Result<Instances<'_>, Error> {
+        let mut families = Vec::new();
         for gene in genes {
-            let id = Names::default().resolve(gene.name(), self)?;
-            if let Some(number) = self.number(id.name()) {
-                is_member[number as usize] = true;
-            }
+            let number = self.number(Names::default().resolve(gene.name(), self)?.name());
+            families.extend(number.filter(|number| !families.contains(number)));
         }
-        let mut search = Search {
-            genomes: self,
-            size: is_member.iter().filter(|&&member| member).count(),
-            is_member,
-            gap,
-            found: Vec::new(),
-            left_out: LeftOut::default(),
-            partial: BTreeMap::new(),
-        };
-        for replicon in &self.replicons {
-            search.add(replicon);
+        if families.is_empty() {
+            return Err(Error::NothingObserved);
+        } else if missing >= families.len() {
+            return Err(Error::AllMissing(families.len()));
         }
-        if search.found.is_empty() && search.size > 0 {
+        let mut search = Search::new(self, &families, gap, missing);
+        let mut accounts =
+            Vec::from_iter((0..self.genome_count()).map(|genome| search.add(genome as u32)));
+        if search.found.is_empty() {
             return Err(search.nothing_found());
         }
-        let orders = Orders::new(search.found.iter().map(|found| (found.order.clone(), 1.0)))?;
+        let (runs, usual) = self.read_runs(search.found, families.len(), gap);
+        for run in accounts.iter_mut().flat_map(|account| &mut account.pieces) {
+            *run = self.read_beside(run.clone(), families.len(), &usual);
+        }
+        let list = Vec::from_iter(
+            runs.into_iter()
+                .map(|run| Instance::new(self, run, &families, &usual)),
+        );
+        let orders = Orders::new(list.iter().map(|found| (found.order.clone(), 1.0)))?;
         Ok(Instances {
             genomes: self,
-            list: search.found,
+            list,
             orders,
             left_out: search.left_out,
+            accounts,
+            missing,
         })
     }
 }

@@ -85,6 +85,11 @@ impl Likelihood {
         })
     }
 
+    /// A measure of the work that it takes.
+    pub(super) fn joins(&self) -> usize {
+        self.bottom_up.len()
+    }
+
     /// The class of two joined trees, and how much its least distance is above the sum of theirs.
     fn join(&self, children: [usize; 2]) -> Option<(usize, i64)> {
         let join = self.classes.joins.get(&children)?;

@@ -29,6 +29,7 @@ pub struct Sample<'a> {
     labels: HashMap<Symbol, Symbol>,
     ids: HashMap<Symbol, Symbol>,
     pub(crate) groups_strains: bool,
+    pub(crate) missing: usize,
 }
 
 /// The observed trees that some counts give, over the genes' labels.
@@ -51,6 +52,7 @@ impl<'a> Sample<'a> {
             labels: HashMap::new(),
             ids: HashMap::new(),
             groups_strains: true,
+            missing: 0,
         }
     }
 
@@ -68,6 +70,7 @@ impl<'a> Sample<'a> {
         let orders = instances.orders().clone();
         let index = Some(SubstringIndex::new(instances.genomes));
         Self {
+            missing: instances.missing,
             instances: Some(instances),
             index,
             ..Self::from_orders(orders)
@@ -96,6 +99,18 @@ impl<'a> Sample<'a> {
             self.labels.clear();
             self.ids.clear();
         }
+        let others = self.instances.iter().flat_map(Instances::other_families);
+        for id in others.filter(|id| !ids.contains(id)) {
+            self.labels.insert(id, names.label(id, &ids));
+        }
+        self
+    }
+
+    /// Sets how many of the genes an order may lack, so that a loss is an event. By default it is what the instances
+    /// were [located with](crate::Genomes::locate_with_missing), or else 0.
+    #[must_use]
+    pub fn missing(mut self, genes: usize) -> Self {
+        self.missing = genes;
         self
     }
 
@@ -130,12 +145,16 @@ impl<'a> Sample<'a> {
     /// # Errors
     /// As for [`build_tree`].
     pub fn observed(&self) -> Result<Observed, Error> {
+        Ok(self.all_training()?.observed)
+    }
+
+    pub(super) fn all_training(&self) -> Result<Training, Error> {
         let counts: Vec<f64> = self
             .arrangements()
             .into_iter()
             .map(|(_, count)| count)
             .collect();
-        Ok(self.training(&counts, &[])?.observed)
+        self.training(&counts, &[])
     }
 
     /// Each arrangement's order, by ids, and count.

@@ -35,19 +35,19 @@ pub(super) struct Strays(Vec<Vec<Step>>);
 
 impl Strays {
     /// The strays of the `seen` orders. `all` may have more, and tells only which genes there are
-    /// and whether an order may lack one.
-    pub(super) fn new(seen: &Orders, all: &Orders) -> Self {
+    /// and whether an order lacks more than `missing` of them.
+    pub(super) fn new(seen: &Orders, all: &Orders, missing: usize) -> Self {
         let genes: IndexSet<Symbol> = seen.genes().into_iter().chain(all.genes()).collect();
         let genes = Vec::from_iter(genes);
-        if genes.len() <= MOST_TRACKED_GENES && all.have_every_gene() {
-            Self::shuffles(&genes)
+        if genes.len() <= MOST_TRACKED_GENES && all.most_missing() <= missing {
+            Self::shuffles(&genes, missing)
         } else {
             Self::pieces(&genes)
         }
     }
 
-    /// Every order that has all the genes. A state is the set of those written so far.
-    fn shuffles(genes: &[Symbol]) -> Self {
+    /// Every order that has all the genes but `missing`. A state is the set of those written so far.
+    fn shuffles(genes: &[Symbol], missing: usize) -> Self {
         let all = (1usize << genes.len()) - 1;
         let mut states = Vec::new();
         for written in 0..=all {
@@ -65,8 +65,10 @@ impl Strays {
                 } else {
                     (1.0 - of_a_copy) / (genes.len() as f64 - copies)
                 };
-                if next == all {
-                    let last = probability / (1.0 + ODDS_OF_A_COPY);
+                if genes.len() - next.count_ones() as usize <= missing {
+                    // Ending with a gene lacking is as unusual as going on with none.
+                    let odds = if next == all { 1.0 } else { ODDS_OF_A_COPY };
+                    let last = probability * odds / (1.0 + ODDS_OF_A_COPY);
                     steps.push(Step {
                         gene,
                         next: None,

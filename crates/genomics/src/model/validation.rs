@@ -3,16 +3,20 @@
 //! Each fold's brackets, counts, decay and strays all come from the other folds alone.
 
 use cstar::{Symbol, Wide};
-use hashbrown::HashMap;
 
 use super::evidence::Evidence;
+use super::fit::Parameters;
+use super::likelihood::Likelihood;
 use super::strays::Strays;
+use super::table::Table;
 use super::{Model, Origin, Trained};
 use crate::error::Error;
-use crate::orders::Orders;
 
-/// Each fold is a whole fit, and more of them would change little.
-const MOST_FOLDS: usize = 10;
+/// Each fold is a whole fit. Each strain is left out in turn, unless the folds' oracles would together have more joins than
+/// this, or there would be more folds than that. Then there are ten.
+const MOST_JOINS: f64 = 500_000.0;
+const MOST_FOLDS: f64 = 500.0;
+const FEW_FOLDS: usize = 10;
 
 /// What was dealt into folds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +39,7 @@ pub(crate) struct Prediction {
     by_table: Wide,
 }
 
-/// A model's cross-validation, in up to ten folds. A strain is never in two.
+/// A model's cross-validation, which leaves out one strain at a time, or for a large cluster a tenth of them. A strain is never in two.
 ///
 /// The table that it is compared with adds one to the count of each order seen, and has one more
 /// count for all other orders together, which it shares out as the grammar of strays does.
@@ -43,6 +47,7 @@ pub(crate) struct Prediction {
 pub struct Validation {
     pub(crate) predictions: Vec<Prediction>,
     pub(crate) folds: usize,
+    pub(crate) leaves_one_out: bool,
     pub(crate) sources: Sources,
 }
 
@@ -93,37 +98,6 @@ impl Validation {
     }
 }
 
-/// The add-one table of some orders.
-struct Table<'a> {
-    counts: HashMap<&'a [Symbol], f64>,
-    total: f64,
-    strays: &'a Strays,
-    /// What the strays give the orders that it lacks.
-    unseen_mass: f64,
-}
-
-impl<'a> Table<'a> {
-    fn new(orders: &'a Orders, strays: &'a Strays) -> Self {
-        let seen: Wide = orders
-            .iter()
-            .map(|(order, _)| strays.probability(order))
-            .sum();
-        Self {
-            counts: orders.iter().collect(),
-            total: orders.total() + orders.iter().len() as f64 + 1.0,
-            strays,
-            unseen_mass: (1.0 - seen.saturating_f64()).max(f64::EPSILON),
-        }
-    }
-
-    fn probability(&self, order: &[Symbol]) -> Wide {
-        match self.counts.get(order) {
-            Some(count) => Wide::from((count + 1.0) / self.total),
-            None => self.strays.probability(order) / Wide::from(self.unseen_mass * self.total),
-        }
-    }
-}
-
 impl Model<'_> {
     /// Cross-validates the model. There is no result with only one genome, or one instance.
     ///
@@ -136,7 +110,11 @@ impl Model<'_> {
             Some(_) if independent >= 2.0 => (Sources::Strains, independent),
             Some(_) => (Sources::GenomesOfOneStrain, self.evidence.0.len() as f64),
         };
-        let folds = (count as usize).min(MOST_FOLDS);
+        let is_small = count <= MOST_FOLDS
+            && self
+                .joins
+                .is_some_and(|joins| count * joins as f64 <= MOST_JOINS);
+        let folds = (count as usize).min(if is_small { usize::MAX } else { FEW_FOLDS });
         if folds < 2 {
             return Ok(None);
         }
@@ -153,6 +131,7 @@ impl Model<'_> {
         Ok(Some(Validation {
             predictions,
             folds,
+            leaves_one_out: folds == count as usize,
             sources,
         }))
     }
@@ -176,18 +155,22 @@ impl Model<'_> {
             .filter_map(|source| source.genome)
             .collect();
         let training = self.sample.training(&kept.totals(orders.len()), &genomes)?;
-        let trained = Trained::new(training, self.events)?;
-
-        let seen = trained.training.observed.orders();
-        let strays = Strays::new(seen, self.oracle.observed().orders());
+        let seen = training.observed.orders().clone();
+        let strays = Strays::new(&seen, self.oracle.observed().orders(), self.sample.missing);
+        let trained = Trained::new(self.sample, training, &strays, self.origin)?;
+        let likelihood = Likelihood::new(&trained.losses.trees, self.events)?;
         let parameters = match self.origin {
-            Origin::Fitted => trained.fit(&kept, &strays)?,
-            Origin::Given | Origin::Assumed => self.parameters,
+            Origin::Fitted => trained.fit(&likelihood, &kept, &strays)?,
+            Origin::Given => Parameters {
+                loss: trained.plain_loss_rate(self.sample),
+                ..self.parameters
+            },
+            Origin::Assumed => self.parameters,
         };
         let counts = held_out.totals(orders.len());
-        let near = probabilities_by_events(&trained, parameters.decay, &orders, &counts)?;
+        let near = probabilities_by_events(&trained, &likelihood, parameters, &orders, &counts)?;
 
-        let table = Table::new(seen, &strays);
+        let table = Table::new(&seen, &strays);
         let mut predictions = Vec::new();
         for source in &held_out.0 {
             for &(number, count) in &source.counts {
@@ -208,17 +191,21 @@ impl Model<'_> {
 /// What the events alone give each order, without the share for strays. One with no count is left at zero.
 fn probabilities_by_events(
     trained: &Trained,
-    decay: f64,
+    likelihood: &Likelihood,
+    parameters: Parameters,
     orders: &[Vec<Symbol>],
     counts: &[f64],
 ) -> Result<Vec<f64>, Error> {
-    let oracle = trained.likelihood.at(decay);
-    let total = oracle.total(&trained.counts);
+    let oracle = likelihood.at(parameters.decay);
+    let own = trained
+        .losses
+        .counts(&trained.floor.smoothed(&trained.counts), parameters.loss);
+    let total = oracle.total(&own);
     let mut probabilities = vec![0.0; orders.len()];
     for (number, order) in orders.iter().enumerate() {
         if counts[number] > 0.0 {
-            let trees = trained.likelihood.parse(order)?;
-            probabilities[number] = oracle.weight_of(&trees, &trained.counts) / total;
+            let trees = likelihood.parse(order)?;
+            probabilities[number] = oracle.weight_of(&trees, &own) / total;
         }
     }
     Ok(probabilities)

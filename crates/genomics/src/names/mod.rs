@@ -2,14 +2,14 @@
 
 mod table;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use cstar::Symbol;
 use hashbrown::{HashMap, HashSet};
 
 use crate::error::Error;
-use crate::genomes::{Genomes, Label};
+use crate::genomes::{Genomes, Label, PHROG, UNKNOWN};
 
 /// The near names that an error offers for an unknown one.
 const SUGGESTIONS: usize = 4;
@@ -134,7 +134,8 @@ impl Names {
         }
     }
 
-    /// The family in `genomes` that has this id, name or label.
+    /// The family in `genomes` that has this id, name or label, or else the gene with this id, if the reader
+    /// [looked out for it](crate::GenomeReader::members).
     ///
     /// # Errors
     /// If there is none, with the nearest names, or if there are several.
@@ -145,8 +146,17 @@ impl Names {
             self.meanings(text)
         };
         ids.retain(|id| genomes.number(id.name()).is_some());
+        if ids.is_empty() {
+            let members = genomes.members.get(text).into_iter().flatten().copied();
+            let phrog = genomes.number(&format!("{PHROG}{text}"));
+            let numbers = BTreeSet::from_iter(members.chain(phrog));
+            ids = genomes.symbols(&Vec::from_iter(
+                numbers.into_iter().filter(|&number| number != UNKNOWN),
+            ));
+        }
         match ids[..] {
             [id] => Ok(id),
+            [] if genomes.members.contains_key(text) => Err(Error::NoFamily(text.into())),
             [] => Err(Error::UnknownGene {
                 gene: text.into(),
                 nearest: self.nearest(text, genomes),

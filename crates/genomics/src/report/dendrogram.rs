@@ -5,8 +5,8 @@ use cstar::{Symbol, Tree};
 use maud::{Markup, PreEscaped, html};
 use tree_core::draw::{svg_document, text_width};
 
-use super::pictures::Palette;
 use crate::builder::MAX_ORDER_LENGTH;
+use crate::palette::Palette;
 
 // The measures are in pixels.
 const ROW: f64 = 24.0;

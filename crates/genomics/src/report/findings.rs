@@ -113,7 +113,12 @@ impl<'a> Findings<'a> {
         }
 
         let mut predicted = Vec::new();
-        for (order, probability) in new_orders(pcfg, &parser, observed.orders())? {
+        for (order, probability) in new_orders(
+            pcfg,
+            &parser,
+            observed.orders(),
+            model.map_or(0, |model| model.sample().missing),
+        )? {
             let explanation = best_explanation(&seen, &order);
             predicted.push(Predicted {
                 order,
@@ -183,19 +188,16 @@ fn new_orders(
     pcfg: &Pcfg,
     parser: &Parser,
     observed: &Orders,
+    missing: usize,
 ) -> Result<Vec<(Vec<Symbol>, Wide)>, Error> {
     let mut orders: IndexSet<Vec<Symbol>> =
         observed.iter().map(|(order, _)| order.to_vec()).collect();
     let known = orders.len();
-    // The strays of a large cluster include strings that lack a gene, and so are no instances.
-    let needed = if observed.have_every_gene() {
-        observed.genes()
-    } else {
-        Vec::new()
-    };
+    // The strays of a large cluster include strings that lack too many genes, and so are no instances.
+    let (genes, missing) = (observed.genes(), missing.max(observed.most_missing()));
     for derivation in pcfg.likeliest(TREES_SEARCHED)? {
         let order: Vec<Symbol> = derivation.tree.as_tree().leaves().collect();
-        if needed.iter().all(|gene| order.contains(gene)) {
+        if genes.iter().filter(|gene| !order.contains(gene)).count() <= missing {
             orders.insert(order);
         }
     }

@@ -2,6 +2,7 @@
 
 mod dendrogram;
 mod findings;
+mod genomes;
 mod orders;
 mod pictures;
 mod places;
@@ -19,8 +20,9 @@ use crate::error::Error;
 use crate::join;
 use crate::model::{Model, Sample, Validation};
 use crate::observed::Observed;
+use crate::palette::Palette;
 use findings::Findings;
-use pictures::Palette;
+pub(crate) use pictures::percent;
 
 /// A title with more names than this fills a phone's screen.
 const GENES_IN_TITLE: usize = 6;
@@ -132,7 +134,10 @@ impl<'a> Report<'a> {
             (None, Some(Err(error))) => Err(format!("it would take {error}")),
             (None, None) => Err("the grammar's events and decay are not known".to_owned()),
         };
-        let genes = observed.orders().genes();
+        // The figure has its colours in the order of the sample's genes.
+        let of_sample =
+            model.map(|model| model.sample().labelled(&model.sample().orders().genes()));
+        let genes = of_sample.unwrap_or_else(|| observed.orders().genes());
         let page = Page {
             observed,
             pcfg: self.pcfg,
@@ -143,6 +148,7 @@ impl<'a> Report<'a> {
         };
         let sections = [
             ("summary", "Findings", page.summary()),
+            ("loci", "The loci", page.loci()?),
             (
                 "observed",
                 "Observed orders, and where they are",
@@ -159,6 +165,7 @@ impl<'a> Report<'a> {
                 page.predicted_orders(),
             ),
             ("validation", "How well it predicts", page.prediction()),
+            ("genomes", "Every genome", page.genomes()),
             ("genes", "The genes", self.genes(&page.palette, &genes)),
             ("trees", "Likeliest trees", page.likeliest_trees()?),
             ("pq-tree", "For comparison: the PQ-tree", page.pq_tree()),

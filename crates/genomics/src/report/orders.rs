@@ -42,8 +42,8 @@ impl Page<'_> {
                 @if all[0].instances.is_empty() {
                     "The input has no strands, so the genes are drawn as boxes."
                 } @else {
-                    "Each order reads in the direction in which most of its genes are transcribed, "
-                    "and the arrows show each gene's strand."
+                    "Each order reads in the direction in which most of its genes are transcribed, or that is "
+                    "nearer to the commonest order, and the arrows show each gene's strand."
                 }
                 " The grammar gives these orders " (total) " in all, and the rest to others."
             }

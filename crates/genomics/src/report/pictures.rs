@@ -1,54 +1,17 @@
 //! The report's small pictures, with one colour for each gene throughout.
 
 use cstar::{Symbol, Wide};
-use hashbrown::HashMap;
 use maud::{Markup, html};
 
-/// Lightened from Okabe and Ito's set, which stays distinct under colour blindness.
-const COLOURS: [&str; 8] = [
-    "#f2c05c", "#8ccdf2", "#6fcfb3", "#e3aecb", "#f6ee85", "#f09b6b", "#8fa8e0", "#cccccc",
-];
+use crate::palette::Palette;
+
 /// A longer block is drawn by its first and last genes, so that it fits a line.
 const LONGEST_BLOCK: usize = 4;
-/// In degrees.
-const GOLDEN_ANGLE: f64 = 137.508;
-/// Percentages, all pale enough for black text.
-const LIGHTNESSES: [usize; 3] = [72, 78, 84];
 /// A percentage this close below a power of ten is rounded up to it, and so needs a decimal less.
 const ROUNDED_UP: f64 = 1.0005;
 const LEAST_PERCENTAGE: f64 = 1e-4;
 
-/// A colour for each gene, which is the same all over the page.
-pub(super) struct Palette(HashMap<Symbol, String>);
-
 impl Palette {
-    pub(super) fn new(genes: &[Symbol]) -> Self {
-        // Past the fixed colours, steps of the golden angle keep the hues apart.
-        let hue = |number: usize| {
-            format!(
-                "hsl({:.1},65%,{}%)",
-                number as f64 * GOLDEN_ANGLE % 360.0,
-                LIGHTNESSES[number % LIGHTNESSES.len()]
-            )
-        };
-        let colour = |number: usize| {
-            COLOURS
-                .get(number)
-                .map_or_else(|| hue(number), |&fixed| fixed.into())
-        };
-        Self(
-            genes
-                .iter()
-                .enumerate()
-                .map(|(number, &gene)| (gene, colour(number)))
-                .collect(),
-        )
-    }
-
-    pub(super) fn colour(&self, gene: Symbol) -> &str {
-        self.0.get(&gene).map_or("#eeeeee", String::as_str)
-    }
-
     fn span(&self, class: &str, gene: Symbol) -> Markup {
         html! { span class=(class) style={ "background:" (self.colour(gene)) } { (gene.name()) } }
     }
@@ -79,7 +42,7 @@ impl Palette {
 }
 
 /// A probability as a percentage, to three digits.
-pub(super) fn percent(probability: Wide) -> String {
+pub(crate) fn percent(probability: Wide) -> String {
     match probability.saturating_f64() * 100.0 {
         _ if probability == Wide::default() => "0%".into(),
         value if value >= LEAST_PERCENTAGE => {

@@ -26,6 +26,12 @@ fn place(instance: &Instance<'_>) -> Markup {
     if start > end {
         facts[0] += ", across the origin";
     }
+    if !instance.inserted.is_empty() {
+        facts.push(format!(
+            "{} inserted",
+            counted(instance.inserted.len() as f64, "gene")
+        ));
+    }
     if !instance.replicon.is_empty() && instance.replicon != instance.genome {
         facts.insert(0, instance.replicon.to_owned());
     }

@@ -59,9 +59,13 @@ fn cross_validation(validation: &Validation) -> Markup {
     };
     html! {
         p {
-            "The " (sources) " were dealt into " (validation.folds) " groups, and each group's instances "
-            "were predicted from the other groups alone. An order that is given 50% costs 1 bit, and one "
-            "given 25% costs 2."
+            @if validation.leaves_one_out {
+                "Each of the " (validation.folds) " " (sources) " was left out in turn, and predicted from the others alone. "
+            } @else {
+                "The " (sources) " were dealt into " (validation.folds) " groups, and each group's instances "
+                "were predicted from the other groups alone. "
+            }
+            "An order that is given 50% costs 1 bit, and one given 25% costs 2."
         }
         table {
             tr { th { "Cross-validated" } th { "Bits for an instance" } th { "Given zero" } }
@@ -91,10 +95,12 @@ fn method(model: &Model<'_>) -> Markup {
     html! {
         "An arrangement that was not observed counts as " (model.oracle().decay().to_string())
         " times as likely as an observed one for each event between them. An event is " (event) ". "
+        @if let Some(rate) = model.loss_rate() { "Each lost gene makes it " (rate.to_string()) " times as likely. " }
         @match model.origin {
             Origin::Given => "That factor is a setting, not a measurement.",
-            Origin::Fitted => { (strays) " Both figures were fitted to these instances." }
-            Origin::Assumed => { (strays) " The cluster is too large to fit, so both figures are typical ones." }
+            Origin::Fitted => { (strays) " These figures were fitted to the instances. Unless those give clear "
+                "evidence for more, the events get only the 3.4% that keeps the grammar close to the table." }
+            Origin::Assumed => { (strays) " The cluster is too large to fit, so these figures are typical ones." }
         }
     }
 }

@@ -9,14 +9,22 @@ impl Page<'_> {
     pub(super) fn summary(&self) -> Markup {
         let lines = [
             Some(self.extent()),
+            self.presence(),
             Some(self.commonest()),
             self.mixed_strands(),
+        ];
+        let predictions = [
             self.most_surprising(),
             self.likeliest_new(),
             Some(self.verdict()),
             self.left_out(),
         ];
-        html! { ul.findings { @for line in lines.into_iter().flatten() { li { (line) } } } }
+        let lines = lines
+            .into_iter()
+            .flatten()
+            .chain(self.changes())
+            .chain(predictions.into_iter().flatten());
+        html! { ul.findings { @for line in lines { li { (line) } } } }
     }
 
     fn extent(&self) -> Markup {

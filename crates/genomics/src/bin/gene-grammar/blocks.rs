@@ -22,7 +22,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (genomes, names, mut output) = self.listing.open()?;
+        let (genomes, names, mut output) = self.listing.open(&[])?;
         let progress = Progress::default();
         progress.stage("Finding the blocks");
         let blocks = SubstringIndex::new(&genomes)

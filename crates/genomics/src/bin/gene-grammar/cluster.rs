@@ -18,12 +18,15 @@ const EXAMPLE: &str = include_str!("../../../data/acr.trees");
 pub(crate) struct Input {
     #[command(flatten)]
     genomes: GenomeOptions,
-    /// The cluster's genes, by family id or name, as `gene-grammar clusters` lists them
+    /// The cluster's genes, as `gene-grammar clusters` lists them, or by any id of a member, such as a locus tag
     #[arg(long, value_name = "ID,ID,…", value_delimiter = ',')]
     genes: Vec<String>,
     /// Up to this many other genes may lie between two of the cluster's [default: 0]
     #[arg(long, value_name = "N")]
     gap: Option<usize>,
+    /// An instance may lack up to this many of the genes, and a loss is an event [default: 0]
+    #[arg(long, value_name = "N")]
+    missing: Option<usize>,
     /// The genomes' taxa, for the report: a genome and its lineage on each row
     #[arg(long, visible_alias = "taxonomy", value_name = "FILE")]
     taxa: Option<PathBuf>,
@@ -86,7 +89,7 @@ impl Input {
         let mut genomes = self
             .genomes
             .are_given()
-            .then(|| self.genomes.read())
+            .then(|| self.genomes.read(&self.genes))
             .transpose()?;
         if let Some(genomes) = &mut genomes {
             names = names.or(genomes.names());
@@ -155,7 +158,12 @@ impl Input {
             drop(pairs);
             sample = sample.scores(scores);
         }
-        Ok(sample.names(&data.names).group_strains(!self.all_strains))
+        let sample = sample
+            .names(&data.names)
+            .group_strains(!self.all_strains)
+            .missing(self.missing.unwrap_or(0));
+        sample.changes().into_iter().for_each(say);
+        Ok(sample)
     }
 
     /// The families of `--genes`. A word that is none may be the start of an id with a comma.
@@ -184,15 +192,20 @@ impl Input {
     }
 
     fn locate<'a>(&self, genomes: &'a Genomes, names: &Names) -> Result<Instances<'a>, Failure> {
-        let located = self
-            .families(genomes, names)
-            .and_then(|families| genomes.locate(&families, self.gap.unwrap_or(0)));
+        let located = self.families(genomes, names).and_then(|families| {
+            genomes.locate_with_missing(&families, self.gap.unwrap_or(0), self.missing.unwrap_or(0))
+        });
         let instances = located.map_err(|error| self.explain(error, names))?;
         say(format_args!(
             "Found {} in {}.{}",
             count(instances.iter().len(), "instance"),
             count(instances.genome_count(), "genome"),
             left_out_sentence(instances.left_out())
+        ));
+        say(format_args!(
+            "Of {}: {}.",
+            count(genomes.genome_count(), "genome"),
+            instances.presence()
         ));
         Ok(instances)
     }
@@ -246,6 +259,9 @@ fn left_out_sentence(left_out: &LeftOut) -> String {
     }
     if let Some((gap, count)) = left_out.interrupted.first_key_value() {
         text += &format!(" --gap {gap} would add {count}.");
+    }
+    if left_out.incomplete + left_out.at_an_end > 0 {
+        text += " --missing N takes those that lack up to N genes.";
     }
     text
 }

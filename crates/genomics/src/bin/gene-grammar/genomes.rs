@@ -10,14 +10,16 @@ use crate::files::{self, explain};
 
 /// If a table has fewer of the genes than this, its ids are probably not the genomes'.
 const FEW_MATCHED: f64 = 0.5;
-const GENOMES_NAMED: usize = 3;
+const NAMES_SHOWN: usize = 3;
+const CLUSTER: &str =
+    "`gene-grammar families --genomes … -o families.tsv` makes a table for --families.";
 
 #[derive(clap::Args)]
 pub(crate) struct GenomeOptions {
     /// Genomes as GFF3, GenBank or CSBFinder's text, plain or gzipped; an annotation file is one genome
     #[arg(long, value_name = "FILE", num_args = 1..)]
     genomes: Vec<PathBuf>,
-    /// Each gene's family: MMseqs2 or PPanGGOLiN pairs, Roary, Panaroo, OrthoFinder or eggNOG-mapper [default: the annotation's COG, or else the gene's name]
+    /// Each gene's family: the table of `gene-grammar families`, or of MMseqs2, Roary, Panaroo, OrthoFinder and the like [default: the annotation's COG or PHROG, or else the gene's name]
     #[arg(long, value_name = "TABLE")]
     families: Option<PathBuf>,
     /// Take each record of a file for a genome of its own
@@ -26,6 +28,9 @@ pub(crate) struct GenomeOptions {
     /// Take replicons to be circular where their file does not say
     #[arg(long)]
     circular: bool,
+    /// Take every replicon to be circular, even if its file says linear
+    #[arg(long)]
+    all_circular: bool,
 }
 
 /// A reader that shows how much has been read.
@@ -73,12 +78,13 @@ impl GenomeOptions {
             ("--families", self.families.is_some()),
             ("--genome-per-record", self.genome_per_record),
             ("--circular", self.circular),
+            ("--all-circular", self.all_circular),
         ];
         refuse_unused(&options, why)
     }
 
-    /// Reads the genomes, and says what was found in them.
-    pub(crate) fn read(&self) -> Result<Genomes, Failure> {
+    /// Reads the genomes, and says what was found in them. `genes` may have ids of single genes.
+    pub(crate) fn read(&self, genes: &[String]) -> Result<Genomes, Failure> {
         let mut progress = Progress::default();
         let mut families = None;
         if let Some(path) = &self.families {
@@ -86,7 +92,10 @@ impl GenomeOptions {
                 Families::read(file)
             })?);
         }
+        let members = Vec::from_iter(genes.iter().map(|gene| gene.trim().to_owned()));
         let mut reader = GenomeReader::new()
+            .members(&members)
+            .all_circular(self.all_circular)
             .circular(self.circular)
             .genome_per_record(self.genome_per_record);
         if let Some(families) = &families {
@@ -115,6 +124,11 @@ impl GenomeOptions {
     }
 }
 
+/// The first of some names, of which there are so many.
+fn first_few(names: &[String], all: usize) -> String {
+    names[..names.len().min(NAMES_SHOWN)].join(", ") + if all > NAMES_SHOWN { ", …" } else { "" }
+}
+
 /// Says how many genes found a family. Few matches mostly mean that the two files spell ids
 /// differently.
 fn describe(genomes: &Genomes) -> Result<(), Failure> {
@@ -129,33 +143,52 @@ fn describe(genomes: &Genomes) -> Result<(), Failure> {
         100.0 * share,
         count(genomes.families().count(), "family")
     ));
+    if matching.kept_linear > 0 {
+        say(format_args!(
+            "warning: --circular has no effect on {} whose file says linear; --all-circular overrides that",
+            count(matching.kept_linear, "replicon")
+        ));
+    }
+    if !matching.disputed_names.is_empty() {
+        say(format_args!(
+            "warning: these names go with several COGs, so genes with the name and no COG are a family apart: {}. {CLUSTER}",
+            first_few(&matching.disputed_names, matching.disputed_names.len())
+        ));
+    }
+    if matching.repeated > 0 {
+        let message = format!(
+            "the table has ids such as {} in several families, so there is none for {}. Ids that repeat across genomes, as \
+             Prodigal's do, cannot be told apart there. `gene-grammar families` makes them distinct, and so does a table with \
+             the header `gene`, `genome`, `family`.",
+            first_few(&matching.repeated_ids, 0),
+            count(matching.repeated, "gene")
+        );
+        if matching.matched == 0 {
+            return Err(Failure::input(message));
+        }
+        say(format_args!("warning: {message}"));
+    }
     // CSBFinder's text names its families itself, and has no ids to compare.
     let advice = match (&matching.id_in_genomes, &matching.id_in_table) {
         (Some(gene), Some(listed)) => format!(
             "The genomes have ids such as `{gene}`, and the table such as `{listed}`. \
-             Was it made from these files?"
+             Was it made from these files? {CLUSTER}"
         ),
-        (Some(gene), None) => format!(
-            "Genes such as `{gene}` have neither a COG nor a name. Cluster the proteins, \
-             with MMseqs2 for instance, and give the table to --families."
-        ),
+        (Some(gene), None) => {
+            format!("Genes such as `{gene}` have neither a COG nor a name. {CLUSTER}")
+        }
         (None, _) => return Ok(()),
     };
     let unmatched = &matching.unmatched_genomes;
     if matching.matched == 0 {
         return Err(Failure::input(format!("no gene found a family. {advice}")));
     } else if share < FEW_MATCHED {
-        say(format_args!("warning: few genes found a family. {advice}"));
+        say(format_args!("warning: most genes have no family. {advice}"));
     } else if !unmatched.is_empty() {
-        let named = unmatched[..unmatched.len().min(GENOMES_NAMED)].join(", ");
-        let more = if unmatched.len() > GENOMES_NAMED {
-            ", …"
-        } else {
-            ""
-        };
+        let named = first_few(unmatched, unmatched.len());
         let genomes = count(unmatched.len(), "genome");
         say(format_args!(
-            "warning: no gene found a family in {genomes}: {named}{more}. {advice}"
+            "warning: no gene found a family in {genomes}: {named}. {advice}"
         ));
     }
     Ok(())
@@ -177,10 +210,10 @@ pub(crate) struct Listing {
 
 impl Listing {
     /// The genomes are read last, since a fault in the other files shows sooner.
-    pub(crate) fn open(&self) -> Result<(Genomes, Names, Output), Failure> {
+    pub(crate) fn open(&self, genes: &[String]) -> Result<(Genomes, Names, Output), Failure> {
         let names = files::names(self.names.as_deref())?;
         let output = Output::create(self.output.as_deref())?;
-        let genomes = self.genomes.read()?;
+        let genomes = self.genomes.read(genes)?;
         let names = names.or(genomes.names());
         Ok((genomes, names, output))
     }

@@ -25,15 +25,24 @@ pub(crate) fn table(
             ),
         );
     }
-    let mut text = String::from("genome\treplicon\tstart\tend\torder\tstrands\tprobability\n");
+    let mut text = String::from(
+        "genome\treplicon\tstart\tend\torder\tstrands\tprobability\tmissing\tinverted\tinserted\n",
+    );
     for instance in instances.iter() {
         let (order, probability) = &described[&instance.order[..]];
         let strand = |&is_forward: &bool| if is_forward { '+' } else { '-' };
         let strands: String = instance.is_forward.iter().map(strand).collect();
         let [genome, replicon] =
             [instance.genome, instance.replicon].map(|name| name.replace('\t', " "));
+        let [missing, inverted] = [&instance.missing, &instance.inverted]
+            .map(|ids| Vec::from_iter(ids.iter().map(|&id| sample.label(id).name())).join(" "));
+        let inserted = instance
+            .inserted
+            .iter()
+            .map(|&(before, family)| format!("{before}:{}", sample.label_of_inserted(family)));
+        let inserted = Vec::from_iter(inserted).join(" ");
         text += &format!(
-            "{genome}\t{replicon}\t{}\t{}\t{order}\t{strands}\t{probability}\n",
+            "{genome}\t{replicon}\t{}\t{}\t{order}\t{strands}\t{probability}\t{missing}\t{inverted}\t{inserted}\n",
             instance.start, instance.end
         );
     }

@@ -10,7 +10,9 @@ use cstar::cli::{
 use cstar::testers::Then;
 use cstar::{Equivalence, Oracle, Pair, Pcfg, Runner, StopReason, Strategy, Wide};
 use genomics::testers::{Convergence, Duplications, ExhaustiveSearch, RandomSampling};
-use genomics::{DecayOracle, Error, Events, Model, Names, Report, Sample, Score};
+use genomics::{
+    DecayOracle, Error, Events, Figure, Model, Names, Report, Sample, Score, Validation,
+};
 
 use crate::cluster::{Input, WITHOUT_GENOMES};
 use crate::instances;
@@ -72,9 +74,12 @@ pub(crate) struct Options {
     /// Write the observed orders' trees and counts
     #[arg(long, value_name = "FILE", help_heading = "Results")]
     trees_out: Option<PathBuf>,
-    /// Write each instance's genome, replicon, start, end, order, strands and probability, as TSV
+    /// Write each instance's genome, replicon, start, end, order, strands, probability and missing, inverted and inserted genes, as TSV
     #[arg(long, value_name = "OUT.tsv", help_heading = "Results")]
     instances_out: Option<PathBuf>,
+    /// Draw the loci side by side and to scale, as SVG
+    #[arg(long, value_name = "OUT.svg", help_heading = "Results")]
+    figure: Option<PathBuf>,
     /// Write a report, as one HTML file
     #[arg(long, value_name = "OUT.html", help_heading = "Results")]
     report: Option<PathBuf>,
@@ -85,8 +90,12 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         self.refuse_unused()?;
-        self.run
-            .check_outputs(&[&self.trees_out, &self.instances_out, &self.report])?;
+        self.run.check_outputs(&[
+            &self.trees_out,
+            &self.instances_out,
+            &self.figure,
+            &self.report,
+        ])?;
         self.run.limit_time::<Wide>(self.usual_strategy());
         let data = self.input.read()?;
         let sample = self.input.sample(&data, &self.reading)?;
@@ -98,6 +107,9 @@ impl Options {
             orders.total()
         ));
         let model = self.model(&sample).map_err(Failure::input)?;
+        if let Some(rate) = model.loss_rate() {
+            say(format_args!("The rate of loss is {rate} for each gene."));
+        }
         self.learn(&model, &data.names)
     }
 
@@ -105,7 +117,10 @@ impl Options {
         self.input.refuse_unused(&self.reading)?;
         if !self.input.has_genomes() {
             refuse_unused(
-                &[("--instances-out", self.instances_out.is_some())],
+                &[
+                    ("--instances-out", self.instances_out.is_some()),
+                    ("--figure", self.figure.is_some()),
+                ],
                 WITHOUT_GENOMES,
             )?;
         }
@@ -204,7 +219,10 @@ impl Options {
             say(format_args!("warning: {warning}"));
         }
         let Ok(pcfg) = &results.pcfg else {
-            for path in [&self.instances_out, &self.report].into_iter().flatten() {
+            for path in [&self.instances_out, &self.figure, &self.report]
+                .into_iter()
+                .flatten()
+            {
                 say(format_args!(
                     "{} was not written, since there is no PCFG.",
                     path.display()
@@ -216,10 +234,39 @@ impl Options {
             let table = instances::table(sample, located, pcfg);
             written.push(table.and_then(|table| write_file(Some(path), table)));
         }
+        if let Some(path) = &self.figure {
+            let figure =
+                Figure::new(sample, pcfg).map_err(|error| Failure::in_file(path.display(), error));
+            written.push(figure.and_then(|figure| {
+                figure.map_or(Ok(()), |figure| write_file(Some(path), figure.to_svg()))
+            }));
+        }
+        stopping::on_overdue(|reason| {
+            say(format_args!(
+                "There was no time to cross-validate, or for a report: {reason}."
+            ))
+        });
+        let validation = self.validate(model);
         if let Some(path) = &self.report {
-            written.push(write_report(path, model, pcfg, names, warning));
+            written.push(write_report(path, model, pcfg, names, validation, warning));
         }
         Failure::all(written)
+    }
+
+    /// Says how well the model predicts. If that cannot be told, the report says why.
+    fn validate(&self, model: &Model<'_>) -> Option<Validation> {
+        let progress = Progress::default();
+        progress.stage("Cross-validating");
+        let validation = self.run.deadline().run(|| model.validate()).ok()?.ok()??;
+        drop(progress);
+        if validation.bits().is_finite() {
+            say(format_args!(
+                "Cross-validated: {:.3} bits for an instance, and {:.3} for a table of frequencies.",
+                validation.bits(),
+                validation.table_bits()
+            ));
+        }
+        Some(validation)
     }
 
     /// The decaying oracle, with the chosen check of equivalence.
@@ -288,13 +335,11 @@ fn write_report(
     model: &Model<'_>,
     pcfg: &Pcfg,
     names: &Names,
+    validation: Option<Validation>,
     warning: Option<String>,
 ) -> Result<(), Failure> {
-    stopping::on_overdue(|reason| say(format_args!("The report was not written: {reason}.")));
     let progress = Progress::default();
-    progress.stage("Cross-validating, and writing the report");
-    // If there is none, the report says why.
-    let validation = model.validate().ok().flatten();
+    progress.stage("Writing the report");
     let mut report = Report::of(model, pcfg);
     if let Some(validation) = &validation {
         report = report.validation(validation);
@@ -314,12 +359,5 @@ fn write_report(
         .to_html()
         .map_err(|error| Failure::in_file(path.display(), error))?;
     drop(progress);
-    if let Some(validation) = validation.filter(|validation| validation.bits().is_finite()) {
-        say(format_args!(
-            "Cross-validated: {:.3} bits for an instance, and {:.3} for a table of frequencies.",
-            validation.bits(),
-            validation.table_bits()
-        ));
-    }
     write_file(Some(path), html)
 }

@@ -3,6 +3,7 @@
 mod blocks;
 mod cluster;
 mod clusters;
+mod families;
 mod files;
 mod genomes;
 mod instances;
@@ -23,8 +24,10 @@ enum Command {
     Learn(Box<learn::Options>),
     /// List the runs of genes that many genomes have, best first
     Blocks(blocks::Options),
-    /// List the gene sets that occur in several orders: what to pass to --genes
+    /// List the loci whose genes occur in several orders: what to pass to --genes
     Clusters(clusters::Options),
+    /// Cluster the genomes' proteins with MMseqs2: what to pass to --families
+    Families(families::Options),
 }
 
 fn main() -> ExitCode {
@@ -33,5 +36,6 @@ fn main() -> ExitCode {
         Command::Learn(options) => options.run(),
         Command::Blocks(options) => options.run(),
         Command::Clusters(options) => options.run(),
+        Command::Families(options) => options.run(),
     })
 }

@@ -1,6 +1,6 @@
 //! GenBank's flat file, with the locations of the INSDC feature table.
 //!
-//! `gb-io` is given one feature at a time. So a fault has its line, the bases are never held, and
+//! `gb-io` is given one feature at a time. So a fault has its line, the bases are held only for the proteins, and
 //! the irregular `LOCUS` lines that annotation tools write do no harm.
 
 use gb_io::reader::SeqReader;
@@ -8,7 +8,9 @@ use gb_io::seq::{Feature, Location};
 
 use tree_core::support::within;
 
-use super::{Gene, Sequence, Shape, Span};
+use super::coding::{Coding, Piece};
+use super::gene::{FEATURES_SEARCHED, Gene, differ};
+use super::{Sequence, Shape, Span, Wanted, add_bases};
 use crate::error::Error;
 use crate::genomes::MAX_GENES;
 use crate::input::{Line, Lines};
@@ -26,6 +28,7 @@ const MAX_FEATURE_BYTES: usize = 16 << 20;
 enum Section {
     Organism,
     Features,
+    Bases,
     Other,
 }
 
@@ -41,9 +44,10 @@ struct Record {
     feature_line: usize,
     /// The `gene` features, which say what their coding sequences leave out.
     loci: Vec<Gene>,
+    wants_proteins: bool,
 }
 
-/// The pieces that lie in this record, each with whether it is on the minus strand.
+/// The pieces that lie in this record, in the order of translation, each with whether it is on the minus strand.
 fn pieces(location: &Location, is_minus: bool, found: &mut Vec<(Span, bool)>) -> Option<()> {
     match location {
         Location::Range((before, _), (last, _)) => {
@@ -63,7 +67,11 @@ fn pieces(location: &Location, is_minus: bool, found: &mut Vec<(Span, bool)>) ->
                 ));
             }
         }
-        Location::Complement(inner) => pieces(inner, !is_minus, found)?,
+        Location::Complement(inner) => {
+            let first = found.len();
+            pieces(inner, !is_minus, found)?;
+            found[first..].reverse();
+        }
         Location::Join(parts) | Location::Order(parts) | Location::OneOf(parts) => {
             for part in parts {
                 pieces(part, is_minus, found)?;
@@ -106,23 +114,55 @@ fn parse_feature(text: &str) -> Option<Feature> {
         .pop()
 }
 
+fn coding(feature: &Feature, pieces: &[(Span, bool)]) -> Coding {
+    let value = |key| feature.qualifier_values(key).next().map(str::trim);
+    let phase = value("codon_start")
+        .and_then(|first| first.parse::<usize>().ok()?.checked_sub(1))
+        .unwrap_or(0);
+    let residues = |text: &str| String::from_iter(text.chars().filter(char::is_ascii_alphabetic));
+    Coding {
+        pieces: pieces
+            .iter()
+            .map(|&(span, is_minus)| Piece {
+                span,
+                is_minus,
+                phase,
+            })
+            .collect(),
+        transcript: None,
+        code: value("transl_table").map(Into::into),
+        translation: value("translation")
+            .map(residues)
+            .filter(|protein| !protein.is_empty()),
+    }
+}
+
 fn share_a_gene(first: &Gene, second: &Gene) -> bool {
-    let have_one_tag = first.ids.iter().any(|id| second.ids.contains(id));
+    if first.is_minus != second.is_minus
+        || !first.overlaps(second)
+        || differ(&first.tag, &second.tag)
+    {
+        return false;
+    } else if first.tag.is_some() && first.tag == second.tag {
+        return true;
+    }
+    // Tandem copies have one name and may overlap by a few bases.
     let have_one_name = first.label.name.is_some() && first.label.name == second.label.name;
-    // Tandem copies have one name and may overlap by a few bases, but they end apart.
+    let have_one_id = first.ids.iter().any(|id| second.ids.contains(id))
+        && !differ(&first.label.name, &second.label.name);
     let have_one_end = |left: &Span| {
         second
             .pieces
             .iter()
             .any(|right| left.start == right.start || left.end == right.end)
     };
-    let have_one_name = have_one_name && first.pieces.iter().any(have_one_end);
-    (have_one_tag || have_one_name) && first.is_minus == second.is_minus && first.overlaps(second)
+    (have_one_name || have_one_id)
+        && (first.mostly_overlaps(second) || first.pieces.iter().any(have_one_end))
 }
 
 impl Record {
     /// Starts a record from its `LOCUS` line.
-    fn new(locus: &str) -> Self {
+    fn new(locus: &str, wants_proteins: bool) -> Self {
         let words: Vec<_> = locus.split_whitespace().skip(1).collect();
         let unit = words.iter().position(|&word| word == "bp");
         let shape = match words
@@ -151,6 +191,7 @@ impl Record {
             feature: String::new(),
             feature_line: 0,
             loci: Vec::new(),
+            wants_proteins,
         }
     }
 
@@ -161,13 +202,14 @@ impl Record {
         if text.is_empty() {
             return Ok(());
         }
-        if indent == 0 {
+        if self.section == Section::Bases {
+            add_bases(&mut self.sequence.bases, text)?;
+        } else if indent == 0 {
             self.end_feature()?;
-            let has_features = text.starts_with("FEATURES");
-            self.section = if has_features {
-                Section::Features
-            } else {
-                Section::Other
+            self.section = match text.split_whitespace().next() {
+                Some("FEATURES") => Section::Features,
+                Some("ORIGIN") if self.wants_proteins => Section::Bases,
+                _ => Section::Other,
             };
         } else if self.section == Section::Features {
             self.add_feature_line(line, indent)?;
@@ -226,18 +268,14 @@ impl Record {
         else {
             return Ok(());
         };
-        let pieces: Vec<_> = found.into_iter().map(|(span, _)| span).collect();
+        let pieces: Vec<_> = found.iter().map(|(span, _)| *span).collect();
         if feature.kind == "source" {
             if self.sequence.length.is_none() {
                 self.sequence.length = pieces.iter().map(|span| span.end).max();
             }
             return Ok(());
         }
-        let mut gene = Gene {
-            pieces: pieces.into(),
-            is_minus,
-            ..Gene::default()
-        };
+        let mut gene = Gene::new(pieces.into(), is_minus);
         for (key, value) in &feature.qualifiers {
             let value = value.as_deref().unwrap_or_default();
             // A line may end within an id, and between the words of a text.
@@ -251,6 +289,8 @@ impl Record {
         if feature.kind == "gene" {
             self.loci.push(gene);
         } else {
+            gene.codings
+                .extend(self.wants_proteins.then(|| coding(&feature, &found)));
             self.add_coding(gene);
         }
         within(
@@ -262,15 +302,17 @@ impl Record {
     }
 
     fn add_coding(&mut self, mut gene: Gene) {
-        if let Some(locus) = self.loci.last().filter(|locus| share_a_gene(locus, &gene)) {
+        if let Some(locus) = self
+            .loci
+            .iter()
+            .rev()
+            .take(FEATURES_SEARCHED)
+            .find(|locus| share_a_gene(locus, &gene))
+        {
             gene.inherit(locus);
         }
-        match self
-            .sequence
-            .genes
-            .last_mut()
-            .filter(|last| share_a_gene(last, &gene))
-        {
+        let mut before = self.sequence.genes.iter_mut().rev().take(FEATURES_SEARCHED);
+        match before.find(|known| share_a_gene(known, &gene)) {
             Some(isoform) => isoform.absorb(gene),
             None => self.sequence.genes.push(gene),
         }
@@ -298,10 +340,7 @@ impl Record {
     }
 }
 
-pub(super) fn read(
-    lines: &mut Lines<'_>,
-    add: &mut dyn FnMut(Sequence) -> Result<(), Error>,
-) -> Result<(), Error> {
+pub(super) fn read(lines: &mut Lines<'_>, wanted: &mut Wanted<'_>) -> Result<(), Error> {
     let unfinished = |number| {
         Line { text: "", number }
             .fault("this record has no `//` at its end; is the file cut short?")
@@ -312,10 +351,10 @@ pub(super) fn read(
             if let Some((first_line, _)) = open {
                 return Err(unfinished(first_line));
             }
-            open = Some((line.number, Record::new(line.text)));
+            open = Some((line.number, Record::new(line.text, wanted.proteins)));
         } else if line.text.trim_end() == "//" {
             if let Some((_, record)) = open.take() {
-                add(record.finish()?)?;
+                (wanted.add)(record.finish()?)?;
             }
         } else if let Some((_, record)) = &mut open {
             record.add_line(line)?;

@@ -8,18 +8,22 @@ use std::borrow::Cow;
 use compact_str::{CompactString, format_compact};
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
-use noodles_gff::feature::record::Strand;
+use noodles_gff::feature::record::{Phase, Strand};
 use noodles_gff::record::attributes::field::Value;
 use smallvec::{SmallVec, smallvec};
 use tree_core::support::within;
 
-use super::{Gene, Sequence, Shape, Span};
+use super::coding::{Coding, Piece};
+use super::gene::{FEATURES_SEARCHED, Gene, differ};
+use super::{Sequence, Shape, Span, Wanted, add_bases};
 use crate::error::Error;
+use crate::families::Families;
 use crate::genomes::MAX_GENES;
 use crate::input::{Line, Lines};
 
 /// A CDS is under a transcript, which is under a gene. The limit ends a cycle of parents.
 const MOST_ANCESTORS: usize = 4;
+const COLUMNS: usize = 9;
 const LONGEST_GENE_NAME: usize = 12;
 /// A name with this many digits is a locus tag or an accession.
 const DIGITS_OF_A_TAG: usize = 4;
@@ -61,6 +65,8 @@ struct Document {
     sequences: IndexMap<String, Sequence, DefaultHashBuilder>,
     features: Vec<Feature>,
     organism: Option<String>,
+    /// The genetic code that Prodigal names before a sequence's genes.
+    code: Option<CompactString>,
 }
 
 /// The same as `String::from_utf8_lossy`, but quicker on sound text.
@@ -127,13 +133,28 @@ impl Document {
             }
             // BioPerl and Bakta write this.
             ["#", "organism", _, ..] => self.organism = Some(words[2..].join(" ")),
+            ["#", "Model", "Data:", ..] => {
+                self.code = text
+                    .split(';')
+                    .find_map(|field| field.strip_prefix("transl_table="))
+                    .map(Into::into);
+            }
             _ => {}
         }
     }
 
     /// `parsed` is a buffer.
-    fn add_feature(&mut self, line: Line<'_>, parsed: &mut noodles_gff::Line) -> Result<(), Error> {
-        noodles_gff::io::Reader::new(line.text.trim().as_bytes()).read_line(parsed)?;
+    fn add_feature(
+        &mut self,
+        line: Line<'_>,
+        parsed: &mut noodles_gff::Line,
+        wants_proteins: bool,
+    ) -> Result<(), Error> {
+        let mut text = Cow::Borrowed(line.text.trim());
+        if memchr::memchr_iter(b'\t', text.as_bytes()).count() == COLUMNS - 2 {
+            *text.to_mut() += "\t.";
+        }
+        noodles_gff::io::Reader::new(text.as_bytes()).read_line(parsed)?;
         let Some(Ok(record)) = parsed.as_record() else {
             return Err(line.fault("expected the nine tab-separated columns of GFF3"));
         };
@@ -166,11 +187,7 @@ impl Document {
             Ok(_) if kind != Kind::Coding => false,
             _ => return Err(line.fault("a coding sequence's strand must be + or -")),
         };
-        let gene = Gene {
-            pieces: smallvec![span],
-            is_minus,
-            ..Gene::default()
-        };
+        let gene = Gene::new(smallvec![span], is_minus);
         let mut feature = Feature {
             kind,
             sequence,
@@ -182,6 +199,10 @@ impl Document {
         feature.read_attributes(&record);
         if feature.gene.ids.is_empty() && line.text.contains("gene_id \"") {
             return Err(line.fault("this is GTF, and GFF3 is needed; `gffread` converts it"));
+        }
+        if wants_proteins && kind != Kind::Transcript {
+            let coding = feature.coding(&record, self.code.clone());
+            feature.gene.codings.push(coding);
         }
         self.features.push(feature);
         within(self.features.len(), MAX_GENES, "features in one file")?;
@@ -240,9 +261,37 @@ impl Document {
         genes
     }
 
-    /// Each gene with its sequence's number. Coding sequences under one gene are one if they
-    /// overlap, as isoforms do, or have one product, as pieces with ids of their own do.
-    fn genes(&mut self) -> Vec<(usize, Gene)> {
+    /// Whether two coding sequences under one gene or transcript are isoforms, or pieces with ids of their own. If not,
+    /// they are the genes of an operon. Each comes with its feature's number.
+    fn are_one_gene(
+        &self,
+        [(first, one), (second, other)]: [(usize, &Gene); 2],
+        has_gene: bool,
+        table: Option<&Families>,
+    ) -> bool {
+        let [first, second] = [first, second].map(|number| &self.features[number]);
+        let is_listed = |feature: &Feature| {
+            table
+                .zip(feature.id.as_ref())
+                .is_some_and(|(table, id)| table.lists(id))
+        };
+        if differ(&one.tag, &other.tag) {
+            false
+        } else if has_gene
+            && (one.mostly_overlaps(other)
+                || (first.parents != second.parents && one.overlaps(other)))
+        {
+            true
+        } else {
+            let are_pieces = one.label.product == other.label.product
+                && !(is_listed(first) && is_listed(second));
+            !differ(&one.label.name, &other.label.name)
+                && (are_pieces || one.mostly_overlaps(other))
+        }
+    }
+
+    /// Each gene with its feature's number.
+    fn genes(&mut self, table: Option<&Families>) -> Vec<(usize, Gene)> {
         let has_coding = self
             .features
             .iter()
@@ -264,23 +313,34 @@ impl Document {
             for &ancestor in &ancestors {
                 gene.inherit(&self.features[ancestor].gene);
             }
-            let place = match ancestors.last() {
-                Some(&outermost) => *places.entry(outermost).or_insert(genes.len()),
-                None => genes.len(),
+            let Some(&outermost) = ancestors.last() else {
+                genes.push((number, gene));
+                continue;
             };
-            let is_same =
-                |known: &Gene| known.overlaps(&gene) || known.label.product == gene.label.product;
-            match genes.get_mut(place).filter(|(_, known)| is_same(known)) {
-                Some((_, known)) => known.absorb(gene),
-                None => genes.push((feature.sequence, gene)),
+            let siblings: &mut SmallVec<[usize; 2]> = places.entry(outermost).or_default();
+            let has_gene = self.features[outermost].kind == Kind::Gene;
+            let is_same = |&&place: &&usize| {
+                self.are_one_gene(
+                    [(genes[place].0, &genes[place].1), (number, &gene)],
+                    has_gene,
+                    table,
+                )
+            };
+            if let Some(&place) = siblings.iter().rev().take(FEATURES_SEARCHED).find(is_same) {
+                genes[place].1.absorb(gene);
+            } else {
+                siblings.push(genes.len());
+                genes.push((number, gene));
             }
         }
         genes
     }
 
-    fn finish(mut self, add: &mut dyn FnMut(Sequence) -> Result<(), Error>) -> Result<(), Error> {
-        for (sequence, gene) in self.genes() {
-            self.sequences[sequence].genes.push(gene);
+    fn finish(mut self, wanted: &mut Wanted<'_>) -> Result<(), Error> {
+        for (feature, gene) in self.genes(wanted.reader.families) {
+            self.sequences[self.features[feature].sequence]
+                .genes
+                .push(gene);
         }
         // A file that marks its circular sequences has said that the others are not.
         let says = self
@@ -294,7 +354,7 @@ impl Document {
             if let Some(organism) = &self.organism {
                 sequence.lineage = vec![organism.clone()];
             }
-            add(sequence)?;
+            (wanted.add)(sequence)?;
         }
         Ok(())
     }
@@ -321,6 +381,33 @@ fn describe(sequence: &mut Sequence, record: &noodles_gff::Record<'_>, span: Spa
 }
 
 impl Feature {
+    fn coding(&self, record: &noodles_gff::Record<'_>, mut code: Option<CompactString>) -> Coding {
+        let mut translation = None;
+        for_each_attribute(record, |tag, value| match tag {
+            "transl_table" => code = Some(value.into()),
+            "translation" => {
+                translation =
+                    Some(value.replace(|residue: char| !residue.is_ascii_alphabetic(), ""))
+            }
+            _ => {}
+        });
+        let phase = match record.phase() {
+            Some(Ok(Phase::One)) => 1,
+            Some(Ok(Phase::Two)) => 2,
+            _ => 0,
+        };
+        Coding {
+            pieces: vec![Piece {
+                span: self.gene.pieces[0],
+                is_minus: self.gene.is_minus,
+                phase,
+            }],
+            transcript: self.parents.first().or(self.id.as_ref()).cloned(),
+            code,
+            translation: translation.filter(|protein| !protein.is_empty()),
+        }
+    }
+
     fn read_attributes(&mut self, record: &noodles_gff::Record<'_>) {
         let mut name = None;
         for_each_attribute(record, |tag, value| match tag {
@@ -350,26 +437,32 @@ impl Feature {
     }
 }
 
-pub(super) fn read(
-    lines: &mut Lines<'_>,
-    add: &mut dyn FnMut(Sequence) -> Result<(), Error>,
-) -> Result<(), Error> {
+pub(super) fn read(lines: &mut Lines<'_>, wanted: &mut Wanted<'_>) -> Result<(), Error> {
     let mut document = Document::default();
     let mut is_in_fasta = false;
+    let mut bases_of = None;
     let mut buffer = noodles_gff::Line::default();
     while let Some(line) = lines.next()? {
         let text = line.text.trim_start();
         if text.starts_with("##gff-version") {
-            std::mem::take(&mut document).finish(add)?;
-            is_in_fasta = false;
+            std::mem::take(&mut document).finish(wanted)?;
+            (is_in_fasta, bases_of) = (false, None);
         } else if text.starts_with("##FASTA") || text.starts_with('>') {
             is_in_fasta = true;
+            let name = text
+                .strip_prefix('>')
+                .and_then(|header| header.split_whitespace().next());
+            bases_of = name
+                .filter(|_| wanted.proteins)
+                .and_then(|name| document.sequences.get_index_of(name));
         } else if text.starts_with('#') {
             document.add_comment(text);
         } else if !text.is_empty() && (!is_in_fasta || text.trim_end().contains('\t')) {
             // Features after sequences come of joining files, and are not to be lost.
-            document.add_feature(line, &mut buffer)?;
+            document.add_feature(line, &mut buffer, wanted.proteins)?;
+        } else if let Some(sequence) = bases_of {
+            add_bases(&mut document.sequences[sequence].bases, text)?;
         }
     }
-    document.finish(add)
+    document.finish(wanted)
 }

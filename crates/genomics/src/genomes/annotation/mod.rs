@@ -2,142 +2,23 @@
 //!
 //! A gene is a protein-coding one. RNA genes are passed over, so they part no neighbours.
 
+mod coding;
 mod genbank;
+mod gene;
 mod gff;
 
-use compact_str::CompactString;
-use smallvec::SmallVec;
+use tree_core::support::within;
 
 use super::part::{Part, Record};
-use super::{Label, Replicon, Shape, Span, UNKNOWN, find_cog};
+use super::reader::GenomeReader;
+use super::{Replicon, Shape, Span, UNKNOWN};
 use crate::error::Error;
-use crate::families::Families;
+use crate::families::PLACE_MARK;
 use crate::input::{Format, Lines};
+use gene::Gene;
 
-/// What NCBI and Ensembl put before an accession to make a feature's id.
-const ID_PREFIXES: [&str; 5] = ["cds-", "gene-", "CDS:", "gene:", "transcript:"];
-/// A protein's accession is three letters, or `WP_`, and at least five digits.
-const ACCESSION_PREFIX_LENGTH: usize = 3;
-const FEWEST_ACCESSION_DIGITS: usize = 5;
-
-/// Its lists and texts are held in place while they are short: there are millions of genes, and
-/// allocating would take half of the time.
-#[derive(Clone, Debug, Default)]
-struct Gene {
-    /// The first and last base of each of its pieces.
-    pieces: SmallVec<[Span; 1]>,
-    is_minus: bool,
-    is_pseudo: bool,
-    /// Every id that a table of families may know it by, the likeliest first.
-    ids: SmallVec<[CompactString; 2]>,
-    cog: Option<CompactString>,
-    label: Label,
-}
-
-impl Gene {
-    /// Takes in an attribute or a qualifier that means the same in both formats.
-    fn note(&mut self, key: &str, value: &str) {
-        match key {
-            "locus_tag" | "protein_id" | "old_locus_tag" => self.add_id(value),
-            "gene" | "gene_name" => self.set_name(value),
-            "product" if self.label.product.is_none() => self.label.product = Some(value.into()),
-            "pseudo" | "pseudogene" => self.is_pseudo = value != "false",
-            "db_xref" | "Dbxref" | "note" | "Note" | "cog" | "COG" if self.cog.is_none() => {
-                self.cog = find_cog(value).map(Into::into);
-            }
-            _ => {}
-        }
-        // PPanGGOLiN knows the genes of MicroScope and SEED by these.
-        if key == "db_xref"
-            && let Some(id) = value
-                .strip_prefix("MaGe:")
-                .or_else(|| value.strip_prefix("SEED:"))
-        {
-            self.add_id(id);
-        }
-    }
-
-    fn add_id(&mut self, id: &str) {
-        if !id.is_empty() && !self.ids.iter().any(|known| known == id) {
-            self.ids.push(id.into());
-        }
-    }
-
-    /// Prokka numbers the copies of a gene, as in `gatA_2`.
-    fn set_name(&mut self, name: &str) {
-        let name = match name.rsplit_once('_') {
-            Some((plain, copy)) if copy.len() <= 2 && copy.parse::<u8>().is_ok() => plain,
-            _ => name,
-        };
-        if self.label.name.is_none() && !name.is_empty() {
-            self.label.name = Some(name.into());
-        }
-    }
-
-    /// Takes from another feature of the same gene whatever this one lacks.
-    fn inherit(&mut self, other: &Self) {
-        for id in &other.ids {
-            self.add_id(id);
-        }
-        self.is_pseudo |= other.is_pseudo;
-        for (own, others) in [
-            (&mut self.cog, &other.cog),
-            (&mut self.label.name, &other.label.name),
-            (&mut self.label.product, &other.label.product),
-        ] {
-            if own.is_none() {
-                own.clone_from(others);
-            }
-        }
-    }
-
-    /// Takes in another piece or isoform of this gene.
-    fn absorb(&mut self, other: Self) {
-        self.inherit(&other);
-        self.pieces.extend(other.pieces);
-    }
-
-    fn overlaps(&self, other: &Self) -> bool {
-        let reaches = |first: &Self, second: &Self| {
-            let end = first.pieces.iter().map(|piece| piece.end).max();
-            end >= second.pieces.iter().map(|piece| piece.start).min()
-        };
-        reaches(self, other) && reaches(other, self)
-    }
-
-    fn listed_family<'a>(&self, table: &'a Families, column: Option<u32>) -> Option<&'a str> {
-        let ids = || self.ids.iter().map(CompactString::as_str);
-        let without_prefix = ids().filter_map(|id| {
-            ID_PREFIXES
-                .iter()
-                .find_map(|prefix| id.strip_prefix(prefix))
-        });
-        let last_part = ids().filter_map(|id| Some(id.rsplit_once('|')?.1));
-        let without_version = ids().filter_map(|id| Some(id.rsplit_once('.')?.0));
-        let without_version = without_version.filter(|id| is_accession(id));
-        let mut spellings = ids()
-            .chain(without_prefix)
-            .chain(last_part)
-            .chain(without_version);
-        spellings.find_map(|id| table.family_in(column, id))
-    }
-
-    /// A pseudogene is often in pieces, which would pass for tandem copies.
-    fn own_family(&self) -> Option<&str> {
-        self.cog
-            .as_deref()
-            .or(self.label.name.as_deref())
-            .filter(|_| !self.is_pseudo)
-    }
-}
-
-/// Whether the id is a protein's accession, such as `AKO50335` or `WP_012728026`.
-fn is_accession(id: &str) -> bool {
-    let digits = id.trim_start_matches(|character: char| !character.is_ascii_digit());
-    id.len() - digits.len() == ACCESSION_PREFIX_LENGTH
-        && digits.len() >= FEWEST_ACCESSION_DIGITS
-        && digits.parse::<u64>().is_ok()
-}
+/// More than any chromosome that has been annotated for this kind of work.
+const MAX_BASES: usize = 500_000_000;
 
 #[derive(Debug, Default)]
 struct Sequence {
@@ -146,6 +27,8 @@ struct Sequence {
     shape: Shape,
     lineage: Vec<String>,
     genes: Vec<Gene>,
+    /// They are kept only for the proteins.
+    bases: Vec<u8>,
 }
 
 impl Sequence {
@@ -183,60 +66,208 @@ impl Sequence {
         best
     }
 
-    /// Adds the genes to `part` in the order of their starts. `genome` is its name in the table.
-    fn add_to(
-        mut self,
-        part: &mut Part,
-        genome: Option<&str>,
-        table: Option<&Families>,
-    ) -> Result<(), Error> {
+    /// Takes out the genes, in the order of their starts.
+    fn sorted_genes(&mut self) -> Vec<(Span, Gene)> {
         let mut genes = Vec::with_capacity(self.genes.len());
         for mut gene in std::mem::take(&mut self.genes) {
             genes.push((self.span(&mut gene.pieces), gene));
         }
         genes.sort_by_key(|(span, _)| (span.start, span.end));
-        let column = table.and_then(|table| table.column(genome.unwrap_or(&self.name)));
-        let spans = genes.iter().map(|(span, _)| *span).collect();
+        genes
+    }
+
+    /// An id that no gene of another place has.
+    fn place(&self, file: &str, span: Span) -> String {
+        let plain = |name: &str| name.replace(|character| !is_plain(character), "_");
+        let Span { start, end } = span;
+        format!(
+            "{}{PLACE_MARK}{}{PLACE_MARK}{start}-{end}",
+            plain(file),
+            plain(&self.name)
+        )
+    }
+
+    /// Adds the genes to `part`. Neighbours that the table marks as pieces become one.
+    fn add_to(
+        mut self,
+        part: &mut Part,
+        file: &str,
+        reader: &GenomeReader<'_>,
+    ) -> Result<(), Error> {
+        let genes = self.sorted_genes();
+        let table = reader.families;
+        let column = table.and_then(|table| {
+            table.column(if reader.has_genome_per_record {
+                &self.name
+            } else {
+                file
+            })
+        });
         let replicon = Replicon {
-            name: self.name,
+            name: self.name.clone(),
             shape: self.shape,
-            spans,
+            length: self.length,
             ..Replicon::default()
         };
         part.open(Record {
             genome: None,
-            lineage: self.lineage,
+            lineage: std::mem::take(&mut self.lineage),
             replicon,
         })?;
-        for (_, gene) in genes {
-            let family = match table {
-                Some(table) => gene.listed_family(table, column),
-                None => gene.own_family(),
-            };
-            let number = part.push(family, gene.is_minus)?;
-            if number != UNKNOWN {
-                part.labels.push((number, gene.label));
-            } else if part.unmatched.is_none() {
-                part.unmatched = gene.ids.first().map(ToString::to_string);
+        let mut spans: Vec<Span> = Vec::with_capacity(genes.len());
+        let mut last = None;
+        for (span, mut gene) in genes {
+            gene.drop_copy_number();
+            if table.is_some_and(|table| table.has_places()) {
+                gene.ids.insert(0, self.place(file, span).into());
             }
+            let listed = table.and_then(|table| {
+                gene.spellings()
+                    .find_map(|id| Some((table.family_in(column, id)?, table.is_piece(column, id))))
+            });
+            let family = if table.is_some() {
+                listed.map(|(family, _)| family)
+            } else {
+                gene.own_family()
+            };
+            let is_piece = listed.is_some_and(|(_, is_piece)| is_piece);
+            let number = part.number(family)?;
+            part.note_members(reader.members, gene.spellings(), number);
+            let before = last.replace((number, gene.is_minus, is_piece));
+            if let (Some((family, is_minus, was_piece)), Some(whole)) = (before, spans.last_mut())
+                && (family, is_minus) == (number, gene.is_minus)
+                && number != UNKNOWN
+                && (is_piece || was_piece)
+            {
+                whole.end = if span.start > span.end {
+                    span.end
+                } else {
+                    whole.end.max(span.end)
+                };
+                continue;
+            }
+            spans.push(span);
+            part.push(number, gene.is_minus)?;
+            if number != UNKNOWN {
+                if table.is_none() && gene.group.is_some() {
+                    part.grouped
+                        .extend(gene.label.name.clone().map(|name| (name, number)));
+                }
+                part.labels.push((number, gene.label));
+            } else if let Some(id) = table
+                .filter(|_| column.is_none())
+                .and_then(|table| gene.spellings().find(|id| table.lists(id)))
+            {
+                part.repeated.push(id.to_owned());
+            } else if part.unmatched.is_none() {
+                let is_own = |id: &&str| !id.contains(PLACE_MARK);
+                part.unmatched = Some(
+                    gene.spellings()
+                        .find(is_own)
+                        .map_or_else(|| self.place(file, span), str::to_owned),
+                );
+            }
+        }
+        if let Some(record) = part.records.last_mut() {
+            record.replicon.spans = spans;
         }
         Ok(())
     }
 }
 
-/// Reads an annotation. `genome` is the name of the file's genome, if it is one genome.
+/// Whether every clustering tool keeps this character in an id.
+fn is_plain(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "_.-".contains(character)
+}
+
+/// What a reader of either format is asked for.
+struct Wanted<'a> {
+    reader: &'a GenomeReader<'a>,
+    proteins: bool,
+    add: &'a mut dyn FnMut(Sequence) -> Result<(), Error>,
+}
+
+impl Wanted<'_> {
+    fn read(mut self, lines: &mut Lines<'_>, format: Format) -> Result<(), Error> {
+        match format {
+            Format::GenBank => genbank::read(lines, &mut self),
+            _ => gff::read(lines, &mut self),
+        }
+    }
+}
+
+/// Reads an annotation, from the file with this name.
 pub(super) fn read(
     lines: &mut Lines<'_>,
     format: Format,
-    genome: Option<&str>,
-    table: Option<&Families>,
+    file: &str,
+    reader: &GenomeReader<'_>,
 ) -> Result<Part, Error> {
     let mut part = Part::new();
-    let mut add = |sequence: Sequence| sequence.add_to(&mut part, genome, table);
-    if format == Format::GenBank {
-        genbank::read(lines, &mut add)?;
-    } else {
-        gff::read(lines, &mut add)?;
+    let add = &mut |sequence: Sequence| sequence.add_to(&mut part, file, reader);
+    Wanted {
+        reader,
+        proteins: false,
+        add,
     }
+    .read(lines, format)?;
     Ok(part)
+}
+
+/// A gene of an annotation, as a clustering tool needs it.
+pub(super) struct Translated {
+    /// Its own id, unless a tool would change it.
+    pub(super) id: Option<String>,
+    pub(super) place: String,
+    /// There are none if its record has neither them nor its bases.
+    pub(super) residues: Option<String>,
+}
+
+/// The protein of each gene but the pseudogenes. `bases_of` gives those of a record that has none.
+pub(super) fn proteins(
+    lines: &mut Lines<'_>,
+    format: Format,
+    file: &str,
+    mut bases_of: impl FnMut(&str) -> Result<Vec<u8>, Error>,
+) -> Result<Vec<Translated>, Error> {
+    let mut all = Vec::new();
+    let add = &mut |mut sequence: Sequence| {
+        let genes = sequence.sorted_genes();
+        for (span, gene) in genes.iter().filter(|(_, gene)| !gene.is_pseudo) {
+            if sequence.bases.is_empty()
+                && gene
+                    .codings
+                    .iter()
+                    .any(|coding| coding.translation.is_none())
+            {
+                sequence.bases = bases_of(&sequence.name)?;
+            }
+            let mut isoforms = Vec::new();
+            for coding in &gene.codings {
+                isoforms.extend(coding.protein(&sequence.bases, span.start)?);
+            }
+            let id = gene.tag.as_ref().or(gene.ids.first());
+            all.push(Translated {
+                id: id
+                    .filter(|id| id.chars().all(is_plain))
+                    .map(|id| id.to_string()),
+                place: sequence.place(file, *span),
+                residues: isoforms.into_iter().max_by_key(String::len),
+            });
+        }
+        Ok(())
+    };
+    Wanted {
+        reader: &GenomeReader::new(),
+        proteins: true,
+        add,
+    }
+    .read(lines, format)?;
+    Ok(all)
+}
+
+/// Adds a line's letters to some bases.
+pub(super) fn add_bases(bases: &mut Vec<u8>, line: &str) -> Result<(), Error> {
+    bases.extend(line.bytes().filter(u8::is_ascii_alphabetic));
+    Ok(within(bases.len(), MAX_BASES, "bases in one record")?)
 }
