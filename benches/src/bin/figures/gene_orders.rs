@@ -144,3 +144,37 @@ pub(crate) fn held_out(bench: &Bench) -> Result<String> {
     );
     Ok(table(&header, rows))
 }
+
+/// What `gene-grammar learn` prints, over all the clusters.
+pub(crate) fn beside_the_table(bench: &Bench) -> Result<String> {
+    let genomes: Genomes =
+        fs::read_to_string(bench.data("genomes/plasmid_genomes.fasta")?)?.parse()?;
+    let mut rows = Vec::new();
+    for (name, is_by_locus) in [("`clusters --overlapping`", false), ("`clusters`", true)] {
+        let mut bits = Vec::new();
+        for cluster in ClusterSearch::new()
+            .subsets(false)
+            .by_locus(is_by_locus)
+            .run(&genomes)
+        {
+            let sample = Sample::from_instances(genomes.locate(&cluster.genes, 0)?);
+            let validation = Model::fit(&sample, Events::Both)?.validate()?;
+            bits.extend(validation.map(|found| [found.bits(), found.table_bits()]));
+        }
+        let [own, other] =
+            [0, 1].map(|side| bits.iter().map(|pair| pair[side]).sum::<f64>() / bits.len() as f64);
+        let worst = bits
+            .iter()
+            .map(|[own, other]| own - other)
+            .fold(0.0, f64::max);
+        rows.push(format!(
+            "{name} | {} | {own:.2} | {other:.2} | {:.3} | {worst:.4}",
+            bits.len(),
+            own / other
+        ));
+    }
+    Ok(table(
+        "rows of | clusters | the grammar's bits | the table's | ratio | most bits worse on one cluster",
+        rows,
+    ))
+}

@@ -51,7 +51,7 @@ type Figure = (
     fn(&Bench) -> Result<String>,
 );
 
-const FIGURES: [Figure; 45] = [
+const FIGURES: [Figure; 46] = [
     ("machine", "performance", false, measure::machine),
     ("grammars", "performance", true, queries::grammars),
     ("random", "performance", false, queries::random),
@@ -111,6 +111,12 @@ const FIGURES: [Figure; 45] = [
     ("genomes", "performance", false, genes::scale),
     ("annotations", "performance", false, annotations::load),
     ("gene-orders", "gene-clusters", true, gene_orders::held_out),
+    (
+        "gene-table",
+        "gene-clusters",
+        true,
+        gene_orders::beside_the_table,
+    ),
     ("testers", "gene-clusters", false, genes::testers),
 ];
 

@@ -321,7 +321,9 @@ fn a_gene_is_found_by_any_of_its_ids_and_in_its_own_column() {
 fn a_name_that_is_another_familys_id_is_told_apart() {
     let text = gff(&[
         "c . CDS 1 90 . + 0 ID=a;gene=gatA;Dbxref=COG:COG0154",
-        "c . CDS 100 190 . + 0 ID=b;gene=gatA",
+        // With a second COG, the name alone belongs to neither.
+        "c . CDS 100 190 . + 0 ID=b;gene=gatA;Dbxref=COG:COG0064",
+        "c . CDS 200 290 . + 0 ID=c;gene=gatA",
     ]);
     let genomes: Genomes = text.parse().unwrap();
     let ids: Vec<_> = genomes.families().collect();
@@ -329,7 +331,7 @@ fn a_name_that_is_another_familys_id_is_told_apart() {
         .iter()
         .map(|&id| genomes.names().unique_label(id))
         .collect();
-    assert_eq!(labels, ["gatA_COG0154", "gatA"]);
+    assert_eq!(labels, ["gatA_COG0154", "gatA_COG0064", "gatA"]);
     for (label, id) in labels.iter().zip(ids) {
         assert_eq!(genomes.names().resolve(label.name(), &genomes).unwrap(), id);
     }
@@ -382,7 +384,8 @@ fn real_annotations_find_their_families() {
             "chlamydia",
             ".gbff.gz",
             "clusters.tsv.gz",
-            (5, 109, 4668, 4538),
+            // Of 4,668 CDSs, nine are a further piece of a gene, as the table marks them.
+            (5, 109, 4659, 4529),
         ),
         (
             "chlamydia",

@@ -263,3 +263,27 @@ fn every_search_stops_under_a_control_that_has_expired() {
         assert!(expired.run(|| assert!(!call())).is_err());
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn on_no_cluster_of_the_plasmids_does_a_fit_lose_to_the_table() {
+    let genomes = plasmids();
+    let mut totals = [0.0; 2];
+    for cluster in ClusterSearch::new().subsets(false).run(&genomes) {
+        let sample = Sample::from_instances(genomes.locate(&cluster.genes, 0).unwrap());
+        let validation = Model::fit(&sample, Events::Both)
+            .unwrap()
+            .validate()
+            .unwrap()
+            .unwrap();
+        assert!(
+            validation.bits() <= validation.table_bits() + 0.05,
+            "{cluster:?}"
+        );
+        totals = [
+            totals[0] + validation.bits(),
+            totals[1] + validation.table_bits(),
+        ];
+    }
+    assert!(totals[0] < 0.93 * totals[1], "{totals:?}");
+}

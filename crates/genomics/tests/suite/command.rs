@@ -5,7 +5,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-fn folder() -> TempDir {
+pub(crate) fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let replicon = |(number, genes): (usize, &str)| {
         format!(
@@ -37,7 +37,7 @@ fn folder() -> TempDir {
 
 /// Standard output and standard error, after this exit code.
 #[track_caller]
-fn run(folder: &TempDir, arguments: &str, code: i32) -> (String, String) {
+pub(crate) fn run(folder: &TempDir, arguments: &str, code: i32) -> (String, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gene-grammar"));
     let output = command
         .args(arguments.split(' '))
@@ -49,7 +49,7 @@ fn run(folder: &TempDir, arguments: &str, code: i32) -> (String, String) {
     (out, err)
 }
 
-fn read(folder: &TempDir, name: &str) -> String {
+pub(crate) fn read(folder: &TempDir, name: &str) -> String {
     fs::read_to_string(folder.path().join(name)).unwrap()
 }
 
@@ -173,8 +173,10 @@ fn instances(genomes: &str, options: &str) -> (Vec<String>, String) {
     )
     .1;
     let table = read(&folder, "out");
-    assert!(table.starts_with("genome\treplicon\tstart\tend\torder\tstrands\tprobability\n"));
-    let row = |line: &str| line.rsplit_once('\t').unwrap().0.replace('\t', ",");
+    assert!(table.starts_with(
+        "genome\treplicon\tstart\tend\torder\tstrands\tprobability\tmissing\tinverted\tinserted\n"
+    ));
+    let row = |line: &str| Vec::from_iter(line.split('\t').take(6)).join(",");
     (table.lines().skip(1).map(row).collect(), messages)
 }
 

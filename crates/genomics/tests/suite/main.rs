@@ -2,9 +2,14 @@
 
 #[cfg(feature = "annotations")]
 mod annotations;
+#[cfg(feature = "cli")]
+mod cases;
 mod clusters;
 #[cfg(feature = "cli")]
 mod command;
 mod definitions;
+mod losses;
 mod model;
+#[cfg(feature = "cli")]
+mod proteins;
 mod reading;

@@ -7,7 +7,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-fn genes(letters: &str) -> Vec<Symbol> {
+pub(crate) fn genes(letters: &str) -> Vec<Symbol> {
     letters
         .chars()
         .map(|letter| Symbol::leaf(&letter.to_string()))
@@ -19,14 +19,14 @@ fn sample(orders: &[(&str, f64)]) -> Sample<'static> {
     Sample::from_orders(Orders::new(orders).unwrap())
 }
 
-fn grammar(model: &Model<'_>) -> Pcfg {
+pub(crate) fn grammar(model: &Model<'_>) -> Pcfg {
     let outcome = cstar::learn(&mut model.oracle().exact().unwrap()).unwrap();
     model
         .grammar(&model.oracle().normalize(&outcome).unwrap())
         .unwrap()
 }
 
-fn probability(pcfg: &Pcfg, order: &str) -> f64 {
+pub(crate) fn probability(pcfg: &Pcfg, order: &str) -> f64 {
     Parser::new(pcfg)
         .unwrap()
         .weight(&genes(order))
@@ -209,4 +209,23 @@ fn the_report_shows_strands_places_and_events_before_the_rules() {
     assert!(parts.map(|part| text.find(part).expect(part)).is_sorted());
     assert!(text.contains("g30 · c · genes 202–205"));
     assert!(html.contains("<span class=\"backward\" style=\"background:#f2c05c\">a</span>"));
+}
+
+#[test]
+fn a_small_sample_gives_each_order_nearly_what_the_table_does() {
+    // The table gives them 3/6 and 2/6.
+    let pcfg = fitted(&[("abcd", 2.0), ("cadb", 1.0)]);
+    assert!(probability(&pcfg, "abcd") > 0.966 / 2.0 && probability(&pcfg, "cadb") > 0.966 / 3.0);
+    for others in [["bdac", "cadb"], ["abcd", "dbca"], ["abcdab", "dcba"]] {
+        let sample = sample(&[("abcd", 1.0), (others[0], 1.0), (others[1], 1.0)]);
+        let validation = Model::fit(&sample, Events::Both)
+            .unwrap()
+            .validate()
+            .unwrap()
+            .unwrap();
+        assert!(
+            validation.bits() <= validation.table_bits() + 0.05,
+            "{others:?}"
+        );
+    }
 }

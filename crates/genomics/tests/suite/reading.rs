@@ -21,6 +21,7 @@ fn genomes_read_alike_however_they_were_saved() {
     );
     for bytes in [
         gzip.clone(),
+        [&gzip[..], &[0; 700]].concat(),
         messy.clone().into(),
         messy.encode_utf16().flat_map(u16::to_le_bytes).collect(),
     ] {
