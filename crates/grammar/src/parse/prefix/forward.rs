@@ -14,7 +14,10 @@ use crate::error::Error;
 use crate::model::{Item, Wcfg};
 use crate::parse::trie::EMPTY_PREFIX;
 use crate::parse::{MAX_BYTES, Trie};
+use crate::weigh::dense::sum_over;
 use crate::weigh::is_moderate;
+
+const SHORTEST_ROW: usize = 8;
 
 /// What may follow the next word.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +28,28 @@ pub(super) enum Rest {
 }
 
 /// Left sides, each with the total weight of some of its rules.
-type Lefts = Vec<(u32, f64)>;
+#[derive(Debug)]
+enum Lefts {
+    Listed(Box<[(u32, f64)]>),
+    /// The first, and the weights of those from it on. A dense grammar's sums then take vector instructions.
+    Row(usize, Box<[f64]>),
+}
+
+impl Lefts {
+    fn new(listed: Vec<(u32, f64)>) -> Self {
+        match listed[..] {
+            [(first, _), .., (last, _)]
+                if listed.len() >= SHORTEST_ROW && (last - first) as usize + 1 == listed.len() =>
+            {
+                Self::Row(
+                    first as usize,
+                    listed.iter().map(|(_, weight)| *weight).collect(),
+                )
+            }
+            _ => Self::Listed(listed.into()),
+        }
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Tables {
@@ -42,11 +66,11 @@ impl Tables {
         let numbering = &trie.numbering;
         let mut links = grammar.with_rules([]);
         links.inline.clear();
-        let mut by_prefix = vec![Lefts::new(); trie.prefixes.len()];
-        let mut by_terminal = vec![Lefts::new(); numbering.len() - numbering.nonterminals];
+        let mut by_prefix = vec![Vec::new(); trie.prefixes.len()];
+        let mut by_terminal = vec![Vec::new(); numbering.len() - numbering.nonterminals];
         for number in grammar.rules_by_left().into_iter().flatten() {
             let rule = &grammar.rules[number];
-            let add = |lefts: &mut Lefts| match lefts.last_mut() {
+            let add = |lefts: &mut Vec<(u32, f64)>| match lefts.last_mut() {
                 Some((left, sum)) if *left as usize == rule.left.0 => *sum += rule.weight,
                 _ => lefts.push((rule.left.0 as u32, rule.weight)),
             };
@@ -67,8 +91,8 @@ impl Tables {
         }
         Ok(Self {
             corners: Corners::new(&links)?,
-            by_prefix,
-            by_terminal,
+            by_prefix: by_prefix.into_iter().map(Lefts::new).collect(),
+            by_terminal: by_terminal.into_iter().map(Lefts::new).collect(),
             are_moderate: grammar.rules.iter().all(|rule| is_moderate(rule.weight)),
         })
     }
@@ -99,20 +123,35 @@ impl Weights {
 
     /// The sum of each left side's forward weight times the weight of its rules.
     fn of(&self, lefts: &Lefts) -> Wide {
-        let lefts = lefts.iter().map(|&(left, weight)| (left as usize, weight));
-        match self {
-            Self::Scaled(scale, ratios) => {
-                *scale
-                    * Wide::from(
-                        lefts
-                            .map(|(left, weight)| ratios[left] * weight)
-                            .sum::<f64>(),
-                    )
+        let (scale, sum) = match (self, lefts) {
+            (Self::Scaled(scale, ratios), Lefts::Row(first, row)) => (
+                scale,
+                sum_over(&ratios[*first..][..row.len()], row, |ratio, weight| {
+                    ratio * weight
+                }),
+            ),
+            (Self::Scaled(scale, ratios), Lefts::Listed(lefts)) => (
+                scale,
+                lefts
+                    .iter()
+                    .map(|&(left, weight)| ratios[left as usize] * weight)
+                    .sum(),
+            ),
+            (Self::Wide(weights), Lefts::Row(first, row)) => {
+                return weights[*first..]
+                    .iter()
+                    .zip(row)
+                    .map(|(&own, &weight)| own * Wide::from(weight))
+                    .sum();
             }
-            Self::Wide(weights) => lefts
-                .map(|(left, weight)| weights[left] * Wide::from(weight))
-                .sum(),
-        }
+            (Self::Wide(weights), Lefts::Listed(lefts)) => {
+                return lefts
+                    .iter()
+                    .map(|&(left, weight)| weights[left as usize] * Wide::from(weight))
+                    .sum();
+            }
+        };
+        *scale * Wide::from(sum)
     }
 }
 
