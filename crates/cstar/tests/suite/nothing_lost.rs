@@ -24,10 +24,8 @@ fn an_option_with_no_effect_is_refused_with_the_reason() {
             "--drop-empty",
         ),
         ("fit t --keep-labels --max-rules 9", "--max-rules"),
-        (
-            "fit t --keep-labels --closed-vocabulary",
-            "--closed-vocabulary",
-        ),
+        ("fit t --keep-labels --members 2", "--members"),
+        ("fit t --parents 1", "--parents"),
         ("fit t --keep-labels --max-queries 9", "--max-queries"),
         ("fit t --keep-labels --log-scores", "--log-scores"),
         (

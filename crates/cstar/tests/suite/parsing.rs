@@ -72,7 +72,7 @@ fn a_treebank_is_trained_on_parsed_and_scored() {
     folder.run("cstar fit train --max-rules 20 --report r").ok();
     assert!(
         folder.read("r").contains("F1 of the spans")
-            && folder.read("r").contains("stands for S 100%")
+            && folder.read("r").contains("stands for S 67%, VP 33%")
     );
     folder
         .run("cstar fit train --parents 1")
