@@ -105,6 +105,16 @@ impl Row {
         self.pieces.iter().map(of_piece).collect()
     }
 
+    /// Names the inserted genes, since a short arrow has no room for that.
+    fn inserted(&self) -> String {
+        let arrows = self.pieces.iter().flat_map(|piece| &piece.arrows);
+        let inserted = arrows.filter(|arrow| arrow.role == Role::Inserted);
+        match Vec::from_iter(inserted.filter_map(|arrow| arrow.label)) {
+            labels if labels.is_empty() => String::new(),
+            labels => format!("with {}", join(&labels, ", ")),
+        }
+    }
+
     /// How many pairs of neighbours one has and the other lacks.
     fn distance(&self, other: &Self) -> usize {
         let pairs = |row: &Self| {
@@ -322,8 +332,10 @@ pub(super) fn of(
     let mut found = Vec::new();
     for instance in instances.iter() {
         let own = row(sample, genomes, std::slice::from_ref(&instance.run), genes);
+        let mut notes = vec![lacks(&instance.missing), own.inserted()];
+        notes.retain(|note| !note.is_empty());
         found.push(Row {
-            note: lacks(&instance.missing),
+            note: notes.join("; "),
             ..own
         });
     }

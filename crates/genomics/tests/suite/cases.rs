@@ -130,6 +130,7 @@ fn inverted_and_inserted_genes_are_shown() {
     );
     let inserted = learn("hidden-gap", "g1.gff g2.gff --gap 2");
     assert_eq!(inserted.column(9), ["", "1:tnpA 1:tnpB"]);
+    assert!(inserted.report.contains(">with tnpA, tnpB</text>"));
     assert!(
         inserted
             .report
