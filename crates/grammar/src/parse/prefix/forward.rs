@@ -49,6 +49,35 @@ impl Lefts {
             _ => Self::Listed(listed.into()),
         }
     }
+
+    /// The sum of each left side's number times the weight of its rules.
+    fn sum(&self, numbers: &[f64]) -> f64 {
+        match self {
+            Self::Row(first, row) => {
+                sum_over(&numbers[*first..][..row.len()], row, |number, weight| {
+                    number * weight
+                })
+            }
+            Self::Listed(lefts) => lefts
+                .iter()
+                .map(|&(left, weight)| numbers[left as usize] * weight)
+                .sum(),
+        }
+    }
+
+    fn wide_sum(&self, numbers: &[Wide]) -> Wide {
+        let term = |left: usize, weight: f64| numbers[left] * Wide::from(weight);
+        match self {
+            Self::Row(first, row) => (*first..)
+                .zip(row)
+                .map(|(left, &weight)| term(left, weight))
+                .sum(),
+            Self::Listed(lefts) => lefts
+                .iter()
+                .map(|&(left, weight)| term(left as usize, weight))
+                .sum(),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -98,7 +127,7 @@ impl Tables {
     }
 }
 
-/// The forward weights of the non-terminals at one position.
+/// The forward weights of the non-terminals at one position, or those with which a prefix wants some symbols.
 #[derive(Clone)]
 enum Weights {
     /// A scale, and their ratios to it, which are quicker to sum.
@@ -123,35 +152,63 @@ impl Weights {
 
     /// The sum of each left side's forward weight times the weight of its rules.
     fn of(&self, lefts: &Lefts) -> Wide {
-        let (scale, sum) = match (self, lefts) {
-            (Self::Scaled(scale, ratios), Lefts::Row(first, row)) => (
-                scale,
-                sum_over(&ratios[*first..][..row.len()], row, |ratio, weight| {
-                    ratio * weight
-                }),
-            ),
-            (Self::Scaled(scale, ratios), Lefts::Listed(lefts)) => (
-                scale,
-                lefts
-                    .iter()
-                    .map(|&(left, weight)| ratios[left as usize] * weight)
-                    .sum(),
-            ),
-            (Self::Wide(weights), Lefts::Row(first, row)) => {
-                return weights[*first..]
-                    .iter()
-                    .zip(row)
-                    .map(|(&own, &weight)| own * Wide::from(weight))
-                    .sum();
+        match self {
+            Self::Scaled(scale, ratios) => *scale * Wide::from(lefts.sum(ratios)),
+            Self::Wide(weights) => lefts.wide_sum(weights),
+        }
+    }
+
+    /// The same for several.
+    fn of_each<'a>(&self, lefts: impl Iterator<Item = &'a Lefts>) -> Self {
+        match self {
+            Self::Scaled(scale, ratios) => {
+                Self::Scaled(*scale, lefts.map(|lefts| lefts.sum(ratios)).collect())
             }
-            (Self::Wide(weights), Lefts::Listed(lefts)) => {
-                return lefts
-                    .iter()
-                    .map(|&(left, weight)| weights[left as usize] * Wide::from(weight))
-                    .sum();
+            Self::Wide(weights) => Self::Wide(lefts.map(|lefts| lefts.wide_sum(weights)).collect()),
+        }
+    }
+}
+
+/// Sums by symbol. Terms near the first are added as ratios to it, each a product of three moderate numbers.
+struct Sums<'a> {
+    totals: &'a mut [Wide],
+    scale: Option<Wide>,
+    /// Those of the non-terminals.
+    ratios: Vec<f64>,
+}
+
+impl Sums<'_> {
+    fn add(&mut self, symbols: impl Iterator<Item = usize>, factor: Wide, terms: &Weights) {
+        let mut add_wide =
+            |symbol: usize, term: Wide| self.totals[symbol] = self.totals[symbol] + term;
+        match terms {
+            Weights::Wide(terms) => symbols
+                .zip(terms)
+                .for_each(|(symbol, &term)| add_wide(symbol, factor * term)),
+            Weights::Scaled(scale, _) if (factor * *scale).is_zero() => {}
+            Weights::Scaled(scale, terms) => {
+                let factor = factor * *scale;
+                let ratio = (factor / *self.scale.get_or_insert(factor)).saturating_f64();
+                let near = if is_moderate(ratio) {
+                    &mut self.ratios[..]
+                } else {
+                    &mut []
+                };
+                for (symbol, &term) in symbols.zip(terms) {
+                    match near.get_mut(symbol) {
+                        Some(sum) => *sum += ratio * term,
+                        None => add_wide(symbol, factor * Wide::from(term)),
+                    }
+                }
             }
-        };
-        *scale * Wide::from(sum)
+        }
+    }
+
+    fn finish(self) {
+        let scale = self.scale.unwrap_or_default();
+        for (total, ratio) in self.totals.iter_mut().zip(self.ratios) {
+            *total = *total + scale * Wide::from(ratio);
+        }
     }
 }
 
@@ -160,7 +217,7 @@ struct Position {
     weights: Weights,
     /// By a prefix that starts here, the weight with which it wants each symbol that may follow it. That is the
     /// same wherever it ends.
-    wants: HashMap<u32, Vec<Wide>>,
+    wants: HashMap<u32, Weights>,
 }
 
 /// The forward weights at each position so far.
@@ -206,31 +263,36 @@ impl Forward {
         Control::check()?;
         self.wanted.fill(Wide::zero());
         let end = self.positions.len();
+        let mut sums = Sums {
+            totals: &mut self.wanted,
+            scale: None,
+            ratios: vec![0.0; trie.numbering.nonterminals],
+        };
         for (start, prefixes) in spans {
             let Position { weights, wants } = &mut self.positions[start];
             for (prefix, inside) in prefixes {
                 let longer = &trie.prefixes[prefix as usize].longer;
-                let want =
-                    |&(_, longer): &(u32, u32)| weights.of(&tables.by_prefix[longer as usize]);
-                let mut add = |(&(symbol, _), want): (&(u32, u32), Wide)| {
-                    let sum = &mut self.wanted[symbol as usize];
-                    *sum = *sum + inside * want;
+                let symbols = longer.iter().map(|&(symbol, _)| symbol as usize);
+                let own_wants = || {
+                    weights.of_each(
+                        longer
+                            .iter()
+                            .map(|&(_, longer)| &tables.by_prefix[longer as usize]),
+                    )
                 };
                 // Most prefixes over one word cover no more, and in a hidden Markov model none does.
                 if end - start == 1 {
-                    longer
-                        .iter()
-                        .zip(longer.iter().map(want))
-                        .for_each(&mut add);
+                    sums.add(symbols, inside, &own_wants());
                     continue;
                 }
                 let wants = wants.entry(prefix).or_insert_with(|| {
                     self.bytes += longer.len() * size_of::<Wide>();
-                    longer.iter().map(want).collect()
+                    own_wants()
                 });
-                longer.iter().zip(wants.iter().copied()).for_each(&mut add);
+                sums.add(symbols, inside, wants);
             }
         }
+        sums.finish();
         self.settle(tables, trie);
         Ok(within(
             self.bytes,
