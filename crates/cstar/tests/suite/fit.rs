@@ -548,7 +548,9 @@ mod command {
         for file in ["gum-dev.trees", "GUM_news_iodine.ptb"] {
             let file = shared(&format!("treebank/{file}")).display().to_string();
             folder
-                .run(&format!("cstar fit '{file}' --keep-labels -o g"))
+                .run(&format!(
+                    "cstar fit '{file}' --keep-labels --closed-vocabulary -o g"
+                ))
                 .ok();
             let worst = folder
                 .run(&format!("PYTHONUTF8=1 python3 '{script}' '{file}' g"))

@@ -142,12 +142,12 @@ fn add_cell(cell: &str, family: Word, column: u32, table: &mut Families) -> Resu
             .filter(|id| !id.is_empty())
         {
             let gene = table.word(plain_id(id, format))?;
-            table.add(gene, family, column)?;
             if id.contains("_refound_") {
                 table.refound.entry(column).or_default().push(family);
             } else if is_fission || (format == Format::Panaroo && cell.contains(';')) {
                 table.pieces.insert((gene, column));
             }
+            table.add(gene, family, column)?;
         }
     }
     Ok(())

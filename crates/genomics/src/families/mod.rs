@@ -172,7 +172,7 @@ impl Families {
         Ok(self.words.get_or_intern(text))
     }
 
-    /// Lists a gene. An id such as `gi|123|gb|AAB1.1|` is also listed by its last part.
+    /// Lists a gene. An id such as `gi|123|gb|AAB1.1|` is also listed by its last part, as a piece if it is already marked as one.
     fn add(&mut self, gene: Word, family: Word, column: u32) -> Result<(), Error> {
         self.example.get_or_insert(gene);
         self.has_places |= self.text(gene).contains(PLACE_MARK);
@@ -181,6 +181,9 @@ impl Families {
             let last = last.to_owned();
             let alias = self.word(&last)?;
             self.list(alias, family, column);
+            if self.pieces.contains(&(gene, column)) {
+                self.pieces.insert((alias, column));
+            }
         }
         within(self.further.len(), MAX_IDS, "ids in a table of families")?;
         Ok(())

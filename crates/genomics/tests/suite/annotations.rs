@@ -391,7 +391,8 @@ fn real_annotations_find_their_families() {
             "chlamydia",
             ".gff.gz",
             "clusters.tsv.gz",
-            (2, 4, 1798, 1798),
+            // Of 1,798, three are.
+            (2, 4, 1795, 1795),
         ),
         ("roary", ".gff", "gene_presence_absence.csv", (3, 3, 14, 14)),
         (

@@ -251,6 +251,7 @@ fn other_faults_of_the_same_kinds() {
         ("a\tc\nb\td", "c d c d"),
         ("a\tb\tq\tr\ts\tt\nc\nd\tu", "a a c d"),
         ("F: a b c\nG: d", "F F F G"),
+        ("P\tgnl|x|a\tF\nP\tgnl|x|b\nG\tc\nG\td", "P G G"),
         (
             "family,genome,note,more,gene\nF,g,,,a\nG,h,,,a\nG,g,,,d",
             "F X X G",
