@@ -23,7 +23,7 @@ fn texts() -> Fallibly {
     }
 
     let mut oracle = Texts::new(|text: &str| f64::from(text.split(' ').all(|word| word == "a")));
-    let mut learner = StringLearner::new().seed(1).limits(Limits::new().max_queries(5_000));
+    let learner = StringLearner::new().seed(1).limits(Limits::new().max_queries(5_000));
     let learned = learner.learn_tokens(&[vec!["a"], vec!["a", "a"]], &mut oracle)?;
     assert!(Parser::new(&learned.pcfg)?.weight(&["a"; 5])?.ln().is_finite());
     Ok(())

@@ -111,10 +111,14 @@ pub fn automaton(bytes: &[u8]) {
 pub fn genomes(bytes: &[u8]) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    let _ = genomics::read_proteins(&[file.path()], |_| (), |protein| {
-        assert_eq!(protein.to_string().split_whitespace().count(), 2);
-        Ok(())
-    });
+    let _ = genomics::read_proteins(
+        &[file.path()],
+        |_| (),
+        |protein| {
+            assert_eq!(protein.to_string().split_whitespace().count(), 2);
+            Ok(())
+        },
+    );
     let Ok(genomes) = Genomes::read(bytes) else {
         return;
     };
@@ -138,8 +142,14 @@ pub fn genomes(bytes: &[u8]) {
             genomes.instances(&cluster.genes).unwrap().iter().len(),
             cluster.orders
         );
-        let instances = genomes.locate_with_missing(&cluster.genes, 1, cluster.genes.len() / 2).unwrap();
-        let pcfg = "S -> 'a' [1]".parse::<cstar::Wcfg>().unwrap().normalize().unwrap();
+        let instances = genomes
+            .locate_with_missing(&cluster.genes, 1, cluster.genes.len() / 2)
+            .unwrap();
+        let pcfg = "S -> 'a' [1]"
+            .parse::<cstar::Wcfg>()
+            .unwrap()
+            .normalize()
+            .unwrap();
         let figure = genomics::Figure::new(&genomics::Sample::from_instances(instances), &pcfg);
         assert!(!figure.unwrap().unwrap().to_svg().contains("=\"NaN"));
     }
