@@ -308,8 +308,8 @@ pub(crate) fn write<'a>(
     writeln!(f, "genes\t{}", value.names()[0])?;
     for (genes, number) in rows {
         let mut genes = join(genes, " ");
-        // A leading comma parts nothing, and keeps the row from being a comment or a directive.
-        if genes.starts_with(['#', '`']) || genes.starts_with("sep=") {
+        // A leading comma parts nothing, and keeps the row from being a comment, a directive or FASTA.
+        if genes.starts_with(['#', '`', '>']) || genes.starts_with("sep=") {
             genes.insert(0, ',');
         }
 

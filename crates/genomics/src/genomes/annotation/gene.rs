@@ -96,9 +96,11 @@ impl Gene {
         }
     }
 
+    /// A name may become a family's id, and a stray quote or tab would end that in CSBFinder's text.
     pub(super) fn set_name(&mut self, name: &str) {
-        if self.label.name.is_none() && !name.is_empty() {
-            self.label.name = Some(name.into());
+        let mut parts = name.split(['"', '\t']).map(str::trim);
+        if self.label.name.is_none() {
+            self.label.name = parts.find(|part| !part.is_empty()).map(Into::into);
         }
     }
 
