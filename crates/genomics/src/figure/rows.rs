@@ -107,8 +107,7 @@ impl Row {
 
     /// Names the inserted genes, since a short arrow has no room for that.
     fn inserted(&self) -> String {
-        let arrows = self.pieces.iter().flat_map(|piece| &piece.arrows);
-        let inserted = arrows.filter(|arrow| arrow.role == Role::Inserted);
+        let inserted = self.arrows().filter(|arrow| arrow.role == Role::Inserted);
         match Vec::from_iter(inserted.filter_map(|arrow| arrow.label)) {
             labels if labels.is_empty() => String::new(),
             labels => format!("with {}", join(&labels, ", ")),

@@ -34,6 +34,11 @@ struct Others {
     lacking: Vec<Run>,
 }
 
+fn runs_on(replicon: usize, offsets: &[usize], gap: usize, circle: Option<usize>) -> Vec<Run> {
+    let found = runs(offsets, gap, circle).into_iter();
+    found.map(|offsets| Run::new(replicon, offsets)).collect()
+}
+
 impl<'a, 'f> Search<'a, 'f> {
     pub(super) fn new(
         genomes: &'a Genomes,
@@ -74,11 +79,12 @@ impl<'a, 'f> Search<'a, 'f> {
     }
 
     fn runs(&self, replicon: usize, offsets: &[usize], gap: usize) -> Vec<Run> {
-        let found = runs(offsets, gap, self.genomes.replicons[replicon].circle());
-        found
-            .into_iter()
-            .map(|offsets| Run::new(replicon, offsets))
-            .collect()
+        runs_on(
+            replicon,
+            offsets,
+            gap,
+            self.genomes.replicons[replicon].circle(),
+        )
     }
 
     /// Takes out of `offsets` the runs that have every gene.
@@ -89,9 +95,7 @@ impl<'a, 'f> Search<'a, 'f> {
         gap: usize,
         circle: Option<usize>,
     ) -> Vec<Run> {
-        let all = runs(offsets, gap, circle)
-            .into_iter()
-            .map(|offsets| Run::new(replicon, offsets));
+        let all = runs_on(replicon, offsets, gap, circle).into_iter();
         let (whole, others): (Vec<_>, Vec<_>) =
             all.partition(|run| self.present(run).len() == self.families.len());
         *offsets = others.into_iter().flat_map(|run| run.offsets).collect();

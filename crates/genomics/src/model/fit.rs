@@ -123,22 +123,25 @@ pub(super) fn two_digits(number: f64) -> f64 {
     format!("{number:.1e}").parse().unwrap_or(number)
 }
 
-/// The share of the oracle's weight that the observed trees have, with no losses.
-fn observed_share(oracle: &AtDecay<'_>, data: &Data<'_>) -> f64 {
-    let counts = data.losses.counts(&data.floor.smoothed(data.counts), 0.0);
-    counts.iter().sum::<f64>() / oracle.total(&counts)
+/// The share of the oracle's weight that the trees with these counts have.
+fn share_of(counts: &[f64], oracle: &AtDecay<'_>) -> f64 {
+    counts.iter().sum::<f64>() / oracle.total(counts)
+}
+
+/// These two-digit steps over each power of ten, up to the largest decay.
+fn decays(steps: impl Iterator<Item = u32> + Clone) -> impl Iterator<Item = f64> {
+    let over = |power| move |step| f64::from(step) / f64::from(10u32.pow(power));
+    POWERS
+        .flat_map(move |power| steps.clone().map(over(power)))
+        .filter(|&decay| decay <= LARGEST_DECAY)
 }
 
 /// The decay that gives the events all that the floor leaves them, rounded down to two digits.
 fn largest_decay_within_floor(likelihood: &Likelihood, data: &Data<'_>) -> Option<f64> {
-    let decays = Vec::from_iter(POWERS.flat_map(|power| {
-        (10..100)
-            .rev()
-            .map(move |step| f64::from(step) / f64::from(10u32.pow(power)))
-    }));
+    let decays = Vec::from_iter(decays((10..100).rev()));
+    let kept = data.losses.counts(&data.floor.smoothed(data.counts), 0.0);
     let least = data.floor.observed / (1.0 - rounded_up(data.floor.strays));
-    let is_too_large =
-        |&decay: &f64| decay > LARGEST_DECAY || observed_share(&likelihood.at(decay), data) < least;
+    let is_too_large = |&decay: &f64| share_of(&kept, &likelihood.at(decay)) < least;
     decays.get(decays.partition_point(is_too_large)).copied()
 }
 
@@ -155,7 +158,7 @@ fn judge(likelihood: &Likelihood, data: &Data<'_>, tried: Parameters) -> (Parame
     let counts = data.floor.smoothed(data.counts);
     let [kept, with_losses] = [0.0, tried.loss].map(|loss| data.losses.counts(&counts, loss));
     let sum = |counts: &[f64]| counts.iter().sum::<f64>();
-    let observed = observed_share(&oracle, data);
+    let observed = share_of(&kept, &oracle);
     let mut prior = ln_prior(1.0 - observed);
     if data.losses.are_possible() {
         prior += ln_prior(1.0 - sum(&kept) / sum(&with_losses));
@@ -195,14 +198,8 @@ pub(super) fn fit(likelihood: &Likelihood, data: &Data<'_>) -> Parameters {
     };
     let at_the_floor = largest_decay_within_floor(likelihood, data);
     let with_best_decay = |others: Parameters| {
-        let decays = POWERS
-            .flat_map(|power| STEPS.map(|step| f64::from(step) / f64::from(10u32.pow(power))));
-        best_of(
-            &mut decays
-                .filter(|&decay| decay <= LARGEST_DECAY)
-                .chain(at_the_floor)
-                .map(|decay| Parameters { decay, ..others }),
-        )
+        let tried = decays(STEPS.into_iter()).chain(at_the_floor);
+        best_of(&mut tried.map(|decay| Parameters { decay, ..others }))
     };
     let first = with_best_decay(Parameters::TYPICAL);
     if !data.losses.are_possible() {
